@@ -1,0 +1,162 @@
+"""Decodes PIL images and every file format but TIFF, going around Pillow where it loses bits."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import BinaryIO
+
+import imagecodecs
+import numpy as np
+from PIL import ExifTags, Image
+
+from sid.errors import InputError
+from sid.images.decoded import Decoded
+from sid.images.limits import HOW_TO_RAISE, check_pixels, max_pixels
+from sid.images.opening import first_bytes
+
+# Pillow knows many more, some of which run outside programs.
+_FORMATS = ("JPEG", "PNG", "GIF", "BMP", "WEBP", "AVIF", "HEIF")
+_PLAIN_MODES = {"1", "L", "LA", "La", "RGB", "RGBA", "RGBa", "CMYK", "I", "F"}
+
+_globals_lock = threading.Lock()
+
+
+@cache
+def register_codecs() -> None:
+    """Teaches Pillow every format `sid` reads, HEIC included."""
+    import pillow_heif
+    from PIL import AvifImagePlugin, WebPImagePlugin  # noqa: F401
+
+    Image.preinit()
+    pillow_heif.register_heif_opener()
+
+
+def open_header(file: BinaryIO, subject: str) -> Image.Image:
+    """The file identified by content, with no pixel decoded yet."""
+    register_codecs()
+    start = first_bytes(file)
+    failure = None
+    # `Image.open` would refuse a large picture without telling its width and height.
+    for name in _FORMATS:
+        opener, accepts = Image.OPEN[name]
+        if accepts is None or accepts(start) is not True:
+            continue
+        try:
+            file.seek(0)
+            with _quiet_pillow():
+                return opener(file, "")
+        except Image.DecompressionBombError:
+            raise InputError(
+                f"{subject} has over twice the limit of {max_pixels():,} pixels; {HOW_TO_RAISE}"
+            ) from None
+        except SyntaxError as error:  # AVIF and HEIC can start alike: let the next one try.
+            failure = error
+    raise failure or InputError(
+        f"{subject} is not a JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC image"
+    )
+
+
+def decode_file(file: BinaryIO, subject: str) -> Decoded:
+    image = open_header(file, subject)
+    check_pixels(image.size, subject)
+    if image.format == "HEIF":
+        return _decode_heif(file)
+    if image.format == "PNG" and _needs_libpng(image):
+        file.seek(0)
+        return _with_metadata(imagecodecs.png_decode(file.read()), image)
+    return decode_image(image, subject)
+
+
+def decode_image(image: Image.Image, subject: str) -> Decoded:
+    """A copy of the image's current frame."""
+    check_pixels(image.size, subject)
+    image.load()
+    plain = image
+    if image.mode == "PA" or "transparency" in image.info:
+        if image.mode in ("1", "L", "P", "PA", "RGB"):
+            plain = image.convert("RGBA" if image.mode in ("P", "PA", "RGB") else "LA")
+    elif image.mode not in _PLAIN_MODES and not image.mode.startswith("I;16"):
+        plain = image.convert("RGBA" if image.has_transparency_data else "RGB")
+
+    pixels = np.array(plain)
+    if image.mode in ("P", "PA") and not _has_rgb_profile(image):
+        pixels = grey_if_neutral(pixels)
+    if image.mode == "I" and pixels.min() >= 0 and pixels.max() <= 65535:
+        pixels = pixels.astype(np.uint16)  # Pillow's other way of holding 16-bit grey.
+    return _with_metadata(pixels, image)
+
+
+def grey_if_neutral(pixels: np.ndarray) -> np.ndarray:
+    """Grey pixels for RGB(A) ones that came from a palette of greys."""
+    if (pixels[..., 1:3] == pixels[..., :1]).all():
+        return pixels[..., ::3]  # Red, and alpha if there is one.
+    return pixels
+
+
+def _has_rgb_profile(image: Image.Image) -> bool:
+    return (image.info.get("icc_profile") or b"")[16:20] == b"RGB "
+
+
+def _needs_libpng(image: Image.Image) -> bool:
+    """Pillow cuts 16-bit colour to 8 bits, and misses the transparent grey of 2 or 4 bits."""
+    stored_as = str(getattr(image, "tile")[0].args)  # noqa: B009
+    return ";16" in stored_as or stored_as in ("L;2", "L;4")
+
+
+def _with_metadata(pixels: np.ndarray, image: Image.Image) -> Decoded:
+    return Decoded(
+        np.atleast_3d(pixels),
+        profile=image.info.get("icc_profile"),
+        orientation=_orientation(image),
+        cmyk=image.mode == "CMYK",
+        premultiplied=image.mode in ("La", "RGBa"),
+        more_frames=_has_more_frames(image),
+    )
+
+
+def _orientation(image: Image.Image) -> object:
+    image.load()  # A PNG may keep its EXIF after the pixels; decode them outside the lock.
+    try:
+        with _quiet_pillow():
+            return image.getexif().get(ExifTags.Base.Orientation)
+    except Exception:  # Viewers show a picture with damaged EXIF as it is stored.
+        return None
+
+
+def _has_more_frames(image: Image.Image) -> bool:
+    if image.format == "MPO" or image.tell() > 0:
+        # A phone's JPEG carries depth and gain maps as frames; a later frame was chosen.
+        return False
+    try:
+        return bool(getattr(image, "is_animated", False))
+    except Exception:  # A GIF finds out by reading on, and its file may be closed or cut short.
+        return False
+
+
+def _decode_heif(file: BinaryIO) -> Decoded:
+    import pillow_heif
+
+    file.seek(0)
+    heif = pillow_heif.open_heif(file, convert_hdr_to_8bit=False)
+    return Decoded(
+        np.atleast_3d(np.array(heif)),  # libheif has already turned it upright.
+        profile=heif.info.get("icc_profile"),
+        premultiplied=heif.premultiplied_alpha,
+        more_frames=len(heif) > 1,
+    )
+
+
+@contextmanager
+def _quiet_pillow() -> Iterator[None]:
+    """Silences Pillow and lifts its size guard to our limit. Both are global, so be brief."""
+    with _globals_lock, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=r"PIL\.")
+        guard = Image.MAX_IMAGE_PIXELS
+        if guard is not None:
+            Image.MAX_IMAGE_PIXELS = max(guard, max_pixels())
+        try:
+            yield
+        finally:
+            Image.MAX_IMAGE_PIXELS = guard

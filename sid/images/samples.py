@@ -1,0 +1,66 @@
+"""Arithmetic on (H, W, C) arrays of uint8, uint16 or float32: depth, alpha and orientation."""
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+DEPTHS = (np.dtype(np.uint8), np.dtype(np.uint16), np.dtype(np.float32))
+"""Shallowest first."""
+
+
+def white(dtype: DTypeLike) -> int:
+    """The value of full brightness, and of full opacity."""
+    kind = np.dtype(dtype)
+    return 1 if kind.kind == "f" else int(np.iinfo(kind).max)
+
+
+def to_depth(pixels: np.ndarray, dtype: DTypeLike) -> np.ndarray:
+    """The same tones in another dtype, rounded and clipped if that is an integer one."""
+    target = np.dtype(dtype)
+    if pixels.dtype == target:
+        return pixels
+    scaled = pixels.astype(np.float32)
+    if target.kind == "f":
+        scaled /= white(pixels.dtype)
+        return scaled
+    np.clip(scaled, 0, white(pixels.dtype), out=scaled)
+    scaled *= white(target) / white(pixels.dtype)
+    return np.rint(scaled, out=scaled).astype(target)
+
+
+def split_alpha(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+    """Views of the colour channels and of the (H, W, 1) alpha, if there is one."""
+    if pixels.shape[2] in (2, 4):
+        return pixels[..., :-1], pixels[..., -1:]
+    return pixels, None
+
+
+def join_alpha(colour: np.ndarray, alpha: np.ndarray | None) -> np.ndarray:
+    """Contiguous pixels at the depth of `colour`."""
+    if alpha is not None:
+        colour = np.concatenate([colour, to_depth(alpha, colour.dtype)], axis=2)
+    return np.ascontiguousarray(colour)
+
+
+def unpremultiply(colour: np.ndarray, alpha: np.ndarray) -> np.ndarray:
+    """Undoes a multiplication by alpha. Where alpha is 0 the colour is black."""
+    opacity = to_depth(alpha, np.float32)
+    straight = np.zeros(colour.shape, np.float32)
+    np.divide(to_depth(colour, np.float32), opacity, out=straight, where=opacity > 0)
+    return to_depth(straight, colour.dtype)
+
+
+def over_white(colour: np.ndarray, alpha: np.ndarray) -> np.ndarray:
+    """The colour as it shows on a white page."""
+    opacity = to_depth(alpha, np.float32).clip(0, 1)
+    return to_depth(to_depth(colour, np.float32) * opacity + (1 - opacity), colour.dtype)
+
+
+def upright(pixels: np.ndarray, orientation: object) -> np.ndarray:
+    """A view of the pixels as a viewer shows them. An invalid EXIF orientation is ignored."""
+    if orientation in (5, 6, 7, 8):
+        pixels = pixels.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        pixels = pixels[:, ::-1]
+    if orientation in (3, 4, 7, 8):
+        pixels = pixels[::-1]
+    return pixels

@@ -1,0 +1,168 @@
+"""TIFF through tifffile, which unlike Pillow keeps every depth and decodes in place."""
+
+from itertools import islice
+from typing import Any, BinaryIO
+
+import numpy as np
+import tifffile
+from PIL import Image
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
+
+from sid.errors import InputError
+from sid.images.decoded import Decoded
+from sid.images.limits import check_pixels, max_pixels
+from sid.images.pillow import decode_image, grey_if_neutral
+from sid.images.recipe_text import TIFF_PREFIX
+from sid.images.samples import to_depth, white
+
+# tifffile's default would hold hundreds of megabytes of tiles on their way through the codec.
+_BUFFER_BYTES = 16 << 20
+_ORDINARY_TILE_PIXELS = 4096 * 4096
+_MOST_PAGES_INSPECTED = 32
+_COLOUR_SAMPLES = {
+    PHOTOMETRIC.MINISWHITE: 1,
+    PHOTOMETRIC.MINISBLACK: 1,
+    PHOTOMETRIC.PALETTE: 1,
+    PHOTOMETRIC.RGB: 3,
+    PHOTOMETRIC.YCBCR: 3,
+    PHOTOMETRIC.CIELAB: 3,
+    PHOTOMETRIC.SEPARATED: 4,
+}
+
+
+def write_options(
+    channels: int, profile: bytes | None = None, recipe: str | None = None
+) -> dict[str, Any]:
+    """Arguments of `TiffWriter.write` for a lossless page that any TIFF reader opens."""
+    if channels in (2, 4):
+        extra_samples = [EXTRASAMPLE.UNASSALPHA]
+    else:
+        extra_samples = [EXTRASAMPLE.UNSPECIFIED] * (channels - 1 if channels > 4 else 0)
+    return {
+        "photometric": "rgb" if channels in (3, 4) else "minisblack",
+        "planarconfig": "contig" if channels > 1 else None,
+        "extrasamples": extra_samples or None,
+        "compression": "adobe_deflate",
+        "compressionargs": {"level": 1},
+        "predictor": True,
+        "iccprofile": profile,
+        "description": None if recipe is None else TIFF_PREFIX + recipe,
+        "software": "sid",
+        "metadata": None,
+        "buffersize": _BUFFER_BYTES,
+    }
+
+
+def decode_file(file: BinaryIO, subject: str) -> Decoded:
+    with tifffile.TiffFile(file) as tiff:
+        page = tiff.pages.first
+        _check_header(page, tiff.filehandle.size, subject)
+        if _needs_pillow(page):
+            file.seek(0)
+            decoded = _decode_with_pillow(file, subject)
+        else:
+            decoded = _decode_page(page)
+        decoded.more_frames = page.imagedepth > 1 or _has_more_pages(tiff)
+        return decoded
+
+
+def _check_header(page: tifffile.TiffPage, file_size: int, subject: str) -> None:
+    check_pixels((page.imagewidth, page.imagelength), subject)
+    # Memory also grows with channels, slices and tile size, which a header is free to inflate.
+    tile_pixels = page.tilewidth * page.tilelength * page.tiledepth
+    pixels = max(page.imagewidth * page.imagelength * page.imagedepth, tile_pixels)
+    if pixels * page.samplesperpixel > 5 * max(max_pixels(), _ORDINARY_TILE_PIXELS):
+        check_pixels((pixels, page.samplesperpixel), f"{subject}, as pixels by channels,")
+    if page.photometric not in _COLOUR_SAMPLES:
+        name = getattr(page.photometric, "name", page.photometric)
+        raise InputError(f"{subject} is a TIFF with an unsupported colour model ({name})")
+    if page.compression not in tifffile.TIFF.DECOMPRESSORS:
+        name = getattr(page.compression, "name", page.compression)
+        raise InputError(f"{subject} is a TIFF with an unsupported compression ({name})")
+    # tifffile would fill in missing pieces with black.
+    ends = [at + count for at, count in zip(page.dataoffsets, page.databytecounts, strict=True)]
+    if len(ends) < np.prod(page.chunked) or not 0 < max(ends) <= file_size:
+        raise EOFError("the pixels are not all in the file")
+
+
+def _needs_pillow(page: tifffile.TiffPage) -> bool:
+    """tifffile leaves Lab as it is, and YCbCr too unless the JPEG codec converts it."""
+    if page.photometric == PHOTOMETRIC.YCBCR:
+        return page.compression not in (COMPRESSION.JPEG, COMPRESSION.OJPEG)
+    return page.photometric == PHOTOMETRIC.CIELAB
+
+
+def _decode_with_pillow(file: BinaryIO, subject: str) -> Decoded:
+    return decode_image(Image.open(file, formats=["TIFF"]), subject)
+
+
+def _decode_page(page: tifffile.TiffPage) -> Decoded:
+    # Axes: separate samples, depth, height, width, interleaved samples.
+    stored = page.asarray(squeeze=False, buffersize=_BUFFER_BYTES)[:, 0]
+    pixels = stored[0] if len(stored) == 1 else np.moveaxis(stored[..., 0], 0, 2)
+    pixels, alpha_kind = _drop_spare_samples(pixels, page)
+    dropped = page.samplesperpixel - pixels.shape[2]
+
+    if page.photometric == PHOTOMETRIC.PALETTE:
+        pixels = _look_up(pixels, page)
+    else:
+        pixels = _fill_range(pixels, page.bitspersample)
+    if page.photometric == PHOTOMETRIC.MINISWHITE:
+        pixels[..., 0] = white(pixels.dtype) - pixels[..., 0]
+    return Decoded(
+        pixels,
+        profile=page.iccprofile,
+        orientation=page.tags.valueof("Orientation"),
+        cmyk=page.photometric == PHOTOMETRIC.SEPARATED,
+        premultiplied=alpha_kind == EXTRASAMPLE.ASSOCALPHA,
+        remarks=("has channels besides colour and alpha, which are ignored",) if dropped else (),
+    )
+
+
+def _drop_spare_samples(pixels: np.ndarray, page: tifffile.TiffPage) -> tuple[np.ndarray, int]:
+    """Colour and alpha only, with the kind of alpha. A multispectral picture stays whole."""
+    colours, samples = _COLOUR_SAMPLES[PHOTOMETRIC(page.photometric)], pixels.shape[2]
+    if samples < colours:
+        raise ValueError("too few samples for the colour model")
+    # Writers that leave out the tag mean plain alpha.
+    kinds = page.extrasamples or (EXTRASAMPLE.UNASSALPHA,)
+    for index, kind in zip(range(colours, samples), kinds, strict=False):
+        if kind != EXTRASAMPLE.UNSPECIFIED:
+            return (
+                pixels if samples == colours + 1 else pixels[..., [*range(colours), index]]
+            ), kind
+    multispectral = page.photometric == PHOTOMETRIC.MINISBLACK and samples not in (2, 4)
+    return (pixels if multispectral else pixels[..., :colours]), EXTRASAMPLE.UNSPECIFIED
+
+
+def _fill_range(pixels: np.ndarray, bits: int) -> np.ndarray:
+    """Stretches samples of 1, 4 or 12 bits, say, over the whole range of their dtype."""
+    if pixels.dtype == bool:
+        return np.where(pixels, np.uint8(255), np.uint8(0))
+    if pixels.dtype.kind != "u" or not isinstance(bits, int) or bits in (8, 16):
+        return pixels
+    fractions = pixels.astype(np.float32) / np.float32(2**bits - 1)
+    return fractions if bits > 16 else to_depth(fractions, pixels.dtype)
+
+
+def _look_up(pixels: np.ndarray, page: tifffile.TiffPage) -> np.ndarray:
+    palette = np.asarray(page.colormap).T
+    # Entries have 16 bits, but nearly always hold 8: in the high byte, the low one or both.
+    high, low = np.divmod(palette, 256)
+    if not high.any():
+        palette = low.astype(np.uint8)
+    elif not low.any() or (low == high).all():
+        palette = high.astype(np.uint8)
+    alpha = to_depth(_fill_range(pixels[..., 1:], page.bitspersample), palette.dtype)
+    pixels = np.concatenate([palette.take(pixels[..., 0], axis=0), alpha], axis=2)
+    return pixels if page.iccprofile else grey_if_neutral(pixels)
+
+
+def _has_more_pages(tiff: tifffile.TiffFile) -> bool:
+    """Thumbnails, pyramid levels and transparency masks are not pages in their own right."""
+    not_a_page = tifffile.FILETYPE.REDUCEDIMAGE | tifffile.FILETYPE.MASK
+    later = islice(tiff.pages, 1, _MOST_PAGES_INSPECTED)
+    try:
+        return any(not page.aspage().subfiletype & not_a_page for page in later)
+    except tifffile.TiffFileError:  # A damaged later page does no harm to the first.
+        return True
