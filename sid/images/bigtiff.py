@@ -11,6 +11,7 @@ from typing import IO, Any
 import numpy as np
 import tifffile
 from numpy.typing import DTypeLike
+from tifffile import FILETYPE
 
 from sid.images.atomic import atomic_file, cannot_write, real_path, reporting_failure
 from sid.images.formats import TIFF
@@ -62,7 +63,7 @@ def write_tiled(
             spool = spools.enter_context(tempfile.TemporaryFile(dir=real_path(path).parent))
             _write_level(writer, _spooling_halves(strips, spool), shape, dtype, options)
             strips = _replay(spool, _halved(shape), dtype)
-            options = write_options(channels, profile) | {"subfiletype": "REDUCEDIMAGE"}
+            options = write_options(channels, profile) | {"subfiletype": FILETYPE.REDUCEDIMAGE}
         _write_level(writer, strips, levels[-1], dtype, options)
 
 
@@ -116,7 +117,7 @@ def _write_level(
         maxworkers=min(os.cpu_count() or 1, _MOST_THREADS),
         **options,
     )
-    next(tiles, None)  # tifffile stops at the last tile; let the source finish, or object.
+    next(strips, None)  # tifffile stops at the last tile; let the source finish, or object.
 
 
 def _tiles(strip: np.ndarray) -> Iterator[np.ndarray]:

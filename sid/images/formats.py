@@ -1,5 +1,6 @@
 """The formats `sid` writes: what each can hold, and its encoder."""
 
+import io
 import struct
 import zlib
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from sid.images.samples import split_alpha
 Encoder = Callable[[Picture, str | None, BinaryIO], None]
 """Writes a picture that fits the format, and the recipe if the format has a place for one."""
 
+THIN = 32  # Below this, x265 takes blocks too small for the HEVC levels of long pictures.
 _PNG_HEADER_BYTES = 33  # The signature and the IHDR chunk, which must come first.
 _CLASSIC_TIFF_BYTES = 2**32 - 2**27  # 32-bit offsets, less room for incompressible pixels.
 
@@ -28,6 +30,8 @@ class Format:
     encode: Encoder
     max_side: int
     max_pixels: int | None = None
+    max_thin_side: int | None = None
+    """The longest side when the other is under `THIN` pixels, if that is a stricter limit."""
     max_channels: int = 4
     deepest: type[np.generic] = np.uint8
     alpha: Literal["soft", "on-off", "none"] = "soft"
@@ -71,22 +75,29 @@ def _encode_gif(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
     colour, alpha = split_alpha(picture.pixels)
     image = Image.fromarray(_without_lone_channel(colour)).convert("RGB")
     if alpha is None:
-        image.quantize(256).save(file, "GIF")
+        _save(image.quantize(256), file, "GIF")
         return
     clear_index = 255
     indexed = image.quantize(clear_index)
     indexed.putpalette(bytes(indexed.getpalette() or ()).ljust(3 * 256, b"\0"))
     indexed.paste(clear_index, mask=Image.fromarray(alpha[..., 0] < 128))
-    indexed.save(file, "GIF", transparency=clear_index)
+    _save(indexed, file, "GIF", transparency=clear_index)
 
 
 def _pillow_encoder(name: str, **options: object) -> Encoder:
     def encode(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
         register_codecs()
         image = Image.fromarray(_without_lone_channel(picture.pixels))
-        image.save(file, name, icc_profile=picture.profile, **options)
+        _save(image, file, name, icc_profile=picture.profile, **options)
 
     return encode
+
+
+def _save(image: Image.Image, file: BinaryIO, name: str, **options: object) -> None:
+    # Given a real file, Pillow overlooks a last write that a full disk has cut short.
+    encoded = io.BytesIO()
+    image.save(encoded, name, **options)
+    file.write(encoded.getbuffer())
 
 
 def _without_lone_channel(pixels: np.ndarray) -> np.ndarray:
@@ -123,7 +134,7 @@ AVIF = Format(
     max_side=32768,
     max_pixels=16384**2,
 )
-HEIC = Format("HEIC", _pillow_encoder("HEIF", quality=90), max_side=16384)
+HEIC = Format("HEIC", _pillow_encoder("HEIF", quality=90), max_side=16384, max_thin_side=4096)
 
 BY_EXTENSION = {
     ".png": PNG,

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
-from PIL import ExifTags, Image
+from PIL import ExifTags, Image, ImageFile
 
 from sid.errors import InputError
 from sid.images.decoded import Decoded
@@ -18,7 +18,10 @@ from sid.images.opening import first_bytes
 
 # Pillow knows many more, some of which run outside programs.
 _FORMATS = ("JPEG", "PNG", "GIF", "BMP", "WEBP", "AVIF", "HEIF")
-_PLAIN_MODES = {"1", "L", "LA", "La", "RGB", "RGBA", "RGBa", "CMYK", "I", "F"}
+_PLAIN_MODES = {"LA", "La", "RGBA", "RGBa", "CMYK", "I", "F"}
+# Code points of ITU-T H.273: BT.2020, DCI-P3 and Display P3; PQ and HLG.
+_WIDE_PRIMARIES = (9, 11, 12)
+_HDR_CURVES = (16, 18)
 
 _globals_lock = threading.Lock()
 
@@ -33,7 +36,7 @@ def register_codecs() -> None:
     pillow_heif.register_heif_opener()
 
 
-def open_header(file: BinaryIO, subject: str) -> Image.Image:
+def open_header(file: BinaryIO, subject: str) -> ImageFile.ImageFile:
     """The file identified by content, with no pixel decoded yet."""
     register_codecs()
     start = first_bytes(file)
@@ -69,18 +72,20 @@ def decode_file(file: BinaryIO, subject: str) -> Decoded:
     return decode_image(image, subject)
 
 
+def decode_tiff(file: BinaryIO, subject: str) -> Decoded:
+    """For the few colour models that Pillow converts and tifffile does not."""
+    with _quiet_pillow():
+        image = Image.open(file, formats=["TIFF"])
+        image.load()
+    return decode_image(image, subject)
+
+
 def decode_image(image: Image.Image, subject: str) -> Decoded:
     """A copy of the image's current frame."""
     check_pixels(image.size, subject)
     image.load()
-    plain = image
-    if image.mode == "PA" or "transparency" in image.info:
-        if image.mode in ("1", "L", "P", "PA", "RGB"):
-            plain = image.convert("RGBA" if image.mode in ("P", "PA", "RGB") else "LA")
-    elif image.mode not in _PLAIN_MODES and not image.mode.startswith("I;16"):
-        plain = image.convert("RGBA" if image.has_transparency_data else "RGB")
-
-    pixels = np.array(plain)
+    mode = _plain_mode(image)
+    pixels = np.array(image if mode == image.mode else image.convert(mode))
     if image.mode in ("P", "PA") and not _has_rgb_profile(image):
         pixels = grey_if_neutral(pixels)
     if image.mode == "I" and pixels.min() >= 0 and pixels.max() <= 65535:
@@ -95,20 +100,28 @@ def grey_if_neutral(pixels: np.ndarray) -> np.ndarray:
     return pixels
 
 
+def _plain_mode(image: Image.Image) -> str:
+    """A mode whose samples are the picture itself, with no palette or transparent colour."""
+    if image.mode in _PLAIN_MODES or image.mode.startswith("I;16"):
+        return image.mode
+    base = "L" if image.mode in ("1", "L") else "RGB"
+    return f"{base}A" if image.has_transparency_data else base
+
+
 def _has_rgb_profile(image: Image.Image) -> bool:
     return (image.info.get("icc_profile") or b"")[16:20] == b"RGB "
 
 
-def _needs_libpng(image: Image.Image) -> bool:
+def _needs_libpng(image: ImageFile.ImageFile) -> bool:
     """Pillow cuts 16-bit colour to 8 bits, and misses the transparent grey of 2 or 4 bits."""
-    stored_as = str(getattr(image, "tile")[0].args)  # noqa: B009
+    stored_as = str(image.tile[0].args)
     return ";16" in stored_as or stored_as in ("L;2", "L;4")
 
 
 def _with_metadata(pixels: np.ndarray, image: Image.Image) -> Decoded:
     return Decoded(
         np.atleast_3d(pixels),
-        profile=image.info.get("icc_profile"),
+        profile=None if image.mode == "LAB" else image.info.get("icc_profile"),
         orientation=_orientation(image),
         cmyk=image.mode == "CMYK",
         premultiplied=image.mode in ("La", "RGBa"),
@@ -140,9 +153,17 @@ def _decode_heif(file: BinaryIO) -> Decoded:
 
     file.seek(0)
     heif = pillow_heif.open_heif(file, convert_hdr_to_8bit=False)
+    codes = heif.info.get("nclx_profile") or {}
+    unlike_srgb = (
+        codes.get("color_primaries") in _WIDE_PRIMARIES
+        or codes.get("transfer_characteristics") in _HDR_CURVES
+    )
+    profile = heif.info.get("icc_profile")
+    remark = "is wide-gamut or HDR but has no ICC profile; it is taken as sRGB and may look dull"
     return Decoded(
         np.atleast_3d(np.array(heif)),  # libheif has already turned it upright.
-        profile=heif.info.get("icc_profile"),
+        profile=profile,
+        remarks=(remark,) if unlike_srgb and not profile else (),
         premultiplied=heif.premultiplied_alpha,
         more_frames=len(heif) > 1,
     )

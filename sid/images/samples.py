@@ -10,7 +10,7 @@ DEPTHS = (np.dtype(np.uint8), np.dtype(np.uint16), np.dtype(np.float32))
 def white(dtype: DTypeLike) -> int:
     """The value of full brightness, and of full opacity."""
     kind = np.dtype(dtype)
-    return 1 if kind.kind == "f" else int(np.iinfo(kind).max)
+    return 1 if kind.kind == "f" else 256**kind.itemsize - 1
 
 
 def to_depth(pixels: np.ndarray, dtype: DTypeLike) -> np.ndarray:

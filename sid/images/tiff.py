@@ -5,18 +5,18 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
-from PIL import Image
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from sid.errors import InputError
 from sid.images.decoded import Decoded
-from sid.images.limits import check_pixels, max_pixels
-from sid.images.pillow import decode_image, grey_if_neutral
+from sid.images.limits import HOW_TO_RAISE, check_pixels, max_pixels
+from sid.images.pillow import decode_tiff, grey_if_neutral
 from sid.images.recipe_text import TIFF_PREFIX
 from sid.images.samples import to_depth, white
 
 # tifffile's default would hold hundreds of megabytes of tiles on their way through the codec.
 _BUFFER_BYTES = 16 << 20
+_ORDINARY_CHANNELS = 5  # CMYK and alpha.
 _ORDINARY_TILE_PIXELS = 4096 * 4096
 _MOST_PAGES_INSPECTED = 32
 _COLOUR_SAMPLES = {
@@ -57,11 +57,7 @@ def decode_file(file: BinaryIO, subject: str) -> Decoded:
     with tifffile.TiffFile(file) as tiff:
         page = tiff.pages.first
         _check_header(page, tiff.filehandle.size, subject)
-        if _needs_pillow(page):
-            file.seek(0)
-            decoded = _decode_with_pillow(file, subject)
-        else:
-            decoded = _decode_page(page)
+        decoded = decode_tiff(file, subject) if _needs_pillow(page) else _decode_page(page)
         decoded.more_frames = page.imagedepth > 1 or _has_more_pages(tiff)
         return decoded
 
@@ -71,8 +67,12 @@ def _check_header(page: tifffile.TiffPage, file_size: int, subject: str) -> None
     # Memory also grows with channels, slices and tile size, which a header is free to inflate.
     tile_pixels = page.tilewidth * page.tilelength * page.tiledepth
     pixels = max(page.imagewidth * page.imagelength * page.imagedepth, tile_pixels)
-    if pixels * page.samplesperpixel > 5 * max(max_pixels(), _ORDINARY_TILE_PIXELS):
-        check_pixels((pixels, page.samplesperpixel), f"{subject}, as pixels by channels,")
+    values = pixels * page.samplesperpixel
+    if values > _ORDINARY_CHANNELS * max(max_pixels(), _ORDINARY_TILE_PIXELS):
+        raise InputError(
+            f"{subject} has {values:,} values in its channels, slices or tiles, "
+            f"too many for the limit of {max_pixels():,} pixels; {HOW_TO_RAISE}"
+        )
     if page.photometric not in _COLOUR_SAMPLES:
         name = getattr(page.photometric, "name", page.photometric)
         raise InputError(f"{subject} is a TIFF with an unsupported colour model ({name})")
@@ -90,10 +90,6 @@ def _needs_pillow(page: tifffile.TiffPage) -> bool:
     if page.photometric == PHOTOMETRIC.YCBCR:
         return page.compression not in (COMPRESSION.JPEG, COMPRESSION.OJPEG)
     return page.photometric == PHOTOMETRIC.CIELAB
-
-
-def _decode_with_pillow(file: BinaryIO, subject: str) -> Decoded:
-    return decode_image(Image.open(file, formats=["TIFF"]), subject)
 
 
 def _decode_page(page: tifffile.TiffPage) -> Decoded:

@@ -7,7 +7,7 @@ from PIL import Image
 
 from sid.images.atomic import atomic_file, cannot_write, check_writable
 from sid.images.colour import colour_channels, convert
-from sid.images.formats import BY_EXTENSION, Format
+from sid.images.formats import BY_EXTENSION, THIN, Format
 from sid.images.opening import PathLike
 from sid.images.picture import Picture, Size
 from sid.images.recipe_text import can_store
@@ -66,6 +66,8 @@ def _check_size(path: Path, kind: Format, size: Size) -> None:
     width, height = size
     if max(size) > kind.max_side:
         most = f"{kind.max_side:,} pixels a side"
+    elif kind.max_thin_side and min(size) < THIN and max(size) > kind.max_thin_side:
+        most = f"{kind.max_thin_side:,} pixels along a strip thinner than {THIN}"
     elif kind.max_pixels and width * height > kind.max_pixels:
         most = f"{kind.max_pixels:,} pixels"
     else:
