@@ -1,0 +1,61 @@
+"""New pictures from one picture's own patches, with no training.
+
+    run = sid.generate("cliffs.jpg", size=(1600, 600), seed=7)
+    run.result().save("wide.png")
+
+The names in `__all__` are the whole public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sid.errors import InputError, StoppedError
+from sid.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from sid.runs.frame import Frame
+    from sid.runs.result import Result
+    from sid.runs.run import Run
+    from sid.tasks.analogy import analogy
+    from sid.tasks.denoise import denoise
+    from sid.tasks.extend import extend
+    from sid.tasks.generate import generate
+    from sid.tasks.harmonize import harmonize
+    from sid.tasks.keep import keep
+    from sid.tasks.remove import remove
+    from sid.tasks.retarget import retarget
+    from sid.tasks.stylize import stylize
+    from sid.tasks.symmetrize import symmetrize
+    from sid.tasks.tile import tile
+
+__all__ = [
+    "Frame",
+    "InputError",
+    "Result",
+    "Run",
+    "StoppedError",
+    "__version__",
+    "analogy",
+    "denoise",
+    "extend",
+    "generate",
+    "harmonize",
+    "keep",
+    "remove",
+    "retarget",
+    "stylize",
+    "symmetrize",
+    "tile",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `sid --help` does not wait for numba."""
+    if name not in __all__:
+        raise AttributeError(f"module 'sid' has no attribute {name!r}")
+    package = "runs" if name[0].isupper() else "tasks"
+    return getattr(import_module(f"sid.{package}.{name.lower()}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -35,3 +35,9 @@ class Picture:
         digest = hashlib.sha256(f"{self.pixels.shape}{self.pixels.dtype}".encode())
         digest.update(self.pixels.data)
         return digest.hexdigest()[:16]
+
+
+def thinned(picture: Picture, longest_side: int) -> Picture:
+    """Every nth row and column: a quick stand-in, at least `longest_side` long if the picture is."""
+    skip = max(1, min(max(picture.size) // longest_side, min(picture.size) // 4))
+    return Picture(np.ascontiguousarray(picture.pixels[::skip, ::skip]), picture.profile)

@@ -1,0 +1,105 @@
+"""Antialiased bicubic resizing between canvases, edges and windows included."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.images.canvas import Axis, Canvas
+from sid.images.picture import Size
+from sid.parallel import bare_kernel, kernel, over_rows
+from sid.vectors import LANES, load, splat, store
+
+
+class Taps(NamedTuple):
+    """Output `i` along one axis is the sum of `weights[i] * input[indices[i]]`."""
+
+    indices: np.ndarray
+    weights: np.ndarray
+
+
+def resize(
+    image: np.ndarray, canvas: Canvas, target: Canvas, plus: np.ndarray | None = None
+) -> np.ndarray:
+    """`image`, which lies on `canvas`, as it looks on `target`, added to `plus` if given."""
+    rows, columns = map(bicubic, canvas, target)
+    return resample(image, rows, columns, plus)
+
+
+def resize_to(image: np.ndarray, size: Size) -> np.ndarray:
+    return resize(image, Canvas.of(image), Canvas.whole(size))
+
+
+@lru_cache(maxsize=128)
+def bicubic(axis: Axis, target: Axis) -> Taps:
+    centres = target.map_to(axis, target.positions)
+    spread = max(1.0, axis.length / target.length)
+    first = np.floor(centres - 2 * spread).astype(np.int64) + 1
+    positions = first[:, None] + np.arange(int(np.ceil(4 * spread)))
+    t = np.abs(positions - centres[:, None]) / spread
+    weights = np.where(t < 1, (1.5 * t - 2.5) * t * t + 1, ((2.5 - 0.5 * t) * t - 4) * t + 2)
+    weights[t >= 2] = 0
+    weights /= weights.sum(axis=1, keepdims=True)
+    return Taps(axis.locate(positions), weights.astype(np.float32))
+
+
+def resample(
+    image: np.ndarray, rows: Taps, columns: Taps, plus: np.ndarray | None = None
+) -> np.ndarray:
+    """Filter an (H, W, C) float32 image along both axes, and add it to `plus` if given."""
+    # Mixing columns costs more than mixing rows, so it is done where there are fewer rows.
+    if len(rows.indices) < len(image) and plus is None:
+        return _across(_down(image, rows, None), columns)
+    return _down(_across(image, columns), rows, plus)
+
+
+def _down(image: np.ndarray, taps: Taps, plus: np.ndarray | None) -> np.ndarray:
+    out = np.empty((len(taps.indices), *image.shape[1:]), np.float32)
+    arrays = image, out[:0] if plus is None else plus, out
+    flat = (np.ascontiguousarray(array).reshape(len(array), out[0].size) for array in arrays)
+    over_rows(_mix_rows, len(out), out.size * taps.indices.shape[1] / 4, taps, *flat)
+    return out
+
+
+def _across(image: np.ndarray, taps: Taps) -> np.ndarray:
+    out = np.empty((len(image), len(taps.indices), image.shape[2]), np.float32)
+    cost = 2 * len(out) * taps.indices.size
+    over_rows(_mix_columns, len(out), cost, taps, np.ascontiguousarray(image), out)
+    return out
+
+
+@bare_kernel
+def _mix_rows(
+    first: int, stop: int, taps: Taps, image: np.ndarray, plus: np.ndarray, out: np.ndarray
+) -> None:
+    for y in range(first, stop):
+        line = out[y]
+        for i in range(len(line)):
+            line[i] = plus[y, i] if len(plus) else 0
+        for tap in range(taps.indices.shape[1]):
+            row, weight = image[taps.indices[y, tap]], taps.weights[y, tap]
+            for i in range(len(line)):
+                line[i] += weight * row[i]
+
+
+@kernel
+def _mix_columns(first: int, stop: int, taps: Taps, image: np.ndarray, out: np.ndarray) -> None:
+    indices, weights = taps
+    channels = image.shape[2]
+    # A pixel travels in one vector. Its spare lanes land on the next pixel, which overwrites them.
+    line = np.zeros(image[0].size + LANES, np.float32)
+    mixed = np.empty(out[0].size + LANES, np.float32)
+    for y in range(first, stop):
+        row, finished = image[y].ravel(), out[y].ravel()
+        for i in range(len(row)):
+            line[i] = row[i]
+        for x in range(len(indices)):
+            for channel in range(0, channels, LANES):
+                pixel = splat(0)
+                for tap in range(indices.shape[1]):
+                    pixel += splat(weights[x, tap]) * load(
+                        line, indices[x, tap] * channels + channel
+                    )
+                store(mixed, x * channels + channel, pixel)
+        for i in range(len(finished)):
+            finished[i] = mixed[i]
