@@ -1,0 +1,1 @@
+"""Coarse-to-fine sampling: a `Plan` goes in, steps come out."""

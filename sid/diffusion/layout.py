@@ -1,0 +1,115 @@
+"""The coarsest scale's priors, and the judge that picks the best of several drafts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sid.denoisers.balanced import FORBIDDEN, BalancedDenoiser
+from sid.denoisers.grid import Cells, Grid
+from sid.denoisers.patches import Patches
+from sid.denoisers.product import Packed, product
+from sid.diffusion.plan import Layout
+from sid.images.canvas import Canvas
+
+# What a `Layout`'s strengths of 1 come to: costs in nats, and a fraction of the height.
+PULL, SIDEWAYS_PULL, LARGEST_RISE = 20.0, 1.2, 0.4
+# A draft is a near-copy if this share of its pixels is this close to the source's.
+COPY_SHARE, COPY_GAP = 0.5, 0.2
+DIRECTIONS, QUANTILES = 32, 128
+
+
+def layout_denoiser(
+    layout: Layout, grid: Grid, patches: Patches, overhang: int, key: int
+) -> BalancedDenoiser:
+    """Patches may hang over the source's sides by `overhang` pixels.
+
+    Only a patch's middle shows. Without an overhang, whatever lies within half a patch of the
+    source's sides, a third of the picture at this scale, could appear only at the canvas's sides.
+    """
+    widened = _widened(patches, overhang)
+    corners = widened.corners - np.array([0, overhang], np.int32)
+    tops, heights, widths = patches.boxes[patches.source_of(corners[:, 0])].T
+    left, top, right, bottom = layout.frame
+    rows = _displacement(grid.rows, top, bottom, corners[:, 0] - tops, heights)
+    columns = _displacement(grid.columns, left, right, corners[:, 1], widths)
+
+    # All drafts share one random leaning, or choosing the best would make every seed alike.
+    random = np.random.default_rng(key)
+    rise, turn = LARGEST_RISE * random.uniform(-1, 1), random.uniform(0.15, 0.85)
+    row_costs = PULL * layout.row_pull * (rows + layout.wander * rise) ** 2
+    column_costs = PULL * layout.column_pull * columns**2
+    angles = 2 * np.pi * (columns * (1 - grid.size / widths.max()) + turn)
+    column_costs -= SIDEWAYS_PULL * layout.wander * np.cos(angles)
+    # The outer cells show a whole side of their patch, which must then be real.
+    if grid.canvas.columns.edge != "wrap":
+        column_costs[0, corners[:, 1] < 0] = FORBIDDEN
+    if grid.canvas.columns.edge == "open":
+        column_costs[-1, corners[:, 1] > widths - grid.size] = FORBIDDEN
+    costs = (row_costs[:, None] + column_costs).reshape(grid.count, -1)
+    return BalancedDenoiser(widened.gather(widened.corners), corners, costs, layout.balance)
+
+
+def _widened(patches: Patches, overhang: int) -> Patches:
+    sides = (0, 0), (overhang, overhang)
+    images = [np.pad(image, (*sides, (0, 0)), "symmetric") for image in patches.images]
+    widened = Patches.of(images, patches.size)
+    return (
+        replace(widened, status=np.pad(patches.status, sides, "edge"))
+        if len(images) == 1
+        else widened
+    )
+
+
+def _displacement(
+    cells: Cells, start: float, stop: float, corners: np.ndarray, sides: np.ndarray
+) -> np.ndarray:
+    """(cells, patches): how far apart the two lie along one axis, each in its own picture's terms."""
+    room = max((stop - start) * cells.axis.length - cells.size, 1)
+    here = ((cells.line.corners - start * cells.axis.length) / room).clip(0, 1)
+    return here[:, None] - corners / np.maximum(sides - cells.size, 1)
+
+
+class Judge:
+    """Scores a finished draft; lower is better.
+
+    A draft should fit the source's patches and hold its contents in like proportions. The second
+    is a sliced Wasserstein distance between 3x3 neighbourhoods, which a copy does not always win.
+    """
+
+    def __init__(
+        self, layout: Layout, grid: Grid, patches: Patches, denoiser: BalancedDenoiser
+    ) -> None:
+        self._grid, self._denoiser = grid, denoiser
+        self._copies = [
+            image
+            for image in patches.images
+            if layout.novel and Canvas.of(image).size == grid.canvas.size
+        ]
+        directions = np.random.default_rng(0).standard_normal(
+            (9, patches.image.shape[2], DIRECTIONS)
+        )
+        # Half of them see texture alone, which colour would otherwise drown.
+        detail = directions[..., DIRECTIONS // 2 :]
+        detail[:] = 3 * (detail - detail.mean(axis=0))
+        self._directions = Packed.of(directions.reshape(-1, DIRECTIONS))
+        self._contents = self._profile(patches.images)
+
+    def __call__(self, draft: np.ndarray) -> tuple[float, float]:
+        likeness = max(
+            (
+                float((np.abs(draft - source).mean(axis=2) < COPY_GAP).mean())
+                for source in self._copies
+            ),
+            default=0.0,
+        )
+        imbalance = float(np.square(self._profile([draft]) - self._contents).mean())
+        return max(likeness, COPY_SHARE), self._denoiser.misfit(
+            draft, self._grid
+        ) ** 1.5 * imbalance
+
+    def _profile(self, images: list[np.ndarray]) -> np.ndarray:
+        padded = (np.pad(image, ((1, 1), (1, 1), (0, 0)), "edge") for image in images)
+        windows = [np.lib.stride_tricks.sliding_window_view(p, (3, 3, p.shape[2])) for p in padded]
+        rows = np.concatenate([each.reshape(-1, each[0, 0].size) for each in windows])
+        ordered = np.sort(product(rows, self._directions).T)
+        return ordered[:, np.linspace(0, len(rows) - 1, QUANTILES).astype(int)]

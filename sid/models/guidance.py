@@ -1,0 +1,105 @@
+"""Steering each denoised estimate down the gradient of an image-and-text loss (supplement S4.4)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from sid.errors import InputError
+
+Loss = Callable[[torch.Tensor, str], torch.Tensor]
+
+MOMENTUM = 0.1
+"""The denoiser's share of each estimate; the rest is the previous guided one."""
+VIEW_SIDE = 224
+
+
+@dataclass(eq=False)
+class TextGuide:
+    """Works on (H, W, C) arrays in [-1, 1], and remembers the last estimate, so one serves one run."""
+
+    loss: Loss
+    prompt: str
+    device: torch.device
+    push: float
+    """The first step's length, as a share of the picture's norm."""
+    fill: float
+    views: int
+    smallest_view: float
+    """As a share of the picture's side."""
+    colours: int
+    mask: np.ndarray | None = None
+    _first_sigma: float | None = None
+    _previous: np.ndarray | None = None
+
+    def __call__(self, denoised: np.ndarray, sigma: float, key: int) -> np.ndarray:
+        self._first_sigma = self._first_sigma or sigma
+        image = denoised.copy()
+        if self._previous is not None:
+            image += np.float32(1 - MOMENTUM) * (self._previous - denoised)
+        colour = image[..., : self.colours]
+        if self.push:
+            colour -= np.float32(self.push * sigma / self._first_sigma) * self._direction(
+                colour, key
+            )
+        self._previous = image.clip(-1, 1, out=image)
+        return image
+
+    def _direction(self, colour: np.ndarray, key: int) -> np.ndarray:
+        """The gradient on the `fill` share of pixels where it is steepest, as long as the picture there."""
+        gradient = self._gradient(colour, np.random.default_rng(key))
+        if self.mask is not None:
+            gradient *= self.mask[..., None]
+        steepness = np.einsum("yxc,yxc->yx", gradient, gradient)
+        candidates = steepness if self.mask is None else steepness[self.mask > 0]
+        chosen = ((steepness >= np.quantile(candidates, 1 - self.fill)) & (steepness > 0))[
+            ..., None
+        ]
+        gradient *= chosen
+        # A mid-grey picture has no norm of its own, and must still move.
+        length = max(np.square(colour * chosen).sum(), 0.04 * chosen.sum() * self.colours)
+        return gradient * np.float32(math.sqrt(length / max(np.square(gradient).sum(), 1e-30)))
+
+    def _gradient(self, colour: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        with torch.inference_mode(False), torch.enable_grad():
+            leaf = torch.tensor(colour, device=self.device, requires_grad=True)
+            image = (leaf.permute(2, 0, 1).expand(3, -1, -1)[None] + 1) / 2
+            side = getattr(self.loss, "input_size", VIEW_SIDE)
+            views = [augmented(image, side, self.smallest_view, random) for _ in range(self.views)]
+            loss = self.loss(torch.cat(views), self.prompt)
+            if not (isinstance(loss, torch.Tensor) and loss.requires_grad):
+                raise InputError("model must return a loss tensor that depends on the images")
+            gradient = torch.autograd.grad(loss.mean(), leaf)[0].cpu().numpy()
+        if not np.isfinite(gradient).all():
+            raise InputError("model returned a loss whose gradient is not finite")
+        return gradient / max(np.abs(gradient).max(), np.float32(1e-30))
+
+
+def augmented(
+    image: torch.Tensor, side: int, smallest: float, random: np.random.Generator
+) -> torch.Tensor:
+    """A random, differentiable (1, 3, side, side) view: cropped, scaled, flipped and jittered."""
+    shape = np.array(image.shape[2:])
+    share = math.exp(random.uniform(math.log(smallest), 0.1))
+    extent = np.minimum(shape, max(2, round(share * math.sqrt(shape.prod()))))
+    # Drawn past the edges and pushed back in, so that the borders are seen as often as the middle.
+    corner = random.uniform(-extent / 4, shape - extent * 3 / 4).clip(0, shape - extent).astype(int)
+    view = image[..., corner[0] : corner[0] + extent[0], corner[1] : corner[1] + extent[1]]
+    # MPS has no backward pass for the antialiased filter.
+    view = functional.interpolate(view, side, mode="bilinear", antialias=view.device.type != "mps")
+    if random.random() < 0.5:
+        view = view.flip(3)
+
+    brightness, contrast, saturation = random.uniform(0.9, 1.1, 3).tolist()
+    grey = view.mean(1, keepdim=True)
+    chroma, turn = view - grey, random.uniform(-0.1, 0.1)
+    chroma = (
+        math.cos(turn) * chroma + math.sin(turn) * (chroma.roll(1, 1) - chroma.roll(2, 1)) / 3**0.5
+    )
+    view = grey + saturation * chroma
+    view = brightness * torch.lerp(grey.mean().expand_as(view), view, contrast)
+    # Clamped going forward only, or a pixel at black or white could never leave it.
+    return view.detach().clamp(0, 1) + (view - view.detach())

@@ -1,0 +1,47 @@
+"""A glimpse of a run in progress."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from sid.diffusion.sampler import Step
+from sid.diffusion.space import PixelSpace
+from sid.images.canvas import Canvas
+from sid.images.resize import resize
+
+View = Literal["noisy", "denoised", "blended"]
+
+
+class Frame:
+    """Its pixels are made only if asked for."""
+
+    def __init__(
+        self,
+        step: Step,
+        space: PixelSpace,
+        progress: float,
+        finished: Callable[[], np.ndarray] | None = None,
+    ) -> None:
+        self._step, self._space, self._finished = step, space, finished
+        self.progress = progress
+        """Rises to 1, which is the last frame."""
+        self.scale = step.scale.index
+        """0 is the coarsest."""
+        self.step = step.index
+        self.sigma = float(step.scale.sigmas[step.index])
+
+    @cached_property
+    def pixels(self) -> np.ndarray:
+        """The picture so far, at this scale's size, with the result's channels and depth."""
+        return self._finished() if self._finished else self.view("blended")
+
+    def view(self, name: View, longest_side: int | None = None) -> np.ndarray:
+        """This step's "noisy" input, its "denoised" estimate, or that estimate "blended"."""
+        values, canvas = getattr(self._step, name), self._step.scale.canvas
+        shrink = max(canvas.size) / (longest_side or np.inf)
+        if shrink <= 1:
+            return self._space.preview(canvas.unfolded(values))
+        width, height = (max(1, round(side / shrink)) for side in canvas.size)
+        return self._space.preview(resize(values, canvas, Canvas.whole((width, height))))

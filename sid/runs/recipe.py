@@ -1,0 +1,99 @@
+"""The record inside a saved picture of how to make it again. See docs/recipes.md."""
+
+import json
+import os
+import re
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from sid.errors import InputError
+from sid.images.recipe_text import read_recipe_text
+from sid.settings import TASKS
+from sid.version import VERSION
+
+FORMAT = 1
+# These may name files or code, so a recipe says only that the caller supplied one.
+MODELS = ("latent", "model")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    task: str
+    seed: int
+    settings: dict[str, Any]
+    inputs: dict[str, list[str]]
+    """The digest of each picture and mask, by argument."""
+    supplied: list[str] = field(default_factory=list)
+    sid: str = VERSION
+
+    @staticmethod
+    def of(
+        task: str, seed: int, settings: dict[str, Any], inputs: dict[str, list[str]]
+    ) -> "Recipe":
+        supplied = [name for name in MODELS if not isinstance(settings.get(name, False), bool)]
+        left_out = {*supplied, "seed", "device"}
+        portable = {name: value for name, value in settings.items() if name not in left_out}
+        return Recipe(task, seed, portable, inputs, supplied)
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT} | asdict(self), separators=(",", ":"), allow_nan=False)
+
+    @staticmethod
+    def read(path: str | os.PathLike[str]) -> "Recipe":
+        text = read_recipe_text(path)
+        if text is None:
+            raise InputError("that picture holds no recipe; only a PNG or TIFF saved by sid does")
+        return Recipe.from_json(text)
+
+    @staticmethod
+    def from_json(text: str) -> "Recipe":
+        """Trusts nothing: every part is checked as if it had been typed."""
+        try:
+            record = json.loads(text)
+        except (ValueError, RecursionError):
+            raise InputError("the recipe is damaged: it is not JSON") from None
+        try:
+            return _checked(record)
+        except InputError as error:
+            raise InputError(f"the recipe cannot be used: {error}") from None
+
+    def differences(self, other: "Recipe") -> list[str]:
+        """Notices of why `other`, made from this recipe, may not give the same pixels."""
+        notices = [
+            f"{name} is not the picture that the recipe was made from"
+            for name in sorted(self.inputs.keys() | other.inputs.keys())
+            if self.inputs.get(name) != other.inputs.get(name)
+        ]
+        if self.sid != other.sid:
+            notices.append(f"the recipe is from sid {self.sid}, so the pixels may differ")
+        return notices
+
+
+def _checked(record: Any) -> Recipe:
+    def part(name: str, kind: type) -> Any:
+        if not isinstance(record, dict) or type(record.get(name)) is not kind:
+            raise InputError(f"its {name} is missing or of the wrong kind")
+        return record[name]
+
+    if part("format", int) != FORMAT:
+        raise InputError(
+            f"it has format {record['format']} and this sid reads {FORMAT}; upgrade sid"
+        )
+    task = TASKS.get(part("task", str))
+    if task is None:
+        raise InputError(f"its task is not one of {', '.join(TASKS)}")
+    settings = {name: task.check(name, value) for name, value in part("settings", dict).items()}
+    if any(not isinstance(settings.get(name, False), bool) for name in MODELS):
+        raise InputError("it names a model to load, which no recipe may do")
+    if {"seed", "device"} & settings.keys() or any(m not in MODELS for m in part("supplied", list)):
+        raise InputError("it holds a setting that sid never stores")
+    for name, digests in part("inputs", dict).items():
+        is_list = isinstance(digests, list) and all(isinstance(each, str) for each in digests)
+        if name not in task.pictures + task.masks or not is_list:
+            raise InputError("its inputs are not this task's")
+    if not re.fullmatch(r"[0-9A-Za-z.+-]{1,32}", part("sid", str)):
+        raise InputError("its sid version is not one")
+    seed = task.check("seed", part("seed", int))
+    return Recipe(
+        record["task"], seed, settings, record["inputs"], record["supplied"], record["sid"]
+    )

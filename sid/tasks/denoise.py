@@ -1,0 +1,89 @@
+"""The bare patch prior, for people who build on it."""
+
+import numpy as np
+import torch
+
+from sid.denoisers.attention import denoise_tensor
+from sid.denoisers.exact import ExactDenoiser
+from sid.denoisers.field import Denoiser, Field, fold_patches
+from sid.denoisers.grid import Grid
+from sid.denoisers.patches import Patches
+from sid.denoisers.search import Effort, SearchDenoiser
+from sid.diffusion.methods import EXACT_PAIRS
+from sid.errors import InputError
+from sid.images.canvas import Canvas
+from sid.settings import COMMON, Number, checked
+
+SIGMA = Number("The noise level.", 1e-6, 1)
+PATCH_SIZE = Number("The side of a patch.", 1, 255, whole=True)
+# There is no earlier step or coarser scale to start the search from.
+THOROUGH = Effort(keep=8, nearby=6, anywhere=8, passes=6)
+
+
+def denoise(
+    noisy: torch.Tensor,
+    clean: torch.Tensor,
+    sigma: float,
+    patch_size: int = 15,
+    rho: float = 0.2,
+    method: str = "exact",
+) -> torch.Tensor:
+    """Denoise `noisy = (1 - sigma) * x + sigma * noise` with the patches of `clean` as the prior.
+
+    Both are (C, H, W), nominally in [-1, 1], and may differ in size. The answer has the shape, type
+    and device of `noisy`. With "exact" or "attention" it is differentiable.
+    """
+    sigma = checked(
+        "sigma",
+        sigma.item() if isinstance(sigma, torch.Tensor) and sigma.numel() == 1 else sigma,
+        SIGMA,
+    )
+    patch_size = checked("patch_size", patch_size, PATCH_SIZE)
+    rho, method = checked("rho", rho, COMMON["rho"]), checked("method", method, COMMON["method"])
+    _check_tensors(noisy, clean, patch_size)
+
+    precision = torch.promote_types(noisy.dtype, torch.float32)
+    needs_torch = noisy.device.type != "cpu" or precision != torch.float32
+    needs_torch |= torch.is_grad_enabled() and (noisy.requires_grad or clean.requires_grad)
+    if method == "attention" or (method == "exact" and needs_torch):
+        pair = noisy.to(precision), clean.to(noisy.device, precision)
+        return denoise_tensor(*pair, sigma, patch_size, rho).to(noisy.dtype)
+
+    query, source = (
+        tensor.detach().float().permute(1, 2, 0).contiguous().cpu().numpy()
+        for tensor in (noisy, clean)
+    )
+    patches, grid = Patches.of([source], patch_size), Grid(Canvas.of(query), patch_size, 1, rho)
+    if sigma == 1:
+        image = fold_patches(grid, patches.mean[None])
+    else:
+        image, _ = _denoiser(method, grid, patches)(query, sigma, Field.blank(grid), 0)
+    return torch.from_numpy(np.ascontiguousarray(image.transpose(2, 0, 1))).to(noisy)
+
+
+def _denoiser(method: str, grid: Grid, patches: Patches) -> Denoiser:
+    if method == "ann":
+        from sid.denoisers.ann import AnnDenoiser
+
+        return AnnDenoiser(patches)
+    if method == "exact" or (method == "auto" and grid.count * patches.count <= EXACT_PAIRS["ann"]):
+        return ExactDenoiser(patches)
+    return SearchDenoiser(patches, THOROUGH)
+
+
+def _check_tensors(noisy: torch.Tensor, clean: torch.Tensor, patch_size: int) -> None:
+    for name, tensor in (("noisy", noisy), ("clean", clean)):
+        if not (
+            isinstance(tensor, torch.Tensor) and tensor.ndim == 3 and tensor.is_floating_point()
+        ):
+            raise InputError(f"{name} must be a floating-point (C, H, W) tensor")
+        if min(tensor.shape[1:]) < patch_size or not len(tensor):
+            raise InputError(
+                f"{name} is {tuple(tensor.shape)}; with a patch_size of {patch_size} it must be at "
+                f"least (1, {patch_size}, {patch_size})"
+            )
+        # Reading a value back from another device would stall it.
+        if tensor.device.type == "cpu" and not tensor.isfinite().all():
+            raise InputError(f"{name} holds NaN or infinite values")
+    if len(noisy) != len(clean):
+        raise InputError(f"noisy has {len(noisy)} channels and clean {len(clean)}; they must agree")
