@@ -12,7 +12,7 @@ from sid.denoisers.grid import Grid
 from sid.denoisers.patches import gather
 from sid.denoisers.product import Packed, product
 from sid.parallel import kernel
-from sid.vectors import LANES, decay, if_less, load, splat, store, total
+from sid.vectors import LANES, decay, dot, if_less, load, splat, store, total
 
 ROUNDS = 3
 # Added to each patch's use, where 1 is a fair share. It bounds the favour shown to an unused one.
@@ -94,3 +94,8 @@ def _weigh(
                 store(use, i, load(use, i) + weight)
         for i in range(width):
             favour[i], use[i] = (use[i] * count / cells + FLOOR) ** -balance, 0
+    favour[:] = 1
+    for row in range(cells):  # make up for the weights just dropped
+        share = splat(1 / dot(weights[row], favour))
+        for i in range(row * width, (row + 1) * width, LANES):
+            store(weights, i, load(weights, i) * share)

@@ -28,7 +28,8 @@ def layout_denoiser(
     """
     widened = _widened(patches, overhang)
     corners = widened.corners - np.array([0, overhang], np.int32)
-    tops, heights, widths = patches.boxes[patches.source_of(corners[:, 0])].T
+    owners = patches.source_of(corners[:, 0])
+    tops, heights, widths = patches.boxes[owners].T
     left, top, right, bottom = layout.frame
     rows = _displacement(grid.rows, top, bottom, corners[:, 0] - tops, heights)
     columns = _displacement(grid.columns, left, right, corners[:, 1], widths)
@@ -40,6 +41,10 @@ def layout_denoiser(
     column_costs = PULL * layout.column_pull * columns**2
     angles = 2 * np.pi * (columns * (1 - grid.size / widths.max()) + turn)
     column_costs -= SIDEWAYS_PULL * layout.wander * np.cos(angles)
+    # Unlike sources would not mix: the first to gain an edge takes the canvas. Each gets a band.
+    bands = random.permutation(len(patches.boxes))[owners] + 0.5
+    across = np.linspace(0, len(patches.boxes), len(grid.columns))[:, None]
+    column_costs += PULL * (np.abs(across - bands) - 0.5).clip(0, 0.5)
     # The outer cells show a whole side of their patch, which must then be real.
     if grid.canvas.columns.edge != "wrap":
         column_costs[0, corners[:, 1] < 0] = FORBIDDEN

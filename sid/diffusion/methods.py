@@ -23,6 +23,7 @@ LAYOUT_PAIRS = 6_000_000
 DRAFT_PAIRS = 500_000
 EXACT_PAIRS = {"fast": 1_000_000, "auto": 4_000_000, "ann": 100_000_000}
 LAYOUT_PATCHES = 20_000
+OVERHANG_PIXELS = 100_000
 # The contrasts for which the coarsest scale's schedule and the others' are written.
 LAYOUT_CONTRAST, DETAIL_CONTRAST, FAINTEST = 0.6, 1.5, 0.02
 
@@ -107,8 +108,9 @@ def _with_layout(plan: Plan, scale: Scale, seed: int) -> Scale | None:
     grid = next((grid for grid in grids if grid.count * patches.count <= LAYOUT_PAIRS), None)
     if layout is None or grid is None or patches.count > LAYOUT_PATCHES:
         return None
-    # Overhanging matches are no place to copy from, so they need a finer scale to follow.
-    overhang = round(plan.patch_size / 4) if layout.overhang and scale.canvas != plan.canvas else 0
+    # Overhanging matches are no place to copy from, so they need a finer scale, held whole.
+    has_finer = scale.canvas != plan.canvas and math.prod(scale.canvas.size) <= OVERHANG_PIXELS
+    overhang = round(plan.patch_size / 4) if layout.overhang and has_finer else 0
     denoiser = layout_denoiser(layout, grid, patches, overhang, derive(seed, "layout"))
     count = min(layout.drafts, DRAFT_PAIRS // (grid.count * patches.count))
     drafts = Drafts(count, Judge(layout, grid, patches, denoiser)) if count > 1 else None

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sid.denoisers.field import Field
+from sid.denoisers.search import SearchDenoiser
 from sid.diffusion.pins import overlaps
 from sid.diffusion.synthesis import Synthesis, space_for
 from sid.diffusion.tone import Tone, level_tone, tinted
@@ -30,7 +31,7 @@ class Painter:
 
     def pixels(self, window: Canvas) -> np.ndarray:
         """A window of the output, with the pictures' own channels and depth."""
-        pixels = self.space.decode(self._values, window)
+        pixels = self.space.decode(self._values, self.synthesis.turned(window))
         pins = self.synthesis.plan.pins
         if pins:
             # Straight from the original, so that not one bit changes.
@@ -43,7 +44,11 @@ class Painter:
         synthesis, patches = self.synthesis, self.pyramid[-1]
         fields, last = synthesis.finish(window)
         field = last.field
-        values = field.fold(patches.image) if self.companions else last.denoised
+        # Only the search knows of pins, so another denoiser's last estimate would not meet them.
+        unpinned = last.scale.pins and not (
+            last.scale.guide or isinstance(last.scale.denoiser, SearchDenoiser)
+        )
+        values = field.fold(patches.image) if self.companions or unpinned else last.denoised
         if self._whole_tone:
             grid, tone = field.grid, self._carried(self._whole_tone, fields, synthesis.whole_count)
             values = resample(self._tint(tone), grid.rows.taps, grid.columns.taps, plus=values)

@@ -11,7 +11,7 @@ from sid.images.canvas import Canvas
 def source_map(synthesis: Synthesis, window: Canvas) -> np.ndarray:
     """(H, W, 3) int32: the source, row and column behind the largest share of each pixel."""
     plan, step = synthesis.plan, synthesis.plan.reduction
-    rows, columns = synthesis.space.inner_positions(window)
+    rows, columns = synthesis.space.inner_positions(synthesis.turned(window))
     _, last = synthesis.finish(synthesis.canvases[-1].covering(rows // step, columns // step))
     corners = origins(last, rows // step, columns // step)
     if step > 1:

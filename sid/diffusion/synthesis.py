@@ -22,8 +22,8 @@ from sid.images.canvas import Canvas
 from sid.images.picture import Picture
 
 WHOLE_PIXELS = 3_000_000
-"""Larger scales are never held whole, unless they are one of the two coarsest."""
-LARGEST_COARSE = 64_000_000
+"""Larger scales are never held whole, unless they are the coarsest."""
+LARGEST_COARSEST = 48_000_000
 # Between scales: the reach of the bicubic filter and of the nearest cells, in coarse pixels.
 LINK_MARGIN = 24
 
@@ -41,12 +41,12 @@ class Synthesis:
         self.factors, finest = pyramid.shrink_factors(plan), plan.canvas
         self.canvases = [finest.resized(pyramid.shrunk(finest.size, f)) for f in self.factors]
         areas = [canvas.size[0] * canvas.size[1] for canvas in self.canvases]
-        if areas[:2][-1] > LARGEST_COARSE:
+        if areas[0] > LARGEST_COARSEST:
             raise InputError(
                 f"size is {plan.size[0]}x{plan.size[1]}; with this source and these scales it can "
-                f"have at most {LARGEST_COARSE * self.factors[:2][-1] ** 2 / 1e6:.0f} megapixels"
+                f"have at most {LARGEST_COARSEST * self.factors[0] ** 2 / 1e6:.0f} megapixels"
             )
-        self.whole_count = max(min(2, len(areas)), sum(area <= WHOLE_PIXELS for area in areas))
+        self.whole_count = max(1, sum(area <= WHOLE_PIXELS for area in areas))
         self.fields: list[Field] = []
         """The last field of each whole scale that has finished."""
         self.last: Step | None = None
@@ -86,6 +86,26 @@ class Synthesis:
             fields += [step.field] * step.ends_scale
         assert step is not None
         return fields, step
+
+    def turned(self, window: Canvas) -> Canvas:
+        """Where a window of the output lies on the sampled canvas.
+
+        A tile may be cut from its ring anywhere. It is cut along a calm line, so that its border
+        does not happen to fall on an edge in the picture.
+        """
+        pairs = zip(window, self._turns, strict=True)
+        return Canvas(*(replace(a, start=a.start + turn, stop=a.stop + turn) for a, turn in pairs))
+
+    @cached_property
+    def _turns(self) -> list[int]:
+        assert self.last is not None
+        turns = [0, 0]
+        for dimension, axis in enumerate(self.plan.output):
+            if axis.edge == "wrap":
+                image = self.last.blended
+                jumps = np.abs(image - np.roll(image, 1, dimension)).mean(axis=(1 - dimension, 2))
+                turns[dimension] = int((jumps <= jumps.mean()).argmax()) * axis.length // len(jumps)
+        return turns
 
     def patch_pyramid(self, space: PixelSpace, pictures: Sequence[Picture]) -> list[Patches]:
         """The scales of the sources, or of other pictures that line up with them."""

@@ -9,12 +9,14 @@ import torch
 from torch.nn import functional
 
 from sid.errors import InputError
+from sid.images.resize import resize_to
 
 Loss = Callable[[torch.Tensor, str], torch.Tensor]
 
 MOMENTUM = 0.1
 """The denoiser's share of each estimate; the rest is the previous guided one."""
 VIEW_SIDE = 224
+OCTAVES, SATURATION = 5, 0.5
 
 
 @dataclass(eq=False)
@@ -32,6 +34,8 @@ class TextGuide:
     """As a share of the picture's side."""
     colours: int
     mask: np.ndarray | None = None
+    broad: bool = False
+    """Favour broad strokes over the pixel noise that a raw gradient mostly is."""
     _first_sigma: float | None = None
     _previous: np.ndarray | None = None
 
@@ -51,6 +55,8 @@ class TextGuide:
     def _direction(self, colour: np.ndarray, key: int) -> np.ndarray:
         """The gradient on the `fill` share of pixels where it is steepest, as long as the picture there."""
         gradient = self._gradient(colour, np.random.default_rng(key))
+        if self.broad:
+            gradient = broadened(gradient)
         if self.mask is not None:
             gradient *= self.mask[..., None]
         steepness = np.einsum("yxc,yxc->yx", gradient, gradient)
@@ -76,6 +82,18 @@ class TextGuide:
         if not np.isfinite(gradient).all():
             raise InputError("model returned a loss whose gradient is not finite")
         return gradient / max(np.abs(gradient).max(), np.float32(1e-30))
+
+
+def broadened(gradient: np.ndarray) -> np.ndarray:
+    """Stronger at low frequencies, as photographs are, and with little colour."""
+    size = gradient.shape[1], gradient.shape[0]
+    out = gradient.mean(axis=2, keepdims=True).repeat(gradient.shape[2], axis=2)
+    for octave in range(1, OCTAVES + 1):
+        small = max(1, size[0] >> octave), max(1, size[1] >> octave)
+        gradient = resize_to(gradient, small)
+        out += np.float32(0.25 * 2**octave) * resize_to(gradient, size)
+    grey = out.mean(axis=2, keepdims=True)
+    return grey + np.float32(SATURATION) * (out - grey)
 
 
 def augmented(

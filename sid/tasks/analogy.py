@@ -7,7 +7,7 @@ from sid.diffusion.plan import Layout, Target
 from sid.images.read import ImageLike
 from sid.runs.run import Run
 from sid.settings import Options
-from sid.tasks.palette import recoloured
+from sid.tasks.palette import evenness, recoloured
 from sid.tasks.request import Request, SizeLike
 
 
@@ -35,19 +35,15 @@ def analogy(
             replace(plan, target=target, largest_shrink=shrink, patch_size=11, steps=50)
         )
 
-    faithfulness = 1 - strength
-    target = Target(
-        sketch,
-        0.35 + 0.5 * request.variation,
-        hold=0.2 + 0.6 * faithfulness,
-        held_scales=2,
-        tint=min(1, 0.2 + faithfulness),
-    )
+    # An even texture has no dark patches to draw a dark shape with, so it is shaded instead.
+    tint = min(1, 1.3 - strength) * evenness(patches)
+    sigma, hold = 0.35 + 0.5 * request.variation, 0.8 - 0.6 * strength
+    target = Target(sketch, sigma, hold=hold, held_scales=2, tint=tint)
     plan = replace(
         plan,
         target=target,
         layout=Layout(balance=0.5 + 0.5 * strength),
-        largest_shrink=max(1, min(size) / (64 * 0.4**strength)),
+        largest_shrink=max(1, min(size) / (60 * 0.4**strength)),
         patch_size=9,
         steps=6,
     )

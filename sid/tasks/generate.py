@@ -17,5 +17,5 @@ def generate(
     """A new picture from the patches of `source`, or of several. `size` defaults to the first's."""
     request = Request("generate", options, size=size)
     sources = request.pictures("source", source)
-    layout = request.layout(wander=1.0, novel=request.variation >= 0.25)
+    layout = request.layout(wander=1.0, overhang=True, novel=request.variation >= 0.25)
     return request.run(request.plan(sources, request.size(sources[0]), layout=layout))

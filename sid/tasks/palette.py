@@ -33,9 +33,9 @@ def recoloured(structure: Picture, style: Picture, size: Size, longest_side: int
     tone, palette_tone = _tone(shapes), _tone(palette)
     order = np.argsort(palette_tone, kind="stable")
     ramp = np.array([part.mean(axis=0) for part in np.array_split(palette[order], BINS)])
-    # Ranks alone would paint a white page in the style's average colour, so range counts for more.
+    # Ranks alone would paint a white page in the style's average colour, so range counts too.
     low, high = np.quantile(tone, [0.005, 0.995])
-    place = 0.3 * _ranks(tone) + 0.7 * ((tone - low) / max(high - low, 1e-3)).clip(0, 1)
+    place = 0.45 * _ranks(tone) + 0.55 * ((tone - low) / max(high - low, 1e-3)).clip(0, 1)
     colours = _along(ramp, place)
     if palette.shape[1] - levels.transparent == 3:
         hues = palette[:, :3] - _along(ramp, _ranks(palette_tone))[:, :3]
@@ -45,6 +45,16 @@ def recoloured(structure: Picture, style: Picture, size: Size, longest_side: int
         colours[:, :3] += _within(wanted, _hue(hues))
     values = colours.reshape(size[1], size[0], -1).astype(np.float32)
     return replace(style, pixels=levels.decode(values))
+
+
+def evenness(style: Picture) -> float:
+    """Near 1 for a texture that is the same all over, and near 0 for a scene of light and dark parts."""
+    small = thinned(style, 3 * PALETTE_SIDE)
+    values = Levels.of([small], even_contrast=False).encode(small.pixels)
+    broad, fine = (
+        resize_to(values, (side, side)).var(axis=(0, 1)).sum() for side in (8, PALETTE_SIDE)
+    )
+    return max(0.0, 1 - float(np.sqrt(broad / (fine + 1e-12))))
 
 
 def _on_white(picture: Picture, size: Size) -> np.ndarray:

@@ -5,6 +5,7 @@ from scipy import ndimage
 
 from sid.diffusion.pins import touching
 from sid.errors import InputError
+from sid.images.picture import Picture
 from sid.images.resize import resize_to
 from sid.tasks.request import Request
 
@@ -69,11 +70,12 @@ def clear_shrink(region: np.ndarray, patch_size: int, wanted: float) -> float:
     return 1.0
 
 
-def smoothed_over(pixels: np.ndarray, region: np.ndarray) -> np.ndarray:
-    """`pixels` with a boolean region filled from its edge inwards. What was there has no effect."""
-    box = surroundings(region, 8)
+def smoothed_over(picture: Picture, region: np.ndarray) -> np.ndarray:
+    """The pixels, with a boolean region filled from its edge inwards. What was there has no effect."""
+    box, pixels = surroundings(region, 8), picture.pixels
     known = ~region[box][..., None]
-    filled = _pulled_in(np.dstack([pixels[box] * known, known]).astype(np.float32))
+    visible = known & (pixels[box][..., -1:] > 0) if picture.has_alpha else known
+    filled = _pulled_in(np.dstack([pixels[box] * visible, known]).astype(np.float32))
     if pixels.dtype.kind != "f":
         filled = filled.clip(0, np.iinfo(pixels.dtype).max).round()
     out = pixels.copy()

@@ -24,7 +24,7 @@ def remove(source: ImageLike, mask: ImageLike, **options: Unpack[Options]) -> Ru
     hole = request.mask("mask", mask, picture.size) > 0
     patch_size = patch_that_avoids(request, "mask", hole, 11)
     # Blanked first, so that the object cannot tint the coarse scales either.
-    blanked = replace(picture, pixels=smoothed_over(picture.pixels, hole))
+    blanked = replace(picture, pixels=smoothed_over(picture, hole))
     plan = request.plan(
         (blanked,),
         picture.size,

@@ -93,21 +93,22 @@ class Request:
     def layout(
         self,
         row_pull: float = 1.0,
-        column_pull: float = 0.0,
         balance: float = 1.0,
         wander: float = 0.0,
+        overhang: bool = False,
         **more: Any,
     ) -> Layout | None:
         """Our layout additions at the chosen variation. A strength of 1 is a usual one."""
         if self.paper:
             return None
         closeness, tameness = max(0.0, 1 - 2 * self.variation), 1 - self._wildness
+        homesickness = 12 * closeness**5
         return Layout(
             balance=balance * (0.5 + 0.5 * tameness),
-            row_pull=row_pull * tameness**3 * (1 + 2 * closeness),
-            column_pull=column_pull * tameness**3 + 2 * closeness**3,
+            row_pull=row_pull * (tameness**3 + homesickness),
+            column_pull=homesickness,
             wander=wander * (1 - closeness),
-            overhang=wander > 0 and closeness < 0.5,
+            overhang=overhang and closeness < 0.5,
             drafts=6,
             **more,
         )

@@ -44,9 +44,9 @@ def stylize(
     loss = settings.get("model", os.environ.get("SID_CLIP"))
     if not callable(loss):
         loss = load_clip(loss, device)
-    steps, views = (60, 16) if request.paper or device.type != "cpu" else (20, 5)
+    steps, views = (60, 16) if request.paper or device.type != "cpu" else (24, 3)
     # The paper's steps are as long as the picture itself, which leaves little of it.
-    push = 1.0 if request.paper else 3.0 / settings.get("steps", steps) ** 0.75
+    push = 1.0 if request.paper else 4.5 / settings.get("steps", steps) ** 0.75
     guide = partial(
         TextGuide,
         loss,
@@ -58,6 +58,7 @@ def stylize(
         smallest_view=0.7 if request.paper else 0.4,
         colours=colours,
         mask=weights,
+        broad=not request.paper,
     )
     plan = request.plan(
         (picture,),

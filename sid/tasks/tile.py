@@ -19,7 +19,11 @@ def tile(
     picture = request.picture("source", source)
     across, down = axis != "y", axis != "x"
     # A ring has no top or bottom for a patch to stay near.
-    layout = request.layout(row_pull=0.0 if down else 2.0, balance=1.0 if down else 0.5)
+    layout = (
+        request.layout(row_pull=0, overhang=True)
+        if down
+        else request.layout(row_pull=2, balance=0.5)
+    )
     plan = request.plan(
         (picture,),
         request.size(picture),

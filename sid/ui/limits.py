@@ -1,0 +1,76 @@
+"""What a visitor may ask of the server. Each limit is read from `SID_` and its name in capitals."""
+
+import os
+from dataclasses import dataclass, fields
+from typing import Any
+
+from sid.errors import InputError
+from sid.images.picture import Size
+from sid.settings import Number, checked
+
+POSITIVE = Number("A limit.", 1, 10**12, whole=True)
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_upload_mb: int = 200
+    max_pixels: int = 52_000_000
+    """Of a request's inputs of one kind together, and of its results together."""
+    max_exact_pixels: int = 70_000
+    max_ann_pixels: int = 300_000
+    max_model_pixels: int = 13_000_000
+    """For text style and latent space."""
+    max_steps: int = 100
+    max_patch_size: int = 31
+    max_count: int = 8
+    """Of variations, sources and companion maps."""
+    max_seconds: int = 600
+    max_queue: int = 32
+    workers: int = 1
+    keep_minutes: int = 60
+    keep_mb: int = 4000
+
+    @staticmethod
+    def from_environment() -> "Limits":
+        names = {field.name: f"SID_{field.name.upper()}" for field in fields(Limits)}
+        return Limits(
+            **{
+                name: checked(variable, POSITIVE.parse(os.environ[variable]), POSITIVE)
+                for name, variable in names.items()
+                if os.environ.get(variable)
+            }
+        )
+
+    def check_settings(self, settings: dict[str, Any]) -> None:
+        if not isinstance(settings.get("latent", False), bool) or {"model", "device"} & set(
+            settings
+        ):
+            raise InputError("models and devices are chosen by whoever runs this server")
+        for name, most in (("steps", self.max_steps), ("patch_size", self.max_patch_size)):
+            if name in settings:
+                checked(name, settings[name], Number("", 2, most, whole=True))
+
+    def check_count(self, name: str, count: Any) -> int:
+        return checked(name, count, Number("", 1, self.max_count, whole=True))
+
+    def check_work(
+        self, task: str, settings: dict[str, Any], sources: list[Size], size: Size
+    ) -> None:
+        largest = max(sum(width * height for width, height in sources), size[0] * size[1])
+        latent, method = settings.get("latent"), settings.get("method")
+        slow = {
+            "exact": self.max_exact_pixels,
+            "attention": self.max_exact_pixels,
+            "ann": self.max_ann_pixels,
+        }
+        ceilings = {"": self.max_pixels}
+        if method in slow:
+            ceilings[f" with method {method}"] = slow[method] * (64 if latent else 1)
+        if latent or task == "stylize":
+            ceilings[" in latent space" if latent else " for text style"] = self.max_model_pixels
+        for condition, ceiling in ceilings.items():
+            if largest > ceiling:
+                raise InputError(
+                    f"the source or the size has {largest:,} pixels; this server's limit{condition} "
+                    f"is {ceiling:,}. Use a smaller one."
+                )

@@ -1,0 +1,62 @@
+"""Pictures of a result's provenance: where its pixels came from, and which were used."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from sid.diffusion.provenance import entropy, origins, usage
+from sid.images.picture import Picture
+from sid.runs.frame import Frame
+from sid.ui.previews import FRAME_SIDE, displayed, saved
+
+HEAT = "#1a1a5e", "#ffe14d", "#d6342c"  # never used, used most, and between
+
+
+@dataclass(frozen=True)
+class Origins:
+    map: Path
+    key: Path
+    heat: Path
+    entropy: float
+
+
+def draw_origins(last: Frame, sources: tuple[Picture, ...], folder: Path) -> Origins:
+    """Sources lie side by side, and a pixel's colour is that of its place among them."""
+    step = last._step
+    skip = -(-max(step.scale.canvas.size) // FRAME_SIDE)
+    found = origins(step, *(np.arange(0, axis.length, skip) for axis in step.scale.canvas))
+    shapes = step.scale.patches.boxes[:, 1:]
+    bin_side = max(skip, -(-int(shapes.max()) // FRAME_SIDE))
+    found[..., 1:] //= bin_side
+    shapes = -(-shapes // bin_side)
+    counts = [usage(found, index, (height, width)) for index, (height, width) in enumerate(shapes)]
+
+    lefts = shapes[:, 1].cumsum() - shapes[:, 1]
+    height, width = int(shapes[:, 0].max()), int(shapes[:, 1].sum())
+    shade, heat = np.zeros((2, height, width), np.uint8)
+    for source, count, left in zip(sources, counts, lefts, strict=True):
+        place = np.s_[: count.shape[0], left : left + count.shape[1]]
+        shade[place] = displayed(source, FRAME_SIDE).convert("L").resize(count.shape[::-1])
+        heat[place] = 255 * count / (count + max(1, found[..., 0].size / shapes.prod(axis=1).sum()))
+
+    grey = Image.fromarray(shade).convert("RGB")
+    key = np.asarray(Image.blend(grey, _place_colours(height, width), 0.72))
+    mapped = key[found[..., 1], found[..., 2] + lefts[found[..., 0]]]
+    tinted = Image.blend(grey, ImageOps.colorize(Image.fromarray(heat), *HEAT), 0.7)
+    return Origins(
+        saved(Image.fromarray(mapped), folder / "origins"),
+        saved(Image.fromarray(key), folder / "key"),
+        saved(tinted, folder / "usage"),
+        entropy(np.concatenate([count.ravel() for count in counts])),
+    )
+
+
+def _place_colours(height: int, width: int) -> Image.Image:
+    """Hue runs across and lightness down."""
+    down, across = np.meshgrid(np.linspace(0, 1, height), np.linspace(0, 1, width), indexing="ij")
+    hsv = np.dstack(
+        [215 * across, 255 * (0.35 + 1.3 * down).clip(0, 1), 255 * (1.55 - 1.1 * down).clip(0, 1)]
+    )
+    return Image.frombytes("HSV", (width, height), hsv.astype(np.uint8).tobytes()).convert("RGB")

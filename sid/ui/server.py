@@ -1,0 +1,90 @@
+"""Starting and stopping the server."""
+
+import os
+import signal
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import gradio as gr
+import numpy as np
+
+import sid
+from sid.errors import InputError
+from sid.images.read import register_codecs
+from sid.settings import Number, checked
+from sid.ui.limits import POSITIVE, Limits
+from sid.ui.page import build_page
+from sid.ui.storage import temporary_storage
+
+PORT = Number("The port to listen on.", 1, 65535, whole=True)
+# Fonts that the visitor already has, so that the page asks nothing of the internet.
+THEME = gr.themes.Default(
+    primary_hue="indigo",
+    font=["system-ui", "sans-serif"],
+    font_mono=["ui-monospace", "monospace"],
+).set(body_text_color_subdued="*neutral_500", body_text_color_subdued_dark="*neutral_400")
+
+
+def serve(
+    host: str | None, port: int | None, share: bool, login: str | None, max_pixels: int | None
+) -> None:
+    """Serve until interrupted."""
+    limits = Limits.from_environment()
+    if max_pixels is not None:
+        limits = replace(limits, max_pixels=checked("--max-pixels", max_pixels, POSITIVE))
+    port = None if port is None else checked("--port", port, PORT)
+    credentials = _credentials(login or os.environ.get("SID_LOGIN"))
+    # A Space is reached through the Hub's proxy, from outside its container.
+    host = (
+        host
+        or os.environ.get("GRADIO_SERVER_NAME")
+        or ("0.0.0.0" if os.environ.get("SPACE_ID") else "127.0.0.1")
+    )
+    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
+    register_codecs()
+    print(
+        "Warming up. The first start compiles the kernels, which takes about a minute.", flush=True
+    )
+    warm_kernels()
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the storage is removed
+    with temporary_storage(limits):
+        page = build_page(limits)
+        try:
+            page.launch(
+                server_name=host,
+                server_port=port,
+                share=share,
+                auth=credentials,
+                theme=THEME,
+                css_paths=Path(__file__).with_name("style.css"),
+                max_file_size=limits.max_upload_mb << 20,
+                footer_links=["api", "settings"],
+                run_history=False,
+                enable_monitoring=False,
+                ssr_mode=False,
+                prevent_thread_lock=True,
+            )
+        except OSError:
+            raise InputError(
+                f"cannot listen on {host}:{port or 7860}; try another --port or --host"
+            ) from None
+        sys.stdout.flush()
+        page.block_thread()
+
+
+def warm_kernels() -> None:
+    """Compile each kernel, or load it from the disk cache, so that no visitor has to wait."""
+    picture = np.random.default_rng(0).integers(0, 256, (128, 128, 3), np.uint8)
+    sid.extend(picture, (144, 128), seed=0).result()
+    sid.generate(picture, preset="paper", seed=0).result()
+
+
+def _credentials(login: str | None) -> tuple[str, str] | None:
+    if not login:
+        return None
+    user, _, password = login.partition(":")
+    if not (user and password):
+        raise InputError("the login must be USER:PASSWORD")
+    return user, password

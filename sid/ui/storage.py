@@ -1,0 +1,67 @@
+"""The one temporary folder that holds uploads, previews and results, and its cleaning."""
+
+import os
+import secrets
+import shutil
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sid.ui.limits import Limits
+
+SWEEP_SECONDS = 30
+# Younger folders may be in use, so they outlive the size limit.
+LEAST_SECONDS = 120
+
+
+@contextmanager
+def temporary_storage(limits: Limits) -> Iterator[Path]:
+    """Point Gradio at a private folder, sweep it while the server runs, and remove it after."""
+    parent = os.environ.get("GRADIO_TEMP_DIR")
+    if parent:
+        Path(parent).mkdir(parents=True, exist_ok=True)
+    root = Path(tempfile.mkdtemp(prefix="sid-", dir=parent)).resolve()
+    os.environ["GRADIO_TEMP_DIR"] = str(root)
+    closing = threading.Event()
+
+    def keep_sweeping() -> None:
+        while not closing.wait(SWEEP_SECONDS):
+            sweep(root, limits, time.time())
+
+    threading.Thread(target=keep_sweeping, daemon=True).start()
+    try:
+        yield root
+    finally:
+        closing.set()
+        shutil.rmtree(root, ignore_errors=True)
+
+
+def new_folder() -> Path:
+    """Gradio serves these files to anyone who knows the name, so it cannot be guessed."""
+    folder = Path(os.environ["GRADIO_TEMP_DIR"]) / secrets.token_hex(16)
+    folder.mkdir()
+    return folder
+
+
+def refresh(path: Path) -> None:
+    """Put off the removal of a stored file that is still in use."""
+    if path.is_relative_to(os.environ["GRADIO_TEMP_DIR"]):
+        with suppress(OSError):
+            os.utime(path.parent)
+
+
+def sweep(root: Path, limits: Limits, now: float) -> None:
+    """Remove the folders that are too old, and then the oldest until the rest fit."""
+    folders = []
+    for folder in root.iterdir():
+        with suppress(OSError):
+            size = sum(file.stat().st_size for file in folder.rglob("*"))
+            folders.append((now - folder.stat().st_mtime, size, folder))
+    kept = 0
+    for age, size, folder in sorted(folders):
+        kept += size
+        if age > 60 * limits.keep_minutes or (kept > limits.keep_mb << 20 and age > LEAST_SECONDS):
+            shutil.rmtree(folder, ignore_errors=True)

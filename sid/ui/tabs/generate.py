@@ -1,0 +1,51 @@
+from pathlib import Path
+from typing import Any
+
+import gradio as gr
+
+from sid.ui import controls
+from sid.ui.sizes import FACTORS, RATIOS
+from sid.ui.tab import Example, Tab, uploaded
+from sid.ui.work import Order
+
+
+class GenerateTab(Tab):
+    title = action = "Generate"
+    tasks = ("generate",)
+    examples = tuple(
+        Example((name,))
+        for name in (
+            "peaks.jpg",
+            "hills.jpg",
+            "stream.jpg",
+            "dandelions.jpg",
+            "brushes.jpg",
+            "galaxies.jpg",
+        )
+    )
+
+    def controls(self) -> dict[str, Any]:
+        return {
+            "size": controls.size([*FACTORS, *RATIOS]),
+            "variation": controls.variation(),
+            "count": gr.Slider(
+                1,
+                8,
+                3,
+                step=1,
+                label="Pictures",
+                info="How many per click",
+                buttons=[],
+                **controls.NARROW,
+            ),
+        }
+
+    def extras(self) -> dict[str, Any]:
+        with gr.Accordion("Mix in more sources", open=False):
+            return {"more": gr.File(label="More sources", file_count="multiple", height=160)}
+
+    def order(self, files: dict[str, list[Path]], strokes: Any, values: dict[str, Any]) -> Order:
+        sources = files["source"] + uploaded(values["more"])
+        return Order(
+            "generate", {"source": sources}, {"size": values["size"]}, count=values["count"]
+        )
