@@ -1,0 +1,40 @@
+"""What the benchmarks share."""
+
+import statistics
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from sid.diffusion.pyramid import forget_pyramids
+
+ASSETS = Path(__file__).resolve().parents[1] / "assets"
+
+
+def photo(size: tuple[int, int], name: str = "peaks.jpg") -> np.ndarray:
+    with Image.open(ASSETS / name) as image:
+        return np.array(image.convert("RGB").resize(size, Image.Resampling.LANCZOS))
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """Once, with no preparation left over from an earlier sample of the same source."""
+    forget_pyramids()
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def medians(works: dict[str, Callable[[int], object]], rounds: int) -> dict[str, float]:
+    """Warm medians over seeds. The works take turns, so a busy moment slows them all alike."""
+    times: dict[str, list[float]] = {name: [] for name in works}
+    for seed in range(rounds + 1):
+        for name, work in works.items():
+            times[name].append(seconds(lambda: work(seed)))  # noqa: B023
+    return {name: statistics.median(each[1:]) for name, each in times.items()}
+
+
+def report(name: str, figure: str, met: bool | None = None, target: str = "") -> None:
+    verdict = "" if met is None else f"{'met' if met else 'MISSED'}: {target}"
+    print(f"{name:<44} {figure:<40} {verdict}", flush=True)

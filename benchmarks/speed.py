@@ -1,0 +1,169 @@
+"""The engine's speed targets: python benchmarks/speed.py [generate] [applications] [exact] [text]"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+import plain
+import torch
+from measuring import medians, photo, report, seconds
+from PIL import Image
+
+import sid
+from sid.denoisers.search import SearchDenoiser
+
+SMALL, LARGE = (248, 186), (1024, 1024)
+
+
+def small_tensor() -> torch.Tensor:
+    return torch.tensor(photo(SMALL)).permute(2, 0, 1) / 127.5 - 1
+
+
+@cache
+def plain_step() -> float:
+    return plain.step_seconds(small_tensor())
+
+
+def generate() -> None:
+    small, large = photo(SMALL), photo(LARGE)
+    times = medians(
+        {
+            "small": lambda seed: sid.generate(small, seed=seed).result(),
+            "paper": lambda seed: sid.generate(small, seed=seed, preset="paper").result(),
+            "large": lambda seed: sid.generate(large, seed=seed).result(),
+            "grown": lambda seed: sid.generate(small, LARGE, seed=seed).result(),
+            "frame": lambda seed: next(iter(sid.generate(large, seed=seed))).pixels,
+        },
+        rounds=15,
+    )
+    baseline = plain.sample_seconds(plain_step(), SMALL)
+    ratio = baseline / times["small"]
+    report("plain, 248x186 (extrapolated)", f"{baseline:.0f} s")
+    report(
+        "generate, 248x186", f"{times['small']:.3f} s, {ratio:.0f}x plain", ratio >= 2000, "2000x"
+    )
+    report("  with the paper's preset", f"{times['paper']:.3f} s")
+    report("generate, 1024x1024", f"{times['large']:.3f} s", times["large"] <= 0.65, "0.65 s")
+    report("  from a 248x186 source", f"{times['grown']:.3f} s", times["grown"] <= 0.65, "0.65 s")
+    report("first frame, 1024x1024", f"{times['frame']:.3f} s", times["frame"] <= 0.1, "0.1 s")
+    if not shutil.which("gmic"):
+        report("G'MIC", "not installed")
+        return
+    gmic = gmic_seconds(large)
+    ratio = gmic / times["large"]
+    report("G'MIC, 1024x1024", f"{gmic:.2f} s, {ratio:.1f}x ours", ratio >= 7, "7x")
+
+
+def gmic_seconds(source: np.ndarray) -> float:
+    """Less the time it takes to start and to read the file."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "source.png"
+        Image.fromarray(source).save(path)
+
+        def running(*commands: str) -> Callable[[int], object]:
+            return lambda _: subprocess.run(
+                ["gmic", path, *commands, "remove"], check=True, capture_output=True
+            )
+
+        times = medians(
+            {"idle": running(), "work": running("syntexturize_matchpatch", "1024,1024")}, 3
+        )
+    return times["work"] - times["idle"]
+
+
+def applications() -> None:
+    for size in (SMALL, LARGE):
+        source, other = photo(size), photo(size, "hills.jpg")
+        narrow = source[:, : 2 * size[0] // 3].copy()
+        rows, columns = np.mgrid[: size[1], : size[0]]
+        mask = np.hypot(columns - size[0] / 2, rows - size[1] / 2) < size[1] / 8
+        edited = np.where(mask[..., None], np.uint8(235), source)
+        calls: dict[str, tuple[Any, ...]] = {
+            "generate": (source,),
+            "retarget": (narrow, size),
+            "retarget, protecting": (narrow, size, mask[:, : narrow.shape[1]]),
+            "symmetrize": (source,),
+            "tile": (source,),
+            "analogy": (other, source),
+            "keep": (source, mask),
+            "remove": (source, mask),
+            "harmonize": (source, edited),
+            "extend": (narrow, size),
+        }
+        times = medians(
+            {name: _calling(name.split(",")[0], call) for name, call in calls.items()}, 9
+        )
+        for name in list(calls)[1:]:
+            ratio = times[name] / times["generate"]
+            report(
+                f"{name}, {size[0]}x{size[1]}",
+                f"{times[name]:.3f} s, {ratio:.2f}x generate",
+                ratio <= 2,
+                "2x",
+            )
+
+
+def _calling(task: str, arguments: tuple[Any, ...]) -> Callable[[int], object]:
+    return lambda seed: getattr(sid, task)(*arguments, seed=seed).result()
+
+
+def exact() -> None:
+    clean = small_tensor()
+    sid.denoise(clean[:, :20, :20], clean[:, :20, :20], 0.5)
+    torch.manual_seed(0)
+    for sigma in (0.9, 0.7, 0.5, 0.3):
+        noisy = (1 - sigma) * clean + sigma * torch.randn_like(clean)
+        started = time.perf_counter()
+        answer = sid.denoise(noisy, clean, sigma)
+        elapsed = time.perf_counter() - started
+        error = float((answer[:, :6] - plain.top_rows(noisy, clean, sigma, 6)).abs().max())
+        ratio = plain_step() / elapsed
+        figure = f"{elapsed:.2f} s, {ratio:.1f}x plain, off by {error:.0e}"
+        report(
+            f"exact step, 248x186, sigma {sigma}",
+            figure,
+            ratio >= 10 and error <= 1e-4,
+            "10x, 1e-4",
+        )
+
+
+def text() -> None:
+    """The real architecture with random weights, which take just as long."""
+    import open_clip
+
+    from sid.models.clip import DEFAULT_CLIP, ClipLoss
+
+    network = open_clip.create_model(DEFAULT_CLIP).eval().requires_grad_(False)
+    loss = ClipLoss(network, open_clip.get_tokenizer(DEFAULT_CLIP), torch.device("cpu"))
+    source, denoising, denoise = photo((512, 512)), [], SearchDenoiser.__call__
+
+    def timed(*arguments: Any) -> Any:
+        started = time.perf_counter()
+        estimate = denoise(*arguments)
+        denoising.append(time.perf_counter() - started)
+        return estimate
+
+    sid.stylize(source, "warm-up", model=loss, steps=2, device="cpu").result()
+    with mock.patch.object(SearchDenoiser, "__call__", timed):
+        total = seconds(lambda: sid.stylize(source, "Van Gogh", model=loss, device="cpu").result())
+    share = sum(denoising) / total
+    report(
+        "text style, 512x512",
+        f"{total:.1f} s, {share:.0%} in the denoiser",
+        total <= 30 and share < 0.15,
+        "30 s, 15%",
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (generate, applications, exact, text)}
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen]()

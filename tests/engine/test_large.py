@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+import tifffile
+from support import Shuffle, disc, photo
+
+import sid
+from sid.diffusion import painter, synthesis
+from sid.runs import result as result_module
+from sid.runs.recipe import Recipe
+
+SOURCE = photo(size=(640, 480))
+RUNS = {
+    "generate": lambda: sid.generate([SOURCE, photo("hills.jpg", (600, 500))], (901, 703), seed=1),
+    "paper": lambda: sid.generate(SOURCE, (800, 600), seed=1, preset="paper"),
+    "tile": lambda: sid.tile(SOURCE, size=(1001, 803), seed=1),
+    "symmetrize": lambda: sid.symmetrize(SOURCE, "both", (1201, 800), seed=1),
+    "extend": lambda: sid.extend(SOURCE, (900, 700), seed=1),
+    "remove": lambda: sid.remove(SOURCE, disc((640, 480), (300, 240), 60), seed=1),
+    "latent": lambda: sid.tile(SOURCE, size=(1301, 900), seed=1, latent=Shuffle(2), steps=3),
+}
+
+
+def use_small_tiles(monkeypatch, side=256):
+    monkeypatch.setattr(synthesis, "WHOLE_PIXELS", 60_000)
+    monkeypatch.setattr(result_module, "TILE", side)
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_tiled_and_untiled_runs_agree(name, monkeypatch):
+    monkeypatch.setattr(painter, "SOLVED_PIXELS", 60_000)
+    # Where a ring is cut is judged on the finest whole scale, which the tiles are about to change.
+    monkeypatch.setattr(
+        synthesis.Synthesis, "_turns", [5, 9] if name in ("tile", "latent") else [0, 0]
+    )
+    whole = RUNS[name]().result()
+    expected, origins = whole.pixels, whole.source_map
+    use_small_tiles(monkeypatch, 512 if name == "latent" else 256)
+    run = RUNS[name]()
+    assert run._synthesis.is_tiled
+    assert np.abs(run.result().pixels.astype(int) - expected).max() <= 1
+    assert np.array_equal(run.result().source_map, origins)
+
+
+@pytest.mark.parametrize("name", ["generate", "symmetrize"])
+def test_a_large_result_streams_to_a_pyramidal_bigtiff(name, monkeypatch, tmp_path):
+    use_small_tiles(monkeypatch, 512)
+    expected = RUNS[name]().result().pixels
+    monkeypatch.setattr(result_module, "HELD_PIXELS", 100_000)
+    result, shares = RUNS[name]().result(), []
+    result.save(tmp_path / "big.tif", progress=shares.append)
+    assert result._pixels is None
+    assert shares == sorted(shares) and shares[-1] == 1
+    with tifffile.TiffFile(tmp_path / "big.tif") as file:
+        assert file.is_bigtiff and file.pages[0].is_tiled and len(file.series[0].levels) > 1
+        assert np.array_equal(file.asarray(), expected)
+    assert Recipe.read(tmp_path / "big.tif").task == name
+
+
+def test_a_result_too_large_for_memory_says_how_to_save_it(monkeypatch):
+    monkeypatch.setattr(result_module, "HELD_PIXELS", 100_000)
+    monkeypatch.setenv("SID_MAX_PIXELS", "400000")
+    with pytest.raises(sid.InputError, match=r"\.tif.*SID_MAX_PIXELS"):
+        _ = RUNS["paper"]().result().pixels

@@ -1,0 +1,210 @@
+import ast
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from PIL import Image
+from scipy import stats
+from support import ROOT, foreignness, gap, photo
+
+import sid
+from sid.denoisers import ann, exact
+from sid.diffusion import pyramid, sampler
+from sid.diffusion.methods import configure
+from sid.diffusion.plan import Plan, Target
+from sid.diffusion.schedule import add_noise, ddim_step
+from sid.images.canvas import Canvas
+from sid.images.picture import Picture
+from sid.images.resize import resize_to
+
+
+@settings(max_examples=15)
+@given(size=st.tuples(st.integers(24, 150), st.integers(24, 150)))
+def test_resize_matches_pillow_away_from_the_border(size):
+    image = np.random.default_rng(0).random((50, 70), np.float32)
+    expected = np.array(Image.fromarray(image).resize(size, Image.Resampling.BICUBIC))
+    assert np.allclose(
+        resize_to(image[..., None], size)[6:-6, 6:-6, 0], expected[6:-6, 6:-6], atol=1e-5
+    )
+
+
+def test_noise_is_white_and_gaussian():
+    noise = add_noise(np.zeros((200, 200, 3), np.float32), Canvas.whole((200, 200)), 1.0, 5)
+    assert stats.kstest(noise.ravel(), "norm").pvalue > 0.01
+    assert max(abs((noise * np.roll(noise, 1, axis)).mean()) for axis in range(3)) < 0.015
+
+
+@pytest.mark.parametrize("eta", [0.0, 0.6, 1.0])
+def test_a_step_keeps_its_share_of_the_noise(eta):
+    clean, noise = np.random.default_rng(0).standard_normal((2, 200, 200, 1), np.float32)
+    noisy, canvas = 0.2 * clean + 0.8 * noise, Canvas.of(clean)
+    left = (ddim_step(noisy, clean, clean, canvas, (0.8, 0.5), eta, 1) - 0.5 * clean) / 0.5
+    assert left.std() == pytest.approx(1, abs=0.02)
+    assert (left * noise).mean() == pytest.approx((1 - eta**2) ** 0.5, abs=0.02)
+
+
+def test_the_paper_preset_follows_algorithm_2():
+    """Replay a run's second scale from its own noise, with torch for the blend."""
+
+    def tensor(array):
+        return torch.tensor(array).permute(2, 0, 1)
+
+    def resized(image, side):
+        return torch.nn.functional.interpolate(image[None], side, mode="bicubic", antialias=True)[0]
+
+    run = sid.generate(photo(size=(48, 48)), preset="paper", method="exact", steps=4, seed=0)
+    steps = [frame._step for frame in run][:-1]
+    coarse, x, clean = (
+        tensor(steps[3].blended),
+        tensor(steps[4].noisy),
+        tensor(steps[4].scale.patches.image),
+    )
+    assert coarse.shape == (3, 24, 24)
+    for step, sigma, following in zip(steps[4:], (1, 0.67, 0.34), (0.67, 0.34, 0.01), strict=False):
+        assert (tensor(step.noisy) - x)[:, 8:-8, 8:-8].abs().max() < 1e-3
+        denoised = sid.denoise(tensor(step.noisy), clean, sigma, method="attention")
+        blended = denoised - resized(resized(denoised, 24), 48) + resized(coarse, 48)
+        x = (1 - following) * blended + following * (
+            tensor(step.noisy) - (1 - sigma) * denoised
+        ) / sigma
+    assert steps[-1].blended is steps[-1].denoised
+
+
+def test_the_paper_preset_has_table_1s_scales():
+    frames = list(sid.generate(photo(size=(248, 186)), preset="paper", seed=0))
+    assert sorted({frame.pixels.shape[:2] for frame in frames}) == [
+        (23, 31),
+        (47, 62),
+        (93, 124),
+        (186, 248),
+    ]
+    assert [frame.sigma for frame in frames if frame.scale == 0] == pytest.approx(
+        np.linspace(1, 0.01, 10)
+    )
+
+
+@pytest.mark.parametrize("method", ["exact", "fast"])
+@pytest.mark.parametrize("sigma", [0.2, 0.4])
+def test_inverting_and_sampling_back_returns_the_picture(method, sigma):
+    picture = Picture(photo("stream.jpg", (56, 44)))
+    image = picture.pixels.astype(np.float32) / 127.5 - 1
+    plan = Plan(
+        (picture,),
+        picture.size,
+        target=Target(picture, sigma),
+        paper=True,
+        method=method,
+        steps=20,
+        eta=0,
+    )
+    [patches] = pyramid.patch_pyramid([image], [picture.size], [1], 7)
+    scale = configure(replace(plan, patch_size=7), 0, Canvas.of(image), patches, 0)
+    first, *_, last = sampler.descend(replace(scale, start=image, inverter=scale), 0)
+    assert gap(first.noisy, image) > 0.7 * sigma
+    assert gap(last.blended, image) < 0.01
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_a_seed_gives_the_same_pixels_on_any_number_of_threads(method, monkeypatch):
+    source = photo(size=(400, 300) if method == "auto" else (64, 60))
+    results = []
+    for threads in ("1", "2", "7"):
+        monkeypatch.setenv("SID_THREADS", threads)
+        pyramid.forget_pyramids()
+        results.append(sid.generate(source, seed=3, method=method).result().pixels)
+    assert all(np.array_equal(results[0], other) for other in results[1:])
+
+
+def test_concurrent_runs_do_not_disturb_each_other():
+    def sample(seed):
+        return sid.generate(photo(), seed=seed).result().pixels
+
+    state = np.random.get_state()[1].copy()
+    alone = [sample(seed) for seed in range(6)]
+    with ThreadPoolExecutor(6) as pool:
+        assert all(map(np.array_equal, alone, pool.map(sample, range(6))))
+    assert gap(alone[0], alone[1]) > 5
+    assert np.array_equal(state, np.random.get_state()[1])
+
+
+def test_a_drawn_seed_is_reported():
+    first, second = (sid.generate(photo()).result() for _ in range(2))
+    assert first.seed != second.seed
+    assert np.array_equal(first.pixels, sid.generate(photo(), seed=first.seed).result().pixels)
+
+
+def test_frames_run_coarse_to_fine_and_end_with_the_result():
+    run = sid.generate(photo(), size=(200, 90), seed=0)
+    frames = list(run)
+    assert (np.diff([frame.progress for frame in frames]) > 0).all()
+    assert frames[-1].progress == 1
+    widths = [frame.pixels.shape[1] for frame in frames]
+    assert widths == sorted(widths) and widths[0] < 60
+    assert np.array_equal(frames[-1].pixels, run.result().pixels)
+
+
+def test_work_happens_only_on_demand_and_can_resume(monkeypatch):
+    calls, step = [], sampler.ddim_step
+    monkeypatch.setattr(sampler, "ddim_step", lambda *a: calls.append(1) or step(*a))
+    run = sid.generate(photo(), seed=0, preset="paper")
+    assert not calls
+    for index, _ in enumerate(run):
+        if index == 2:
+            break
+    assert len(calls) == 2
+    assert np.array_equal(
+        run.result().pixels, sid.generate(photo(), seed=0, preset="paper").result().pixels
+    )
+
+
+def test_stop_interrupts_a_step(monkeypatch):
+    run = sid.generate(photo(), method="exact", scales=1, preset="paper", seed=0)
+    calls, normalise = [], exact._normalise
+
+    def stop_from_another_thread(*arguments):
+        calls.append(normalise(*arguments))
+        stopper = threading.Thread(target=run.stop)
+        stopper.start()
+        stopper.join()
+
+    monkeypatch.setattr(exact, "_normalise", stop_from_another_thread)
+    for _ in range(2):
+        with pytest.raises(sid.StoppedError):
+            run.result()
+    assert len(calls) <= 3  # one for each block of rows, out of hundreds
+
+
+@pytest.mark.parametrize("method", ["fast", "exact", "ann", "attention"])
+def test_every_method_makes_something_new_from_the_sources_patches(method, monkeypatch):
+    monkeypatch.setitem(configure.__globals__["EXACT_PAIRS"], "ann", 100_000)
+    source = photo(size=(64, 48))
+    result = sid.generate(source, method=method, seed=1, steps=6).result().pixels
+    assert gap(result, source) > 10
+    assert foreignness(result, source) < 0.5 * foreignness(source[::-1].copy(), source)
+
+
+def test_samples_share_one_index(monkeypatch):
+    monkeypatch.setitem(configure.__globals__["EXACT_PAIRS"], "ann", 1)
+    built, index = [], ann.PatchIndex
+    monkeypatch.setattr(
+        ann, "PatchIndex", lambda patches, gpu: built.append(patches) or index(patches, gpu)
+    )
+    pyramid.forget_pyramids()
+    for seed in range(3):
+        sid.generate(photo(size=(64, 48)), method="ann", seed=seed, steps=3).result()
+    assert len(built) == 1
+
+
+def test_imports_point_down_the_layers():
+    order = ["ui", "tasks", "runs", "diffusion", "denoisers", "models", "images"]
+    for rank, layer in enumerate(order):
+        for path in (ROOT / "sid" / layer).rglob("*.py"):
+            nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+            modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+            used = {name.split(".")[1] for name in modules if name.startswith("sid.")}
+            assert not used & set(order[:rank]), path

@@ -1,0 +1,59 @@
+"""Pictures and measurements that several test files use."""
+
+from pathlib import Path
+
+import numpy as np
+import torch
+from PIL import Image
+from torch.nn import functional
+
+ROOT = Path(__file__).parents[1]
+ASSETS = ROOT / "assets"
+
+
+def photo(name="peaks.jpg", size=(160, 120)):
+    with Image.open(ASSETS / name) as image:
+        return np.array(image.convert("RGB").resize(size, Image.Resampling.LANCZOS))
+
+
+def disc(size, centre, radius):
+    rows, columns = np.mgrid[: size[1], : size[0]]
+    return np.hypot(columns - centre[0], rows - centre[1]) <= radius
+
+
+def gap(first, second):
+    return np.abs(first.astype(float) - second).mean()
+
+
+def steps(pixels, axis):
+    """The mean change into each row (axis 0) or column (axis 1) from the one before, as on a ring."""
+    return np.abs(pixels.astype(float) - np.roll(pixels, 1, axis)).mean(axis=(1 - axis, 2))
+
+
+def foreignness(pixels, source, size=5):
+    """The mean RMS distance from patches of `pixels` to their nearest in `source`."""
+
+    def patches(image, stride):
+        tensor = torch.tensor(image).permute(2, 0, 1)[None].float()
+        return functional.unfold(tensor, size, stride=stride)[0].T
+
+    queries = patches(pixels, 6)
+    return float(torch.cdist(queries, patches(source, 1)).amin(1).mean()) / queries.shape[1] ** 0.5
+
+
+class Shuffle:
+    """An exactly invertible codec."""
+
+    def __init__(self, reduction=4):
+        self.reduction = reduction
+
+    def encode(self, image):
+        return functional.pixel_unshuffle(image, self.reduction)
+
+    def decode(self, latent):
+        return functional.pixel_shuffle(latent, self.reduction)
+
+
+def prefers(channel):
+    """A loss for `model=` that wants more of one channel."""
+    return lambda images, prompt: images.mean() - images[:, channel].mean()

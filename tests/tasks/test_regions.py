@@ -1,0 +1,132 @@
+import numpy as np
+import pytest
+from scipy import ndimage
+from support import disc, foreignness, gap, photo, steps
+
+import sid
+
+SIZE = (200, 150)
+SOURCE, MASK = photo("stream.jpg", SIZE), disc(SIZE, (110, 80), 25)
+DISTANCE = ndimage.distance_transform_edt(~MASK)
+METHODS = ["auto", "exact"]
+
+
+def small(array, method):
+    """The exact method is quadratic."""
+    return array[::2, ::2].copy() if method == "exact" else array
+
+
+def rim_contrast(pixels, mask):
+    """The change across a mask's outline, over the usual change between neighbours."""
+    change = np.abs(np.diff(pixels.astype(float), axis=1)).mean(axis=2)
+    return change[mask[:, 1:] != mask[:, :-1]].mean() / change.mean()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_keep_holds_the_region_and_renews_the_rest(method):
+    source, mask = small(SOURCE, method), small(MASK, method)
+    pixels = sid.keep(source, mask, seed=0, method=method, steps=5).result().pixels
+    assert np.array_equal(pixels[mask], source[mask])
+    assert gap(pixels[~mask], source[~mask]) > 15
+    assert rim_contrast(pixels, mask) < 1.3
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_remove_never_looks_at_what_it_removes(method):
+    source, mask = small(SOURCE, method), small(MASK, method)
+    marked = np.where(mask[..., None], np.uint8([255, 0, 255]), source)
+    results = [
+        sid.remove(each, mask, seed=0, method=method, steps=5).result() for each in (source, marked)
+    ]
+    pixels, origins = results[0].pixels, results[0].source_map
+    assert np.array_equal(pixels, results[1].pixels)
+    assert not mask[origins[..., 1], origins[..., 2]].any()
+    far = ndimage.distance_transform_edt(~mask) > 8
+    assert np.array_equal(pixels[far], source[far])
+    assert (
+        np.abs(np.diff(pixels.astype(float), axis=1))[mask[:, 1:]].mean()
+        > 0.55 * steps(source, 1).mean()
+    )
+    assert rim_contrast(pixels, mask) < 1.3
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.float32])
+def test_untouched_pixels_keep_every_bit(dtype):
+    source = (
+        np.random.default_rng(0).random((*SIZE[::-1], 4)) * (65535 if dtype == np.uint16 else 3)
+    ).astype(dtype)
+    source[:9, :, 3] = 0
+    assert np.array_equal(
+        sid.remove(source, MASK).result().pixels[DISTANCE > 8], source[DISTANCE > 8]
+    )
+
+
+def test_a_soft_light_or_rescaled_mask_counts():
+    marked = np.where(MASK[..., None], np.uint8([255, 0, 255]), SOURCE)
+    grown = DISTANCE < 4
+    soft = ndimage.gaussian_filter(grown * 0.3, 2)
+    for mask in (soft, grown[::2, ::2], np.kron(grown, np.ones((3, 3), bool))):
+        pixels = sid.remove(marked, mask, seed=0).result().pixels.astype(int)
+        assert (pixels[..., 2] - pixels[..., 1]).max() < 100
+
+
+@pytest.mark.parametrize(
+    "task", [sid.keep, sid.remove, lambda s, m: sid.retarget(s, (300, 150), m)]
+)
+@pytest.mark.parametrize(
+    ("mask", "named"),
+    [(MASK & False, "empty"), (MASK | True, "whole picture"), (MASK[:50], "proportions")],
+)
+def test_unusable_masks_are_named(task, mask, named):
+    with pytest.raises(sid.InputError, match=named):
+        task(SOURCE, mask)
+
+
+def test_a_mask_that_leaves_no_patch_is_refused():
+    mask = np.ones_like(MASK)
+    mask[::2, ::2] = False
+    with pytest.raises(sid.InputError, match="too little"):
+        sid.remove(SOURCE, mask)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_harmonize_gives_paint_the_sources_texture(method):
+    source, mask = small(photo("hills.jpg", SIZE), method), small(disc(SIZE, (70, 125), 20), method)
+    paint = photo("hills.jpg", SIZE)[60:80, 10:50].mean(axis=(0, 1)).astype(np.uint8)  # the wood
+    edited = np.where(mask[..., None], paint, source)
+    pixels = sid.harmonize(source, edited, seed=0, method=method, steps=5).result().pixels
+    core = ndimage.binary_erosion(mask, iterations=4)
+    assert gap(pixels[core], paint) < 0.6 * gap(source[core], paint)
+    assert pixels[core].std(axis=0).min() > 2
+    far = ndimage.distance_transform_edt(~mask) > 24
+    assert np.array_equal(pixels[far], source[far])
+
+
+def test_harmonize_takes_strokes_on_transparency_or_a_mask():
+    layer = np.dstack([np.full_like(SOURCE, 20), MASK * np.uint8(255)])
+    edited = np.where(MASK[..., None], np.uint8(20), SOURCE)
+    expected = sid.harmonize(SOURCE, edited, seed=0).result().pixels
+    assert np.array_equal(sid.harmonize(SOURCE, layer, seed=0).result().pixels, expected)
+    edited[:10] = 0
+    assert not sid.harmonize(SOURCE, edited, mask=MASK, seed=0).result().pixels[:10].any()
+    with pytest.raises(sid.InputError, match="does not differ"):
+        sid.harmonize(SOURCE, SOURCE)
+
+
+@pytest.mark.parametrize(
+    ("anchor", "left", "top"),
+    [("centre", 50, 25), ("center", 50, 25), ("top-left", 0, 0), ("bottom", 50, 51)],
+)
+def test_extend_surrounds_the_untouched_original(anchor, left, top):
+    pixels = sid.extend(SOURCE, (301, 201), anchor, seed=0).result().pixels
+    assert np.array_equal(pixels[top : top + 150, left : left + 200], SOURCE)
+    jumps = steps(pixels[top : top + 150], 1)
+    assert jumps[left + 198 : left + 207].max() < 1.3 * jumps.mean()
+    assert foreignness(pixels[:, left + 210 :], SOURCE) < 0.7 * foreignness(
+        SOURCE[::-1].copy(), SOURCE
+    )
+
+
+def test_extend_does_not_crop():
+    with pytest.raises(sid.InputError, match="at least 200x150"):
+        sid.extend(SOURCE, (300, 149))

@@ -1,0 +1,107 @@
+"""Retargeting, symmetry, tiling and analogy."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+from support import disc, foreignness, gap, photo, steps
+
+import sid
+
+
+def red_parts(pixels):
+    red = (pixels[..., 0] > 200) & (pixels[..., 1] < 60)
+    labels, _ = ndimage.label(red)
+    return [box for box in ndimage.find_objects(labels) if red[box].sum() > 12]
+
+
+@pytest.mark.parametrize("size", [(96, 180), (720, 180), (240, 72), (300, 500), (120, 100)])
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_what_is_protected_appears_once_and_whole(size, preset):
+    source = photo("hills.jpg", (240, 180))
+    source[disc((240, 180), (150, 100), 20)] = 255, 0, 0
+    mask = disc((240, 180), (150, 100), 23)
+    pixels = sid.retarget(source, size, mask, seed=0, preset=preset).result().pixels
+    [box] = red_parts(pixels)
+    assert np.array_equal(pixels[box][10:-10], source[80:121, 130:171][10:-10])
+
+
+def test_two_protected_things_both_fit_a_narrow_picture():
+    source = photo("hills.jpg", (240, 180))
+    mask = disc((240, 180), (30, 100), 18) | disc((240, 180), (210, 60), 18)
+    source[mask] = 255, 0, 0
+    assert len(red_parts(sid.retarget(source, (96, 180), mask, seed=0).result().pixels)) == 2
+    with pytest.raises(sid.InputError, match="74 px"):
+        sid.retarget(source, (70, 180), mask)
+
+
+@pytest.mark.parametrize("size", [(100, 180), (720, 180), (240, 400)])
+def test_retargeting_does_not_stretch(size):
+    source = photo("gravel.png", (240, 180))
+    pixels = sid.retarget(source, size, seed=0).result().pixels
+    for axis in (0, 1):
+        assert steps(pixels, axis).mean() == pytest.approx(steps(source, axis).mean(), rel=0.1)
+
+
+def test_retargeting_keeps_the_composition():
+    source = photo("hills.jpg", (240, 160))
+    pixels = sid.retarget(source, (400, 160), seed=0).result().pixels
+    assert gap(pixels.mean(axis=1), source.mean(axis=1)) < 8
+
+
+@pytest.mark.parametrize("size", [(160, 120), (131, 97)])
+@pytest.mark.parametrize(
+    ("axis", "flips"), [("left-right", [1]), ("top-bottom", [0]), ("both", [0, 1])]
+)
+def test_symmetry_is_exact_and_has_no_crease(size, axis, flips):
+    pixels = sid.symmetrize(photo("stream.jpg"), axis, size, seed=0).result().pixels
+    for dimension in (0, 1):
+        assert np.array_equal(pixels, np.flip(pixels, dimension)) == (dimension in flips)
+    for dimension in flips:
+        jumps = steps(pixels, dimension)
+        assert jumps[len(jumps) // 2 - 2 : len(jumps) // 2 + 3].max() < 1.3 * jumps.mean()
+
+
+@pytest.mark.parametrize("name", ["peaks.jpg", "brick.png", "brushes.jpg"])
+@pytest.mark.parametrize(("axis", "rings"), [("both", [0, 1]), ("x", [1]), ("y", [0])])
+def test_tiles_have_no_seam(name, axis, rings):
+    for seed in range(3):
+        pixels = sid.tile(photo(name, (161, 120)), axis, seed=seed).result().pixels
+        for dimension in rings:
+            assert steps(pixels, dimension)[0] <= 1.25 * steps(pixels, dimension)[1:].mean()
+
+
+def test_a_tiles_corners_join_into_a_patch_of_the_source():
+    source = photo("stream.jpg")
+    pixels = sid.tile(source, seed=0).result().pixels
+    joined, unmade = (np.roll(each, (14, 14), (0, 1))[:29, :29] for each in (pixels, source))
+    assert foreignness(joined[10:21, 10:21], source, 9) < 0.6 * foreignness(
+        unmade[10:21, 10:21], source, 9
+    )
+
+
+@pytest.mark.parametrize("style_size", [(120, 200), (400, 260)])
+def test_analogy_draws_a_letter_in_a_mosaic(style_size):
+    random = np.random.default_rng(0)
+    tiles = random.uniform(0.3, 1, (40, 40, 1)) * random.uniform(
+        (200, 90, 20), (255, 150, 60), (40, 40, 3)
+    )
+    mosaic = np.kron(tiles, np.ones((10, 10, 1))).astype(np.uint8)[: style_size[1], : style_size[0]]
+    letter = photo("letter.png", (260, 240))[..., 0]
+    pixels = sid.analogy(letter, mosaic, seed=0).result().pixels
+    assert pixels.shape == (240, 260, 3)
+    assert (
+        np.corrcoef(ndimage.uniform_filter(pixels.mean(axis=2), 15).ravel(), letter.ravel())[0, 1]
+        > 0.6
+    )
+    assert (pixels[..., 0].astype(int) > 2 * pixels[..., 2].astype(int)).mean() > 0.9
+
+
+def test_analogy_strength_trades_structure_for_style():
+    letter, style = photo("letter.png", (200, 200))[..., 0], photo("stream.jpg", (300, 200))
+    results = [
+        sid.analogy(letter, style, strength, seed=0).result().pixels for strength in (0.1, 0.9)
+    ]
+    close, loose = (
+        np.corrcoef(each.mean(axis=2).ravel(), letter.ravel())[0, 1] for each in results
+    )
+    assert close > loose + 0.1

@@ -1,0 +1,90 @@
+import shutil
+
+import numpy as np
+import pytest
+import torch
+from support import disc, gap, photo, prefers, steps
+
+import sid
+from sid.models import clip, guidance
+
+SOURCE = photo("gravel.png", (48, 48))
+
+
+def styled(prompt, model, **options):
+    return sid.stylize(SOURCE, prompt, model=model, seed=0, **options).result().pixels
+
+
+@pytest.mark.parametrize(("channel", "prompt"), list(enumerate(["red", "green", "blue"])))
+def test_a_colour_prompt_moves_the_picture_to_that_colour(channel, prompt, tiny_clip):
+    shift = (styled(prompt, tiny_clip).astype(float) - SOURCE).mean(axis=(0, 1))
+    assert shift[channel] > np.delete(shift, channel).max() + 10
+
+
+def test_stripe_prompts_turn_the_grain(tiny_clip):
+    def across_over_down(prompt):
+        pixels = styled(prompt, str(tiny_clip))
+        return steps(pixels, 1).mean() / steps(pixels, 0).mean()
+
+    assert across_over_down("vertical stripes") > 1.1 > 0.9 > across_over_down("horizontal stripes")
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_no_strength_returns_the_picture_and_more_moves_it_further(method):
+    moved = [
+        gap(styled("x", prefers(0), strength=s, method=method, steps=8), SOURCE)
+        for s in (0, 0.3, 1)
+    ]
+    assert moved[0] < 3 < moved[1] < moved[2]
+
+
+def test_fill_is_the_share_of_pixels_a_step_changes():
+    def uneven(images, prompt):
+        return (
+            images * torch.randn(images.shape, generator=torch.Generator().manual_seed(0))
+        ).sum()
+
+    guide = guidance.TextGuide(uneven, "x", torch.device("cpu"), 0.1, 0.25, 4, 0.9, 3)
+    image = np.full((40, 40, 3), 0.3, np.float32)
+    first = guide(image, 0.4, 0) - image
+    assert (first != 0).any(axis=2).mean() == pytest.approx(0.25, abs=0.01)
+    assert np.linalg.norm(first) == pytest.approx(0.1 * 0.3 * (400 * 3) ** 0.5, rel=0.02)
+    guide.push = 0
+    assert np.allclose(guide(image, 0.2, 1) - image, 0.9 * first, atol=1e-6)
+
+
+def test_a_mask_confines_the_change():
+    mask = disc((48, 48), (24, 24), 12)
+    pixels = styled("x", prefers(2), mask=mask)
+    assert np.array_equal(pixels[~mask], SOURCE[~mask])
+    assert gap(pixels[mask], SOURCE[mask]) > 10
+
+
+def test_it_works_where_gradients_are_switched_off():
+    with torch.no_grad():
+        assert np.array_equal(styled("x", prefers(0)), styled("x", prefers(0)))
+
+
+def test_views_stay_on_their_device():
+    image = torch.empty(1, 3, 60, 80, device="meta")
+    assert guidance.augmented(image, 32, 0.5, np.random.default_rng(0)).device.type == "meta"
+
+
+def test_a_folder_without_weights_is_an_error_not_a_random_model(tiny_clip, tmp_path):
+    shutil.copy(tiny_clip / "open_clip_config.json", tmp_path)
+    for model in (tmp_path, "no-such-model"):
+        with pytest.raises(sid.InputError, match=r"hf download.*SID_CLIP"):
+            sid.stylize(SOURCE, "red", model=model)
+
+
+@pytest.mark.parametrize("name", [clip.DEFAULT_CLIP, "ViT-B-32", "ViT-B-32/openai"])
+def test_openais_weights_get_their_own_activation(name):
+    assert clip._identify(name) == ("ViT-B-32-quickgelu", "openai")
+
+
+@pytest.mark.parametrize(
+    "model", [lambda images, prompt: 1.0, lambda images, prompt: images.sum() * torch.nan]
+)
+def test_a_broken_model_is_named(model):
+    with pytest.raises(sid.InputError, match="model"):
+        styled("x", model)

@@ -1,0 +1,145 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from support import ROOT, disc, photo
+
+import sid
+from sid import command
+from sid.cli import main
+
+SOURCE, MASK = photo(size=(80, 60)), disc((80, 60), (40, 30), 9)
+EDITED = np.where(MASK[..., None], np.uint8(255), SOURCE)
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, pixels in {"in": SOURCE, "mask": MASK, "edited": EDITED}.items():
+        Image.fromarray(pixels).save(f"{name}.png")
+
+
+def read(name):
+    with Image.open(name) as image:
+        return np.array(image)
+
+
+@pytest.mark.parametrize(
+    ("line", "arguments", "options"),
+    [
+        (
+            "generate in.png edited.png --size 90X50 --eta 0.3",
+            [[SOURCE, EDITED], (90, 50)],
+            {"eta": 0.3},
+        ),
+        ("retarget in.png --size 120x60 --protect mask.png", [SOURCE, (120, 60), MASK], {}),
+        ("symmetrize in.png --axis both --method exact", [SOURCE, "both"], {"method": "exact"}),
+        ("tile in.png --axis x --patch-size 7", [SOURCE, "x"], {"patch_size": 7}),
+        ("analogy mask.png in.png --strength 0.2", [MASK, SOURCE, 0.2], {}),
+        ("keep in.png mask.png --preset paper", [SOURCE, MASK], {"preset": "paper"}),
+        ("remove in.png --mask mask.png", [SOURCE, MASK], {}),
+        ("harmonize in.png edited.png", [SOURCE, EDITED], {}),
+        ("extend in.png --size 100x70 --anchor left", [SOURCE, (100, 70), "left"], {}),
+    ],
+)
+def test_each_subcommand_mirrors_the_library(line, arguments, options):
+    assert main([*line.split(), "-o", "out.png", "--seed", "4"]) == 0
+    expected = getattr(sid, line.split()[0])(*arguments, seed=4, **options).result().pixels
+    assert np.array_equal(read("out.png"), expected)
+
+
+def test_models_load_from_folders(tiny_clip, tiny_vaes):
+    assert main(["stylize", "in.png", "red", "--model", str(tiny_clip), "-o", "red.png"]) == 0
+    assert read("red.png")[..., 0].mean() > SOURCE[..., 0].mean() + 5
+    assert main(["generate", "in.png", "--latent", str(tiny_vaes["tiny"]), "-o", "latent.png"]) == 0
+    assert main(["generate", "in.png", "--from", "latent.png", "-o", "again.png"]) == 2
+
+
+@pytest.mark.parametrize("line", ["tile in.png --from first.png", "--from first.png in.png"])
+def test_from_repeats_a_result(line, capsys):
+    main(["tile", "in.png", "--axis", "y", "--size", "70x50", "-o", "first.png"])
+    assert main([*line.split(), "-o", "second.png"]) == 0
+    assert np.array_equal(read("first.png"), read("second.png"))
+    assert not capsys.readouterr().err
+    main(["tile", "edited.png", "--from", "first.png", "-o", "third.png"])
+    assert "source is not the picture" in capsys.readouterr().err
+
+
+def test_several_samples_with_companion_maps(capsys):
+    Image.fromarray(SOURCE[..., 0].astype(np.uint16) * 257).save("height.png")
+    assert (
+        main(
+            [
+                "tile",
+                "in.png",
+                "-o",
+                "t.png",
+                "--count",
+                "2",
+                "--seed",
+                "8",
+                "--apply",
+                "height.png",
+            ]
+        )
+        == 0
+    )
+    for seed in (8, 9):
+        assert np.abs(read(f"t-{seed}-height.png") / 257 - read(f"t-{seed}.png")[..., 0]).mean() < 3
+    assert "seed 9" in capsys.readouterr().out
+
+
+def test_a_file_is_replaced_only_by_force():
+    assert main(["generate", "in.png", "-o", "in.png"]) == 2
+    assert np.array_equal(read("in.png"), SOURCE)
+    assert main(["generate", "in.png", "-o", "in.png", "--force"]) == 0
+    assert not np.array_equal(read("in.png"), SOURCE)
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("generate missing.png", "does not exist"),
+        ("generate in.png --size 0x5", "size is '0x5'"),
+        ("generate in.png --steps many", "steps is 'many'"),
+        ("generate in.png -o out.xyz", "xyz"),
+        ("generate in.png -o nowhere/out.png", "nowhere"),
+        ("generate in.png --size 15000x15000 -o out.png", ".tif"),
+        ("generate in.png --max-pixels 100", "--max-pixels"),
+        ("generate in.png --from in.png", "no recipe"),
+        ("generate in.png --nonsense", "--nonsense"),
+        ("retarget in.png", "--size"),
+        ("remove in.png", "--mask"),
+        ("app --login nobody", "USER:PASSWORD"),
+        ("", "COMMAND"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line_before_any_work(line, named, capsys, monkeypatch):
+    monkeypatch.setattr(sid.Run, "__iter__", lambda run: pytest.fail("the work started"))
+    assert main(line.split()) == 2
+    [message] = capsys.readouterr().err.splitlines()
+    assert named in message
+    assert len(list(Path().iterdir())) == 3
+
+
+def test_disk_space_is_checked_first(capsys, monkeypatch):
+    monkeypatch.setattr(command, "space_needed", lambda *_: 10**18)
+    monkeypatch.setattr(sid.Run, "__iter__", lambda run: pytest.fail("the work started"))
+    assert main(["generate", "in.png", "--size", "9000x9000", "-o", "big.tif"]) == 2
+    assert "free" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("call", "heavy"),
+    [("['generate', '--help']", "numpy"), ("['generate', 'in.png']", "torch")],
+)
+def test_nothing_heavy_is_imported_without_need(call, heavy):
+    code = (
+        f"import atexit, sys; sys.path.insert(0, {str(ROOT)!r}); from sid.cli import main;"
+        f"atexit.register(lambda: print({heavy!r} in sys.modules)); sys.exit(main({call}))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[-1] == "False"

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+import torch
+from quality import feature_network, figures, frechet_distance
+from support import photo
+from torchvision.models import inception_v3
+
+
+def test_frechet_distance_in_closed_form():
+    points = np.random.default_rng(0).standard_normal((3, 500))
+    points -= points.mean(axis=1, keepdims=True)
+    assert frechet_distance(points, 3 * points + 2) == pytest.approx(
+        3 * 2**2 + 2**2 * np.trace(np.cov(points))
+    )
+
+
+def test_copies_score_as_copies_through_inceptions_first_block(tmp_path):
+    torch.save(inception_v3(init_weights=False).state_dict(), tmp_path / "weights.pth")
+    name, features = feature_network(tmp_path / "weights.pth")
+    assert (name, features(torch.zeros(1, 3, 40, 40)).shape[1]) == ("SIFID", 64)
+    source = photo()
+    assert figures(source, np.stack([source] * 2), features) == pytest.approx(
+        [0, 0, 1, 1], abs=1e-4
+    )
+    assert figures(source, np.stack([source, 255 - source]), features)[2] == 0.5
