@@ -31,6 +31,7 @@ def save_tiny_clip(folder):
 
     torch.manual_seed(0)
     model = open_clip.CLIP(**CLIP_CONFIG)
+    model.visual.conv1.weight.data *= 0.05  # or its random start would swamp the gradients
     model.token_embedding.requires_grad_(False)  # nearly all of the weights, and random ones do
     torch.nn.init.normal_(model.token_embedding.weight)
     optimiser = torch.optim.Adam([p for p in model.parameters() if p.requires_grad], 2e-3)

@@ -10,6 +10,8 @@ from sid.images.picture import Size
 from sid.parallel import bare_kernel, kernel, over_rows
 from sid.vectors import LANES, load, splat, store
 
+BAND_VALUES = 4_000_000
+
 
 class Taps(NamedTuple):
     """Output `i` along one axis is the sum of `weights[i] * input[indices[i]]`."""
@@ -48,9 +50,15 @@ def resample(
 ) -> np.ndarray:
     """Filter an (H, W, C) float32 image along both axes, and add it to `plus` if given."""
     # Mixing columns costs more than mixing rows, so it is done where there are fewer rows.
-    if len(rows.indices) < len(image) and plus is None:
-        return _across(_down(image, rows, None), columns)
-    return _down(_across(image, columns), rows, plus)
+    if len(rows.indices) >= len(image) or plus is not None:
+        return _down(_across(image, columns), rows, plus)
+    # In bands, or the half-way image of a very large source would set the peak of memory.
+    image, band = np.ascontiguousarray(image), max(1, BAND_VALUES // image[0].size)
+    out = np.empty((len(rows.indices), len(columns.indices), image.shape[2]), np.float32)
+    for top in range(0, len(out), band):
+        taps = Taps(rows.indices[top : top + band], rows.weights[top : top + band])
+        out[top : top + band] = _across(_down(image, taps, None), columns)
+    return out
 
 
 def _down(image: np.ndarray, taps: Taps, plus: np.ndarray | None) -> np.ndarray:

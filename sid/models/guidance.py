@@ -66,7 +66,7 @@ class TextGuide:
         ]
         gradient *= chosen
         # A mid-grey picture has no norm of its own, and must still move.
-        length = max(np.square(colour * chosen).sum(), 0.04 * chosen.sum() * self.colours)
+        length = max(np.square(colour * chosen).sum(), 0.16 * chosen.sum() * self.colours)
         return gradient * np.float32(math.sqrt(length / max(np.square(gradient).sum(), 1e-30)))
 
     def _gradient(self, colour: np.ndarray, random: np.random.Generator) -> np.ndarray:

@@ -50,7 +50,9 @@ def harmonize(
         # The further strokes shrink beside a patch, the less of their flat paint has to be matched.
         largest_shrink=max(2.0, depth(region) / patch_size * 2 ** (0.2 + 1.4 * strength)),
         coarsest=5 - 2 * strength,
-        target=Target(sketch, sigma=0.2 + 0.4 * request.variation, hold=0.7 - 0.3 * strength),
+        target=Target(
+            sketch, sigma=0.2 + 0.4 * request.variation, hold=0.7 - 0.3 * strength, held_scales=2
+        ),
         pins=None if region.all() else Pins.in_place(rest, outside(region, BAND)),
         patch_size=patch_size,
     )

@@ -5,7 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
-from sid.diffusion.plan import Pins, Target
+from sid.diffusion.plan import Layout, Pins, Target
 from sid.images.read import ImageLike
 from sid.runs.run import Run
 from sid.settings import Options
@@ -34,6 +34,8 @@ def remove(source: ImageLike, mask: ImageLike, **options: Unpack[Options]) -> Ru
         pins=Pins.in_place(picture, outside(hole, BAND)),
         void=hole.astype(np.float32),
         patch_size=patch_size,
+        layout=None if request.paper else Layout(balance=0),
+        steps=8,
         eta=1.0,
     )
     return request.run(plan)

@@ -63,7 +63,9 @@ class Request:
 
     def mask(self, role: str, mask: ImageLike, size: Size, may_be_full: bool = False) -> np.ndarray:
         """From 0 to 1. The firmest stroke counts in full, however light the brush."""
-        weights = read_mask(mask, size, role)
+        drawn = read_picture(mask, role)
+        self._notices += drawn.notices
+        weights = read_mask(drawn, size, role)
         self._inputs[role] = [Picture(weights[..., None]).digest]
         firmest = weights.max()
         if firmest < FAINTEST:

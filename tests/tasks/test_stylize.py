@@ -23,7 +23,9 @@ def test_a_colour_prompt_moves_the_picture_to_that_colour(channel, prompt, tiny_
 
 def test_stripe_prompts_turn_the_grain(tiny_clip):
     def across_over_down(prompt):
-        pixels = styled(prompt, str(tiny_clip))
+        pixels = (
+            sid.stylize(112 + SOURCE // 8, prompt, model=str(tiny_clip), seed=0).result().pixels
+        )
         return steps(pixels, 1).mean() / steps(pixels, 0).mean()
 
     assert across_over_down("vertical stripes") > 1.1 > 0.9 > across_over_down("horizontal stripes")
@@ -45,10 +47,10 @@ def test_fill_is_the_share_of_pixels_a_step_changes():
         ).sum()
 
     guide = guidance.TextGuide(uneven, "x", torch.device("cpu"), 0.1, 0.25, 4, 0.9, 3)
-    image = np.full((40, 40, 3), 0.3, np.float32)
+    image = np.full((40, 40, 3), 0.5, np.float32)
     first = guide(image, 0.4, 0) - image
     assert (first != 0).any(axis=2).mean() == pytest.approx(0.25, abs=0.01)
-    assert np.linalg.norm(first) == pytest.approx(0.1 * 0.3 * (400 * 3) ** 0.5, rel=0.02)
+    assert np.linalg.norm(first) == pytest.approx(0.1 * 0.5 * (400 * 3) ** 0.5, rel=0.02)
     guide.push = 0
     assert np.allclose(guide(image, 0.2, 1) - image, 0.9 * first, atol=1e-6)
 
