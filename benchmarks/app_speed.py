@@ -70,9 +70,12 @@ def streaming_cost() -> None:
     """The handler's work for each frame, against a run that only finishes and saves."""
     path, limits = ASSETS / "peaks.jpg", Limits()
 
-    def until_last_frame(seed: int) -> None:
+    def streamed(seed: int, inspectable: bool) -> None:
         list(
-            stream(Order("generate", {"source": [path]}, {"seed": seed}, inspectable=False), limits)
+            stream(
+                Order("generate", {"source": [path]}, {"seed": seed}, inspectable=inspectable),
+                limits,
+            )
         )
 
     with temporary_storage(limits) as folder:
@@ -81,7 +84,8 @@ def streaming_cost() -> None:
                 "quiet": lambda seed: (
                     sid.generate(path, seed=seed).result().save(folder / "out.png")
                 ),
-                "streamed": until_last_frame,
+                "streamed": lambda seed: streamed(seed, inspectable=False),
+                "recorded": lambda seed: streamed(seed, inspectable=True),
             },
             rounds=21,
         )
@@ -91,6 +95,10 @@ def streaming_cost() -> None:
         f"{extra:+.0%} on {times['quiet']:.2f} s",
         extra <= 0.2,
         "20%",
+    )
+    report(
+        "  with the process and provenance recorded",
+        f"{times['recorded'] / times['quiet'] - 1:+.0%}",
     )
 
 

@@ -23,7 +23,7 @@ INCEPTION_FILE = "inception_v3_google-0cc3c7bd.pth"
 
 
 def feature_network(inception: Path | None) -> tuple[str, Features]:
-    """Inception's first block, as in SinGAN's SIFID, if its weights are at hand; else a stand-in."""
+    """Inception's first block, as in SIFID, if its weights are at hand; else a stand-in."""
     cached = Path(torch.hub.get_dir()) / "checkpoints" / INCEPTION_FILE
     if inception or cached.exists():
         from torchvision.models import inception_v3
@@ -97,9 +97,7 @@ def main() -> None:
     def show(name: str, row: list[float]) -> None:
         print("| {} | {:.2f} | {:.3f} | {:.1%} | {:.3f} |".format(name, *row), flush=True)
 
-    print(
-        f"| Picture | {distance_name} | Diversity | Near-duplicates | Sharpness |\n|---|---|---|---|---|"
-    )
+    print(f"| Picture | {distance_name} | Diversity | Near-duplicates | Sharpness |\n" + "|---" * 5)
     rows, strips = [], []
     for path in sorted(arguments.folder.iterdir()):
         try:

@@ -53,8 +53,9 @@ def measure(path: str, options: dict[str, Any]) -> None:
         from diffusers import AutoencoderTiny
 
         # The default autoencoder's architecture; random weights take just as long.
-        options["latent"] = AutoencoderTiny(latent_channels=16).eval()
-    sid.generate(source[:128, :128], seed=0, **options | {"steps": 2}).result()
+        options["latent"] = AutoencoderTiny(latent_channels=16)
+    brief: dict[str, Any] = options | {"steps": 2}
+    sid.generate(source[:128, :128], seed=0, **brief).result()
 
     def sample(seed: int) -> np.ndarray:
         return sid.generate(source, seed=seed, **options).result().pixels

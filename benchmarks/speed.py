@@ -1,4 +1,4 @@
-"""The engine's speed targets: python benchmarks/speed.py [generate] [applications] [exact] [text]"""
+"""Speed targets: python benchmarks/speed.py [generate] [applications] [exact] [text]"""
 
 import shutil
 import subprocess

@@ -113,7 +113,8 @@ class Model(Rule):
 
     @property
     def allowed(self) -> str:
-        return f"{'True, ' * self.switch}a name, a folder or an object with {' and '.join(self.methods)}"
+        methods = " and ".join(self.methods)
+        return f"{'True, ' * self.switch}a name, a folder or an object with {methods}"
 
     def convert(self, value: Any) -> Any:
         if isinstance(value, str | os.PathLike):

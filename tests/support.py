@@ -26,7 +26,7 @@ def gap(first, second):
 
 
 def steps(pixels, axis):
-    """The mean change into each row (axis 0) or column (axis 1) from the one before, as on a ring."""
+    """The mean change into each row (axis 0) or column (axis 1) from the last, as on a ring."""
     return np.abs(pixels.astype(float) - np.roll(pixels, 1, axis)).mean(axis=(1 - axis, 2))
 
 

@@ -1,4 +1,4 @@
-"""Equation 2 over each cell's approximate nearest neighbours, from a faiss index (supplement S3.4)."""
+"""Equation 2 over approximate nearest neighbours from a faiss index (supplement S3.4)."""
 
 import math
 import threading
@@ -66,7 +66,7 @@ class PatchIndex:
         count = min(len(corners), max(TRAINING_PER_LIST * self.lists, 2560 * self.quantised))
         chosen = np.random.default_rng(0).choice(len(corners), count, replace=False)
         sample = self._padded(self.patches.gather(corners[chosen]))
-        centroids = sample[: self.lists]
+        centroids: Any = sample[: self.lists]
         for _ in range(KMEANS_ROUNDS):  # a round at a time, so that a stop is noticed
             check_stop()
             kmeans = faiss.Kmeans(self.dimension, self.lists, niter=1, min_points_per_centroid=1)
@@ -74,6 +74,7 @@ class PatchIndex:
             centroids = kmeans.centroids
         quantiser = faiss.IndexFlatL2(self.dimension)
         quantiser.add(centroids)
+        index: Any
         if self.quantised:
             index = faiss.IndexIVFPQ(quantiser, self.dimension, self.lists, CODE_BYTES, 8)
             index.pq.cp.niter, index.pq.cp.min_points_per_centroid = KMEANS_ROUNDS, 1

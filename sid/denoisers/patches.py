@@ -1,4 +1,4 @@
-"""The clean patches of one scale. The patch matrix is never built: a patch is its top-left corner."""
+"""The clean patches of one scale. A patch is known by its top-left corner, and not copied out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -30,7 +30,7 @@ class Packed(NamedTuple):
 
 
 def product(left: np.ndarray, right: Packed) -> np.ndarray:
-    """`left @ right` in float32, and zeros up to the padded width. It is quicker where `left` is mostly zeros."""
+    """`left @ right` in float32, with zeros up to the padded width. Zeros in `left` save time."""
     groups = -(-len(left) // ROWS)
     padded = np.zeros((groups * ROWS, left.shape[1]), np.float32)
     padded[: len(left)] = left

@@ -49,20 +49,21 @@ class LatentSpace(PixelSpace):
 
     def decode(self, surface: Surface, window: Canvas) -> np.ndarray:
         step, whole = self.codec.reduction, self.canvas
-        cells = [positions // step for positions in self.inner_positions(window)]
-        wanted = whole.covering(*cells, margin=2)
-        context = whole.covering(*cells, margin=2 + TILE + 2 * OVERLAP)
+        rows, columns = (positions // step for positions in self.inner_positions(window))
+        wanted = whole.covering(rows, columns, margin=2)
+        context = whole.covering(rows, columns, margin=2 + TILE + 2 * OVERLAP)
         latents = surface(context)
         values = _tiled(lambda *at: self._decode(context.read(latents, *at)), wanted, step)
-        return self.levels.decode(resample(values, *map(self._taps, wanted, window)))
+        row_taps, column_taps = map(self._taps, wanted, window)
+        return self.levels.decode(resample(values, row_taps, column_taps))
 
     def learn_preview(self, latents: np.ndarray, source: Picture) -> None:
         """Fit a linear map from a source's latents to its colours."""
         known = _with_ones(resize_to(latents, (64, 64)))
         skip = max(source.size) // 512 + 1
         colours = resize_to(self.levels.encode(source.pixels[::skip, ::skip]), (64, 64))
-        flat = (array.reshape(-1, array.shape[2]) for array in (known, colours))
-        self._preview[:] = [np.linalg.lstsq(*flat, rcond=1e-2)[0].astype(np.float32)]
+        inputs, outputs = (array.reshape(-1, array.shape[2]) for array in (known, colours))
+        self._preview[:] = [np.linalg.lstsq(inputs, outputs, rcond=1e-2)[0].astype(np.float32)]
 
     def preview(self, values: np.ndarray) -> np.ndarray:
         return self.levels.decode(_with_ones(values) @ self._preview[0])
@@ -76,7 +77,7 @@ class LatentSpace(PixelSpace):
         )
 
     def _inner(self, cells: Axis, axis: Axis) -> np.ndarray:
-        """The decoded picture is a little too large: crop it, away from any mirror, or squeeze a ring."""
+        """A decoded picture is a little large: crop it, away from a mirror, or squeeze a ring."""
         length = cells.length * self.codec.reduction
         if axis.edge == "wrap":
             return axis.positions * length // axis.length

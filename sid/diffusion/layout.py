@@ -68,7 +68,7 @@ def _widened(patches: Patches, overhang: int) -> Patches:
 def _displacement(
     cells: Cells, start: float, stop: float, corners: np.ndarray, sides: np.ndarray
 ) -> np.ndarray:
-    """(cells, patches): how far apart the two lie along one axis, each in its own picture's terms."""
+    """(cells, patches): their distance along one axis, each as a fraction of its own picture."""
     room = max((stop - start) * cells.axis.length - cells.size, 1)
     here = ((cells.line.corners - start * cells.axis.length) / room).clip(0, 1)
     return here[:, None] - corners / np.maximum(sides - cells.size, 1)

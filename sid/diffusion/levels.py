@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sid.images.picture import Picture
+from sid.images.samples import white_of
 from sid.parallel import over_rows
 
 # Noise levels are absolute, so a misty picture is brought to one standard contrast.
@@ -90,10 +91,6 @@ class Levels:
     def _centres(self, values: np.ndarray) -> np.ndarray:
         # A whole row of them, because numpy is slow to broadcast along a short last axis.
         return np.tile(np.array(self.centre, np.float32), (values.shape[1], 1))
-
-
-def white_of(dtype: np.dtype) -> float:
-    return 1.0 if dtype.kind == "f" else float(np.iinfo(dtype).max)
 
 
 def _thinned(pixels: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""From finished match fields to pixels, for the sources or for any pictures that line up with them."""
+"""From finished match fields to pixels, for the sources or for pictures aligned with them."""
 
 import math
 from collections.abc import Sequence

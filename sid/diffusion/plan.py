@@ -13,7 +13,7 @@ from sid.images.picture import Picture, Size
 
 @dataclass(frozen=True)
 class Layout:
-    """Extra care on the coarsest scale, where the composition is decided. None of it is the paper's."""
+    """Our additions to the paper on the coarsest scale, where the composition is decided."""
 
     balance: float = 1.0
     """How evenly the source's patches are used, from 0 to 1."""

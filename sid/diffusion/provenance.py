@@ -44,7 +44,7 @@ def origins(step: Step, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
 
 
 def usage(found: np.ndarray, source: int, shape: tuple[int, int]) -> np.ndarray:
-    """How many pixels of a source map came from each pixel of one source, whose `shape` is (H, W)."""
+    """How many pixels of a source map came from each pixel of one (H, W) source."""
     chosen = found[found[..., 0] == source].astype(np.int64)
     flat = chosen[:, 1] * shape[1] + chosen[:, 2]
     return np.bincount(flat, minlength=shape[0] * shape[1]).reshape(shape)

@@ -1,4 +1,4 @@
-"""The one sampling loop (the paper's Algorithms 1 and 2). Tasks differ only in the scales they give it."""
+"""The one sampling loop (the paper's Algorithms 1 and 2). Tasks differ only in their scales."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -66,7 +66,7 @@ def best_draft(scale: Scale, drafts: Drafts, seed: int) -> Iterator[Step]:
         steps = [step for step in run if step.index > 0]
         return drafts.judge(steps[-1].blended), steps
 
-    runs = [descend(scale, derive(seed, "draft", number)) for number in range(drafts.count)]
+    runs = [descend(scale, derive(seed, "draft", draft)) for draft in range(drafts.number)]
     # From pure noise every draft's first estimate is the same, so it need not wait for the verdict.
     yield next(runs[0])
     yield from min(in_parallel(judged, runs), key=lambda verdict: verdict[0])[1]

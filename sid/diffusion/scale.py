@@ -25,7 +25,7 @@ class Anchor(NamedTuple):
 
 
 class Drafts(NamedTuple):
-    count: int
+    number: int
     judge: Callable[[np.ndarray], tuple[float, float]]
     """Scores a finished draft; the lowest is kept."""
 

@@ -1,4 +1,4 @@
-"""Turning a plan into scales, and sampling them: small ones whole, large ones a window at a time."""
+"""Turning a plan into scales and sampling them: small ones whole, large ones by windows."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -75,11 +75,11 @@ class Synthesis:
         scales: list[Scale] = []
         for scale in reversed(self.scales[self.whole_count :]):
             margin = scale.margin + (LINK_MARGIN if scales else 0)
-            positions = (
+            rows, columns = (
                 np.floor(axis.map_to(whole, np.array([axis.start, axis.stop - 1]))).astype(int)
                 for axis, whole in zip(window, scale.canvas, strict=True)
             )
-            window = scale.canvas.covering(*positions, margin)
+            window = scale.canvas.covering(rows, columns, margin)
             scales.insert(0, scale.within(window))
         fields, step = [], self.last
         for step in sample(scales, self.seed, self.last):

@@ -100,7 +100,7 @@ class Canvas(NamedTuple):
         return Canvas(self.rows.covering(rows, margin), self.columns.covering(columns, margin))
 
     def read(self, image: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """The pixels at `rows` by `columns`, edges applied, of an image that lies on this canvas."""
+        """The pixels at `rows` by `columns`, edges applied, of an image on this canvas."""
         return pick(image, self.rows.locate(rows), self.columns.locate(columns))
 
     def unfolded(self, image: np.ndarray) -> np.ndarray:

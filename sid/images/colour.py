@@ -7,7 +7,7 @@ import numpy as np
 from sid.errors import InputError
 from sid.images import profiles
 from sid.images.picture import Picture
-from sid.images.samples import DEPTHS, join_alpha, split_alpha, to_depth, white
+from sid.images.samples import DEPTHS, join_alpha, split_alpha, to_depth, white_of
 
 
 def conform(pictures: Sequence[Picture]) -> list[Picture]:
@@ -63,5 +63,5 @@ def convert(picture: Picture, profile: bytes | None, channels: int, dtype: np.dt
 def _with_alpha(picture: Picture) -> Picture:
     if picture.has_alpha:
         return picture
-    opaque = np.full_like(picture.pixels[..., :1], white(picture.pixels.dtype))
+    opaque = np.full_like(picture.pixels[..., :1], white_of(picture.pixels.dtype))
     return Picture(join_alpha(picture.pixels, opaque), picture.profile, picture.notices)

@@ -14,7 +14,7 @@ def read_mask(mask: ImageLike, size: Size, role: str = "mask") -> np.ndarray:
     picture = read_picture(mask, role)
     if picture.pixels.shape[2] > 4:
         raise InputError(f"{role} has {picture.pixels.shape[2]} channels; a mask has 1 to 4")
-    if not _same_shape(picture.size, size):
+    if not same_shape(picture.size, size):
         raise InputError(
             f"{role} is {picture.size[0]}x{picture.size[1]} but its picture is "
             f"{size[0]}x{size[1]}; they must have the same proportions"
@@ -38,6 +38,6 @@ def _selection(pixels: np.ndarray) -> np.ndarray:
     return to_depth(np.maximum.reduce(list(np.moveaxis(colour, 2, 0))), np.float32)
 
 
-def _same_shape(first: Size, second: Size) -> bool:
+def same_shape(first: Size, second: Size) -> bool:
     """Whether one size is the other scaled, with its sides rounded to whole pixels."""
     return abs(first[0] * second[1] - first[1] * second[0]) < max(*first, *second)

@@ -38,6 +38,6 @@ class Picture:
 
 
 def thinned(picture: Picture, longest_side: int) -> Picture:
-    """Every nth row and column: a quick stand-in, at least `longest_side` long if the picture is."""
+    """Every nth row and column: a quick stand-in, shrunk no further than `longest_side`."""
     skip = max(1, min(max(picture.size) // longest_side, min(picture.size) // 4))
     return Picture(np.ascontiguousarray(picture.pixels[::skip, ::skip]), picture.profile)

@@ -7,7 +7,7 @@ DEPTHS = (np.dtype(np.uint8), np.dtype(np.uint16), np.dtype(np.float32))
 """Shallowest first."""
 
 
-def white(dtype: DTypeLike) -> int:
+def white_of(dtype: DTypeLike) -> int:
     """The value of full brightness, and of full opacity."""
     kind = np.dtype(dtype)
     return 1 if kind.kind == "f" else 256**kind.itemsize - 1
@@ -20,10 +20,10 @@ def to_depth(pixels: np.ndarray, dtype: DTypeLike) -> np.ndarray:
         return pixels
     scaled = pixels.astype(np.float32)
     if target.kind == "f":
-        scaled /= white(pixels.dtype)
+        scaled /= white_of(pixels.dtype)
         return scaled
-    np.clip(scaled, 0, white(pixels.dtype), out=scaled)
-    scaled *= white(target) / white(pixels.dtype)
+    np.clip(scaled, 0, white_of(pixels.dtype), out=scaled)
+    scaled *= white_of(target) / white_of(pixels.dtype)
     return np.rint(scaled, out=scaled).astype(target)
 
 

@@ -12,7 +12,7 @@ from sid.images.decoded import Decoded
 from sid.images.limits import HOW_TO_RAISE, check_pixels, max_pixels
 from sid.images.pillow import decode_tiff, grey_if_neutral
 from sid.images.recipe_text import TIFF_PREFIX
-from sid.images.samples import to_depth, white
+from sid.images.samples import to_depth, white_of
 
 # tifffile's default would hold hundreds of megabytes of tiles on their way through the codec.
 _BUFFER_BYTES = 16 << 20
@@ -104,7 +104,7 @@ def _decode_page(page: tifffile.TiffPage) -> Decoded:
     else:
         pixels = _fill_range(pixels, page.bitspersample)
     if page.photometric == PHOTOMETRIC.MINISWHITE:
-        pixels[..., 0] = white(pixels.dtype) - pixels[..., 0]
+        pixels[..., 0] = white_of(pixels.dtype) - pixels[..., 0]
     return Decoded(
         pixels,
         profile=page.iccprofile,

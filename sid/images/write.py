@@ -11,7 +11,7 @@ from sid.images.formats import BY_EXTENSION, THIN, Format
 from sid.images.opening import PathLike
 from sid.images.picture import Picture, Size
 from sid.images.recipe_text import can_store
-from sid.images.samples import DEPTHS, join_alpha, over_white, split_alpha, white
+from sid.images.samples import DEPTHS, join_alpha, over_white, split_alpha, white_of
 
 
 def check_destination(
@@ -94,7 +94,7 @@ def _fit_alpha(picture: Picture, kind: Format, notices: list[str]) -> Picture:
     colour, alpha = split_alpha(picture.pixels)
     if alpha is None or kind.alpha == "soft":
         return picture
-    translucent = alpha < white(alpha.dtype)
+    translucent = alpha < white_of(alpha.dtype)
     if not translucent.any():
         return Picture(join_alpha(colour, None), picture.profile)
     if kind.alpha == "none":

@@ -14,6 +14,7 @@ from sid.errors import InputError
 DEFAULT_CLIP = (
     "ViT-B-32-quickgelu"  # plain "ViT-B-32" has the wrong activation for OpenAI's weights
 )
+DEFAULT_REPOSITORY = "timm/vit_base_patch32_clip_224.openai"
 
 # Averaging over phrasings keeps the quirks of any one from steering the picture.
 TEMPLATES = (
@@ -46,7 +47,7 @@ class ClipLoss:
         return size if isinstance(size, int) else size[0]
 
     def __call__(self, images: torch.Tensor, prompt: str) -> torch.Tensor:
-        """The mean cosine distance between (N, 3, H, W) `images` in [0, 1] and phrasings of `prompt`."""
+        """The mean cosine distance from (N, 3, H, W) `images` in [0, 1] to `prompt`'s phrasings."""
         config = self.network.visual.preprocess_cfg
         mean, std = (images.new_tensor(config[name])[:, None, None] for name in ("mean", "std"))
         if images.shape[2:] != (self.input_size,) * 2:
@@ -80,9 +81,9 @@ def _load(name: str, device: torch.device) -> ClipLoss:
     except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
         reason = (str(error).strip() or type(error).__name__).splitlines()[0][:120]
         raise InputError(
-            f"cannot load the CLIP weights {Path(name).name!r} ({reason}). On a connected machine run "
-            "`hf download timm/vit_base_patch32_clip_224.openai --local-dir FOLDER`, then give that "
-            "folder as `model` (--model), or set SID_CLIP to it."
+            f"cannot load the CLIP weights {Path(name).name!r} ({reason}). On a connected machine "
+            f"run `hf download {DEFAULT_REPOSITORY} --local-dir FOLDER`, then give that folder as "
+            "`model` (--model), or set SID_CLIP to it."
         ) from error
     return ClipLoss(network.float().eval().requires_grad_(False), tokenizer, device)
 

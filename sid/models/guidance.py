@@ -21,7 +21,7 @@ OCTAVES, SATURATION = 5, 0.5
 
 @dataclass(eq=False)
 class TextGuide:
-    """Works on (H, W, C) arrays in [-1, 1], and remembers the last estimate, so one serves one run."""
+    """Works on (H, W, C) arrays in [-1, 1]. It remembers its last estimate, so serves one run."""
 
     loss: Loss
     prompt: str
@@ -53,7 +53,7 @@ class TextGuide:
         return image
 
     def _direction(self, colour: np.ndarray, key: int) -> np.ndarray:
-        """The gradient on the `fill` share of pixels where it is steepest, as long as the picture there."""
+        """The gradient on its steepest `fill` share of pixels, with the picture's norm there."""
         gradient = self._gradient(colour, np.random.default_rng(key))
         if self.broad:
             gradient = broadened(gradient)

@@ -114,7 +114,7 @@ def _probed(model: Any, device: torch.device) -> Codec:
     reduction = round(PROBE_SIDE / len(latent))
     if latent.shape[0] != latent.shape[1] or reduction < 1 or decoded.shape[2] != 3:
         raise InputError(
-            f"latent: a {PROBE_SIDE} px square came back as {decoded.shape} through {latent.shape}; "
+            f"latent: a {PROBE_SIDE} px square became {latent.shape}, then {decoded.shape}; "
             "the codec must shrink both sides by one whole factor and restore them"
         )
     return Codec(model, device, len(decoded) // len(latent), latent.shape[2])

@@ -54,7 +54,7 @@ class Result:
         return origins
 
     def apply(self, other: ImageLike | Sequence[ImageLike]) -> "Result":
-        """The same rearrangement of a picture that lines up with the source (one for each source)."""
+        """The same rearrangement of a picture aligned with the source (one for each source)."""
         others = other if isinstance(other, list | tuple) else [other]
         companions = read_companions(others, self._synthesis.plan.sources)  # type: ignore[arg-type]
         notices = [notice for picture in companions for notice in picture.notices]

@@ -51,7 +51,7 @@ class Run:
         return self._results[0]
 
     def stop(self) -> None:
-        """From any thread: make the work raise `StoppedError`, without waiting for the next frame."""
+        """From any thread: make the work raise `StoppedError`, even in the middle of a step."""
         self._stop.set()
 
 

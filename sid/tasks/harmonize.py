@@ -6,13 +6,15 @@ from typing import Unpack
 import numpy as np
 from scipy import ndimage
 
-from sid.diffusion.levels import Levels, white_of
+from sid.diffusion.levels import Levels
 from sid.diffusion.plan import Pins, Target
 from sid.errors import InputError
 from sid.images.colour import convert_like
+from sid.images.masks import same_shape
 from sid.images.picture import Picture
 from sid.images.read import ImageLike
 from sid.images.resize import resize_to
+from sid.images.samples import white_of
 from sid.runs.run import Run
 from sid.settings import Options
 from sid.tasks.regions import depth, outside
@@ -62,7 +64,7 @@ def harmonize(
 def _laid_over(edited: Picture, source: Picture) -> Picture:
     """`edited` with the source's size and channels, the source showing through its transparency."""
     (width, height), (source_width, source_height) = edited.size, source.size
-    if abs(width * source_height - height * source_width) > max(*edited.size, *source.size):
+    if not same_shape(edited.size, source.size):
         raise InputError(
             f"edited is {width}x{height}; it must have the shape of the source, "
             f"which is {source_width}x{source_height}"

@@ -1,4 +1,4 @@
-"""The paper's region of interest: part of the picture stays, and the rest is generated around it."""
+"""The paper's region of interest: one part stays, and the rest is generated around it."""
 
 from typing import Unpack
 

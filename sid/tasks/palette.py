@@ -48,7 +48,7 @@ def recoloured(structure: Picture, style: Picture, size: Size, longest_side: int
 
 
 def evenness(style: Picture) -> float:
-    """Near 1 for a texture that is the same all over, and near 0 for a scene of light and dark parts."""
+    """Near 1 for a texture that is alike all over, near 0 for a scene of light and dark parts."""
     small = thinned(style, 3 * PALETTE_SIDE)
     values = Levels.of([small], even_contrast=False).encode(small.pixels)
     broad, fine = (

@@ -42,7 +42,7 @@ def depth(region: np.ndarray) -> float:
 
 
 def patch_that_avoids(request: Request, role: str, mask: np.ndarray, wanted: int) -> int:
-    """The patch size asked for, or the largest up to `wanted` that leaves patches clear of `mask`."""
+    """The patch size asked for, or the largest up to `wanted` that can keep clear of `mask`."""
     asked = request.settings.get("patch_size")
     region = mask > 0
     for size in [asked] if asked else range(wanted, LEAST_PATCH - 1, -2):
@@ -56,7 +56,7 @@ def patch_that_avoids(request: Request, role: str, mask: np.ndarray, wanted: int
 
 
 def clear_shrink(region: np.ndarray, patch_size: int, wanted: float) -> float:
-    """The most, up to `wanted`, that a picture can shrink and keep plenty of patches off `region`."""
+    """How far, up to `wanted`, a picture can shrink and keep many patches off `region`."""
     skip = max(region.shape) // 256 + 1
     small, unpainted = region[::skip, ::skip], 1 - region[::skip, ::skip].mean()
     while wanted > 1:
@@ -71,7 +71,7 @@ def clear_shrink(region: np.ndarray, patch_size: int, wanted: float) -> float:
 
 
 def smoothed_over(picture: Picture, region: np.ndarray) -> np.ndarray:
-    """The pixels, with a boolean region filled from its edge inwards. What was there has no effect."""
+    """The pixels, with a boolean region filled from its edge. What was there has no effect."""
     box, pixels = surroundings(region, 8), picture.pixels
     known = ~region[box][..., None]
     visible = known & (pixels[box][..., -1:] > 0) if picture.has_alpha else known

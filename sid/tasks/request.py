@@ -21,8 +21,14 @@ from sid.settings import LEAST_SIDE, TASKS
 SizeLike = Size | str
 # A mask weaker than this is noise, such as a JPEG's.
 FAINTEST = 0.05
-PAPER_DEFAULTS = {"patch_size": 15, "coarsest": 2.0, "steps": 10, "eta": 0.0}
-LATENT_DEFAULTS = {"patch_size": 7, "coarsest": 2.0, "steps": 20, "eta": 1.0, "rho": 100.0}
+PAPER_DEFAULTS: dict[str, Any] = {"patch_size": 15, "coarsest": 2.0, "steps": 10, "eta": 0.0}
+LATENT_DEFAULTS: dict[str, Any] = {
+    "patch_size": 7,
+    "coarsest": 2.0,
+    "steps": 20,
+    "eta": 1.0,
+    "rho": 100.0,
+}
 
 
 class Request:
@@ -89,7 +95,7 @@ class Request:
     def plan(self, sources: tuple[Picture, ...], size: Size, **parts: Any) -> Plan:
         """A plan with the preset's defaults wherever `parts` is silent."""
         # Past the middle of the range, a patch sees less and less of the picture.
-        wilder = {"coarsest": Plan.coarsest * (1 + 0.5 * self._wildness)}
+        wilder: dict[str, Any] = {"coarsest": Plan.coarsest * (1 + 0.5 * self._wildness)}
         return Plan(sources, size, **((PAPER_DEFAULTS if self.paper else wilder) | parts))
 
     def layout(
@@ -141,7 +147,7 @@ class Request:
         if plan.sources[0].pixels.shape[2] > 4:
             raise InputError("latent cannot be used with a source of more than four channels")
         codec = load_codec(self.settings["latent"], self.settings.get("device", "auto"))
-        return replace(plan, codec=codec, **LATENT_DEFAULTS)  # type: ignore[arg-type]
+        return replace(plan, codec=codec, **LATENT_DEFAULTS)
 
     def _with_fitting_patch(self, plan: Plan) -> Plan:
         room, wanted = min(map(min, [*plan.source_sizes, plan.canvas.size])), plan.patch_size

@@ -37,9 +37,9 @@ def retarget(
     columns: Runs = []
     if protect is not None:
         request.refuse_latent("protect")
-        held = request.mask("protect", protect, picture.size) > 0
-        rows = _spread(held.any(axis=1), plan.size[1], "tall")
-        columns = _spread(held.any(axis=0), plan.size[0], "wide")
+        held: np.ndarray = request.mask("protect", protect, picture.size) > 0
+        rows = _spread(held.max(axis=1), plan.size[1], "tall")
+        columns = _spread(held.max(axis=0), plan.size[0], "wide")
         placements = tuple(
             Placement(top, left, bottom, right, down, across)
             for (top, bottom, down), (left, right, across) in product(rows, columns)

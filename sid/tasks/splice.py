@@ -1,4 +1,4 @@
-"""A first sketch for retargeting: whole strips of the source, dropped or repeated where it shows least."""
+"""Retargeting's first sketch: strips of the source, dropped or repeated where it shows least."""
 
 import numpy as np
 
@@ -22,8 +22,8 @@ def splice(
     """For each of `length` columns, where in `image` to copy from, as a fraction of its width.
 
     Lengths are counted in `STRIPS` to the image's width. The answer runs on in long stretches and
-    jumps where the two sides look alike, the more so with more `fussiness`. `fixed` are (start, stop, shift) of strips that must
-    appear once, so moved.
+    jumps where the two sides look alike, the more so with more `fussiness`. `fixed` are
+    (start, stop, shift) of strips that must appear once, so moved.
     """
     if length > MOST_STRIPS:
         return np.linspace(0, 1, MOST_STRIPS, endpoint=False)
@@ -64,7 +64,7 @@ def _jump_costs(gaps: np.ndarray, growth: int) -> np.ndarray:
 def _cheapest_path(
     stays: np.ndarray, jumps: np.ndarray, jitter: float, random: np.random.Generator
 ) -> np.ndarray:
-    """Viterbi. Jumps cost a little more or less each time, or the best would be taken over and over."""
+    """Viterbi. A jump's cost varies each time, or the best would be taken over and over."""
     totals, previous = stays[0], []
     for stay in stays[1:]:
         options = totals[:, None] + jumps * random.uniform(1, 1 + jitter, STRIPS)

@@ -71,6 +71,6 @@ class Limits:
         for condition, ceiling in ceilings.items():
             if largest > ceiling:
                 raise InputError(
-                    f"the source or the size has {largest:,} pixels; this server's limit{condition} "
-                    f"is {ceiling:,}. Use a smaller one."
+                    f"the source or the size has {largest:,} pixels; this server's "
+                    f"limit{condition} is {ceiling:,}. Use a smaller one."
                 )

@@ -38,7 +38,9 @@ def draw_origins(last: Frame, sources: tuple[Picture, ...], folder: Path) -> Ori
     shade, heat = np.zeros((2, height, width), np.uint8)
     for source, count, left in zip(sources, counts, lefts, strict=True):
         place = np.s_[: count.shape[0], left : left + count.shape[1]]
-        shade[place] = displayed(source, FRAME_SIDE).convert("L").resize(count.shape[::-1])
+        shade[place] = np.asarray(
+            displayed(source, FRAME_SIDE).convert("L").resize(count.shape[::-1])
+        )
         heat[place] = 255 * count / (count + max(1, found[..., 0].size / shapes.prod(axis=1).sum()))
 
     grey = Image.fromarray(shade).convert("RGB")

@@ -1,4 +1,4 @@
-"""The half of a tab that shows results: the picture, its status, the gallery and what lies inside."""
+"""The half of a tab that shows results: the picture, its status, the gallery, the inspectors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -98,7 +98,7 @@ class Outcome:
                     [(view.capitalize(), view) for view in VIEWS],
                     value="blended",
                     label="View",
-                    info="The denoiser's input, its answer, and that answer over the coarser scale.",
+                    info="The denoiser's input, its answer, and that over the coarser scale.",
                 )
                 animate = gr.Button("Make an animation")
                 self.animation = gr.File(label="Animation", visible=False, interactive=False)
@@ -157,7 +157,7 @@ class Outcome:
             raise FileNotFoundError
         history.shown, steps, origins = result, len(result.recording.labels), result.origins
         label = "Result, repeated" if result.repeat else "Result"
-        visible = "hidden" if self.slider else True
+        visible: Any = "hidden" if self.slider else True
         updates: Updates = {
             self.picture: gr.update(
                 value=result.repeat or result.preview, label=label, visible=visible

@@ -57,6 +57,6 @@ def _connect_sending(
         loaded = pane.load(inputs[history].current().file, inputs[pane.view])
         return dict(zip(pane.outputs, loaded, strict=True)) | {tabs: gr.Tabs(selected=title)}
 
-    inputs = {menu, history, *(pane.view for pane in panes)}
+    inputs: set[Any] = {menu, history, *(pane.view for pane in panes)}
     outputs = [tabs, *(output for pane in panes for output in pane.outputs)]
     menu.select(reporting(send), inputs, outputs, **QUICK).then(lambda: SEND, None, menu, **QUICK)

@@ -64,7 +64,7 @@ def stream(order: Order, limits: Limits) -> Generator[Glimpse | Finished, None, 
             pace = min(HEARTBEAT, max(QUICKEST_PACE, elapsed / 8)) if previewing else HEARTBEAT
             if shown_at < 0 or (elapsed - shown_at >= pace and updates.empty()):
                 image = latest.preview if previewing else None
-                path = image and previews.saved(image, folder / f"frame-{elapsed:.3f}")
+                path = previews.saved(image, folder / f"frame-{elapsed:.3f}") if image else None
                 latest, shown_at = replace(latest, preview=None), elapsed
                 yield Glimpse(latest.share, latest.activity, path, latest.seed)
     finally:

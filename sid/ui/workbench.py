@@ -59,7 +59,7 @@ class Workbench:
             self.outcome.seed,
             self.recipe,
         }
-        runs = [
+        runs: list[Any] = [
             button.click(
                 partial(self._run, same_seed=button is again),
                 inputs,

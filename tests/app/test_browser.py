@@ -320,7 +320,8 @@ def test_a_dark_phone_screen_can_drop_a_file_and_run(visit):
     assert visitor.page.evaluate("document.body.classList.contains('dark')")
     data = list(visitor.file(photo(size=(50, 40))).read_bytes())
     dropped = visitor.page.evaluate_handle(
-        "b => { const t = new DataTransfer(); t.items.add(new File([new Uint8Array(b)], 'x')); return t; }",
+        "b => { const t = new DataTransfer();"
+        "t.items.add(new File([new Uint8Array(b)], 'x')); return t; }",
         data,
     )
     visitor.tab.locator(".pane-picture").dispatch_event("drop", {"dataTransfer": dropped})

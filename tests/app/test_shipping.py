@@ -38,7 +38,8 @@ def GPU(duration):
         def forked(*arguments):
             print("asked for the GPU", flush=True)
             ours, theirs = multiprocessing.Pipe()
-            multiprocessing.get_context("fork").Process(target=child, args=(theirs, pickle.dumps(arguments))).start()
+            fork = multiprocessing.get_context("fork")
+            fork.Process(target=child, args=(theirs, pickle.dumps(arguments))).start()
             while (item := ours.recv()) is not None:
                 if isinstance(item, Exception):
                     raise RuntimeError(type(item).__name__)

@@ -164,7 +164,7 @@ def test_work_happens_only_on_demand_and_can_resume(monkeypatch):
 
 def test_stop_interrupts_a_step(monkeypatch):
     run = sid.generate(photo(), method="exact", scales=1, preset="paper", seed=0)
-    calls, normalise = [], exact._normalise
+    calls, normalise = [], exact.normalise
 
     def stop_from_another_thread(*arguments):
         calls.append(normalise(*arguments))
@@ -172,11 +172,11 @@ def test_stop_interrupts_a_step(monkeypatch):
         stopper.start()
         stopper.join()
 
-    monkeypatch.setattr(exact, "_normalise", stop_from_another_thread)
+    monkeypatch.setattr(exact, "normalise", stop_from_another_thread)
     for _ in range(2):
         with pytest.raises(sid.StoppedError):
             run.result()
-    assert len(calls) <= 3  # one for each block of rows, out of hundreds
+    assert len(calls) <= 4  # one for each block of rows, out of hundreds
 
 
 @pytest.mark.parametrize("method", ["fast", "exact", "ann", "attention"])

@@ -35,8 +35,8 @@ class TextStyleTab(Tab):
 
     def extras(self) -> dict[str, Any]:
         gr.Markdown(
-            "Paint a region to restyle only that. This tab needs CLIP: unless the server already has "
-            "it, the first run downloads about 600 MB. Without a GPU a run takes about half a minute."
+            "Paint a region to restyle only that. This tab needs CLIP: unless the server has it, "
+            "the first run downloads about 600 MB. Without a GPU a run takes up to half a minute."
         )
         return {"mask": controls.file_instead("mask")}
 

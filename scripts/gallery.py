@@ -1,0 +1,130 @@
+"""Make the pictures in docs/pictures from the examples: python scripts/gallery.py"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import sid
+from sid.ui.strokes import draw, stroke
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT / "benchmarks"))
+from sheets import contact_sheet  # noqa: E402
+
+PICTURES = ROOT / "docs" / "pictures"
+Row = list[tuple[str, Image.Image]]
+
+
+def example(name: str) -> Image.Image:
+    return Image.open(ROOT / "assets" / name)
+
+
+def made(run: sid.Run, repeat: tuple[int, int] = (1, 1)) -> Image.Image:
+    return Image.fromarray(np.tile(run.result().pixels, (*repeat, 1)).squeeze())
+
+
+def painted(picture: Image.Image, layer: np.ndarray, opacity: float = 0.55) -> Image.Image:
+    faded = Image.fromarray((layer * (1, 1, 1, opacity)).astype(np.uint8))
+    return Image.alpha_composite(picture.convert("RGBA"), faded)
+
+
+def applications() -> dict[str, Row]:
+    peaks, hills, stream = map(example, ("peaks.jpg", "hills.jpg", "stream.jpg"))
+    dandelions, gravel, letter = map(example, ("dandelions.jpg", "gravel.png", "letter.png"))
+    fir = draw([stroke(0.045, (0.745, 0.47), (0.74, 0.64), colour="#ff2d87")], hills.size)
+    head = draw([stroke(0.18, (0.285, 0.34), colour="#ff2d87")], dandelions.size)
+    snow = draw(
+        [stroke(0.035, (0.55, 0.85), (0.7, 0.8), (0.85, 0.86), colour="#e6e8f0")], peaks.size
+    )
+    return {
+        "generate": [
+            ("source", hills),
+            *((f"generate, seed {s}", made(sid.generate(hills, seed=s))) for s in range(3)),
+        ],
+        "variation": [
+            ("source", peaks),
+            *(
+                (f"variation {v}", made(sid.generate(peaks, seed=0, variation=v)))
+                for v in (0, 0.25, 0.5, 1)
+            ),
+        ],
+        "retarget": [
+            ("source, protected", painted(dandelions, head)),
+            ("retarget, narrower", made(sid.retarget(dandelions, (576, 576), head, seed=0))),
+            ("retarget, wider", made(sid.retarget(dandelions, (1800, 576), head, seed=0))),
+        ],
+        "patterns": [
+            ("source", stream),
+            ("symmetrize", made(sid.symmetrize(stream, seed=0))),
+            ("source", gravel),
+            ("tile, shown 3x3", made(sid.tile(gravel, seed=0), (3, 3))),
+            ("analogy: a letter in gravel", made(sid.analogy(letter, gravel, seed=0))),
+        ],
+        "analogy": [
+            ("structure", letter),
+            ("style", dandelions),
+            *(
+                (f"analogy, strength {s}", made(sid.analogy(letter, dandelions, s, seed=0)))
+                for s in (0.2, 0.5, 0.8)
+            ),
+        ],
+        "regions": [
+            ("painted", painted(hills, fir)),
+            ("remove", made(sid.remove(hills, fir, seed=0))),
+            ("painted", painted(peaks, snow, 1)),
+            ("harmonize", made(sid.harmonize(peaks, snow, seed=0))),
+        ],
+        "canvas": [
+            ("painted", painted(dandelions, head)),
+            ("keep", made(sid.keep(dandelions, head, seed=0))),
+            ("extend, on both sides", made(sid.extend(hills, (1920, 852), seed=0))),
+        ],
+    }
+
+
+def presets() -> list[Row]:
+    names = "hills.jpg", "peaks.jpg", "dandelions.jpg", "brushes.jpg", "galaxies.jpg"
+    return [
+        [("source", picture)]
+        + [
+            (f"{preset}, seed {seed}", made(sid.generate(picture, seed=seed, preset=preset)))
+            for preset in ("paper", "default")
+            for seed in (0, 1)
+        ]
+        for picture in map(example, names)
+    ]
+
+
+def guided() -> Row:
+    """Text style's loop, with an ImageNet class score where CLIP would be."""
+    import timm
+    import torch
+
+    network = timm.create_model("resnet18.a1_in1k", pretrained=True).eval().requires_grad_(False)
+    mean, std = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
+    classes = {"zebra": 340, "daisy": 985}
+
+    def loss(images: torch.Tensor, prompt: str) -> torch.Tensor:
+        return -network((images - mean) / std)[:, classes[prompt]].mean()
+
+    source = example("rocket.jpg")
+    styled = (
+        (f"ResNet-18's {name}", made(sid.stylize(source, name, model=loss, seed=0, device="cpu")))
+        for name in classes
+    )
+    return [("source", source), *styled]
+
+
+if __name__ == "__main__":
+    rows = applications()
+    sheets = {
+        "overview": [rows[name] for name in ("generate", "retarget", "patterns", "regions")],
+        "gallery": list(rows.values()),
+        "presets": presets(),
+        "guided": [guided()],
+    }
+    PICTURES.mkdir(exist_ok=True)
+    for name, sheet in sheets.items():
+        contact_sheet(sheet).save(PICTURES / f"{name}.jpg", quality=86)
