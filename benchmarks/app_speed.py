@@ -39,7 +39,7 @@ def clicking(page: Page) -> None:
         times.append(page.evaluate(TIMED_CLICK, 3))
         page.wait_for_timeout(1000)
     first, last = (statistics.median(each) for each in zip(*times[1:], strict=True))
-    report("click to finished picture, 1200x900", f"{first:.2f} s", first <= 1.5, "1.5 s")
+    report("click to finished picture, 1280x852", f"{first:.2f} s", first <= 1.5, "1.5 s")
     report("  to all three variations", f"{last:.2f} s")
 
 

@@ -1,8 +1,11 @@
 """The `sid` command. The engine is imported only once the arguments are known to be good."""
 
 import argparse
+import logging
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 from sid.errors import InputError
@@ -35,7 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         else:
             from sid.command import run_command
 
-            run_command(command, arguments)
+            with _hushed():
+                run_command(command, arguments)
     except (InputError, MemoryError) as error:
         message = str(error) if isinstance(error, InputError) else "not enough memory for this size"
         print("sid: error:", *message.splitlines(), file=sys.stderr)
@@ -44,6 +48,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("sid: stopped", file=sys.stderr)
         return 130
     return 0
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """The model libraries log and warn of what our one line then says."""
+    logging.disable(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _with_task(argv: Sequence[str]) -> list[str]:

@@ -46,6 +46,8 @@ def _run(name: str, arguments: dict[str, Any]) -> None:
         role: _read(role, arguments[role]) for role in task.pictures + task.masks if arguments[role]
     }
     companions = [read_picture(path, "companion") for path in maps]
+    if sys.stderr.isatty() and not quiet and (name == "stylize" or settings.get("latent")):
+        _tell("loading the model, which is downloaded on first use")
     for seed, paths in zip(seeds, destinations, strict=True):
         run: Run = getattr(sid, name)(**inputs, **settings, seed=seed)
         sources = run._synthesis.plan.sources

@@ -1,5 +1,7 @@
 """The errors `sid` raises on purpose."""
 
+import textwrap
+
 
 class InputError(ValueError):
     """A picture, mask, setting or path cannot be used. The message names the cause."""
@@ -7,3 +9,8 @@ class InputError(ValueError):
 
 class StoppedError(RuntimeError):
     """A run was stopped before it finished."""
+
+
+def reason_for(error: Exception) -> str:
+    """Another library's message, short enough to quote inside one line of ours."""
+    return textwrap.shorten(str(error), 100, placeholder="...") or type(error).__name__

@@ -266,7 +266,7 @@ TASKS = {
             "prompt": Text(
                 "The look to aim for.", r"(?=.*\S).{1,500}", "1 to 500 characters of text"
             ),
-            "strength": Number("How hard the prompt pushes.", 0, 2),
+            "strength": Number("How hard the prompt pushes; 1 by default.", 0, 10),
             "fill": Number("The share of the pixels that each step may change.", 0.01, 1),
             "model": Model("An open_clip model's name or folder.", ("__call__",)),
         },

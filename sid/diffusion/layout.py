@@ -12,7 +12,7 @@ from sid.diffusion.plan import Layout
 from sid.images.canvas import Canvas
 
 # What a `Layout`'s strengths of 1 come to: costs in nats, and a fraction of the height.
-PULL, SIDEWAYS_PULL, LARGEST_RISE = 20.0, 1.2, 0.4
+PULL, SIDEWAYS_PULL, LARGEST_RISE = 20.0, 1.2, 0.5
 # A draft is a near-copy if this share of its pixels is this close to the source's.
 COPY_SHARE, COPY_GAP = 0.5, 0.2
 DIRECTIONS, QUANTILES = 32, 128
@@ -37,7 +37,13 @@ def layout_denoiser(
     # All drafts share one random leaning, or choosing the best would make every seed alike.
     random = np.random.default_rng(key)
     rise, turn = LARGEST_RISE * random.uniform(-1, 1), random.uniform(0.15, 0.85)
-    row_costs = PULL * layout.row_pull * (rows + layout.wander * rise) ** 2
+    # Height means little in a texture, and holding to it there makes the same rows repeat.
+    layering = min(1.0, 2 * _layering(patches))
+    stretch = max(1.0, (bottom - top) * grid.canvas.rows.length / heights.max())
+    rises = layout.wander * layering * rise * np.sin(np.linspace(0.3, np.pi - 0.3, len(rows)))
+    row_costs = (
+        PULL * layout.row_pull * layering ** (3 - 3 / stretch) * (rows + rises[:, None]) ** 2
+    )
     column_costs = PULL * layout.column_pull * columns**2
     angles = 2 * np.pi * (columns * (1 - grid.size / widths.max()) + turn)
     column_costs -= SIDEWAYS_PULL * layout.wander * np.cos(angles)
@@ -52,6 +58,15 @@ def layout_denoiser(
         column_costs[-1, corners[:, 1] > widths - grid.size] = FORBIDDEN
     costs = (row_costs[:, None] + column_costs).reshape(grid.count, -1)
     return BalancedDenoiser(widened.gather(widened.corners), corners, costs, layout.balance)
+
+
+def _layering(patches: Patches) -> float:
+    """The share of the sources' variance that height alone explains."""
+    shares = [
+        im.mean(axis=1).var(axis=0).sum() / (im.var(axis=(0, 1)).sum() + 1e-12)
+        for im in patches.images
+    ]
+    return float(np.mean(shares))
 
 
 def _widened(patches: Patches, overhang: int) -> Patches:

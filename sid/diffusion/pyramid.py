@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sid.denoisers.patches import Patches
+from sid.denoisers.patches import FREE, Patches
 from sid.diffusion.plan import Plan
 from sid.errors import InputError
 from sid.images.picture import Size
@@ -71,11 +71,16 @@ def patch_pyramid(
     return [Patches.of(level, patch_size) for level in zip(*each, strict=True)]
 
 
-def barring(patches: Patches, corners: np.ndarray, status: int) -> Patches:
-    """`patches` with the chosen corners of the first source withheld, unless that leaves none."""
+def barring(patches: Patches, corners: np.ndarray, status: int, least: float) -> Patches:
+    """`patches` with the chosen corners of the first source withheld.
+
+    None are, unless more than the `least` share would be left.
+    """
     marked = patches.status.copy()
     marked[: corners.shape[0], : corners.shape[1]][corners] = status
-    return patches if marked.all() else replace(patches, status=marked, indexes={})
+    return (
+        patches if (marked == FREE).mean() <= least else replace(patches, status=marked, indexes={})
+    )
 
 
 _recent: OrderedDict[Hashable, list[Patches]] = OrderedDict()

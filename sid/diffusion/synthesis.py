@@ -129,7 +129,11 @@ class Synthesis:
             masks = self._mask_pyramid(plan.pins.mask)
             pins = held = list(map(self._pins, levels, masks, self.canvases))
             if plan.pins.exclusive:
-                levels = [pyramid.barring(each.patches, each.corners, RESERVED) for each in held]
+                # A coarse scale needs enough patches to make a picture; the finest has the last word.
+                levels = [
+                    pyramid.barring(each.patches, each.corners, RESERVED, 0.1 * (factor > 1))
+                    for each, factor in zip(held, self.factors, strict=True)
+                ]
         scales = [
             replace(configure(plan, index, canvas, patches, self.seed), pins=pins[index])
             for index, (canvas, patches) in enumerate(zip(self.canvases, levels, strict=True))
@@ -164,7 +168,7 @@ class Synthesis:
 
     def _voided(self, patches: Patches, mask: np.ndarray, factor: float) -> Patches:
         corners = touching(mask > (0.3 if factor > 1 else 0), patches.size, patches.size)
-        return pyramid.barring(patches, corners, VOID)
+        return pyramid.barring(patches, corners, VOID, 0)
 
     def _pins(self, patches: Patches, mask: np.ndarray, canvas: Canvas) -> ScalePins:
         assert self.plan.pins is not None

@@ -9,7 +9,7 @@ from typing import Any
 import torch
 from torch.nn import functional
 
-from sid.errors import InputError
+from sid.errors import InputError, reason_for
 
 DEFAULT_CLIP = (
     "ViT-B-32-quickgelu"  # plain "ViT-B-32" has the wrong activation for OpenAI's weights
@@ -79,7 +79,7 @@ def _load(name: str, device: torch.device) -> ClipLoss:
         )
         tokenizer = open_clip.get_tokenizer(architecture)
     except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
-        reason = (str(error).strip() or type(error).__name__).splitlines()[0][:120]
+        reason = reason_for(error)
         raise InputError(
             f"cannot load the CLIP weights {Path(name).name!r} ({reason}). On a connected machine "
             f"run `hf download {DEFAULT_REPOSITORY} --local-dir FOLDER`, then give that folder as "

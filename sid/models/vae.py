@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from sid.errors import InputError
+from sid.errors import InputError, reason_for
 from sid.models.devices import resolve_device
 
 DEFAULT_VAE = "madebyollin/taef1"
@@ -84,7 +84,7 @@ def load_vae(name: str) -> Any:
             raise ValueError(f"it is a {config.get('_class_name')}, not an {' or '.join(kinds)}")
         vae = kind.from_pretrained(name, subfolder=subfolder, low_cpu_mem_usage=False)
     except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
-        reason = (str(error).strip() or type(error).__name__).splitlines()[0]
+        reason = reason_for(error)
         raise InputError(
             f"latent: cannot load the autoencoder {name!r} ({reason}). Fetch it on a connected "
             f"machine with `hf download {DEFAULT_VAE} --local-dir FOLDER` and give that folder."

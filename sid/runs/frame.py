@@ -44,4 +44,9 @@ class Frame:
         if shrink <= 1:
             return self._space.preview(canvas.unfolded(values))
         width, height = (max(1, round(side / shrink)) for side in canvas.size)
+        if name == "noisy":  # filtering would average the noise away
+            rows, columns = (
+                np.arange(n) * a.length // n for n, a in zip((height, width), canvas, strict=True)
+            )
+            return self._space.preview(canvas.read(values, rows, columns))
         return self._space.preview(resize(values, canvas, Canvas.whole((width, height))))

@@ -172,8 +172,8 @@ class Outcome:
             self.view: "blended",
             self.step_picture: self._scrub(history, steps, "blended"),
             self.animation: gr.update(value=None, visible=False),
-            self.origins: origins.map,
-            self.key: origins.key,
+            self.origins: gr.update(value=origins.map),
+            self.key: gr.update(value=origins.key),
             self.heat: gr.update(
                 value=origins.heat, label=f"Patch usage, entropy {origins.entropy:.2f}"
             ),

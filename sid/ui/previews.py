@@ -8,7 +8,7 @@ from PIL import Image
 from sid.images.colour import for_display
 from sid.images.picture import Picture, thinned
 
-FRAME_SIDE, SCREEN_SIDE, THUMBNAIL_SIDE = 384, 1600, 160
+FRAME_SIDE, SCREEN_SIDE, THUMBNAIL_SIDE = 320, 1600, 160
 
 
 def displayed(picture: Picture, longest_side: int) -> Image.Image:

@@ -31,9 +31,13 @@ class Recorder:
                 self._steps, self._every = self._steps[::2], 2 * self._every
             elif self._steps and (self._seen - 1) % self._every:
                 self._steps.pop()  # it was kept only in case it was the last
-            views = VIEWS if every_view else VIEWS[-1:]
+            views: dict[View, Image.Image] = dict.fromkeys(VIEWS, self._picture(frame, "blended"))
+            if every_view:
+                views["noisy"] = self._picture(frame, "noisy")
+            if every_view and frame._step.denoised is not frame._step.blended:
+                views["denoised"] = self._picture(frame, "denoised")
             label = f"Scale {frame.scale + 1}, step {frame.step + 1}, noise {frame.sigma:.2f}"
-            self._steps.append((label, {view: self._picture(frame, view) for view in views}))
+            self._steps.append((label, views))
             self._seen += 1
         return self._steps[-1][1]["blended"]
 

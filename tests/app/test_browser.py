@@ -207,6 +207,9 @@ def test_generate_matches_the_library_and_can_be_looked_into(visit):
     visitor.press("Where it came from")
     expect(visitor.tab.get_by_text(re.compile(r"entropy 0\.\d\d"))).to_be_visible()
 
+    for name in ("origins", "key", "usage"):
+        expect(visitor.tab.locator(f"img[src$='{name}.jpg']")).to_be_visible()
+
     visitor.choose("Send to", "ROI painting")
     expect(visitor.page.locator("#tab-remove .pane-label")).to_contain_text("200 × 90")
     expect(visitor.page.locator("#tab-remove")).to_be_visible()

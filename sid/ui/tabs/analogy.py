@@ -15,11 +15,11 @@ class AnalogyTab(Tab):
     slots = (Slot("structure"), Slot("style"))
     compares = True
     examples = (
-        Example(("letter.png", "stream.jpg")),
+        Example(("letter.png", "dandelions.jpg")),
         Example(("peaks.jpg", "hills.jpg")),
         Example(("letter.png", "gravel.png")),
         Example(("letter.png", "brushes.jpg")),
-        Example(("letter.png", "dandelions.jpg")),
+        Example(("letter.png", "stream.jpg")),
     )
 
     def controls(self) -> dict[str, Any]:

@@ -15,8 +15,8 @@ class GenerateTab(Tab):
     examples = tuple(
         Example((name,))
         for name in (
-            "peaks.jpg",
             "hills.jpg",
+            "peaks.jpg",
             "stream.jpg",
             "dandelions.jpg",
             "brushes.jpg",
