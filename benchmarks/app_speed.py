@@ -13,9 +13,9 @@ from serving import launch_chromium, serving
 
 import sid
 from sid.ui.limits import Limits
+from sid.ui.orders import Order
 from sid.ui.storage import temporary_storage
 from sid.ui.streaming import stream
-from sid.ui.work import Order
 
 # Clicks, and resolves with the seconds until a finished picture shows and until all are listed.
 TIMED_CLICK = """count => new Promise(resolve => {

@@ -95,6 +95,7 @@ def applications() -> None:
             "analogy": (other, source),
             "keep": (source, mask),
             "remove": (source, mask),
+            "remove, a speck": (source, np.hypot(columns - 90, rows - 90) < 4),
             "harmonize": (source, edited),
             "extend": (narrow, size),
         }

@@ -37,9 +37,14 @@ class ExactDenoiser:
             return Estimate(fold_patches(grid, self.patches.mean[None]), field)
         query, source = grid.padded(noisy), self._wrapped()
         rows, columns = grid.shape
+        # An even number of equal bands, so that two threads finish together.
+        bands = 1 if rows <= BLOCK_ROWS else 2 * -(-rows // (2 * BLOCK_ROWS))
         blocks = [
-            (slice(y, min(y + BLOCK_ROWS, rows)), slice(x, min(x + BLOCK_COLUMNS, columns)))
-            for y in range(0, rows, BLOCK_ROWS)
+            (
+                slice(rows * band // bands, rows * (band + 1) // bands),
+                slice(x, min(x + BLOCK_COLUMNS, columns)),
+            )
+            for band in range(bands)
             for x in range(0, columns, BLOCK_COLUMNS)
         ]
         parts = in_parallel(
@@ -88,7 +93,7 @@ def _denoise_block(
     for part in range(size):
         column_shares[part, part : part + columns] = grid.columns.exact_shares[xs, part]
     for shares in (row_shares, column_shares):
-        shares[shares < 1e-9] = 0  # their products would be denormal, which is slow
+        shares[shares < 2e-6] = 0  # too small to show, and a tap saved
     # Each row has zeros to its left for the filter to read.
     weights = aligned_zeros(rows + 2, -(-size // LANES) * LANES + pitch)
     for dy in np.flatnonzero(matters.any(axis=1)).tolist():

@@ -200,7 +200,7 @@ def _spread_down(
         count = 0
         for row in range(max(0, y - len(starts) + 1), min(len(live), y + 1)):
             starts[count], shares[count] = row * pitch, row_shares[row, y - row]
-            count += live[row]
+            count += live[row] and shares[count] > 0
         there = (y + dy) % planes.shape[1] * planes.shape[2] + dx
         for x in range(0, pitch - LANES if count else 0, STRIP):
             a = b = c = d = splat(0)

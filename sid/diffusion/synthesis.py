@@ -1,4 +1,4 @@
-"""Turning a plan into scales and sampling them: small ones whole, large ones by windows."""
+"""Sampling a plan: its small scales whole, and its large ones a window at a time."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,15 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from sid.denoisers.field import Field
-from sid.denoisers.patches import RESERVED, VOID, Patches
+from sid.denoisers.patches import Patches
 from sid.diffusion import pyramid
+from sid.diffusion.assembly import assemble
 from sid.diffusion.latent import LatentSpace
 from sid.diffusion.levels import Levels
-from sid.diffusion.methods import configure
-from sid.diffusion.pins import ScalePins, touching
-from sid.diffusion.plan import Placement, Plan
+from sid.diffusion.plan import Plan
 from sid.diffusion.sampler import Step, sample
-from sid.diffusion.scale import Anchor, Scale
+from sid.diffusion.scale import Scale
 from sid.diffusion.space import PixelSpace
 from sid.errors import InputError
 from sid.images.canvas import Canvas
@@ -83,7 +82,8 @@ class Synthesis:
             scales.insert(0, scale.within(window))
         fields, step = [], self.last
         for step in sample(scales, self.seed, self.last):
-            fields += [step.field] * step.ends_scale
+            if step.ends_scale:
+                fields.append(step.field)
         assert step is not None
         return fields, step
 
@@ -117,71 +117,9 @@ class Synthesis:
     @cached_property
     def scales(self) -> list[Scale]:
         plan = self.plan
-        geometry = tuple(self.plan.source_sizes), tuple(self.factors), plan.patch_size
+        geometry = tuple(plan.source_sizes), tuple(self.factors), plan.patch_size
         key = tuple(source.digest for source in plan.sources), self.space, geometry
         levels = pyramid.shared(key, lambda: self.patch_pyramid(self.space, plan.sources))
         if isinstance(self.space, LatentSpace):
             self.space.learn_preview(levels[-1].images[0], plan.sources[0])
-        if plan.void is not None:
-            levels = list(map(self._voided, levels, self._mask_pyramid(plan.void), self.factors))
-        pins: Sequence[ScalePins | None] = [None] * len(levels)
-        if plan.pins:
-            masks = self._mask_pyramid(plan.pins.mask)
-            pins = held = list(map(self._pins, levels, masks, self.canvases))
-            if plan.pins.exclusive:
-                # A coarse scale needs enough patches to make a picture; the finest has the last word.
-                levels = [
-                    pyramid.barring(each.patches, each.corners, RESERVED, 0.1 * (factor > 1))
-                    for each, factor in zip(held, self.factors, strict=True)
-                ]
-        scales = [
-            replace(configure(plan, index, canvas, patches, self.seed), pins=pins[index])
-            for index, (canvas, patches) in enumerate(zip(self.canvases, levels, strict=True))
-        ]
-        if plan.guide:
-            scales[-1] = replace(scales[-1], guide=plan.guide())
-        return self._aimed(scales)
-
-    def _aimed(self, scales: list[Scale]) -> list[Scale]:
-        """Give the coarse scales their copies of the target."""
-        target = self.plan.target
-        if target is None:
-            return scales
-        held = min(target.held_scales, self.whole_count) if target.hold else 0
-        smaller = self.canvases[0].resized(pyramid.shrunk(self.canvases[0].size, 2))
-        canvases = [smaller, *self.canvases[: max(1, held - 1)]]
-        pixels = target.picture.pixels
-        images = pyramid.reductions(self.space.encode(pixels), [c.size for c in canvases])
-        for index in range(held):
-            anchor = Anchor(images[index], canvases[index], target.hold)
-            scales[index] = replace(scales[index], target=anchor)
-        inverter = None
-        if target.inverted:
-            own = Patches.of([images[1]], self.plan.patch_size)
-            inverter = configure(replace(self.plan, layout=None), 0, canvases[1], own, self.seed)
-        scales[0] = replace(scales[0], start=images[1], inverter=inverter)
-        return scales
-
-    def _mask_pyramid(self, mask: np.ndarray) -> list[np.ndarray]:
-        sizes = [pyramid.shrunk(self.plan.source_sizes[0], factor) for factor in self.factors]
-        return [level[..., 0].clip(0, 1) for level in pyramid.reductions(mask[..., None], sizes)]
-
-    def _voided(self, patches: Patches, mask: np.ndarray, factor: float) -> Patches:
-        corners = touching(mask > (0.3 if factor > 1 else 0), patches.size, patches.size)
-        return pyramid.barring(patches, corners, VOID, 0)
-
-    def _pins(self, patches: Patches, mask: np.ndarray, canvas: Canvas) -> ScalePins:
-        assert self.plan.pins is not None
-        width, height = self.plan.source_sizes[0]
-        x, y = mask.shape[1] / width, mask.shape[0] / height
-        placements = tuple(
-            Placement(
-                *(round(value * ratio) for value, ratio in zip(place, (y, x) * 3, strict=True))
-            )
-            for place in self.plan.pins.placements
-        )
-        # On coarse scales a whole patch's reach would pin, or reserve, most of the picture.
-        reach = patches.size if canvas is self.canvases[-1] else patches.size // 5
-        return ScalePins(
-            patches, mask, placements, min(reach, patches.size // 2), self.plan.pins.bleeds
-        )
+        return assemble(plan, levels, self.canvases, self.space, self.seed)

@@ -14,7 +14,7 @@ from sid.images.masks import same_shape
 from sid.images.picture import Picture
 from sid.images.read import ImageLike
 from sid.images.resize import resize_to
-from sid.images.samples import white_of
+from sid.images.samples import join_alpha, split_alpha, to_depth, white_of
 from sid.runs.run import Run
 from sid.settings import Options
 from sid.tasks.regions import depth, outside
@@ -70,17 +70,27 @@ def _laid_over(edited: Picture, source: Picture) -> Picture:
             f"which is {source_width}x{source_height}"
         )
     edited = convert_like(edited, source)
-    pixels, white = edited.pixels, white_of(source.pixels.dtype)
+    pixels = edited.pixels
     if edited.size != source.size:
         levels = Levels.of([edited], even_contrast=False)
         pixels = levels.decode(resize_to(levels.encode(pixels), source.size))
-    if edited.has_alpha and not source.has_alpha:
-        cover = pixels[..., -1:] / np.float32(white)
-        mixed = source.pixels + cover * (pixels[..., :-1] - source.pixels.astype(np.float32))
-        pixels = (mixed if white == 1 else mixed.round()).astype(pixels.dtype)
-    elif source.has_alpha and not edited.has_alpha:
+    if edited.has_alpha:
+        pixels = _over(pixels, source)
+    elif source.has_alpha:
         pixels = np.dstack([pixels, source.pixels[..., -1]])
     return replace(source, pixels=pixels)
+
+
+def _over(layer: np.ndarray, source: Picture) -> np.ndarray:
+    """Where the layer's alpha is the source's own, it is an edited copy and replaces the source."""
+    unit = to_depth(source.pixels, np.float32)
+    (colour, cover), (below, opacity) = split_alpha(to_depth(layer, np.float32)), split_alpha(unit)
+    assert cover is not None
+    showing = 1 - cover if opacity is None else (1 - cover) * opacity * (cover != opacity)
+    mixed = np.where(
+        cover > 0, (colour * cover + below * showing) / (cover + showing + 1e-12), below
+    )
+    return to_depth(join_alpha(mixed, None if opacity is None else cover + showing), layer.dtype)
 
 
 def _differences(edited: Picture, source: Picture) -> np.ndarray:

@@ -25,17 +25,19 @@ def remove(source: ImageLike, mask: ImageLike, **options: Unpack[Options]) -> Ru
     patch_size = patch_that_avoids(request, "mask", hole, 11)
     # Blanked first, so that the object cannot tint the coarse scales either.
     blanked = replace(picture, pixels=smoothed_over(picture, hole))
+    # Coarse enough for a patch to reach across the hole, and no coarser.
+    shrink = clear_shrink(hole, patch_size, 2.5 * depth(hole) / patch_size)
     plan = request.plan(
         (blanked,),
         picture.size,
-        # Coarse enough for a patch to reach across the hole, and no coarser.
-        largest_shrink=clear_shrink(hole, patch_size, 2.5 * depth(hole) / patch_size),
+        largest_shrink=shrink,
         target=Target(blanked, sigma=0.6 + 0.4 * request.variation),
         pins=Pins.in_place(picture, outside(hole, BAND)),
         void=hole.astype(np.float32),
         patch_size=patch_size,
         layout=None if request.paper else Layout(balance=0),
-        steps=8,
+        # A small hole makes the coarsest scale large, but has no layout to work out.
+        steps=8 if hole.size / shrink**2 < 100_000 else 3,
         eta=1.0,
     )
     return request.run(plan)

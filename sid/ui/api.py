@@ -12,8 +12,8 @@ import gradio as gr
 from sid.errors import InputError
 from sid.settings import COMMON, TASKS, Number, Rule
 from sid.ui.limits import Limits
+from sid.ui.orders import Order
 from sid.ui.streaming import Glimpse, stream
-from sid.ui.work import Order
 
 WORK_QUEUE = "work"
 # For the settings that the library insists on.

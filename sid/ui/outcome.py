@@ -9,9 +9,9 @@ import gradio as gr
 from sid.errors import InputError
 from sid.ui import previews
 from sid.ui.events import QUICK, reporting, sentence
+from sid.ui.orders import Finished
 from sid.ui.process import VIEWS
 from sid.ui.streaming import Glimpse
-from sid.ui.work import Finished
 
 KEPT_RESULTS = 48
 SEND = "Send to…"

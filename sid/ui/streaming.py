@@ -17,8 +17,9 @@ from sid.errors import InputError, StoppedError
 from sid.parallel import check_stop, stoppable
 from sid.ui import previews
 from sid.ui.limits import Limits
+from sid.ui.orders import Finished, Order, Progress
 from sid.ui.storage import new_folder
-from sid.ui.work import Finished, Order, Progress, carry_out
+from sid.ui.work import carry_out
 
 QUICKEST_PACE, HEARTBEAT = 0.08, 0.3
 FAILED = "something went wrong on the server; its log has the details"

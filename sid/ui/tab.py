@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from sid.ui.orders import Order
 from sid.ui.pane import Brush, Slot
-from sid.ui.work import Order
 
 
 @dataclass(frozen=True)

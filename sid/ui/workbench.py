@@ -15,11 +15,11 @@ from sid.ui import controls
 from sid.ui.api import WORK_QUEUE
 from sid.ui.events import QUICK, reporting
 from sid.ui.limits import Limits
+from sid.ui.orders import Order
 from sid.ui.outcome import STRIP, Outcome, Updates, status
 from sid.ui.pane import ASSETS, Pane
 from sid.ui.streaming import Glimpse, stream
 from sid.ui.tab import Tab
-from sid.ui.work import Order
 
 
 class Workbench:

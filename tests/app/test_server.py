@@ -16,8 +16,8 @@ from sid.images.read import read_picture
 from sid.settings import TASKS
 from sid.ui import storage, streaming, strokes
 from sid.ui.limits import Limits
+from sid.ui.orders import Order
 from sid.ui.sizes import resolve_size
-from sid.ui.work import Order
 
 SOURCE, MASK = photo(size=(96, 72)), disc((96, 72), (48, 36), 10)
 SECOND = {"style": photo("hills.jpg"), "mask": MASK, "edited": SOURCE * ~MASK[..., None]}

@@ -107,6 +107,8 @@ def test_harmonize_takes_strokes_on_transparency_or_a_mask():
     edited = np.where(MASK[..., None], np.uint8(20), SOURCE)
     expected = sid.harmonize(SOURCE, edited, seed=0).result().pixels
     assert np.array_equal(sid.harmonize(SOURCE, layer, seed=0).result().pixels, expected)
+    opaque = np.dstack([SOURCE, np.full_like(layer[..., 3], 255)])
+    assert np.array_equal(sid.harmonize(opaque, layer, seed=0).result().pixels[..., :3], expected)
     edited[:10] = 0
     assert not sid.harmonize(SOURCE, edited, mask=MASK, seed=0).result().pixels[:10].any()
     with pytest.raises(sid.InputError, match="does not differ"):

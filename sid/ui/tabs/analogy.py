@@ -2,10 +2,10 @@ from pathlib import Path
 from typing import Any
 
 from sid.ui import controls
+from sid.ui.orders import Order
 from sid.ui.pane import Slot
 from sid.ui.sizes import SAME
 from sid.ui.tab import Example, Tab
-from sid.ui.work import Order
 
 
 class AnalogyTab(Tab):

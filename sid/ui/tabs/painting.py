@@ -6,11 +6,11 @@ import gradio as gr
 from sid.settings import ANCHORS, TASKS
 from sid.ui import controls
 from sid.ui.events import QUICK
+from sid.ui.orders import Order
 from sid.ui.pane import Brush, Slot
 from sid.ui.sizes import FACTORS, SAME
 from sid.ui.strokes import stroke
 from sid.ui.tab import Example, Tab, uploaded
-from sid.ui.work import Order
 
 MODES = {
     "remove": "Remove what I paint",

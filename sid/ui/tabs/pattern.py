@@ -4,9 +4,9 @@ from typing import Any
 import gradio as gr
 
 from sid.ui import controls
+from sid.ui.orders import Order
 from sid.ui.sizes import FACTORS, RATIOS
 from sid.ui.tab import Example, Tab, uploaded
-from sid.ui.work import Order
 
 PATTERNS = {
     "Tile both ways": ("tile", "both"),

@@ -5,9 +5,9 @@ import gradio as gr
 
 from sid.errors import InputError
 from sid.ui import controls
+from sid.ui.orders import Order
 from sid.ui.pane import Slot
 from sid.ui.tab import Example, Tab, uploaded
-from sid.ui.work import Order
 
 
 class TextStyleTab(Tab):
