@@ -61,8 +61,8 @@ def measure(path: str, options: dict[str, Any]) -> None:
         return sid.generate(source, seed=seed, **options).result().pixels
 
     elapsed = seconds(lambda: sample(0))
-    if elapsed < 5:
-        elapsed = medians({"": sample}, 5)[""]
+    if elapsed < 12:
+        elapsed = medians({"": sample}, 5 if elapsed < 2 else 3)[""]
     print(json.dumps([elapsed, peak_gib()]))
 
 
@@ -79,14 +79,13 @@ def duration(elapsed: float) -> str:
 
 
 def linearity() -> None:
-    (one, _), (ten, memory) = (in_own_process(size, {}) for size in ((1155, 866), (3652, 2739)))
-    report(
-        "1 and 10 megapixels",
-        f"{one:.2f} s and {ten:.2f} s, {ten / one:.1f}x",
-        ten <= 11 * one,
-        "11x",
-    )
-    report("peak at 10 megapixels", f"{memory:.2f} GiB", memory < 2, "2 GiB")
+    sizes = {1: (1155, 866), 10: (3652, 2739), 100: (11548, 8660)}
+    runs = {megapixels: in_own_process(size, {}) for megapixels, size in sizes.items()}
+    for megapixels in (1, 10):
+        (before, _), (after, _) = runs[megapixels], runs[10 * megapixels]
+        figure = f"{before:.2f} s to {after:.2f} s, {after / before:.1f}x"
+        report(f"{megapixels} to {10 * megapixels} megapixels", figure, after <= 11 * before, "11x")
+    report("peak at 10 megapixels", f"{runs[10][1]:.2f} GiB", runs[10][1] < 2, "2 GiB")
 
 
 def table() -> None:

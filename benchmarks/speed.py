@@ -6,7 +6,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -27,11 +26,6 @@ def small_tensor() -> torch.Tensor:
     return torch.tensor(photo(SMALL)).permute(2, 0, 1) / 127.5 - 1
 
 
-@cache
-def plain_step() -> float:
-    return plain.step_seconds(small_tensor())
-
-
 def generate() -> None:
     small, large = photo(SMALL), photo(LARGE)
     times = medians(
@@ -44,7 +38,7 @@ def generate() -> None:
         },
         rounds=15,
     )
-    baseline = plain.sample_seconds(plain_step(), SMALL)
+    baseline = plain.sample_seconds(plain.step_seconds(small_tensor()), SMALL)
     ratio = baseline / times["small"]
     report("plain, 248x186 (extrapolated)", f"{baseline:.0f} s")
     report(
@@ -126,7 +120,7 @@ def exact() -> None:
         answer = sid.denoise(noisy, clean, sigma)
         elapsed = time.perf_counter() - started
         error = float((answer[:, :6] - plain.top_rows(noisy, clean, sigma, 6)).abs().max())
-        ratio = plain_step() / elapsed
+        ratio = plain.step_seconds(clean) / elapsed  # timed afresh, under the same conditions
         figure = f"{elapsed:.2f} s, {ratio:.1f}x plain, off by {error:.0e}"
         report(
             f"exact step, 248x186, sigma {sigma}",

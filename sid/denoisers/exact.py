@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sid.denoisers.exact_kernels import STRIP, Block, Source, accumulate, normalise
+from sid.denoisers.exact_kernels import BATCH, STRIP, Block, Source, accumulate, normalise
 from sid.denoisers.field import Estimate, Field, fold_patches
 from sid.denoisers.grid import Grid
 from sid.denoisers.patches import FREE, Patches
@@ -95,10 +95,11 @@ def _denoise_block(
     for shares in (row_shares, column_shares):
         shares[shares < 2e-6] = 0  # too small to show, and a tap saved
     # Each row has zeros to its left for the filter to read.
-    weights = aligned_zeros(rows + 2, -(-size // LANES) * LANES + pitch)
+    weights = aligned_zeros(BATCH, rows + 2, -(-size // LANES) * LANES + pitch)
+    spread = aligned_zeros(BATCH, rows + 2, pitch)
     for dy in np.flatnonzero(matters.any(axis=1)).tolist():
         check_stop()
-        accumulate(block, source, dy, matters[dy], row_shares, column_shares, weights, out)
+        accumulate(block, source, dy, matters[dy], row_shares, column_shares, weights, spread, out)
 
     best_y = (best_dy[:, :columns] + np.arange(rows)[:, None]) % source_height
     best_x = (best_dx[:, :columns] + np.arange(columns)) % source.width

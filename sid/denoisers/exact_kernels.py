@@ -7,7 +7,7 @@ import numpy as np
 from sid.parallel import bare_kernel, inlined, kernel
 from sid.vectors import LANES, any_less, decay, if_less, load, splat, store
 
-STRIP = 4 * LANES
+STRIP, BATCH = 4 * LANES, 4
 # Weights below exp(-this) of the largest are dropped.
 CUTOFF = 22.0
 
@@ -128,17 +128,25 @@ def accumulate(
     row_shares: np.ndarray,
     column_shares: np.ndarray,
     weights: np.ndarray,
+    spread: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Add one row of offsets to the folded picture."""
+    """Add one row of offsets to the folded picture, `BATCH` at a time to pass over it less often."""
     live = np.zeros(len(block.least), np.bool_)
     starts, shares = np.empty(block.size, np.int64), np.empty(block.size, np.float32)
-    for dx in range(source.width):
-        if matters[dx]:
-            _column_sums(block, source, dy, dx)
-            _weigh(block, source, dy, dx, weights, live)
-            _spread_across(weights, live, column_shares, block.errors)
-            _spread_down(block.errors, live, row_shares, starts, shares, source.planes, dy, dx, out)
+    for dx in range(0, source.width, BATCH):
+        if not matters[dx : dx + BATCH].any():
+            continue
+        live[:] = False
+        for n in range(BATCH):
+            if dx + n < source.width and matters[dx + n]:
+                _column_sums(block, source, dy, dx + n)
+                _weigh(block, source, dy, dx + n, weights[n], live)
+            else:
+                weights[n] = 0
+        for n in range(BATCH):
+            _spread_across(weights[n], live, column_shares, spread[n])
+        _spread_down(spread, live, row_shares, starts, shares, source.planes, dy, dx, out)
 
 
 @bare_kernel
@@ -158,7 +166,7 @@ def _weigh(
             if any_less(excess, reach):
                 weight, any_weight = decay(excess * sharpness) * load(block.mass, at), True
             store(weights, into + x, weight)
-        live[y] = any_weight
+        live[y] |= any_weight
 
 
 @bare_kernel
@@ -195,24 +203,24 @@ def _spread_down(
     out: np.ndarray,
 ) -> None:
     """Filter down the columns, and add the result times the shifted source to `out`."""
-    channels, height, pitch = out.shape
+    (channels, height, pitch), layer = out.shape, spread[0].size
     for y in range(height):
         count = 0
         for row in range(max(0, y - len(starts) + 1), min(len(live), y + 1)):
             starts[count], shares[count] = row * pitch, row_shares[row, y - row]
             count += live[row] and shares[count] > 0
         there = (y + dy) % planes.shape[1] * planes.shape[2] + dx
-        for x in range(0, pitch - LANES if count else 0, STRIP):
+        for x in range(0, pitch - LANES if count else 0, LANES):
             a = b = c = d = splat(0)
             for tap in range(count):
                 share, at = splat(shares[tap]), starts[tap] + x
                 a += share * load(spread, at)
-                b += share * load(spread, at + LANES)
-                c += share * load(spread, at + 2 * LANES)
-                d += share * load(spread, at + 3 * LANES)
-            for channel in range(channels):
-                at = (channel * height + y) * pitch + x
-                clean = channel * planes.shape[1] * planes.shape[2] + there + x
-                for weight in (a, b, c, d):
-                    store(out, at, load(out, at) + weight * load(planes, clean))
-                    at, clean = at + LANES, clean + LANES
+                b += share * load(spread, at + layer)
+                c += share * load(spread, at + 2 * layer)
+                d += share * load(spread, at + 3 * layer)
+            at, clean = y * pitch + x, there + x
+            for _ in range(channels):
+                added = a * load(planes, clean) + b * load(planes, clean + 1)
+                added += c * load(planes, clean + 2) + d * load(planes, clean + 3)
+                store(out, at, load(out, at) + added)
+                at, clean = at + height * pitch, clean + planes.shape[1] * planes.shape[2]

@@ -57,8 +57,8 @@ class Scale:
         """How far from a window's edge its pixels may differ from the whole canvas's."""
         size, stride = self.grid.size, self.grid.stride
         passes = self.denoiser.effort.passes if isinstance(self.denoiser, SearchDenoiser) else 0
-        blend = 12
-        return size + len(self.sigmas) * (size + passes * stride + blend) + (SWEEPS + 2) * stride
+        blend = 10
+        return size + len(self.sigmas) * (size + passes * stride + blend) + SWEEPS * stride
 
     def within(self, window: Canvas) -> "Scale":
         return replace(self, grid=replace(self.grid, canvas=window))

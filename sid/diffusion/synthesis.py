@@ -24,7 +24,7 @@ WHOLE_PIXELS = 3_000_000
 """Larger scales are never held whole, unless they are the coarsest."""
 LARGEST_COARSEST = 48_000_000
 # Between scales: the reach of the bicubic filter and of the nearest cells, in coarse pixels.
-LINK_MARGIN = 24
+LINK_MARGIN = 8
 
 
 def space_for(plan: Plan, pictures: Sequence[Picture]) -> PixelSpace:
