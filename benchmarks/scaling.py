@@ -61,7 +61,7 @@ def measure(path: str, options: dict[str, Any]) -> None:
         return sid.generate(source, seed=seed, **options).result().pixels
 
     elapsed = seconds(lambda: sample(0))
-    if elapsed < 12:
+    if elapsed < 25:
         elapsed = medians({"": sample}, 5 if elapsed < 2 else 3)[""]
     print(json.dumps([elapsed, peak_gib()]))
 

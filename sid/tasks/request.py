@@ -112,7 +112,7 @@ class Request:
         closeness, tameness = max(0.0, 1 - 2 * self.variation), 1 - self._wildness
         homesickness = 12 * closeness**5
         return Layout(
-            balance=balance * (0.5 + 0.5 * tameness),
+            balance=balance,
             row_pull=row_pull * (tameness**3 + homesickness),
             column_pull=homesickness,
             wander=wander * (1 - closeness),
