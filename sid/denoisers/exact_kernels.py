@@ -131,7 +131,7 @@ def accumulate(
     spread: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Add one row of offsets to the folded picture, `BATCH` at a time to pass over it less often."""
+    """Add one row of offsets to the folded picture, `BATCH` to each pass over it."""
     live = np.zeros(len(block.least), np.bool_)
     starts, shares = np.empty(block.size, np.int64), np.empty(block.size, np.float32)
     for dx in range(0, source.width, BATCH):
