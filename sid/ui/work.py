@@ -42,8 +42,8 @@ def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     yield Progress(0, "Loading the model, which is downloaded on first use")
     _fetch_model(order.task)
     for update in _make_with_gpu(order, size, limits):
-        if isinstance(update, InputError):
-            raise update
+        if isinstance(update, str):
+            raise InputError(update)
         yield update
 
 
@@ -125,13 +125,11 @@ def _inputs(order: Order, size: Any, limits: Limits) -> Inputs:
 
 
 @with_gpu
-def _make_with_gpu(
-    order: Order, size: Any, limits: Limits
-) -> Iterator[Progress | Finished | InputError]:
+def _make_with_gpu(order: Order, size: Any, limits: Limits) -> Iterator[Progress | Finished | str]:
     try:
         yield from _make(order, size, limits)
     except InputError as error:
-        yield error  # if raised, it would not come out of the fork as itself
+        yield str(error)  # an exception would not come out of the fork as itself
 
 
 def _read(role: str, paths: list[Path], limits: Limits) -> list[Picture]:
