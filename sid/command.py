@@ -19,15 +19,14 @@ from sid.images.write import check_destination
 from sid.runs.recipe import Recipe
 from sid.runs.result import Result, check_fits_memory, is_streamed, is_tiff, read_companions
 from sid.runs.run import Run
-from sid.settings import TASKS, Number, checked
+from sid.settings import POSITIVE, TASKS, Number, checked
 
 COUNT = Number("How many pictures to make.", 1, 10_000, whole=True)
-PIXELS = Number("The largest picture to hold in memory.", 1, 10**12, whole=True)
 
 
 def run_command(name: str, arguments: dict[str, Any]) -> None:
     limit = arguments["max_pixels"]
-    with pixel_limit(None if limit is None else checked("--max-pixels", limit, PIXELS)):
+    with pixel_limit(None if limit is None else checked("--max-pixels", limit, POSITIVE)):
         _run(name, arguments)
 
 

@@ -219,6 +219,9 @@ class Task:
         return checked(name, value, rule)
 
 
+POSITIVE = Number("A limit.", 1, 10**12, whole=True)
+
+
 def checked(name: str, value: Any, rule: Rule) -> Any:
     converted = rule.convert("centre" if name == "anchor" and str(value) == "center" else value)
     if converted is None:

@@ -30,7 +30,6 @@ def kept(
         sheet = previews.repeated(shown, order.settings.get("axis", "both"))
         repeat = previews.saved(sheet, folder / "repeat")
     return Finished(
-        order.task,
         result.seed,
         result.size,
         file,

@@ -6,9 +6,7 @@ from typing import Any
 
 from sid.errors import InputError
 from sid.images.picture import Size
-from sid.settings import Number, checked
-
-POSITIVE = Number("A limit.", 1, 10**12, whole=True)
+from sid.settings import POSITIVE, Number, checked
 
 
 @dataclass(frozen=True)

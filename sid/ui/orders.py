@@ -41,7 +41,6 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Finished:
-    task: str
     seed: int
     size: Size
     file: Path

@@ -12,8 +12,8 @@ import numpy as np
 import sid
 from sid.errors import InputError
 from sid.images.read import register_codecs
-from sid.settings import Number, checked
-from sid.ui.limits import POSITIVE, Limits
+from sid.settings import POSITIVE, Number, checked
+from sid.ui.limits import Limits
 from sid.ui.page import build_page
 from sid.ui.storage import temporary_storage
 
