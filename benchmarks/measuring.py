@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from sid.diffusion.pyramid import forget_pyramids
+from sid.patches.pyramid import forget_pyramids
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 

@@ -1,7 +1,21 @@
 """New pictures from one picture's own patches, with no training.
 
-    run = sid.generate("cliffs.jpg", size=(1600, 600), seed=7)
-    run.result().save("wide.png")
+    >>> run = sid.generate("assets/hills.jpg", size=(1600, 600), seed=7)
+    >>> notices = run.result().save("wide.png")
+
+Each application checks its input, raising `InputError`, and returns a `Run`. A picture or a mask is
+a path, a PIL image or an (H, W[, C]) array. All take these settings as keywords:
+
+    seed        The same seed gives the same picture. Drawn at random by default.
+    variation   From close to the source (0) to wild (1); 0.5 by default.
+    preset      "paper" for the paper's settings, without our additions.
+    method      How patches are matched: "auto", "fast", "exact", "ann" or "attention".
+    steps, eta  How many steps the layout takes, and the share of fresh noise in each.
+    patch_size  Larger patches keep larger shapes whole.
+    rho         How widely patches overlap: low is crisp, high is soft.
+    scales      Fewer scales shuffle the picture in smaller pieces.
+    latent      True, a model's name or folder, or a codec, to work in its latent space.
+    device      Where the torch parts run.
 
 The names in `__all__` are the whole public interface.
 """

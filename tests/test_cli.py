@@ -8,8 +8,7 @@ from PIL import Image
 from support import ROOT, disc, photo
 
 import sid
-from sid import command
-from sid.cli import main
+from sid.cli import command, main
 
 SOURCE, MASK = photo(size=(80, 60)), disc((80, 60), (40, 30), 9)
 EDITED = np.where(MASK[..., None], np.uint8(255), SOURCE)

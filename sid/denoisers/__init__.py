@@ -1,1 +1,1 @@
-"""Ways to compute, or approximate, the closed-form patch denoiser (the paper's Equation 2)."""
+"""The paper's Equation 2 and its approximations, behind one interface."""

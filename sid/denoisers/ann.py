@@ -8,20 +8,22 @@ from typing import Any
 import faiss
 import numpy as np
 
-from sid.denoisers.field import Estimate, Field, fold_patches, softmax_weights
-from sid.denoisers.patches import Patches, gather
-from sid.parallel import check_stop
+from sid.denoisers.interface import Estimate, mean_estimate, softmax_weights
+from sid.kernels.parallel import check_stop
+from sid.patches.field import Field
+from sid.patches.patches import Patches, gather
 
-NEIGHBOURS = 5
-PROBES = 8
+# The paper's number of neighbours, and enough probes to find about nine in ten of them.
+NEIGHBOURS, PROBES = 5, 8
 # From this many patches up, the index keeps a short code for each and not the patch itself.
 QUANTISE_FROM = 60_000
 CODE_BYTES = 28
 # Codes only rank roughly, so this many are fetched and then ranked by true distance.
 SHORTLIST = 20
+# Queries between checks for a stop.
 CHUNK = 1024
-KMEANS_ROUNDS = 6
-TRAINING_PER_LIST = 40
+# Lists need only be roughly even, so they are trained briefly.
+KMEANS_ROUNDS, TRAINING_PER_LIST = 6, 40
 
 
 class PatchIndex:
@@ -89,29 +91,28 @@ class PatchIndex:
 
 @dataclass(frozen=True)
 class AnnDenoiser:
-    patches: Patches
     use_gpu: bool = False
 
-    @property
-    def index(self) -> PatchIndex:
+    def _index(self, patches: Patches) -> PatchIndex:
         """Kept with the patches, so later steps and samples find it ready."""
-        built, key = self.patches.indexes, ("ivf", self.use_gpu)
+        built, key = patches.indexes, ("ivf", self.use_gpu)
         if key not in built:
-            built[key] = PatchIndex(self.patches, self.use_gpu)
+            built[key] = PatchIndex(patches, self.use_gpu)
         return built[key]
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
         grid, alpha = field.grid, 1 - sigma
         if sigma >= 1:
-            return Estimate(fold_patches(grid, self.patches.mean[None]), field)
+            return mean_estimate(field)
         # |x - alpha y| = alpha |x / alpha - y|, so one index serves every noise level.
         query, found = grid.padded(noisy) / np.float32(alpha), []
+        index = self._index(field.patches)
         for first in range(0, grid.count, CHUNK):
             check_stop()
             found.append(
-                self.index.nearest(gather(query, grid.corners[first : first + CHUNK], grid.size))
+                index.nearest(gather(query, grid.corners[first : first + CHUNK], grid.size))
             )
         corners, distances = map(np.concatenate, zip(*found, strict=True))
         weights = softmax_weights(alpha**2 * distances.reshape(*grid.shape, -1), sigma)
-        field = field.with_matches(corners)
-        return Estimate(field.fold(self.patches.image, weights), field)
+        field = field.with_matches(corners, weights)
+        return Estimate(field.image, field)

@@ -11,15 +11,15 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from sid.denoisers.field import Estimate, Field, fold_patches
-from sid.denoisers.grid import Grid
-from sid.denoisers.patches import FREE, Patches
+from sid.denoisers.interface import Estimate, mean_estimate
 from sid.images.canvas import Canvas
-from sid.parallel import check_stop
+from sid.kernels.parallel import check_stop
+from sid.patches.field import Field
+from sid.patches.grid import Grid
+from sid.patches.patches import FREE, PRICED_OUT
 
 # Patches unfolded at a time, on each side. This bounds memory whatever the pictures' size.
 QUERY_CHUNK, KEY_CHUNK = 512, 49152
-PRICED_OUT = 1e30
 # Above this noise level no single patch stands out, so none is looked for.
 DECISIVE_SIGMA = 0.05
 
@@ -28,13 +28,12 @@ DECISIVE_SIGMA = 0.05
 class AttentionDenoiser:
     """Needs a grid of stride 1."""
 
-    patches: Patches
     device: torch.device
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
-        grid, patches = field.grid, self.patches
+        grid, patches = field.grid, field.patches
         if sigma >= 1:
-            return Estimate(fold_patches(grid, patches.mean[None]), field)
+            return mean_estimate(field)
         query, source, free = (
             torch.tensor(array, device=self.device)
             for array in (grid.padded(noisy), patches.image, patches.status == FREE)

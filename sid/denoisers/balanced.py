@@ -1,19 +1,22 @@
 """Equation 2 with two additions that keep a picture's layout plausible.
 
 Left alone, the softmax favours bland patches, loses small objects and puts sky under mountains.
-Here each pair of cell and patch has a cost of its own, and Sinkhorn rounds even out the use of the
-patches. Both need all the weights at once, which only the coarsest scale can afford.
+Here each pair of cell and patch has a cost of its own, and rounds of scaling (Sinkhorn, 1964) even
+out the use of the patches. Both need all the weights at once, which only the coarsest scale can
+afford.
 """
 
 import numpy as np
 
-from sid.denoisers.field import Estimate, Field, fold_patches
-from sid.denoisers.grid import Grid
-from sid.denoisers.patches import gather
-from sid.denoisers.product import Packed, product
-from sid.parallel import kernel
-from sid.vectors import LANES, decay, dot, if_less, load, splat, store, total
+from sid.denoisers.interface import Estimate
+from sid.kernels.parallel import kernel
+from sid.kernels.product import Packed, product
+from sid.kernels.vectors import LANES, decay, dot, if_less, load, splat, store, total
+from sid.patches.field import Field, fold_patches
+from sid.patches.grid import Grid
+from sid.patches.patches import gather
 
+# More rounds even out the use little further.
 ROUNDS = 3
 # Added to each patch's use, where 1 is a fair share. It bounds the favour shown to an unused one.
 FLOOR = 1e-4

@@ -9,33 +9,28 @@ Offsets wrap around the source, so that each one fills the same rectangle. Patch
 wrap are priced out, like any other that is not free.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from sid.denoisers.exact_kernels import BATCH, STRIP, Block, Source, accumulate, normalise
-from sid.denoisers.field import Estimate, Field, fold_patches
-from sid.denoisers.grid import Grid
-from sid.denoisers.patches import FREE, Patches
-from sid.parallel import check_stop, in_parallel
-from sid.vectors import LANES, aligned_zeros
+from sid.denoisers.exact_kernels import BATCH, STRIP, Block, Wrapped, accumulate, normalise
+from sid.denoisers.interface import Estimate, mean_estimate
+from sid.kernels.parallel import check_stop, in_parallel
+from sid.kernels.vectors import LANES, aligned_zeros
+from sid.patches.field import Field
+from sid.patches.grid import Grid
+from sid.patches.patches import FREE, PRICED_OUT, Patches
 
 # Cells handled together: small enough to stay in cache, and fixed so that sums keep their order.
 BLOCK_ROWS, BLOCK_COLUMNS = 30, 256
-PRICED_OUT = 1e30
 
 
-@dataclass(frozen=True)
 class ExactDenoiser:
     """Needs a grid of stride 1."""
-
-    patches: Patches
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
         grid = field.grid
         if sigma >= 1:
-            return Estimate(fold_patches(grid, self.patches.mean[None]), field)
-        query, source = grid.padded(noisy), self._wrapped()
+            return mean_estimate(field)
+        query, source = grid.padded(noisy), _wrapped(field.patches)
         rows, columns = grid.shape
         # An even number of equal bands, so that two threads finish together.
         bands = 1 if rows <= BLOCK_ROWS else 2 * -(-rows // (2 * BLOCK_ROWS))
@@ -56,18 +51,19 @@ class ExactDenoiser:
             matches[ys, xs] = best
         return Estimate(grid.unpadded(folded), field.with_matches(matches))
 
-    def _wrapped(self) -> Source:
-        image, status = self.patches.image, self.patches.status
-        height, width = image.shape[:2]
-        prices = np.full((height, width), PRICED_OUT, np.float32)
-        prices[: status.shape[0], : status.shape[1]][status == FREE] = 0
-        around = np.arange(width + BLOCK_COLUMNS + self.patches.size + 2 * STRIP) % width
-        planes = np.ascontiguousarray(image.transpose(2, 0, 1).take(around, axis=2))
-        return Source(planes, prices.take(around, axis=1), width)
+
+def _wrapped(patches: Patches) -> Wrapped:
+    image, status = patches.image, patches.status
+    height, width = image.shape[:2]
+    prices = np.full((height, width), PRICED_OUT, np.float32)
+    prices[: status.shape[0], : status.shape[1]][status == FREE] = 0
+    around = np.arange(width + BLOCK_COLUMNS + patches.size + 2 * STRIP) % width
+    planes = np.ascontiguousarray(image.transpose(2, 0, 1).take(around, axis=2))
+    return Wrapped(planes, prices.take(around, axis=1), width)
 
 
 def _denoise_block(
-    query: np.ndarray, source: Source, grid: Grid, sigma: float, ys: slice, xs: slice
+    query: np.ndarray, source: Wrapped, grid: Grid, sigma: float, ys: slice, xs: slice
 ) -> tuple[np.ndarray, np.ndarray]:
     """These cells' part of the folded picture, and their best matches."""
     size, rows, columns = grid.size, ys.stop - ys.start, xs.stop - xs.start

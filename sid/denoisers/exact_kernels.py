@@ -4,15 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sid.parallel import bare_kernel, inlined, kernel
-from sid.vectors import LANES, any_less, decay, if_less, load, splat, store
+from sid.kernels.parallel import bare_kernel, inlined, kernel
+from sid.kernels.vectors import LANES, any_less, decay, if_less, load, splat, store
 
 STRIP, BATCH = 4 * LANES, 4
 # Weights below exp(-this) of the largest are dropped.
 CUTOFF = 22.0
 
 
-class Source(NamedTuple):
+class Wrapped(NamedTuple):
     planes: np.ndarray
     """(C, H, W + room): the source, each row continued around the wrap."""
     prices: np.ndarray
@@ -45,7 +45,7 @@ def _squared_gap(query: np.ndarray, here: int, planes: np.ndarray, there: int, a
 
 
 @bare_kernel
-def _column_sums(block: Block, source: Source, dy: int, dx: int) -> None:
+def _column_sums(block: Block, source: Wrapped, dy: int, dx: int) -> None:
     """Sum squared errors over `size` rows into `block.sums`, and those in threes into `errors`."""
     query, errors, sums, planes = block.query, block.errors, block.sums, source.planes
     (channels, height, pitch), size, alpha = query.shape, block.size, splat(block.alpha)
@@ -93,7 +93,7 @@ def _distances(block: Block, at: int, price: Any) -> Any:
 
 
 @bare_kernel
-def normalise(block: Block, source: Source, dy: int, matters: np.ndarray) -> None:
+def normalise(block: Block, source: Wrapped, dy: int, matters: np.ndarray) -> None:
     """Bring each cell's least distance and softmax mass up to date with one row of offsets."""
     rows, pitch = block.least.shape
     sharpness, reach = splat(block.sharpness), splat(CUTOFF / block.sharpness)
@@ -122,7 +122,7 @@ def normalise(block: Block, source: Source, dy: int, matters: np.ndarray) -> Non
 @kernel
 def accumulate(
     block: Block,
-    source: Source,
+    source: Wrapped,
     dy: int,
     matters: np.ndarray,
     row_shares: np.ndarray,
@@ -151,7 +151,7 @@ def accumulate(
 
 @bare_kernel
 def _weigh(
-    block: Block, source: Source, dy: int, dx: int, weights: np.ndarray, live: np.ndarray
+    block: Block, source: Wrapped, dy: int, dx: int, weights: np.ndarray, live: np.ndarray
 ) -> None:
     """Each cell's softmax weight at this offset, and which rows have any."""
     rows, pitch = block.least.shape

@@ -1,15 +1,19 @@
-"""The fast denoiser: Equation 2 over the few patches that matter, found by refining a field."""
+"""The fast denoiser: Equation 2 over the few patches that matter, found by refining a field.
+
+The search is PatchMatch (Barnes, Shechtman, Finkelstein and Goldman, 2009).
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from sid.denoisers.field import Estimate, Field, softmax_weights
-from sid.denoisers.grid import Line
-from sid.denoisers.patches import FREE, Patches, patch_distance
-from sid.parallel import bare_kernel, inlined, over_rows
-from sid.randomness import below, derive, mix
+from sid.denoisers.interface import Estimate, softmax_weights
+from sid.kernels.parallel import bare_kernel, inlined, over_rows
+from sid.kernels.randomness import below, derive, mix
+from sid.patches.field import Field
+from sid.patches.grid import Line, neighbour
+from sid.patches.patches import FREE, patch_distance
 
 
 class Effort(NamedTuple):
@@ -26,11 +30,10 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True)
 class SearchDenoiser:
-    patches: Patches
     effort: Effort
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
-        grid, patches, effort = field.grid, self.patches, self.effort
+        grid, patches, effort = field.grid, field.patches, self.effort
         query = grid.padded(noisy)
         distances = np.empty((*grid.shape, effort.keep), np.float32)
         tries = effort.keep + 4 + effort.nearby + effort.anywhere
@@ -51,20 +54,9 @@ class SearchDenoiser:
                 distances,
             )
             field = field.with_matches(found)
-        weights = softmax_weights(distances, sigma) if effort.keep > 1 else None
-        return Estimate(field.fold(patches.image, weights), field)
-
-
-@inlined
-def neighbour(line: Line, cell: int, direction: int) -> tuple[int, int]:
-    """The next cell in `direction` (-1, 0 or 1) and how far on it lies; at an end, (cell, 0)."""
-    other, count = cell + direction, len(line.corners)
-    if 0 <= other < count:
-        return other, line.corners[other] - line.corners[cell]
-    if not line.ring:
-        return cell, 0
-    other -= direction * count
-    return other, line.corners[other] - line.corners[cell] + direction * line.ring
+        if effort.keep > 1:
+            field = field.with_matches(found, softmax_weights(distances, sigma))
+        return Estimate(field.image, field)
 
 
 @inlined
@@ -117,9 +109,7 @@ def _search_rows(
                     reach = 1 << (far + effort.nearby - attempt) % 6
                     y = found[i, j, 0, 0] + below(bits, 2 * reach + 1) - reach
                     x = found[i, j, 0, 1] + below(bits >> 32, 2 * reach + 1) - reach
-                if (
-                    attempt >= matches.shape[2]
-                ):  # a piece that runs off the source goes on along its edge
+                if attempt >= matches.shape[2]:  # a piece that runs off the source follows its edge
                     y, x = min(max(y, 0), status.shape[0] - 1), min(max(x, 0), status.shape[1] - 1)
                 if not _is_free(status, y, x):
                     continue

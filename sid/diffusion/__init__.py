@@ -1,1 +1,1 @@
-"""Coarse-to-fine sampling: a `Plan` goes in, steps come out."""
+"""The sampling loop, its schedules, inversion and constraints."""

@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from sid.denoisers.field import Field
 from sid.diffusion.scale import Scale
 from sid.diffusion.schedule import add_noise, ddim_step
-from sid.parallel import check_stop
-from sid.randomness import derive
+from sid.kernels.parallel import check_stop
+from sid.kernels.randomness import derive
+from sid.patches.field import Field
 
 
 def invert(image: np.ndarray, scale: Scale, key: int) -> tuple[np.ndarray, Field]:
@@ -16,7 +16,7 @@ def invert(image: np.ndarray, scale: Scale, key: int) -> tuple[np.ndarray, Field
     grid, sigmas = scale.grid, scale.sigmas[::-1]
     # A clean image is a fixed point of the denoiser, so the climb starts with a little noise.
     noisy = add_noise(image, grid.canvas, float(sigmas[0]), key)
-    field = Field.blank(grid).with_matches(grid.corners)
+    field = Field.blank(grid, scale.patches).with_matches(grid.corners)
     for index, rise in enumerate(pairwise(sigmas.tolist())):
         check_stop()
         denoised, field = scale.denoiser(noisy, rise[0], field, derive(key, index))

@@ -1,18 +1,17 @@
-"""Holding parts of the source in place on one scale, and withholding patches from the search."""
+"""Holding parts of the source in place on one scale."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from sid.denoisers.field import Field
-from sid.denoisers.patches import VOID, Patches
-from sid.diffusion.plan import Placement
+from sid.analysis.regions import touching
 from sid.images.canvas import Canvas
-from sid.parallel import kernel, over_rows
+from sid.images.placement import Placement, overlaps
+from sid.kernels.parallel import kernel, over_rows
+from sid.patches.field import Field
+from sid.patches.patches import VOID, Patches
 
-Slices = tuple[slice, slice]
 BLEED = (0.9, 0.8, 0.6, 0.4, 0.2)
 
 
@@ -30,13 +29,13 @@ class ScalePins:
     def corners(self) -> np.ndarray:
         return touching(self.weights > 0.5, self.patches.size, self.reach)
 
-    def paste(self, image: np.ndarray, canvas: Canvas, patches: Patches) -> np.ndarray:
-        """`image` with the held pixels of `patches` laid over it."""
+    def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
+        """`image` with the held pixels laid over it."""
         image = image.copy()
         for there, here in overlaps(self.placements, canvas):
             height, width = self.weights[there].shape
             corners = there[0].start, there[1].start, here[0].start, here[1].start
-            arguments = patches.image, self.weights, *corners, width, image
+            arguments = self.patches.image, self.weights, *corners, width, image
             over_rows(_paste_rows, height, height * width * image.shape[2], *arguments)
             if self.bleeds:
                 _bleed(image, *here)
@@ -54,36 +53,14 @@ class ScalePins:
             i, j = np.nonzero(allowed[there] & (self.patches.status[there] != VOID))
             i, j = rows[i], columns[j]
             matches[i, j], pinned[i, j] = np.stack([ys[i], xs[j]], axis=-1)[:, None], True
-        return Field(grid, matches, pinned)
+        if np.array_equal(pinned, field.pinned) and np.array_equal(matches, field.matches):
+            return field  # with the image it has folded
+        return replace(field, matches=matches, pinned=pinned)
 
     def _within(self, corners: np.ndarray, start: int, stop: int, count: int) -> np.ndarray:
         centres = corners + self.patches.size // 2
         near = (centres >= start - self.reach) & (centres < stop + self.reach)
         return np.flatnonzero(near & (corners >= 0) & (corners < count))
-
-
-def overlaps(placements: tuple[Placement, ...], canvas: Canvas) -> Iterator[tuple[Slices, Slices]]:
-    """For each placement that shows in the window: its part of the source, and of the window."""
-    rows, columns = canvas
-    for top, left, bottom, right, down, across in placements:
-        top, bottom = max(top, rows.start - down), min(bottom, rows.stop - down)
-        left, right = max(left, columns.start - across), min(right, columns.stop - across)
-        if top < bottom and left < right:
-            dy, dx = down - rows.start, across - columns.start
-            there = slice(top, bottom), slice(left, right)
-            yield there, (slice(top + dy, bottom + dy), slice(left + dx, right + dx))
-
-
-def touching(mask: np.ndarray, size: int, reach: int) -> np.ndarray:
-    """For each patch corner, whether `mask` comes within `reach` of the patch's centre."""
-    first, last = max(0, size // 2 - reach), min(size - 1, size // 2 + reach)
-    for _ in range(2):
-        count, covered = len(mask) - size + 1, 1
-        while covered <= last - first:  # doubling: a run of any length in log time
-            shift = min(covered, last - first + 1 - covered)
-            mask, covered = mask[:-shift] | mask[shift:], covered + shift
-        mask = mask[first : first + count].T
-    return mask
 
 
 def _bleed(image: np.ndarray, rows: slice, columns: slice) -> None:

@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from sid.denoisers.field import Field
 from sid.diffusion.inversion import invert
-from sid.diffusion.lift import lift
-from sid.diffusion.scale import Anchor, Drafts, Scale
+from sid.diffusion.scale import Drafts, LowBand, Scale
 from sid.diffusion.schedule import add_noise, ddim_step
 from sid.images.canvas import Canvas
 from sid.images.resize import resize
-from sid.parallel import check_stop, in_parallel
-from sid.randomness import derive
+from sid.kernels.parallel import check_stop, in_parallel
+from sid.kernels.randomness import derive
+from sid.patches.field import Field
+from sid.patches.lift import lift
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +42,17 @@ def sample(scales: Sequence[Scale], seed: int, coarser: Step | None = None) -> I
 
 def descend(scale: Scale, seed: int, coarser: Step | None = None) -> Iterator[Step]:
     """Denoise one scale from its first sigma to a clean picture."""
-    canvas, anchor = scale.canvas, _anchor(scale, coarser)
-    noisy, field = _start(scale, coarser, anchor, derive(seed, scale.index, "start"))
+    canvas, band = scale.canvas, _low_band(scale, coarser)
+    noisy, field = _start(scale, coarser, band, derive(seed, scale.index, "start"))
     for index, (sigma, following) in enumerate(pairwise([*scale.sigmas.tolist(), 0.0])):
         check_stop()
         key = derive(seed, scale.index, index)
         denoised, field = scale.denoiser(noisy, sigma, field, key)
         if scale.guide:
             denoised = scale.guide(denoised, sigma, key)
-        blended = blend(denoised, canvas, anchor) if anchor and following else denoised
-        if scale.pins:
-            blended = scale.pins.paste(blended, canvas, scale.patches)
-            field = scale.pins.hold(field)
+        blended = blend(denoised, canvas, band) if band and following else denoised
+        if scale.constraint:
+            blended, field = scale.constraint.paste(blended, canvas), scale.constraint.hold(field)
         yield Step(scale, index, noisy, denoised, blended, field)
         if following:
             noisy = ddim_step(noisy, denoised, blended, canvas, (sigma, following), scale.eta, key)
@@ -72,48 +71,44 @@ def best_draft(scale: Scale, drafts: Drafts, seed: int) -> Iterator[Step]:
     yield from min(in_parallel(judged, runs), key=lambda verdict: verdict[0])[1]
 
 
-def blend(image: np.ndarray, canvas: Canvas, anchor: Anchor) -> np.ndarray:
-    """Swap the low frequencies of `image` for the anchor's."""
-    missing = anchor.image - resize(image, canvas, anchor.canvas)
-    if anchor.strength < 1:
-        missing *= np.float32(anchor.strength)
-    return resize(missing, anchor.canvas, canvas, plus=image)
+def blend(image: np.ndarray, canvas: Canvas, band: LowBand) -> np.ndarray:
+    """Swap the low frequencies of `image` for the band's."""
+    missing = band.image - resize(image, canvas, band.canvas)
+    if band.strength < 1:
+        missing *= np.float32(band.strength)
+    return resize(missing, band.canvas, canvas, plus=image)
 
 
-def _anchor(scale: Scale, coarser: Step | None) -> Anchor | None:
+def _low_band(scale: Scale, coarser: Step | None) -> LowBand | None:
     if coarser is None:
-        return scale.target
+        return scale.aim
     image, canvas = coarser.blended, coarser.scale.canvas
-    if scale.target:
-        target = scale.target.canvas.read(scale.target.image, *(a.positions for a in canvas))
-        image = image + np.float32(scale.target.strength) * (target - image)
-    return Anchor(image, canvas)
+    if scale.aim:
+        aim = scale.aim.canvas.read(scale.aim.image, *(axis.positions for axis in canvas))
+        image = image + np.float32(scale.aim.strength) * (aim - image)
+    return LowBand(image, canvas)
 
 
 def _start(
-    scale: Scale, coarser: Step | None, anchor: Anchor | None, key: int
+    scale: Scale, coarser: Step | None, band: LowBand | None, key: int
 ) -> tuple[np.ndarray, Field]:
-    grid, canvas, sigma = scale.grid, scale.canvas, float(scale.sigmas[0])
-    if coarser is None:
-        field = Field.blank(grid)
-    else:
-        field = lift(coarser.field, coarser.scale.patches, grid, scale.patches)
-    if scale.pins:
-        field = scale.pins.hold(field)
+    grid, patches, canvas, sigma = scale.grid, scale.patches, scale.canvas, float(scale.sigmas[0])
+    field = lift(coarser.field, grid, patches) if coarser else Field.blank(grid, patches)
+    if scale.constraint:
+        field = scale.constraint.hold(field)
 
     if scale.start is not None:
         clean = scale.start
-    elif anchor and coarser:
+    elif band and coarser:
         # The enlarged image alone would lack detail, and so favour smooth patches.
-        clean = blend(field.fold(scale.patches.image), canvas, anchor)
+        clean = blend(field.image, canvas, band)
     else:
-        clean = np.zeros((*canvas.shape, scale.patches.image.shape[2]), np.float32)
-    if scale.pins:
-        clean = scale.pins.paste(clean, canvas, scale.patches)
-    if scale.inverter:
-        noisy, own = invert(clean, scale.inverter, key)
-        # A guided scale goes on with the same patches, so the matches found still hold.
-        return noisy, own if scale.guide else field
+        clean = np.zeros((*canvas.shape, patches.image.shape[2]), np.float32)
+    if scale.constraint:
+        clean = scale.constraint.paste(clean, canvas)
+    if scale.inversion:
+        noisy, own = invert(clean, scale.inversion.scale, key)
+        return noisy, own.over(patches) if scale.inversion.keeps_matches else field
     if len(scale.sigmas) == 1:  # too little noise to change any match
         return clean * np.float32(1 - sigma), field
     return add_noise(clean, canvas, sigma, key), field

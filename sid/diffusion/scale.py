@@ -2,21 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sid.denoisers.field import Denoiser
-from sid.denoisers.grid import Grid
-from sid.denoisers.patches import Patches
-from sid.denoisers.search import SearchDenoiser
-from sid.diffusion.pins import ScalePins
-from sid.diffusion.plan import Guide
-from sid.diffusion.tone import SWEEPS
+from sid.denoisers.interface import Denoiser
 from sid.images.canvas import Canvas
+from sid.patches.field import Field
+from sid.patches.grid import Grid
+from sid.patches.patches import Patches
+
+# How far blending carries a change: bicubic taps, down by two and up again.
+BLEND_REACH = 10
 
 
-class Anchor(NamedTuple):
+class Guide(Protocol):
+    def __call__(self, denoised: np.ndarray, sigma: float, key: int) -> np.ndarray:
+        """Change a step's estimate. The noise is then measured from the changed one."""
+
+
+class Constraint(Protocol):
+    def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
+        """`image` with whatever is fixed laid over it."""
+
+    def hold(self, field: Field) -> Field:
+        """`field` with the cells over what is fixed taken out of the search."""
+
+
+class LowBand(NamedTuple):
     """A smaller image that a scale's low frequencies are pulled towards."""
 
     image: np.ndarray
@@ -30,6 +43,15 @@ class Drafts(NamedTuple):
     """Scores a finished draft; the lowest is kept."""
 
 
+class Inversion(NamedTuple):
+    """Reaching the first sigma by running a scale backwards, not by adding noise."""
+
+    scale: "Scale"
+    """One whose patches are the starting picture's own."""
+    keeps_matches: bool
+    """Sampling goes on with those same patches, so the matches found still hold."""
+
+
 @dataclass(frozen=True, eq=False)
 class Scale:
     index: int
@@ -39,12 +61,16 @@ class Scale:
     denoiser: Denoiser
     sigmas: np.ndarray
     eta: float
+    passes: int = 0
+    """How many cells a match can spread by in one step."""
+    comparisons: float = 1.0
+    """A step's work for each pixel, where a search has 1."""
     start: np.ndarray | None = None
     """What the coarsest scale starts from, if not from noise alone."""
-    inverter: "Scale | None" = None
-    """This scale with `start`'s own patches, to reach the first sigma by inversion."""
-    target: Anchor | None = None
-    pins: ScalePins | None = None
+    inversion: Inversion | None = None
+    aim: LowBand | None = None
+    """Pulled towards, beside the coarser scale."""
+    constraint: Constraint | None = None
     guide: Guide | None = None
     drafts: Drafts | None = None
 
@@ -56,9 +82,7 @@ class Scale:
     def margin(self) -> int:
         """How far from a window's edge its pixels may differ from the whole canvas's."""
         size, stride = self.grid.size, self.grid.stride
-        passes = self.denoiser.effort.passes if isinstance(self.denoiser, SearchDenoiser) else 0
-        blend = 10
-        return size + len(self.sigmas) * (size + passes * stride + blend) + SWEEPS * stride
+        return size + len(self.sigmas) * (size + self.passes * stride + BLEND_REACH)
 
     def within(self, window: Canvas) -> "Scale":
         return replace(self, grid=replace(self.grid, canvas=window))

@@ -7,8 +7,8 @@ from statistics import NormalDist
 import numpy as np
 
 from sid.images.canvas import Canvas
-from sid.parallel import kernel, over_rows
-from sid.randomness import mix
+from sid.kernels.parallel import kernel, over_rows
+from sid.kernels.randomness import mix
 
 LAST_SIGMA = 0.01
 """As near to zero as float32 distances allow."""

@@ -21,7 +21,7 @@ from sid.images.samples import join_alpha, split_alpha, to_depth, unpremultiply
 from sid.images.tiff import write_options
 from sid.images.write import check_destination, check_recipe, format_of
 
-TILE = 512
+TIFF_TILE = 512
 _MOST_THREADS = 8
 
 Shape = tuple[int, int, int]
@@ -40,7 +40,7 @@ def write_tiled(
 ) -> None:
     """Writes full-width (rows, W, C) bands, top to bottom, atomically.
 
-    Every band but the last is a multiple of `TILE` rows high. None is asked for until the
+    Every band but the last is a multiple of `TIFF_TILE` rows high. None is asked for until the
     destination has passed its checks, and each may be reused once the next is asked for.
     """
     path, dtype = Path(path), np.dtype(dtype)
@@ -91,7 +91,7 @@ def check_space(path: PathLike, nbytes: int) -> None:
 def _pyramid(shape: Shape) -> list[Shape]:
     """Halves down to a single tile."""
     levels = [shape]
-    while max(levels[-1][:2]) > TILE:
+    while max(levels[-1][:2]) > TIFF_TILE:
         levels.append(_halved(levels[-1]))
     return levels
 
@@ -113,7 +113,7 @@ def _write_level(
         tiles,
         shape=shape if shape[2] > 1 else shape[:2],
         dtype=dtype,
-        tile=(TILE, TILE),
+        tile=(TIFF_TILE, TIFF_TILE),
         maxworkers=min(os.cpu_count() or 1, _MOST_THREADS),
         **options,
     )
@@ -121,7 +121,7 @@ def _write_level(
 
 
 def _tiles(strip: np.ndarray) -> Iterator[np.ndarray]:
-    return (strip[:, left : left + TILE] for left in range(0, strip.shape[1], TILE))
+    return (strip[:, left : left + TIFF_TILE] for left in range(0, strip.shape[1], TIFF_TILE))
 
 
 def _checked_strips(
@@ -133,9 +133,11 @@ def _checked_strips(
         if band.shape[1:] != shape[1:] or band.dtype != dtype:
             raise ValueError(f"a {band.dtype} band of {band.shape} does not fit {dtype} {shape}")
         done += len(band)
-        if done > height or (done < height and len(band) % TILE):
-            raise ValueError(f"a band ends at row {done}: not a multiple of {TILE} within {height}")
-        yield from (band[top : top + TILE] for top in range(0, len(band), TILE))
+        if done > height or (done < height and len(band) % TIFF_TILE):
+            raise ValueError(
+                f"a band ends at row {done}: not a multiple of {TIFF_TILE} within {height}"
+            )
+        yield from (band[top : top + TIFF_TILE] for top in range(0, len(band), TIFF_TILE))
     if done < height:
         raise ValueError(f"the bands end at row {done} of {height}")
 
@@ -150,8 +152,8 @@ def _spooling_halves(strips: Iterator[np.ndarray], spool: IO[bytes]) -> Iterator
 def _replay(spool: IO[bytes], shape: Shape, dtype: np.dtype) -> Iterator[np.ndarray]:
     height, width, channels = shape
     spool.seek(0)
-    for _ in range(0, height, TILE):
-        data = spool.read(TILE * width * channels * dtype.itemsize)
+    for _ in range(0, height, TIFF_TILE):
+        data = spool.read(TIFF_TILE * width * channels * dtype.itemsize)
         yield np.frombuffer(data, dtype).reshape(-1, width, channels)
 
 

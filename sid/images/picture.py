@@ -36,8 +36,18 @@ class Picture:
         digest.update(self.pixels.data)
         return digest.hexdigest()[:16]
 
+    def thinned(self, longest_side: int) -> "Picture":
+        return Picture(thinned(self.pixels, longest_side), self.profile)
 
-def thinned(picture: Picture, longest_side: int) -> Picture:
+
+def thinned(values: np.ndarray, longest_side: int) -> np.ndarray:
     """Every nth row and column: a quick stand-in, shrunk no further than `longest_side`."""
-    skip = max(1, min(max(picture.size) // longest_side, min(picture.size) // 4))
-    return Picture(np.ascontiguousarray(picture.pixels[::skip, ::skip]), picture.profile)
+    step = thinning(values, longest_side)
+    return np.ascontiguousarray(values[::step, ::step])
+
+
+def thinning(values: np.ndarray, longest_side: int) -> int:
+    """The step that `thinned` takes. It is odd, or a fine regular pattern might look flat."""
+    height, width = values.shape[:2]
+    step = min(max(height, width) // longest_side, min(height, width) // 4)
+    return max(step - 1, 0) | 1

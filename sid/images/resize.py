@@ -7,8 +7,8 @@ import numpy as np
 
 from sid.images.canvas import Axis, Canvas
 from sid.images.picture import Size
-from sid.parallel import bare_kernel, kernel, over_rows
-from sid.vectors import LANES, load, splat, store
+from sid.kernels.parallel import bare_kernel, kernel, over_rows
+from sid.kernels.vectors import LANES, load, splat, store
 
 BAND_VALUES = 4_000_000
 
@@ -29,7 +29,13 @@ def resize(
 
 
 def resize_to(image: np.ndarray, size: Size) -> np.ndarray:
-    return resize(image, Canvas.of(image), Canvas.whole(size))
+    """`image` itself, if it has that size already."""
+    canvas = Canvas.of(image)
+    return image if canvas.size == size else resize(image, canvas, Canvas.whole(size))
+
+
+def shrunk(size: Size, factor: float) -> Size:
+    return max(1, round(size[0] / factor)), max(1, round(size[1] / factor))
 
 
 @lru_cache(maxsize=128)

@@ -64,3 +64,21 @@ def upright(pixels: np.ndarray, orientation: object) -> np.ndarray:
     if orientation in (3, 4, 7, 8):
         pixels = pixels[::-1]
     return pixels
+
+
+def lay_over(under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
+    """Cover `under`, in place, by (H, W) `weights`. Those of 0 and 1 keep every bit."""
+    # As one item per pixel: broadcasting the mask over the channels is many times slower.
+    pixel = np.dtype((np.void, over.shape[2] * over.itemsize))
+    np.copyto(under.view(pixel)[..., 0], over.view(pixel)[..., 0], where=weights >= 1)
+    if weights.dtype == bool:
+        return
+    soft = np.nonzero((weights > 0) & (weights < 1))
+    below, above = (to_depth(pixels[soft][None], np.float32) for pixels in (under, over))
+    share = weights[soft][None, :, None]
+    mixed = below + share * (above - below)
+    colour, alpha = split_alpha(mixed)
+    if alpha is not None:  # what is transparent has no colour to give
+        share = np.divide(share * above[..., -1:], alpha, out=share.copy(), where=alpha > 0)
+        colour[:] = (below + share * (above - below))[..., :-1]
+    under[soft] = to_depth(mixed, under.dtype)[0]

@@ -7,7 +7,7 @@ from PIL import Image
 
 from sid.images.atomic import atomic_file, cannot_write, check_writable
 from sid.images.colour import colour_channels, convert
-from sid.images.formats import BY_EXTENSION, THIN, Format
+from sid.images.formats import BY_EXTENSION, THIN, TIFF, Format
 from sid.images.opening import PathLike
 from sid.images.picture import Picture, Size
 from sid.images.recipe_text import can_store
@@ -110,3 +110,8 @@ def _overflows_palette(picture: Picture) -> bool:
     colour, _ = split_alpha(picture.pixels)
     image = Image.fromarray(colour[..., 0] if colour.shape[2] == 1 else colour)
     return image.getcolors(256 - picture.has_alpha) is None
+
+
+def can_stream(path: PathLike) -> bool:
+    """Whether this format can be written a band at a time."""
+    return format_of(Path(path)) is TIFF

@@ -7,15 +7,26 @@ from typing import Literal
 import numpy as np
 
 from sid.diffusion.sampler import Step
-from sid.diffusion.space import PixelSpace
 from sid.images.canvas import Canvas
 from sid.images.resize import resize
+from sid.plans.space import PixelSpace
 
 View = Literal["noisy", "denoised", "blended"]
 
 
 class Frame:
-    """Its pixels are made only if asked for."""
+    """One step of a run. Its pixels are made only if asked for.
+
+    Attributes:
+        progress: Rises to 1, which is the last frame.
+        scale, step: Counted from 0, coarsest first.
+        sigma: The step's noise level.
+
+    Example:
+        >>> frame = next(iter(sid.generate("assets/hills.jpg")))
+        >>> frame.scale, frame.sigma, frame.view("noisy", 20).shape
+        (0, 1.0, (13, 20, 3))
+    """
 
     def __init__(
         self,
@@ -26,9 +37,7 @@ class Frame:
     ) -> None:
         self._step, self._space, self._finished = step, space, finished
         self.progress = progress
-        """Rises to 1, which is the last frame."""
         self.scale = step.scale.index
-        """0 is the coarsest."""
         self.step = step.index
         self.sigma = float(step.scale.sigmas[step.index])
 
@@ -40,6 +49,7 @@ class Frame:
     def view(self, name: View, longest_side: int | None = None) -> np.ndarray:
         """This step's "noisy" input, its "denoised" estimate, or that estimate "blended"."""
         values, canvas = getattr(self._step, name), self._step.scale.canvas
+        values = self._step.scale.patches.shown(values)
         shrink = max(canvas.size) / (longest_side or np.inf)
         if shrink <= 1:
             return self._space.preview(canvas.unfolded(values))

@@ -3,8 +3,9 @@
 import json
 import os
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from sid.errors import InputError
 from sid.images.recipe_text import read_recipe_text
@@ -25,15 +26,6 @@ class Recipe:
     """The digest of each picture and mask, by argument."""
     supplied: list[str] = field(default_factory=list)
     sid: str = VERSION
-
-    @staticmethod
-    def of(
-        task: str, seed: int, settings: dict[str, Any], inputs: dict[str, list[str]]
-    ) -> "Recipe":
-        supplied = [name for name in MODELS if not isinstance(settings.get(name, False), bool)]
-        left_out = {*supplied, "seed", "device"}
-        portable = {name: value for name, value in settings.items() if name not in left_out}
-        return Recipe(task, seed, portable, inputs, supplied)
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT} | asdict(self), separators=(",", ":"), allow_nan=False)
@@ -67,6 +59,29 @@ class Recipe:
         if self.sid != other.sid:
             notices.append(f"the recipe is from sid {self.sid}, so the pixels may differ")
         return notices
+
+
+class Input(Protocol):
+    @property
+    def digest(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Record:
+    """A call as it was made. Digests take time, so it becomes a recipe only on demand."""
+
+    task: str
+    seed: int
+    settings: Mapping[str, Any]
+    inputs: Mapping[str, Sequence[Input]]
+
+    def recipe(self) -> Recipe:
+        settings = self.settings
+        supplied = [name for name in MODELS if not isinstance(settings.get(name, False), bool)]
+        left_out = {*supplied, "seed", "device"}
+        portable = {name: value for name, value in settings.items() if name not in left_out}
+        digests = {role: [each.digest for each in given] for role, given in self.inputs.items()}
+        return Recipe(self.task, self.seed, portable, digests, supplied)
 
 
 def _checked(record: Any) -> Recipe:

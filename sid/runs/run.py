@@ -1,36 +1,53 @@
 """A piece of work that advances only as its frames are asked for."""
 
+import math
 import threading
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from sid.denoisers.balanced import BalancedDenoiser
-from sid.denoisers.search import SearchDenoiser
-from sid.diffusion.painter import Painter
 from sid.diffusion.scale import Scale
-from sid.diffusion.synthesis import Synthesis
 from sid.errors import StoppedError
 from sid.images.picture import Size
-from sid.parallel import check_stop, stoppable
+from sid.kernels.parallel import check_stop, stoppable
+from sid.plans.synthesis import Synthesis
+from sid.render.arrangement import Arrangement
+from sid.render.tiles import is_streamed
 from sid.runs.frame import Frame
-from sid.runs.recipe import Recipe
-from sid.runs.result import Result, is_streamed
+from sid.runs.recipe import Record
+from sid.runs.result import Result
+
+# For the progress figure: a step's fixed cost, in pixels, and the share kept for the rendering.
+STEP_OVERHEAD, RENDERING_SHARE = 20_000, 0.02
 
 
 class Run:
-    """Iterate over it for frames, coarse to fine, or just ask for its `result`."""
+    """What every application returns: its input is checked, and no work is done yet.
 
-    def __init__(self, synthesis: Synthesis, recipe: Recipe, notices: Sequence[str]) -> None:
-        self._synthesis, self._recipe = synthesis, recipe
-        self.seed = synthesis.seed
-        self.size: Size = synthesis.plan.size
+    Iterate over it for frames, coarse to fine, or just ask for its `result`.
+
+    Attributes:
+        seed: The seed that was given or drawn.
+        size: The result's width and height.
+        notices: What was done to the inputs that the caller might not expect.
+
+    Example:
+        >>> run = sid.generate("assets/hills.jpg", size=(320, 200), seed=7)
+        >>> [frame.progress for frame in run][-1]
+        1.0
+        >>> run.result().size
+        (320, 200)
+    """
+
+    def __init__(
+        self, arrangement: Arrangement, shown: Synthesis, record: Record, notices: Sequence[str]
+    ) -> None:
+        self._arrangement, self._record = arrangement, record
+        self.seed = record.seed
+        self.size: Size = arrangement.canvas.size
         self.notices = tuple(notices)
-        """What was done to the inputs that the caller might not expect."""
         self._stop = threading.Event()
         self._results: list[Result] = []
         # A plain function, not a method: a cycle would keep a dropped run's arrays alive.
-        self._frames = _frames(synthesis, recipe, self.notices, self._results)
+        self._frames = _frames(shown, Result(arrangement, record, notices), self._results)
 
     def __iter__(self) -> Iterator[Frame]:
         """Breaking off pauses the work; iterating again goes on from there."""
@@ -43,7 +60,7 @@ class Run:
             yield frame
 
     def result(self) -> Result:
-        """Finish the run."""
+        """Finish the run. Raises `StoppedError` if it was stopped first."""
         for _ in self:
             pass
         if not self._results:
@@ -55,29 +72,22 @@ class Run:
         self._stop.set()
 
 
-def _frames(
-    synthesis: Synthesis, recipe: Recipe, notices: Sequence[str], results: list[Result]
-) -> Iterator[Frame]:
+def _frames(synthesis: Synthesis, result: Result, finished: list[Result]) -> Iterator[Frame]:
     check_stop()
-    streamed = is_streamed(synthesis.plan.size)
+    streamed = is_streamed(result.size)
     scales = synthesis.scales[: synthesis.whole_count] if streamed else synthesis.scales
-    costs = [_step_cost(scale) for scale in scales]
-    total = 1.02 * sum(cost * len(scale.sigmas) for cost, scale in zip(costs, scales, strict=True))
+    total = sum(_step_cost(scale) * len(scale.sigmas) for scale in scales) / (1 - RENDERING_SHARE)
     done = 0.0
     for step in synthesis.steps():
-        done += costs[step.scale.index] / total
+        done += _step_cost(step.scale) / total
         yield Frame(step, synthesis.space, done)
 
-    result = Result(Painter(synthesis), recipe, notices)
     for share in () if streamed else result._paint():
         if share < 1:
             yield Frame(step, synthesis.space, done + share * (1 - done))
-    results.append(result)
+    finished.append(result)
     yield Frame(step, synthesis.space, 1.0, None if streamed else lambda: result.pixels)
 
 
 def _step_cost(scale: Scale) -> float:
-    """Roughly, in arbitrary units."""
-    pixels = float(np.prod(scale.canvas.shape))
-    is_linear = isinstance(scale.denoiser, SearchDenoiser | BalancedDenoiser)
-    return 20_000 + pixels * (1 if is_linear else scale.patches.count / 100)
+    return STEP_OVERHEAD + math.prod(scale.canvas.shape) * scale.comparisons

@@ -5,13 +5,14 @@ import torch
 
 from sid.denoisers.attention import denoise_tensor
 from sid.denoisers.exact import ExactDenoiser
-from sid.denoisers.field import Denoiser, Field, fold_patches
-from sid.denoisers.grid import Grid
-from sid.denoisers.patches import Patches
+from sid.denoisers.interface import Denoiser, mean_estimate
 from sid.denoisers.search import Effort, SearchDenoiser
-from sid.diffusion.methods import EXACT_PAIRS
 from sid.errors import InputError
 from sid.images.canvas import Canvas
+from sid.patches.field import Field
+from sid.patches.grid import Grid
+from sid.patches.patches import Patches
+from sid.plans.methods import EXACT_PAIRS
 from sid.settings import COMMON, Number, checked
 
 SIGMA = Number("The noise level.", 1e-6, 1)
@@ -30,8 +31,23 @@ def denoise(
 ) -> torch.Tensor:
     """Denoise `noisy = (1 - sigma) * x + sigma * noise` with the patches of `clean` as the prior.
 
-    Both are (C, H, W), nominally in [-1, 1], and may differ in size. The answer has the shape, type
-    and device of `noisy`. With "exact" or "attention" it is differentiable.
+    This is Equation 2 of Qiu, Kutulakos and Lindell (2026), folded under a Gaussian window.
+
+    Args:
+        noisy, clean: (C, H, W) tensors, nominally in [-1, 1]. They may differ in size.
+        sigma: The noise level, above 0 and up to 1.
+        patch_size: The side of a patch.
+        rho: The window's standard deviation, where a patch runs from -1 to 1.
+        method: "exact" and "attention" are differentiable; "fast" and "ann" approximate them.
+
+    Returns:
+        A tensor with the shape, type and device of `noisy`.
+
+    Example:
+        >>> import torch
+        >>> clean = torch.linspace(-1, 1, 3 * 20 * 20).reshape(3, 20, 20)
+        >>> torch.allclose(sid.denoise(0.99 * clean, clean, 0.01, patch_size=9), clean, atol=0.01)
+        True
     """
     sigma = checked(
         "sigma",
@@ -54,10 +70,11 @@ def denoise(
         for tensor in (noisy, clean)
     )
     patches, grid = Patches.of([source], patch_size), Grid(Canvas.of(query), patch_size, 1, rho)
+    field = Field.blank(grid, patches)
     if sigma == 1:
-        image = fold_patches(grid, patches.mean[None])
+        image, _ = mean_estimate(field)
     else:
-        image, _ = _denoiser(method, grid, patches)(query, sigma, Field.blank(grid), 0)
+        image, _ = _denoiser(method, grid, patches)(query, sigma, field, 0)
     return torch.from_numpy(np.ascontiguousarray(image.transpose(2, 0, 1))).to(noisy)
 
 
@@ -65,10 +82,10 @@ def _denoiser(method: str, grid: Grid, patches: Patches) -> Denoiser:
     if method == "ann":
         from sid.denoisers.ann import AnnDenoiser
 
-        return AnnDenoiser(patches)
+        return AnnDenoiser()
     if method == "exact" or (method == "auto" and grid.count * patches.count <= EXACT_PAIRS["ann"]):
-        return ExactDenoiser(patches)
-    return SearchDenoiser(patches, THOROUGH)
+        return ExactDenoiser()
+    return SearchDenoiser(THOROUGH)
 
 
 def _check_tensors(noisy: torch.Tensor, clean: torch.Tensor, patch_size: int) -> None:

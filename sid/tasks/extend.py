@@ -4,12 +4,14 @@ from typing import Unpack
 
 import numpy as np
 
-from sid.diffusion.plan import Pins, Placement
 from sid.errors import InputError
+from sid.images.placement import Placement
 from sid.images.read import ImageLike
+from sid.patches.source import Source
+from sid.plans.plan import Layout, Pins, Plan
+from sid.requests.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import ANCHORS, Options
-from sid.tasks.request import Request, SizeLike
 
 
 def extend(
@@ -34,12 +36,11 @@ def extend(
         (left + width) / new_width,
         (top + height) / new_height,
     )
-    plan = request.plan(
-        (picture,),
+    plan = Plan(
+        (Source(picture),),
         (new_width, new_height),
-        layout=request.layout(row_pull=4.0, balance=0.3, frame=frame),
+        request.tuning([Source(picture)], (new_width, new_height), coarsest=3.0, eta=1.0),
+        layout=request.layout(Layout(row_pull=4.0, balance=0.3, frame=frame)),
         pins=Pins(picture, np.ones((height, width), np.float32), (placement,), bleeds=True),
-        coarsest=3.0,
-        eta=1.0,
     )
     return request.run(plan)

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from sid.images.read import ImageLike
+from sid.patches.source import Source
+from sid.plans.plan import Layout, Plan
+from sid.requests.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
-from sid.tasks.request import Request, SizeLike
+
+LAYOUT = Layout(row_pull=1.0, wander=1.0, overhang=True, novel=True)
 
 
 def generate(
@@ -14,8 +18,21 @@ def generate(
     size: SizeLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
-    """A new picture from the patches of `source`, or of several. `size` defaults to the first's."""
+    """A new picture from the patches of one or more.
+
+    This is Algorithm 2 of Qiu, Kutulakos and Lindell (2026).
+
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array, or a list of them.
+        size: (width, height) or text such as "1600x600". By default, the first source's.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> sid.generate("assets/hills.jpg", size=(480, 200), seed=7).result().pixels.shape
+        (200, 480, 3)
+    """
     request = Request("generate", options, size=size)
-    sources = request.pictures("source", source)
-    layout = request.layout(wander=1.0, overhang=True, novel=request.variation >= 0.25)
-    return request.run(request.plan(sources, request.size(sources[0]), layout=layout))
+    sources = tuple(map(Source, request.pictures("source", source)))
+    size = request.size(sources[0].picture)
+    tuning = request.tuning(sources, size)
+    return request.run(Plan(sources, size, tuning, layout=request.layout(LAYOUT)))

@@ -2,20 +2,43 @@
 
 from typing import Unpack
 
-from sid.diffusion.plan import Pins
 from sid.images.read import ImageLike
+from sid.patches.source import Source
+from sid.plans.plan import Layout, Pins, Plan
+from sid.requests.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
-from sid.tasks.request import Request
+
+# The rest has to meet the kept region at its own height.
+LAYOUT = Layout(row_pull=2.0, balance=0.7, novel=True)
+# A region under this share of the picture is a subject, and a second, broken copy would spoil it.
+LARGEST_SUBJECT = 0.25
 
 
 def keep(source: ImageLike, mask: ImageLike, **options: Unpack[Options]) -> Run:
-    """A new picture in which what `mask` covers is unchanged."""
+    """A new picture around a region that stays as it is.
+
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array.
+        mask: White where the source is kept, bit for bit. A soft edge fades.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> mask = np.zeros((512, 512), bool)
+        >>> mask[200:300, 200:300] = True
+        >>> sid.keep("assets/gravel.png", mask, seed=7).result().source_map[250, 260].tolist()
+        [0, 250, 260]
+    """
     request = Request("keep", options)
     request.refuse_latent()
     picture = request.picture("source", source)
     weights = request.mask("mask", mask, picture.size)
-    # A small region is a subject, and a second, broken copy of it would spoil the picture.
-    pins = Pins.in_place(picture, weights, exclusive=not request.paper and weights.mean() < 0.25)
-    layout = request.layout(row_pull=2.0, balance=0.7, novel=request.variation >= 0.25)
-    return request.run(request.plan((picture,), picture.size, layout=layout, pins=pins))
+    sources, is_subject = (Source(picture),), weights.mean() < LARGEST_SUBJECT
+    plan = Plan(
+        sources,
+        picture.size,
+        request.tuning(sources, picture.size),
+        layout=request.layout(LAYOUT),
+        pins=Pins.in_place(picture, weights, exclusive=is_subject and not request.paper),
+    )
+    return request.run(plan)

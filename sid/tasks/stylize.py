@@ -1,15 +1,36 @@
 """Text style: invert the picture, then sample it back while a prompt pulls on every step."""
 
 import os
-from functools import partial
 from typing import Any, Unpack
 
-from sid.diffusion.plan import Pins, Target
 from sid.errors import InputError
+from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
+from sid.patches.source import Source
+from sid.plans.plan import Guidance, Pins, Plan, Sketch
+from sid.requests.looks import between
+from sid.requests.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
-from sid.tasks.request import Request
+
+# Steps, and crops a step: the paper's, and what a CPU can do in half a minute.
+FULL_EFFORT, CPU_EFFORT = (60, 16), (24, 3)
+# The paper's steps are as long as the picture itself, which leaves little of it. Ours shorten as
+# they grow in number, so that their sum stays about the same.
+PUSH, PUSH_FALL = 4.5, 0.75
+# As a share of the picture's side. Smaller crops put the style into smaller shapes.
+SMALLEST_VIEW, PAPER_SMALLEST_VIEW = 0.4, 0.7
+# From variation 0 to 1, around the paper's 0.3.
+NOISES = 0.1, 0.5
+# The loss must see true colours, and nothing may alter what it has made.
+CHOICES: dict[str, Any] = {
+    "scales": 1,
+    "patch_size": 7,
+    "eta": 0.0,
+    "evens_contrast": False,
+    "noise_follows_contrast": False,
+    "levels_tone": False,
+}
 
 
 def stylize(
@@ -21,10 +42,25 @@ def stylize(
     model: Any = None,
     **options: Unpack[Options],
 ) -> Run:
-    """`source` restyled after `prompt`, within `mask` if there is one.
+    """A picture restyled after a text prompt, as in supplement S4.4 of the paper.
 
-    `model` is an open_clip name or folder, or a callable `(images, prompt) -> loss` on
-    (N, 3, H, W) tensors in [0, 1]. The default is `SID_CLIP`, else OpenAI's ViT-B/32.
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array.
+        prompt: The look to aim for.
+        strength: How hard the prompt pushes, from 0 to 10.
+        fill: The share of the pixels that each step may change.
+        mask: White where the picture may change. By default, everywhere.
+        model: An open_clip name or folder, or a callable `(images, prompt) -> loss` on
+            (N, 3, H, W) tensors in [0, 1]. By default `SID_CLIP`, else OpenAI's ViT-B/32.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> def redness(images, prompt):
+        ...     return -images[:, 0].mean()
+        >>> grey = np.full((32, 32, 3), 128, np.uint8)
+        >>> pixels = sid.stylize(grey, "red", model=redness, steps=4).result().pixels
+        >>> bool(pixels[..., 0].mean() > 128)
+        True
     """
     request = Request("stylize", options, prompt=prompt, strength=strength, fill=fill, model=model)
     request.refuse_latent()
@@ -44,31 +80,33 @@ def stylize(
     loss = settings.get("model", os.environ.get("SID_CLIP"))
     if not callable(loss):
         loss = load_clip(loss, device)
-    steps, views = (60, 16) if request.paper or device.type != "cpu" else (24, 3)
-    # The paper's steps are as long as the picture itself, which leaves little of it.
-    push = 1.0 if request.paper else 4.5 / settings.get("steps", steps) ** 0.75
-    guide = partial(
-        TextGuide,
-        loss,
-        prompt,
-        device,
-        push=push * settings.get("strength", 1.0),
-        fill=settings.get("fill", 0.5),
-        views=views,
-        smallest_view=0.7 if request.paper else 0.4,
-        colours=colours,
-        mask=weights,
-        broad=not request.paper,
-    )
-    plan = request.plan(
-        (picture,),
+    steps, views = FULL_EFFORT if request.paper or device.type != "cpu" else CPU_EFFORT
+    sources = (Source(picture),)
+    tuning = request.tuning(sources, picture.size, steps=steps, **CHOICES)
+    push = 1.0 if request.paper else PUSH / tuning.steps**PUSH_FALL
+
+    def guide(canvas: Canvas) -> TextGuide:
+        return TextGuide(
+            loss,
+            prompt,
+            device,
+            push=push * settings.get("strength", 1.0),
+            fill=settings.get("fill", 0.5),
+            views=views,
+            smallest_view=PAPER_SMALLEST_VIEW if request.paper else SMALLEST_VIEW,
+            colours=colours,
+            mask=weights,
+            broad=not request.paper,
+        )
+
+    noise = between(NOISES, request.variation.amount)
+    plan = Plan(
+        sources,
         picture.size,
-        target=Target(picture, sigma=0.1 + 0.4 * request.variation, inverted=True),
+        tuning,
+        sketch=Sketch(sources[0], noise, inverted=True, is_source=True),
         pins=None if weights is None else Pins.in_place(picture, 1 - weights),
-        guide=guide,
-        scales=1,
-        patch_size=7,
-        steps=steps,
-        eta=0.0,
+        guidance=Guidance(guide),
+        shows_estimate=True,
     )
     return request.run(plan)

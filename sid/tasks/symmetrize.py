@@ -1,11 +1,19 @@
 """Mirror symmetry: half the canvas is sampled, and patches on the axis see its reflection."""
 
+from dataclasses import replace
 from typing import Literal, Unpack
 
 from sid.images.read import ImageLike
+from sid.patches.source import Source
+from sid.plans.plan import Layout, Plan
+from sid.requests.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
-from sid.tasks.request import Request, SizeLike
+
+# A half that has to stand for the whole source cannot use its patches evenly.
+LAYOUT = Layout(row_pull=2.0, balance=0.6)
+# The source's far side is taken to lie this far across, so that a half shows two thirds of it.
+MIRRORED_FRAME = 0.75
 
 
 def symmetrize(
@@ -14,18 +22,29 @@ def symmetrize(
     size: SizeLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
-    """A picture whose halves mirror each other to the pixel."""
+    """A picture whose halves mirror each other to the pixel, with no crease.
+
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array.
+        axis: Which halves mirror each other.
+        size: (width, height) or text such as "1600x600". By default, the source's.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> pixels = sid.symmetrize("assets/gravel.png", seed=7).result().pixels
+        >>> np.array_equal(pixels, pixels[:, ::-1])
+        True
+    """
     request = Request("symmetrize", options, axis=axis, size=size)
-    picture = request.picture("source", source)
+    sources = (Source(request.picture("source", source)),)
+    size = request.size(sources[0].picture)
     across, down = axis != "top-bottom", axis in ("top-bottom", "both")
-    # The upper half has to stand for the source's whole height.
-    layout = request.layout(
-        row_pull=2.0, balance=0.6, frame=(0, 0, 0.75 if across else 1, 0.75 if down else 1)
-    )
-    plan = request.plan(
-        (picture,),
-        request.size(picture),
+    frame = 0, 0, MIRRORED_FRAME if across else 1, MIRRORED_FRAME if down else 1
+    plan = Plan(
+        sources,
+        size,
+        request.tuning(sources, size),
         edges=("mirror" if across else "open", "mirror" if down else "open"),
-        layout=layout,
+        layout=request.layout(replace(LAYOUT, frame=frame)),
     )
     return request.run(plan)

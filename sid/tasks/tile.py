@@ -3,9 +3,16 @@
 from typing import Literal, Unpack
 
 from sid.images.read import ImageLike
+from sid.patches.source import Source
+from sid.plans.plan import Layout, Plan
+from sid.requests.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
-from sid.tasks.request import Request, SizeLike
+
+# A ring has no top or bottom for a patch to stay near.
+RING_LAYOUT = Layout(overhang=True)
+# A panorama keeps its horizon, even at the cost of some of the source.
+PANORAMA_LAYOUT = Layout(row_pull=2.0, balance=0.5)
 
 
 def tile(
@@ -14,20 +21,28 @@ def tile(
     size: SizeLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
-    """A picture that repeats along `axis` without a seam."""
+    """A picture that repeats without a seam.
+
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array.
+        axis: Which way it repeats: "x" is left to right.
+        size: (width, height) or text such as "1600x600". By default, the source's.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> tile = sid.tile("assets/gravel.png", size=(256, 256), seed=7).result()
+        >>> np.tile(tile.pixels, (3, 3, 1)).shape
+        (768, 768, 1)
+    """
     request = Request("tile", options, axis=axis, size=size)
-    picture = request.picture("source", source)
+    sources = (Source(request.picture("source", source)),)
+    size = request.size(sources[0].picture)
     across, down = axis != "y", axis != "x"
-    # A ring has no top or bottom for a patch to stay near.
-    layout = (
-        request.layout(row_pull=0, overhang=True)
-        if down
-        else request.layout(row_pull=2, balance=0.5)
-    )
-    plan = request.plan(
-        (picture,),
-        request.size(picture),
+    plan = Plan(
+        sources,
+        size,
+        request.tuning(sources, size),
         edges=("wrap" if across else "open", "wrap" if down else "open"),
-        layout=layout,
+        layout=request.layout(RING_LAYOUT if down else PANORAMA_LAYOUT),
     )
     return request.run(plan)

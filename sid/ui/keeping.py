@@ -1,9 +1,9 @@
 """Writing a result's files: the download, and what the page shows of it."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from sid.images.write import write_picture
+from sid.runs.inspection import picture_of
 from sid.runs.result import Result
 from sid.ui import previews
 from sid.ui.orders import Finished, Inputs, Order
@@ -21,7 +21,7 @@ def kept(
         others.append(folder / f"{role}.png")
         write_picture(layer, others[-1])
 
-    shown = previews.displayed(replace(result._model, pixels=result.pixels), previews.SCREEN_SIDE)
+    shown = previews.displayed(picture_of(result), previews.SCREEN_SIDE)
     before = repeat = None
     if order.inspectable and order.task in ("analogy", "stylize"):
         original = previews.displayed(inputs.first, previews.SCREEN_SIDE).resize(shown.size)

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageOps
 
-from sid.diffusion.provenance import entropy, origins, usage
 from sid.images.picture import Picture
+from sid.render.provenance import entropy, origins, usage
 from sid.runs.frame import Frame
+from sid.runs.inspection import field_of
 from sid.ui.previews import FRAME_SIDE, displayed, saved
 
 HEAT = "#1a1a5e", "#ffe14d", "#d6342c"  # never used, used most, and between
@@ -24,10 +25,10 @@ class Origins:
 
 def draw_origins(last: Frame, sources: tuple[Picture, ...], folder: Path) -> Origins:
     """Sources lie side by side, and a pixel's colour is that of its place among them."""
-    step = last._step
-    skip = -(-max(step.scale.canvas.size) // FRAME_SIDE)
-    found = origins(step, *(np.arange(0, axis.length, skip) for axis in step.scale.canvas))
-    shapes = step.scale.patches.boxes[:, 1:]
+    field = field_of(last)
+    skip = -(-max(field.grid.canvas.size) // FRAME_SIDE)
+    found = origins(field, *(np.arange(0, axis.length, skip) for axis in field.grid.canvas))
+    shapes = field.patches.boxes[:, 1:]
     bin_side = max(skip, -(-int(shapes.max()) // FRAME_SIDE))
     found[..., 1:] //= bin_side
     shapes = -(-shapes // bin_side)

@@ -20,7 +20,7 @@ PICTURE: dict[str, Any] = {
     "buttons": ["fullscreen"],
     "elem_classes": "picture",
 }
-STRIP: dict[str, Any] = {
+THUMBNAILS: dict[str, Any] = {
     "show_label": False,
     "allow_preview": False,
     "interactive": False,
@@ -81,7 +81,7 @@ class Outcome:
                 min_width=110,
                 interactive=True,
             )
-        self.gallery = gr.Gallery(label="This visit's results", **STRIP)
+        self.gallery = gr.Gallery(label="This visit's results", **THUMBNAILS)
         self.status = gr.HTML(status(), elem_classes="status")
 
     def add_inspectors(self) -> None:

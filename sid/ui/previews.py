@@ -6,14 +6,14 @@ import numpy as np
 from PIL import Image
 
 from sid.images.colour import for_display
-from sid.images.picture import Picture, thinned
+from sid.images.picture import Picture
 
 FRAME_SIDE, SCREEN_SIDE, THUMBNAIL_SIDE = 320, 1600, 160
 
 
 def displayed(picture: Picture, longest_side: int) -> Image.Image:
     # Thinning first spares a large picture most of its colour conversion.
-    return fitted(Image.fromarray(for_display(thinned(picture, 2 * longest_side))), longest_side)
+    return fitted(Image.fromarray(for_display(picture.thinned(2 * longest_side))), longest_side)
 
 
 def fitted(image: Image.Image, longest_side: int) -> Image.Image:

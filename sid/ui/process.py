@@ -9,6 +9,7 @@ from PIL import Image
 
 from sid.images.picture import Picture, Size
 from sid.runs.frame import Frame, View
+from sid.runs.inspection import was_blended
 from sid.ui.previews import FRAME_SIDE, displayed
 
 VIEWS: tuple[View, ...] = get_args(View)
@@ -34,7 +35,7 @@ class Recorder:
             views: dict[View, Image.Image] = dict.fromkeys(VIEWS, self._picture(frame, "blended"))
             if every_view:
                 views["noisy"] = self._picture(frame, "noisy")
-            if every_view and frame._step.denoised is not frame._step.blended:
+            if every_view and was_blended(frame):
                 views["denoised"] = self._picture(frame, "denoised")
             label = f"Scale {frame.scale + 1}, step {frame.step + 1}, noise {frame.sigma:.2f}"
             self._steps.append((label, views))

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sid.errors import InputError, StoppedError
-from sid.parallel import check_stop, stoppable
+from sid.kernels.parallel import check_stop, stoppable
 from sid.ui import previews
 from sid.ui.limits import Limits
 from sid.ui.orders import Finished, Order, Progress

@@ -1,19 +1,16 @@
 """Carrying out a visitor's order, within the server's limits."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import sid
 from sid.errors import InputError
 from sid.images.limits import pixel_limit
 from sid.images.picture import Picture
 from sid.images.read import read_picture
-from sid.runs.result import read_companions
-from sid.runs.run import Run
+from sid.jobs import Job, seeds_for
 from sid.settings import TASKS
 from sid.ui import strokes
 from sid.ui.hardware import IS_ZERO_GPU, with_gpu
@@ -66,14 +63,11 @@ def _make(order: Order, size: Any, limits: Limits) -> Iterator[Progress | Finish
     width, height = inputs.settings.get("size", inputs.first.size)
     # Fewer variations of a very large picture, rather than none.
     count = max(1, min(order.count, limits.max_pixels // (width * height)))
-    first_seed = inputs.settings.pop("seed", secrets.randbelow(2**31))
-    for index in range(count):
-        arguments = inputs.uploaded | inputs.painted | inputs.settings
-        run: Run = getattr(sid, order.task)(**arguments, seed=first_seed + index)
-        sources = run._synthesis.plan.sources
-        for companion in inputs.companions:
-            read_companions([companion], sources)
-        notices = [*run.notices, *(order.recipe.differences(run._recipe) if order.recipe else ())]
+    seeds = seeds_for(inputs.settings, count)
+    pictures = inputs.uploaded | inputs.painted
+    job = Job(order.task, pictures, inputs.settings, seeds, inputs.companions, order.recipe)
+    for index, attempt in enumerate(job.attempts()):
+        run, sources, notices = attempt.run, attempt.sources, list(attempt.notices)
         if count < order.count:
             notices.append(f"at this size the server makes {count} at a time")
 

@@ -16,7 +16,7 @@ from sid.ui.api import WORK_QUEUE
 from sid.ui.events import QUICK, reporting
 from sid.ui.limits import Limits
 from sid.ui.orders import Order
-from sid.ui.outcome import STRIP, Outcome, Updates, status
+from sid.ui.outcome import THUMBNAILS, Outcome, Updates, status
 from sid.ui.pane import ASSETS, Pane
 from sid.ui.streaming import Glimpse, stream
 from sid.ui.tab import Tab
@@ -31,7 +31,7 @@ class Workbench:
                     pairs = zip(tab.slots, first.files, strict=True)
                     self.panes = [Pane(slot, file, first.strokes, limits) for slot, file in pairs]
                 thumbnails = [str(ASSETS / example.files[-1]) for example in tab.examples]
-                examples = gr.Gallery(thumbnails, label="Examples", **STRIP)
+                examples = gr.Gallery(thumbnails, label="Examples", **THUMBNAILS)
             with gr.Column(min_width=300, elem_classes="tight"):
                 self.outcome = Outcome(tab.compares, destinations)
         with gr.Row(elem_classes="controls", equal_height=True):

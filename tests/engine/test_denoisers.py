@@ -10,11 +10,11 @@ from support import photo
 import sid
 from sid.denoisers import ann, attention, exact
 from sid.denoisers.balanced import BalancedDenoiser
-from sid.denoisers.field import Field
-from sid.denoisers.grid import Grid
-from sid.denoisers.patches import VOID, Patches, gather
-from sid.denoisers.product import Packed, product
 from sid.images.canvas import Canvas
+from sid.kernels.product import Packed, product
+from sid.patches.field import Field
+from sid.patches.grid import Grid
+from sid.patches.patches import VOID, Patches, gather
 
 
 def brute_force(noisy, sources, sigma, size, rho, wrap=False):
@@ -93,11 +93,11 @@ def test_exact_on_a_photograph_in_many_pieces(method, sigma, monkeypatch):
 def test_exact_with_several_sources_on_a_ring(kind):
     sources = [values((14, 9)), values((10, 12), "hills.jpg")]
     noisy, patches = noised(values((13, 11)), 0.6), Patches.of(sources, 5)
-    denoiser = exact.ExactDenoiser(patches)
+    denoiser = exact.ExactDenoiser()
     if kind == "attention":
-        denoiser = attention.AttentionDenoiser(patches, torch.device("cpu"))
+        denoiser = attention.AttentionDenoiser(torch.device("cpu"))
     grid = Grid(Canvas.whole((13, 11), ("wrap", "wrap")), 5, 1, 0.3)
-    image, _ = denoiser(noisy, 0.6, Field.blank(grid), 0)
+    image, _ = denoiser(noisy, 0.6, Field.blank(grid, patches), 0)
     assert np.abs(image - brute_force(noisy, sources, 0.6, 5, 0.3, wrap=True)).max() < 1e-4
 
 
@@ -193,7 +193,7 @@ def test_product_matches_numpy(shape):
 def test_balanced_denoiser_is_equation_2_until_balanced():
     clean = values((24, 18))
     noisy, patches = noised(np.zeros_like(clean), 0.6), Patches.of([clean], 7)
-    field = Field.blank(Grid(Canvas.of(clean), 7, 1, 1.0))
+    field = Field.blank(Grid(Canvas.of(clean), 7, 1, 1.0), patches)
     costs = np.zeros((field.grid.count, patches.count))
     plain, balanced = (
         BalancedDenoiser(patches.gather(patches.corners), patches.corners, costs, balance)(

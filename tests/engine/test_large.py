@@ -4,8 +4,8 @@ import tifffile
 from support import Shuffle, disc, photo
 
 import sid
-from sid.diffusion import painter, synthesis
-from sid.runs import result as result_module
+from sid.plans import synthesis
+from sid.render import painter, tiles
 from sid.runs.recipe import Recipe
 
 SOURCE = photo(size=(640, 480))
@@ -22,21 +22,17 @@ RUNS = {
 
 def use_small_tiles(monkeypatch, side=256):
     monkeypatch.setattr(synthesis, "WHOLE_PIXELS", 60_000)
-    monkeypatch.setattr(result_module, "TILE", side)
+    monkeypatch.setattr(tiles, "TILE", side)
 
 
 @pytest.mark.parametrize("name", RUNS)
 def test_tiled_and_untiled_runs_agree(name, monkeypatch):
     monkeypatch.setattr(painter, "SOLVED_PIXELS", 60_000)
-    # Where a ring is cut is judged on the finest whole scale, which the tiles are about to change.
-    monkeypatch.setattr(
-        synthesis.Synthesis, "_turns", [5, 9] if name in ("tile", "latent") else [0, 0]
-    )
     whole = RUNS[name]().result()
     expected, origins = whole.pixels, whole.source_map
     use_small_tiles(monkeypatch, 512 if name == "latent" else 256)
     run = RUNS[name]()
-    assert run._synthesis.is_tiled
+    assert any(getattr(coat, "is_tiled", False) for coat in run._arrangement.coats)
     assert np.abs(run.result().pixels.astype(int) - expected).max() <= 1
     assert np.array_equal(run.result().source_map, origins)
 
@@ -45,7 +41,7 @@ def test_tiled_and_untiled_runs_agree(name, monkeypatch):
 def test_a_large_result_streams_to_a_pyramidal_bigtiff(name, monkeypatch, tmp_path):
     use_small_tiles(monkeypatch, 512)
     expected = RUNS[name]().result().pixels
-    monkeypatch.setattr(result_module, "HELD_PIXELS", 100_000)
+    monkeypatch.setattr(tiles, "HELD_PIXELS", 100_000)
     result, shares = RUNS[name]().result(), []
     result.save(tmp_path / "big.tif", progress=shares.append)
     assert result._pixels is None
@@ -57,7 +53,7 @@ def test_a_large_result_streams_to_a_pyramidal_bigtiff(name, monkeypatch, tmp_pa
 
 
 def test_a_result_too_large_for_memory_says_how_to_save_it(monkeypatch):
-    monkeypatch.setattr(result_module, "HELD_PIXELS", 100_000)
+    monkeypatch.setattr(tiles, "HELD_PIXELS", 100_000)
     monkeypatch.setenv("SID_MAX_PIXELS", "400000")
     with pytest.raises(sid.InputError, match=r"\.tif.*SID_MAX_PIXELS"):
         _ = RUNS["paper"]().result().pixels

@@ -5,22 +5,22 @@ from diffusers import AutoencoderKL
 from support import Shuffle, foreignness, gap, photo, steps
 
 import sid
-from sid.diffusion import latent
-from sid.diffusion.levels import Levels
 from sid.images.canvas import Canvas
+from sid.images.encoding import Encoding
 from sid.images.picture import Picture
 from sid.models import devices, vae
+from sid.plans import latent
 
 SOURCE = photo("stream.jpg", (163, 125))
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4])
 def test_tiles_of_an_invertible_codec_give_the_picture_back(channels, monkeypatch):
-    monkeypatch.setattr(latent, "TILE", 12)
+    monkeypatch.setattr(latent, "CODEC_TILE", 12)
     pixels = np.dstack([SOURCE, SOURCE[::-1, :, :1] | 128])[..., -channels:].copy()
     canvas = Canvas.whole((41, 32))
     space = latent.LatentSpace(
-        Levels.of([Picture(pixels)], False), vae.load_codec(Shuffle(), "cpu"), canvas
+        Encoding.of([Picture(pixels)], False), vae.load_codec(Shuffle(), "cpu"), canvas
     )
     latents = space.encode(pixels)
     decoded = space.decode(

@@ -1,4 +1,3 @@
-import ast
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -10,17 +9,26 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from scipy import stats
-from support import ROOT, foreignness, gap, photo
+from support import Shuffle, foreignness, gap, photo
 
 import sid
 from sid.denoisers import ann, exact
-from sid.diffusion import pyramid, sampler
-from sid.diffusion.methods import configure
-from sid.diffusion.plan import Plan, Target
+from sid.diffusion import sampler
+from sid.diffusion.scale import Inversion
 from sid.diffusion.schedule import add_noise, ddim_step
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture
 from sid.images.resize import resize_to
+from sid.patches import pyramid
+from sid.patches.source import Cue, Source
+from sid.plans.methods import configure
+from sid.plans.plan import Guidance, Layout, Plan, Sketch
+from sid.plans.synthesis import Synthesis
+from sid.plans.tuning import Tuning
+from sid.render.arrangement import Arrangement
+from sid.requests.looks import Variation
+from sid.requests.resolution import resolve
+from sid.runs.recipe import Record
 
 
 @settings(max_examples=15)
@@ -93,18 +101,12 @@ def test_the_paper_preset_has_table_1s_scales():
 def test_inverting_and_sampling_back_returns_the_picture(method, sigma):
     picture = Picture(photo("stream.jpg", (56, 44)))
     image = picture.pixels.astype(np.float32) / 127.5 - 1
-    plan = Plan(
-        (picture,),
-        picture.size,
-        target=Target(picture, sigma),
-        paper=True,
-        method=method,
-        steps=20,
-        eta=0,
-    )
+    source, tuning = Source(picture), Tuning(method, 20, 0, 7, noise_follows_contrast=False)
+    plan = Plan((source,), picture.size, tuning, sketch=Sketch(source, sigma))
     [patches] = pyramid.patch_pyramid([image], [picture.size], [1], 7)
-    scale = configure(replace(plan, patch_size=7), 0, Canvas.of(image), patches, 0)
-    first, *_, last = sampler.descend(replace(scale, start=image, inverter=scale), 0)
+    scale = configure(plan, 0, Canvas.of(image), patches, 0)
+    inversion = Inversion(scale, keeps_matches=False)
+    first, *_, last = sampler.descend(replace(scale, start=image, inversion=inversion), 0)
     assert gap(first.noisy, image) > 0.7 * sigma
     assert gap(last.blended, image) < 0.01
 
@@ -200,11 +202,54 @@ def test_samples_share_one_index(monkeypatch):
     assert len(built) == 1
 
 
-def test_imports_point_down_the_layers():
-    order = ["ui", "tasks", "runs", "diffusion", "denoisers", "models", "images"]
-    for rank, layer in enumerate(order):
-        for path in (ROOT / "sid" / layer).rglob("*.py"):
-            nodes = ast.walk(ast.parse(path.read_text("utf-8")))
-            modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-            used = {name.split(".")[1] for name in modules if name.startswith("sid.")}
-            assert not used & set(order[:rank]), path
+def planned(sources, size, **parts):
+    return Synthesis(Plan(tuple(sources), size, Tuning(), layout=Layout(), **parts), 0)
+
+
+def rendered(synthesis):
+    record = Record("generate", 0, {}, {})
+    return sid.Run(Arrangement.of(synthesis), synthesis, record, ()).result()
+
+
+def test_a_cue_steers_the_match_and_is_never_shown():
+    grain = np.random.default_rng(0).integers(120, 130, (90, 120, 1), np.uint8)
+    halves = Picture(np.repeat(np.uint8([0, 255]), 60)[None, :, None].repeat(90, axis=0))
+    swapped = Picture(halves.pixels[:, ::-1].copy())
+    source, aim = (
+        Source(Picture(grain), (Cue(3.0, np.positive, each),)) for each in (halves, swapped)
+    )
+    result = rendered(planned([source], (120, 90), sketch=Sketch(aim, 0.3, hold=0.8)))
+    assert (result.source_map[:, :45, 2] >= 60).mean() > 0.95
+    assert result.pixels.shape[2] == 1 and np.ptp(result.pixels) < 20
+
+
+def test_each_of_several_sources_says_where_it_may_be_drawn_on():
+    left = np.arange(160) < np.full((120, 1), 80)
+    sources = [Source(Picture(photo()), avoid=left), Source(Picture(photo()), avoid=~left)]
+    which, _, columns = np.moveaxis(rendered(planned(sources, (320, 120))).source_map, 2, 0)
+    assert columns[which == 0].min() >= 80 > columns[which == 1].max()
+
+
+def test_a_guide_can_act_on_a_coarse_scale():
+    seen = set()
+
+    def brighter(denoised, sigma, key):
+        seen.add(denoised.shape[:2])
+        return denoised + np.float32(0.5)
+
+    sources = [Source(Picture(photo()))]
+    plain = rendered(planned(sources, (160, 120)))
+    guided = planned(sources, (160, 120), guidance=Guidance(lambda canvas: brighter, (0,)))
+    assert rendered(guided).pixels.mean() > plain.pixels.mean() + 10
+    assert seen == {guided.canvases[0].shape}
+
+
+def test_settings_rank_from_preset_to_task_to_latent_to_caller():
+    def resolved(choices, **settings):
+        picture = Picture(photo())
+        return resolve(settings, Variation(0.5), choices, [picture], picture.size, 1, {})[0]
+
+    assert resolved({}, preset="paper").patch_size == 15
+    assert resolved({"patch_size": 9}, preset="paper").patch_size == 9
+    assert resolved({"patch_size": 9}, preset="paper", latent=Shuffle(2)).patch_size == 7
+    assert resolved({"patch_size": 9}, latent=Shuffle(2), patch_size=5).patch_size == 5

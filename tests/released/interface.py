@@ -41,7 +41,7 @@ def attributes():
 
 
 def flags():
-    from sid.cli import _parser as build_parser
+    from sid.cli.arguments import build_parser
 
     [commands] = [a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction)]
     return {

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import interface
+import pixels
 import pytest
 from calls import CALLS
 
@@ -64,3 +65,11 @@ def test_a_format_1_recipe_opens_whole_and_knows_its_inputs(text, tmp_path):
     run.result().save(tmp_path / "again.png")
     again = Recipe.read(tmp_path / "again.png")
     assert (again.inputs, again.supplied) == (recipe.inputs, recipe.supplied)
+
+
+def test_pixels_change_only_with_the_version():
+    recorded = json.loads(pixels.RECORD.read_text())
+    assert recorded["version"] == sid.__version__, "run tests/released/pixels.py"
+    if recorded["arithmetic"] != pixels.arithmetic():
+        pytest.skip("the pixels were recorded on a processor that rounds differently")
+    assert pixels.fingerprints() == recorded["pixels"], "raise the version, and record them anew"

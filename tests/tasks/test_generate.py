@@ -4,7 +4,7 @@ from scipy import ndimage
 from support import disc, gap, photo, steps
 
 import sid
-from sid.diffusion.provenance import entropy, usage
+from sid.render.provenance import entropy, usage
 
 
 def samples(source, count=8, **options):
@@ -75,7 +75,7 @@ def test_the_source_map_points_at_the_pixels_shown(run):
     which, rows, columns = np.moveaxis(result.source_map, 2, 0)
     assert not which.any()
     assert gap(source[rows, columns], result.pixels) < 0.4 * steps(source, 1).mean()
-    assert gap(result.apply(source).pixels, result.pixels) < 1
+    assert np.array_equal(result.apply(source).pixels, result.pixels)
 
 
 def test_companion_maps_keep_their_depth_and_tile_too():

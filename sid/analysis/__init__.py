@@ -1,0 +1,1 @@
+"""What a picture holds: regions, texture, repeats and colours."""

@@ -1,0 +1,61 @@
+"""What was painted on a picture."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from sid.errors import InputError
+from sid.images.colour import convert_like
+from sid.images.encoding import Encoding
+from sid.images.masks import same_shape
+from sid.images.picture import Picture
+from sid.images.resize import resize_to
+from sid.images.samples import join_alpha, split_alpha, to_depth, white_of
+
+# As a share of white. Saving as JPEG changes less.
+LEAST_EDIT = 0.06
+
+
+def laid_over(edited: Picture, source: Picture) -> Picture:
+    """`edited` with the source's size and channels, the source showing through its transparency."""
+    (width, height), (source_width, source_height) = edited.size, source.size
+    if not same_shape(edited.size, source.size):
+        raise InputError(
+            f"edited is {width}x{height}; it must have the shape of the source, "
+            f"which is {source_width}x{source_height}"
+        )
+    edited = convert_like(edited, source)
+    pixels = edited.pixels
+    if edited.size != source.size:
+        encoding = Encoding.of([edited], even_contrast=False)
+        pixels = encoding.decode(resize_to(encoding.encode(pixels), source.size))
+    if edited.has_alpha:
+        pixels = _over(pixels, source)
+    elif source.has_alpha:
+        pixels = np.dstack([pixels, source.pixels[..., -1]])
+    return replace(source, pixels=pixels)
+
+
+def _over(layer: np.ndarray, source: Picture) -> np.ndarray:
+    """Where the layer's alpha is the source's own, it is an edited copy and replaces the source."""
+    unit = to_depth(source.pixels, np.float32)
+    (colour, cover), (below, opacity) = split_alpha(to_depth(layer, np.float32)), split_alpha(unit)
+    assert cover is not None
+    showing = 1 - cover if opacity is None else (1 - cover) * opacity * (cover != opacity)
+    mixed = np.where(
+        cover > 0, (colour * cover + below * showing) / (cover + showing + 1e-12), below
+    )
+    return to_depth(join_alpha(mixed, None if opacity is None else cover + showing), layer.dtype)
+
+
+def differences(edited: Picture, source: Picture) -> np.ndarray:
+    gap = np.maximum(edited.pixels, source.pixels) - np.minimum(edited.pixels, source.pixels)
+    changed = np.logical_or.reduce(
+        list((gap > LEAST_EDIT * white_of(gap.dtype)).transpose(2, 0, 1))
+    )
+    # Scattered single pixels come from compression or resizing, not from a brush.
+    region = changed & (ndimage.uniform_filter(changed.astype(np.uint8) * 250, 5) >= 80)
+    if not region.any():
+        raise InputError("edited does not differ from the source; paint on it, or give a mask")
+    return region

@@ -1,0 +1,44 @@
+"""The `sid` command. The engine is imported only once the arguments are known to be good."""
+
+import logging
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from sid.cli.arguments import parse
+from sid.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else argv)
+        command = arguments.pop("command")
+        if command == "app":
+            from sid.ui.server import serve
+
+            serve(**arguments)
+        else:
+            from sid.cli.command import run_command
+
+            with _hushed():
+                run_command(command, arguments)
+    except (InputError, MemoryError) as error:
+        message = str(error) if isinstance(error, InputError) else "not enough memory for this size"
+        print("sid: error:", *message.splitlines(), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("sid: stopped", file=sys.stderr)
+        return 130
+    return 0
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """The model libraries log and warn of what our one line then says."""
+    logging.disable(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logging.disable(logging.NOTSET)

@@ -1,0 +1,118 @@
+"""The command's subcommands and flags, built from the declared settings."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from sid.errors import InputError
+from sid.settings import COMMON, TASKS, Choice, Rule, Task
+from sid.version import VERSION
+
+_PICTURES = {
+    "source": "the picture whose patches are used",
+    "structure": "the picture that gives the layout",
+    "style": "the picture that gives the patches",
+    "edited": "the source, painted over",
+    "mask": "the region to work on, in white",
+    "protect": "what must stay whole, in white",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def parse(argv: Sequence[str]) -> dict[str, Any]:
+    return vars(build_parser().parse_args(_with_task(argv)))
+
+
+def _with_task(argv: Sequence[str]) -> list[str]:
+    """`sid --from result.png ...` may leave out the subcommand, which the recipe knows."""
+    if argv and argv[0] in TASKS:
+        return list(argv)
+    finder = _Parser(prog="sid", add_help=False, allow_abbrev=False)
+    finder.add_argument("--from", dest="recipe")
+    found, rest = finder.parse_known_args(argv)
+    if found.recipe is None:
+        return list(argv)
+    from sid.runs.recipe import Recipe
+
+    task = [] if rest and rest[0] in TASKS else [Recipe.read(found.recipe).task]
+    return [*task, *rest, "--from", found.recipe]
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="sid",
+        description="New pictures from one picture's own patches, with no training.",
+        epilog="Example: sid generate cliffs.jpg -o wide.png --size 1600x600 --seed 7",
+    )
+    parser.add_argument("--version", action="version", version=f"sid {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, task in TASKS.items():
+        summary = task.summary
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        _add_inputs(command, name, task)
+        _add_output(command)
+        common = command.add_argument_group("common settings")
+        for setting, rule in COMMON.items():
+            _add_setting(common, setting, rule)
+
+    app = commands.add_parser("app", help="Serve the app.", allow_abbrev=False)
+    app.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
+    app.add_argument("--port", type=int, help="default: the first free one from 7860")
+    app.add_argument("--share", action="store_true", help="also open a public Gradio link")
+    app.add_argument("--login", "--auth", metavar="USER:PASSWORD", help="or set SID_LOGIN")
+    app.add_argument("--max-pixels", type=int, metavar="N", help="the largest picture admitted")
+    return parser
+
+
+def _add_inputs(command: argparse.ArgumentParser, name: str, task: Task) -> None:
+    first, *others = task.pictures
+    command.add_argument(first, nargs="+" if name == "generate" else None, help=_PICTURES[first])
+    # A second required input may follow the first, or be named.
+    for role in [*others, *(["prompt"] if "prompt" in task.rules else [])]:
+        command.add_argument(role, nargs="?", default=argparse.SUPPRESS, help=f"or give --{role}")
+    for role in [*others, *task.masks]:
+        command.add_argument(f"--{role}", metavar="FILE", help=_PICTURES[role])
+    for setting, rule in task.rules.items():
+        _add_setting(command, setting, rule)
+
+
+def _add_setting(group: argparse._ActionsContainer, name: str, rule: Rule) -> None:
+    flag, effect = "--" + name.replace("_", "-"), rule.effect
+    if name == "latent":
+        effect += " Alone, the small FLUX one; or give a name or folder."
+        group.add_argument(flag, nargs="?", const=True, metavar="MODEL", help=effect)
+    else:
+        choices = f" {rule.allowed.capitalize()}." if isinstance(rule, Choice) else ""
+        group.add_argument(flag, type=rule.parse, help=effect + choices)
+
+
+def _add_output(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("files")
+    add = group.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="its extension sets the format (default: a new PNG here)",
+    )
+    add("--force", action="store_true", help="replace files that exist")
+    add("--count", type=int, default=1, metavar="N", help="make N pictures, from consecutive seeds")
+    add(
+        "--apply",
+        action="append",
+        default=[],
+        metavar="MAP",
+        help="rearrange this aligned picture in the same way, into OUTPUT-MAP; may be repeated",
+    )
+    add(
+        "--from",
+        dest="recipe",
+        metavar="RESULT",
+        help="take the seed and settings from a saved result",
+    )
+    add("--max-pixels", type=int, metavar="N", help="admit larger pictures that you trust")
+    add("-q", "--quiet", action="store_true", help="show no progress")

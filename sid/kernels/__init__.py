@@ -1,0 +1,1 @@
+"""What every compiled loop is built from: threads, vectors and random numbers."""

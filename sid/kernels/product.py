@@ -1,0 +1,66 @@
+"""A matrix product whose sums keep one order. BLAS's order changes with its thread count."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.kernels.parallel import kernel, over_rows
+from sid.kernels.vectors import LANES, aligned_zeros, load, splat, store
+
+ROWS = 4
+
+
+class Packed(NamedTuple):
+    """A right-hand matrix, cut into panels two vectors wide."""
+
+    panels: np.ndarray
+    width: int
+
+    @property
+    def padded_width(self) -> int:
+        return self.panels.shape[0] * self.panels.shape[2]
+
+    @staticmethod
+    def of(matrix: np.ndarray) -> "Packed":
+        depth, width = matrix.shape
+        panels = aligned_zeros(-(-width // (2 * LANES)), depth, 2 * LANES)
+        for panel, first in zip(panels, range(0, width, 2 * LANES), strict=True):
+            panel[:, : width - first] = matrix[:, first : first + 2 * LANES]
+        return Packed(panels, width)
+
+
+def product(left: np.ndarray, right: Packed) -> np.ndarray:
+    """`left @ right` in float32, with zeros up to the padded width. Zeros in `left` save time."""
+    groups = -(-len(left) // ROWS)
+    padded = np.zeros((groups * ROWS, left.shape[1]), np.float32)
+    padded[: len(left)] = left
+    out = aligned_zeros(len(padded), right.padded_width)
+    over_rows(_multiply, groups, left.size * right.width / 32, padded, right.panels, out)
+    return out[: len(left)]
+
+
+@kernel
+def _multiply(first: int, stop: int, left: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
+    depth, pitch = left.shape[1], out.shape[1]
+    live = np.empty(depth, np.uint64)
+    for top in range(first * ROWS, stop * ROWS, ROWS):
+        a, b, c, d = left[top], left[top + 1], left[top + 2], left[top + 3]
+        count = 0
+        for k in range(depth):
+            live[count] = k
+            count += (a[k] != 0) | (b[k] != 0) | (c[k] != 0) | (d[k] != 0)
+        for panel in range(len(panels)):
+            a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0)
+            for i in range(count):
+                k = live[i]
+                at = (panel * depth + np.int64(k)) * 2 * LANES
+                low, high = load(panels, at), load(panels, at + LANES)
+                a0, a1 = a0 + splat(a[k]) * low, a1 + splat(a[k]) * high
+                b0, b1 = b0 + splat(b[k]) * low, b1 + splat(b[k]) * high
+                c0, c1 = c0 + splat(c[k]) * low, c1 + splat(c[k]) * high
+                d0, d1 = d0 + splat(d[k]) * low, d1 + splat(d[k]) * high
+            at = top * pitch + panel * 2 * LANES
+            for low, high in ((a0, a1), (b0, b1), (c0, c1), (d0, d1)):
+                store(out, at, low)
+                store(out, at + LANES, high)
+                at += pitch

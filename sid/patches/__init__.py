@@ -1,0 +1,1 @@
+"""Sources, their patches, and the field that says which patch goes where."""

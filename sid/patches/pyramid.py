@@ -1,0 +1,66 @@
+"""The sources' patches on every scale, kept for the next sample of the same sources."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+
+import numpy as np
+
+from sid.images.picture import Size
+from sid.images.resize import resize_to, shrunk
+from sid.patches.patches import Patches
+
+# A few recent sources, as when a visitor goes back and forth between examples.
+CACHE_BYTES, CACHE_ENTRIES = 400 << 20, 4
+
+
+def reductions(image: np.ndarray, sizes: Sequence[Size]) -> list[np.ndarray]:
+    """`image` at each of `sizes`, which run coarse to fine. Each is made from the next."""
+    reduced = []
+    for size in reversed(sizes):
+        image = resize_to(image, size)
+        reduced.append(image)
+    return reduced[::-1]
+
+
+def patch_pyramid(
+    images: Sequence[np.ndarray],
+    sizes: Sequence[Size],
+    factors: Sequence[float],
+    patch_size: int,
+    cues: int = 0,
+) -> list[Patches]:
+    """`sizes` are those of `images` on the finest scale."""
+    each = [
+        reductions(image, [shrunk(size, factor) for factor in factors])
+        for image, size in zip(images, sizes, strict=True)
+    ]
+    return [Patches.of(level, patch_size, cues) for level in zip(*each, strict=True)]
+
+
+_recent: OrderedDict[Hashable, list[Patches]] = OrderedDict()
+_recent_lock = threading.Lock()
+
+
+def shared(key: Hashable, build: Callable[[], list[Patches]]) -> list[Patches]:
+    """The pyramid that `key` names, so that samples of one source share it and its indexes.
+
+    The latest is always kept, and earlier ones while they are few and small.
+    """
+    with _recent_lock:
+        pyramid = _recent.pop(key, None)
+        while len(_recent) >= CACHE_ENTRIES or _cached_bytes() > CACHE_BYTES:
+            _recent.popitem(last=False)
+    pyramid = pyramid or build()
+    with _recent_lock:
+        _recent[key] = pyramid
+    return pyramid
+
+
+def forget_pyramids() -> None:
+    with _recent_lock:
+        _recent.clear()
+
+
+def _cached_bytes() -> int:
+    return sum(patches.image.nbytes for pyramid in _recent.values() for patches in pyramid)

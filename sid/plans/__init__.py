@@ -1,0 +1,1 @@
+"""What a task asks for, and how that becomes the scales that the sampler runs."""

@@ -1,0 +1,152 @@
+"""Which denoiser a scale gets, and how hard it works."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.denoisers.exact import ExactDenoiser
+from sid.denoisers.interface import Denoiser
+from sid.denoisers.search import Effort, SearchDenoiser
+from sid.diffusion.scale import Drafts, Scale
+from sid.diffusion.schedule import LAST_SIGMA, even_sigmas, for_contrast
+from sid.images.canvas import Canvas
+from sid.kernels.randomness import derive
+from sid.patches.grid import Grid
+from sid.patches.patches import Patches
+from sid.plans.layout import Judge, layout_denoiser
+from sid.plans.plan import Plan
+from sid.plans.tuning import Tuning
+
+# Limits on cells times patches, which keep the coarsest scale from ruling the time.
+LAYOUT_PAIRS = 6_000_000
+DRAFT_PAIRS = 500_000
+EXACT_PAIRS = {"fast": 1_000_000, "auto": 4_000_000, "ann": 100_000_000}
+# Past this many patches, gathering them costs more than weighing them.
+LAYOUT_PATCHES = 20_000
+# The next scale is then still small enough to be held whole.
+OVERHANG_PIXELS = 100_000
+# In patches: about as much of one as its window hides.
+OVERHANG = 0.25
+# The contrasts for which the coarsest scale's schedule and the others' are written.
+LAYOUT_CONTRAST, DETAIL_CONTRAST, LEAST_CONTRAST = 0.6, 1.5, 0.02
+
+
+# In patches, finest first: the strides that the layout tries, and that of ann.
+LAYOUT_STRIDES, ANN_STRIDE = (0.16, 0.27, 0.4), 0.2
+# Comparing a cell with this many patches in bulk takes about as long as a search.
+PAIRS_PER_SEARCH = 100
+
+
+class Tier(NamedTuple):
+    """The fast path on scales of up to `pixels`."""
+
+    pixels: float
+    stride: float
+    """In patches."""
+    sigmas: tuple[float, ...]
+    """Those before the last."""
+    effort: Effort
+
+
+TIERS = (
+    Tier(20_000, 0.2, (0.7, 0.5, 0.3), Effort(2, 4, 2)),
+    Tier(80_000, 0.27, (0.4,), Effort(1, 4, 0)),
+    Tier(400_000, 0.36, (0.2,), Effort(1, 4, 0, seams_only=True)),
+    Tier(math.inf, 0.42, (), Effort(1, 4, 0, passes=2, seams_only=True)),
+)
+FROM_NOTHING = Effort(keep=3, nearby=4, anywhere=12, passes=2)
+"""With no coarser scale to say where to look."""
+FROM_ITSELF = Effort(keep=2, nearby=3, anywhere=0)
+"""When the picture is its own source, and each cell starts from its own patch."""
+
+
+def configure(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: int) -> Scale:
+    """A scale's grid, denoiser and schedule."""
+    scale = _choose(plan, index, canvas, patches, seed)
+    if not plan.tuning.noise_follows_contrast:
+        return scale
+    # A fine texture all but vanishes on coarse scales, where the usual noise would drown it.
+    contrast = max(patches.contrast, LEAST_CONTRAST) / (
+        LAYOUT_CONTRAST if index == 0 else DETAIL_CONTRAST
+    )
+    return replace(scale, sigmas=for_contrast(scale.sigmas, contrast))
+
+
+def _choose(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: int) -> Scale:
+    """The first that applies of: the layout, Equation 2 in full, ann, and the search."""
+    tuning, sketch = plan.tuning, plan.sketch if index == 0 else None
+    sigmas = even_sigmas(tuning.steps, sketch.sigma if sketch else 1.0)
+    dense = Scale(index, spaced(plan, canvas, 0), patches, ExactDenoiser(), sigmas, tuning.eta)
+    if index == 0 and (laid_out := _with_layout(plan, dense, seed)):
+        return laid_out
+    if thorough := without_search(plan, dense, may_be_exact=index == 0):
+        return thorough
+
+    tier = next(tier for tier in TIERS if math.prod(canvas.size) <= tier.pixels)
+    if index == 0:
+        effort = FROM_ITSELF if sketch and sketch.is_source else FROM_NOTHING
+    else:
+        effort, sigmas = tier.effort, np.array([*tier.sigmas, LAST_SIGMA])
+    grid = spaced(plan, canvas, tier.stride)
+    return Scale(index, grid, patches, SearchDenoiser(effort), sigmas, tuning.eta, effort.passes)
+
+
+def without_search(plan: Plan, dense: Scale, may_be_exact: bool) -> Scale | None:
+    """`dense`, which has a cell on every pixel, with a denoiser that looks at all the patches.
+
+    None if the method is the search. That too takes the exact answer where it `may_be_exact`,
+    and the answer is cheap.
+    """
+    method, count = plan.tuning.method, dense.patches.count
+    dense = replace(dense, comparisons=count / PAIRS_PER_SEARCH)
+    is_cheap = math.prod(dense.canvas.shape) * count <= EXACT_PAIRS.get(method, math.inf)
+    if is_cheap and (may_be_exact or method not in ("fast", "auto")):
+        return replace(dense, denoiser=_exact_denoiser(plan))
+    if method != "ann":
+        return None
+    from sid.denoisers.ann import AnnDenoiser
+
+    denoiser = AnnDenoiser(use_gpu=plan.tuning.device != "cpu")
+    return replace(dense, grid=spaced(plan, dense.canvas, ANN_STRIDE), denoiser=denoiser)
+
+
+def spaced(plan: Plan, canvas: Canvas, stride: float) -> Grid:
+    """Cells about `stride` patches apart."""
+    size, rho = plan.tuning.patch_size, plan.tuning.rho
+    # Small patches save little time each, so their cells are not packed closer in proportion.
+    pixels = max(1, min(round(stride * max(size, Tuning.patch_size)), (size + 1) // 2))
+    # A window much narrower than the stride would show the cells as blocks.
+    rho = max(rho, min(rho / Tuning.rho, 1) * pixels / size * (pixels > 1))
+    return Grid(canvas, size, pixels, rho)
+
+
+def _with_layout(plan: Plan, scale: Scale, seed: int) -> Scale | None:
+    """The coarsest scale with our additions, on the finest grid that it can afford, if any."""
+    layout, patches = plan.layout, scale.patches
+    grids = (spaced(plan, scale.canvas, stride) for stride in LAYOUT_STRIDES)
+    grid = next((grid for grid in grids if grid.count * patches.count <= LAYOUT_PAIRS), None)
+    if layout is None or grid is None or patches.count > LAYOUT_PATCHES:
+        return None
+    # Overhanging matches are no place to copy from, so they need a finer scale, held whole.
+    has_finer = scale.canvas != plan.canvas and math.prod(scale.canvas.size) <= OVERHANG_PIXELS
+    overhang = round(OVERHANG * patches.size) if layout.overhang and has_finer else 0
+    denoiser = layout_denoiser(layout, grid, patches, overhang, derive(seed, "layout"))
+    count = min(layout.drafts, DRAFT_PAIRS // (grid.count * patches.count))
+    drafts = Drafts(count, Judge(layout, grid, patches, denoiser)) if count > 1 else None
+    return replace(scale, grid=grid, denoiser=denoiser, drafts=drafts)
+
+
+def _exact_denoiser(plan: Plan) -> Denoiser:
+    """Fused attention where it is asked for or there is a GPU, else the CPU's faster way."""
+    if plan.tuning.method == "attention" or (
+        plan.tuning.method in ("exact", "ann") and plan.tuning.device != "cpu"
+    ):
+        from sid.denoisers.attention import AttentionDenoiser
+        from sid.models.devices import resolve_device
+
+        device = resolve_device(plan.tuning.device)
+        if plan.tuning.method == "attention" or device.type != "cpu":
+            return AttentionDenoiser(device)
+    return ExactDenoiser()

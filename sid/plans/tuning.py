@@ -1,0 +1,37 @@
+"""The settings of one run, once all who have a say in them have had it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The defaults are `generate`'s. docs/reference.md describes those that a caller can give."""
+
+    method: str = "auto"
+    steps: int = 10
+    eta: float = 0.8
+    patch_size: int = 11
+    rho: float = 0.2
+    scales: int | None = None
+    codec: Any = None
+    device: str = "auto"
+
+    coarsest: float = 2.1
+    """The source's short side on the coarsest scale, in patches."""
+    largest_shrink: float = math.inf
+    """The coarsest scale is at most this many times smaller than the finest."""
+    halves: bool = False
+    """Each scale is half the next, even if the coarsest then comes out small."""
+    evens_contrast: bool = True
+    """Values are stretched to a standard contrast, and not from black at -1 to white at 1."""
+    noise_follows_contrast: bool = True
+    """Each scale's noise levels are fitted to what contrast is left there."""
+    levels_tone: bool = True
+    """Steps in tone between pieces are hidden."""
+
+    @property
+    def reduction(self) -> int:
+        """Pixels to a side of one sampled value."""
+        return self.codec.reduction if self.codec else 1

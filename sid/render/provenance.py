@@ -1,0 +1,48 @@
+"""Where each pixel of a result came from."""
+
+import numpy as np
+
+from sid.images.canvas import Canvas
+from sid.patches.field import Field
+from sid.plans.synthesis import Synthesis
+
+
+def traced(synthesis: Synthesis, window: Canvas) -> np.ndarray:
+    """(H, W, 3) int32: the source, row and column behind the largest share of each pixel."""
+    plan, step = synthesis.plan, synthesis.plan.tuning.reduction
+    rows, columns = synthesis.space.inner_positions(window)
+    _, last = synthesis.finish(synthesis.canvases[-1].covering(rows // step, columns // step))
+    found = origins(last.field, rows // step, columns // step)
+    if step > 1:
+        found[..., 1] = found[..., 1] * step + rows[:, None] % step
+        found[..., 2] = found[..., 2] * step + columns % step
+    if plan.zoom != 1 or step != 1:
+        limits = np.array([picture.pixels.shape[:2] for picture in plan.pictures], np.int32) - 1
+        found[..., 1:] = np.minimum((found[..., 1:] + 0.5) / plan.zoom, limits[found[..., 0]])
+    return found
+
+
+def origins(field: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The source map at `rows` by `columns` of one field, in the units of its own scale."""
+    patches, grid, best = field.patches, field.grid, field.best
+    source = patches.source_of(best[..., 0])
+    found = np.dstack([source, best[..., 0] - patches.boxes[source, 0], best[..., 1]])
+    found = found.astype(np.int32)
+    for dimension, (cells, positions) in enumerate(((grid.rows, rows), (grid.columns, columns))):
+        index = cells.axis.locate(positions)
+        found = found.take(cells.taps.indices[index, 0], axis=dimension)
+        found[..., 1 + dimension] += np.expand_dims(cells.offsets[index, 0], 1 - dimension)
+    return found
+
+
+def usage(found: np.ndarray, source: int, shape: tuple[int, int]) -> np.ndarray:
+    """How many pixels of a source map came from each pixel of one (H, W) source."""
+    chosen = found[found[..., 0] == source].astype(np.int64)
+    flat = chosen[:, 1] * shape[1] + chosen[:, 2]
+    return np.bincount(flat, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def entropy(counts: np.ndarray) -> float:
+    """How evenly the source was used (supplement S5): 1 if all of it equally, 0 if one place."""
+    shares = counts[counts > 0] / counts.sum()
+    return float(-(shares * np.log(shares)).sum() / np.log(counts.size))

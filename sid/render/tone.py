@@ -1,0 +1,180 @@
+"""Hiding steps in tone where two copied pieces meet.
+
+Each cell gets a colour to add to its patch. Across a seam these should differ by the step between
+the two pieces, and inside a piece not at all: Poisson blending (Pérez, Gangnet and Blake, 2003), on
+the grid of cells. That is solved outright on one middling scale. Finer ones inherit the answer and
+correct it with a few local sweeps, so a tile of a large picture can be done alone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.images.resize import resize_to, shrunk
+from sid.kernels.parallel import bare_kernel, in_parallel, kernel, over_rows
+from sid.kernels.vectors import dot
+from sid.patches.field import Field
+from sid.patches.grid import Line, neighbour
+from sid.patches.lift import ancestors
+
+# A larger difference between two pieces is one of content, which tinting would only smear.
+LARGEST_STEP = 0.8
+# How far a correction spreads from its seam, as a share of the source's short side.
+REACH = 0.2
+# Holds a cell to its own colour beside a seam that does not fit, or errors would add up over many.
+DOUBT = 0.3
+# A tint has this many pixels on its short side: shapes, but no texture.
+TINT_SIDE = 48
+# A finer scale's seams lie within a cell or two of the coarser one's.
+SWEEPS = 4
+# Each iteration reaches one cell further, and a correction has died away by then.
+MOST_ITERATIONS = 150
+
+
+class Tone(NamedTuple):
+    field: Field
+    offsets: np.ndarray
+    """(rows, columns, C)"""
+
+
+def level_tone(field: Field, coarser: Tone | None) -> Tone:
+    grid, patches = field.grid, field.patches
+    channels = patches.image.shape[2]
+    steps = np.zeros((2, channels, *grid.shape), np.float32)
+    links = np.empty((2, *grid.shape), np.float32)
+    arguments = (
+        grid.rows.line,
+        grid.columns.line,
+        field.matches,
+        patches.image,
+        grid.size,
+        steps,
+        links,
+    )
+    over_rows(_measure_steps, len(grid.rows), 100 * steps[0].size, *arguments)
+
+    # A link off the end of an open axis has no weight, so every axis may be treated as a ring.
+    down, right = steps * links[:, None]
+    loads = np.roll(down, 1, axis=1) - down + np.roll(right, 1, axis=2) - right
+    restraint = (grid.stride / (REACH * float(patches.boxes[:, 1:].min()))) ** 2
+    diagonal = links.sum(axis=0) + np.roll(links[0], 1, axis=0) + np.roll(links[1], 1, axis=1)
+    diagonal += np.float32(DOUBT) * (links * (1 - links)).sum(axis=0)
+    diagonal += np.float32(restraint) + np.float32(1e4) * field.pinned
+    if coarser is None:
+        iterations = min(max(grid.shape), MOST_ITERATIONS)
+        planes = in_parallel(lambda load: _solve(load, links, diagonal, iterations), list(loads))
+    else:
+        inherited = ancestors(coarser.field, field)
+        guesses = coarser.offsets.reshape(-1, channels).T.take(inherited, axis=1) * ~field.pinned
+        planes = in_parallel(
+            lambda c: _relax(guesses[c], loads[c], links, diagonal), range(channels)
+        )
+    return Tone(field, np.stack([plane * ~field.pinned for plane in planes], axis=-1))
+
+
+def tinted(tone: Tone, target: np.ndarray, share: float) -> Tone:
+    """`tone` plus a `share` of the broad difference between `target` and the patches."""
+    grid = tone.field.grid
+    broad = shrunk(grid.canvas.size, max(1, min(grid.canvas.size) / TINT_SIDE))
+    missing = resize_to(target, broad) - resize_to(tone.field.image, broad)
+    centres = (cells.line.corners + grid.size // 2 for cells in (grid.rows, grid.columns))
+    missing = grid.canvas.read(resize_to(missing, grid.canvas.size), *centres)
+    return tone._replace(offsets=tone.offsets + np.float32(share) * missing)
+
+
+@bare_kernel
+def _measure_steps(
+    first: int,
+    stop: int,
+    rows: Line,
+    columns: Line,
+    matches: np.ndarray,
+    source: np.ndarray,
+    size: int,
+    steps: np.ndarray,
+    links: np.ndarray,
+) -> None:
+    """By how much each cell's patch outshines the next one down, and the next to the right.
+
+    A step is a robust mean (Tukey's biweight) over the middle of the two patches' overlap.
+    """
+    channels = source.shape[2]
+    for i in range(first, stop):
+        for j in range(len(columns.corners)):
+            for direction in range(2):
+                row, dy = neighbour(rows, i, 1 - direction)
+                column, dx = neighbour(columns, j, direction)
+                links[direction, i, j] = dy + dx > 0
+                y, x = matches[i, j, 0, 0], matches[i, j, 0, 1]
+                other_y, other_x = matches[row, column, 0, 0] - dy, matches[row, column, 0, 1] - dx
+                if y == other_y and x == other_x:
+                    continue
+                middle_y, middle_x = (size + dy) // 2, (size + dx) // 2
+                count, mass = 0, 0.0
+                for v in range(max(dy, middle_y - 3), min(size, middle_y + 4), 2):
+                    for u in range(max(dx, middle_x - 3), min(size, middle_x + 4), 2):
+                        squared = 0.0
+                        for c in range(channels):
+                            gap = source[y + v, x + u, c] - source[other_y + v, other_x + u, c]
+                            squared += gap * gap
+                        weight = max(0.0, 1 - squared / (channels * LARGEST_STEP**2)) ** 2
+                        count, mass = count + 1, mass + weight
+                        for c in range(channels):
+                            gap = source[y + v, x + u, c] - source[other_y + v, other_x + u, c]
+                            steps[direction, c, i, j] += weight * gap
+                for c in range(channels):
+                    steps[direction, c, i, j] /= mass + 1e-6
+                links[direction, i, j] = (mass / max(count, 1)) ** 4
+
+
+@bare_kernel
+def _apply(x: np.ndarray, links: np.ndarray, diagonal: np.ndarray, out: np.ndarray) -> None:
+    """The weighted Laplacian of one channel."""
+    height, width = x.shape
+    for i in range(height):
+        row, above, below, line = x[i], x[i - 1], x[(i + 1) % height], out[i]
+        up, down, across, own = links[0, i - 1], links[0, i], links[1, i], diagonal[i]
+        for j in range(width):
+            line[j] = own[j] * row[j] - up[j] * above[j] - down[j] * below[j]
+        for j in range(width - 1):
+            line[j] -= across[j] * row[j + 1]
+        for j in range(width - 1):
+            line[j + 1] -= across[j] * row[j]
+        line[-1] -= across[-1] * row[0]
+        line[0] -= across[-1] * row[-1]
+
+
+@kernel
+def _relax(x: np.ndarray, loads: np.ndarray, links: np.ndarray, diagonal: np.ndarray) -> np.ndarray:
+    """Damped Jacobi sweeps, each of which reaches one cell further."""
+    applied = np.empty_like(x)
+    for _ in range(SWEEPS):
+        _apply(x, links, diagonal, applied)
+        for i in range(x.shape[0]):
+            for j in range(x.shape[1]):
+                x[i, j] += (loads[i, j] - applied[i, j]) / (diagonal[i, j] + np.float32(0.5))
+    return x
+
+
+@kernel
+def _solve(
+    loads: np.ndarray, links: np.ndarray, diagonal: np.ndarray, iterations: int
+) -> np.ndarray:
+    """Conjugate gradients, preconditioned by the diagonal."""
+    solution, direction, applied = np.zeros_like(loads), np.zeros_like(loads), np.zeros_like(loads)
+    x, p, q = solution.ravel(), direction.ravel(), applied.ravel()
+    residual, ease = loads.copy().ravel(), np.float32(1) / diagonal.ravel()
+    eased, previous = residual * ease, np.float32(1)
+    for _ in range(iterations):
+        energy = dot(residual, eased)
+        if energy < 1e-12:
+            break
+        for i in range(len(x)):
+            p[i] = eased[i] + energy / previous * p[i]
+        _apply(direction, links, diagonal, applied)
+        length, previous = energy / dot(p, q), energy
+        for i in range(len(x)):
+            x[i] += length * p[i]
+            residual[i] -= length * q[i]
+            eased[i] = residual[i] * ease[i]
+    return solution

@@ -1,0 +1,56 @@
+"""What `variation` does to a picture's looks."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from sid.plans.plan import Layout
+from sid.plans.tuning import Tuning
+
+# At variation 0, this pull holds every patch at home; it is gone well before the middle.
+HOMESICKNESS, HOMESICKNESS_FADE = 12, 5
+# At variation 1 the coarsest scale is this much larger, so a patch sees less of the picture.
+WILDEST_COARSEST = 1.5
+# More drafts than this gain nothing that shows.
+DRAFTS = 6
+
+
+def between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] + (ends[1] - ends[0]) * share
+
+
+@dataclass(frozen=True)
+class Variation:
+    amount: float
+    USUAL: ClassVar[float] = 0.5
+
+    @property
+    def closeness(self) -> float:
+        """From 1 at no variation to 0 at the usual."""
+        return max(0.0, 1 - self.amount / self.USUAL)
+
+    @property
+    def wildness(self) -> float:
+        """From 0 at the usual variation to 1 at the most."""
+        return max(0.0, self.amount / self.USUAL - 1)
+
+    @property
+    def wants_novelty(self) -> bool:
+        """A near-copy of the source would disappoint."""
+        return self.closeness <= 0.5
+
+    def choices(self) -> dict[str, Any]:
+        return {"coarsest": Tuning.coarsest * (1 + (WILDEST_COARSEST - 1) * self.wildness)}
+
+    def layout(self, usual: Layout) -> Layout:
+        """The layout that is `usual` at the usual variation."""
+        homesickness = HOMESICKNESS * self.closeness**HOMESICKNESS_FADE
+        return Layout(
+            balance=usual.balance,
+            row_pull=usual.row_pull * ((1 - self.wildness) ** 3 + homesickness),
+            column_pull=homesickness,
+            wander=usual.wander * (1 - self.closeness),
+            overhang=usual.overhang and self.closeness < 0.5,
+            drafts=DRAFTS,
+            novel=usual.novel and self.wants_novelty,
+            frame=usual.frame,
+        )

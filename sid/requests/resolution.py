@@ -1,0 +1,114 @@
+"""Resolving a run's settings: once, and in one order."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sid.analysis.regions import touching
+from sid.errors import InputError
+from sid.images.picture import Picture, Size
+from sid.plans.tuning import Tuning
+from sid.requests.looks import Variation
+
+# Table 1 of the paper, with none of our additions.
+PAPER: dict[str, Any] = {
+    "patch_size": 15,
+    "coarsest": 2.0,
+    "steps": 10,
+    "eta": 0.0,
+    "halves": True,
+    "evens_contrast": False,
+    "noise_follows_contrast": False,
+    "levels_tone": False,
+}
+# The paper's too. A codec needs true colours, and its decoder hides the seams.
+LATENT: dict[str, Any] = {
+    "patch_size": 7,
+    "coarsest": 2.0,
+    "steps": 20,
+    "eta": 1.0,
+    "rho": 100.0,
+    "evens_contrast": False,
+    "levels_tone": False,
+}
+CALLERS = ("method", "steps", "eta", "patch_size", "rho", "scales", "device")
+# A default patch may take up this share of the short side; past that it has no room to move.
+FULLEST = 0.8
+# A smaller patch, or fewer of them, cannot make a picture.
+LEAST_PATCH, LEAST_PATCHES = 3, 16
+
+
+def resolve(
+    settings: Mapping[str, Any],
+    variation: Variation,
+    choices: Mapping[str, Any],
+    pictures: Sequence[Picture],
+    size: Size,
+    zoom: float,
+    off_limits: Mapping[str, np.ndarray],
+) -> tuple[Tuning, list[str]]:
+    """The tuning for drawing `size` from `pictures`, and notices of what had to give way.
+
+    `choices` are the task's. `off_limits` are masks, by name, that patches must keep clear of.
+    """
+    in_rising_rank = (
+        PAPER if settings.get("preset") == "paper" else variation.choices(),
+        choices,
+        _in_latent_space(settings, pictures[0]),
+        {name: settings[name] for name in CALLERS if name in settings},
+    )
+    tuning = Tuning(**{name: value for each in in_rising_rank for name, value in each.items()})
+    if tuning.device not in ("auto", "cpu"):
+        from sid.models.devices import resolve_device
+
+        resolve_device(tuning.device)
+
+    # Last, a patch size that the caller did not set gives way to the pictures.
+    is_fixed, wanted = "patch_size" in settings, tuning.patch_size
+    side = min(*size, *(round(min(picture.size) * zoom) for picture in pictures))
+    fitting = _within(math.ceil(side / tuning.reduction), tuning, is_fixed)
+    clear = _clear_of(off_limits, fitting, is_fixed, zoom / tuning.reduction)
+    notices = [f"patch_size is {clear}, not {wanted}, to fit so small a picture"]
+    return replace(tuning, patch_size=clear), notices if fitting < wanted else []
+
+
+def _in_latent_space(settings: Mapping[str, Any], source: Picture) -> dict[str, Any]:
+    if not settings.get("latent"):
+        return {}
+    from sid.models.vae import load_codec
+
+    if source.pixels.shape[2] > 4:
+        raise InputError("latent cannot be used with a source of more than four channels")
+    return LATENT | {"codec": load_codec(settings["latent"], settings.get("device", "auto"))}
+
+
+def _within(room: int, tuning: Tuning, is_fixed: bool) -> int:
+    least = tuning.patch_size if is_fixed else 2
+    if room < least:
+        side = least * tuning.reduction
+        raise InputError(
+            f"patch_size is {least}; the source and the result must then be at least "
+            f"{side}x{side}, or patch_size at most {room}"
+        )
+    if is_fixed or tuning.patch_size <= room * FULLEST:
+        return tuning.patch_size
+    return max(2, room // 2 | 1) if room > 3 else 2
+
+
+def _clear_of(masks: Mapping[str, np.ndarray], wanted: int, is_fixed: bool, zoom: float) -> int:
+    if not masks:
+        return wanted
+    region = np.logical_or.reduce(list(masks.values()))
+    least = wanted if is_fixed else min(wanted, LEAST_PATCH)
+    for size in range(wanted, least - 1, -1):
+        # Resizing spreads a mask by up to two values on each side.
+        side = size if zoom == 1 else math.ceil((size + 4) / zoom)
+        if side <= min(region.shape) and (~touching(region, side, side)).sum() >= LEAST_PATCHES:
+            return size
+    raise InputError(
+        f"{' with '.join(masks)} leaves too little of the picture to draw on with a patch_size "
+        f"of {least}; leave an area of at least {side + 3}x{side + 3} unpainted"
+    )

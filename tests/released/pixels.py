@@ -1,0 +1,41 @@
+"""What this version makes from one seed. `python tests/released/pixels.py` records it."""
+
+import hashlib
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+from calls import CALLS, SOURCE
+
+import sid
+from sid.images.resize import resize_to
+
+RECORD = Path(__file__).with_name("pixels.json")
+
+
+def digest(array):
+    return hashlib.sha256(np.ascontiguousarray(array).tobytes()).hexdigest()[:16]
+
+
+def arithmetic():
+    """Differs between processors and libraries that round differently, as results then may."""
+    values = SOURCE.astype(np.float32) / 255
+    parts = np.exp(values), np.sin(values.astype(float)), resize_to(values, (31, 23))
+    return digest(np.concatenate([*(part.ravel() for part in parts), values.var(axis=(0, 1))]))
+
+
+def fingerprints():
+    """Text style is left out: it passes through torch, whose sums depend on its thread count."""
+    return {
+        task: digest(getattr(sid, task)(**pictures, **settings, seed=7).result().pixels)
+        for task, (pictures, settings) in CALLS.items()
+        if task != "stylize"
+    }
+
+
+if __name__ == "__main__":
+    if RECORD.exists() and json.loads(RECORD.read_text())["version"] == sid.__version__:
+        sys.exit(f"{sid.__version__} is recorded already; raise the version in sid/version.py")
+    record = {"version": sid.__version__, "arithmetic": arithmetic(), "pixels": fingerprints()}
+    RECORD.write_text(json.dumps(record, indent=2) + "\n")
