@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from sid.tasks.generate import generate
     from sid.tasks.harmonize import harmonize
     from sid.tasks.keep import keep
+    from sid.tasks.move import move
     from sid.tasks.remove import remove
     from sid.tasks.retarget import retarget
     from sid.tasks.stylize import stylize
@@ -55,6 +56,7 @@ __all__ = [
     "generate",
     "harmonize",
     "keep",
+    "move",
     "remove",
     "retarget",
     "stylize",

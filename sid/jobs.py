@@ -1,25 +1,40 @@
 """A job, as the command and the app both see it: one application, its inputs, and some seeds."""
 
-import secrets
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sid
+from sid.errors import InputError
+from sid.images.masks import Selection
 from sid.images.picture import Picture
+from sid.kernels.randomness import fresh_seed
 from sid.runs.companions import read_companions
+from sid.runs.frame import Frame
 from sid.runs.inspection import recipe_of, sources_of
 from sid.runs.recipe import Recipe
 from sid.runs.run import Run
+from sid.settings import COMMON, checked
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Attempt:
     """One seed of a job, with its input checked and no work done."""
 
     run: Run
+    """The one in hand: the application's, and then that of each redo."""
     sources: tuple[Picture, ...]
-    notices: tuple[str, ...]
+    notices: list[str]
+    redos: Sequence[tuple[Picture, int]]
+
+    def frames(self) -> Iterator[tuple[float, Frame]]:
+        """Do the work. Each frame comes with the share done of it all."""
+        for done, redo in enumerate([None, *self.redos]):
+            if redo:
+                self.run = self.run.result().redo(*redo)
+                self.notices += self.run.notices
+            for frame in self.run:
+                yield (done + frame.progress) / (1 + len(self.redos)), frame
 
 
 @dataclass(frozen=True)
@@ -33,18 +48,41 @@ class Job:
     """To be rearranged as the source is."""
     recipe: Recipe | None = None
     """The one that the settings came from."""
+    redo_masks: Sequence[Picture] = field(default_factory=list)
+    """Regions of the result to draw again, in turn."""
+    redo_seed: int | None = None
+    """For the first of those that the recipe has no seed for; the next ones count up from it."""
 
     def attempts(self) -> Iterator[Attempt]:
         for seed in self.seeds:
             run = getattr(sid, self.task)(**self.pictures, **self.settings | {"seed": seed})
-            sources = sources_of(run)
+            sources, redos = sources_of(run), self._redos()
             for companion in self.companions:
                 read_companions([companion], sources)
-            differences = self.recipe.differences(recipe_of(run)) if self.recipe else ()
-            yield Attempt(run, sources, (*run.notices, *differences))
+            masks = [Selection.read(mask, run.size, "redo").checked("redo") for mask, _ in redos]
+            notices = list(run.notices)
+            if self.recipe:
+                redone = [(n, mask.digest) for (_, n), mask in zip(redos, masks, strict=True)]
+                notices += self.recipe.differences(replace(recipe_of(run), redone=redone))
+            yield Attempt(run, sources, notices, redos)
+
+    def _redos(self) -> list[tuple[Picture, int]]:
+        seeds = [seed for seed, _ in self.recipe.redone] if self.recipe else []
+        if len(self.redo_masks) < len(seeds):
+            raise InputError(
+                f"the recipe redraws {len(seeds)} of its regions; "
+                "give each one's mask again, in order, with --redo"
+            )
+        given = (
+            {}
+            if self.redo_seed is None
+            else {"seed": checked("redo_seed", self.redo_seed, COMMON["seed"])}
+        )
+        seeds += seeds_for(given, len(self.redo_masks))
+        return list(zip(self.redo_masks, seeds, strict=False))
 
 
 def seeds_for(settings: dict[str, Any], count: int) -> range:
     """Consecutive ones, from the seed in `settings` or from one drawn at random."""
-    first = settings.get("seed", secrets.randbelow(2**31))
+    first = settings.get("seed", fresh_seed())
     return range(first, first + count)

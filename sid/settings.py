@@ -95,12 +95,27 @@ class Dimensions(Rule):
         if isinstance(value, str):
             found = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*", value)
             value = tuple(map(int, found.groups())) if found else ()
-        side = Number("", LEAST_SIDE, LARGEST_SIDE, whole=True)
-        try:
-            width, height = map(side.convert, value)
-        except (TypeError, ValueError):
-            return None
-        return None if width is None or height is None else (int(width), int(height))
+        return _pair(value, Number("", LEAST_SIDE, LARGEST_SIDE, whole=True))
+
+
+@dataclass(frozen=True)
+class Offset(Rule):
+    @property
+    def allowed(self) -> str:
+        return "whole pixels across and down, such as 120,-40"
+
+    def convert(self, value: Any) -> tuple[int, int] | None:
+        if isinstance(value, str):
+            value = [POSITIVE.parse(part) for part in value.split(",")]
+        return _pair(value, Number("", -LARGEST_SIDE, LARGEST_SIDE, whole=True))
+
+
+def _pair(value: Any, rule: Number) -> tuple[int, int] | None:
+    try:
+        first, second = map(rule.convert, value)
+    except (TypeError, ValueError):
+        return None
+    return None if first is None or second is None else (int(first), int(second))
 
 
 @dataclass(frozen=True)
@@ -205,6 +220,13 @@ class Task:
     masks: tuple[str, ...] = ()
     """Its optional masks."""
     required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    """Those of `pictures` that may be left out."""
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """The names of all the pictures and masks it takes."""
+        return *self.pictures, *self.masks, "avoid"
 
     @property
     def names(self) -> list[str]:
@@ -278,7 +300,16 @@ TASKS = {
     ),
     "keep": Task("Keep the painted region and generate the rest anew.", ("source", "mask"), {}),
     "remove": Task(
-        "Refill the painted region from the rest of the picture.", ("source", "mask"), {}
+        "Refill the painted region, or what is transparent, from the rest of the picture.",
+        ("source", "mask"),
+        {"grow": Number("Widen the mask by so many pixels.", 0, 1000, whole=True)},
+        optional=("mask",),
+    ),
+    "move": Task(
+        "Move the painted object, and refill its old place.",
+        ("source", "mask"),
+        {"offset": Offset("How far it moves, across and down.")},
+        required=("offset",),
     ),
     "harmonize": Task(
         "Turn strokes or a pasted object into the source's own texture.",

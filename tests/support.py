@@ -21,6 +21,22 @@ def disc(size, centre, radius):
     return np.hypot(columns - centre[0], rows - centre[1]) <= radius
 
 
+def bricks(size, course, length=None, angle=0, seed=0):
+    """A wall of unlike red bricks in light mortar, and the mask of its long joints."""
+    rows, columns = np.mgrid[: size[1], : size[0]]
+    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    down, along = (rows * cos + columns * sin + 1e-6) / course, columns * cos - rows * sin
+    along = along / (length or 2.5 * course) + np.floor(down) / 2
+    random, joint = np.random.default_rng(seed), max(0.12, 2 / course)
+    shades = random.uniform(0.7, 1.2, (256, 256))[
+        down.astype(int) % 256, np.floor(along).astype(int) % 256
+    ]
+    bed = down % 1 < joint
+    is_mortar = bed | (along % 1 < joint * course / (length or 2.5 * course))
+    wall = np.where(is_mortar[..., None], 190, shades[..., None] * (150, 70, 55))
+    return (wall + random.normal(0, 5, (*rows.shape, 1))).astype(np.uint8), bed
+
+
 def gap(first, second):
     return np.abs(first.astype(float) - second).mean()
 

@@ -40,6 +40,9 @@ def read(name):
         ("analogy mask.png in.png --strength 0.2", [MASK, SOURCE, 0.2], {}),
         ("keep in.png mask.png --preset paper", [SOURCE, MASK], {"preset": "paper"}),
         ("remove in.png --mask mask.png", [SOURCE, MASK], {}),
+        ("remove in.png mask.png --grow 3", [SOURCE, MASK], {"grow": 3}),
+        ("move in.png mask.png --offset -12,5", [SOURCE, MASK, (-12, 5)], {}),
+        ("tile in.png --avoid mask.png", [SOURCE], {"avoid": MASK}),
         ("harmonize in.png edited.png", [SOURCE, EDITED], {}),
         ("extend in.png --size 100x70 --anchor left", [SOURCE, (100, 70), "left"], {}),
     ],
@@ -65,6 +68,19 @@ def test_from_repeats_a_result(line, capsys):
     assert not capsys.readouterr().err
     main(["tile", "edited.png", "--from", "first.png", "-o", "third.png"])
     assert "source is not the picture" in capsys.readouterr().err
+
+
+def test_a_saved_result_can_be_redone_and_made_again(capsys):
+    main(["tile", "in.png", "--seed", "2", "-o", "first.png"])
+    redo = ["in.png", "--redo", "mask.png"]
+    assert main(["--from", "first.png", *redo, "--redo-seed", "6", "-o", "second.png"]) == 0
+    expected = sid.tile(SOURCE, seed=2).result().redo(MASK, 6).result().pixels
+    assert main(["--from", "second.png", *redo, "-o", "third.png"]) == 0
+    assert np.array_equal(read("second.png"), expected)
+    assert np.array_equal(read("third.png"), expected)
+    assert not capsys.readouterr().err
+    assert main(["--from", "second.png", "in.png", "-o", "fourth.png"]) == 2
+    assert "--redo" in capsys.readouterr().err
 
 
 def test_several_samples_with_companion_maps(capsys):

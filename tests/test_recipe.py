@@ -51,7 +51,10 @@ def test_a_prompt_stays_text(tmp_path):
 @pytest.mark.parametrize(
     ("change", "named"),
     [
-        ({"format": 2}, "upgrade"),
+        ({"format": 3}, "upgrade"),
+        ({"format": 2}, "redone is missing"),
+        ({"format": 2, "redone": [[1]]}, "not seeds and masks"),
+        ({"format": 2, "redone": [["x", "y"]]}, "seed is"),
         ({"task": "__class__"}, "task"),
         ({"seed": "7"}, "seed"),
         ({"settings": {"latent": "/some/folder"}}, "names a model"),

@@ -13,7 +13,7 @@ from support import ASSETS, ROOT
 import sid
 
 LAYERS = [
-    *("cli", "ui", "jobs", "tasks", "requests", "runs", "render", "plans", "diffusion"),
+    *("cli", "ui", "jobs", "tasks", "request", "runs", "render", "plans", "diffusion"),
     *("denoisers", "patches", "analysis", "models", "images", "kernels"),
 ]
 MODULES = {

@@ -1,10 +1,12 @@
-"""What was painted on a picture."""
+"""What was painted on a picture, or painted around."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
+from sid.analysis.regions import surroundings
+from sid.analysis.smoothing import RIM, smoothed_over
 from sid.errors import InputError
 from sid.images.colour import convert_like
 from sid.images.encoding import Encoding
@@ -15,6 +17,10 @@ from sid.images.samples import join_alpha, split_alpha, to_depth, white_of
 
 # As a share of white. Saving as JPEG changes less.
 LEAST_EDIT = 0.06
+# A pixel is the object's if it differs from the surroundings by this many times their grain.
+CUTOUT_SPREADS = 3
+# The share of a region's depth over which the rest fades.
+CUTOUT_FADE = 0.35
 
 
 def laid_over(edited: Picture, source: Picture) -> Picture:
@@ -59,3 +65,21 @@ def differences(edited: Picture, source: Picture) -> np.ndarray:
     if not region.any():
         raise InputError("edited does not differ from the source; paint on it, or give a mask")
     return region
+
+
+def cutout(picture: Picture, region: np.ndarray) -> np.ndarray:
+    """(H, W) weights for the object in a loosely painted boolean region.
+
+    Its middle counts in full. Towards its edge, what looks like the surroundings fades out.
+    """
+    box = surroundings(region, RIM)
+    part, inside = picture.cut(box), region[box]
+    values, ground = (to_depth(p.pixels, np.float32) for p in (part, smoothed_over(part, inside)))
+    grain = (values - ndimage.uniform_filter(values, (RIM, RIM, 1)))[~inside]
+    spread = CUTOUT_SPREADS * np.median(np.abs(grain).max(axis=1)) + LEAST_EDIT / 2
+    unlike = (np.abs(values - ground).max(axis=2) / spread - 1).clip(0, 1)
+    inward = ndimage.distance_transform_edt(inside)
+    fade = (inward / max(1, CUTOUT_FADE * inward.max())).clip(0, 1)
+    weights = np.zeros(region.shape, np.float32)
+    weights[box] = np.maximum(unlike, fade) * inside
+    return weights

@@ -1,35 +1,25 @@
-"""The geometry of painted regions, and smooth stand-ins for what they hide."""
-
-from dataclasses import replace
+"""The geometry of painted regions."""
 
 import numpy as np
 from scipy import ndimage
 
-from sid.images.picture import Picture, thinned, thinning
-from sid.images.resize import resize_to
+from sid.images.picture import thinned, thinning
+from sid.images.placement import Slices
 
 # A region's shape is judged on a copy of about this many pixels a side.
 SHAPE_SIDE = 128
+# Parts are told apart in blocks of pixels, which grow until there are few enough to handle singly.
+LEAST_BLOCK, MOST_CLUSTERS = 4, 400
 
 
-def surroundings(region: np.ndarray, margin: int) -> tuple[slice, slice]:
+def surroundings(region: np.ndarray, margin: int) -> Slices:
     """The box around a region, `margin` wider on each side."""
-    rows, columns = (np.flatnonzero(region.any(axis=axis)) for axis in (1, 0))
+    rows = np.flatnonzero(region.any(axis=1))
+    columns = np.flatnonzero(region[rows[0] : rows[-1] + 1].any(axis=0))
     return (
-        slice(max(0, rows[0] - margin), rows[-1] + 1 + margin),
-        slice(max(0, columns[0] - margin), columns[-1] + 1 + margin),
+        slice(max(0, rows[0] - margin), min(rows[-1] + 1 + margin, len(region))),
+        slice(max(0, columns[0] - margin), min(columns[-1] + 1 + margin, region.shape[1])),
     )
-
-
-def outside(region: np.ndarray, band: int) -> np.ndarray:
-    """Weights that are 0 on a boolean region and rise to 1 within `band` pixels of it."""
-    box = surroundings(region, band)
-    inner = band // 2 | 1
-    grown = ndimage.maximum_filter(region[box], inner).astype(np.float32)
-    softened = ndimage.uniform_filter(grown, inner)
-    weights = np.ones(region.shape, np.float32)
-    weights[box] = (1 - softened).round(3)
-    return weights
 
 
 def depth(region: np.ndarray) -> float:
@@ -51,6 +41,11 @@ def touching(mask: np.ndarray, size: int, reach: int) -> np.ndarray:
     return mask
 
 
+def dilated(region: np.ndarray, reach: int) -> np.ndarray:
+    """A boolean region, with a square of `reach` around each of its pixels."""
+    return np.ascontiguousarray(touching(np.pad(region, reach), 2 * reach + 1, reach))
+
+
 def clear_share(region: np.ndarray, side: float) -> float:
     """Roughly, the share of the places outside `region` where a square of `side` fits."""
     small, size = thinned(region, SHAPE_SIDE), max(1, round(side / thinning(region, SHAPE_SIDE)))
@@ -59,27 +54,37 @@ def clear_share(region: np.ndarray, side: float) -> float:
     return float((~touching(small, size, size)).sum() / max(1, (~small).sum()))
 
 
-def smoothed_over(picture: Picture, region: np.ndarray) -> Picture:
-    """The picture with a boolean region filled from its edge. What was there has no effect."""
-    box, pixels = surroundings(region, 8), picture.pixels
-    known = ~region[box][..., None]
-    visible = known & (pixels[box][..., -1:] > 0) if picture.has_alpha else known
-    filled = _pulled_in(np.dstack([pixels[box] * visible, known]).astype(np.float32))
-    if pixels.dtype.kind != "f":
-        filled = filled.clip(0, np.iinfo(pixels.dtype).max).round()
-    out = pixels.copy()
-    np.copyto(out[box], filled, where=~known, casting="unsafe")
-    return replace(picture, pixels=out)
+def widened(region: np.ndarray, pixels: int) -> np.ndarray:
+    """A boolean region, with all that lies within so many `pixels` of it."""
+    wider = region.copy()
+    for box in clusters(region, pixels + 1) if pixels else ():
+        wider[box] |= ndimage.distance_transform_edt(~region[box]) <= pixels
+    return wider
 
 
-def _pulled_in(weighted: np.ndarray) -> np.ndarray:
-    """Push-pull interpolation of values times their weight, which is the last channel."""
-    height, width = weighted.shape[:2]
-    weight = weighted[..., -1:]
-    values = weighted[..., :-1] / np.maximum(weight, 1e-9)
-    if height * width == 1:
-        return values
-    even = np.pad(weighted, ((0, height % 2), (0, width % 2), (0, 0)))
-    halved = (even[::2, ::2] + even[1::2, ::2] + even[::2, 1::2] + even[1::2, 1::2]) / 4
-    coarse = resize_to(_pulled_in(halved), (width, height))
-    return coarse + np.minimum(2 * weight, 1) * (values - coarse)
+def clusters(region: np.ndarray, margin: int) -> list[Slices]:
+    """Few boxes that lie apart, and hold all of a boolean region with a `margin` around it."""
+    outer = surroundings(region, 0)
+    step, blocks = 1, region[outer]
+    while step < LEAST_BLOCK or ndimage.label(blocks, np.ones((3, 3)))[1] > MOST_CLUSTERS:
+        step, blocks = 2 * step, _halved(blocks)
+
+    corner, boxes = np.array([side.start for side in outer]), np.zeros((0, 2, 2), int)
+    for rows, columns in ndimage.find_objects(ndimage.label(blocks, np.ones((3, 3)))[0]):
+        box = np.array([[rows.start, columns.start], [rows.stop, columns.stop]]) * step + corner
+        box = (box + np.array([[-margin], [margin]])).clip(0, region.shape)
+        while (met := ((boxes[:, 0] < box[1]) & (box[0] < boxes[:, 1])).all(axis=1)).any():
+            corners = np.concatenate([box, *boxes[met]])
+            boxes, box = boxes[~met], np.array([corners.min(axis=0), corners.max(axis=0)])
+        boxes = np.concatenate([boxes, [box]])
+    return [
+        (slice(top, bottom), slice(left, right)) for (top, left), (bottom, right) in boxes.tolist()
+    ]
+
+
+def _halved(blocks: np.ndarray) -> np.ndarray:
+    for _ in range(2):
+        halved = blocks[::2].copy()
+        halved[: len(blocks) // 2] |= blocks[1::2]
+        blocks = halved.T
+    return blocks

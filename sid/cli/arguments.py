@@ -1,6 +1,7 @@
 """The command's subcommands and flags, built from the declared settings."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -15,6 +16,7 @@ _PICTURES = {
     "edited": "the source, painted over",
     "mask": "the region to work on, in white",
     "protect": "what must stay whole, in white",
+    "avoid": "where no patch may be taken from, in white",
 }
 
 
@@ -24,7 +26,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str]) -> dict[str, Any]:
-    return vars(build_parser().parse_args(_with_task(argv)))
+    # argparse would take an offset such as -40,10 for a flag.
+    words = [f" {word}" if re.fullmatch(r"-[0-9]+,-?[0-9]+", word) else word for word in argv]
+    return vars(build_parser().parse_args(_with_task(words)))
 
 
 def _with_task(argv: Sequence[str]) -> list[str]:
@@ -74,7 +78,7 @@ def _add_inputs(command: argparse.ArgumentParser, name: str, task: Task) -> None
     # A second required input may follow the first, or be named.
     for role in [*others, *(["prompt"] if "prompt" in task.rules else [])]:
         command.add_argument(role, nargs="?", default=argparse.SUPPRESS, help=f"or give --{role}")
-    for role in [*others, *task.masks]:
+    for role in task.roles[1:]:
         command.add_argument(f"--{role}", metavar="FILE", help=_PICTURES[role])
     for setting, rule in task.rules.items():
         _add_setting(command, setting, rule)
@@ -114,5 +118,13 @@ def _add_output(command: argparse.ArgumentParser) -> None:
         metavar="RESULT",
         help="take the seed and settings from a saved result",
     )
+    add(
+        "--redo",
+        action="append",
+        default=[],
+        metavar="MASK",
+        help="then draw this region of the result again, usually with --from; may be repeated",
+    )
+    add("--redo-seed", type=int, metavar="N", help="the seed for that (default: a new one)")
     add("--max-pixels", type=int, metavar="N", help="admit larger pictures that you trust")
     add("-q", "--quiet", action="store_true", help="show no progress")

@@ -40,13 +40,12 @@ def _run(name: str, arguments: dict[str, Any]) -> None:
     for path in (path for paths in destinations for path in paths):
         check_destination(path, size=settings.get("size"), overwrite=force)
 
-    inputs = {
-        role: _read(role, arguments[role]) for role in task.pictures + task.masks if arguments[role]
-    }
+    inputs = {role: _read(role, arguments[role]) for role in task.roles if arguments[role]}
     companions = [read_picture(path, "companion") for path in maps]
     if sys.stderr.isatty() and not quiet and (name == "stylize" or settings.get("latent")):
         _tell("loading the model, which is downloaded on first use")
-    job = Job(name, inputs, settings, seeds, companions, recipe)
+    redo_masks = [read_picture(path, "redo") for path in arguments["redo"]]
+    job = Job(name, inputs, settings, seeds, companions, recipe, redo_masks, arguments["redo_seed"])
     for attempt, paths in zip(job.attempts(), destinations, strict=True):
         run = attempt.run
         for path, model in zip(paths, [attempt.sources[0], *companions], strict=True):
@@ -55,11 +54,12 @@ def _run(name: str, arguments: dict[str, Any]) -> None:
             _tell(*attempt.notices)
 
         with _progress("sampling", quiet) as report:
-            for frame in run:
-                report(frame.progress)
-        _save(run.result(), paths[0], force, quiet)
+            for share, _ in attempt.frames():
+                report(share)
+        result = attempt.run.result()
+        _save(result, paths[0], force, quiet)
         for companion, path in zip(companions, paths[1:], strict=True):
-            _save(run.result().apply(companion), path, force, quiet)
+            _save(result.apply(companion), path, force, quiet)
 
 
 def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> dict[str, Any]:
@@ -78,7 +78,7 @@ def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> di
                 )
         given = {**recipe.settings, "seed": recipe.seed, **given}
     for needed in [*task.pictures, *task.required]:
-        if given.get(needed, arguments[needed]) is None:
+        if needed not in task.optional and given.get(needed, arguments[needed]) is None:
             raise InputError(f"`sid {name}` needs --{needed}")
     return given
 
@@ -100,10 +100,9 @@ def _destinations(
 
 
 def _read(role: str, given: str | list[str]) -> Picture | list[Picture]:
-    """Once, however many samples are made."""
     if isinstance(given, list):
         return [read_picture(path, role) for path in given]
-    return read_picture(given, role)
+    return read_picture(given, role, may_have_gaps=True)
 
 
 def _check_fits(path: Path, run: Run, model: Picture, force: bool) -> None:

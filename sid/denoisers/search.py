@@ -60,7 +60,7 @@ class SearchDenoiser:
 
 
 @inlined
-def _is_free(status: np.ndarray, y: int, x: int) -> bool:
+def is_free(status: np.ndarray, y: int, x: int) -> bool:
     return 0 <= y < status.shape[0] and 0 <= x < status.shape[1] and status[y, x] == FREE
 
 
@@ -84,11 +84,11 @@ def _search_rows(
     keep, tries = effort.keep, scratch[first]
     for i in range(first, stop):
         for j in range(len(columns.corners)):
-            count = _known_candidates(rows, columns, matches, i, j, tries)
+            count = known_candidates(rows, columns, matches, i, j, tries)
             own_y, own_x = matches[i, j, 0, 0], matches[i, j, 0, 1]
             for k in range(keep):
                 found[i, j, k, 0], found[i, j, k, 1], distances[i, j, k] = own_y, own_x, np.inf
-            settled = effort.seams_only and count == 1 and _is_free(status, own_y, own_x)
+            settled = effort.seams_only and count == 1 and is_free(status, own_y, own_x)
             if settled or pinned[i, j]:
                 distances[i, j, 0] = 0
                 continue
@@ -111,7 +111,7 @@ def _search_rows(
                     x = found[i, j, 0, 1] + below(bits >> 32, 2 * reach + 1) - reach
                 if attempt >= matches.shape[2]:  # a piece that runs off the source follows its edge
                     y, x = min(max(y, 0), status.shape[0] - 1), min(max(x, 0), status.shape[1] - 1)
-                if not _is_free(status, y, x):
+                if not is_free(status, y, x):
                     continue
                 repeated = False
                 for k in range(keep):
@@ -133,7 +133,7 @@ def _search_rows(
 
 
 @inlined
-def _known_candidates(
+def known_candidates(
     rows: Line, columns: Line, matches: np.ndarray, i: int, j: int, out: np.ndarray
 ) -> int:
     """List a cell's own matches and the continuations of its neighbours' best, once each."""

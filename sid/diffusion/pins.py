@@ -12,8 +12,6 @@ from sid.kernels.parallel import kernel, over_rows
 from sid.patches.field import Field
 from sid.patches.patches import VOID, Patches
 
-BLEED = (0.9, 0.8, 0.6, 0.4, 0.2)
-
 
 @dataclass(frozen=True, eq=False)
 class ScalePins:
@@ -23,7 +21,6 @@ class ScalePins:
     placements: tuple[Placement, ...]
     reach: int
     """A cell is pinned when a held pixel lies this near its centre."""
-    bleeds: bool = False
 
     @cached_property
     def corners(self) -> np.ndarray:
@@ -37,8 +34,6 @@ class ScalePins:
             corners = there[0].start, there[1].start, here[0].start, here[1].start
             arguments = self.patches.image, self.weights, *corners, width, image
             over_rows(_paste_rows, height, height * width * image.shape[2], *arguments)
-            if self.bleeds:
-                _bleed(image, *here)
         return image
 
     def hold(self, field: Field) -> Field:
@@ -61,18 +56,6 @@ class ScalePins:
         centres = corners + self.patches.size // 2
         near = (centres >= start - self.reach) & (centres < stop + self.reach)
         return np.flatnonzero(near & (corners >= 0) & (corners < count))
-
-
-def _bleed(image: np.ndarray, rows: slice, columns: slice) -> None:
-    """Fade a rectangle's reflection into what lies around it."""
-    around = slice(max(0, rows.start - len(BLEED)), rows.stop + len(BLEED))
-    for lines, inside in ((image[:, columns], rows), (image[around].swapaxes(0, 1), columns)):
-        for depth, weight in enumerate(BLEED[: inside.stop - inside.start]):
-            before, after = inside.start - 1 - depth, inside.stop + depth
-            if before >= 0:
-                lines[before] += weight * (lines[inside.start + depth] - lines[before])
-            if after < len(lines):
-                lines[after] += weight * (lines[inside.stop - 1 - depth] - lines[after])
 
 
 @kernel

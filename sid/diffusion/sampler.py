@@ -80,11 +80,11 @@ def blend(image: np.ndarray, canvas: Canvas, band: LowBand) -> np.ndarray:
 
 
 def _low_band(scale: Scale, coarser: Step | None) -> LowBand | None:
-    if coarser is None:
+    if coarser is None or not scale.blends:
         return scale.aim
     image, canvas = coarser.blended, coarser.scale.canvas
     if scale.aim:
-        aim = scale.aim.canvas.read(scale.aim.image, *(axis.positions for axis in canvas))
+        aim = scale.aim.canvas.part(scale.aim.image, canvas)
         image = image + np.float32(scale.aim.strength) * (aim - image)
     return LowBand(image, canvas)
 
@@ -102,6 +102,8 @@ def _start(
     elif band and coarser:
         # The enlarged image alone would lack detail, and so favour smooth patches.
         clean = blend(field.image, canvas, band)
+    elif coarser:
+        clean = field.image
     else:
         clean = np.zeros((*canvas.shape, patches.image.shape[2]), np.float32)
     if scale.constraint:

@@ -65,6 +65,8 @@ class Scale:
     """How many cells a match can spread by in one step."""
     comparisons: float = 1.0
     """A step's work for each pixel, where a search has 1."""
+    blends: bool = True
+    """Its low frequencies are the coarser scale's. If not, they may still be corrected."""
     start: np.ndarray | None = None
     """What the coarsest scale starts from, if not from noise alone."""
     inversion: Inversion | None = None

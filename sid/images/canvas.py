@@ -4,6 +4,7 @@ Tiling and symmetry are kinds of edge, and a tile of a large picture is a window
 the code above this file treats all three alike.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -46,7 +47,7 @@ class Axis:
         """The stored position that each of `positions` shows."""
         if self.edge == "wrap":
             return positions % self.length
-        inside = positions.clip(0, self.length - 1)
+        inside = _clipped(positions, self.length)
         return np.minimum(inside, self.length - 1 - inside) if self.edge == "mirror" else inside
 
     def locate(self, positions: np.ndarray) -> np.ndarray:
@@ -54,7 +55,7 @@ class Axis:
         index = self.home(positions) - self.start
         if self.edge == "wrap":
             index %= self.length
-        return index.clip(0, len(self) - 1)
+        return _clipped(index, len(self))
 
     def covering(self, positions: np.ndarray, margin: int = 0) -> "Axis":
         """The window that holds `positions` and `margin` more on either side."""
@@ -65,6 +66,34 @@ class Axis:
         if self.edge != "wrap":
             return replace(self, start=max(start, 0), stop=min(stop, whole.stop))
         return whole if stop - start >= self.length else replace(self, start=start, stop=stop)
+
+    def meets(self, start: int, stop: int) -> Iterator[tuple[slice, slice]]:
+        """Each part of `start` to `stop` that this window shows: where in that, and in this."""
+        for turn in (-self.length, 0, self.length) if self.edge == "wrap" else (0,):
+            low, high = max(start + turn, self.start), min(stop + turn, self.stop)
+            if low < high:
+                there = slice(low - turn - start, high - turn - start)
+                yield there, slice(low - self.start, high - self.start)
+
+    def holds(self, positions: np.ndarray) -> np.ndarray:
+        """Which of `positions` are in memory."""
+        index = self.home(positions) - self.start
+        if self.edge == "wrap":
+            index %= self.length
+        return (index >= 0) & (index < len(self))
+
+    def within(self, other: "Axis") -> "Axis":
+        """The part of this window that lies in another."""
+        if self.is_ring or other.is_ring:
+            return self if other.is_ring else other
+        return replace(self, start=max(self.start, other.start), stop=min(self.stop, other.stop))
+
+    def on(self, other: "Axis", margin: int = 0) -> "Axis":
+        """The window that shows the same part of another scale, and `margin` more."""
+        start, stop = self.start * other.length, self.stop * other.length
+        if self.edge == "mirror":  # an odd length's half reaches just past the mirror
+            stop = min(stop, (other.length + 1) // 2 * self.length)
+        return other.covering(np.array([start, stop - 1]) // self.length, margin)
 
     def map_to(self, other: "Axis", positions: np.ndarray) -> np.ndarray:
         """The same places on another scale of this axis, in fractions of a pixel."""
@@ -99,6 +128,22 @@ class Canvas(NamedTuple):
     def covering(self, rows: np.ndarray, columns: np.ndarray, margin: int = 0) -> "Canvas":
         return Canvas(self.rows.covering(rows, margin), self.columns.covering(columns, margin))
 
+    def on(self, other: "Canvas", margin: int = 0) -> "Canvas":
+        return Canvas(self.rows.on(other.rows, margin), self.columns.on(other.columns, margin))
+
+    def within(self, other: "Canvas") -> "Canvas":
+        return Canvas(self.rows.within(other.rows), self.columns.within(other.columns))
+
+    def part(self, image: np.ndarray, window: "Canvas") -> np.ndarray:
+        """What `window` shows of an image on this canvas."""
+        (top, bottom), (left, right) = (
+            (part.start - axis.start, part.stop - axis.start)
+            for axis, part in zip(self, window, strict=True)
+        )
+        if min(top, left) >= 0 and bottom <= len(image) and right <= image.shape[1]:
+            return image[top:bottom, left:right]
+        return self.read(image, window.rows.positions, window.columns.positions)
+
     def read(self, image: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """The pixels at `rows` by `columns`, edges applied, of an image on this canvas."""
         return pick(image, self.rows.locate(rows), self.columns.locate(columns))
@@ -115,3 +160,8 @@ def pick(image: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray
         image = image[:, columns[0] : columns[-1] + 1]
     image = image[rows[0] : rows[-1] + 1] if straight[0] else image[rows]
     return image if straight[1] else image.take(columns, axis=1)
+
+
+def _clipped(index: np.ndarray, count: int) -> np.ndarray:
+    """Several times quicker than `clip` on the short arrays that each step makes many of."""
+    return np.minimum(np.maximum(index, 0), count - 1)

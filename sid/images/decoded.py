@@ -26,6 +26,11 @@ class Decoded:
     def to_picture(self, subject: str) -> Picture:
         """Upright pixels with straight alpha, CMYK converted and the profile checked."""
         pixels = _standard_depth(self.pixels, subject)
+        gaps = None
+        if pixels.dtype.kind == "f" and np.isnan(pixels.max()):
+            gaps = np.isnan(pixels).any(axis=2)
+            pixels = np.where(gaps[..., None], np.float32(0), pixels)
+            gaps = np.ascontiguousarray(upright(gaps, self.orientation))
         if self.cmyk:
             colour, alpha = pixels[..., :4], pixels[..., 4:] if pixels.shape[2] > 4 else None
         else:
@@ -51,20 +56,20 @@ class Decoded:
             pixels = join_alpha(colour, alpha)
 
         pixels = np.ascontiguousarray(upright(pixels, self.orientation))
-        return Picture(pixels, profile, tuple(f"{subject} {remark}" for remark in remarks))
+        return Picture(pixels, profile, tuple(f"{subject} {remark}" for remark in remarks), gaps)
 
 
 def _standard_depth(pixels: np.ndarray, subject: str) -> np.ndarray:
     """The pixels as uint8, uint16 or float32 in native byte order, copied only if need be."""
     dtype = pixels.dtype
     if dtype.kind == "b":
-        return np.where(pixels, np.uint8(255), np.uint8(0))
+        return pixels * np.uint8(255)
     if dtype.kind == "u" and dtype.itemsize <= 2:
         return pixels.astype(dtype.newbyteorder("="), copy=False)
     if dtype.kind == "f":
         with np.errstate(over="ignore"):
             pixels = pixels.astype(np.float32, copy=False)
-        if not np.isfinite([pixels.min(), pixels.max()]).all():
+        if np.isinf([np.fmin.reduce(pixels, None), np.fmax.reduce(pixels, None)]).any():
             raise InputError(f"{subject} contains NaN or infinite values")
         return pixels
     if dtype.kind in "iu":

@@ -35,9 +35,8 @@ class Encoding:
     def of(pictures: Sequence[Picture], even_contrast: bool) -> "Encoding":
         """Without `even_contrast`, black is -1 and white is 1."""
         first = pictures[0].pixels
-        white = white_of(first.dtype)
         alpha = pictures[0].has_alpha
-        opaque = alpha and all(p.pixels[..., -1].min() >= white for p in pictures)
+        opaque = alpha and not any(p.is_transparent for p in pictures)
         low, high = 0.0, 1.0
         if first.dtype.kind == "f":
             low = min(low, *(float(p.pixels.min()) for p in pictures))

@@ -1,41 +1,92 @@
 """Reads a selection, however it was drawn."""
 
+import math
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
 import numpy as np
 from PIL import Image
 
 from sid.errors import InputError
-from sid.images.picture import Size
+from sid.images.picture import Picture, Size
 from sid.images.read import ImageLike, read_picture
-from sid.images.samples import split_alpha, to_depth
+from sid.images.samples import split_alpha, to_depth, white_of
+
+# A mask weaker than this is noise, such as a JPEG's.
+FAINTEST = 0.05
 
 
-def read_mask(mask: ImageLike, size: Size, role: str = "mask") -> np.ndarray:
-    """How strongly each pixel of a picture of `size` is selected: float32 (H, W) in 0..1."""
-    picture = read_picture(mask, role)
-    if picture.pixels.shape[2] > 4:
-        raise InputError(f"{role} has {picture.pixels.shape[2]} channels; a mask has 1 to 4")
-    if not same_shape(picture.size, size):
-        raise InputError(
-            f"{role} is {picture.size[0]}x{picture.size[1]} but its picture is "
-            f"{size[0]}x{size[1]}; they must have the same proportions"
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A mask that fits its picture. Most uses need only `region`, which is quick on a large one."""
+
+    strokes: np.ndarray
+    """(H, W), at the depth it was drawn in."""
+    notices: tuple[str, ...]
+
+    @staticmethod
+    def read(mask: ImageLike, size: Size, role: str = "mask") -> "Selection":
+        picture = read_picture(mask, role)
+        if picture.pixels.shape[2] > 4:
+            raise InputError(f"{role} has {picture.pixels.shape[2]} channels; a mask has 1 to 4")
+        if not same_shape(picture.size, size):
+            raise InputError(
+                f"{role} is {picture.size[0]}x{picture.size[1]} but its picture is "
+                f"{size[0]}x{size[1]}; they must have the same proportions"
+            )
+        strokes = _strokes(picture.pixels)
+        if picture.size != size:
+            unit = Image.fromarray(to_depth(strokes, np.float32))
+            strokes = np.asarray(unit.resize(size, Image.Resampling.BILINEAR))
+        return Selection(
+            strokes.clip(0, 1) if strokes.dtype.kind == "f" else strokes, picture.notices
         )
-    selection = _selection(picture.pixels)
-    if picture.size != size:
-        selection = np.asarray(Image.fromarray(selection).resize(size, Image.Resampling.BILINEAR))
-    return selection.clip(0, 1)
+
+    def checked(
+        self, role: str, may_be_empty: bool = False, may_be_full: bool = False
+    ) -> "Selection":
+        if not may_be_empty and self.is_empty:
+            raise InputError(f"{role} is empty; paint the region in white")
+        if not may_be_full and not self.is_empty and self.region.all():
+            raise InputError(f"{role} covers the whole picture; leave some of it unpainted")
+        return self
+
+    @property
+    def is_empty(self) -> bool:
+        return self._firmest < FAINTEST * white_of(self.strokes.dtype)
+
+    @cached_property
+    def region(self) -> np.ndarray:
+        """(H, W) bool: all that is selected, however softly."""
+        least = FAINTEST * self._firmest
+        return self.strokes >= (least if self.strokes.dtype.kind == "f" else math.ceil(least))
+
+    @property
+    def weights(self) -> np.ndarray:
+        """From 0 to 1. The firmest stroke counts in full, however light the brush."""
+        weights = self.strokes / np.float32(self._firmest)
+        weights[~self.region] = 0
+        weights[weights > 1 - FAINTEST] = 1
+        return weights
+
+    @cached_property
+    def digest(self) -> str:
+        return Picture(np.ascontiguousarray(to_depth(self.strokes, np.float32)[..., None])).digest
+
+    @cached_property
+    def _firmest(self) -> float:
+        return float(self.strokes.max())
 
 
-def _selection(pixels: np.ndarray) -> np.ndarray:
+def _strokes(pixels: np.ndarray) -> np.ndarray:
     if pixels.max() == 1:
         pixels = pixels.astype(np.float32)  # Zeros and ones, even when stored as integers.
     colour, alpha = split_alpha(pixels)
-    if alpha is not None:
-        opacity = to_depth(alpha[..., 0], np.float32)
-        # Strokes leave some of their layer clear; a nearly opaque sheet is judged by its colour.
-        if opacity.min() < 0.5:
-            return opacity
+    # Strokes leave some of their layer clear; a nearly opaque sheet is judged by its colour.
+    if alpha is not None and alpha.min() < 0.5 * white_of(alpha.dtype):
+        return alpha[..., 0]
     # The brightest channel, so that red on black selects as fully as white does.
-    return to_depth(np.maximum.reduce(list(np.moveaxis(colour, 2, 0))), np.float32)
+    return reduce(np.maximum, np.moveaxis(colour, 2, 0))
 
 
 def same_shape(first: Size, second: Size) -> bool:

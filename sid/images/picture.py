@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from sid.images.samples import white_of
+
 Size = tuple[int, int]
 """(width, height)"""
 
@@ -20,6 +22,8 @@ class Picture:
     pixels: np.ndarray
     profile: bytes | None = None
     notices: tuple[str, ...] = ()
+    gaps: np.ndarray | None = None
+    """(H, W) bool: where it held NaN, and now holds zeros. Only filling admits such a picture."""
 
     @property
     def size(self) -> Size:
@@ -29,12 +33,20 @@ class Picture:
     def has_alpha(self) -> bool:
         return self.pixels.shape[2] in (2, 4)
 
+    @property
+    def is_transparent(self) -> bool:
+        """Anywhere, even slightly."""
+        return self.has_alpha and bool(self.pixels[..., -1].min() < white_of(self.pixels.dtype))
+
     @cached_property
     def digest(self) -> str:
         """Identifies the pixels, whatever file they came from."""
         digest = hashlib.sha256(f"{self.pixels.shape}{self.pixels.dtype}".encode())
         digest.update(self.pixels.data)
         return digest.hexdigest()[:16]
+
+    def cut(self, box: tuple[slice, slice]) -> "Picture":
+        return Picture(np.ascontiguousarray(self.pixels[box]), self.profile)
 
     def thinned(self, longest_side: int) -> "Picture":
         return Picture(thinned(self.pixels, longest_side), self.profile)

@@ -1,6 +1,7 @@
 """Rectangles of a picture, laid on a canvas."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from sid.images.canvas import Canvas
@@ -21,11 +22,10 @@ class Placement(NamedTuple):
 
 def overlaps(placements: tuple[Placement, ...], canvas: Canvas) -> Iterator[tuple[Slices, Slices]]:
     """For each placement that shows in the window: its part of the source, and of the window."""
-    rows, columns = canvas
     for top, left, bottom, right, down, across in placements:
-        top, bottom = max(top, rows.start - down), min(bottom, rows.stop - down)
-        left, right = max(left, columns.start - across), min(right, columns.stop - across)
-        if top < bottom and left < right:
-            dy, dx = down - rows.start, across - columns.start
-            there = slice(top, bottom), slice(left, right)
-            yield there, (slice(top + dy, bottom + dy), slice(left + dx, right + dx))
+        for (ys, rows), (xs, columns) in product(
+            canvas.rows.meets(top + down, bottom + down),
+            canvas.columns.meets(left + across, right + across),
+        ):
+            there = slice(top + ys.start, top + ys.stop), slice(left + xs.start, left + xs.stop)
+            yield there, (rows, columns)

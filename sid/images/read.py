@@ -18,8 +18,16 @@ __all__ = ["ImageLike", "read_picture", "register_codecs"]
 ImageLike = str | os.PathLike[str] | Image.Image | np.ndarray | Picture
 
 
-def read_picture(image: ImageLike, role: str = "source") -> Picture:
+def read_picture(image: ImageLike, role: str = "source", may_have_gaps: bool = False) -> Picture:
     """The picture as a viewer shows it, at full depth. Messages call it by its `role`."""
+    picture = _read(image, role)
+    if picture.gaps is not None and not may_have_gaps:
+        subject = describe(image, role) if isinstance(image, str | os.PathLike) else role
+        raise InputError(f"{subject} contains NaN or infinite values; remove can fill the NaN")
+    return picture
+
+
+def _read(image: ImageLike, role: str) -> Picture:
     if isinstance(image, Picture):
         return image
     if isinstance(image, np.ndarray):

@@ -1,5 +1,7 @@
 """Arithmetic on (H, W, C) arrays of uint8, uint16 or float32: depth, alpha and orientation."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -68,9 +70,8 @@ def upright(pixels: np.ndarray, orientation: object) -> np.ndarray:
 
 def lay_over(under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
     """Cover `under`, in place, by (H, W) `weights`. Those of 0 and 1 keep every bit."""
-    # As one item per pixel: broadcasting the mask over the channels is many times slower.
-    pixel = np.dtype((np.void, over.shape[2] * over.itemsize))
-    np.copyto(under.view(pixel)[..., 0], over.view(pixel)[..., 0], where=weights >= 1)
+    firm = weights if weights.dtype == bool else weights >= 1
+    np.copyto(_as_items(under), _as_items(over), where=firm)
     if weights.dtype == bool:
         return
     soft = np.nonzero((weights > 0) & (weights < 1))
@@ -82,3 +83,17 @@ def lay_over(under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         share = np.divide(share * above[..., -1:], alpha, out=share.copy(), where=alpha > 0)
         colour[:] = (below + share * (above - below))[..., :-1]
     under[soft] = to_depth(mixed, under.dtype)[0]
+
+
+def stacked(images: Sequence[np.ndarray]) -> np.ndarray:
+    """`np.dstack` of (H, W, C) images of one dtype."""
+    ends = np.cumsum([image.shape[2] for image in images])
+    out = np.empty((*images[0].shape[:2], ends[-1]), images[0].dtype)
+    for image, end in zip(images, ends, strict=True):
+        _as_items(out[..., end - image.shape[2] : end])[:] = _as_items(image)
+    return out
+
+
+def _as_items(image: np.ndarray) -> np.ndarray:
+    """A view with one item for each pixel. numpy is many times slower along a short last axis."""
+    return image.view(np.dtype((np.void, image.shape[2] * image.itemsize)))[..., 0]

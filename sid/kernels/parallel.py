@@ -95,7 +95,11 @@ def over_rows(work: Callable[..., object], rows: int, cost: float, *arguments: o
     `cost` is a rough count of operations for all the rows together.
     """
     shares = max(min(cost / LEAST_WORK, 4 * thread_count()), cost / MOST_WORK)
-    step = -(-rows // max(1, int(shares)))
+    if shares < 2:
+        check_stop()
+        work(0, rows, *arguments)
+        return
+    step = -(-rows // int(shares))
     in_parallel(
         lambda first: work(first, min(first + step, rows), *arguments), range(0, rows, step)
     )

@@ -4,10 +4,16 @@ With no state to share, a result depends on neither thread count nor tile order.
 """
 
 import hashlib
+import secrets
 
 import numpy as np
 
 from sid.kernels.parallel import inlined
+
+
+def fresh_seed() -> int:
+    """Short enough to read out, and to pass through a browser's numbers."""
+    return secrets.randbelow(2**31)
 
 
 def derive(*labels: object) -> int:

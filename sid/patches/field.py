@@ -2,14 +2,28 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from sid.images.resize import Taps
+from sid.images.resize import Taps, resample
 from sid.kernels.parallel import kernel, over_rows
 from sid.kernels.vectors import LANES, load, load_some, splat, store, whole_vectors
 from sid.patches.grid import Grid, Line
 from sid.patches.patches import Patches
+
+
+class Votes(NamedTuple):
+    cells: np.ndarray
+    """(rows, columns, 1): how much each counts where they overlap. With 0, it needs no match."""
+    norms: np.ndarray
+    """(H, W, 1): one over their sum at each pixel."""
+
+    @staticmethod
+    def of(cells: np.ndarray, grid: Grid) -> "Votes":
+        cells = np.ascontiguousarray(cells[..., None], np.float32)
+        sums = resample(cells, grid.rows.taps, grid.columns.taps)
+        return Votes(cells, 1 / np.maximum(sums, np.float32(1e-12)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +36,8 @@ class Field:
     """(rows, columns, K) float32: each match's share of its cell."""
     pinned: np.ndarray
     """(rows, columns) bool: cells whose match is given, not sought."""
+    votes: Votes | None = None
+    """If cells do not all count alike."""
 
     @staticmethod
     def blank(grid: Grid, patches: Patches) -> "Field":
@@ -45,7 +61,25 @@ class Field:
     @cached_property
     def image(self) -> np.ndarray:
         """The matched patches, folded onto the canvas."""
-        return _fold(self.grid, self.patches.image, self.matches, self.weights)
+        if self.votes is None:
+            return _fold(self.grid, self.patches.image, self.matches, self.weights)
+        image = _fold(self.grid, self.patches.image, self.matches, self.weights * self.votes.cells)
+        image *= self.votes.norms
+        return image
+
+    def spread(self, colours: np.ndarray, plus: np.ndarray) -> np.ndarray:
+        """A colour for each cell, folded as their patches are, and added to an image."""
+        taps = self.grid.rows.taps, self.grid.columns.taps
+        if self.votes is None:
+            return resample(colours, *taps, plus=plus)
+        return plus + resample(colours * self.votes.cells, *taps) * self.votes.norms
+
+    def windowed(self, rho: float) -> "Field":
+        """The same matches, to be folded under another window."""
+        grid = replace(self.grid, rho=rho)
+        return replace(
+            self, grid=grid, votes=self.votes and Votes.of(self.votes.cells[..., 0], grid)
+        )
 
 
 def fold_patches(grid: Grid, patches: np.ndarray) -> np.ndarray:
@@ -112,11 +146,11 @@ def _fold_rows(
                         there = (top * source.shape[1] + matches[row, column, k, 1]) * channels
                         if there == previous:  # inside a copied piece, all the cells agree
                             amounts[count - 1] += amount
-                        elif amount > 1e-6:
+                        elif amount > 1e-9:
                             starts[count], amounts[count] = there, amount
                             count, previous = count + 1, there
                 here = (corners[column] - start) * channels
-                for i in range(0, span, LANES):
+                for i in range(0, span if count else 0, LANES):
                     mixed = splat(0)
                     for n in range(count):
                         mixed += splat(amounts[n]) * load_some(source, starts[n] + i, span - i)

@@ -1,6 +1,6 @@
 """Where the query patches ("cells") sit on a canvas, and how they share each pixel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -47,10 +47,11 @@ class Cells:
     def __len__(self) -> int:
         return len(self.line.corners)
 
-    @property
-    def extent(self) -> np.ndarray:
-        """Every position that the cells cover."""
-        return np.arange(self.line.corners[0], self.line.corners[-1] + self.size)
+    @cached_property
+    def extent(self) -> Axis:
+        """The window that the cells cover."""
+        first, last = self.line.corners[[0, -1]].tolist()
+        return replace(self.axis, start=first, stop=last + self.size)
 
     @cached_property
     def pixels(self) -> np.ndarray:
@@ -152,12 +153,13 @@ class Grid:
 
     def padded(self, image: np.ndarray) -> np.ndarray:
         """`image` cut or extended to just hold every cell in one piece."""
-        return np.ascontiguousarray(self.canvas.read(image, self.rows.extent, self.columns.extent))
+        extent = Canvas(self.rows.extent, self.columns.extent)
+        return np.ascontiguousarray(self.canvas.part(image, extent))
 
     def unpadded(self, folded: np.ndarray) -> np.ndarray:
         """Put a padded image of weighted sums on the canvas, adding up what wraps around."""
         for dimension, cells in enumerate((self.rows, self.columns)):
-            index = cells.extent - cells.axis.start
+            index = cells.extent.positions - cells.axis.start
             if cells.axis.is_ring:
                 index %= len(cells.axis)
             kept = index < len(cells.axis)

@@ -54,7 +54,7 @@ class Patches:
 
     def shown(self, values: np.ndarray) -> np.ndarray:
         """A view of the channels that are shown, of an image made of these patches."""
-        return values[..., : values.shape[2] - self.cues]
+        return values[..., : values.shape[-1] - self.cues]
 
     def without_cues(self) -> "Patches":
         if not self.cues:

@@ -1,16 +1,19 @@
 """A picture to draw on: what is shown of it, what is matched, and where drawing is allowed."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from sid.analysis.regions import smoothed_over
+from sid.analysis.regions import dilated
+from sid.analysis.smoothing import smooth_over, smoothed_over
 from sid.images.canvas import Canvas
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture
+from sid.images.placement import Slices
 from sid.images.resize import resize_to
+from sid.images.samples import stacked
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class Cue:
     """Beside the shown channels, which have 1."""
     measure: Callable[[np.ndarray], np.ndarray]
     """From a picture's encoded values to the channels."""
+    reach: int = 0
+    """How far from a pixel the measure looks."""
     picture: Picture | None = None
     """A map that lines up with the source, to measure in its place."""
 
@@ -31,6 +36,28 @@ class Source:
     cues: tuple[Cue, ...] = ()
     avoid: np.ndarray | None = None
     """(H, W) bool: what no patch may touch."""
+    origin: tuple[int, int, int] | None = None
+    """If it is cut from a larger source: that one's number, and the row and column it starts at."""
+
+    def avoiding(self, more: np.ndarray) -> "Source":
+        return replace(self, avoid=more if self.avoid is None else self.avoid | more)
+
+    def cut(self, number: int, box: Slices, avoid: np.ndarray | None) -> "Source":
+        """A part of source `number`, which also keeps clear of `avoid`, a mask of that part."""
+        if self.avoid is not None:
+            avoid = self.avoid[box] if avoid is None else self.avoid[box] | avoid
+        cues = (replace(cue, picture=cue.picture and cue.picture.cut(box)) for cue in self.cues)
+        avoid = avoid if avoid is not None and avoid.any() else None
+        return Source(
+            self.picture.cut(box), tuple(cues), avoid, (number, box[0].start, box[1].start)
+        )
+
+    def showing(self, companions: Sequence[Picture], number: int) -> "Source":
+        """Source `number` of a plan, with the part of its companion that it covers in its place."""
+        number, top, left = self.origin or (number, 0, 0)
+        width, height = self.picture.size
+        box = slice(top, top + height), slice(left, left + width)
+        return replace(self, picture=companions[number].cut(box), cues=())
 
     @cached_property
     def visible(self) -> Picture:
@@ -43,12 +70,21 @@ class Source:
         cues = tuple((c.weight, c.measure, c.picture and c.picture.digest) for c in self.cues)
         return self.visible.digest, cues
 
-    def with_cues(self, shown: np.ndarray, encoding: Encoding) -> np.ndarray:
-        """The matched channels: `shown`, which is the picture as it is sampled, then the cues."""
+    def with_cues(self, shown: np.ndarray, values: Callable[[], np.ndarray]) -> np.ndarray:
+        """The matched channels: `shown`, which is the picture as it is sampled, then the cues.
+
+        `values` gives the picture's encoded pixels.
+        """
         channels = [shown]
         for cue in self.cues:
-            picture = cue.picture or self.visible
-            own = Encoding.of([picture], even_contrast=True) if cue.picture else encoding
-            measured = np.float32(cue.weight) * cue.measure(own.encode(picture.pixels))
+            measured = np.float32(cue.weight) * cue.measure(
+                _of_map(cue.picture) if cue.picture else values()
+            )
+            if self.avoid is not None:  # where the picture is smoothed over, it has no texture
+                smooth_over(measured, dilated(self.avoid, cue.reach))
             channels.append(resize_to(measured, Canvas.of(shown).size))
-        return np.dstack(channels) if self.cues else shown
+        return stacked(channels) if self.cues else shown
+
+
+def _of_map(picture: Picture) -> np.ndarray:
+    return Encoding.of([picture], even_contrast=True).encode(picture.pixels)

@@ -8,11 +8,13 @@ import numpy as np
 from sid.analysis.regions import touching
 from sid.diffusion.pins import ScalePins
 from sid.diffusion.scale import Inversion, LowBand, Scale
+from sid.diffusion.surround import Surround
 from sid.images.canvas import Canvas
 from sid.images.placement import Placement
 from sid.images.resize import shrunk
 from sid.patches.patches import RESERVED, VOID, Patches
 from sid.patches.pyramid import reductions
+from sid.plans.filling import fill_scales
 from sid.plans.methods import configure
 from sid.plans.plan import Pins, Plan, Sketch
 from sid.plans.space import PixelSpace
@@ -25,9 +27,31 @@ PIN_REACH, COARSE_PIN_REACH = 0.5, 0.2
 
 
 def assemble(
-    plan: Plan, pyramid: Sequence[Patches], canvases: Sequence[Canvas], space: PixelSpace, seed: int
+    plan: Plan,
+    pyramid: Sequence[Patches],
+    canvases: Sequence[Canvas],
+    surrounds: Sequence[Surround],
+    space: PixelSpace,
+    seed: int,
 ) -> list[Scale]:
-    pyramid = clear_of_avoided(plan, pyramid)
+    pyramid = _clear_of_avoided(plan, pyramid)
+    if plan.filling:
+        scales = fill_scales(plan, pyramid, canvases, surrounds)
+    else:
+        scales = _pinned_scales(plan, pyramid, canvases, seed)
+    for index, surround in enumerate(surrounds):
+        scales[index] = replace(scales[index], constraint=surround)
+    if plan.guidance:
+        for index in plan.guidance.scales:
+            scales[index] = replace(scales[index], guide=plan.guidance.make(canvases[index]))
+    if plan.sketch:
+        _aim(scales, plan, plan.sketch, space, seed)
+    return scales
+
+
+def _pinned_scales(
+    plan: Plan, pyramid: Sequence[Patches], canvases: Sequence[Canvas], seed: int
+) -> list[Scale]:
     holds = _mask_pyramid(plan.pins.mask, pyramid, 0) if plan.pins else []
     scales = []
     for index, (patches, canvas) in enumerate(zip(pyramid, canvases, strict=True)):
@@ -37,15 +61,10 @@ def assemble(
             if plan.pins.exclusive:
                 patches = patches.barring([pins.corners], RESERVED, COARSE_ROOM * is_coarse)
         scales.append(replace(configure(plan, index, canvas, patches, seed), constraint=pins))
-    if plan.guidance:
-        for index in plan.guidance.scales:
-            scales[index] = replace(scales[index], guide=plan.guidance.make(canvases[index]))
-    if plan.sketch:
-        _aim(scales, plan, plan.sketch, space, seed)
     return scales
 
 
-def clear_of_avoided(plan: Plan, pyramid: Sequence[Patches]) -> list[Patches]:
+def _clear_of_avoided(plan: Plan, pyramid: Sequence[Patches]) -> list[Patches]:
     """`pyramid` without the patches that touch what a source avoids."""
     cleared = list(pyramid)
     for number, source in enumerate(plan.sources):
@@ -70,7 +89,7 @@ def _scaled_pins(pins: Pins, patches: Patches, weights: np.ndarray, is_coarse: b
         Placement(*np.rint(ratios * each).astype(int).tolist()) for each in pins.placements
     )
     reach = int(patches.size * (COARSE_PIN_REACH if is_coarse else PIN_REACH))
-    return ScalePins(patches, weights, tuple(placements), reach, pins.bleeds)
+    return ScalePins(patches, weights, tuple(placements), reach)
 
 
 def _aim(scales: list[Scale], plan: Plan, sketch: Sketch, space: PixelSpace, seed: int) -> None:
@@ -78,9 +97,13 @@ def _aim(scales: list[Scale], plan: Plan, sketch: Sketch, space: PixelSpace, see
     held = min(sketch.held_scales, len(scales)) if sketch.hold else 0
     # Each scale's aim has the size of the scale before, and the coarsest needs one made up.
     coarsest = scales[0].canvas
-    canvases = [coarsest.resized(shrunk(coarsest.size, 2))]
+    canvases = [coarsest.on(coarsest.resized(shrunk(coarsest.size, 2)))]
     canvases += [scale.canvas for scale in scales[: max(1, held - 1)]]
-    images = reductions(space.matched(sketch.source), [canvas.size for canvas in canvases])
+    wholes = reductions(space.matched(sketch.source), [canvas.size for canvas in canvases])
+    images = [
+        np.ascontiguousarray(Canvas.of(whole).part(whole, canvas))
+        for whole, canvas in zip(wholes, canvases, strict=True)
+    ]
     for index in range(held):
         aim = LowBand(images[index], canvases[index], sketch.hold)
         scales[index] = replace(scales[index], aim=aim)

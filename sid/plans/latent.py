@@ -11,6 +11,7 @@ from sid.images.canvas import Axis, Canvas
 from sid.images.picture import Picture, thinned
 from sid.images.resize import Taps, bicubic, resample, resize_to
 from sid.kernels.parallel import check_stop
+from sid.patches.source import Source
 from sid.plans.space import PixelSpace, Surface
 
 if TYPE_CHECKING:
@@ -46,6 +47,10 @@ class LatentSpace(PixelSpace):
         step = self.codec.reduction
         size = -(-pixels.shape[1] // step), -(-pixels.shape[0] // step)
         return _tiled(encode_tile, Canvas.whole(size), 1)
+
+    def matched(self, source: Source) -> np.ndarray:
+        pixels = source.visible.pixels
+        return source.with_cues(self.encode(pixels), lambda: self.encoding.encode(pixels))
 
     def shown_channels(self) -> int:
         return self.codec.channels * (1 + self.encoding.transparent)

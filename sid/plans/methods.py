@@ -77,14 +77,14 @@ def configure(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: in
 def _choose(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: int) -> Scale:
     """The first that applies of: the layout, Equation 2 in full, ann, and the search."""
     tuning, sketch = plan.tuning, plan.sketch if index == 0 else None
-    sigmas = even_sigmas(tuning.steps, sketch.sigma if sketch else 1.0)
+    sigmas = even_sigmas(tuning.steps, sketch.sigma if sketch else tuning.first_sigma)
     dense = Scale(index, spaced(plan, canvas, 0), patches, ExactDenoiser(), sigmas, tuning.eta)
     if index == 0 and (laid_out := _with_layout(plan, dense, seed)):
         return laid_out
     if thorough := without_search(plan, dense, may_be_exact=index == 0):
         return thorough
 
-    tier = next(tier for tier in TIERS if math.prod(canvas.size) <= tier.pixels)
+    tier = next(tier for tier in TIERS if math.prod(canvas.shape) <= tier.pixels)
     if index == 0:
         effort = FROM_ITSELF if sketch and sketch.is_source else FROM_NOTHING
     else:

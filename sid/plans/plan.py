@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sid.denoisers.fill import Boldness
 from sid.diffusion.scale import Guide
 from sid.images.canvas import Canvas, Edge
 from sid.images.picture import Picture, Size
 from sid.images.placement import Placement
 from sid.patches.source import Source
+from sid.plans.region import Region
 from sid.plans.tuning import Tuning
 
 
@@ -60,11 +62,16 @@ class Pins:
     picture: Picture
     """The pixels to show there in the end."""
     mask: np.ndarray
+    """(H, W): how firmly each of its pixels is held, from 0 to 1."""
     placements: tuple[Placement, ...]
     exclusive: bool = False
     """They appear nowhere else."""
-    bleeds: bool = False
-    """They end at the source's own edge, which no patch continues, so a reflection leads on."""
+
+    @staticmethod
+    def whole(picture: Picture, down: int = 0, across: int = 0) -> "Pins":
+        height, width = picture.pixels.shape[:2]
+        everywhere = np.broadcast_to(True, (height, width))
+        return Pins(picture, everywhere, (Placement(0, 0, height, width, down, across),))
 
     @staticmethod
     def in_place(picture: Picture, mask: np.ndarray, exclusive: bool = False) -> "Pins":
@@ -91,6 +98,10 @@ class Plan:
     sketch: Sketch | None = None
     pins: Pins | None = None
     guidance: Guidance | None = None
+    region: Region | None = None
+    """All that is sampled, if that is not the whole canvas."""
+    filling: Boldness | None = None
+    """If the region is filled from its edge inwards, and not sampled as a picture is."""
     shows_estimate: bool = False
     """The result is the last estimate as a guide left it, and not the matched patches."""
 

@@ -24,9 +24,9 @@ def shrink_factors(plan: Plan) -> list[float]:
     )
     wanted = _clear_of_avoided(plan, source_side / tuning.coarsest)
     if tuning.scales is not None:
-        halvings = tuning.scales - 1
         allowed = 1 + int(math.log(max(most, 1), LEAST_RATIO))
-        if tuning.scales > allowed:
+        halvings = min(tuning.scales, allowed) - 1
+        if tuning.scales > allowed and not plan.region:  # each of its holes has what it can
             raise InputError(
                 f"scales is {tuning.scales}; at this size and a patch_size of {tuning.patch_size} "
                 f"it must be from 1 to {allowed}"
@@ -37,7 +37,7 @@ def shrink_factors(plan: Plan) -> list[float]:
         shrink = min(2.0**halvings, most)
     else:
         shrink = min(wanted, most)
-        halvings = max(round(math.log2(shrink)), int(shrink > LEAST_RATIO))
+        halvings = max(round(math.log(shrink, tuning.spacing)), int(shrink > LEAST_RATIO))
     return [shrink ** (level / halvings) for level in range(halvings, 0, -1)] + [1.0]
 
 

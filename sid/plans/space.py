@@ -27,7 +27,8 @@ class PixelSpace:
 
     def matched(self, source: Source) -> np.ndarray:
         """All of a source's matched channels."""
-        return source.with_cues(self.encode(source.visible.pixels), self.encoding)
+        values = self.encode(source.visible.pixels)
+        return source.with_cues(values, lambda: values)
 
     def shown_channels(self) -> int:
         return self.encoding.channels - self.encoding.opaque

@@ -1,13 +1,13 @@
 """Sampling a plan: its small scales whole, and its large ones a window at a time."""
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-import numpy as np
-
 from sid.diffusion.sampler import Step, sample
 from sid.diffusion.scale import Scale
+from sid.diffusion.surround import Surround
 from sid.errors import InputError
 from sid.images.canvas import Canvas
 from sid.images.encoding import Encoding
@@ -43,8 +43,15 @@ class Synthesis:
         self.plan, self.seed = plan, seed
         self.factors, finest = shrink_factors(plan), plan.canvas
         self.canvases = [finest.resized(shrunk(finest.size, f)) for f in self.factors]
+        if region := plan.region:
+            self.canvases = [region.window_on(c, plan.tuning.patch_size) for c in self.canvases]
         areas = [math.prod(canvas.shape) for canvas in self.canvases]
         if areas[0] > LARGEST_COARSEST:
+            if plan.region and plan.region.backdrop.avoid is not None:
+                raise InputError(
+                    f"the mask is spread thinly over more than {LARGEST_COARSEST / 1e6:.0f} "
+                    "megapixels; fill it a part at a time"
+                )
             raise InputError(
                 f"size is {plan.size[0]}x{plan.size[1]}; with this source and these scales it can "
                 f"have at most {LARGEST_COARSEST * self.factors[0] ** 2 / 1e6:.0f} megapixels"
@@ -58,13 +65,18 @@ class Synthesis:
     def space(self) -> PixelSpace:
         return space_for(self.plan, self.plan.sources)
 
+    @cached_property
+    def surrounds(self) -> list[Surround]:
+        """Of the plan's region on each scale, if it has one."""
+        return self.plan.region.surrounds(self.space, self.canvases) if self.plan.region else []
+
     @property
     def is_tiled(self) -> bool:
         return self.whole_count < len(self.canvases)
 
     def steps(self) -> Iterator[Step]:
-        """Sample the whole scales."""
-        for step in sample(self.scales[: self.whole_count], self.seed):
+        """Sample the whole scales, or those that are left."""
+        for step in sample(self.scales[len(self.fields) : self.whole_count], self.seed, self.last):
             if step.ends_scale:
                 self.fields.append(step.field)
                 self.last = step
@@ -76,14 +88,11 @@ class Synthesis:
         Returns the last field of each, which is right for `spare_cells` around the window too, and
         the very last step.
         """
+        deque(self.steps(), maxlen=0)
         scales: list[Scale] = []
         for scale in reversed(self.scales[self.whole_count :]):
             margin = scale.margin + spare_cells * scale.grid.stride + (LINK_MARGIN if scales else 0)
-            rows, columns = (
-                np.floor(axis.map_to(whole, np.array([axis.start, axis.stop - 1]))).astype(int)
-                for axis, whole in zip(window, scale.canvas, strict=True)
-            )
-            window = scale.canvas.covering(rows, columns, margin)
+            window = window.on(scale.canvas, margin).within(scale.canvas)
             scales.insert(0, scale.within(window))
         fields, step = [], self.last
         for step in sample(scales, self.seed, self.last):
@@ -105,4 +114,4 @@ class Synthesis:
         key = tuple(source.key for source in plan.sources), self.space, geometry
         pyramid = shared(key, lambda: self.patch_pyramid(self.space, plan.sources))
         self.space.learn_preview(pyramid[-1].shown(pyramid[-1].images[0]), plan.pictures[0])
-        return assemble(plan, pyramid, self.canvases, self.space, self.seed)
+        return assemble(plan, pyramid, self.canvases, self.surrounds, self.space, self.seed)

@@ -22,6 +22,10 @@ class Tuning:
     """The source's short side on the coarsest scale, in patches."""
     largest_shrink: float = math.inf
     """The coarsest scale is at most this many times smaller than the finest."""
+    spacing: float = 2.0
+    """About how many times larger each scale is than the last."""
+    first_sigma: float = 1.0
+    """The noise level that sampling starts from, unless a sketch gives one."""
     halves: bool = False
     """Each scale is half the next, even if the coarsest then comes out small."""
     evens_contrast: bool = True

@@ -10,6 +10,7 @@ from sid.images.picture import Picture
 from sid.images.placement import Slices
 from sid.images.samples import lay_over
 from sid.plans.plan import Pins
+from sid.plans.space import Surface
 from sid.plans.synthesis import Synthesis
 from sid.render.painter import Painter
 from sid.render.provenance import traced
@@ -18,9 +19,10 @@ from sid.render.provenance import traced
 class Layer(Protocol):
     channels: int
     dtype: np.dtype
+    are_sources: bool
 
-    def drawn(self, synthesis: Synthesis, window: Canvas) -> np.ndarray:
-        """A window of what was sampled."""
+    def drawn(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
+        """A window of what was sampled. `under` gives any window of what it is laid over."""
 
     def copied(self, pins: Pins, there: Slices) -> np.ndarray:
         """A rectangle of the first source."""
@@ -33,13 +35,13 @@ class Pictures:
     """The sources themselves, or one companion for each."""
 
     def __init__(self, pictures: Sequence[Picture], are_sources: bool) -> None:
-        self._companions = None if are_sources else pictures
+        self.are_sources, self._companions = are_sources, None if are_sources else pictures
         self._painters: dict[Synthesis, Painter] = {}
         self.channels, self.dtype = pictures[0].pixels.shape[2], pictures[0].pixels.dtype
 
-    def drawn(self, synthesis: Synthesis, window: Canvas) -> np.ndarray:
+    def drawn(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
         if synthesis not in self._painters:
-            self._painters[synthesis] = Painter(synthesis, self._companions)
+            self._painters[synthesis] = Painter(synthesis, self._companions, under)
         return self._painters[synthesis].pixels(window)
 
     def copied(self, pins: Pins, there: Slices) -> np.ndarray:
@@ -52,9 +54,9 @@ class Pictures:
 class Places:
     """Each pixel's source, row and column. Places do not mix, so the largest share takes all."""
 
-    channels, dtype = 3, np.dtype(np.int32)
+    channels, dtype, are_sources = 3, np.dtype(np.int32), False
 
-    def drawn(self, synthesis: Synthesis, window: Canvas) -> np.ndarray:
+    def drawn(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
         return traced(synthesis, window)
 
     def copied(self, pins: Pins, there: Slices) -> np.ndarray:

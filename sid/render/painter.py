@@ -1,17 +1,19 @@
 """From one synthesis's finished fields to pixels, for its sources or pictures aligned with them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from sid.diffusion.surround import Known
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture
-from sid.images.resize import resample
 from sid.patches.field import Field
+from sid.patches.source import Source
 from sid.plans.synthesis import Synthesis, space_for
+from sid.render.joins import mended, ties_to
 from sid.render.tone import SWEEPS, Tone, level_tone, tinted
 
 SOLVED_PIXELS = 400_000
@@ -19,16 +21,27 @@ SOLVED_PIXELS = 400_000
 
 
 class Painter:
-    def __init__(self, synthesis: Synthesis, companions: Sequence[Picture] | None) -> None:
-        self._synthesis, self._plan, self._is_own = synthesis, synthesis.plan, companions is None
+    def __init__(
+        self,
+        synthesis: Synthesis,
+        companions: Sequence[Picture] | None,
+        under: Callable[[Canvas], np.ndarray],
+    ) -> None:
+        """`under` gives a window of what the synthesis is laid over, in the same layer."""
+        plan, region = synthesis.plan, synthesis.plan.region
+        self._synthesis, self._plan, self._is_own = synthesis, plan, companions is None
         if companions is None:
             self._space = synthesis.space
             self._pyramid = [scale.patches.without_cues() for scale in synthesis.scales]
         else:
-            pairs = zip(self._plan.sources, companions, strict=True)
-            sources = [replace(source, picture=other, cues=()) for source, other in pairs]
-            self._space = space_for(self._plan, sources)
+            sources = [source.showing(companions, n) for n, source in enumerate(plan.sources)]
+            self._space = space_for(plan, sources)
             self._pyramid = synthesis.patch_pyramid(self._space, sources)
+        self._surrounds = synthesis.surrounds
+        if region and not self._is_own:
+            backdrop = Source(Picture(under(region.place)), avoid=region.backdrop.avoid)
+            region = replace(region, backdrop=backdrop)
+            self._surrounds = region.surrounds(self._space, synthesis.canvases)
 
     def pixels(self, window: Canvas) -> np.ndarray:
         """A window of the output, with the pictures' own channels and depth."""
@@ -37,15 +50,18 @@ class Painter:
     def _values(self, window: Canvas) -> np.ndarray:
         fields, last = self._synthesis.finish(window, spare_cells=SWEEPS)
         field = last.field.over(self._pyramid[-1])
+        if self._plan.filling:
+            field = field.windowed(max(self._plan.tuning.rho, field.grid.stride / field.grid.size))
         if self._plan.shows_estimate and self._is_own:
             values = last.field.patches.shown(last.denoised)
         else:
             values = field.image
         if self._plan.tuning.levels_tone:
             tone = self._carried(self._whole_tone, fields, self._synthesis.whole_count)
-            grid = field.grid
-            values = resample(self._tint(tone), grid.rows.taps, grid.columns.taps, plus=values)
-        return field.grid.canvas.read(values, window.rows.positions, window.columns.positions)
+            values = field.spread(self._tint(tone), plus=values)
+        if self._surrounds:
+            values = mended(values, self._known(-1, field))
+        return field.grid.canvas.part(values, window)
 
     @cached_property
     def _whole_tone(self) -> Tone:
@@ -53,15 +69,25 @@ class Painter:
         small = sum(math.prod(field.grid.canvas.shape) <= SOLVED_PIXELS for field in fields)
         # Not the coarsest scale, if there is another: its matches may overhang the source.
         first = min(max(small - 1, 1), len(fields) - 1)
-        tone = level_tone(fields[first].over(self._pyramid[first]), None)
+        tone = self._levelled(fields[first], first, None)
         if sketch and sketch.tint and self._is_own:
             tone = tinted(tone, self._space.encode(sketch.source.picture.pixels), sketch.tint)
         return self._carried(tone, fields[first + 1 :], first + 1)
 
     def _carried(self, tone: Tone, fields: list[Field], first: int) -> Tone:
-        for field, patches in zip(fields, self._pyramid[first:], strict=False):
-            tone = level_tone(field.over(patches), tone)
+        for index, field in enumerate(fields, first):
+            tone = self._levelled(field, index, tone)
         return tone
+
+    def _levelled(self, field: Field, index: int, coarser: Tone | None) -> Tone:
+        field, ties = field.over(self._pyramid[index]), None
+        if self._surrounds:
+            ties = ties_to(self._known(index, field), field)
+        return level_tone(field, coarser, ties)
+
+    def _known(self, index: int, field: Field) -> Known:
+        image, mask = self._surrounds[index].on(field.grid.canvas)
+        return Known(np.ascontiguousarray(image[..., : field.patches.image.shape[2]]), mask)
 
     def _tint(self, tone: Tone) -> np.ndarray:
         """Tone changes colour where there is some, and never alpha."""

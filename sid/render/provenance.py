@@ -4,6 +4,7 @@ import numpy as np
 
 from sid.images.canvas import Canvas
 from sid.patches.field import Field
+from sid.plans.plan import Plan
 from sid.plans.synthesis import Synthesis
 
 
@@ -11,14 +12,34 @@ def traced(synthesis: Synthesis, window: Canvas) -> np.ndarray:
     """(H, W, 3) int32: the source, row and column behind the largest share of each pixel."""
     plan, step = synthesis.plan, synthesis.plan.tuning.reduction
     rows, columns = synthesis.space.inner_positions(window)
-    _, last = synthesis.finish(synthesis.canvases[-1].covering(rows // step, columns // step))
+    sampled = synthesis.canvases[-1]
+    _, last = synthesis.finish(sampled.covering(rows // step, columns // step).within(sampled))
     found = origins(last.field, rows // step, columns // step)
     if step > 1:
         found[..., 1] = found[..., 1] * step + rows[:, None] % step
         found[..., 2] = found[..., 2] * step + columns % step
-    if plan.zoom != 1 or step != 1:
+    return _in_sources(plan, found, 1.0)
+
+
+def roughly_traced(synthesis: Synthesis, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The same at some rows and columns, from the finest scale that is held whole."""
+    field = synthesis.fields[-1]
+    pairs = zip((rows, columns), synthesis.plan.output, field.grid.canvas, strict=True)
+    found = origins(field, *(at * coarse.length // fine.length for at, fine, coarse in pairs))
+    shrink = synthesis.factors[len(synthesis.fields) - 1] * synthesis.plan.tuning.reduction
+    return _in_sources(synthesis.plan, found, shrink)
+
+
+def _in_sources(plan: Plan, found: np.ndarray, shrink: float) -> np.ndarray:
+    """From places on a scale so many times smaller, to places in the sources as they were given."""
+    if plan.zoom != 1 or plan.tuning.codec or shrink != 1:
         limits = np.array([picture.pixels.shape[:2] for picture in plan.pictures], np.int32) - 1
-        found[..., 1:] = np.minimum((found[..., 1:] + 0.5) / plan.zoom, limits[found[..., 0]])
+        places = (found[..., 1:] + 0.5) * shrink / plan.zoom
+        found[..., 1:] = np.minimum(places, limits[found[..., 0]])
+    if any(source.origin for source in plan.sources):
+        starts = np.array([source.origin for source in plan.sources], np.int32)[found[..., 0]]
+        found[..., 0] = 0
+        found += starts
     return found
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.images.resize import resize_to, shrunk
-from sid.kernels.parallel import bare_kernel, in_parallel, kernel, over_rows
+from sid.kernels.parallel import bare_kernel, in_parallel, inlined, kernel, over_rows
 from sid.kernels.vectors import dot
 from sid.patches.field import Field
 from sid.patches.grid import Line, neighbour
@@ -37,7 +37,15 @@ class Tone(NamedTuple):
     """(rows, columns, C)"""
 
 
-def level_tone(field: Field, coarser: Tone | None) -> Tone:
+class Ties(NamedTuple):
+    """What holds the cells around a hole to the tone of its surroundings."""
+
+    steps: np.ndarray
+    """(C, rows, columns)"""
+    strengths: np.ndarray
+
+
+def level_tone(field: Field, coarser: Tone | None, ties: Ties | None = None) -> Tone:
     grid, patches = field.grid, field.patches
     channels = patches.image.shape[2]
     steps = np.zeros((2, channels, *grid.shape), np.float32)
@@ -60,6 +68,9 @@ def level_tone(field: Field, coarser: Tone | None) -> Tone:
     diagonal = links.sum(axis=0) + np.roll(links[0], 1, axis=0) + np.roll(links[1], 1, axis=1)
     diagonal += np.float32(DOUBT) * (links * (1 - links)).sum(axis=0)
     diagonal += np.float32(restraint) + np.float32(1e4) * field.pinned
+    if ties:
+        diagonal += ties.strengths
+        loads += ties.strengths * ties.steps
     if coarser is None:
         iterations = min(max(grid.shape), MOST_ITERATIONS)
         planes = in_parallel(lambda load: _solve(load, links, diagonal, iterations), list(loads))
@@ -82,6 +93,15 @@ def tinted(tone: Tone, target: np.ndarray, share: float) -> Tone:
     return tone._replace(offsets=tone.offsets + np.float32(share) * missing)
 
 
+@inlined
+def agreement(image: np.ndarray, y: int, x: int, other: np.ndarray, v: int, u: int) -> float:
+    """Tukey's biweight of two pixels' difference: 1 if equal, 0 if they differ in content."""
+    squared = 0.0
+    for c in range(image.shape[2]):
+        squared += (image[y, x, c] - other[v, u, c]) ** 2
+    return max(0.0, 1 - squared / (image.shape[2] * LARGEST_STEP**2)) ** 2
+
+
 @bare_kernel
 def _measure_steps(
     first: int,
@@ -96,7 +116,7 @@ def _measure_steps(
 ) -> None:
     """By how much each cell's patch outshines the next one down, and the next to the right.
 
-    A step is a robust mean (Tukey's biweight) over the middle of the two patches' overlap.
+    A step is a robust mean over the middle of the two patches' overlap.
     """
     channels = source.shape[2]
     for i in range(first, stop):
@@ -104,20 +124,17 @@ def _measure_steps(
             for direction in range(2):
                 row, dy = neighbour(rows, i, 1 - direction)
                 column, dx = neighbour(columns, j, direction)
-                links[direction, i, j] = dy + dx > 0
+                is_idle = min(matches[i, j, 0, 0], matches[row, column, 0, 0]) < 0
+                links[direction, i, j] = dy + dx > 0 and not is_idle
                 y, x = matches[i, j, 0, 0], matches[i, j, 0, 1]
                 other_y, other_x = matches[row, column, 0, 0] - dy, matches[row, column, 0, 1] - dx
-                if y == other_y and x == other_x:
+                if is_idle or (y == other_y and x == other_x):
                     continue
                 middle_y, middle_x = (size + dy) // 2, (size + dx) // 2
                 count, mass = 0, 0.0
                 for v in range(max(dy, middle_y - 3), min(size, middle_y + 4), 2):
                     for u in range(max(dx, middle_x - 3), min(size, middle_x + 4), 2):
-                        squared = 0.0
-                        for c in range(channels):
-                            gap = source[y + v, x + u, c] - source[other_y + v, other_x + u, c]
-                            squared += gap * gap
-                        weight = max(0.0, 1 - squared / (channels * LARGEST_STEP**2)) ** 2
+                        weight = agreement(source, y + v, x + u, source, other_y + v, other_x + u)
                         count, mass = count + 1, mass + weight
                         for c in range(channels):
                             gap = source[y + v, x + u, c] - source[other_y + v, other_x + u, c]

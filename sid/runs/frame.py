@@ -7,9 +7,8 @@ from typing import Literal
 import numpy as np
 
 from sid.diffusion.sampler import Step
-from sid.images.canvas import Canvas
-from sid.images.resize import resize
-from sid.plans.space import PixelSpace
+from sid.images.resize import shrunk
+from sid.render.preview import Preview
 
 View = Literal["noisy", "denoised", "blended"]
 
@@ -31,11 +30,11 @@ class Frame:
     def __init__(
         self,
         step: Step,
-        space: PixelSpace,
+        preview: Preview,
         progress: float,
         finished: Callable[[], np.ndarray] | None = None,
     ) -> None:
-        self._step, self._space, self._finished = step, space, finished
+        self._step, self._preview, self._finished = step, preview, finished
         self.progress = progress
         self.scale = step.scale.index
         self.step = step.index
@@ -50,13 +49,5 @@ class Frame:
         """This step's "noisy" input, its "denoised" estimate, or that estimate "blended"."""
         values, canvas = getattr(self._step, name), self._step.scale.canvas
         values = self._step.scale.patches.shown(values)
-        shrink = max(canvas.size) / (longest_side or np.inf)
-        if shrink <= 1:
-            return self._space.preview(canvas.unfolded(values))
-        width, height = (max(1, round(side / shrink)) for side in canvas.size)
-        if name == "noisy":  # filtering would average the noise away
-            rows, columns = (
-                np.arange(n) * a.length // n for n, a in zip((height, width), canvas, strict=True)
-            )
-            return self._space.preview(canvas.read(values, rows, columns))
-        return self._space.preview(resize(values, canvas, Canvas.whole((width, height))))
+        shrink = max(1, max(canvas.size) / (longest_side or np.inf))
+        return self._preview.pixels(values, canvas, shrunk(canvas.size, shrink), name == "noisy")

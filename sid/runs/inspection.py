@@ -1,7 +1,8 @@
 """What the front ends may know of runs, beyond the interface that is promised to users."""
 
+import numpy as np
+
 from sid.images.picture import Picture
-from sid.patches.field import Field
 from sid.runs.frame import Frame
 from sid.runs.recipe import Recipe
 from sid.runs.result import Result
@@ -9,11 +10,11 @@ from sid.runs.run import Run
 
 
 def sources_of(run: Run) -> tuple[Picture, ...]:
-    return run._arrangement.sources
+    return run._pending._arrangement.pictures
 
 
 def recipe_of(run: Run) -> Recipe:
-    return run._record.recipe()
+    return run._pending._record.recipe()
 
 
 def picture_of(result: Result) -> Picture:
@@ -21,8 +22,10 @@ def picture_of(result: Result) -> Picture:
     return result._picture
 
 
-def field_of(frame: Frame) -> Field:
-    return frame._step.field
+def overview_of(result: Result, step: int) -> np.ndarray:
+    """Roughly every so many rows and columns of its source map."""
+    width, height = result.size
+    return result._arrangement.overview(np.arange(0, height, step), np.arange(0, width, step))
 
 
 def was_blended(frame: Frame) -> bool:

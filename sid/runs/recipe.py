@@ -12,7 +12,8 @@ from sid.images.recipe_text import read_recipe_text
 from sid.settings import TASKS
 from sid.version import VERSION
 
-FORMAT = 1
+# Format 2 adds "redone". A recipe without any is still written as format 1.
+FORMATS = 1, 2
 # These may name files or code, so a recipe says only that the caller supplied one.
 MODELS = ("latent", "model")
 
@@ -26,9 +27,14 @@ class Recipe:
     """The digest of each picture and mask, by argument."""
     supplied: list[str] = field(default_factory=list)
     sid: str = VERSION
+    redone: list[tuple[int, str]] = field(default_factory=list)
+    """The seed, and the mask's digest, of each region that was then drawn again."""
 
     def to_json(self) -> str:
-        return json.dumps({"format": FORMAT} | asdict(self), separators=(",", ":"), allow_nan=False)
+        record = {"format": 2 if self.redone else 1} | asdict(self)
+        if not self.redone:
+            del record["redone"]
+        return json.dumps(record, separators=(",", ":"), allow_nan=False)
 
     @staticmethod
     def read(path: str | os.PathLike[str]) -> "Recipe":
@@ -56,6 +62,8 @@ class Recipe:
             for name in sorted(self.inputs.keys() | other.inputs.keys())
             if self.inputs.get(name) != other.inputs.get(name)
         ]
+        if any(ours != theirs for ours, theirs in zip(self.redone, other.redone, strict=False)):
+            notices.append("a redo mask is not the one that the recipe was made with")
         if self.sid != other.sid:
             notices.append(f"the recipe is from sid {self.sid}, so the pixels may differ")
         return notices
@@ -74,6 +82,11 @@ class Record:
     seed: int
     settings: Mapping[str, Any]
     inputs: Mapping[str, Sequence[Input]]
+    redone: tuple[tuple[int, Input], ...] = ()
+
+    @property
+    def last_seed(self) -> int:
+        return self.redone[-1][0] if self.redone else self.seed
 
     def recipe(self) -> Recipe:
         settings = self.settings
@@ -81,7 +94,8 @@ class Record:
         left_out = {*supplied, "seed", "device"}
         portable = {name: value for name, value in settings.items() if name not in left_out}
         digests = {role: [each.digest for each in given] for role, given in self.inputs.items()}
-        return Recipe(self.task, self.seed, portable, digests, supplied)
+        redone = [(seed, mask.digest) for seed, mask in self.redone]
+        return Recipe(self.task, self.seed, portable, digests, supplied, redone=redone)
 
 
 def _checked(record: Any) -> Recipe:
@@ -90,9 +104,9 @@ def _checked(record: Any) -> Recipe:
             raise InputError(f"its {name} is missing or of the wrong kind")
         return record[name]
 
-    if part("format", int) != FORMAT:
+    if part("format", int) not in FORMATS:
         raise InputError(
-            f"it has format {record['format']} and this sid reads {FORMAT}; upgrade sid"
+            f"it has format {record['format']} and this sid reads up to {FORMATS[-1]}; upgrade sid"
         )
     task = TASKS.get(part("task", str))
     if task is None:
@@ -104,11 +118,15 @@ def _checked(record: Any) -> Recipe:
         raise InputError("it holds a setting that sid never stores")
     for name, digests in part("inputs", dict).items():
         is_list = isinstance(digests, list) and all(isinstance(each, str) for each in digests)
-        if name not in task.pictures + task.masks or not is_list:
+        if name not in task.roles or not is_list:
             raise InputError("its inputs are not this task's")
     if not re.fullmatch(r"[0-9A-Za-z.+-]{1,32}", part("sid", str)):
         raise InputError("its sid version is not one")
     seed = task.check("seed", part("seed", int))
+    redone = part("redone", list) if record["format"] > 1 else []
+    if not all(type(each) is list and len(each) == 2 and type(each[1]) is str for each in redone):
+        raise InputError("its redone regions are not seeds and masks")
+    redone = [(task.check("seed", each_seed), digest) for each_seed, digest in redone]
     return Recipe(
-        record["task"], seed, settings, record["inputs"], record["supplied"], record["sid"]
+        record["task"], seed, settings, record["inputs"], record["supplied"], record["sid"], redone
     )

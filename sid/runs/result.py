@@ -5,18 +5,26 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sid.images.bigtiff import write_tiled
+from sid.images.masks import Selection
 from sid.images.picture import Picture, Size
 from sid.images.read import ImageLike
 from sid.images.write import can_stream, check_destination, write_picture
+from sid.kernels.randomness import fresh_seed
 from sid.render.arrangement import Arrangement
 from sid.render.layers import Pictures, Places
 from sid.render.tiles import allocated, is_streamed, render_bands, render_into
 from sid.runs.companions import read_companions
 from sid.runs.recipe import Record
+from sid.runs.refilling import Refill
+from sid.settings import COMMON, checked
+
+if TYPE_CHECKING:
+    from sid.runs.run import Run
 
 
 class Result:
@@ -40,11 +48,11 @@ class Result:
         notices: Sequence[str],
         companions: Sequence[Picture] | None = None,
     ) -> None:
-        pictures = companions or arrangement.sources
+        pictures = companions or arrangement.pictures
         self._arrangement, self._record, self._companions = arrangement, record, companions
         self._layer, self._model = Pictures(pictures, are_sources=not companions), pictures[0]
         self._pixels: np.ndarray | None = None
-        self.seed = record.seed
+        self.seed = record.last_seed
         self.size: Size = arrangement.canvas.size
         self.notices = tuple(notices)
 
@@ -78,9 +86,38 @@ class Result:
             dtype('uint16')
         """
         others = other if isinstance(other, list | tuple) else [other]
-        companions = read_companions(others, self._arrangement.sources)  # type: ignore[arg-type]
+        companions = read_companions(others, self._arrangement.pictures)  # type: ignore[arg-type]
         notices = [notice for picture in companions for notice in picture.notices]
         return Result(self._arrangement, self._record, notices, companions)
+
+    def redo(self, mask: ImageLike, seed: int | None = None) -> "Run":
+        """Draw a region again from the original source, and leave the rest as it is.
+
+        A tile stays seamless and a mirror picture symmetric; `source_map` and `apply` follow.
+
+        Args:
+            mask: White over the region, in the result's shape.
+            seed: The same seed gives the same picture. Drawn at random by default.
+
+        Example:
+            >>> first = sid.generate("assets/hills.jpg", size=(320, 200), seed=7).result()
+            >>> spot = np.zeros((200, 320), bool)
+            >>> spot[90:120, 140:180] = True
+            >>> second = first.redo(spot, seed=1).result()
+            >>> np.array_equal(first.pixels[~spot], second.pixels[~spot])
+            True
+        """
+        from sid.runs.run import Run
+
+        seed = fresh_seed() if seed is None else checked("seed", seed, COMMON["seed"])
+        selection = Selection.read(mask, self.size).checked("mask")
+        is_at_hand = self._pixels is not None and not self._companions
+        arrangement = self._arrangement.redone(self._picture if is_at_hand else None)
+        refill = Refill(arrangement, selection.region, {}, seed)
+        fills = refill.fills()
+        record = replace(self._record, redone=(*self._record.redone, (seed, selection)))
+        notices = *selection.notices, *refill.notices
+        return Run(Result(arrangement.covered(*fills), record, notices, self._companions), fills[0])
 
     def save(
         self,
@@ -121,7 +158,7 @@ class Result:
 
     @property
     def _picture(self) -> Picture:
-        return replace(self._model, pixels=self.pixels)
+        return Picture(self.pixels, self._model.profile)
 
     def _paint(self) -> Iterator[float]:
         """Make the pixels, reporting the share done."""

@@ -2,17 +2,16 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from sid.diffusion.scale import Scale
 from sid.errors import StoppedError
 from sid.images.picture import Size
 from sid.kernels.parallel import check_stop, stoppable
 from sid.plans.synthesis import Synthesis
-from sid.render.arrangement import Arrangement
+from sid.render.preview import Preview
 from sid.render.tiles import is_streamed
 from sid.runs.frame import Frame
-from sid.runs.recipe import Record
 from sid.runs.result import Result
 
 # For the progress figure: a step's fixed cost, in pixels, and the share kept for the rendering.
@@ -37,17 +36,14 @@ class Run:
         (320, 200)
     """
 
-    def __init__(
-        self, arrangement: Arrangement, shown: Synthesis, record: Record, notices: Sequence[str]
-    ) -> None:
-        self._arrangement, self._record = arrangement, record
-        self.seed = record.seed
-        self.size: Size = arrangement.canvas.size
-        self.notices = tuple(notices)
+    def __init__(self, result: Result, shown: Synthesis) -> None:
+        """`result` is yet to be made, and the frames are to be those of one of its coats."""
+        self._pending, self.seed, self.notices = result, result.seed, result.notices
+        self.size: Size = result.size
         self._stop = threading.Event()
         self._results: list[Result] = []
         # A plain function, not a method: a cycle would keep a dropped run's arrays alive.
-        self._frames = _frames(shown, Result(arrangement, record, notices), self._results)
+        self._frames = _frames(shown, result, self._results)
 
     def __iter__(self) -> Iterator[Frame]:
         """Breaking off pauses the work; iterating again goes on from there."""
@@ -77,16 +73,17 @@ def _frames(synthesis: Synthesis, result: Result, finished: list[Result]) -> Ite
     streamed = is_streamed(result.size)
     scales = synthesis.scales[: synthesis.whole_count] if streamed else synthesis.scales
     total = sum(_step_cost(scale) * len(scale.sigmas) for scale in scales) / (1 - RENDERING_SHARE)
-    done = 0.0
+    rendered, done = result._arrangement.rendered, 0.0
+    preview = Preview(synthesis, rendered and rendered.picture)
     for step in synthesis.steps():
         done += _step_cost(step.scale) / total
-        yield Frame(step, synthesis.space, done)
+        yield Frame(step, preview, done)
 
     for share in () if streamed else result._paint():
         if share < 1:
-            yield Frame(step, synthesis.space, done + share * (1 - done))
+            yield Frame(step, preview, done + share * (1 - done))
     finished.append(result)
-    yield Frame(step, synthesis.space, 1.0, None if streamed else lambda: result.pixels)
+    yield Frame(step, preview, 1.0, None if streamed else lambda: result.pixels)
 
 
 def _step_cost(scale: Scale) -> float:

@@ -5,9 +5,9 @@ from typing import Any, Unpack
 from sid.analysis.palette import evenness, recoloured
 from sid.images.read import ImageLike
 from sid.patches.source import Source
+from sid.plans.looks import between
 from sid.plans.plan import Layout, Plan, Sketch
-from sid.requests.looks import between
-from sid.requests.request import Request, SizeLike
+from sid.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -27,6 +27,8 @@ def analogy(
     style: ImageLike,
     strength: float = 0.5,
     size: SizeLike | None = None,
+    *,
+    avoid: ImageLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """One picture's layout, made of another's patches.
@@ -38,6 +40,7 @@ def analogy(
         style: The picture that gives the patches, and the result's channels and depth.
         strength: From tracing the structure (0) to following the style (1).
         size: (width, height) or text such as "1600x600". By default, the structure's.
+        avoid: White where no patch may be taken from, in the style.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -47,9 +50,9 @@ def analogy(
     request = Request("analogy", options, strength=strength, size=size)
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
     size, strength = request.size(shapes), request.settings.get("strength", 0.5)
-    sources, zoom = (Source(patches),), min(size) / min(patches.size)
+    sources, zoom = (request.source(patches, avoid),), min(size) / min(patches.size)
     side = LATENT_SKETCH_SIDE if request.settings.get("latent") else SKETCH_SIDE
-    repainted = Source(recoloured(shapes, patches, size, side))
+    repainted = Source(recoloured(shapes, sources[0].visible, size, side))
     if request.paper:
         shrink = max(PAPER_SHRINK, min(size) / PAPER_START)
         choices: dict[str, Any] = PAPER_CHOICES | {"coarsest": COARSEST, "largest_shrink": shrink}
@@ -68,7 +71,7 @@ def analogy(
         hold=between(HOLDS, strength),
         held_scales=2,
         # An even texture has no dark patches to draw a dark shape with, so it is shaded instead.
-        tint=min(1, 1.3 - strength) * evenness(patches),
+        tint=min(1, 1.3 - strength) * evenness(sources[0].visible),
     )
     layout = Layout(balance=between(BALANCES, strength))
     return request.run(Plan(sources, size, tuning, zoom=zoom, layout=layout, sketch=sketch))

@@ -1,46 +1,66 @@
 """Outpainting: a larger canvas around the untouched original."""
 
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
 from sid.errors import InputError
-from sid.images.placement import Placement
+from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
 from sid.patches.source import Source
-from sid.plans.plan import Layout, Pins, Plan
-from sid.requests.request import Request, SizeLike
+from sid.plans.filling import BORDERING, TEXTURE
+from sid.plans.plan import Pins, Plan
+from sid.plans.region import Region
+from sid.render.arrangement import Arrangement
+from sid.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import ANCHORS, Options
 
 
 def extend(
-    source: ImageLike, size: SizeLike, anchor: str = "centre", **options: Unpack[Options]
+    source: ImageLike,
+    size: SizeLike,
+    anchor: str = "centre",
+    *,
+    avoid: ImageLike | None = None,
+    **options: Unpack[Options],
 ) -> Run:
-    """`source` on a canvas of `size`, at an `anchor` such as "left" or "bottom-right"."""
+    """A larger picture around the untouched original.
+
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array.
+        size: (width, height) or text such as "1600x600", no smaller than the source.
+        anchor: Where the original sits: "centre", a side such as "left", or a corner such as
+            "bottom-right".
+        avoid: White where no patch may be taken from.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> result = sid.extend("assets/rocket.jpg", (800, 427), "right", seed=7).result()
+        >>> result.source_map[0, 160].tolist()
+        [0, 0, 0]
+    """
     request = Request("extend", options, size=size, anchor=anchor)
     request.refuse_latent()
     picture = request.picture("source", source)
-    (width, height), (new_width, new_height) = picture.size, request.size(picture)
-    if new_width < width or new_height < height:
+    (width, height), canvas = picture.size, Canvas.whole(request.size(picture))
+    wider, taller = canvas.size[0] - width, canvas.size[1] - height
+    if min(wider, taller) < 0:
         raise InputError(
-            f"size is {new_width}x{new_height}; to extend this source it must be at least "
+            f"size is {canvas.size[0]}x{canvas.size[1]}; to extend this source it must be at least "
             f"{width}x{height}"
         )
     row, column = divmod(ANCHORS.index(request.settings.get("anchor", "centre")), 3)
-    left, top = (new_width - width) * column // 2, (new_height - height) * row // 2
-    placement = Placement(0, 0, height, width, top, left)
-    frame = (
-        left / new_width,
-        top / new_height,
-        (left + width) / new_width,
-        (top + height) / new_height,
-    )
+    left, top = wider * column // 2, taller * row // 2
+    sources = (replace(request.source(picture, avoid), cues=(TEXTURE,)),)
+    choices = BORDERING.choices(max(left, top, wider - left, taller - top), request.variation)
+    place = canvas.covering(top + np.arange(height), left + np.arange(width))
     plan = Plan(
-        (Source(picture),),
-        (new_width, new_height),
-        request.tuning([Source(picture)], (new_width, new_height), coarsest=3.0, eta=1.0),
-        layout=request.layout(Layout(row_pull=4.0, balance=0.3, frame=frame)),
-        pins=Pins(picture, np.ones((height, width), np.float32), (placement,), bleeds=True),
+        sources,
+        canvas.size,
+        request.tuning(sources, canvas.size, **choices),
+        region=Region(canvas, place, Source(picture, (TEXTURE,)), home=(-top, -left)),
+        filling=BORDERING.boldness,
     )
-    return request.run(plan)
+    return request.run(plan, Arrangement(sources, canvas, (Pins.whole(picture, top, left),)))

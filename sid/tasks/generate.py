@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Unpack
 
+from sid.errors import InputError
 from sid.images.read import ImageLike
-from sid.patches.source import Source
 from sid.plans.plan import Layout, Plan
-from sid.requests.request import Request, SizeLike
+from sid.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -16,6 +16,8 @@ LAYOUT = Layout(row_pull=1.0, wander=1.0, overhang=True, novel=True)
 def generate(
     source: ImageLike | Sequence[ImageLike],
     size: SizeLike | None = None,
+    *,
+    avoid: ImageLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A new picture from the patches of one or more.
@@ -25,6 +27,7 @@ def generate(
     Args:
         source: A path, a PIL image or an (H, W[, C]) array, or a list of them.
         size: (width, height) or text such as "1600x600". By default, the first source's.
+        avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -32,7 +35,10 @@ def generate(
         (200, 480, 3)
     """
     request = Request("generate", options, size=size)
-    sources = tuple(map(Source, request.pictures("source", source)))
+    pictures = request.pictures("source", source)
+    if avoid is not None and len(pictures) > 1:
+        raise InputError(f"avoid needs a single source, not {len(pictures)}")
+    sources = tuple(request.source(picture, avoid) for picture in pictures)
     size = request.size(sources[0].picture)
     tuning = request.tuning(sources, size)
     return request.run(Plan(sources, size, tuning, layout=request.layout(LAYOUT)))

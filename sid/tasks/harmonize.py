@@ -1,18 +1,21 @@
 """Harmonising: a rough edit, redrawn in the source's own patches."""
 
+from dataclasses import replace
 from typing import Unpack
 
 from sid.analysis.edits import differences, laid_over
-from sid.analysis.regions import depth, outside
+from sid.analysis.regions import depth, widened
 from sid.images.read import ImageLike
 from sid.patches.source import Source
-from sid.plans.plan import Pins, Plan, Sketch
-from sid.requests.looks import between
-from sid.requests.request import Request
+from sid.plans.looks import between
+from sid.plans.plan import Plan, Sketch
+from sid.plans.region import Region
+from sid.render.arrangement import Arrangement
+from sid.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
-EDIT_BAND = 24
+EDIT_BAND = 12
 """Pixels further than this from the edit are left as they are."""
 EDIT_PATCH = 9
 # Each pair runs from strength 0 to 1. The further strokes shrink beside a patch, in octaves, the
@@ -27,6 +30,8 @@ def harmonize(
     edited: ImageLike,
     strength: float = 0.5,
     mask: ImageLike | None = None,
+    *,
+    avoid: ImageLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """Strokes or a pasted object, redrawn in the source's own texture.
@@ -36,6 +41,7 @@ def harmonize(
         edited: The source painted over, or strokes on transparency.
         strength: From tracing the edit (0) to reinterpreting it freely (1).
         mask: White where to redraw. By default, wherever the two pictures differ.
+        avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -51,8 +57,8 @@ def harmonize(
     if mask is None:
         region, rest = differences(painted, picture), picture
     else:
-        region, rest = request.mask("mask", mask, picture.size, may_be_full=True) > 0, painted
-    sources, strength = (Source(picture),), request.settings.get("strength", 0.5)
+        region, rest = request.mask("mask", mask, picture.size, may_be_full=True).region, painted
+    sources, strength = (request.source(picture, avoid),), request.settings.get("strength", 0.5)
     tuning = request.tuning(
         sources,
         picture.size,
@@ -62,5 +68,9 @@ def harmonize(
     )
     noise, hold = between(EDIT_NOISES, request.variation.amount), between(EDIT_HOLDS, strength)
     sketch = Sketch(Source(painted), noise, hold=hold, held_scales=2)
-    pins = None if region.all() else Pins.in_place(rest, outside(region, EDIT_BAND))
-    return request.run(Plan(sources, picture.size, tuning, sketch=sketch, pins=pins))
+    plan, hole = Plan(sources, picture.size, tuning, sketch=sketch), widened(region, EDIT_BAND)
+    if hole.all():
+        return request.run(plan)
+    under = Arrangement.copying(sources[0], rest)
+    reach = (tuning.patch_size + 1) * (tuning.largest_shrink + 1)
+    return request.run(replace(plan, region=Region.around(rest, hole, reach)), under)

@@ -3,9 +3,8 @@
 from typing import Unpack
 
 from sid.images.read import ImageLike
-from sid.patches.source import Source
 from sid.plans.plan import Layout, Pins, Plan
-from sid.requests.request import Request
+from sid.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -15,12 +14,19 @@ LAYOUT = Layout(row_pull=2.0, balance=0.7, novel=True)
 LARGEST_SUBJECT = 0.25
 
 
-def keep(source: ImageLike, mask: ImageLike, **options: Unpack[Options]) -> Run:
+def keep(
+    source: ImageLike,
+    mask: ImageLike,
+    *,
+    avoid: ImageLike | None = None,
+    **options: Unpack[Options],
+) -> Run:
     """A new picture around a region that stays as it is.
 
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
         mask: White where the source is kept, bit for bit. A soft edge fades.
+        avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -32,8 +38,8 @@ def keep(source: ImageLike, mask: ImageLike, **options: Unpack[Options]) -> Run:
     request = Request("keep", options)
     request.refuse_latent()
     picture = request.picture("source", source)
-    weights = request.mask("mask", mask, picture.size)
-    sources, is_subject = (Source(picture),), weights.mean() < LARGEST_SUBJECT
+    weights = request.mask("mask", mask, picture.size).weights
+    sources, is_subject = (request.source(picture, avoid),), weights.mean() < LARGEST_SUBJECT
     plan = Plan(
         sources,
         picture.size,

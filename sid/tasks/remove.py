@@ -1,42 +1,85 @@
 """Removing an object: its place is refilled from patches that do not touch it."""
 
+from functools import reduce
 from typing import Unpack
 
-from sid.analysis.regions import depth, outside
+import numpy as np
+
+from sid.analysis.regions import widened
+from sid.errors import InputError
+from sid.images.picture import Picture
 from sid.images.read import ImageLike
-from sid.patches.source import Source
-from sid.plans.plan import Layout, Pins, Plan, Sketch
-from sid.requests.looks import between
-from sid.requests.request import Request
+from sid.images.samples import white_of
+from sid.render.arrangement import Arrangement
+from sid.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
-BAND = 8
+# Rotating or erasing leaves this many opaque pixels darkened, beside what it made transparent.
+FRINGE = 2
 
 
-def remove(source: ImageLike, mask: ImageLike, **options: Unpack[Options]) -> Run:
-    """`source` without what `mask` covers."""
-    request = Request("remove", options)
+def remove(
+    source: ImageLike,
+    mask: ImageLike | None = None,
+    *,
+    grow: int = 0,
+    avoid: ImageLike | None = None,
+    **options: Unpack[Options],
+) -> Run:
+    """A picture with a region refilled from the rest. No other pixel changes.
+
+    After Wexler, Shechtman and Irani, "Space-Time Completion of Video" (2007).
+
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array.
+        mask: White over what is to go; even the faint edge of a soft brush counts. Without one,
+            what is transparent goes. Any NaN is filled either way.
+        grow: Widens the mask by so many pixels, to take in an object's halo.
+        avoid: White where no patch may be taken from.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> speck = np.zeros((512, 512), bool)
+        >>> speck[250:270, 250:270] = True
+        >>> origins = sid.remove("assets/gravel.png", speck, grow=2, seed=7).result().source_map
+        >>> bool(speck[origins[..., 1], origins[..., 2]].any())
+        False
+    """
+    request = Request("remove", options, grow=None if grow == 0 else grow)
     request.refuse_latent()
-    picture = request.picture("source", source)
-    hole = request.mask("mask", mask, picture.size) > 0
-    sources, shrink = (Source(picture, avoid=hole),), max(1, 2.5 * depth(hole) / 11)
-    tuning = request.tuning(
-        sources,
-        picture.size,
-        off_limits={"mask": hole},
-        largest_shrink=shrink,
-        coarsest=1.3,
-        patch_size=11,
-        steps=8,
-        eta=1.0,
-    )
-    plan = Plan(
-        sources,
-        picture.size,
-        tuning,
-        sketch=Sketch(sources[0], between((0.6, 1.0), request.variation.amount)),
-        pins=Pins.in_place(picture, outside(hole, BAND)),
-        layout=None if request.paper else Layout(balance=0),
-    )
-    return request.run(plan)
+    picture = request.picture("source", source, may_have_gaps=True)
+    hole = widened(_hole(request, picture, mask), request.settings.get("grow", 0))
+    arrangement = Arrangement.copying(request.source(picture, avoid).avoiding(hole))
+    fills = request.fills(arrangement, hole)
+    return request.start(arrangement.covered(*fills), fills[0])
+
+
+def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndarray:
+    """(H, W) bool."""
+    if mask is None:
+        hole = _transparent(picture)
+        if hole is None and picture.gaps is None:
+            raise InputError("source has nothing transparent or NaN to fill; give a mask (--mask)")
+    else:
+        hole = request.mask("mask", mask, picture.size).region
+        if picture.has_alpha and _hides_all(hole, picture.pixels[..., -1]):
+            raise InputError(
+                "mask covers all that is opaque in the source; "
+                "to fill what is transparent, give no mask"
+            )
+    return reduce(np.logical_or, (each for each in (hole, picture.gaps) if each is not None))
+
+
+def _transparent(picture: Picture) -> np.ndarray | None:
+    alpha = picture.pixels[..., -1]
+    if not picture.is_transparent:
+        return None
+    if alpha.max() < white_of(alpha.dtype):
+        raise InputError("source has no opaque pixel to fill the rest from; give a mask (--mask)")
+    return widened(alpha < white_of(alpha.dtype), FRINGE)
+
+
+def _hides_all(hole: np.ndarray, alpha: np.ndarray) -> bool:
+    """As a picture with an erased part does, when it is given as its own mask."""
+    return bool(alpha.max(where=~hole, initial=0) < alpha.max() / 2)

@@ -10,9 +10,9 @@ from sid.errors import InputError
 from sid.images.placement import Placement
 from sid.images.read import ImageLike
 from sid.patches.source import Source
+from sid.plans.looks import between
 from sid.plans.plan import Layout, Pins, Plan, Sketch
-from sid.requests.looks import between
-from sid.requests.request import Request, SizeLike
+from sid.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -31,6 +31,8 @@ def retarget(
     source: ImageLike,
     size: SizeLike,
     protect: ImageLike | None = None,
+    *,
+    avoid: ImageLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture at other proportions, with nothing in it stretched.
@@ -39,6 +41,7 @@ def retarget(
         source: A path, a PIL image or an (H, W[, C]) array.
         size: (width, height) or text such as "1600x600".
         protect: White over what must appear once, whole and unchanged.
+        avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -47,13 +50,14 @@ def retarget(
     """
     request = Request("retarget", options, size=size)
     picture = request.picture("source", source)
-    sources, size = (Source(picture),), request.size(picture)
+    sources, size = (request.source(picture, avoid),), request.size(picture)
     rows: Stretches = []
     columns: Stretches = []
-    pins, off_limits = None, {}
+    pins, drawn_on, role = None, sources, "avoid"
     if protect is not None:
         request.refuse_latent("protect")
-        held = off_limits["protect"] = request.mask("protect", protect, picture.size) > 0
+        held = request.mask("protect", protect, picture.size).region
+        drawn_on, role = (sources[0].avoiding(held),), "protect"
         rows = _spread(held.max(axis=1), size[1], "tall")
         columns = _spread(held.max(axis=0), size[0], "wide")
         placements = tuple(
@@ -63,15 +67,17 @@ def retarget(
         )
         pins = Pins(picture, held.astype(np.float32), placements, exclusive=True)
     if request.paper:
-        tuning = request.tuning(sources, size, off_limits=off_limits, eta=1.0)
+        tuning = request.tuning(drawn_on, size, role=role, eta=1.0)
         sketch = Sketch(sources[0], sigma=1.0, hold=1.0)
         return request.run(Plan(sources, size, tuning, sketch=sketch, pins=pins))
 
     amount, random = request.variation.amount, np.random.default_rng(request.seed)
     side = CODEC_SKETCH_SIDE if request.settings.get("latent") else None
-    strips = spliced(picture, size, rows, columns, between(JITTERS, amount), random, side)
+    strips = spliced(
+        sources[0].visible, size, rows, columns, between(JITTERS, amount), random, side
+    )
     sketch = Sketch(Source(strips), between(NOISES, amount), hold=HOLD, held_scales=HELD_SCALES)
-    tuning = request.tuning(sources, size, off_limits=off_limits, **CHOICES)
+    tuning = request.tuning(drawn_on, size, role=role, **CHOICES)
     return request.run(Plan(sources, size, tuning, layout=LAYOUT, sketch=sketch, pins=pins))
 
 

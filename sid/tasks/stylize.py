@@ -7,9 +7,9 @@ from sid.errors import InputError
 from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
 from sid.patches.source import Source
+from sid.plans.looks import between
 from sid.plans.plan import Guidance, Pins, Plan, Sketch
-from sid.requests.looks import between
-from sid.requests.request import Request
+from sid.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -40,6 +40,8 @@ def stylize(
     fill: float = 0.5,
     mask: ImageLike | None = None,
     model: Any = None,
+    *,
+    avoid: ImageLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture restyled after a text prompt, as in supplement S4.4 of the paper.
@@ -52,6 +54,7 @@ def stylize(
         mask: White where the picture may change. By default, everywhere.
         model: An open_clip name or folder, or a callable `(images, prompt) -> loss` on
             (N, 3, H, W) tensors in [0, 1]. By default `SID_CLIP`, else OpenAI's ViT-B/32.
+        avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -70,7 +73,9 @@ def stylize(
         raise InputError(f"source has {colours} channels; stylize needs a grey or colour picture")
     if settings.get("scales", 1) != 1:
         raise InputError(f"scales is {settings['scales']}; stylize works on one scale only")
-    weights = None if mask is None else request.mask("mask", mask, picture.size, may_be_full=True)
+    weights = (
+        None if mask is None else request.mask("mask", mask, picture.size, may_be_full=True).weights
+    )
 
     from sid.models.clip import load_clip
     from sid.models.devices import resolve_device
@@ -81,7 +86,7 @@ def stylize(
     if not callable(loss):
         loss = load_clip(loss, device)
     steps, views = FULL_EFFORT if request.paper or device.type != "cpu" else CPU_EFFORT
-    sources = (Source(picture),)
+    sources = (request.source(picture, avoid),)
     tuning = request.tuning(sources, picture.size, steps=steps, **CHOICES)
     push = 1.0 if request.paper else PUSH / tuning.steps**PUSH_FALL
 
@@ -104,7 +109,7 @@ def stylize(
         sources,
         picture.size,
         tuning,
-        sketch=Sketch(sources[0], noise, inverted=True, is_source=True),
+        sketch=Sketch(Source(picture), noise, inverted=True, is_source=True),
         pins=None if weights is None else Pins.in_place(picture, 1 - weights),
         guidance=Guidance(guide),
         shows_estimate=True,

@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import Literal, Unpack
 
 from sid.images.read import ImageLike
-from sid.patches.source import Source
 from sid.plans.plan import Layout, Plan
-from sid.requests.request import Request, SizeLike
+from sid.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -20,6 +19,8 @@ def symmetrize(
     source: ImageLike,
     axis: Literal["left-right", "top-bottom", "both"] = "left-right",
     size: SizeLike | None = None,
+    *,
+    avoid: ImageLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture whose halves mirror each other to the pixel, with no crease.
@@ -28,6 +29,7 @@ def symmetrize(
         source: A path, a PIL image or an (H, W[, C]) array.
         axis: Which halves mirror each other.
         size: (width, height) or text such as "1600x600". By default, the source's.
+        avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -36,7 +38,7 @@ def symmetrize(
         True
     """
     request = Request("symmetrize", options, axis=axis, size=size)
-    sources = (Source(request.picture("source", source)),)
+    sources = (request.source(request.picture("source", source), avoid),)
     size = request.size(sources[0].picture)
     across, down = axis != "top-bottom", axis in ("top-bottom", "both")
     frame = 0, 0, MIRRORED_FRAME if across else 1, MIRRORED_FRAME if down else 1

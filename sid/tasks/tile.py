@@ -3,9 +3,8 @@
 from typing import Literal, Unpack
 
 from sid.images.read import ImageLike
-from sid.patches.source import Source
 from sid.plans.plan import Layout, Plan
-from sid.requests.request import Request, SizeLike
+from sid.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -19,6 +18,8 @@ def tile(
     source: ImageLike,
     axis: Literal["both", "x", "y"] = "both",
     size: SizeLike | None = None,
+    *,
+    avoid: ImageLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture that repeats without a seam.
@@ -27,6 +28,7 @@ def tile(
         source: A path, a PIL image or an (H, W[, C]) array.
         axis: Which way it repeats: "x" is left to right.
         size: (width, height) or text such as "1600x600". By default, the source's.
+        avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -35,7 +37,7 @@ def tile(
         (768, 768, 1)
     """
     request = Request("tile", options, axis=axis, size=size)
-    sources = (Source(request.picture("source", source)),)
+    sources = (request.source(request.picture("source", source), avoid),)
     size = request.size(sources[0].picture)
     across, down = axis != "y", axis != "x"
     plan = Plan(

@@ -4,7 +4,6 @@ import html
 import inspect
 from collections.abc import Iterator
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import gradio as gr
@@ -14,10 +13,15 @@ from sid.settings import COMMON, TASKS, Number, Rule
 from sid.ui.limits import Limits
 from sid.ui.orders import Order
 from sid.ui.streaming import Glimpse, stream
+from sid.ui.tab import uploaded
 
 WORK_QUEUE = "work"
 # For the settings that the library insists on.
-DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting"}
+DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting", "offset": "0,0"}
+# Clients pass parameters by position, so any new one goes at the end of this, and so comes last.
+LATER = ("avoid", "grow", "redo", "redo_seed")
+FOR_ALL = ("redo", "redo_seed")
+FILE_LISTS = ("more_sources", "redo")
 
 
 def add_endpoints(limits: Limits) -> None:
@@ -32,23 +36,23 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
     rules = {
         key: rule for key, rule in (task.rules | COMMON).items() if key not in ("model", "device")
     }
-    own = [key for key in rules if key in task.rules]
-    names = [*task.pictures, *own, *task.masks, *(key for key in rules if key not in own)]
+    own = [key for key in rules if key in task.rules and key not in LATER]
+    names = [*task.pictures, *own, *task.masks, *(key for key in rules if key in COMMON)]
+    names += ["more_sources"] * (name == "generate")
+    names += [key for key in LATER if key in rules or key in task.roles or key in FOR_ALL]
     defaults = {key: DEFAULTS[key] for key in task.required}
-    inputs: dict[str, Any] = {key: _field(key, rules.get(key), defaults.get(key)) for key in names}
-    if name == "generate":
-        inputs["more_sources"] = gr.File(label="more_sources", file_count="multiple")
+    inputs = {key: _field(key, rules.get(key), defaults.get(key)) for key in names}
 
     def endpoint(*values: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
         given = dict(zip(inputs, values, strict=True))
-        files = {role: [Path(given[role])] for role in task.pictures + task.masks if given[role]}
-        files.get("source", []).extend(map(Path, given.get("more_sources") or ()))
+        files = {role: uploaded(given[role]) for role in task.roles if given[role]}
+        files.get("source", []).extend(uploaded(given.get("more_sources")))
         settings = defaults | {key: given[key] for key in rules if given[key] not in (None, "")}
+        redos = {"redo_masks": uploaded(given["redo"]), "redo_seed": given["redo_seed"]}
+        order = Order(name, files, settings, inspectable=False, **redos)
         picture = None
         try:
-            with closing(
-                stream(Order(name, files, settings, inspectable=False), limits)
-            ) as updates:
+            with closing(stream(order, limits)) as updates:
                 for update in updates:
                     if isinstance(update, Glimpse):
                         picture = str(update.preview) if update.preview else picture
@@ -61,13 +65,14 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
         except InputError as error:
             raise gr.Error(html.escape(str(error), quote=False), print_exception=False) from None
 
+    needed = set(task.pictures) - set(task.optional)
     # Gradio takes the names of an endpoint's parameters, and their defaults, from its signature.
     endpoint.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [
             inspect.Parameter(
                 key,
                 inspect.Parameter.POSITIONAL_OR_KEYWORD,
-                default=inspect.Parameter.empty if key in task.pictures else defaults.get(key),
+                default=inspect.Parameter.empty if key in needed else defaults.get(key),
             )
             for key in inputs
         ]
@@ -85,8 +90,10 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
 
 def _field(name: str, rule: Rule | None, default: str | None) -> Any:
     """Components that pass values on unjudged, so that errors come from the one set of rules."""
+    if name == "redo_seed":
+        return gr.Number(label=name)
     if rule is None:
-        return gr.File(label=name)
+        return gr.File(label=name, file_count="multiple" if name in FILE_LISTS else "single")
     if name == "latent":
         return gr.Checkbox(label=name)
     return gr.Number(label=name) if isinstance(rule, Number) else gr.Textbox(default, label=name)

@@ -10,9 +10,9 @@ from sid.ui.orders import Finished, Inputs, Order
 
 
 def kept(
-    order: Order, inputs: Inputs, result: Result, folder: Path, notices: list[str]
+    order: Order, inputs: Inputs, result: Result, seed: int, folder: Path, notices: list[str]
 ) -> Finished:
-    file = _save_beside(result, folder / order.task, str(result.seed))
+    file = _save_beside(result, folder / order.task, str(seed))
     maps = enumerate(zip(order.companions, inputs.companions, strict=True), 1)
     others = [
         _save_beside(result.apply(each), file, f"{n}-{path.stem[:40]}") for n, (path, each) in maps
@@ -30,7 +30,7 @@ def kept(
         sheet = previews.repeated(shown, order.settings.get("axis", "both"))
         repeat = previews.saved(sheet, folder / "repeat")
     return Finished(
-        result.seed,
+        seed,
         result.size,
         file,
         previews.saved(shown, folder / "preview"),

@@ -26,6 +26,8 @@ class Order:
     """The one that the settings came from."""
     inspectable: bool = True
     """Record the process and the provenance too."""
+    redo_masks: list[Path] = field(default_factory=list)
+    redo_seed: int | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Inputs:
     uploaded: dict[str, Any]
     painted: dict[str, Picture]
     companions: list[Picture]
+    redo_masks: list[Picture]
     settings: dict[str, Any]
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from PIL import Image, ImageOps
 
 from sid.images.picture import Picture
-from sid.render.provenance import entropy, origins, usage
-from sid.runs.frame import Frame
-from sid.runs.inspection import field_of
+from sid.render.provenance import entropy, usage
+from sid.runs.inspection import overview_of
+from sid.runs.result import Result
 from sid.ui.previews import FRAME_SIDE, displayed, saved
 
 HEAT = "#1a1a5e", "#ffe14d", "#d6342c"  # never used, used most, and between
@@ -23,12 +23,10 @@ class Origins:
     entropy: float
 
 
-def draw_origins(last: Frame, sources: tuple[Picture, ...], folder: Path) -> Origins:
+def draw_origins(result: Result, sources: tuple[Picture, ...], folder: Path) -> Origins:
     """Sources lie side by side, and a pixel's colour is that of its place among them."""
-    field = field_of(last)
-    skip = -(-max(field.grid.canvas.size) // FRAME_SIDE)
-    found = origins(field, *(np.arange(0, axis.length, skip) for axis in field.grid.canvas))
-    shapes = field.patches.boxes[:, 1:]
+    skip = -(-max(result.size) // FRAME_SIDE)
+    found, shapes = overview_of(result, skip), np.array([s.pixels.shape[:2] for s in sources])
     bin_side = max(skip, -(-int(shapes.max()) // FRAME_SIDE))
     found[..., 1:] //= bin_side
     shapes = -(-shapes // bin_side)

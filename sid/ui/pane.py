@@ -62,7 +62,7 @@ class Pane:
 
     def load(self, file: str | Path, shown: dict[str, Any]) -> tuple[Path, dict[str, Any]]:
         with pixel_limit(self._limits.max_pixels):
-            picture = read_picture(file, self.slot.role)
+            picture = read_picture(file, self.slot.role, may_have_gaps=True)
         preview = previews.saved(
             previews.displayed(picture, previews.SCREEN_SIDE), new_folder() / "source"
         )

@@ -78,6 +78,7 @@ def warm_kernels() -> None:
     """Compile each kernel, or load it from the disk cache, so that no visitor has to wait."""
     picture = np.random.default_rng(0).integers(0, 256, (128, 128, 3), np.uint8)
     sid.extend(picture, (144, 128), seed=0).result()
+    sid.keep(picture, np.eye(128), seed=0).result()
     sid.generate(picture, preset="paper", seed=0).result()
 
 

@@ -30,7 +30,9 @@ def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     settings = {name: task.check(name, value) for name, value in settings.items()}
     limits.check_settings(settings)
     order = replace(order, settings=settings, count=limits.check_count("variations", order.count))
-    for role, paths in (order.files | {"companion": order.companions}).items():
+    for role, paths in (
+        order.files | {"companion": order.companions, "redo": order.redo_masks}
+    ).items():
         limits.check_count(f"the number of {role} pictures", max(1, len(paths)))
 
     if order.task != "stylize" and not settings.get("latent"):
@@ -65,22 +67,31 @@ def _make(order: Order, size: Any, limits: Limits) -> Iterator[Progress | Finish
     count = max(1, min(order.count, limits.max_pixels // (width * height)))
     seeds = seeds_for(inputs.settings, count)
     pictures = inputs.uploaded | inputs.painted
-    job = Job(order.task, pictures, inputs.settings, seeds, inputs.companions, order.recipe)
+    job = Job(
+        order.task,
+        pictures,
+        inputs.settings,
+        seeds,
+        inputs.companions,
+        order.recipe,
+        inputs.redo_masks,
+        order.redo_seed,
+    )
     for index, attempt in enumerate(job.attempts()):
-        run, sources, notices = attempt.run, attempt.sources, list(attempt.notices)
+        seed, sources, notices = attempt.run.seed, attempt.sources, attempt.notices
         if count < order.count:
             notices.append(f"at this size the server makes {count} at a time")
 
         recorder = Recorder(sources[0].profile)
         activity = f"Variation {index + 1} of {count}" if count > 1 else "Working"
-        for frame in run:
+        for share, frame in attempt.frames():
             preview = recorder.add(frame, every_view=order.inspectable)
-            yield Progress((index + frame.progress) / count, activity, preview, run.seed)
+            yield Progress((index + share) / count, activity, preview, seed)
 
-        folder = new_folder()
-        finished = kept(order, inputs, run.result(), folder, notices)
+        folder, result = new_folder(), attempt.run.result()
+        finished = kept(order, inputs, result, seed, folder, notices)
         if order.inspectable:
-            origins = draw_origins(frame, sources, folder)
+            origins = draw_origins(result, sources, folder)
             finished = replace(finished, recording=recorder.save(folder), origins=origins)
         yield finished
 
@@ -91,6 +102,7 @@ def _inputs(order: Order, size: Any, limits: Limits) -> Inputs:
             role: _read(role, paths, limits) for role, paths in order.files.items() if paths
         }
         companions = _read("companion", order.companions, limits)
+        redo_masks = _read("redo", order.redo_masks, limits)
     task, settings = TASKS[order.task], dict(order.settings)
     if task.pictures[0] not in pictures:
         raise InputError(f"choose a {task.pictures[0]} picture first")
@@ -103,7 +115,9 @@ def _inputs(order: Order, size: Any, limits: Limits) -> Inputs:
     uploaded: dict[str, Any] = {
         role: each if len(each) > 1 else each[0] for role, each in pictures.items()
     }
-    for role in set(task.pictures) - uploaded.keys() - painted.keys():
+    has_own_hole = first.gaps is not None or first.is_transparent
+    needed = set(task.pictures) - set(task.optional if has_own_hole else ())
+    for role in needed - uploaded.keys() - painted.keys():
         raise InputError(
             "paint on the picture first" if role in order.strokes else f"{role} is missing"
         )
@@ -115,7 +129,7 @@ def _inputs(order: Order, size: Any, limits: Limits) -> Inputs:
         )
     if settings.get("latent"):
         settings["latent"] = os.environ.get("SID_VAE") or True
-    return Inputs(first, uploaded, painted, companions, settings)
+    return Inputs(first, uploaded, painted, companions, redo_masks, settings)
 
 
 @with_gpu
@@ -132,6 +146,6 @@ def _read(role: str, paths: list[Path], limits: Limits) -> list[Picture]:
         if not path.exists():
             raise InputError(f"the {role} is no longer on the server; load it again")
         refresh(path)
-        pictures.append(read_picture(path, role))
+        pictures.append(read_picture(path, role, may_have_gaps=True))
         limits.check_work("", {}, [each.size for each in pictures], (0, 0))
     return pictures

@@ -19,7 +19,7 @@ from sid.ui.orders import Order
 from sid.ui.outcome import THUMBNAILS, Outcome, Updates, status
 from sid.ui.pane import ASSETS, Pane
 from sid.ui.streaming import Glimpse, stream
-from sid.ui.tab import Tab
+from sid.ui.tab import Tab, uploaded
 
 
 class Workbench:
@@ -46,6 +46,9 @@ class Workbench:
         self.outcome.add_inspectors()
         with gr.Accordion("Advanced", open=False):
             self.controls |= controls.advanced()
+            self.controls["avoid"] = gr.File(
+                label="A mask of what no patch may come from", height=120
+            )
             recipe_file = gr.UploadButton("Load the settings from a saved result", size="sm")
         self.recipe = gr.State(None)
         self.resettable = {k: c for k, c in self.controls.items() if not isinstance(c, gr.File)}
@@ -104,6 +107,7 @@ class Workbench:
     def _order(self, inputs: dict[Any, Any], same_seed: bool) -> Order:
         values = {name: inputs[control] for name, control in self.controls.items()}
         files = {pane.slot.role: [inputs[pane.file]] for pane in self.panes}
+        files["avoid"] = uploaded(values["avoid"])
         order = self.tab.order(files, inputs[self.panes[0].view]["strokes"], values)
         order = replace(order, settings=order.settings | controls.typed(values))
         if not same_seed:

@@ -59,10 +59,28 @@ def test_an_endpoint_needs_only_its_pictures(task, client, upload, tiny_clip):
     path, status = job.result()
     assert len(job.outputs()) >= 2 and status["progress"] == 1
     own = {"size": (144, 72)} if task in ("retarget", "extend") else {}
+    if task == "move":
+        own = {"offset": (0, 0)}
     if task == "stylize":
         own = {"prompt": "an oil painting", "model": tiny_clip}
     expected = getattr(sid, task)(*pictures, seed=status["seed"], **own).result().pixels
     assert np.array_equal(read_picture(path).pixels, expected)
+
+
+def test_an_endpoint_fills_transparency_avoids_and_redoes(client, upload):
+    source, avoid = np.dstack([SOURCE, np.uint8(255) * ~MASK]), disc((96, 72), (70, 36), 9)
+    spot = disc((96, 72), (20, 20), 7)
+    path, _ = client.predict(
+        upload(source),
+        seed=1,
+        avoid=upload(avoid, "avoid.png"),
+        grow=2,
+        redo=[upload(spot, "spot.png")],
+        redo_seed=5,
+        api_name="/remove",
+    )
+    expected = sid.remove(source, grow=2, avoid=avoid, seed=1).result().redo(spot, 5).result()
+    assert np.array_equal(read_picture(path).pixels, expected.pixels)
 
 
 @pytest.mark.parametrize("settings", [{"method": "ann"}, {"latent": True, "method": "attention"}])

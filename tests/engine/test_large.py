@@ -32,7 +32,7 @@ def test_tiled_and_untiled_runs_agree(name, monkeypatch):
     expected, origins = whole.pixels, whole.source_map
     use_small_tiles(monkeypatch, 512 if name == "latent" else 256)
     run = RUNS[name]()
-    assert any(getattr(coat, "is_tiled", False) for coat in run._arrangement.coats)
+    assert any(getattr(coat, "is_tiled", False) for coat in run._pending._arrangement.coats)
     assert np.abs(run.result().pixels.astype(int) - expected).max() <= 1
     assert np.array_equal(run.result().source_map, origins)
 

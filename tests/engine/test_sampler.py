@@ -21,13 +21,13 @@ from sid.images.picture import Picture
 from sid.images.resize import resize_to
 from sid.patches import pyramid
 from sid.patches.source import Cue, Source
+from sid.plans.looks import Variation
 from sid.plans.methods import configure
 from sid.plans.plan import Guidance, Layout, Plan, Sketch
+from sid.plans.resolution import resolve
 from sid.plans.synthesis import Synthesis
 from sid.plans.tuning import Tuning
 from sid.render.arrangement import Arrangement
-from sid.requests.looks import Variation
-from sid.requests.resolution import resolve
 from sid.runs.recipe import Record
 
 
@@ -208,7 +208,7 @@ def planned(sources, size, **parts):
 
 def rendered(synthesis):
     record = Record("generate", 0, {}, {})
-    return sid.Run(Arrangement.of(synthesis), synthesis, record, ()).result()
+    return sid.Run(sid.Result(Arrangement.of(synthesis), record, ()), synthesis).result()
 
 
 def test_a_cue_steers_the_match_and_is_never_shown():
@@ -247,7 +247,7 @@ def test_a_guide_can_act_on_a_coarse_scale():
 def test_settings_rank_from_preset_to_task_to_latent_to_caller():
     def resolved(choices, **settings):
         picture = Picture(photo())
-        return resolve(settings, Variation(0.5), choices, [picture], picture.size, 1, {})[0]
+        return resolve(settings, Variation(0.5), choices, [Source(picture)], picture.size)[0]
 
     assert resolved({}, preset="paper").patch_size == 15
     assert resolved({"patch_size": 9}, preset="paper").patch_size == 9

@@ -22,6 +22,7 @@ def start(task, source, size=None, **options):
         "stylize": ((source, "x"), {"model": prefers(0), "steps": 2}, own),
         "keep": ((source, mask), {}, own),
         "remove": ((source, mask), {}, own),
+        "move": ((source, mask, (1, -1)), {}, own),
         "harmonize": ((source, edited), {"mask": mask}, own),
         "extend": ((source, larger), {}, larger),
     }

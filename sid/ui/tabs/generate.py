@@ -47,5 +47,5 @@ class GenerateTab(Tab):
     def order(self, files: dict[str, list[Path]], strokes: Any, values: dict[str, Any]) -> Order:
         sources = files["source"] + uploaded(values["more"])
         return Order(
-            "generate", {"source": sources}, {"size": values["size"]}, count=values["count"]
+            "generate", files | {"source": sources}, {"size": values["size"]}, count=values["count"]
         )

@@ -14,6 +14,7 @@ from sid.ui.tab import Example, Tab, uploaded
 
 MODES = {
     "remove": "Remove what I paint",
+    "move": "Move what I paint",
     "keep": "Keep what I paint",
     "harmonize": "Paint and harmonize",
     "extend": "Extend the canvas",
@@ -44,6 +45,23 @@ class PaintingTab(Tab):
         return {
             "mode": gr.Dropdown(modes, label="Mode", info="Paint on the source", **controls.NARROW),
             "variation": controls.variation(),
+            "grow": gr.Slider(
+                0,
+                50,
+                0,
+                step=1,
+                label="Grow",
+                info="Pixels to add around it",
+                buttons=[],
+                **controls.NARROW,
+            ),
+            "offset": gr.Textbox(
+                "100,0",
+                label="Offset",
+                info="Pixels across, and down",
+                visible=False,
+                **controls.NARROW,
+            ),
             "strength": controls.slider(
                 "Strength", "From tracing my strokes, to reinterpreting them", visible=False
             ),
@@ -66,10 +84,10 @@ class PaintingTab(Tab):
         return brushes.get(values["mode"], "mask")
 
     def connect(self, controls: dict[str, Any], pane: Any) -> None:
-        optional = ("variation", "strength", "size", "anchor")
+        optional = ("variation", "grow", "offset", "strength", "size", "anchor")
 
         def switch(mode: str, shown: dict[str, Any]) -> list[Any]:
-            wanted = TASKS[mode].rules or {"variation"}
+            wanted = {*TASKS[mode].rules, *["variation"] * (mode in ("remove", "keep"))}
             visibility = [gr.update(visible=name in wanted) for name in optional]
             return [shown | {"brush": self.brush({"mode": mode})}, *visibility]
 
@@ -87,4 +105,5 @@ class PaintingTab(Tab):
         )
 
     def values_for(self, task: str, settings: dict[str, Any]) -> dict[str, Any]:
-        return settings | {"mode": task}
+        offset = {"offset": "{},{}".format(*settings["offset"])} if task == "move" else {}
+        return settings | offset | {"mode": task}

@@ -1,6 +1,5 @@
 """The boundary that every application shares: check the inputs, note them down, start a run."""
 
-import secrets
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,23 +7,24 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.images.colour import conform
-from sid.images.masks import read_mask
+from sid.images.masks import Selection
 from sid.images.picture import Picture, Size
 from sid.images.read import ImageLike, read_picture
+from sid.kernels.randomness import fresh_seed
 from sid.patches.source import Source
+from sid.plans.looks import Variation
 from sid.plans.plan import Layout, Plan
+from sid.plans.resolution import resolve
 from sid.plans.synthesis import Synthesis
 from sid.plans.tuning import Tuning
 from sid.render.arrangement import Arrangement
-from sid.requests.looks import Variation
-from sid.requests.resolution import resolve
 from sid.runs.recipe import Input, Record
+from sid.runs.refilling import Refill
+from sid.runs.result import Result
 from sid.runs.run import Run
 from sid.settings import LEAST_SIDE, TASKS
 
 SizeLike = Size | str
-# A mask weaker than this is noise, such as a JPEG's.
-FAINTEST = 0.05
 
 
 class Request:
@@ -42,12 +42,12 @@ class Request:
                 "variation cannot be used with preset 'paper', which has no such control"
             )
         self.variation = Variation(self.settings.get("variation", Variation.USUAL))
-        self.seed: int = self.settings.get("seed", secrets.randbelow(2**31))
+        self.seed: int = self.settings.get("seed", fresh_seed())
         self.notices: list[str] = []
         self._inputs: dict[str, list[Input]] = {}
 
-    def picture(self, role: str, image: ImageLike) -> Picture:
-        picture = read_picture(image, role)
+    def picture(self, role: str, image: ImageLike, may_have_gaps: bool = False) -> Picture:
+        picture = read_picture(image, role, may_have_gaps)
         if min(picture.size) < LEAST_SIDE:
             raise InputError(
                 f"{role} is {picture.size[0]}x{picture.size[1]}; "
@@ -63,21 +63,18 @@ class Request:
             raise InputError(f"{role} is an empty list; give at least one picture")
         return tuple(conform([self.picture(role, image) for image in many]))
 
-    def mask(self, role: str, mask: ImageLike, size: Size, may_be_full: bool = False) -> np.ndarray:
-        """From 0 to 1. The firmest stroke counts in full, however light the brush."""
-        drawn = read_picture(mask, role)
-        self.notices += drawn.notices
-        weights = read_mask(drawn, size, role)
-        self._inputs[role] = [Picture(weights[..., None])]
-        firmest = weights.max()
-        if firmest < FAINTEST:
-            raise InputError(f"{role} is empty; paint the region in white")
-        if not may_be_full and weights.min() >= FAINTEST * firmest:
-            raise InputError(f"{role} covers the whole picture; leave some of it unpainted")
-        weights = weights / firmest
-        weights[weights < FAINTEST] = 0
-        weights[weights > 1 - FAINTEST] = 1
-        return weights
+    def mask(self, role: str, mask: ImageLike, size: Size, **allowances: bool) -> Selection:
+        selection = Selection.read(mask, size, role).checked(role, **allowances)
+        self.notices += selection.notices
+        self._inputs[role] = [selection]
+        return selection
+
+    def source(self, picture: Picture, avoid: ImageLike | None) -> Source:
+        """`picture`, with no patch to be taken from what `avoid` covers."""
+        if avoid is None:
+            return Source(picture)
+        selection = self.mask("avoid", avoid, picture.size, may_be_empty=True)
+        return Source(picture, avoid=None if selection.is_empty else selection.region)
 
     def size(self, default: Picture) -> Size:
         return self.settings.get("size", default.size)
@@ -93,14 +90,11 @@ class Request:
         sources: Sequence[Source],
         size: Size,
         zoom: float = 1.0,
-        off_limits: Mapping[str, np.ndarray] | None = None,
+        role: str = "avoid",
         **choices: Any,
     ) -> Tuning:
         """The run's settings, given the task's `choices`. See `resolve`."""
-        pictures = [source.picture for source in sources]
-        tuning, notices = resolve(
-            self.settings, self.variation, choices, pictures, size, zoom, off_limits or {}
-        )
+        tuning, notices = resolve(self.settings, self.variation, choices, sources, size, zoom, role)
         self.notices += notices
         return tuning
 
@@ -108,7 +102,16 @@ class Request:
         """Our layout at the chosen variation; the paper has none."""
         return None if self.paper else self.variation.layout(usual)
 
-    def run(self, plan: Plan) -> Run:
+    def fills(self, arrangement: Arrangement, hole: np.ndarray) -> list[Synthesis]:
+        return Refill(arrangement, hole, self.settings, self.seed, self.notices).fills()
+
+    def run(self, plan: Plan, under: Arrangement | None = None) -> Run:
+        """Start `plan`, as the whole picture or laid over what is `under` it."""
         synthesis = Synthesis(plan, self.seed)
+        return self.start(
+            under.covered(synthesis) if under else Arrangement.of(synthesis), synthesis
+        )
+
+    def start(self, arrangement: Arrangement, shown: Synthesis) -> Run:
         record = Record(self.task, self.seed, self.settings, self._inputs)
-        return Run(Arrangement.of(synthesis), synthesis, record, self.notices)
+        return Run(Result(arrangement, record, self.notices), shown)

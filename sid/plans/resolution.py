@@ -10,8 +10,9 @@ import numpy as np
 from sid.analysis.regions import touching
 from sid.errors import InputError
 from sid.images.picture import Picture, Size
+from sid.patches.source import Source
+from sid.plans.looks import Variation
 from sid.plans.tuning import Tuning
-from sid.requests.looks import Variation
 
 # Table 1 of the paper, with none of our additions.
 PAPER: dict[str, Any] = {
@@ -45,15 +46,16 @@ def resolve(
     settings: Mapping[str, Any],
     variation: Variation,
     choices: Mapping[str, Any],
-    pictures: Sequence[Picture],
+    sources: Sequence[Source],
     size: Size,
-    zoom: float,
-    off_limits: Mapping[str, np.ndarray],
+    zoom: float = 1.0,
+    role: str = "avoid",
 ) -> tuple[Tuning, list[str]]:
-    """The tuning for drawing `size` from `pictures`, and notices of what had to give way.
+    """The tuning for drawing `size` from `sources`, and notices of what had to give way.
 
-    `choices` are the task's. `off_limits` are masks, by name, that patches must keep clear of.
+    `choices` are the task's. An error calls what the sources avoid by its `role`.
     """
+    pictures = [source.picture for source in sources]
     in_rising_rank = (
         PAPER if settings.get("preset") == "paper" else variation.choices(),
         choices,
@@ -70,7 +72,10 @@ def resolve(
     is_fixed, wanted = "patch_size" in settings, tuning.patch_size
     side = min(*size, *(round(min(picture.size) * zoom) for picture in pictures))
     fitting = _within(math.ceil(side / tuning.reduction), tuning, is_fixed)
-    clear = _clear_of(off_limits, fitting, is_fixed, zoom / tuning.reduction)
+    clear = min(
+        _clear_of(source.avoid, role, fitting, is_fixed, zoom / tuning.reduction)
+        for source in sources
+    )
     notices = [f"patch_size is {clear}, not {wanted}, to fit so small a picture"]
     return replace(tuning, patch_size=clear), notices if fitting < wanted else []
 
@@ -98,17 +103,21 @@ def _within(room: int, tuning: Tuning, is_fixed: bool) -> int:
     return max(2, room // 2 | 1) if room > 3 else 2
 
 
-def _clear_of(masks: Mapping[str, np.ndarray], wanted: int, is_fixed: bool, zoom: float) -> int:
-    if not masks:
+def _clear_of(
+    region: np.ndarray | None, role: str, wanted: int, is_fixed: bool, zoom: float
+) -> int:
+    if region is None:
         return wanted
-    region = np.logical_or.reduce(list(masks.values()))
     least = wanted if is_fixed else min(wanted, LEAST_PATCH)
     for size in range(wanted, least - 1, -1):
         # Resizing spreads a mask by up to two values on each side.
         side = size if zoom == 1 else math.ceil((size + 4) / zoom)
-        if side <= min(region.shape) and (~touching(region, side, side)).sum() >= LEAST_PATCHES:
+        if (
+            side <= min(region.shape)
+            and np.count_nonzero(~touching(region, side, side)) >= LEAST_PATCHES
+        ):
             return size
     raise InputError(
-        f"{' with '.join(masks)} leaves too little of the picture to draw on with a patch_size "
+        f"{role} leaves too little of the picture to draw on with a patch_size "
         f"of {least}; leave an area of at least {side + 3}x{side + 3} unpainted"
     )

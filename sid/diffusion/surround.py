@@ -1,0 +1,67 @@
+"""Holding what lies around a hole on one scale, so that only the hole is sampled."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from sid.analysis.regions import touching
+from sid.images.canvas import Canvas
+from sid.images.samples import lay_over
+from sid.patches.field import Field, Votes
+from sid.patches.grid import Grid
+
+# A cell's vote falls by this factor with each pixel into the hole, so that what is known spreads
+# inwards (Wexler, Shechtman and Irani, 2007). Past the depth, all count alike.
+VOTE_FALL, VOTE_DEPTH = 1.6, 12
+
+
+class Known(NamedTuple):
+    image: np.ndarray
+    """Smoothed over, where it is not known."""
+    mask: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Surround:
+    place: Canvas
+    """Where `known` lies. Nothing is known beyond it."""
+    known: Known
+    _windows: dict[Canvas, Known] = field(default_factory=dict)
+    _votes: dict[Grid, Votes] = field(default_factory=dict)
+
+    def on(self, window: Canvas) -> Known:
+        if window not in self._windows:
+            self._windows.clear()  # of a large canvas, only the tile in hand
+            image, mask = (
+                np.ascontiguousarray(self.place.part(each, window)) for each in self.known
+            )
+            rows, columns = (a.holds(b.positions) for a, b in zip(self.place, window, strict=True))
+            self._windows[window] = Known(image, mask & rows[:, None] & columns)
+        return self._windows[window]
+
+    def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
+        image = image.copy()
+        lay_over(image, *self.on(canvas))
+        return image
+
+    def hold(self, field: Field) -> Field:
+        """A cell that sees none of the hole has no vote, and seeks no match."""
+        if field.grid not in self._votes:
+            self._votes.clear()
+            self._votes[field.grid] = self._votes_on(field.grid)
+        votes = self._votes[field.grid]
+        if field.votes is votes:
+            return field
+        idle = votes.cells[..., 0] == 0
+        matches = np.where(idle[..., None, None], np.int32(-1), field.matches)
+        return replace(field, matches=matches, pinned=idle, votes=votes)
+
+    def _votes_on(self, grid: Grid) -> Votes:
+        hole, size = ~grid.padded(self.on(grid.canvas).mask), grid.size
+        ys, xs = (cells.line.corners - cells.line.corners[0] for cells in (grid.rows, grid.columns))
+        active = touching(hole, size, size)[ys][:, xs]
+        cells = ndimage.distance_transform_cdt(hole[ys + size // 2][:, xs + size // 2])
+        depths = np.where(cells < 0, VOTE_DEPTH, np.minimum(cells * grid.stride, VOTE_DEPTH))
+        return Votes.of(active * VOTE_FALL ** -depths.astype(np.float32), grid)

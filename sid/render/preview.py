@@ -1,0 +1,48 @@
+"""Showing a step's values as a picture, cheaply."""
+
+import numpy as np
+
+from sid.images.canvas import Canvas
+from sid.images.encoding import Encoding
+from sid.images.picture import Picture, Size
+from sid.images.resize import resize, resize_to
+from sid.images.samples import lay_over
+from sid.plans.synthesis import Synthesis
+
+
+class Preview:
+    def __init__(self, synthesis: Synthesis, around: Picture | None) -> None:
+        """`around` is the whole picture, to show a region in."""
+        self._synthesis, self._around = synthesis, around
+        self._shrunk: dict[Size, np.ndarray] = {}
+
+    def pixels(self, values: np.ndarray, canvas: Canvas, size: Size, is_noisy: bool) -> np.ndarray:
+        """The whole picture at `size`, from the `values` in a window of one scale."""
+        whole, plan = Canvas.whole(size), self._synthesis.plan
+        if size == canvas.size or is_noisy:  # filtering would average the noise away
+            values = canvas.read(values, *_nearest(whole, canvas))
+        else:
+            values = resize(np.ascontiguousarray(values), canvas, whole)
+        pixels = self._synthesis.space.preview(values)
+        if not (plan.region and self._around):
+            return pixels
+        rows, columns = _nearest(whole, plan.output)
+        window, around = plan.region.window, self._around_at(size).copy()
+        inside = window.rows.holds(rows)[:, None] & window.columns.holds(columns)
+        lay_over(around, pixels, inside & plan.region.hole(rows, columns))
+        return around
+
+    def _around_at(self, size: Size) -> np.ndarray:
+        assert self._around
+        if size == self._around.size:
+            return self._around.pixels
+        if size not in self._shrunk:
+            small = self._around.thinned(max(size))
+            encoding = Encoding.of([small], even_contrast=False)
+            self._shrunk = {size: encoding.decode(resize_to(encoding.encode(small.pixels), size))}
+        return self._shrunk[size]
+
+
+def _nearest(small: Canvas, large: Canvas) -> tuple[np.ndarray, np.ndarray]:
+    rows, columns = (a.positions * b.length // a.length for a, b in zip(small, large, strict=True))
+    return rows, columns

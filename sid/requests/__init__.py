@@ -1,1 +1,0 @@
-"""From a caller's arguments to a plan: checking them, and resolving the settings."""

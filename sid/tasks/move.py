@@ -1,0 +1,55 @@
+"""Moving an object: it is removed, and then laid on its new place."""
+
+from typing import Unpack
+
+from sid.analysis.edits import cutout
+from sid.analysis.regions import surroundings
+from sid.errors import InputError
+from sid.images.placement import Placement, overlaps
+from sid.images.read import ImageLike
+from sid.plans.plan import Pins
+from sid.render.arrangement import Arrangement
+from sid.request import Request
+from sid.runs.run import Run
+from sid.settings import Options
+
+
+def move(
+    source: ImageLike,
+    mask: ImageLike,
+    offset: tuple[int, int] | str,
+    *,
+    avoid: ImageLike | None = None,
+    **options: Unpack[Options],
+) -> Run:
+    """A picture with an object moved, and its old place refilled.
+
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array.
+        mask: White over the object. It may be loose: the ground that it takes in fades out.
+        offset: How many pixels the object moves, (across, down).
+        avoid: White where no patch may be taken from.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> stone = np.zeros((512, 512), bool)
+        >>> stone[200:240, 200:240] = True
+        >>> result = sid.move("assets/gravel.png", stone, (100, -50), seed=7).result()
+        >>> result.source_map[170, 320].tolist()
+        [0, 220, 220]
+    """
+    request = Request("move", options, offset=offset)
+    request.refuse_latent()
+    picture = request.picture("source", source)
+    hole = request.mask("mask", mask, picture.size).region
+    (across, down), (rows, columns) = request.settings["offset"], surroundings(hole, 0)
+    placements = (Placement(rows.start, columns.start, rows.stop, columns.stop, down, across),)
+    arrangement = Arrangement.copying(request.source(picture, avoid).avoiding(hole))
+    if not any(hole[there].any() for there, _ in overlaps(placements, arrangement.canvas)):
+        raise InputError(
+            f"offset is {across},{down}, which takes the object out of the picture; "
+            "use remove for that"
+        )
+    fills = request.fills(arrangement, hole)
+    moved = Pins(picture, cutout(picture, hole), placements)
+    return request.start(arrangement.covered(*fills, moved), fills[0])
