@@ -8,6 +8,7 @@ from scipy import ndimage
 from sid.analysis.regions import surroundings
 from sid.analysis.smoothing import RIM, smoothed_over
 from sid.errors import InputError
+from sid.images.canvas import Canvas
 from sid.images.colour import convert_like
 from sid.images.encoding import Encoding
 from sid.images.masks import same_shape
@@ -67,19 +68,32 @@ def differences(edited: Picture, source: Picture) -> np.ndarray:
     return region
 
 
-def cutout(picture: Picture, region: np.ndarray) -> np.ndarray:
-    """(H, W) weights for the object in a loosely painted boolean region.
+def cutout(
+    picture: Picture, region: np.ndarray, ground: Picture, down: int, across: int
+) -> tuple[Picture, np.ndarray]:
+    """The object in a loosely painted boolean region, made ready to lie elsewhere on `ground`.
 
-    Its middle counts in full. Towards its edge, what looks like the surroundings fades out.
+    What looks like its old surroundings takes the tone of the new, and fades out towards the
+    region's edge. Returns the picture so changed, and (H, W) weights.
     """
-    box = surroundings(region, RIM)
+    rows, columns = box = surroundings(region, RIM)
     part, inside = picture.cut(box), region[box]
-    values, ground = (to_depth(p.pixels, np.float32) for p in (part, smoothed_over(part, inside)))
+    beneath = Canvas.whole(ground.size).read(
+        ground.pixels, np.r_[rows] + down, np.r_[columns] + across
+    )
+    values = to_depth(part.pixels, np.float32)
+    old, new = (
+        to_depth(smoothed_over(each, inside).pixels, np.float32)
+        for each in (part, Picture(np.ascontiguousarray(beneath)))
+    )
     grain = (values - ndimage.uniform_filter(values, (RIM, RIM, 1)))[~inside]
     spread = CUTOUT_SPREADS * np.median(np.abs(grain).max(axis=1)) + LEAST_EDIT / 2
-    unlike = (np.abs(values - ground).max(axis=2) / spread - 1).clip(0, 1)
+    unlike = (np.abs(values - old).max(axis=2) / spread - 1).clip(0, 1)
+    unlike[ndimage.binary_fill_holes(unlike == 1)] = 1
     inward = ndimage.distance_transform_edt(inside)
     fade = (inward / max(1, CUTOUT_FADE * inward.max())).clip(0, 1)
-    weights = np.zeros(region.shape, np.float32)
+
+    pixels, weights = picture.pixels.copy(), np.zeros(region.shape, np.float32)
+    pixels[box] = to_depth(values + (1 - unlike[..., None]) * (new - old), pixels.dtype)
     weights[box] = np.maximum(unlike, fade) * inside
-    return weights
+    return Picture(pixels, picture.profile), weights

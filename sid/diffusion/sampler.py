@@ -94,6 +94,8 @@ def _start(
 ) -> tuple[np.ndarray, Field]:
     grid, patches, canvas, sigma = scale.grid, scale.patches, scale.canvas, float(scale.sigmas[0])
     field = lift(coarser.field, grid, patches) if coarser else Field.blank(grid, patches)
+    if scale.opening:
+        field = scale.opening(field)
     if scale.constraint:
         field = scale.constraint.hold(field)
 

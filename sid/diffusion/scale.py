@@ -69,6 +69,8 @@ class Scale:
     """Its low frequencies are the coarser scale's. If not, they may still be corrected."""
     start: np.ndarray | None = None
     """What the coarsest scale starts from, if not from noise alone."""
+    opening: Callable[[Field], Field] | None = None
+    """Changes the matches that the scale starts from."""
     inversion: Inversion | None = None
     aim: LowBand | None = None
     """Pulled towards, beside the coarser scale."""

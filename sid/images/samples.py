@@ -1,7 +1,5 @@
 """Arithmetic on (H, W, C) arrays of uint8, uint16 or float32: depth, alpha and orientation."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -83,15 +81,6 @@ def lay_over(under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         share = np.divide(share * above[..., -1:], alpha, out=share.copy(), where=alpha > 0)
         colour[:] = (below + share * (above - below))[..., :-1]
     under[soft] = to_depth(mixed, under.dtype)[0]
-
-
-def stacked(images: Sequence[np.ndarray]) -> np.ndarray:
-    """`np.dstack` of (H, W, C) images of one dtype."""
-    ends = np.cumsum([image.shape[2] for image in images])
-    out = np.empty((*images[0].shape[:2], ends[-1]), images[0].dtype)
-    for image, end in zip(images, ends, strict=True):
-        _as_items(out[..., end - image.shape[2] : end])[:] = _as_items(image)
-    return out
 
 
 def _as_items(image: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sid.images.picture import thinned
+from sid.kernels.channels import leading
 from sid.kernels.parallel import inlined, kernel
 from sid.kernels.vectors import LANES, load, load_some, splat, total
 
@@ -59,7 +60,8 @@ class Patches:
     def without_cues(self) -> "Patches":
         if not self.cues:
             return self
-        return replace(self, image=np.ascontiguousarray(self.shown(self.image)), cues=0, indexes={})
+        image = leading(self.image, self.image.shape[2] - self.cues)
+        return replace(self, image=image, cues=0, indexes={})
 
     def barring(self, corners: Sequence[np.ndarray | None], status: int, least: float) -> "Patches":
         """These patches with the chosen `corners` of each source withheld.
@@ -71,7 +73,7 @@ class Patches:
             if chosen is not None:
                 part = marked[top : top + chosen.shape[0], : chosen.shape[1]]
                 part[chosen & (part == FREE)] = status
-        if (marked == FREE).mean() <= least:
+        if marked.size - np.count_nonzero(marked) <= least * marked.size:
             return self
         return replace(self, status=marked, indexes={})
 

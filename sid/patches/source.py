@@ -13,7 +13,7 @@ from sid.images.encoding import Encoding
 from sid.images.picture import Picture
 from sid.images.placement import Slices
 from sid.images.resize import resize_to
-from sid.images.samples import stacked
+from sid.kernels.channels import stacked
 
 
 @dataclass(frozen=True)

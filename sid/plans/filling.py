@@ -1,7 +1,6 @@
 """The scales that fill a hole: rounds of search and fold, from its edge inwards.
 
-After Wexler, Shechtman and Irani, "Space-Time Completion of Video" (2007), with likely offsets as
-in He and Sun, "Statistics of Patch Offsets for Image Completion" (2012).
+After Wexler, Shechtman and Irani, "Space-Time Completion of Video" (2007).
 """
 
 import math
@@ -11,8 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sid.analysis.correlation import best_offsets, offset_errors
-from sid.analysis.regions import dilated
 from sid.analysis.texture import TEXTURE_REACH, roughness
 from sid.denoisers.fill import LEAP, Boldness, FillDenoiser, Leanings
 from sid.denoisers.search import Effort
@@ -21,11 +18,12 @@ from sid.diffusion.schedule import LAST_SIGMA
 from sid.diffusion.surround import Surround
 from sid.images.canvas import Canvas
 from sid.patches.grid import Grid
-from sid.patches.patches import FREE, Patches
+from sid.patches.patches import Patches
 from sid.patches.source import Cue
 from sid.plans.looks import Variation, between
 from sid.plans.methods import without_search
 from sid.plans.plan import Plan
+from sid.plans.rim import Rim
 
 # Heavier, and colours stop meeting; lighter, and water gets into trees.
 TEXTURE = Cue(4.0, roughness, TEXTURE_REACH)
@@ -47,8 +45,6 @@ SEARCH_RHO = 1.0
 # A patch from the far end of the source, down and across, must fit this much better than one at
 # home.
 HOME_PULLS = 1.0, 0.3
-# The likely offsets: how many, from a rim of what width, on the finest scale of at most what size.
-OFFSETS, RIM_WIDTH, OFFSET_PIXELS = 60, 5, 25_000
 
 
 class FillTier(NamedTuple):
@@ -100,7 +96,9 @@ def fill_scales(
 ) -> list[Scale]:
     assert plan.region and plan.filling
     region, tuning, size = plan.region, plan.tuning, plan.tuning.patch_size
-    offsets = _likely_offsets(pyramid, windows, surrounds)
+    rim = Rim(pyramid, windows, surrounds)
+    copyings = rim.copyings()
+    boldness = Boldness(0.0, 0.0) if copyings else plan.filling  # a copy is no average
     hole_share = np.count_nonzero(~surrounds[0].on(windows[0]).mask) / math.prod(windows[0].size)
     scales = []
     for index, (patches, window) in enumerate(zip(pyramid, windows, strict=True)):
@@ -113,7 +111,7 @@ def fill_scales(
         side = max(patches.boxes[0, 1:])
         costs = np.divide(HOME_PULLS, side) * (len(patches.boxes) == 1)
         leanings = Leanings(
-            np.rint(offsets * ratios).astype(np.int64),
+            rim.hints(index),
             tuple((ratios * region.home).tolist()),
             tuple(costs.tolist()),
         )
@@ -121,34 +119,14 @@ def fill_scales(
             index,
             Grid(window, size, min(tier.stride, (size + 1) // 2), SEARCH_RHO),
             patches,
-            FillDenoiser(surround.on, leanings, plan.filling, effort),
+            FillDenoiser(surround.on, leanings, boldness, effort),
             sigmas,
             tuning.eta,
             passes=LEAP * effort.passes,
             blends=False,
             start=None if index else surround.on(window).image,
+            opening=copyings.get(index),
         )
         dense = replace(scale, grid=Grid(window, size, 1, tuning.rho))
         scales.append(without_search(plan, dense, may_be_exact=False) or scale)
     return scales
-
-
-def _likely_offsets(
-    pyramid: Sequence[Patches], windows: Sequence[Canvas], surrounds: Sequence[Surround]
-) -> np.ndarray:
-    """(N, 2), in pixels of the finest scale."""
-    sizes = (max(p.status.size, math.prod(w.shape)) for p, w in zip(pyramid, windows, strict=True))
-    index = sum(size <= OFFSET_PIXELS for size in sizes) - 1
-    patches, window = pyramid[max(index, 0)], windows[max(index, 0)]
-    image, known = surrounds[max(index, 0)].on(window)
-    rim = known & dilated(~known, RIM_WIDTH)
-    if index < 0 or not rim.any():  # a hole so shallow has its answer in sight
-        return np.zeros((0, 2))
-    before = patches.size // 2
-    usable = np.pad(patches.status == FREE, (before, patches.size - 1 - before), "edge")
-    errors = offset_errors(image, rim, patches.image, usable)
-    offsets = best_offsets(errors, usable.shape, OFFSETS) - (
-        window.rows.start,
-        window.columns.start,
-    )
-    return offsets * np.divide(windows[-1].size, window.size)[::-1]

@@ -11,7 +11,7 @@ from sid.diffusion.surround import Known, Surround
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture
 from sid.images.resize import resize
-from sid.images.samples import stacked
+from sid.kernels.channels import leading, stacked
 from sid.patches.source import Source
 from sid.plans.space import PixelSpace
 
@@ -59,7 +59,7 @@ class Region:
         for canvas in canvases[-2::-1]:
             coarse = self.place.on(canvas)
             both = resize(both, place, coarse)
-            image, shares = np.ascontiguousarray(both[..., :-1]), both[..., -1]
+            image, shares = leading(both, image.shape[2]), both[..., -1]
             surrounds.append(Surround(coarse, Known(image, shares < GUESSED_SHARE)))
             place = coarse
         return surrounds[::-1]

@@ -39,7 +39,7 @@ CALLERS = ("method", "steps", "eta", "patch_size", "rho", "scales", "device")
 # A default patch may take up this share of the short side; past that it has no room to move.
 FULLEST = 0.8
 # A smaller patch, or fewer of them, cannot make a picture.
-LEAST_PATCH, LEAST_PATCHES = 3, 16
+LEAST_PATCH, LEAST_PATCHES = 2, 16
 
 
 def resolve(

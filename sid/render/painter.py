@@ -10,6 +10,7 @@ import numpy as np
 from sid.diffusion.surround import Known
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture
+from sid.kernels.channels import leading
 from sid.patches.field import Field
 from sid.patches.source import Source
 from sid.plans.synthesis import Synthesis, space_for
@@ -66,7 +67,8 @@ class Painter:
     @cached_property
     def _whole_tone(self) -> Tone:
         fields, sketch = self._synthesis.fields, self._plan.sketch
-        small = sum(math.prod(field.grid.canvas.shape) <= SOLVED_PIXELS for field in fields)
+        most = SOLVED_PIXELS / (4 if self._surrounds else 1)  # its corrections reach twice as far
+        small = sum(math.prod(field.grid.canvas.shape) <= most for field in fields)
         # Not the coarsest scale, if there is another: its matches may overhang the source.
         first = min(max(small - 1, 1), len(fields) - 1)
         tone = self._levelled(fields[first], first, None)
@@ -87,7 +89,7 @@ class Painter:
 
     def _known(self, index: int, field: Field) -> Known:
         image, mask = self._surrounds[index].on(field.grid.canvas)
-        return Known(np.ascontiguousarray(image[..., : field.patches.image.shape[2]]), mask)
+        return Known(leading(image, field.patches.image.shape[2]), mask)
 
     def _tint(self, tone: Tone) -> np.ndarray:
         """Tone changes colour where there is some, and never alpha."""

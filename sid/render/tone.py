@@ -21,6 +21,8 @@ from sid.patches.lift import ancestors
 LARGEST_STEP = 0.8
 # How far a correction spreads from its seam, as a share of the source's short side.
 REACH = 0.2
+# In a hole a correction has to spread all the way across, or the middle would stand out.
+HOLE_RESTRAINT = 0.03
 # Holds a cell to its own colour beside a seam that does not fit, or errors would add up over many.
 DOUBT = 0.3
 # A tint has this many pixels on its short side: shapes, but no texture.
@@ -65,6 +67,7 @@ def level_tone(field: Field, coarser: Tone | None, ties: Ties | None = None) -> 
     down, right = steps * links[:, None]
     loads = np.roll(down, 1, axis=1) - down + np.roll(right, 1, axis=2) - right
     restraint = (grid.stride / (REACH * float(patches.boxes[:, 1:].min()))) ** 2
+    restraint *= HOLE_RESTRAINT if ties else 1
     diagonal = links.sum(axis=0) + np.roll(links[0], 1, axis=0) + np.roll(links[1], 1, axis=1)
     diagonal += np.float32(DOUBT) * (links * (1 - links)).sum(axis=0)
     diagonal += np.float32(restraint) + np.float32(1e4) * field.pinned
@@ -72,7 +75,7 @@ def level_tone(field: Field, coarser: Tone | None, ties: Ties | None = None) -> 
         diagonal += ties.strengths
         loads += ties.strengths * ties.steps
     if coarser is None:
-        iterations = min(max(grid.shape), MOST_ITERATIONS)
+        iterations = min(max(grid.shape) * (2 if ties else 1), MOST_ITERATIONS)
         planes = in_parallel(lambda load: _solve(load, links, diagonal, iterations), list(loads))
     else:
         inherited = ancestors(coarser.field, field)

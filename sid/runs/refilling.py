@@ -26,7 +26,7 @@ from sid.render.layers import Pictures, Places
 # Holes nearer than twice this are filled together.
 APART = 16
 # Patches come from this far around a hole: so many of its depths, and at least so many pixels.
-SEARCH_DEPTHS, SEARCH_PIXELS = 5, 96
+SEARCH_DEPTHS, SEARCH_PIXELS = 4.5, 96
 # That neighbourhood grows until patches fit in this share of it.
 LEAST_ROOM_SHARE = 0.25
 

@@ -4,6 +4,7 @@ from typing import Unpack
 
 from sid.analysis.edits import cutout
 from sid.analysis.regions import surroundings
+from sid.analysis.smoothing import smoothed_over
 from sid.errors import InputError
 from sid.images.placement import Placement, overlaps
 from sid.images.read import ImageLike
@@ -51,5 +52,5 @@ def move(
             "use remove for that"
         )
     fills = request.fills(arrangement, hole)
-    moved = Pins(picture, cutout(picture, hole), placements)
+    moved = Pins(*cutout(picture, hole, smoothed_over(picture, hole), down, across), placements)
     return request.start(arrangement.covered(*fills, moved), fills[0])

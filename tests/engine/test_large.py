@@ -15,7 +15,7 @@ RUNS = {
     "tile": lambda: sid.tile(SOURCE, size=(1001, 803), seed=1),
     "symmetrize": lambda: sid.symmetrize(SOURCE, "both", (1201, 800), seed=1),
     "extend": lambda: sid.extend(SOURCE, (900, 700), seed=1),
-    "remove": lambda: sid.remove(SOURCE, disc((640, 480), (300, 240), 60), seed=1),
+    "remove": lambda: sid.remove(SOURCE, disc((640, 480), (300, 240), 150), seed=1),
     "latent": lambda: sid.tile(SOURCE, size=(1301, 900), seed=1, latent=Shuffle(2), steps=3),
 }
 

@@ -75,11 +75,7 @@ def test_the_size_is_as_asked_and_finite_or_the_input_is_refused(
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("size", [(8, 8), (20, 2000)])
 def test_awkward_sizes_work(task, size):
-    run, (width, height) = (
-        start(task, photo(size=size), seed=0)
-        if task != "remove" or size[0] > 8
-        else start("keep", photo(size=size))
-    )
+    run, (width, height) = start(task, photo(size=size), seed=0)
     assert run.result().pixels.shape == (height, width, 3)
 
 

@@ -10,7 +10,7 @@ from support import bricks, disc, gap, photo, prefers, steps
 
 import sid
 from sid.analysis import regions
-from sid.analysis.correlation import best_offsets, offset_errors
+from sid.analysis.correlation import Comparison, best_offsets
 from sid.analysis.texture import roughness
 from sid.denoisers import fill
 from sid.runs.recipe import Recipe
@@ -56,7 +56,7 @@ def test_brick_courses_run_on(course, radius):
     hole = disc((400, 300), (190, 150), radius)
     for seed in range(3):
         is_light = removed(wall, hole, seed)[..., 2] > 130
-        assert (is_light & mortar)[hole].sum() > 0.9 * mortar[hole].sum()
+        assert (is_light & mortar)[hole].sum() > 0.97 * mortar[hole].sum()
 
 
 def test_grain_matches_and_the_mask_leaves_no_outline():
@@ -113,9 +113,8 @@ def test_grow_takes_in_what_a_tight_mask_missed():
 
 def test_neither_of_two_like_objects_appears_in_the_hole():
     source = photo("gravel.png", SIZE) // 4
-    source[84:96] = 230  # a rail, which the source has only beside the objects
-    source[:, :20] = source[:, 80:150] = source[:, 210:] = photo("gravel.png", (1, 180)) // 4
-    first, second = disc(SIZE, (50, 90), 18), disc(SIZE, (180, 90), 18)
+    first, second = disc(SIZE, (50, 90), 12), disc(SIZE, (120, 90), 12)
+    source[ndimage.binary_dilation(first | second, iterations=4)] = 230  # a frame on each
     source[first | second] = 255, 0, 0
     assert redness(removed(source, first)[first]) > 200
     assert redness(removed(source, first, avoid=second)[first]) == 0
@@ -264,7 +263,7 @@ def test_offset_errors_match_a_direct_sum():
     random = np.random.default_rng(0)
     image, weights = random.random((30, 40, 2), np.float32), random.random((8, 10))
     template, usable = image[11:19, 5:15], np.ones((30, 40), bool)
-    errors = offset_errors(template, weights, image, usable)
+    errors = Comparison.of(template, weights, image, usable).errors
     direct = (np.square(image[3:11, 20:30] - template).sum(axis=2) * weights).sum() / weights.sum()
     assert errors[3, 20] == pytest.approx(direct, rel=1e-3)
     assert best_offsets(errors, usable.shape, 1).tolist() == [[11, 5]]

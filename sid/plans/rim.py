@@ -1,0 +1,173 @@
+"""What the rim of a hole says about where its filling should come from.
+
+Mostly it only hints at offsets (He and Sun, "Statistics of Patch Offsets for Image Completion",
+2012). But where it matches another place line for line, as on a wall or along a wire, that place
+is copied as one piece, which keeps the lines straight as small patches cannot.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from sid.analysis.correlation import Comparison, best_offsets
+from sid.analysis.regions import dilated
+from sid.diffusion.surround import Surround
+from sid.images.canvas import Canvas
+from sid.patches.field import Field
+from sid.patches.patches import FREE, VOID, Patches
+
+# The rim is this wide, on the finest scale that has at most so many pixels.
+RIM_WIDTH, RIM_SCALE_PIXELS = 5, 45_000
+# How many offsets are hinted at, and how many may be copied from.
+HINTS, COPIES = 60, 8
+# A place matches line for line if its fine detail correlates this well with the rim's. Among
+# thousands, unrelated places stay under about 0.5.
+LEAST_CORRELATION = 0.6
+# Carried to the next scale, an offset is off by at most this. So many rim pixels tell by how much.
+SLIP, PROBES_ON_RIM = 2, 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Copying:
+    """Opens a scale with whole pieces."""
+
+    offsets: np.ndarray
+    """(N, 2), best first."""
+    reach: float
+    """A cell takes one only if its own offset is this near it."""
+
+    def __call__(self, field: Field) -> Field:
+        grid, status = field.grid, field.patches.status
+        corners = np.dstack(
+            np.meshgrid(grid.rows.line.corners, grid.columns.line.corners, indexing="ij")
+        )
+        matches = field.best.copy()
+        for offset in self.offsets[::-1]:
+            there = corners + offset
+            takes = (np.abs(there - field.best) <= self.reach).all(axis=2)
+            takes &= _at(status, there, outside=VOID) == FREE
+            matches[takes] = there[takes]
+        return field.with_matches(matches)
+
+
+@dataclass(frozen=True, eq=False)
+class Rim:
+    pyramid: Sequence[Patches]
+    windows: Sequence[Canvas]
+    surrounds: Sequence[Surround]
+
+    def hints(self, index: int) -> np.ndarray:
+        """(N, 2): offsets from a cell to a likely patch, on one scale."""
+        if self._rim is None:
+            return np.zeros((0, 2), np.int64)
+        return np.rint(self._hints * self._ratios(self._index, index)).astype(np.int64)
+
+    def copyings(self) -> dict[int, Copying]:
+        """By scale, if the rim is matched line for line."""
+        if self._rim is None or not len(offsets := self._copies()):
+            return {}
+        found = {self._index: Copying(offsets, math.inf)}
+        rim = np.argwhere(self._rim) + self._corner
+        rim = rim[np.linspace(0, len(rim) - 1, PROBES_ON_RIM).astype(int)]
+        within = np.random.default_rng(0).random(rim.shape)
+        for index in range(self._index + 1, len(self.pyramid)):
+            probes = ((rim + within) * self._ratios(self._index, index)).astype(int)
+            guesses = np.rint(offsets * self._ratios(index - 1, index)).astype(int)
+            offsets = np.array([self._refined(index, probes, guess) for guess in guesses])
+            found[index] = Copying(offsets, SLIP + 1)
+        return found
+
+    @cached_property
+    def _index(self) -> int:
+        pairs = zip(self.pyramid, self.windows, strict=True)
+        return sum(max(p.status.size, math.prod(w.shape)) <= RIM_SCALE_PIXELS for p, w in pairs) - 1
+
+    @cached_property
+    def _rim(self) -> np.ndarray | None:
+        """None for a hole so shallow that it has no small scale, and its answer in sight."""
+        if self._index < 0:
+            return None
+        known = self.surrounds[self._index].on(self.windows[self._index]).mask
+        rim = known & dilated(~known, RIM_WIDTH)
+        return rim if rim.any() else None
+
+    @cached_property
+    def _usable(self) -> np.ndarray:
+        patches = self.pyramid[self._index]
+        before = patches.size // 2
+        return np.pad(patches.status == FREE, (before, patches.size - 1 - before), "edge")
+
+    @property
+    def _corner(self) -> np.ndarray:
+        return np.array([axis.start for axis in self.windows[self._index]])
+
+    @property
+    def _images(self) -> tuple[np.ndarray, np.ndarray]:
+        index = self._index
+        return self.surrounds[index].on(self.windows[index]).image, self.pyramid[index].image
+
+    @cached_property
+    def _errors(self) -> np.ndarray:
+        assert self._rim is not None
+        around, source = self._images
+        return Comparison.of(around, self._rim, source, self._usable).errors
+
+    @cached_property
+    def _hints(self) -> np.ndarray:
+        return best_offsets(self._errors, self._usable.shape, HINTS) - self._corner
+
+    def _copies(self) -> np.ndarray:
+        """The offsets that match line for line. The best fits in colour too, and holds
+        little that the others lack, such as an object.
+        """
+        assert self._rim is not None
+        patches = self.pyramid[self._index]
+        around, source = (_fine_detail(patches.shown(image)) for image in self._images)
+        unlikeness = Comparison.of(around, self._rim, source, self._usable).unlikeness
+        offsets = best_offsets(unlikeness, source.shape, COPIES)
+        offsets = offsets[unlikeness[tuple(offsets.T)] < 1 - LEAST_CORRELATION]
+        hole = np.argwhere(~self.surrounds[self._index].on(self.windows[self._index]).mask)
+        usable = np.array([_at(self._usable, hole + offset) for offset in offsets])
+        if len(offsets) < 3 or not usable.any():  # too few to tell the pattern from things on it
+            return offsets[:0]
+        fills = np.array([_at(patches.image, hole + offset) for offset in offsets])
+        # Where there is nothing to copy, each counts as the stand-in that the hole holds.
+        fills = np.where(usable[..., None], fills, self._images[0][tuple(hole.T)])
+        oddness = np.square(fills - np.median(fills, axis=0)).sum(axis=2)
+        oddness = np.where(usable, oddness, 2 * oddness[usable].mean()).mean(axis=1)
+        oddness += self._errors[tuple(offsets.T)]
+        return offsets[np.argsort(oddness, kind="stable")] - self._corner
+
+    def _refined(self, index: int, probes: np.ndarray, guess: np.ndarray) -> np.ndarray:
+        surround, source = self.surrounds[index], self.pyramid[index].image
+        here = tuple(axis.locate(at) for axis, at in zip(surround.place, probes.T, strict=True))
+        inside = ((probes + guess >= SLIP) & (probes + guess + SLIP < source.shape[:2])).all(axis=1)
+        wanted = surround.known.mask[here] & inside
+        rim, there = surround.known.image[here][wanted], probes[wanted] + guess
+        slips = sorted(
+            np.ndindex(2 * SLIP + 1, 2 * SLIP + 1), key=lambda s: math.dist(s, (SLIP, SLIP))
+        )
+        tries = guess + np.array(slips) - SLIP
+        return min(
+            tries, key=lambda each: np.abs(source[tuple((there + each - guess).T)] - rim).sum()
+        )
+
+    def _ratios(self, coarse: int, fine: int) -> np.ndarray:
+        return np.divide(self.windows[fine].size, self.windows[coarse].size)[::-1]
+
+
+def _fine_detail(image: np.ndarray) -> np.ndarray:
+    grey = image.mean(axis=2, keepdims=True)
+    return grey - ndimage.uniform_filter(grey, (RIM_WIDTH, RIM_WIDTH, 1))
+
+
+def _at(image: np.ndarray, places: np.ndarray, outside: int = 0) -> np.ndarray:
+    """The values at (..., 2) `places`."""
+    inside = ((places >= 0) & (places < image.shape[:2])).all(axis=-1)
+    values = image[places[..., 0] * inside, places[..., 1] * inside]
+    values[~inside] = outside
+    return values
