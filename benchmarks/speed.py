@@ -1,4 +1,4 @@
-"""Speed targets: python benchmarks/speed.py [generate] [applications] [exact] [text]"""
+"""Speed targets: python benchmarks/speed.py [generate] [applications] [textures] [exact] [text]"""
 
 import shutil
 import subprocess
@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -106,6 +107,19 @@ def applications() -> None:
             )
 
 
+def textures() -> None:
+    """From a source of the tile's size, and from ones that it has to grow from."""
+    sources = {side: photo((side, side), "brick.png") for side in (2048, 512, 256)}
+    tile = partial(sid.tile, size=(2048, 2048))
+    times = medians({str(side): partial(_sampled, tile, each) for side, each in sources.items()}, 5)
+    for side, taken in times.items():
+        report(f"tile, 2048x2048 from {side}x{side}", f"{taken:.2f} s", taken <= 1.5, "1.5 s")
+
+
+def _sampled(task: Callable[..., sid.Run], source: np.ndarray, seed: int) -> sid.Result:
+    return task(source, seed=seed).result()
+
+
 def _calling(task: str, arguments: tuple[Any, ...]) -> Callable[[int], object]:
     return lambda seed: getattr(sid, task)(*arguments, seed=seed).result()
 
@@ -159,6 +173,6 @@ def text() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (generate, applications, exact, text)}
+    parts = {part.__name__: part for part in (generate, applications, textures, exact, text)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

@@ -7,11 +7,10 @@ from typing import Any
 import sid
 from sid.errors import InputError
 from sid.images.masks import Selection
-from sid.images.picture import Picture
+from sid.images.picture import Picture, Size
 from sid.kernels.randomness import fresh_seed
-from sid.runs.companions import read_companions
 from sid.runs.frame import Frame
-from sid.runs.inspection import recipe_of, sources_of
+from sid.runs.inspection import companion_size, recipe_of, sources_of
 from sid.runs.recipe import Recipe
 from sid.runs.run import Run
 from sid.settings import COMMON, checked
@@ -24,6 +23,7 @@ class Attempt:
     run: Run
     """The one in hand: the application's, and then that of each redo."""
     sources: tuple[Picture, ...]
+    companion_sizes: list[Size]
     notices: list[str]
     redos: Sequence[tuple[Picture, int]]
 
@@ -44,8 +44,8 @@ class Job:
     """By the name of their argument. They are read once, however many seeds there are."""
     settings: dict[str, Any]
     seeds: range
-    companions: Sequence[Picture] = field(default_factory=list)
-    """To be rearranged as the source is."""
+    companions: Sequence[tuple[Picture, str | None]] = field(default_factory=list)
+    """To be rearranged as the source is, each with its kind."""
     recipe: Recipe | None = None
     """The one that the settings came from."""
     redo_masks: Sequence[Picture] = field(default_factory=list)
@@ -57,14 +57,13 @@ class Job:
         for seed in self.seeds:
             run = getattr(sid, self.task)(**self.pictures, **self.settings | {"seed": seed})
             sources, redos = sources_of(run), self._redos()
-            for companion in self.companions:
-                read_companions([companion], sources)
+            sizes = [companion_size(run, *companion) for companion in self.companions]
             masks = [Selection.read(mask, run.size, "redo").checked("redo") for mask, _ in redos]
             notices = list(run.notices)
             if self.recipe:
                 redone = [(n, mask.digest) for (_, n), mask in zip(redos, masks, strict=True)]
                 notices += self.recipe.differences(replace(recipe_of(run), redone=redone))
-            yield Attempt(run, sources, notices, redos)
+            yield Attempt(run, sources, sizes, notices, redos)
 
     def _redos(self) -> list[tuple[Picture, int]]:
         seeds = [seed for seed, _ in self.recipe.redone] if self.recipe else []

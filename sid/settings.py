@@ -220,13 +220,14 @@ class Task:
     masks: tuple[str, ...] = ()
     """Its optional masks."""
     required: tuple[str, ...] = ()
+    takes_maps: bool = False
     optional: tuple[str, ...] = ()
     """Those of `pictures` that may be left out."""
 
     @property
     def roles(self) -> tuple[str, ...]:
         """The names of all the pictures and masks it takes."""
-        return *self.pictures, *self.masks, "avoid"
+        return *self.pictures, *self.masks, "avoid", *["maps"] * self.takes_maps
 
     @property
     def names(self) -> list[str]:
@@ -257,9 +258,16 @@ def _shown(value: Any) -> str:
 
 
 _SIZE: dict[str, Rule] = {"size": Dimensions("Width and height of the result.")}
+_LIGHT: dict[str, Rule] = {"even_light": Number("How far to flatten broad lighting first.", 0, 1)}
+KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.", ("normal",))
 
 TASKS = {
-    "generate": Task("Make a new picture from the patches of one or more.", ("source",), _SIZE),
+    "generate": Task(
+        "Make a new picture from the patches of one or more.",
+        ("source",),
+        _SIZE | _LIGHT,
+        takes_maps=True,
+    ),
     "retarget": Task(
         "Change a picture's proportions without stretching what is in it.",
         ("source",),
@@ -276,7 +284,8 @@ TASKS = {
     "tile": Task(
         "Make a picture that repeats without a seam.",
         ("source",),
-        {"axis": Choice("Which way it repeats.", ("both", "x", "y"))} | _SIZE,
+        {"axis": Choice("Which way it repeats.", ("both", "x", "y"))} | _SIZE | _LIGHT,
+        takes_maps=True,
     ),
     "analogy": Task(
         "Rebuild one picture's layout from another's patches.",

@@ -46,6 +46,11 @@ def steps(pixels, axis):
     return np.abs(pixels.astype(float) - np.roll(pixels, 1, axis)).mean(axis=(1 - axis, 2))
 
 
+def has_seam(pixels, source, dimension, most=1.3):
+    """Whether any line of a ring, wherever it lies, steps further than the source's own do."""
+    return steps(pixels, dimension).max() > most * steps(source, dimension)[1:].max()
+
+
 def foreignness(pixels, source, size=5):
     """The mean RMS distance from patches of `pixels` to their nearest in `source`."""
 

@@ -8,7 +8,7 @@ from PIL import Image
 from support import ROOT, disc, photo
 
 import sid
-from sid.cli import command, main
+from sid.cli import main, outputs
 
 SOURCE, MASK = photo(size=(80, 60)), disc((80, 60), (40, 30), 9)
 EDITED = np.where(MASK[..., None], np.uint8(255), SOURCE)
@@ -107,6 +107,41 @@ def test_several_samples_with_companion_maps(capsys):
     assert "seed 9" in capsys.readouterr().out
 
 
+def test_each_makes_the_good_pictures_and_names_the_bad(capsys):
+    Path("walls").mkdir()
+    for name in ("a.png", "a.jpg", "c.tga"):
+        Image.fromarray(SOURCE).save(f"walls/{name}")
+    Path("walls/b.png").write_text("not a picture")
+    Path("walls/notes.txt").write_text("not meant to be one")
+    assert main(["tile", "--each", "walls", "edited.png", "-o", "out", "--seed", "3"]) == 2
+    assert {path.name for path in Path("out").iterdir()} == {
+        "a.png",
+        "a~2.png",
+        "c.tga",
+        "edited.png",
+    }
+    assert np.array_equal(read("out/c.tga"), sid.tile(SOURCE, seed=3).result().pixels)
+    first, last = (line for line in capsys.readouterr().err.splitlines() if "error" in line)
+    assert "b.png" in first and "1 of 5" in last
+
+
+def test_each_shares_one_mask_and_replaces_no_source():
+    line = ["remove", "--each", "in.png", "edited.png", "--mask", "mask.png", "--seed", "1", "-o"]
+    assert main([*line, "out"]) == 0
+    assert np.array_equal(read("out/edited.png"), sid.remove(SOURCE, MASK, seed=1).result().pixels)
+    assert main([*line, "."]) == main([*line, "mask.png"]) == 2
+    assert np.array_equal(read("in.png"), SOURCE)
+
+
+def test_maps_steer_and_normals_are_set_right():
+    line = "tile in.png --maps edited.png --even-light 0.5 --apply-normal edited.png --seed 2"
+    assert main([*line.split(), "-o", "t.png"]) == 0
+    result = sid.tile(SOURCE, maps=[EDITED], even_light=0.5, seed=2).result()
+    assert np.array_equal(read("t.png"), result.pixels)
+    assert np.array_equal(read("t-edited.png"), result.apply(EDITED, "normal").pixels)
+    assert main(["--from", "t.png", "in.png", "-o", "again.png"]) == 2
+
+
 def test_a_file_is_replaced_only_by_force():
     assert main(["generate", "in.png", "-o", "in.png"]) == 2
     assert np.array_equal(read("in.png"), SOURCE)
@@ -141,7 +176,7 @@ def test_bad_input_exits_2_with_one_line_before_any_work(line, named, capsys, mo
 
 
 def test_disk_space_is_checked_first(capsys, monkeypatch):
-    monkeypatch.setattr(command, "space_needed", lambda *_: 10**18)
+    monkeypatch.setattr(outputs, "space_needed", lambda *_: 10**18)
     monkeypatch.setattr(sid.Run, "__iter__", lambda run: pytest.fail("the work started"))
     assert main(["generate", "in.png", "--size", "9000x9000", "-o", "big.tif"]) == 2
     assert "free" in capsys.readouterr().err

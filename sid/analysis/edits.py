@@ -12,6 +12,7 @@ from sid.images.canvas import Canvas
 from sid.images.colour import convert_like
 from sid.images.encoding import Encoding
 from sid.images.masks import same_shape
+from sid.images.palette import has_palette
 from sid.images.picture import Picture
 from sid.images.resize import resize_to
 from sid.images.samples import join_alpha, split_alpha, to_depth, white_of
@@ -94,6 +95,7 @@ def cutout(
     fade = (inward / max(1, CUTOUT_FADE * inward.max())).clip(0, 1)
 
     pixels, weights = picture.pixels.copy(), np.zeros(region.shape, np.float32)
-    pixels[box] = to_depth(values + (1 - unlike[..., None]) * (new - old), pixels.dtype)
+    if not has_palette(picture):
+        pixels[box] = to_depth(values + (1 - unlike[..., None]) * (new - old), pixels.dtype)
     weights[box] = np.maximum(unlike, fade) * inside
     return Picture(pixels, picture.profile), weights

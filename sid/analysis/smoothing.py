@@ -22,7 +22,7 @@ def smoothed_over(picture: Picture, region: np.ndarray) -> Picture:
         if pixels.dtype.kind != "f":
             np.rint(values, out=values)
         lay_over(pixels[box], values.astype(pixels.dtype), region[box])
-    return Picture(pixels, picture.profile)
+    return picture.showing(pixels)
 
 
 def smooth_over(values: np.ndarray, region: np.ndarray) -> None:

@@ -17,6 +17,7 @@ _PICTURES = {
     "mask": "the region to work on, in white",
     "protect": "what must stay whole, in white",
     "avoid": "where no patch may be taken from, in white",
+    "maps": "an aligned map to match on beside the colour; may be repeated",
 }
 
 
@@ -28,7 +29,7 @@ class _Parser(argparse.ArgumentParser):
 def parse(argv: Sequence[str]) -> dict[str, Any]:
     # argparse would take an offset such as -40,10 for a flag.
     words = [f" {word}" if re.fullmatch(r"-[0-9]+,-?[0-9]+", word) else word for word in argv]
-    return vars(build_parser().parse_args(_with_task(words)))
+    return vars(build_parser(each="--each" in words).parse_args(_with_task(words)))
 
 
 def _with_task(argv: Sequence[str]) -> list[str]:
@@ -46,7 +47,8 @@ def _with_task(argv: Sequence[str]) -> list[str]:
     return [*task, *rest, "--from", found.recipe]
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(each: bool = False) -> argparse.ArgumentParser:
+    """With `each`, all that is not a flag is a first picture, so second inputs must be named."""
     parser = _Parser(
         prog="sid",
         description="New pictures from one picture's own patches, with no training.",
@@ -57,7 +59,7 @@ def build_parser() -> argparse.ArgumentParser:
     for name, task in TASKS.items():
         summary = task.summary
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        _add_inputs(command, name, task)
+        _add_inputs(command, name, task, each)
         _add_output(command)
         common = command.add_argument_group("common settings")
         for setting, rule in COMMON.items():
@@ -72,14 +74,17 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_inputs(command: argparse.ArgumentParser, name: str, task: Task) -> None:
+def _add_inputs(command: argparse.ArgumentParser, name: str, task: Task, each: bool) -> None:
     first, *others = task.pictures
-    command.add_argument(first, nargs="+" if name == "generate" else None, help=_PICTURES[first])
+    command.add_argument(
+        first, nargs="+" if each or name == "generate" else None, help=_PICTURES[first]
+    )
     # A second required input may follow the first, or be named.
-    for role in [*others, *(["prompt"] if "prompt" in task.rules else [])]:
+    for role in [] if each else [*others, *(["prompt"] if "prompt" in task.rules else [])]:
         command.add_argument(role, nargs="?", default=argparse.SUPPRESS, help=f"or give --{role}")
     for role in task.roles[1:]:
-        command.add_argument(f"--{role}", metavar="FILE", help=_PICTURES[role])
+        action = "append" if role == "maps" else "store"
+        command.add_argument(f"--{role}", action=action, metavar="FILE", help=_PICTURES[role])
     for setting, rule in task.rules.items():
         _add_setting(command, setting, rule)
 
@@ -111,6 +116,18 @@ def _add_output(command: argparse.ArgumentParser) -> None:
         default=[],
         metavar="MAP",
         help="rearrange this aligned picture in the same way, into OUTPUT-MAP; may be repeated",
+    )
+    add(
+        "--apply-normal",
+        action="append",
+        default=[],
+        metavar="MAP",
+        help="the same for a normal map, whose vectors are set right",
+    )
+    add(
+        "--each",
+        action="store_true",
+        help="make a job of each picture named, or in a folder named; -o is then a folder",
     )
     add(
         "--from",

@@ -1,24 +1,24 @@
 """Carrying out one application's subcommand: every check first, then the work, then the files."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
+from sid.cli.console import Report, progress, tell
+from sid.cli.outputs import batch, check_fits, destinations, make_folder
 from sid.errors import InputError
-from sid.images.bigtiff import check_space, space_needed
 from sid.images.limits import pixel_limit
 from sid.images.picture import Picture
 from sid.images.read import read_picture
-from sid.images.write import can_stream, check_destination
+from sid.images.write import check_destination
 from sid.jobs import Job, seeds_for
-from sid.render.tiles import check_fits_memory, is_streamed
 from sid.runs.recipe import Recipe
-from sid.runs.result import Result
-from sid.runs.run import Run
 from sid.settings import POSITIVE, TASKS, Number, checked
 
 COUNT = Number("How many pictures to make.", 1, 10_000, whole=True)
@@ -27,39 +27,100 @@ COUNT = Number("How many pictures to make.", 1, 10_000, whole=True)
 def run_command(name: str, arguments: dict[str, Any]) -> None:
     limit = arguments["max_pixels"]
     with pixel_limit(None if limit is None else checked("--max-pixels", limit, POSITIVE)):
-        _run(name, arguments)
+        command = Command(name, arguments)
+        if arguments["each"]:
+            command.run_each()
+        else:
+            command.run_once()
 
 
-def _run(name: str, arguments: dict[str, Any]) -> None:
-    task, force, quiet = TASKS[name], arguments["force"], arguments["quiet"]
-    count = checked("--count", arguments["count"], COUNT)
-    recipe = Recipe.read(arguments["recipe"]) if arguments["recipe"] else None
-    settings = _settings(name, arguments, recipe)
-    seeds, maps = seeds_for(settings, count), [Path(each) for each in arguments["apply"]]
-    destinations = _destinations(name, arguments, seeds, maps)
-    for path in (path for paths in destinations for path in paths):
-        check_destination(path, size=settings.get("size"), overwrite=force)
+class Command:
+    def __init__(self, name: str, arguments: dict[str, Any]) -> None:
+        self.arguments, self.role = arguments, TASKS[name].pictures[0]
+        self.maps = [Path(each) for each in arguments["apply"] + arguments["apply_normal"]]
+        recipe = Recipe.read(arguments["recipe"]) if arguments["recipe"] else None
+        settings = _settings(name, arguments, recipe)
+        kinds = [None] * len(arguments["apply"]) + ["normal"] * len(arguments["apply_normal"])
+        # All but its first picture, which each job of a batch has for itself.
+        self.job = Job(
+            name,
+            {
+                role: _read(role, arguments[role])
+                for role in TASKS[name].roles[1:]
+                if arguments[role]
+            },
+            settings,
+            seeds_for(settings, checked("--count", arguments["count"], COUNT)),
+            [
+                (read_picture(path, "companion"), kind)
+                for path, kind in zip(self.maps, kinds, strict=True)
+            ],
+            recipe,
+            [read_picture(path, "redo") for path in arguments["redo"]],
+            arguments["redo_seed"],
+        )
+        loads_model = name == "stylize" or settings.get("latent")
+        if loads_model and sys.stderr.isatty() and not arguments["quiet"]:
+            tell("loading the model, which is downloaded on first use")
 
-    inputs = {role: _read(role, arguments[role]) for role in task.roles if arguments[role]}
-    companions = [read_picture(path, "companion") for path in maps]
-    if sys.stderr.isatty() and not quiet and (name == "stylize" or settings.get("latent")):
-        _tell("loading the model, which is downloaded on first use")
-    redo_masks = [read_picture(path, "redo") for path in arguments["redo"]]
-    job = Job(name, inputs, settings, seeds, companions, recipe, redo_masks, arguments["redo_seed"])
-    for attempt, paths in zip(job.attempts(), destinations, strict=True):
-        run = attempt.run
-        for path, model in zip(paths, [attempt.sources[0], *companions], strict=True):
-            _check_fits(path, run, model, force)
-        if run.seed == seeds[0]:
-            _tell(*attempt.notices)
+    def run_once(self) -> None:
+        first, output = self.arguments[self.role], self.arguments["output"]
+        stem = Path(first[0] if isinstance(first, list) else first).stem
+        base = Path(output or f"{stem}-{self.job.task}.png")
+        self._make(first, base, not output, partial(progress, quiet=self.arguments["quiet"]), tell)
 
-        with _progress("sampling", quiet) as report:
-            for share, _ in attempt.frames():
-                report(share)
-        result = attempt.run.result()
-        _save(result, paths[0], force, quiet)
-        for companion, path in zip(companions, paths[1:], strict=True):
-            _save(result.apply(companion), path, force, quiet)
+    def run_each(self) -> None:
+        """A picture that fails is named, and the others are made all the same."""
+        if not self.arguments["output"]:
+            raise InputError("--each needs a folder for the results; give it with -o")
+        places = batch(self.arguments[self.role], Path(self.arguments["output"]))
+        make_folder(Path(self.arguments["output"]))
+        failures = 0
+        with progress(f"{len(places)} pictures", self.arguments["quiet"]) as report:
+            for done, (source, base) in enumerate(places.items(), 1):
+                try:
+                    self._make(str(source), base, False, _silently, partial(_tell_of, source))
+                except (InputError, MemoryError) as error:
+                    tqdm.write(
+                        f"sid: error: {source}: {str(error) or 'not enough memory'}", sys.stderr
+                    )
+                    failures += 1
+                report(done / len(places))
+        if failures:
+            raise InputError(f"{failures} of {len(places)} pictures could not be made")
+
+    def _make(
+        self,
+        first: str | list[str],
+        base: Path,
+        is_numbered: bool,
+        reporting: Callable[[str], AbstractContextManager[Report]],
+        notify: Callable[..., None],
+    ) -> None:
+        job, force = self.job, self.arguments["force"]
+        places = destinations(base, job.seeds, is_numbered or len(job.seeds) > 1, self.maps)
+        for paths in places:
+            for path in paths:
+                size = job.settings.get("size") if path is paths[0] else None
+                check_destination(path, size=size, overwrite=force)
+        job = replace(job, pictures={self.role: _read(self.role, first)} | job.pictures)
+        for attempt, paths in zip(job.attempts(), places, strict=True):
+            models = attempt.sources[0], *(picture for picture, _ in job.companions)
+            for path, size, model in zip(
+                paths, [attempt.run.size, *attempt.companion_sizes], models, strict=True
+            ):
+                check_fits(path, size, model, force)
+            if paths is places[0]:
+                notify(*attempt.notices)
+            with reporting("sampling") as report:
+                for share, _ in attempt.frames():
+                    report(share)
+            result = attempt.run.result()
+            for path, companion in zip(paths, [None, *job.companions], strict=True):
+                made = result.apply(*companion) if companion else result
+                with reporting("writing") as report:
+                    notify(*made.save(path, overwrite=force, progress=report))
+                tqdm.write(f"{path} ({made.size[0]}x{made.size[1]}, seed {made.seed})", sys.stdout)
 
 
 def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> dict[str, Any]:
@@ -83,60 +144,15 @@ def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> di
     return given
 
 
-def _destinations(
-    name: str, arguments: dict[str, Any], seeds: range, maps: list[Path]
-) -> list[list[Path]]:
-    """For each seed, where its result goes and then each of its companion maps."""
-    first = arguments[TASKS[name].pictures[0]]
-    stem = Path(first[0] if isinstance(first, list) else first).stem
-    base = Path(arguments["output"] or f"{stem}-{name}.png")
-    if not base.stem:
-        raise InputError(f"the output {str(base)!r} is a folder; give a file name such as out.png")
-    if len({each.stem.casefold() for each in maps}) < len(maps):
-        raise InputError("two --apply pictures have the same name, so their results would too")
-    numbered = len(seeds) > 1 or not arguments["output"]
-    results = [base.with_stem(f"{base.stem}-{seed}") if numbered else base for seed in seeds]
-    return [[path, *(path.with_stem(f"{path.stem}-{m.stem}") for m in maps)] for path in results]
-
-
 def _read(role: str, given: str | list[str]) -> Picture | list[Picture]:
     if isinstance(given, list):
         return [read_picture(path, role) for path in given]
     return read_picture(given, role, may_have_gaps=True)
 
 
-def _check_fits(path: Path, run: Run, model: Picture, force: bool) -> None:
-    channels = model.pixels.shape[2]
-    check_destination(path, size=run.size, channels=channels, overwrite=force)
-    if is_streamed(run.size) and can_stream(path):
-        check_space(path, space_needed(run.size, channels, model.pixels.dtype))
-    else:
-        check_fits_memory(run.size)
+def _silently(label: str) -> AbstractContextManager[Report]:
+    return nullcontext(lambda share: None)
 
 
-def _save(result: Result, path: Path, force: bool, quiet: bool) -> None:
-    with _progress("writing", quiet) as report:
-        _tell(*result.save(path, overwrite=force, progress=report))
-    print(f"{path} ({result.size[0]}x{result.size[1]}, seed {result.seed})")
-
-
-@contextmanager
-def _progress(label: str, quiet: bool) -> Iterator[Callable[[float], object]]:
-    """A bar with the time left, which appears only if the work takes a while."""
-    shape = "{desc} {percentage:3.0f}% |{bar}| {elapsed} gone, {remaining} left"
-    pace = 0.2 if sys.stderr.isatty() else 5
-    with tqdm(
-        desc=label,
-        total=1,
-        bar_format=shape,
-        delay=1.5,
-        mininterval=pace,
-        smoothing=0,
-        disable=quiet,
-    ) as bar:
-        yield lambda share: bar.update(min(share, 1) - bar.n)
-
-
-def _tell(*notices: str) -> None:
-    for notice in notices:
-        print("sid: note:", notice, file=sys.stderr)
+def _tell_of(source: Path, *notices: str) -> None:
+    tell(*(f"{source}: {notice}" for notice in notices))

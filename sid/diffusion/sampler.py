@@ -104,7 +104,7 @@ def _start(
     elif band and coarser:
         # The enlarged image alone would lack detail, and so favour smooth patches.
         clean = blend(field.image, canvas, band)
-    elif coarser:
+    elif coarser or scale.opening:
         clean = field.image
     else:
         clean = np.zeros((*canvas.shape, patches.image.shape[2]), np.float32)

@@ -122,8 +122,12 @@ class Canvas(NamedTuple):
         """Of the part in memory."""
         return len(self.rows), len(self.columns)
 
+    @property
+    def edges(self) -> tuple[Edge, Edge]:
+        return self.columns.edge, self.rows.edge
+
     def resized(self, size: Size) -> "Canvas":
-        return Canvas.whole(size, (self.columns.edge, self.rows.edge))
+        return Canvas.whole(size, self.edges)
 
     def covering(self, rows: np.ndarray, columns: np.ndarray, margin: int = 0) -> "Canvas":
         return Canvas(self.rows.covering(rows, margin), self.columns.covering(columns, margin))

@@ -56,7 +56,13 @@ class Decoded:
             pixels = join_alpha(colour, alpha)
 
         pixels = np.ascontiguousarray(upright(pixels, self.orientation))
-        return Picture(pixels, profile, tuple(f"{subject} {remark}" for remark in remarks), gaps)
+        return Picture(
+            pixels,
+            profile,
+            tuple(f"{subject} {remark}" for remark in remarks),
+            gaps,
+            is_half=self.pixels.dtype == np.float16,
+        )
 
 
 def _standard_depth(pixels: np.ndarray, subject: str) -> np.ndarray:

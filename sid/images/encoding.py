@@ -1,6 +1,7 @@
 """Between a picture's own pixels and the float32 values that the sampler works on."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,11 @@ CONTRAST = 0.8
 LARGEST_GAIN = 1000.0
 # Enough pixels for a steady mean and spread.
 SAMPLE_SIDE = 128
+# In a float picture, this share of the values at each end may be outliers, such as lamps. They are
+# if they widen the range this many times.
+OUTLIER_SHARE, OUTLIER_WIDENING = 0.01, 4
+# They are then squeezed from about five standard deviations out. The exponent keeps float32 finite.
+KNEE, LARGEST_EXPONENT = 4.0, 80
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class Encoding:
     """For each channel."""
     gain: float
     limits: tuple[float, float]
+    knee: float = math.inf
+    """Values further than this from 0 are squeezed, so that they cannot rule every distance."""
 
     @staticmethod
     def of(pictures: Sequence[Picture], even_contrast: bool) -> "Encoding":
@@ -48,9 +56,16 @@ class Encoding:
         unit = Encoding(*common, (0.0,) * channels, 1.0, (low, high))
         samples = [unit.encode(thinned(p.pixels, SAMPLE_SIDE)) for p in pictures]
         values = np.concatenate([t.reshape(-1, t.shape[2]) for t in samples]).astype(np.float64)
+        if first.dtype.kind == "f" and (usual := _without_outliers(values, low, high)):
+            values, (least, most) = values.clip(*usual), usual
+        else:
+            least, most = low, high
         spread = np.sqrt(values.var(axis=0).mean())
-        gain = CONTRAST / max(spread, (high - low) / LARGEST_GAIN)
-        return Encoding(*common, tuple(values.mean(axis=0).tolist()), float(gain), (low, high))
+        gain = CONTRAST / max(spread, (most - least) / LARGEST_GAIN)
+        knee = math.inf if (least, most) == (low, high) else KNEE
+        return Encoding(
+            *common, tuple(values.mean(axis=0).tolist()), float(gain), (low, high), knee
+        )
 
     def encode(self, pixels: np.ndarray) -> np.ndarray:
         pixels = pixels[..., : self.channels - self.opaque]
@@ -63,6 +78,7 @@ class Encoding:
                 part[..., :-1] *= part[..., -1:]
             part -= centres
             part *= np.float32(self.gain)
+            self._bend(part, np.log1p)
 
         over_rows(convert, len(values), 2 * values.size)
         return values
@@ -72,7 +88,9 @@ class Encoding:
         pixels = np.empty((*values.shape[:2], self.channels), self.dtype)
 
         def convert(first: int, stop: int) -> None:
-            part = values[first:stop] * np.float32(1 / self.gain)
+            part = values[first:stop].copy()
+            self._bend(part, lambda excess: np.expm1(np.minimum(excess, LARGEST_EXPONENT)))
+            part *= np.float32(1 / self.gain)
             part += centres
             if self.transparent:
                 alpha = part[..., -1:].clip(0, 1, out=part[..., -1:])
@@ -90,6 +108,20 @@ class Encoding:
         """The (..., 1) alpha of transparent `values`, from 0 to 1."""
         return (values[..., -1:] / np.float32(self.gain) + np.float32(self.centre[-1])).clip(0, 1)
 
+    def _bend(self, values: np.ndarray, curve: Callable[[np.ndarray], np.ndarray]) -> None:
+        if self.knee < math.inf:
+            far = np.abs(values) > self.knee
+            values[far] = np.copysign(
+                self.knee + curve(np.abs(values[far]) - self.knee), values[far]
+            )
+
     def _centres(self, values: np.ndarray) -> np.ndarray:
         # A whole row of them, because numpy is slow to broadcast along a short last axis.
         return np.tile(np.array(self.centre, np.float32), (values.shape[1], 1))
+
+
+def _without_outliers(values: np.ndarray, low: float, high: float) -> tuple[float, float] | None:
+    """The range that holds all but a few of `values`, if those few lie far beyond it."""
+    least, most = np.quantile(values, [OUTLIER_SHARE, 1 - OUTLIER_SHARE]).tolist()
+    is_stretched = high - low > OUTLIER_WIDENING * (max(most, 1) - min(least, 0))
+    return (least, most) if is_stretched and most > least else None

@@ -14,7 +14,7 @@ from PIL import Image
 from sid.images.picture import Picture
 from sid.images.pillow import register_codecs
 from sid.images.recipe_text import PNG_KEYWORD
-from sid.images.samples import split_alpha
+from sid.images.samples import split_alpha, to_depth
 
 Encoder = Callable[[Picture, str | None, BinaryIO], None]
 """Writes a picture that fits the format, and the recipe if the format has a place for one."""
@@ -84,6 +84,12 @@ def _encode_gif(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
     _save(indexed, file, "GIF", transparency=clear_index)
 
 
+def _encode_exr(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
+    from sid.images import exr
+
+    exr.encode(picture.showing(to_depth(picture.pixels, np.float32)), file)
+
+
 def _pillow_encoder(name: str, **options: object) -> Encoder:
     def encode(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
         register_codecs()
@@ -135,6 +141,8 @@ AVIF = Format(
     max_pixels=16384**2,
 )
 HEIC = Format("HEIC", _pillow_encoder("HEIF", quality=90), max_side=16384, max_thin_side=4096)
+TGA = Format("TGA", _pillow_encoder("TGA"), max_side=65535, profiles=())
+EXR = Format("OpenEXR", _encode_exr, max_side=2**30, deepest=np.float32, profiles=())
 
 BY_EXTENSION = {
     ".png": PNG,
@@ -148,4 +156,6 @@ BY_EXTENSION = {
     ".avif": AVIF,
     ".heic": HEIC,
     ".heif": HEIC,
+    ".tga": TGA,
+    ".exr": EXR,
 }

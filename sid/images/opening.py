@@ -76,5 +76,9 @@ def is_tiff(file: BinaryIO) -> bool:
     return first_bytes(file).startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
 
 
+def is_exr(file: BinaryIO) -> bool:
+    return first_bytes(file).startswith(b"v/1\x01")
+
+
 def is_png(file: BinaryIO) -> bool:
     return first_bytes(file).startswith(b"\x89PNG\r\n\x1a\n")

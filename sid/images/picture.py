@@ -1,7 +1,7 @@
 """A decoded picture, as the reader gives it and the writer takes it."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,10 @@ class Picture:
     notices: tuple[str, ...] = ()
     gaps: np.ndarray | None = None
     """(H, W) bool: where it held NaN, and now holds zeros. Only filling admits such a picture."""
+    packed: bool = False
+    """Each channel is a map of its own, so none is an alpha."""
+    is_half: bool = False
+    """It was stored in 16-bit floats, and may be again."""
 
     @property
     def size(self) -> Size:
@@ -31,7 +35,7 @@ class Picture:
 
     @property
     def has_alpha(self) -> bool:
-        return self.pixels.shape[2] in (2, 4)
+        return self.pixels.shape[2] in (2, 4) and not self.packed
 
     @property
     def is_transparent(self) -> bool:
@@ -45,11 +49,15 @@ class Picture:
         digest.update(self.pixels.data)
         return digest.hexdigest()[:16]
 
+    def showing(self, pixels: np.ndarray) -> "Picture":
+        """Other pixels of the same kind."""
+        return replace(self, pixels=pixels, notices=(), gaps=None)
+
     def cut(self, box: tuple[slice, slice]) -> "Picture":
-        return Picture(np.ascontiguousarray(self.pixels[box]), self.profile)
+        return self.showing(np.ascontiguousarray(self.pixels[box]))
 
     def thinned(self, longest_side: int) -> "Picture":
-        return Picture(thinned(self.pixels, longest_side), self.profile)
+        return self.showing(thinned(self.pixels, longest_side))
 
 
 def thinned(values: np.ndarray, longest_side: int) -> np.ndarray:

@@ -1,15 +1,15 @@
-"""Decodes PIL images and every file format but TIFF, going around Pillow where it loses bits."""
+"""Decodes PIL images and all formats but TIFF and EXR, going around Pillow where it loses bits."""
 
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
-from PIL import ExifTags, Image, ImageFile
+from PIL import ExifTags, Image, ImageFile, TgaImagePlugin
 
 from sid.errors import InputError
 from sid.images.decoded import Decoded
@@ -56,8 +56,20 @@ def open_header(file: BinaryIO, subject: str) -> ImageFile.ImageFile:
             ) from None
         except SyntaxError as error:  # AVIF and HEIC can start alike: let the next one try.
             failure = error
+    if _looks_like_tga(start) and not failure:
+        file.seek(0)
+        with suppress(SyntaxError):
+            return TgaImagePlugin.TgaImageFile(file)
     raise failure or InputError(
-        f"{subject} is not a JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF or HEIC image"
+        f"{subject} is not a JPEG, PNG, WebP, TIFF, BMP, GIF, AVIF, HEIC, TGA or OpenEXR image"
+    )
+
+
+def _looks_like_tga(start: bytes) -> bool:
+    """It has no signature, so its header must make sense: the palette, the type and the depth."""
+    kinds = (1, 9) if start[1:2] == b"\1" else (2, 3, 10, 11)
+    return (
+        len(start) >= 18 and start[1] < 2 and start[2] in kinds and start[16] in (1, 8, 16, 24, 32)
     )
 
 

@@ -1,6 +1,8 @@
 """The one reader of pictures, for the library, the command and the app."""
 
 import os
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -9,11 +11,11 @@ from sid.errors import InputError
 from sid.images import pillow
 from sid.images.decoded import Decoded
 from sid.images.limits import check_pixels
-from sid.images.opening import PathLike, decoding, describe, is_tiff, open_input
+from sid.images.opening import PathLike, decoding, describe, is_exr, is_tiff, open_input
 from sid.images.picture import Picture
 from sid.images.pillow import register_codecs
 
-__all__ = ["ImageLike", "read_picture", "register_codecs"]
+__all__ = ["ImageLike", "listed", "read_picture", "register_codecs"]
 
 ImageLike = str | os.PathLike[str] | Image.Image | np.ndarray | Picture
 
@@ -25,6 +27,11 @@ def read_picture(image: ImageLike, role: str = "source", may_have_gaps: bool = F
         subject = describe(image, role) if isinstance(image, str | os.PathLike) else role
         raise InputError(f"{subject} contains NaN or infinite values; remove can fill the NaN")
     return picture
+
+
+def listed(images: ImageLike | Sequence[ImageLike]) -> list[Any]:
+    """One picture, or several, as a list."""
+    return list(images) if isinstance(images, list | tuple) else [images]
 
 
 def _read(image: ImageLike, role: str) -> Picture:
@@ -48,6 +55,10 @@ def _read_file(path: PathLike, subject: str) -> Picture:
             from sid.images import tiff
 
             return tiff.decode_file(file, subject).to_picture(subject)
+        if is_exr(file):
+            from sid.images import exr
+
+            return exr.decode_file(file, subject).to_picture(subject)
         return pillow.decode_file(file, subject).to_picture(subject)
 
 

@@ -66,7 +66,9 @@ def upright(pixels: np.ndarray, orientation: object) -> np.ndarray:
     return pixels
 
 
-def lay_over(under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
+def lay_over(
+    under: np.ndarray, over: np.ndarray, weights: np.ndarray, has_alpha: bool = False
+) -> None:
     """Cover `under`, in place, by (H, W) `weights`. Those of 0 and 1 keep every bit."""
     firm = weights if weights.dtype == bool else weights >= 1
     np.copyto(_as_items(under), _as_items(over), where=firm)
@@ -77,7 +79,7 @@ def lay_over(under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
     share = weights[soft][None, :, None]
     mixed = below + share * (above - below)
     colour, alpha = split_alpha(mixed)
-    if alpha is not None:  # what is transparent has no colour to give
+    if has_alpha and alpha is not None:  # what is transparent has no colour to give
         share = np.divide(share * above[..., -1:], alpha, out=share.copy(), where=alpha > 0)
         colour[:] = (below + share * (above - below))[..., :-1]
     under[soft] = to_depth(mixed, under.dtype)[0]

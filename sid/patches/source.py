@@ -10,9 +10,10 @@ from sid.analysis.regions import dilated
 from sid.analysis.smoothing import smooth_over, smoothed_over
 from sid.images.canvas import Canvas
 from sid.images.encoding import Encoding
-from sid.images.picture import Picture
+from sid.images.picture import Picture, Size
 from sid.images.placement import Slices
 from sid.images.resize import resize_to
+from sid.images.warp import Warp
 from sid.kernels.channels import stacked
 
 
@@ -38,6 +39,21 @@ class Source:
     """(H, W) bool: what no patch may touch."""
     origin: tuple[int, int, int] | None = None
     """If it is cut from a larger source: that one's number, and the row and column it starts at."""
+    warp: Warp | None = None
+    """What was done to the picture that the caller gave."""
+
+    @property
+    def given_size(self) -> Size:
+        return self.warp.size if self.warp else self.picture.size
+
+    def warped(self, warp: Warp) -> "Source":
+        cues = (replace(cue, picture=cue.picture and warp.apply(cue.picture)) for cue in self.cues)
+        picture, avoid = warp.apply(self.visible), self.avoid
+        if avoid is not None:
+            avoid = dilated(
+                warp.apply(Picture(avoid[..., None].view(np.uint8))).pixels[..., 0] > 0, 1
+            )
+        return Source(picture, tuple(cues), avoid, warp=warp)
 
     def avoiding(self, more: np.ndarray) -> "Source":
         return replace(self, avoid=more if self.avoid is None else self.avoid | more)

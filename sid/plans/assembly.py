@@ -16,6 +16,7 @@ from sid.patches.patches import RESERVED, VOID, Patches
 from sid.patches.pyramid import reductions
 from sid.plans.filling import fill_scales
 from sid.plans.methods import configure
+from sid.plans.pieces import laid
 from sid.plans.plan import Pins, Plan, Sketch
 from sid.plans.space import PixelSpace
 
@@ -36,9 +37,11 @@ def assemble(
 ) -> list[Scale]:
     pyramid = _clear_of_avoided(plan, pyramid)
     if plan.filling:
-        scales = fill_scales(plan, pyramid, canvases, surrounds)
+        scales = fill_scales(plan, pyramid, canvases, surrounds, seed)
     else:
         scales = _pinned_scales(plan, pyramid, canvases, seed)
+    if plan.pieces:
+        scales = laid(scales, plan.pieces, seed)
     for index, surround in enumerate(surrounds):
         scales[index] = replace(scales[index], constraint=surround)
     if plan.guidance:

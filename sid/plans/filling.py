@@ -21,7 +21,7 @@ from sid.patches.grid import Grid
 from sid.patches.patches import Patches
 from sid.patches.source import Cue
 from sid.plans.looks import Variation, between
-from sid.plans.methods import without_search
+from sid.plans.methods import configure, without_search
 from sid.plans.plan import Plan
 from sid.plans.rim import Rim
 
@@ -93,11 +93,12 @@ def fill_scales(
     pyramid: Sequence[Patches],
     windows: Sequence[Canvas],
     surrounds: Sequence[Surround],
+    seed: int,
 ) -> list[Scale]:
     assert plan.region and plan.filling
     region, tuning, size = plan.region, plan.tuning, plan.tuning.patch_size
     rim = Rim(pyramid, windows, surrounds)
-    copyings = rim.copyings()
+    copyings = {} if plan.layout else rim.copyings()
     boldness = Boldness(0.0, 0.0) if copyings else plan.filling  # a copy is no average
     hole_share = np.count_nonzero(~surrounds[0].on(windows[0]).mask) / math.prod(windows[0].size)
     scales = []
@@ -129,4 +130,6 @@ def fill_scales(
         )
         dense = replace(scale, grid=Grid(window, size, 1, tuning.rho))
         scales.append(without_search(plan, dense, may_be_exact=False) or scale)
+    if plan.layout:
+        scales[0] = configure(plan, 0, windows[0], pyramid[0], seed)
     return scales

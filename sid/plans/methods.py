@@ -79,9 +79,10 @@ def _choose(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: int)
     tuning, sketch = plan.tuning, plan.sketch if index == 0 else None
     sigmas = even_sigmas(tuning.steps, sketch.sigma if sketch else tuning.first_sigma)
     dense = Scale(index, spaced(plan, canvas, 0), patches, ExactDenoiser(), sigmas, tuning.eta)
-    if index == 0 and (laid_out := _with_layout(plan, dense, seed)):
+    is_first = index == 0 and not plan.pieces
+    if is_first and (laid_out := _with_layout(plan, dense, seed)):
         return laid_out
-    if thorough := without_search(plan, dense, may_be_exact=index == 0):
+    if thorough := without_search(plan, dense, may_be_exact=is_first):
         return thorough
 
     tier = next(tier for tier in TIERS if math.prod(canvas.shape) <= tier.pixels)

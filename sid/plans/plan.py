@@ -12,6 +12,7 @@ from sid.images.canvas import Canvas, Edge
 from sid.images.picture import Picture, Size
 from sid.images.placement import Placement
 from sid.patches.source import Source
+from sid.plans.pieces import Pieces
 from sid.plans.region import Region
 from sid.plans.tuning import Tuning
 
@@ -102,6 +103,8 @@ class Plan:
     """All that is sampled, if that is not the whole canvas."""
     filling: Boldness | None = None
     """If the region is filled from its edge inwards, and not sampled as a picture is."""
+    pieces: Pieces | None = None
+    """If the layout is a quilt of large pieces, and not sampled from noise."""
     shows_estimate: bool = False
     """The result is the last estimate as a guide left it, and not the matched patches."""
 

@@ -34,6 +34,8 @@ class Tuning:
     """Each scale's noise levels are fitted to what contrast is left there."""
     levels_tone: bool = True
     """Steps in tone between pieces are hidden."""
+    largest_step: float = 0.8
+    """A larger difference between two pieces is one of content, which tinting would smear."""
 
     @property
     def reduction(self) -> int:

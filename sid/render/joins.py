@@ -12,14 +12,23 @@ from sid.render.tone import Ties, agreement
 MEND_REACH, MEND_FADE = 2, 0.5
 
 
-def ties_to(known: Known, field: Field) -> Ties:
+def ties_to(known: Known, field: Field, largest_step: float) -> Ties:
     """By how much what is known outshines each cell's patch, where they overlap."""
     grid = field.grid
     steps = np.zeros((field.patches.image.shape[2], *grid.shape), np.float32)
     strengths = np.zeros(grid.shape, np.float32)
     images = grid.padded(known.image), grid.padded(known.mask), field.patches.image, grid.size
     cells = grid.rows.line, grid.columns.line, field.matches
-    over_rows(_measure_ties, len(grid.rows), 50 * steps.size, images, cells, steps, strengths)
+    over_rows(
+        _measure_ties,
+        len(grid.rows),
+        50 * steps.size,
+        images,
+        cells,
+        largest_step,
+        steps,
+        strengths,
+    )
     return Ties(steps, strengths)
 
 
@@ -34,6 +43,7 @@ def _measure_ties(
     stop: int,
     images: tuple[np.ndarray, np.ndarray, np.ndarray, int],
     cells: tuple[Line, Line, np.ndarray],
+    largest_step: float,
     steps: np.ndarray,
     strengths: np.ndarray,
 ) -> None:
@@ -48,7 +58,7 @@ def _measure_ties(
                 for u in range(size):
                     if not mask[top + v, left + u]:
                         continue
-                    weight = agreement(known, top + v, left + u, source, y + v, x + u)
+                    weight = agreement(known, top + v, left + u, source, y + v, x + u, largest_step)
                     count, mass = count + 1, mass + weight
                     for c in range(channels):
                         steps[c, i, j] += weight * (

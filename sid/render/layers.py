@@ -1,11 +1,13 @@
 """What an arrangement can be rendered in: the sources, pictures aligned with them, or places."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from sid.images.canvas import Canvas
+from sid.images.palette import has_palette
 from sid.images.picture import Picture
 from sid.images.placement import Slices
 from sid.images.samples import lay_over
@@ -36,10 +38,13 @@ class Pictures:
 
     def __init__(self, pictures: Sequence[Picture], are_sources: bool) -> None:
         self.are_sources, self._companions = are_sources, None if are_sources else pictures
+        self._pictures = pictures
         self._painters: dict[Synthesis, Painter] = {}
         self.channels, self.dtype = pictures[0].pixels.shape[2], pictures[0].pixels.dtype
 
     def drawn(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
+        if self.picks and not synthesis.plan.shows_estimate:
+            return gathered(self._pictures, *np.moveaxis(traced(synthesis, window), 2, 0))
         if synthesis not in self._painters:
             self._painters[synthesis] = Painter(synthesis, self._companions, under)
         return self._painters[synthesis].pixels(window)
@@ -48,7 +53,12 @@ class Pictures:
         return (self._companions[0] if self._companions else pins.picture).pixels[there]
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
-        lay_over(under, over, weights)
+        lay_over(under, over, weights > 0.5 if self.picks else weights, self._pictures[0].has_alpha)
+
+    @cached_property
+    def picks(self) -> bool:
+        """Few colours are there by design, so each pixel is picked, and none is mixed."""
+        return all(map(has_palette, self._pictures))
 
 
 class Places:
@@ -65,3 +75,15 @@ class Places:
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         lay_over(under, over, weights > 0.5)
+
+
+def gathered(
+    pictures: Sequence[Picture], which: np.ndarray, rows: np.ndarray, columns: np.ndarray
+) -> np.ndarray:
+    """The pixels at those places, or at the nearest edge."""
+    out = np.empty((*which.shape, pictures[0].pixels.shape[2]), pictures[0].pixels.dtype)
+    for number, picture in enumerate(pictures):
+        (width, height), pixels = picture.size, picture.pixels.reshape(-1, out.shape[2])
+        flat = rows.clip(0, height - 1).astype(np.int64) * width + columns.clip(0, width - 1)
+        lay_over(out, pixels.take(flat, axis=0), which == number)
+    return out

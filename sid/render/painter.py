@@ -40,7 +40,9 @@ class Painter:
             self._pyramid = synthesis.patch_pyramid(self._space, sources)
         self._surrounds = synthesis.surrounds
         if region and not self._is_own:
-            backdrop = Source(Picture(under(region.place)), avoid=region.backdrop.avoid)
+            backdrop = Source(
+                sources[0].picture.showing(under(region.place)), avoid=region.backdrop.avoid
+            )
             region = replace(region, backdrop=backdrop)
             self._surrounds = region.surrounds(self._space, synthesis.canvases)
 
@@ -69,8 +71,8 @@ class Painter:
         fields, sketch = self._synthesis.fields, self._plan.sketch
         most = SOLVED_PIXELS / (4 if self._surrounds else 1)  # its corrections reach twice as far
         small = sum(math.prod(field.grid.canvas.shape) <= most for field in fields)
-        # Not the coarsest scale, if there is another: its matches may overhang the source.
-        first = min(max(small - 1, 1), len(fields) - 1)
+        # Not a layout's scale, if there is another: its matches may overhang the source.
+        first = min(max(small - 1, int(self._plan.layout is not None)), len(fields) - 1)
         tone = self._levelled(fields[first], first, None)
         if sketch and sketch.tint and self._is_own:
             tone = tinted(tone, self._space.encode(sketch.source.picture.pixels), sketch.tint)
@@ -83,9 +85,10 @@ class Painter:
 
     def _levelled(self, field: Field, index: int, coarser: Tone | None) -> Tone:
         field, ties = field.over(self._pyramid[index]), None
+        largest = self._plan.tuning.largest_step
         if self._surrounds:
-            ties = ties_to(self._known(index, field), field)
-        return level_tone(field, coarser, ties)
+            ties = ties_to(self._known(index, field), field, largest)
+        return level_tone(field, coarser, ties, largest)
 
     def _known(self, index: int, field: Field) -> Known:
         image, mask = self._surrounds[index].on(field.grid.canvas)

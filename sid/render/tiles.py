@@ -8,8 +8,7 @@ from sid.errors import InputError
 from sid.images.canvas import Axis, Canvas
 from sid.images.limits import max_pixels
 from sid.images.picture import Size
-from sid.render.arrangement import Arrangement
-from sid.render.layers import Layer
+from sid.render.renderings import Rendering
 
 TILE = 2048
 """Large enough that the margins, which are sampled twice, cost little."""
@@ -17,36 +16,36 @@ HELD_PIXELS = 64_000_000
 """A larger result is made only as it is saved or read, so that it need never be in memory whole."""
 
 
-def allocated(size: Size, layer: Layer) -> np.ndarray:
-    check_fits_memory(size)
-    return np.empty((size[1], size[0], layer.channels), layer.dtype)
+def allocated(rendering: Rendering) -> np.ndarray:
+    width, height = rendering.canvas.size
+    check_fits_memory((width, height))
+    return np.empty((height, width, rendering.channels), rendering.dtype)
 
 
-def render_into(
-    out: np.ndarray, arrangement: Arrangement, layer: Layer, top: int = 0
-) -> Iterator[float]:
+def render_into(out: np.ndarray, rendering: Rendering, top: int = 0) -> Iterator[float]:
     """Fill `out` with the picture's rows from `top` on, reporting the share done."""
-    canvas, whole = arrangement.canvas, not arrangement.needs_tiles
+    canvas, arrangement = rendering.canvas, rendering.arrangement
+    whole = canvas == arrangement.canvas and not arrangement.needs_tiles
     rows = _pieces(canvas.rows, np.arange(top, top + len(out)), whole)
     columns = _pieces(canvas.columns, np.arange(out.shape[1]), whole)
     tiles = [(row, column) for row in rows for column in columns]
     for done, ((row_window, row_runs), (column_window, column_runs)) in enumerate(tiles, 1):
         window = Canvas(row_window, column_window)
-        made = arrangement.render(layer, window)
+        made = rendering.window(window)
         for ys in row_runs:
             for xs in column_runs:
-                out[ys[0] - top : ys[-1] + 1 - top, xs[0] : xs[-1] + 1] = window.read(made, ys, xs)
+                out[ys[0] - top : ys[-1] + 1 - top, xs[0] : xs[-1] + 1] = rendering.part(
+                    made, window, ys, xs
+                )
         yield done / len(tiles)
 
 
-def render_bands(
-    arrangement: Arrangement, layer: Layer, progress: Callable[[float], object]
-) -> Iterator[np.ndarray]:
+def render_bands(rendering: Rendering, progress: Callable[[float], object]) -> Iterator[np.ndarray]:
     """The picture from top to bottom, a row of tiles at a time."""
-    width, height = arrangement.canvas.size
+    width, height = rendering.canvas.size
     for top in range(0, height, TILE):
-        band = np.empty((min(TILE, height - top), width, layer.channels), layer.dtype)
-        for share in render_into(band, arrangement, layer, top):
+        band = np.empty((min(TILE, height - top), width, rendering.channels), rendering.dtype)
+        for share in render_into(band, rendering, top):
             progress((top + share * len(band)) / height)
         yield band
 

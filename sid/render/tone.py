@@ -17,8 +17,6 @@ from sid.patches.field import Field
 from sid.patches.grid import Line, neighbour
 from sid.patches.lift import ancestors
 
-# A larger difference between two pieces is one of content, which tinting would only smear.
-LARGEST_STEP = 0.8
 # How far a correction spreads from its seam, as a share of the source's short side.
 REACH = 0.2
 # In a hole a correction has to spread all the way across, or the middle would stand out.
@@ -47,7 +45,7 @@ class Ties(NamedTuple):
     strengths: np.ndarray
 
 
-def level_tone(field: Field, coarser: Tone | None, ties: Ties | None = None) -> Tone:
+def level_tone(field: Field, coarser: Tone | None, ties: Ties | None, largest_step: float) -> Tone:
     grid, patches = field.grid, field.patches
     channels = patches.image.shape[2]
     steps = np.zeros((2, channels, *grid.shape), np.float32)
@@ -58,6 +56,7 @@ def level_tone(field: Field, coarser: Tone | None, ties: Ties | None = None) -> 
         field.matches,
         patches.image,
         grid.size,
+        largest_step,
         steps,
         links,
     )
@@ -97,12 +96,14 @@ def tinted(tone: Tone, target: np.ndarray, share: float) -> Tone:
 
 
 @inlined
-def agreement(image: np.ndarray, y: int, x: int, other: np.ndarray, v: int, u: int) -> float:
+def agreement(
+    image: np.ndarray, y: int, x: int, other: np.ndarray, v: int, u: int, largest_step: float
+) -> float:
     """Tukey's biweight of two pixels' difference: 1 if equal, 0 if they differ in content."""
     squared = 0.0
     for c in range(image.shape[2]):
         squared += (image[y, x, c] - other[v, u, c]) ** 2
-    return max(0.0, 1 - squared / (image.shape[2] * LARGEST_STEP**2)) ** 2
+    return max(0.0, 1 - squared / (image.shape[2] * largest_step**2)) ** 2
 
 
 @bare_kernel
@@ -114,6 +115,7 @@ def _measure_steps(
     matches: np.ndarray,
     source: np.ndarray,
     size: int,
+    largest_step: float,
     steps: np.ndarray,
     links: np.ndarray,
 ) -> None:
@@ -137,7 +139,9 @@ def _measure_steps(
                 count, mass = 0, 0.0
                 for v in range(max(dy, middle_y - 3), min(size, middle_y + 4), 2):
                     for u in range(max(dx, middle_x - 3), min(size, middle_x + 4), 2):
-                        weight = agreement(source, y + v, x + u, source, other_y + v, other_x + u)
+                        weight = agreement(
+                            source, y + v, x + u, source, other_y + v, other_x + u, largest_step
+                        )
                         count, mass = count + 1, mass + weight
                         for c in range(channels):
                             gap = source[y + v, x + u, c] - source[other_y + v, other_x + u, c]

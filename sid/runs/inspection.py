@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sid.images.picture import Picture
+from sid.images.picture import Picture, Size
+from sid.runs.companions import Companions
 from sid.runs.frame import Frame
 from sid.runs.recipe import Recipe
 from sid.runs.result import Result
@@ -11,6 +12,12 @@ from sid.runs.run import Run
 
 def sources_of(run: Run) -> tuple[Picture, ...]:
     return run._pending._arrangement.pictures
+
+
+def companion_size(run: Run, companion: Picture, kind: str | None) -> Size:
+    """That of what `apply` will make. Raises `InputError` now, if it would then."""
+    arrangement = run._pending._arrangement
+    return Companions.read([companion], kind, arrangement).size_in(arrangement)
 
 
 def recipe_of(run: Run) -> Recipe:

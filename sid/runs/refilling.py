@@ -70,14 +70,23 @@ class Refill:
 
         place = window.on(canvas, math.ceil((patch_size + 1) * (tuning.largest_shrink + 1)))
         pixels = arrangement.render(Pictures(arrangement.pictures, are_sources=True), place)
-        backdrop = Source(Picture(pixels), (TEXTURE,), canvas.part(hole, place))
+        maps = (
+            replace(
+                cue,
+                picture=cue.picture.showing(
+                    arrangement.render(Pictures([cue.picture], are_sources=False), place)
+                ),
+            )
+            for cue in arrangement.sources[0].cues
+            if cue.picture
+        )
+        backdrop = Source(Picture(pixels), (TEXTURE, *maps), canvas.part(hole, place))
         region = Region(window, place, backdrop, self._home(origins, rimmed, sources[0]))
-        edges = canvas.columns.edge, canvas.rows.edge
         return Plan(
             sources,
             canvas.size,
             tuning,
-            edges,
+            canvas.edges,
             arrangement.zoom,
             region=region,
             filling=ENCLOSED.boldness,
@@ -92,7 +101,8 @@ class Refill:
             if is_from.any():
                 seen, shown = (origins[..., 1][is_from], origins[..., 2][is_from]), hole[is_from]
                 side = patch_size / self.arrangement.zoom
-                yield replace(_around(source, number, seen, shown, reach, side), cues=(TEXTURE,))
+                part = _around(source, number, seen, shown, reach, side)
+                yield replace(part, cues=(TEXTURE, *(cue for cue in part.cues if cue.picture)))
 
     def _home(self, origins: np.ndarray, window: Canvas, source: Source) -> tuple[float, float]:
         assert source.origin

@@ -12,13 +12,14 @@ import numpy as np
 from sid.images.bigtiff import write_tiled
 from sid.images.masks import Selection
 from sid.images.picture import Picture, Size
-from sid.images.read import ImageLike
+from sid.images.read import ImageLike, listed
 from sid.images.write import can_stream, check_destination, write_picture
 from sid.kernels.randomness import fresh_seed
 from sid.render.arrangement import Arrangement
 from sid.render.layers import Pictures, Places
+from sid.render.renderings import Rendering
 from sid.render.tiles import allocated, is_streamed, render_bands, render_into
-from sid.runs.companions import read_companions
+from sid.runs.companions import Companions
 from sid.runs.recipe import Record
 from sid.runs.refilling import Refill
 from sid.settings import COMMON, checked
@@ -46,14 +47,13 @@ class Result:
         arrangement: Arrangement,
         record: Record,
         notices: Sequence[str],
-        companions: Sequence[Picture] | None = None,
+        companions: Companions | None = None,
     ) -> None:
-        pictures = companions or arrangement.pictures
         self._arrangement, self._record, self._companions = arrangement, record, companions
-        self._layer, self._model = Pictures(pictures, are_sources=not companions), pictures[0]
+        self._model = (companions or arrangement).pictures[0]
         self._pixels: np.ndarray | None = None
         self.seed = record.last_seed
-        self.size: Size = arrangement.canvas.size
+        self.size: Size = companions.size_in(arrangement) if companions else arrangement.canvas.size
         self.notices = tuple(notices)
 
     @property
@@ -67,27 +67,33 @@ class Result:
     @cached_property
     def source_map(self) -> np.ndarray:
         """(H, W, 3) int32: the source, row and column that each pixel mostly came from."""
-        places = allocated(self.size, Places())
-        deque(render_into(places, self._arrangement, Places()), maxlen=0)
+        rendering, source = Rendering(self._arrangement, Places()), self._arrangement.sources[0]
+        places = allocated(rendering)
+        deque(render_into(places, rendering), maxlen=0)
+        if source.warp:
+            places[..., 1], places[..., 2] = source.warp.back(
+                places[..., 1], places[..., 2], source.given_size
+            )
         return places
 
-    def apply(self, other: ImageLike | Sequence[ImageLike]) -> "Result":
+    def apply(self, other: ImageLike | Sequence[ImageLike], kind: str | None = None) -> "Result":
         """The same rearrangement of a picture that lines up with the source.
 
         Args:
-            other: A height, normal or other map, or a list with one for each source.
+            other: A height, normal or other map, or a list with one for each source. It may have
+                any resolution, in the source's proportions.
+            kind: "normal" keeps vectors at unit length, and turns them where they are mirrored.
 
         Returns:
-            A result with the channels and depth of `other`.
+            A result with the channels, depth and resolution of `other`.
 
         Example:
             >>> height = np.zeros((512, 512), np.uint16)
             >>> sid.tile("assets/gravel.png").result().apply(height).pixels.dtype
             dtype('uint16')
         """
-        others = other if isinstance(other, list | tuple) else [other]
-        companions = read_companions(others, self._arrangement.pictures)  # type: ignore[arg-type]
-        notices = [notice for picture in companions for notice in picture.notices]
+        companions = Companions.read(listed(other), kind, self._arrangement)
+        notices = [notice for picture in companions.pictures for notice in picture.notices]
         return Result(self._arrangement, self._record, notices, companions)
 
     def redo(self, mask: ImageLike, seed: int | None = None) -> "Run":
@@ -110,7 +116,7 @@ class Result:
         from sid.runs.run import Run
 
         seed = fresh_seed() if seed is None else checked("seed", seed, COMMON["seed"])
-        selection = Selection.read(mask, self.size).checked("mask")
+        selection = Selection.read(mask, self._arrangement.canvas.size).checked("mask")
         is_at_hand = self._pixels is not None and not self._companions
         arrangement = self._arrangement.redone(self._picture if is_at_hand else None)
         refill = Refill(arrangement, selection.region, {}, seed)
@@ -145,23 +151,29 @@ class Result:
         if not (is_streamed(self.size) and can_stream(path)):
             return write_picture(self._picture, path, recipe=recipe, overwrite=overwrite)
         write_tiled(
-            render_bands(self._arrangement, self._layer, progress or (lambda share: None)),
+            render_bands(self._rendering, progress or (lambda share: None)),
             path,
             size=self.size,
-            channels=self._layer.channels,
-            dtype=self._layer.dtype,
+            channels=self._rendering.channels,
+            dtype=self._rendering.dtype,
             profile=self._model.profile,
             recipe=recipe,
             overwrite=overwrite,
         )
         return ()
 
+    @cached_property
+    def _rendering(self) -> Rendering:
+        if self._companions:
+            return self._companions.rendering(self._arrangement)
+        return Rendering(self._arrangement, Pictures(self._arrangement.pictures, are_sources=True))
+
     @property
     def _picture(self) -> Picture:
-        return Picture(self.pixels, self._model.profile)
+        return self._model.showing(self.pixels)
 
     def _paint(self) -> Iterator[float]:
         """Make the pixels, reporting the share done."""
-        pixels = allocated(self.size, self._layer)
-        yield from render_into(pixels, self._arrangement, self._layer)
+        pixels = allocated(self._rendering)
+        yield from render_into(pixels, self._rendering)
         self._pixels = pixels

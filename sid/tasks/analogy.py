@@ -2,12 +2,12 @@
 
 from typing import Any, Unpack
 
-from sid.analysis.palette import evenness, recoloured
+from sid.analysis.recolouring import evenness, recoloured
 from sid.images.read import ImageLike
 from sid.patches.source import Source
 from sid.plans.looks import between
 from sid.plans.plan import Layout, Plan, Sketch
-from sid.request import Request, SizeLike
+from sid.request.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 

@@ -1,7 +1,8 @@
 """Outpainting: a larger canvas around the untouched original."""
 
+import math
 from dataclasses import replace
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -10,12 +11,23 @@ from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
 from sid.patches.source import Source
 from sid.plans.filling import BORDERING, TEXTURE
-from sid.plans.plan import Pins, Plan
+from sid.plans.plan import Layout, Pins, Plan
 from sid.plans.region import Region
 from sid.render.arrangement import Arrangement
-from sid.request import Request, SizeLike
+from sid.request.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import ANCHORS, Options
+
+# Carried sideways for more than this share of the source, its edge would stutter. That needs a
+# layout of its own, at the original's heights, with some call to use the rest of it.
+WIDE_BORDER = 0.3
+LAYOUT = Layout(row_pull=4.0, balance=0.3)
+WIDE_CHOICES: dict[str, Any] = {
+    "coarsest": 3.5,
+    "largest_shrink": math.inf,
+    "first_sigma": 1.0,
+    "steps": 10,
+}
 
 
 def extend(
@@ -55,11 +67,17 @@ def extend(
     left, top = wider * column // 2, taller * row // 2
     sources = (replace(request.source(picture, avoid), cues=(TEXTURE,)),)
     choices = BORDERING.choices(max(left, top, wider - left, taller - top), request.variation)
+    layout = None
+    if max(left, wider - left) > WIDE_BORDER * width:
+        frame = np.divide((left, top, left + width, top + height), 2 * canvas.size)
+        layout = request.layout(replace(LAYOUT, frame=tuple(frame)))
+        choices |= WIDE_CHOICES
     place = canvas.covering(top + np.arange(height), left + np.arange(width))
     plan = Plan(
         sources,
         canvas.size,
         request.tuning(sources, canvas.size, **choices),
+        layout=layout,
         region=Region(canvas, place, Source(picture, (TEXTURE,)), home=(-top, -left)),
         filling=BORDERING.boldness,
     )

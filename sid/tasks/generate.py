@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from sid.errors import InputError
+from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
 from sid.plans.plan import Layout, Plan
-from sid.request import Request, SizeLike
+from sid.request.request import Request, SizeLike
+from sid.request.textures import prepared, quilted, survey_of
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -18,6 +20,8 @@ def generate(
     size: SizeLike | None = None,
     *,
     avoid: ImageLike | None = None,
+    even_light: float = 0,
+    maps: Sequence[ImageLike] | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A new picture from the patches of one or more.
@@ -28,17 +32,25 @@ def generate(
         source: A path, a PIL image or an (H, W[, C]) array, or a list of them.
         size: (width, height) or text such as "1600x600". By default, the first source's.
         avoid: White where no patch may be taken from.
+        even_light: From 0 to 1, how far to flatten the source's broad lighting first.
+        maps: Height or other maps in the source's proportions, to match on beside its colour.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
         >>> sid.generate("assets/hills.jpg", size=(480, 200), seed=7).result().pixels.shape
         (200, 480, 3)
     """
-    request = Request("generate", options, size=size)
+    request = Request(
+        "generate", options, size=size, even_light=None if even_light == 0 else even_light
+    )
     pictures = request.pictures("source", source)
-    if avoid is not None and len(pictures) > 1:
-        raise InputError(f"avoid needs a single source, not {len(pictures)}")
-    sources = tuple(request.source(picture, avoid) for picture in pictures)
+    for name, given in (("avoid", avoid), ("maps", maps)):
+        if given is not None and len(pictures) > 1:
+            raise InputError(f"{name} needs a single source, not {len(pictures)}")
+    sources = tuple(prepared(request, picture, avoid, maps) for picture in pictures)
     size = request.size(sources[0].picture)
+    survey = survey_of(request, sources[0]) if len(sources) == 1 else None
+    if plan := quilted(request, survey, sources[0], Canvas.whole(size)):
+        return request.run(plan)
     tuning = request.tuning(sources, size)
     return request.run(Plan(sources, size, tuning, layout=request.layout(LAYOUT)))

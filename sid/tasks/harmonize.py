@@ -11,11 +11,11 @@ from sid.plans.looks import between
 from sid.plans.plan import Plan, Sketch
 from sid.plans.region import Region
 from sid.render.arrangement import Arrangement
-from sid.request import Request
+from sid.request.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
-EDIT_BAND = 12
+EDIT_BAND = 20
 """Pixels further than this from the edit are left as they are."""
 EDIT_PATCH = 9
 # Each pair runs from strength 0 to 1. The further strokes shrink beside a patch, in octaves, the

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from sid.images.read import ImageLike
 from sid.plans.plan import Layout, Pins, Plan
-from sid.request import Request
+from sid.request.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 

@@ -10,7 +10,7 @@ from sid.images.placement import Placement, overlaps
 from sid.images.read import ImageLike
 from sid.plans.plan import Pins
 from sid.render.arrangement import Arrangement
-from sid.request import Request
+from sid.request.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 

@@ -11,7 +11,7 @@ from sid.images.picture import Picture
 from sid.images.read import ImageLike
 from sid.images.samples import white_of
 from sid.render.arrangement import Arrangement
-from sid.request import Request
+from sid.request.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 

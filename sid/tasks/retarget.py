@@ -7,12 +7,14 @@ import numpy as np
 
 from sid.analysis.splice import Stretches, spliced
 from sid.errors import InputError
+from sid.images.canvas import Canvas
 from sid.images.placement import Placement
 from sid.images.read import ImageLike
 from sid.patches.source import Source
 from sid.plans.looks import between
 from sid.plans.plan import Layout, Pins, Plan, Sketch
-from sid.request import Request, SizeLike
+from sid.request.request import Request, SizeLike
+from sid.request.textures import quilted, survey_of
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -66,6 +68,8 @@ def retarget(
             if held[top:bottom, left:right].any()
         )
         pins = Pins(picture, held.astype(np.float32), placements, exclusive=True)
+    elif plan := quilted(request, survey_of(request, sources[0]), sources[0], Canvas.whole(size)):
+        return request.run(plan)
     if request.paper:
         tuning = request.tuning(drawn_on, size, role=role, eta=1.0)
         sketch = Sketch(sources[0], sigma=1.0, hold=1.0)

@@ -9,7 +9,7 @@ from sid.images.read import ImageLike
 from sid.patches.source import Source
 from sid.plans.looks import between
 from sid.plans.plan import Guidance, Pins, Plan, Sketch
-from sid.request import Request
+from sid.request.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 

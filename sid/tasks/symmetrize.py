@@ -5,7 +5,7 @@ from typing import Literal, Unpack
 
 from sid.images.read import ImageLike
 from sid.plans.plan import Layout, Plan
-from sid.request import Request, SizeLike
+from sid.request.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 

@@ -1,10 +1,13 @@
 """Seamless tiling: patches wrap around the canvas, corners included."""
 
+from collections.abc import Sequence
 from typing import Literal, Unpack
 
+from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
 from sid.plans.plan import Layout, Plan
-from sid.request import Request, SizeLike
+from sid.request.request import Request, SizeLike
+from sid.request.textures import prepared, quilted, survey_of, with_new_borders
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -20,15 +23,22 @@ def tile(
     size: SizeLike | None = None,
     *,
     avoid: ImageLike | None = None,
+    even_light: float = 0,
+    maps: Sequence[ImageLike] | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture that repeats without a seam.
+
+    A pattern is stretched by a few percent if it must be, to hold whole repeats. At `variation=0`
+    and the source's size, only the borders are drawn again.
 
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
         axis: Which way it repeats: "x" is left to right.
         size: (width, height) or text such as "1600x600". By default, the source's.
         avoid: White where no patch may be taken from.
+        even_light: From 0 to 1, how far to flatten the source's broad lighting first.
+        maps: Height or other maps in the source's proportions, to match on beside its colour.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -36,15 +46,21 @@ def tile(
         >>> np.tile(tile.pixels, (3, 3, 1)).shape
         (768, 768, 1)
     """
-    request = Request("tile", options, axis=axis, size=size)
-    sources = (request.source(request.picture("source", source), avoid),)
+    request = Request(
+        "tile", options, axis=axis, size=size, even_light=None if even_light == 0 else even_light
+    )
+    sources = (prepared(request, request.picture("source", source), avoid, maps),)
     size = request.size(sources[0].picture)
     across, down = axis != "y", axis != "x"
-    plan = Plan(
+    output = Canvas.whole(size, ("wrap" if across else "open", "wrap" if down else "open"))
+    survey = survey_of(request, sources[0])
+    if run := with_new_borders(request, survey, sources[0], output):
+        return run
+    plan = quilted(request, survey, sources[0], output) or Plan(
         sources,
         size,
         request.tuning(sources, size),
-        edges=("wrap" if across else "open", "wrap" if down else "open"),
+        edges=output.edges,
         layout=request.layout(RING_LAYOUT if down else PANORAMA_LAYOUT),
     )
     return request.run(plan)

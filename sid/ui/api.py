@@ -19,9 +19,9 @@ WORK_QUEUE = "work"
 # For the settings that the library insists on.
 DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting", "offset": "0,0"}
 # Clients pass parameters by position, so any new one goes at the end of this, and so comes last.
-LATER = ("avoid", "grow", "redo", "redo_seed")
+LATER = ("avoid", "grow", "redo", "redo_seed", "even_light", "maps")
 FOR_ALL = ("redo", "redo_seed")
-FILE_LISTS = ("more_sources", "redo")
+FILE_LISTS = ("more_sources", "redo", "maps")
 
 
 def add_endpoints(limits: Limits) -> None:

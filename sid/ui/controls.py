@@ -30,6 +30,10 @@ def variation() -> gr.Slider:
     return slider("Variation", "From close to my picture, to wild")
 
 
+def even_light() -> gr.Slider:
+    return slider("Even light", "Flatten broad light and shade first", 0)
+
+
 def file_instead(kind: str) -> gr.File:
     with gr.Accordion("Use a file instead of the brush", open=False):
         return gr.File(label=f"A {kind} in the source's shape", height=160)

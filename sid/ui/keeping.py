@@ -15,7 +15,7 @@ def kept(
     file = _save_beside(result, folder / order.task, str(seed))
     maps = enumerate(zip(order.companions, inputs.companions, strict=True), 1)
     others = [
-        _save_beside(result.apply(each), file, f"{n}-{path.stem[:40]}") for n, (path, each) in maps
+        _save_beside(result.apply(*each), file, f"{n}-{path.stem[:40]}") for n, (path, each) in maps
     ]
     for role, layer in inputs.painted.items():
         others.append(folder / f"{role}.png")

@@ -28,6 +28,8 @@ class Order:
     """Record the process and the provenance too."""
     redo_masks: list[Path] = field(default_factory=list)
     redo_seed: int | None = None
+    normal_maps: list[Path] = field(default_factory=list)
+    """Those of the companions that are."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Inputs:
     first: Picture
     uploaded: dict[str, Any]
     painted: dict[str, Picture]
-    companions: list[Picture]
+    companions: list[tuple[Picture, str | None]]
     redo_masks: list[Picture]
     settings: dict[str, Any]
 

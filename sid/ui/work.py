@@ -79,6 +79,8 @@ def _make(order: Order, size: Any, limits: Limits) -> Iterator[Progress | Finish
     )
     for index, attempt in enumerate(job.attempts()):
         seed, sources, notices = attempt.run.seed, attempt.sources, attempt.notices
+        for made in attempt.companion_sizes:
+            limits.check_work("", {}, [], made)
         if count < order.count:
             notices.append(f"at this size the server makes {count} at a time")
 
@@ -101,7 +103,11 @@ def _inputs(order: Order, size: Any, limits: Limits) -> Inputs:
         pictures = {
             role: _read(role, paths, limits) for role, paths in order.files.items() if paths
         }
-        companions = _read("companion", order.companions, limits)
+        maps = _read("companion", order.companions, limits)
+        companions = [
+            (each, "normal" if path in order.normal_maps else None)
+            for path, each in zip(order.companions, maps, strict=True)
+        ]
         redo_masks = _read("redo", order.redo_masks, limits)
     task, settings = TASKS[order.task], dict(order.settings)
     if task.pictures[0] not in pictures:

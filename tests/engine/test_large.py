@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import tifffile
-from support import Shuffle, disc, photo
+from support import Shuffle, bricks, disc, photo
 
 import sid
 from sid.plans import synthesis
@@ -14,6 +14,7 @@ RUNS = {
     "paper": lambda: sid.generate(SOURCE, (800, 600), seed=1, preset="paper"),
     "tile": lambda: sid.tile(SOURCE, size=(1001, 803), seed=1),
     "symmetrize": lambda: sid.symmetrize(SOURCE, "both", (1201, 800), seed=1),
+    "wall": lambda: sid.tile(bricks((400, 380), 33)[0], size=(1001, 803), seed=1),
     "extend": lambda: sid.extend(SOURCE, (900, 700), seed=1),
     "remove": lambda: sid.remove(SOURCE, disc((640, 480), (300, 240), 150), seed=1),
     "latent": lambda: sid.tile(SOURCE, size=(1301, 900), seed=1, latent=Shuffle(2), steps=3),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import ndimage
-from support import disc, gap, photo, steps
+from support import disc, gap, has_seam, photo, steps
 
 import sid
 from sid.render.provenance import entropy, usage
@@ -85,7 +85,7 @@ def test_companion_maps_keep_their_depth_and_tile_too():
     applied = result.apply(height).pixels
     assert (applied.dtype, applied.shape) == (np.uint16, (150, 200, 1))
     assert np.corrcoef(applied.ravel(), result.pixels.sum(axis=2).ravel())[0, 1] > 0.99
-    assert all(steps(applied, axis)[0] < 1.25 * steps(applied, axis).mean() for axis in (0, 1))
+    assert not any(has_seam(applied, height[..., None], axis) for axis in (0, 1))
     with pytest.raises(sid.InputError, match="200x150"):
         result.apply(height[1:])
 

@@ -42,10 +42,16 @@ class GenerateTab(Tab):
 
     def extras(self) -> dict[str, Any]:
         with gr.Accordion("Mix in more sources", open=False):
-            return {"more": gr.File(label="More sources", file_count="multiple", height=160)}
+            more = gr.File(label="More sources", file_count="multiple", height=160)
+        with gr.Accordion("For textures", open=False), gr.Row():
+            light = controls.even_light()
+            maps = gr.File(label="Maps to match on too", file_count="multiple", height=160)
+        return {"more": more, "even_light": light, "maps": maps}
 
     def order(self, files: dict[str, list[Path]], strokes: Any, values: dict[str, Any]) -> Order:
-        sources = files["source"] + uploaded(values["more"])
-        return Order(
-            "generate", files | {"source": sources}, {"size": values["size"]}, count=values["count"]
-        )
+        files |= {
+            "source": files["source"] + uploaded(values["more"]),
+            "maps": uploaded(values["maps"]),
+        }
+        settings = {name: values[name] for name in ("size", "even_light")}
+        return Order("generate", files, settings, count=values["count"])

@@ -4,6 +4,7 @@ from typing import Any
 import gradio as gr
 
 from sid.ui import controls
+from sid.ui.events import QUICK
 from sid.ui.orders import Order
 from sid.ui.sizes import FACTORS, RATIOS
 from sid.ui.tab import Example, Tab, uploaded
@@ -37,19 +38,35 @@ class PatternTab(Tab):
             "pattern": gr.Dropdown(list(PATTERNS), label="Pattern", info=info, **controls.NARROW),
             "size": controls.size([*FACTORS, *RATIOS]),
             "variation": controls.variation(),
+            "even_light": controls.even_light(),
         }
 
     def extras(self) -> dict[str, Any]:
         with gr.Accordion("Companion maps", open=False):
-            gr.Markdown(
-                "Normal, roughness or height maps of the source's size are rearranged to match."
-            )
-            return {"maps": gr.File(label="Maps", file_count="multiple", height=160)}
+            gr.Markdown("Maps in the source's proportions are rearranged to match it.")
+            with gr.Row():
+                return {
+                    "maps": gr.File(label="Maps", file_count="multiple", height=160),
+                    "normals": gr.File(label="Normal maps", file_count="multiple", height=160),
+                    "steers": gr.Checkbox(
+                        label="Match on them too", info="For a tile whose joints show only in a map"
+                    ),
+                }
 
     def order(self, files: dict[str, list[Path]], strokes: Any, values: dict[str, Any]) -> Order:
         task, axis = PATTERNS[values["pattern"]]
-        settings = {"axis": axis, "size": values["size"]}
-        return Order(task, files, settings, companions=uploaded(values["maps"]))
+        settings, normals = {"axis": axis, "size": values["size"]}, uploaded(values["normals"])
+        companions = uploaded(values["maps"]) + normals
+        if task == "tile":
+            settings["even_light"] = values["even_light"]
+            files["maps"] = companions if values["steers"] else []
+        return Order(task, files, settings, companions=companions, normal_maps=normals)
+
+    def connect(self, controls: dict[str, Any], pane: Any) -> None:
+        def switch(pattern: str) -> Any:
+            return gr.update(visible=PATTERNS[pattern][0] == "tile")
+
+        controls["pattern"].change(switch, controls["pattern"], controls["even_light"], **QUICK)
 
     def values_for(self, task: str, settings: dict[str, Any]) -> dict[str, Any]:
         names = {pattern: name for name, pattern in PATTERNS.items()}

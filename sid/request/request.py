@@ -9,7 +9,7 @@ from sid.errors import InputError
 from sid.images.colour import conform
 from sid.images.masks import Selection
 from sid.images.picture import Picture, Size
-from sid.images.read import ImageLike, read_picture
+from sid.images.read import ImageLike, listed, read_picture
 from sid.kernels.randomness import fresh_seed
 from sid.patches.source import Source
 from sid.plans.looks import Variation
@@ -58,7 +58,7 @@ class Request:
         return picture
 
     def pictures(self, role: str, images: ImageLike | Sequence[ImageLike]) -> tuple[Picture, ...]:
-        many: Any = images if isinstance(images, list | tuple) else [images]
+        many = listed(images)
         if not many:
             raise InputError(f"{role} is an empty list; give at least one picture")
         return tuple(conform([self.picture(role, image) for image in many]))

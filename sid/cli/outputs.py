@@ -1,0 +1,76 @@
+"""Where the command's results go."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from sid.errors import InputError
+from sid.images.bigtiff import check_space, space_needed
+from sid.images.formats import BY_EXTENSION, EXR, PNG, TGA, TIFF
+from sid.images.picture import Picture, Size
+from sid.images.write import can_stream, check_destination
+from sid.render.tiles import check_fits_memory, is_streamed
+
+# With --each a result keeps its source's format if that is one of these, which lose nothing.
+KEPT_FORMATS = PNG, TIFF, TGA, EXR
+
+
+def destinations(
+    base: Path, seeds: range, is_numbered: bool, maps: Sequence[Path]
+) -> list[list[Path]]:
+    """For each seed, where its result goes and then each of its companion maps."""
+    if not base.stem:
+        raise InputError(f"the output {str(base)!r} is a folder; give a file name such as out.png")
+    if len({each.stem.casefold() for each in maps}) < len(maps):
+        raise InputError("two --apply pictures have the same name, so their results would too")
+    results = [base.with_stem(f"{base.stem}-{seed}") if is_numbered else base for seed in seeds]
+    return [[path, *(path.with_stem(f"{path.stem}-{m.stem}") for m in maps)] for path in results]
+
+
+def batch(named: Sequence[str], folder: Path) -> dict[Path, Path]:
+    """Each picture named, or in a folder named, and its result's place in `folder`."""
+    sources: list[Path] = []
+    for path in map(Path, named):
+        found = _pictures_in(path) if path.is_dir() else [path]
+        sources += [each for each in found if each not in sources]
+    places, taken = {}, Counter[str]()
+    for source in sources:
+        suffix = (
+            source.suffix if BY_EXTENSION.get(source.suffix.lower()) in KEPT_FORMATS else ".png"
+        )
+        name = source.stem + suffix
+        while taken[name.casefold()]:  # wall.jpg beside wall.png, or two folders' wall.png
+            taken[name.casefold()] += 1
+            name = f"{source.stem}~{taken[name.casefold()]}{suffix}"
+        places[source], taken[name.casefold()] = folder / name, 1
+    return places
+
+
+def _pictures_in(folder: Path) -> list[Path]:
+    try:
+        files = sorted(each for each in folder.iterdir() if not each.name.startswith("."))
+    except OSError as error:
+        raise InputError(f"the folder {str(folder)!r} cannot be read: {error.strerror}") from None
+    if found := [
+        each for each in files if each.suffix.lower() in BY_EXTENSION and not each.is_dir()
+    ]:
+        return found
+    raise InputError(f"the folder {str(folder)!r} holds no pictures")
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"with --each the output {str(folder)!r} must be a folder: {error.strerror}"
+        ) from None
+
+
+def check_fits(path: Path, size: Size, model: Picture, force: bool) -> None:
+    channels = model.pixels.shape[2]
+    check_destination(path, size=size, channels=channels, overwrite=force)
+    if is_streamed(size) and can_stream(path):
+        check_space(path, space_needed(size, channels, model.pixels.dtype))
+    else:
+        check_fits_memory(size)

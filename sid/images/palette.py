@@ -1,0 +1,32 @@
+"""Telling pixel art and index maps, whose colours must never be mixed, from other pictures."""
+
+import numpy as np
+
+from sid.images.picture import Picture
+from sid.kernels.parallel import kernel
+
+MOST_COLOURS = 32
+
+
+def has_palette(picture: Picture) -> bool:
+    pixels = picture.pixels
+    return _has_few(pixels.reshape(-1, pixels.shape[2]).view(np.uint8))
+
+
+@kernel
+def _has_few(pixels: np.ndarray) -> bool:
+    firsts, count, last = np.zeros(MOST_COLOURS, np.int64), 1, 0
+    for n in range(len(pixels)):
+        for tried in range(count + 1):  # the last one seen, and then each
+            if tried:
+                last = firsts[tried - 1]
+            differs = False
+            for byte in range(pixels.shape[1]):
+                differs |= pixels[n, byte] != pixels[last, byte]
+            if not differs:
+                break
+        else:
+            if count == MOST_COLOURS:
+                return False
+            firsts[count], count, last = n, count + 1, n
+    return True
