@@ -22,16 +22,16 @@ from sid.kernels.parallel import check_stop, kernel
 OVERLAP_SHARE = 0.35
 # They may be spread by this share of a step in all, to save adding one more.
 LEEWAY = 0.3
-# Each piece is the best of this many, all within this factor of the least error.
-FINALISTS, TOLERANCE = 8, 1.35
+# The finalists for a place are all within this factor of the least error.
+TOLERANCE = 1.5
 # Beside the error in the overlap: the weight of being out of step with the source's repeat.
 STEP_WEIGHT = 0.4
 # A piece's error counts this much more for each time that it has been used more than the least.
-USE_PRICE = 0.5
+USE_PRICE = 0.25
 # To repeat the piece above or beside counts as so many uses, or favourites would stand in rows.
-NEIGHBOURS_WEAR = 3.0
-# Among those, the cut counts for more than the overlap, and chance for this share.
-CUT_STRESS, CHANCE = 1.5, 0.1
+NEIGHBOURS_WEAR = 1.5
+# Among the finalists, the cut counts for more than the overlap, and chance for this share.
+CUT_STRESS, CHANCE = 2.0, 0.1
 # Errors are of features with a variance of 2; one this small is as good as none.
 NEGLIGIBLE_ERROR = 0.03
 # A piece this near, as a share of its side, to where a neighbour runs on would only lengthen that.
@@ -130,7 +130,7 @@ class Quilter:
             sew(image, labels, top, left, piece, label, depths)
         return labels
 
-    def quilt(self, random: np.random.Generator) -> Quilt:
+    def quilt(self, random: np.random.Generator, finalists: int) -> Quilt:
         down, across = self.courses
         image = np.zeros((*self.canvas.shape, self.features.shape[2]), np.float32)
         labels, uses = (
@@ -152,9 +152,9 @@ class Quilter:
                     if not self.waves:  # a regular texture may have no other piece that is in step
                         self._bar(errors, chosen[other], SAME_PIECE)
                 y, x, misfit = _choose(
-                    errors, worn, under, self.features, depths, random.random(FINALISTS)
+                    errors, worn, under, self.features, depths, random.random(finalists)
                 )
-                error += misfit
+                error += misfit**2  # one bad cut shows more than two middling ones
             else:
                 free = np.argwhere(~self.barred)
                 y, x = free[random.integers(len(free)) if self.is_novel else 0].tolist()
@@ -232,7 +232,7 @@ def _choose(
     depths: np.ndarray,
     chances: np.ndarray,
 ) -> tuple[int, int, float]:
-    """The corner of the next piece, and the error of its overlap and its cut."""
+    """The corner of the next piece, and the cost of its cut. There is a chance for each finalist."""
     rows, columns = errors.shape
     most = TOLERANCE * max(errors.min(), 0) + NEGLIGIBLE_ERROR
     least_use = np.inf
@@ -240,7 +240,7 @@ def _choose(
         for x in range(columns):
             if errors[y, x] <= most:
                 least_use = min(least_use, uses[y, x])
-    prices, places = np.full(FINALISTS, np.inf), np.zeros((FINALISTS, 2), np.int64)
+    prices, places = np.full(len(chances), np.inf), np.zeros((len(chances), 2), np.int64)
     for y in range(rows):
         for x in range(columns):
             if errors[y, x] <= most and _is_dip(errors, y, x):
@@ -254,13 +254,13 @@ def _choose(
     best, best_y, best_x, best_error = np.inf, 0, 0, 0.0
     height, width = under.shape[:2]
     keeps = np.empty((height, width), np.bool_)
-    for n in range(FINALISTS):
+    for n in range(len(chances)):
         if prices[n] < np.inf:
             y, x = places[n, 0], places[n, 1]
             error = cut_around(under, taken(source, y, x, height, width, False), depths, keeps)
             price = prices[n] * error**CUT_STRESS * (1 + CHANCE * chances[n])
             if price < best:
-                best, best_y, best_x, best_error = price, y, x, error + errors[y, x]
+                best, best_y, best_x, best_error = price, y, x, error
     return best_y, best_x, best_error
 
 

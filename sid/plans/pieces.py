@@ -25,7 +25,9 @@ from sid.patches.patches import Patches
 # more than so many pixels; but the main repeat always has a few.
 QUILT_SIDES, QUILT_SPAN, PIXELS_PER_REPEAT = (56, 112), 450, 6
 # Quilts are drafted until this many pieces have been laid, and the one that fits best is kept.
-DRAFTED_PIECES = 130
+DRAFTED_PIECES = 100
+# Each piece is the best of this range of finalists, as far as so many cuts in all allow.
+FINALISTS, TRIED_CUTS = (5, 20), 3000
 # Past this many pieces, choosing them would take far longer than all the rest.
 MOST_PIECES = 5000
 # A narrower quilt has no room for cuts, and with more of its pieces barred, no choice.
@@ -107,8 +109,10 @@ class Pieces:
 
     def best_quilt(self, seed: int) -> Quilt:
         drafts = range(max(1, DRAFTED_PIECES // self.count) if self.is_novel else 1)
+        finalists = int(np.clip(TRIED_CUTS // self.count, *FINALISTS))
         quilts = (
-            self.quilter.quilt(np.random.default_rng(derive(seed, "quilt", n))) for n in drafts
+            self.quilter.quilt(np.random.default_rng(derive(seed, "quilt", n)), finalists)
+            for n in drafts
         )
         return min(quilts, key=lambda quilt: quilt.error)
 
