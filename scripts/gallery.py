@@ -76,6 +76,12 @@ def applications() -> dict[str, Row]:
             ("painted", painted(peaks, snow, 1)),
             ("harmonize", made(sid.harmonize(peaks, snow, seed=0))),
         ],
+        "objects": [
+            ("painted", painted(hills, fir)),
+            ("move", made(sid.move(hills, fir, (-420, -15), seed=0))),
+            ("source", gravel),
+            ("tile, variation 0, shown 2x2", made(sid.tile(gravel, variation=0, seed=0), (2, 2))),
+        ],
         "canvas": [
             ("painted", painted(dandelions, head)),
             ("keep", made(sid.keep(dandelions, head, seed=0))),

@@ -9,11 +9,12 @@ from sid.errors import InputError
 from sid.images.masks import Selection
 from sid.images.picture import Picture, Size
 from sid.kernels.randomness import fresh_seed
+from sid.rules import checked
 from sid.runs.frame import Frame
 from sid.runs.inspection import companion_size, recipe_of, sources_of
 from sid.runs.recipe import Recipe
 from sid.runs.run import Run
-from sid.settings import COMMON, checked
+from sid.settings import COMMON
 
 
 @dataclass(eq=False)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import fft
 
 from sid.analysis.cuts import cut_around, sew, taken
-from sid.analysis.repeats import Waves
+from sid.analysis.waves import Waves
 from sid.images.canvas import Axis, Canvas
 from sid.kernels.parallel import check_stop, kernel
 
@@ -232,7 +232,7 @@ def _choose(
     depths: np.ndarray,
     chances: np.ndarray,
 ) -> tuple[int, int, float]:
-    """The corner of the next piece, and the cost of its cut. There is a chance for each finalist."""
+    """The next piece's corner, and the cost of its cut. Each finalist has one of `chances`."""
     rows, columns = errors.shape
     most = TOLERANCE * max(errors.min(), 0) + NEGLIGIBLE_ERROR
     least_use = np.inf

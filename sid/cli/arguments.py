@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from sid.errors import InputError
-from sid.settings import COMMON, TASKS, Choice, Rule, Task
+from sid.rules import Choice, Rule
+from sid.settings import COMMON, TASKS, Task
 from sid.version import VERSION
 
 _PICTURES = {

@@ -18,8 +18,9 @@ from sid.images.picture import Picture
 from sid.images.read import read_picture
 from sid.images.write import check_destination
 from sid.jobs import Job, seeds_for
+from sid.rules import POSITIVE, Number, checked
 from sid.runs.recipe import Recipe
-from sid.settings import POSITIVE, TASKS, Number, checked
+from sid.settings import TASKS
 
 COUNT = Number("How many pictures to make.", 1, 10_000, whole=True)
 

@@ -1,6 +1,6 @@
 """Holding what lies around a hole on one scale, so that only the hole is sampled."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,23 +23,21 @@ class Known(NamedTuple):
     mask: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
 class Surround:
-    place: Canvas
-    """Where `known` lies. Nothing is known beyond it."""
-    known: Known
-    _windows: dict[Canvas, Known] = field(default_factory=dict)
-    _votes: dict[Grid, Votes] = field(default_factory=dict)
+    def __init__(self, place: Canvas, known: Known) -> None:
+        """`known` lies on `place`, and nothing is known beyond it."""
+        self.place, self.known = place, known
+        # Only the last of each is kept: of a large canvas, the tile in hand.
+        self._window: tuple[Canvas, Known] | None = None
+        self._votes: tuple[Grid, Votes] | None = None
 
     def on(self, window: Canvas) -> Known:
-        if window not in self._windows:
-            self._windows.clear()  # of a large canvas, only the tile in hand
-            image, mask = (
-                np.ascontiguousarray(self.place.part(each, window)) for each in self.known
-            )
-            rows, columns = (a.holds(b.positions) for a, b in zip(self.place, window, strict=True))
-            self._windows[window] = Known(image, mask & rows[:, None] & columns)
-        return self._windows[window]
+        if (last := self._window) and last[0] == window:
+            return last[1]
+        image, mask = (np.ascontiguousarray(self.place.part(each, window)) for each in self.known)
+        rows, columns = (a.holds(b.positions) for a, b in zip(self.place, window, strict=True))
+        self._window = last = window, Known(image, mask & rows[:, None] & columns)
+        return last[1]
 
     def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
         image = image.copy()
@@ -48,10 +46,9 @@ class Surround:
 
     def hold(self, field: Field) -> Field:
         """A cell that sees none of the hole has no vote, and seeks no match."""
-        if field.grid not in self._votes:
-            self._votes.clear()
-            self._votes[field.grid] = self._votes_on(field.grid)
-        votes = self._votes[field.grid]
+        if not (last := self._votes) or last[0] != field.grid:
+            self._votes = last = field.grid, self._votes_on(field.grid)
+        votes = last[1]
         if field.votes is votes:
             return field
         idle = votes.cells[..., 0] == 0

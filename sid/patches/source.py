@@ -13,7 +13,7 @@ from sid.images.encoding import Encoding
 from sid.images.picture import Picture, Size
 from sid.images.placement import Slices
 from sid.images.resize import resize_to
-from sid.images.warp import Warp
+from sid.images.warp import WARP_TAPS, Warp
 from sid.kernels.channels import stacked
 
 
@@ -24,7 +24,7 @@ class Cue:
     weight: float
     """Beside the shown channels, which have 1."""
     measure: Callable[[np.ndarray], np.ndarray]
-    """From a picture's encoded values to the channels."""
+    """From a picture's encoded values to the channels, in a new array."""
     reach: int = 0
     """How far from a pixel the measure looks."""
     picture: Picture | None = None
@@ -48,11 +48,10 @@ class Source:
 
     def warped(self, warp: Warp) -> "Source":
         cues = (replace(cue, picture=cue.picture and warp.apply(cue.picture)) for cue in self.cues)
-        picture, avoid = warp.apply(self.visible), self.avoid
-        if avoid is not None:
-            avoid = dilated(
-                warp.apply(Picture(avoid[..., None].view(np.uint8))).pixels[..., 0] > 0, 1
-            )
+        picture, avoid = warp.apply(self.picture), self.avoid
+        if avoid is not None:  # as far as the filter spreads it
+            spread = dilated(avoid, WARP_TAPS // 2)[..., None].view(np.uint8)
+            avoid = warp.apply(Picture(spread)).pixels[..., 0] > 0
         return Source(picture, tuple(cues), avoid, warp=warp)
 
     def avoiding(self, more: np.ndarray) -> "Source":
@@ -93,9 +92,8 @@ class Source:
         """
         channels = [shown]
         for cue in self.cues:
-            measured = np.float32(cue.weight) * cue.measure(
-                _of_map(cue.picture) if cue.picture else values()
-            )
+            measured = cue.measure(_of_map(cue.picture) if cue.picture else values())
+            measured *= np.float32(cue.weight)
             if self.avoid is not None:  # where the picture is smoothed over, it has no texture
                 smooth_over(measured, dilated(self.avoid, cue.reach))
             channels.append(resize_to(measured, Canvas.of(shown).size))

@@ -15,8 +15,8 @@ from sid.images.resize import shrunk
 from sid.patches.patches import RESERVED, VOID, Patches
 from sid.patches.pyramid import reductions
 from sid.plans.filling import fill_scales
+from sid.plans.laying import laid
 from sid.plans.methods import configure
-from sid.plans.pieces import laid
 from sid.plans.plan import Pins, Plan, Sketch
 from sid.plans.space import PixelSpace
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sid.analysis.texture import TEXTURE_REACH, roughness
+from sid.analysis.roughness import TEXTURE_REACH, roughness
 from sid.denoisers.fill import LEAP, Boldness, FillDenoiser, Leanings
 from sid.denoisers.search import Effort
 from sid.diffusion.scale import Scale

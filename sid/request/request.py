@@ -18,11 +18,12 @@ from sid.plans.resolution import resolve
 from sid.plans.synthesis import Synthesis
 from sid.plans.tuning import Tuning
 from sid.render.arrangement import Arrangement
+from sid.rules import LEAST_SIDE
 from sid.runs.recipe import Input, Record
 from sid.runs.refilling import Refill
 from sid.runs.result import Result
 from sid.runs.run import Run
-from sid.settings import LEAST_SIDE, TASKS
+from sid.settings import TASKS
 
 SizeLike = Size | str
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sid.analysis.light import evenly_lit
-from sid.analysis.repeats import LEAST_TEXTURE_SIDE, Survey, texture_survey
+from sid.analysis.survey import LEAST_TEXTURE_SIDE, Survey, texture_survey
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture
 from sid.images.read import ImageLike, listed

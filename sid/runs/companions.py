@@ -14,7 +14,8 @@ from sid.render.arrangement import Arrangement
 from sid.render.layers import Pictures
 from sid.render.normals import Normals
 from sid.render.renderings import Rendering, Rescaled
-from sid.settings import KIND, checked
+from sid.rules import checked
+from sid.settings import KIND
 
 
 @dataclass(frozen=True)

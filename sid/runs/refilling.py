@@ -69,18 +69,7 @@ class Refill:
         self.notices.extend(notice for notice in notices if notice not in self.notices)
 
         place = window.on(canvas, math.ceil((patch_size + 1) * (tuning.largest_shrink + 1)))
-        pixels = arrangement.render(Pictures(arrangement.pictures, are_sources=True), place)
-        maps = (
-            replace(
-                cue,
-                picture=cue.picture.showing(
-                    arrangement.render(Pictures([cue.picture], are_sources=False), place)
-                ),
-            )
-            for cue in arrangement.sources[0].cues
-            if cue.picture
-        )
-        backdrop = Source(Picture(pixels), (TEXTURE, *maps), canvas.part(hole, place))
+        backdrop = self._backdrop(place, canvas.part(hole, place))
         region = Region(window, place, backdrop, self._home(origins, rimmed, sources[0]))
         return Plan(
             sources,
@@ -91,6 +80,16 @@ class Refill:
             region=region,
             filling=ENCLOSED.boldness,
         )
+
+    def _backdrop(self, place: Canvas, hole: np.ndarray) -> Source:
+        """What the arrangement shows there, with the same cues as the sources."""
+        arrangement, cues = self.arrangement, [TEXTURE]
+        for cue in arrangement.sources[0].cues:
+            if cue.picture:
+                values = arrangement.render(Pictures([cue.picture], are_sources=False), place)
+                cues.append(replace(cue, picture=cue.picture.showing(values)))
+        pixels = arrangement.render(Pictures(arrangement.pictures, are_sources=True), place)
+        return Source(Picture(pixels), tuple(cues), hole)
 
     def _sources(
         self, origins: np.ndarray, hole: np.ndarray, reach: int, patch_size: int
@@ -135,18 +134,15 @@ def _around(
         shown = np.zeros((rows.stop - rows.start, columns.stop - columns.start), bool)
         shown[seen[0][in_hole] - rows.start, seen[1][in_hole] - columns.start] = True
         part = source.cut(number, (rows, columns), shown)
-        if (
-            part.avoid is None
-            or clear_share(part.avoid, side) * _free(part.avoid) >= LEAST_ROOM_SHARE
-        ):
+        if part.avoid is None or _room(part.avoid, side) >= LEAST_ROOM_SHARE:
             return part
         if shown.shape == shape:
             return source.cut(number, (rows, columns), None)
         reach *= 2
 
 
-def _free(avoid: np.ndarray) -> float:
-    return 1 - np.count_nonzero(avoid) / avoid.size
+def _room(avoid: np.ndarray, side: float) -> float:
+    return clear_share(avoid, side) * (1 - int(np.count_nonzero(avoid)) / avoid.size)
 
 
 def _windows(canvas: Canvas, hole: np.ndarray) -> Iterator[Canvas]:
@@ -156,10 +152,8 @@ def _windows(canvas: Canvas, hole: np.ndarray) -> Iterator[Canvas]:
         if axis.edge == "wrap":  # cut it open well clear of the hole
             near = ndimage.maximum_filter1d(hole.any(axis=1 - dimension), 2 * APART, mode="wrap")
             turns[dimension] = -int(near.argmin()) % axis.length
-            hole, is_divisible = (
-                np.roll(hole, turns[dimension], dimension),
-                is_divisible and not near.all(),
-            )
+            hole = np.roll(hole, turns[dimension], dimension)
+            is_divisible &= not near.all()
     for box in clusters(hole, APART if is_divisible else max(hole.shape)):
         rows, columns = (
             np.flatnonzero(hole[box].any(axis=1 - d)) + box[d].start - turns[d] for d in range(2)

@@ -19,10 +19,11 @@ from sid.render.arrangement import Arrangement
 from sid.render.layers import Pictures, Places
 from sid.render.renderings import Rendering
 from sid.render.tiles import allocated, is_streamed, render_bands, render_into
+from sid.rules import checked
 from sid.runs.companions import Companions
 from sid.runs.recipe import Record
 from sid.runs.refilling import Refill
-from sid.settings import COMMON, checked
+from sid.settings import COMMON
 
 if TYPE_CHECKING:
     from sid.runs.run import Run

@@ -13,7 +13,8 @@ from sid.patches.field import Field
 from sid.patches.grid import Grid
 from sid.patches.patches import Patches
 from sid.plans.methods import EXACT_PAIRS
-from sid.settings import COMMON, Number, checked
+from sid.rules import Number, checked
+from sid.settings import COMMON
 
 SIGMA = Number("The noise level.", 1e-6, 1)
 PATCH_SIZE = Number("The side of a patch.", 1, 255, whole=True)

@@ -9,7 +9,8 @@ from typing import Any
 import gradio as gr
 
 from sid.errors import InputError
-from sid.settings import COMMON, TASKS, Number, Rule
+from sid.rules import Number, Rule
+from sid.settings import COMMON, TASKS
 from sid.ui.limits import Limits
 from sid.ui.orders import Order
 from sid.ui.streaming import Glimpse, stream

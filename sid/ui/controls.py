@@ -5,7 +5,8 @@ from typing import Any
 
 import gradio as gr
 
-from sid.settings import COMMON, Choice
+from sid.rules import Choice
+from sid.settings import COMMON
 
 ADVANCED = ("preset", "method", "steps", "eta", "patch_size", "rho", "scales", "latent")
 NARROW: dict[str, Any] = {"min_width": 170, "interactive": True}

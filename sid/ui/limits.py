@@ -6,7 +6,7 @@ from typing import Any
 
 from sid.errors import InputError
 from sid.images.picture import Size
-from sid.settings import POSITIVE, Number, checked
+from sid.rules import POSITIVE, Number, checked
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 import sid
 from sid.errors import InputError
 from sid.images.read import register_codecs
-from sid.settings import POSITIVE, Number, checked
+from sid.rules import POSITIVE, Number, checked
 from sid.ui.limits import Limits
 from sid.ui.page import build_page
 from sid.ui.storage import temporary_storage
@@ -79,6 +79,8 @@ def warm_kernels() -> None:
     picture = np.random.default_rng(0).integers(0, 256, (128, 128, 3), np.uint8)
     sid.extend(picture, (144, 128), seed=0).result()
     sid.keep(picture, np.eye(128), seed=0).result()
+    sid.generate(np.sort(picture, axis=0), seed=0).result()  # a scene, where noise is a texture
+    sid.tile(picture // 4 + np.uint8(190) * (np.arange(128) % 12 < 2)[:, None], seed=0).result()
     sid.generate(picture, preset="paper", seed=0).result()
 
 

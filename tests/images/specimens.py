@@ -8,6 +8,9 @@ import imagecodecs
 import numpy as np
 from numpy.typing import DTypeLike
 
+from sid.images.masks import Selection
+from sid.images.samples import to_depth
+
 ADOBE_RGB = imagecodecs.cms_profile("adobergb")
 LINEAR_GREY = imagecodecs.cms_profile("gray", gamma=1.0)
 
@@ -78,3 +81,7 @@ def grey_ink_profile() -> bytes:
     table = b"mft1" + bytes(4) + bytes([4, 3, 2, 0]) + identity + curve * 4 + corners + curve * 3
     header = struct.pack(">I4xI12s12x4s", 144 + len(table), 0x02100000, b"scnrCMYKLab ", b"acsp")
     return header.ljust(128, b"\0") + struct.pack(">I4sII", 1, b"A2B0", 144, len(table)) + table
+
+
+def read_mask(*arguments, **keywords):
+    return to_depth(Selection.read(*arguments, **keywords).strokes, np.float32)

@@ -9,8 +9,8 @@ import pillow_heif
 import pytest
 import tifffile
 from PIL import Image, ImageOps
+from specimens import read_mask
 
-from sid.images.masks import read_mask
 from sid.images.read import read_picture, register_codecs
 from tests.images.specimens import (
     ADOBE_RGB,

@@ -5,16 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from specimens import read_mask
 
 from sid.errors import InputError
-from sid.images.masks import Selection
-from sid.images.samples import to_depth
 from tests.images.specimens import noise
-
-
-def read_mask(*arguments, **keywords):
-    return to_depth(Selection.read(*arguments, **keywords).strokes, np.float32)
-
 
 SIZE = (13, 9)
 CHOSEN = noise((9, 13)) > 127

@@ -30,3 +30,6 @@ CALLS = {
     "harmonize": ({"source": SOURCE, "edited": OTHER, "mask": MASK}, {"strength": 0.6}),
     "extend": ({"source": SOURCE}, {"size": (100, 70), "anchor": "left"}),
 }
+WALL = np.where(
+    (ROWS % 9 < 2) | ((COLUMNS + ROWS // 9 * 10) % 20 < 2), 200, 40 + ROWS * COLUMNS % 41
+)

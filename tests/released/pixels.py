@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from calls import CALLS, SOURCE
+from calls import CALLS, MASK, SOURCE, WALL
 
 import sid
 from sid.images.resize import resize_to
@@ -27,11 +27,15 @@ def arithmetic():
 
 def fingerprints():
     """Text style is left out: it passes through torch, whose sums depend on its thread count."""
-    return {
-        task: digest(getattr(sid, task)(**pictures, **settings, seed=7).result().pixels)
+    runs = {
+        task: getattr(sid, task)(**pictures, **settings, seed=7)
         for task, (pictures, settings) in CALLS.items()
         if task != "stylize"
     }
+    runs["move"] = sid.move(SOURCE, MASK, (-20, 5), seed=7)
+    runs["wall"] = sid.tile(WALL, even_light=1, seed=7)
+    runs["redo"] = runs["wall"].result().redo(MASK, 7)
+    return {name: digest(run.result().pixels) for name, run in runs.items()}
 
 
 if __name__ == "__main__":

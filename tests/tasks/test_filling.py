@@ -11,7 +11,7 @@ from support import bricks, disc, gap, photo, prefers, steps
 import sid
 from sid.analysis import regions
 from sid.analysis.correlation import Comparison, best_offsets
-from sid.analysis.texture import roughness
+from sid.analysis.roughness import roughness
 from sid.denoisers import fill
 from sid.runs.recipe import Recipe
 

@@ -14,7 +14,7 @@ from support import bricks, disc, gap, has_seam, photo, steps
 
 import sid
 from sid.analysis.cuts import cheapest_cut
-from sid.analysis.repeats import texture_survey
+from sid.analysis.survey import texture_survey
 from sid.images.palette import has_palette
 from sid.images.picture import Picture
 from sid.images.read import read_picture
@@ -255,3 +255,28 @@ def test_the_cheapest_cut_is_a_shortest_path(seed, shape):
     assert cheapest_cut(strip, runs) == pytest.approx(lengths.min(), rel=1e-4)
     passed = sum(row[min(run) : max(run) + 1].sum() for row, run in zip(strip, runs, strict=True))
     assert passed <= lengths.min() + 1e-5 and np.abs(runs[1:, 0] - runs[:-1, 1]).max(initial=0) <= 1
+
+
+@settings(max_examples=40)
+@given(
+    task=st.sampled_from(["generate", "tile", "retarget", "symmetrize"]),
+    sides=st.tuples(st.integers(48, 150), st.integers(48, 150)),
+    size=st.tuples(st.integers(4, 200), st.integers(4, 200)),
+    course=st.integers(5, 30),
+    variation=st.sampled_from([0, 0.5, 1]),
+    zoom=st.sampled_from([0.5, 1, 2]),
+    seed=st.integers(0, 99),
+)
+def test_any_wall_at_any_size_can_be_redone_and_applied(
+    task, sides, size, course, variation, zoom, seed
+):
+    wall = bricks((sides[0] & ~1, sides[1] & ~1), course, angle=seed % 3 * 40)[0]
+    first = getattr(sid, task)(wall, size=size, variation=variation, seed=seed).result()
+    spot = disc(size, (seed % size[0], 0), min(size) / 4)
+    result = first.redo(spot, seed).result()
+    assert result.pixels.shape == (*size[::-1], 3)
+    assert (result.source_map >= 0).all() and (result.source_map[..., 1:] < wall.shape[:2]).all()
+    other = ndimage.zoom(wall, (zoom, zoom, 1), order=0)
+    assert result.apply(other).pixels.shape[:2] == pytest.approx(
+        np.multiply(size[::-1], zoom), abs=0.5
+    )

@@ -1,14 +1,15 @@
-"""Whether a picture is a texture, and how it repeats."""
+"""Whether a picture is a texture, and what its pieces are matched on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from sid.analysis.light import broad_light
-from sid.analysis.texture import roughness
+from sid.analysis.roughness import roughness
+from sid.analysis.waves import Waves
 from sid.images.canvas import Canvas
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture
@@ -28,64 +29,9 @@ LEAST_TEXTURE_SIDE = 48
 JOINT_BLUR, JOINT_SOFTEN = 3.0, 1.0
 # A second colour component is matched if it is this strong beside the first.
 LEAST_COMPONENT = 0.15
-# A wave stands this many times above the others of its length; noise reaches about 15. It must fit
-# the picture so many times, and only the strongest few count.
-LEAST_PROMINENCE, LEAST_CYCLES, MOST_WAVES = 30, 1.7, 24
 # A picture is regular if its waves hold this share of its variance, or this much whatever else it
 # shows.
 LEAST_REGULARITY, PLAIN_REGULARITY = 0.1, 0.35
-# To close a tile, a picture is stretched by at most this share. A stretch of a tenth is worth as
-# much as this misfit, of the 2 that chance gives, and a shear shows this many times as much.
-LARGEST_BEND, BEND_PRICE, SHEAR_PRICE = 0.16, 0.4 / 0.1, 2.0
-CLOSING_TRIES = 321
-
-
-@dataclass(frozen=True, eq=False)
-class Waves:
-    """The peaks of a picture's spectrum: all of it that repeats."""
-
-    frequencies: np.ndarray
-    """(N, 2): cycles in the picture's height, and in its width."""
-    shares: np.ndarray
-    """Of the picture's variance."""
-
-    def misfit(self, down: np.ndarray, across: np.ndarray) -> np.ndarray:
-        """The squared error that the waves alone give a shift, over the variance.
-
-        The shifts are in heights and widths, and the answer has one for each pair of them.
-        """
-        rows, columns = (
-            np.exp(2j * np.pi * np.outer(at, f))
-            for at, f in zip((down, across), self.frequencies.T, strict=True)
-        )
-        return 2 * (
-            self.shares.sum()
-            - np.einsum("yn,xn->yx", _parts(rows * self.shares), _parts(columns.conj()))
-        )
-
-    def closing(self, lengths: tuple[float, float], wraps: tuple[bool, bool]) -> np.ndarray:
-        """How to bend the picture, as little as may be, so that a tile holds whole repeats.
-
-        `lengths` are the tile's, in heights and widths, and come down first like `wraps`. Column
-        `d` of the (2, 2) answer is the step in the picture that one along axis `d` becomes.
-        """
-        steps = np.eye(2)
-        for dimension in np.flatnonzero(wraps):
-            length, own = lengths[dimension], np.eye(2)[dimension]
-            # Past a repeat or so each way, the same choices only come round again.
-            reach = min(LARGEST_BEND * length, 1 / LEAST_CYCLES)
-            slips = np.linspace(-reach, reach, CLOSING_TRIES)
-            misfit = self.misfit(*(length * share + slips for share in own)) / self.shares.sum()
-            bends = np.abs(slips / length)
-            weights = np.where(own, 1, SHEAR_PRICE)
-            bend = np.hypot(weights[0] * bends[:, None], weights[1] * bends)
-            best = np.unravel_index((misfit + BEND_PRICE * bend).argmin(), misfit.shape)
-            steps[:, dimension] += slips[list(best)] / length
-        return steps
-
-    def bent(self, steps: np.ndarray, kept: np.ndarray) -> "Waves":
-        """After that bending, in a picture that has the `kept` share of the height and width."""
-        return Waves(self.frequencies @ steps * kept, self.shares)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,35 +62,7 @@ class Survey:
 
     @cached_property
     def waves(self) -> Waves:
-        features = self._unlit
-        shape = np.array(features.shape[:2])
-        window = np.outer(*(np.hanning(side + 2)[1:-1] for side in shape)).astype(np.float32)
-        padded = [fft.next_fast_len(2 * side, real=True) for side in shape]
-        spectra = fft.rfft2(np.moveaxis(features, 2, 0) * window, padded)
-        power = np.square(np.abs(spectra)).sum(axis=0) + 1e-12
-        down, across = fft.fftfreq(padded[0])[:, None], fft.rfftfreq(padded[1])
-        rings = (np.hypot(down, across) * shape.min() / 3).astype(int)
-        usual = np.exp(
-            np.bincount(rings.ravel(), np.log(power).ravel()) / np.bincount(rings.ravel()).clip(1)
-        )
-        is_peak = power == ndimage.maximum_filter(power, 5, mode=("wrap", "mirror"))
-        is_peak &= power > LEAST_PROMINENCE * usual[rings]
-        is_peak &= np.hypot(down * shape[0], across * shape[1]) >= LEAST_CYCLES
-        is_peak[padded[0] // 2 :, 0] = False  # the other half of this column repeats the first
-        ys, xs = np.argwhere(is_peak)[np.argsort(-power[is_peak], kind="stable")[:MOST_WAVES]].T
-
-        def level(dy: int, dx: int) -> np.ndarray:
-            y, x = ys + dy, np.minimum(xs + dx, power.shape[1] - 1)
-            return np.log(power[np.where(x < 0, -y, y) % padded[0], np.abs(x)])
-
-        nudges = [
-            _vertex(level(-dy, -dx), level(0, 0), level(dy, dx)) for dy, dx in ((1, 0), (0, 1))
-        ]
-        frequencies = (
-            np.stack([down[ys, 0], across[xs]], axis=1) + np.stack(nudges, axis=1) / padded
-        )
-        variance = np.square(features * window[..., None]).sum() / np.square(window).sum() + 1e-12
-        return Waves(frequencies * shape, 2 * power[ys, xs] / window.sum() ** 2 / variance)
+        return Waves.of(self.features - broad_light(self.features, curved=False))
 
     @property
     def is_regular(self) -> bool:
@@ -157,10 +75,6 @@ class Survey:
         return patchiness <= EVEN_PATCHINESS or (
             patchiness <= LARGEST_PATCHINESS and self.waves.shares.sum() >= PLAIN_REGULARITY
         )
-
-    @property
-    def _unlit(self) -> np.ndarray:
-        return self.features - broad_light(self.features, curved=False)
 
 
 def texture_survey(pictures: Sequence[Picture]) -> Survey | None:
@@ -213,12 +127,3 @@ def _standard(channels: np.ndarray) -> np.ndarray:
 
 def _blocks(image: np.ndarray) -> np.ndarray:
     return resize_to(image, (BLOCKS, BLOCKS))
-
-
-def _vertex(before: np.ndarray, at: np.ndarray, after: np.ndarray) -> np.ndarray:
-    """Where a parabola through three even samples peaks."""
-    return 0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-9)
-
-
-def _parts(numbers: np.ndarray) -> np.ndarray:
-    return np.hstack([numbers.real, numbers.imag]).astype(np.float32)

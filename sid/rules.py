@@ -1,0 +1,149 @@
+"""The kinds of value that a setting can have, and the errors that name them."""
+
+import numbers
+import os
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from sid.errors import InputError
+
+LEAST_SIDE, LARGEST_SIDE = 4, 500_000
+
+
+@dataclass(frozen=True)
+class Rule:
+    effect: str
+
+    @property
+    def allowed(self) -> str:
+        raise NotImplementedError
+
+    def convert(self, value: Any) -> Any:
+        """The value in its standard form, or None if it is not allowed."""
+        raise NotImplementedError
+
+    def parse(self, text: str) -> Any:
+        """What `text` means on a command line. `convert` still has to accept it."""
+        return text
+
+
+@dataclass(frozen=True)
+class Number(Rule):
+    least: float
+    most: float
+    whole: bool = False
+
+    @property
+    def allowed(self) -> str:
+        return f"a {'whole ' * self.whole}number from {self.least} to {self.most}"
+
+    def convert(self, value: Any) -> float | None:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            return None
+        number: Any = value
+        if not self.least <= number <= self.most or (self.whole and number != int(number)):
+            return None
+        return int(number) if self.whole else float(number)
+
+    def parse(self, text: str) -> Any:
+        for kind in (int, float):
+            try:
+                return kind(text)
+            except ValueError:
+                continue
+        return text
+
+
+@dataclass(frozen=True)
+class Choice(Rule):
+    choices: tuple[str, ...]
+
+    @property
+    def allowed(self) -> str:
+        return "one of " + ", ".join(self.choices)
+
+    def convert(self, value: Any) -> str | None:
+        return value if isinstance(value, str) and value in self.choices else None
+
+
+@dataclass(frozen=True)
+class Text(Rule):
+    pattern: str
+    described: str
+
+    @property
+    def allowed(self) -> str:
+        return self.described
+
+    def convert(self, value: Any) -> str | None:
+        fits = isinstance(value, str) and re.fullmatch(self.pattern, value, re.DOTALL)
+        return value if fits else None
+
+
+@dataclass(frozen=True)
+class Dimensions(Rule):
+    @property
+    def allowed(self) -> str:
+        return f"a width and a height such as 1600x600, each from {LEAST_SIDE} to {LARGEST_SIDE}"
+
+    def convert(self, value: Any) -> tuple[int, int] | None:
+        if isinstance(value, str):
+            found = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*", value)
+            value = tuple(map(int, found.groups())) if found else ()
+        return _pair(value, Number("", LEAST_SIDE, LARGEST_SIDE, whole=True))
+
+
+@dataclass(frozen=True)
+class Offset(Rule):
+    @property
+    def allowed(self) -> str:
+        return "whole pixels across and down, such as 120,-40"
+
+    def convert(self, value: Any) -> tuple[int, int] | None:
+        if isinstance(value, str):
+            value = [POSITIVE.parse(part) for part in value.split(",")]
+        return _pair(value, Number("", -LARGEST_SIDE, LARGEST_SIDE, whole=True))
+
+
+def _pair(value: Any, rule: Number) -> tuple[int, int] | None:
+    try:
+        first, second = map(rule.convert, value)
+    except (TypeError, ValueError):
+        return None
+    return None if first is None or second is None else (int(first), int(second))
+
+
+@dataclass(frozen=True)
+class Model(Rule):
+    """A name, a folder, or the caller's own object with these methods."""
+
+    methods: tuple[str, ...]
+    switch: bool = False
+    """True and False are allowed too."""
+
+    @property
+    def allowed(self) -> str:
+        methods = " and ".join(self.methods)
+        return f"{'True, ' * self.switch}a name, a folder or an object with {methods}"
+
+    def convert(self, value: Any) -> Any:
+        if isinstance(value, str | os.PathLike):
+            return os.fspath(value) or None
+        is_object = all(callable(getattr(value, name, None)) for name in self.methods)
+        return value if is_object or (self.switch and isinstance(value, bool)) else None
+
+
+POSITIVE = Number("A limit.", 1, 10**12, whole=True)
+
+
+def checked(name: str, value: Any, rule: Rule) -> Any:
+    converted = rule.convert("centre" if name == "anchor" and str(value) == "center" else value)
+    if converted is None:
+        raise InputError(f"{name} is {quoted(value)}; it must be {rule.allowed}")
+    return converted
+
+
+def quoted(value: Any) -> str:
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 60 else text[:57] + "..."
