@@ -24,8 +24,8 @@ OVERLAP_SHARE = 0.35
 LEEWAY = 0.3
 # The finalists for a place are all within this factor of the least error.
 TOLERANCE = 1.5
-# Beside the error in the overlap: the weight of being out of step with the source's repeat.
-STEP_WEIGHT = 0.4
+# Being out of step with the repeat counts far more than the overlap, or small slips would add up.
+STEP_WEIGHT = 3.0
 # A piece's error counts this much more for each time that it has been used more than the least.
 USE_PRICE = 0.25
 # To repeat the piece above or beside counts as so many uses, or favourites would stand in rows.
@@ -100,6 +100,8 @@ def _places(down: Course, across: Course) -> Iterator[tuple[int, int, np.ndarray
 class Quilter:
     features: np.ndarray
     """(h, w, C): the source, and last the strength of its joints."""
+    sides: np.ndarray
+    """Its height and width before rounding, which would add up over many repeats."""
     waves: Waves | None
     canvas: Canvas
     courses: tuple[Course, Course]
@@ -184,7 +186,7 @@ class Quilter:
             energies - 2 * products[:, :columns] + np.einsum("cyx,yxc->", planes, under[..., :-1])
         )
         if self.waves:
-            height, width = self.features.shape[:2]
+            height, width = self.sides
             shifts = (
                 (np.arange(rows) - in_step[0]) / height,
                 (np.arange(columns) - in_step[1]) / width,

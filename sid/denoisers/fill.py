@@ -62,7 +62,7 @@ class FillDenoiser:
         gains = np.zeros((2, noisy.shape[2]), np.float32)
         gains[0] = 1 + self.boldness.cues
         patches.shown(gains)[:] = [[1 + self.boldness.contrast], [-self.boldness.contrast / 4]]
-        gains *= root / (1 - sigma)
+        gains *= root / (1 - sigma) if sigma < 1 else 0  # pure noise holds no guess
         arguments = noisy, gains, np.float32(root), image, mask, query, trust
         over_rows(_weigh_rows, len(noisy), 2 * noisy.size, *arguments)
         tries = 8 + effort.nearby + effort.anywhere

@@ -56,19 +56,18 @@ class Pieces:
     def quilter(self) -> Quilter:
         canvas = self._canvas
         # The canvas's own rounding sets the scale, or a ring would not hold whole repeats.
-        width, height = (
-            np.rint(np.multiply(self.size, canvas.size) / self.output.size).astype(int).tolist()
-        )
+        sides = np.divide(self.size, self.output.size)[::-1] * canvas.shape
+        height, width = np.rint(sides).astype(int).tolist()
         piece = round(self.share * min(width, height))
         courses = Course.along(canvas.rows, piece), Course.along(canvas.columns, piece)
         barred = np.zeros((height - courses[0].side + 1, width - courses[1].side + 1), bool)
         if self.avoid is not None:
             small = resize_to(self.avoid[..., None].astype(np.float32), (width, height))[..., 0] > 0
-            sides = [course.side for course in courses]
-            near = ndimage.maximum_filter(small, sides, origin=[-(side // 2) for side in sides])
+            spans = [course.side for course in courses]
+            near = ndimage.maximum_filter(small, spans, origin=[-(span // 2) for span in spans])
             barred = near[: barred.shape[0], : barred.shape[1]]
         features = resize_to(self.features, (width, height))
-        return Quilter(features, self.waves, canvas, courses, barred, self.is_novel)
+        return Quilter(features, sides, self.waves, canvas, courses, barred, self.is_novel)
 
     @property
     def count(self) -> int:
@@ -86,12 +85,13 @@ class Pieces:
         """Its offsets, each moved by a fraction of a pixel to where the source's repeat has it."""
         if not (self.waves and self.is_novel):
             return quilt.offsets
-        sides = np.divide(self.size, self.output.size)[::-1] * self.quilter.canvas.shape
         nudges = np.linspace(-LARGEST_NUDGE, LARGEST_NUDGE, NUDGES)
         # Along a joint the repeat has nothing to say, and a slight price keeps a piece in place.
         prices = NUDGE_PRICE * self.waves.shares.sum() * np.add.outer(nudges**2, nudges**2)
         best = [
-            (self.waves.misfit(*(shift[:, None] + nudges) / sides[:, None]) + prices).argmin()
+            (
+                self.waves.misfit(*(shift[:, None] + nudges) / self.quilter.sides[:, None]) + prices
+            ).argmin()
             for shift in quilt.offsets - quilt.offsets[0]
         ]
         return quilt.offsets + nudges[np.column_stack(np.divmod(best, NUDGES))]

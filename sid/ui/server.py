@@ -44,7 +44,7 @@ def serve(
     os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
     register_codecs()
     print(
-        "Warming up. The first start compiles the kernels, which takes half a minute.", flush=True
+        "Warming up. The first start compiles the kernels, which takes about a minute.", flush=True
     )
     warm_kernels()
 

@@ -9,7 +9,7 @@ import tifffile
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from serving import launch_chromium
-from support import gap, photo, steps
+from support import gap, has_seam, photo
 
 import sid
 from sid.images.read import read_picture, register_codecs
@@ -92,7 +92,7 @@ class Visitor:
         self.press(section)
         self.tab.locator(".gr-accordion", has_text=section).locator(
             "input[type=file]"
-        ).set_input_files(path)
+        ).first.set_input_files(path)
         expect(self.tab.locator(".file-preview").first).to_be_visible()
 
     def press(self, name):
@@ -259,7 +259,7 @@ def test_tiling_keeps_sixteen_bits_and_rearranges_companions(visit):
     visitor.attach("Companion maps", visitor.folder / "height.tif")
     tile = pixels_of(visitor.run())
     assert (tile.dtype, tile.shape) == (np.uint16, (120, 160, 1))
-    assert steps(tile, 1)[0] < 1.25 * steps(tile, 1).mean()
+    assert not has_seam(tile, grey[..., None] * np.uint16(200), 1)
     assert (
         visitor.tab.locator(".picture img").first.evaluate(
             "async i => (await i.decode(), i.naturalWidth)"

@@ -56,6 +56,10 @@ def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
     assert header == yaml.safe_load((ROOT / "spaces.yaml").read_text("utf-8"))
     assert len(header["short_description"]) <= 60
 
+    for cache in (ROOT / "sid").rglob("__pycache__"):  # the wheel's test covers a cold start
+        shutil.copytree(
+            cache, space / cache.relative_to(ROOT), ignore=shutil.ignore_patterns("*.pyc")
+        )
     (tmp_path / "spaces.py").write_text(FAKE_SPACES)
     environment = {
         "PYTHONPATH": os.pathsep.join([LIBRARIES, str(tmp_path)]),

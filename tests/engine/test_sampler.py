@@ -216,7 +216,7 @@ def test_a_cue_steers_the_match_and_is_never_shown():
     halves = Picture(np.repeat(np.uint8([0, 255]), 60)[None, :, None].repeat(90, axis=0))
     swapped = Picture(halves.pixels[:, ::-1].copy())
     source, aim = (
-        Source(Picture(grain), (Cue(3.0, np.positive, each),)) for each in (halves, swapped)
+        Source(Picture(grain), (Cue(3.0, np.positive, picture=each),)) for each in (halves, swapped)
     )
     result = rendered(planned([source], (120, 90), sketch=Sketch(aim, 0.3, hold=0.8)))
     assert (result.source_map[:, :45, 2] >= 60).mean() > 0.95

@@ -76,7 +76,7 @@ def test_tiles_have_no_seam(name, axis, rings):
 @pytest.mark.parametrize("dimension", [0, 1])
 def test_a_rolled_photograph_has_a_seam(name, dimension):
     source = photo(name, (161, 120))
-    assert has_seam(np.roll(source, 37, dimension), source, dimension, 2)
+    assert has_seam(np.roll(source, 37, dimension), source, dimension)
 
 
 def test_a_tiles_corners_join_into_a_patch_of_the_source():

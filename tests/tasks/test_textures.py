@@ -45,7 +45,7 @@ def test_joints_run_right_across(task, course, angle):
     assert found == pytest.approx(expected, rel=0.1, abs=1)
 
 
-@pytest.mark.parametrize("size", [(400, 380), (2048, 2048)])
+@pytest.mark.parametrize("size", [(400, 380), (900, 1333), (2048, 2048)])
 def test_a_tile_holds_whole_repeats_and_says_so(size):
     wall = bricks((400, 380), 33)[0]
     result = sid.tile(wall, size=size, seed=0).result()
@@ -136,7 +136,7 @@ def test_a_map_of_any_resolution_keeps_it(task, side):
     assert applied.size == applied.pixels.shape[1::-1] == (2 * side, side)
     broad = result.apply(np.dstack(np.mgrid[:256, :256] / 256)[..., [0, 1, 1]]).pixels[..., :2]
     broad = ndimage.zoom(broad, (side / 256, side / 256, 1), order=0)
-    assert np.median(np.abs(applied.pixels[..., :2] - broad)) < 0.015
+    assert np.median(np.abs(applied.pixels[..., :2] - broad)) < 1.5 / min(side, 256)
     assert steps(applied.pixels[..., 2:], 1).mean() > 0.85 / 3  # a third, if nothing is blurred
 
 
