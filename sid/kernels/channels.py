@@ -1,4 +1,4 @@
-"""Joining and splitting channels, which numpy does slowly along a short last axis."""
+"""Joining, splitting and scaling channels, which numpy does slowly along a short last axis."""
 
 from collections.abc import Sequence
 
@@ -24,6 +24,20 @@ def leading(image: np.ndarray, count: int) -> np.ndarray:
     out = np.empty((*image.shape[:2], count), np.float32)
     over_rows(_copy_rows, len(out), 2 * out.size, image, count, 0, out)
     return out
+
+
+def scale_pixels(image: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    """A contiguous float32 `image`, multiplied in place by (H, W, 1) `gains`."""
+    over_rows(_scale_rows, len(image), 2 * image.size, image, gains)
+    return image
+
+
+@bare_kernel
+def _scale_rows(first: int, stop: int, image: np.ndarray, gains: np.ndarray) -> None:
+    for y in range(first, stop):
+        for c in range(image.shape[2]):
+            for x in range(image.shape[1]):
+                image[y, x, c] *= gains[y, x, 0]
 
 
 @bare_kernel

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.images.resize import Taps, resample
+from sid.kernels.channels import scale_pixels
 from sid.kernels.parallel import kernel, over_rows
 from sid.kernels.vectors import LANES, load, load_some, splat, store, whole_vectors
 from sid.patches.grid import Grid, Line
@@ -64,15 +65,14 @@ class Field:
         if self.votes is None:
             return _fold(self.grid, self.patches.image, self.matches, self.weights)
         image = _fold(self.grid, self.patches.image, self.matches, self.weights * self.votes.cells)
-        image *= self.votes.norms
-        return image
+        return scale_pixels(image, self.votes.norms)
 
     def spread(self, colours: np.ndarray, plus: np.ndarray) -> np.ndarray:
         """A colour for each cell, folded as their patches are, and added to an image."""
         taps = self.grid.rows.taps, self.grid.columns.taps
         if self.votes is None:
             return resample(colours, *taps, plus=plus)
-        return plus + resample(colours * self.votes.cells, *taps) * self.votes.norms
+        return plus + scale_pixels(resample(colours * self.votes.cells, *taps), self.votes.norms)
 
     def windowed(self, rho: float) -> "Field":
         """The same matches, to be folded under another window."""

@@ -61,7 +61,7 @@ FILL_TIERS = (
     FillTier(3_000, 2, 6, Effort(1, 3, 1)),
     FillTier(10_000, 2, 4, Effort(1, 3, 0)),
     FillTier(100_000, 3, 3, Effort(1, 3, 0)),
-    FillTier(math.inf, 3, 2, Effort(1, 3, 0, seams_only=True)),
+    FillTier(math.inf, 3, 1, Effort(1, 3, 0, passes=2, seams_only=True)),
 )
 FIRST_EFFORT = Effort(1, 3, 5, passes=2)
 
@@ -105,7 +105,7 @@ def fill_scales(
     for index, (patches, window) in enumerate(zip(pyramid, windows, strict=True)):
         surround, area = surrounds[index], hole_share * math.prod(window.size)
         tier = next(tier for tier in FILL_TIERS if area <= tier.pixels)
-        effort, sigmas = tier.effort, np.linspace(LATER_SIGMA, LAST_SIGMA, tier.rounds)
+        effort, sigmas = tier.effort, np.linspace(LAST_SIGMA, LATER_SIGMA, tier.rounds)[::-1]
         if index == 0:
             effort, sigmas = FIRST_EFFORT, np.linspace(tuning.first_sigma, LAST_SIGMA, tuning.steps)
         ratios = np.divide(window.size, windows[-1].size)[::-1]
