@@ -168,7 +168,7 @@ class Outcome:
             self.other_files: gr.update(
                 value=list(map(str, result.other_files)) or None, visible=bool(result.other_files)
             ),
-            self.step: gr.update(maximum=steps, value=steps),
+            self.step: gr.update(maximum=max(steps, 2), value=steps),
             self.view: "blended",
             self.step_picture: self._scrub(history, steps, "blended"),
             self.animation: gr.update(value=None, visible=False),

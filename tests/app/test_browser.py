@@ -164,9 +164,10 @@ def test_a_tab_opens_ready_streams_frames_and_stops(title, visit):
     visitor.upload(visitor.file(photo(size=(240, 180))))
     if title == "Structural analogy":
         visitor.upload(visitor.file(photo(size=(241, 181))), slot=1)
-    if title in ("Retarget", "ROI painting"):
-        visitor.paint((0.5, 0.5), (0.55, 0.5))
+    if title == "ROI painting":
+        visitor.paint((0.2, 0.3), (0.8, 0.7))  # its time follows the stroke
     if title == "Retarget":
+        visitor.paint((0.5, 0.5), (0.55, 0.5))
         visitor.choose("Shape", "3:2")
     visitor.press("Advanced")
     visitor.choose("Method", "fast" if title == "Text style" else "exact")
