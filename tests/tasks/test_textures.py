@@ -136,7 +136,8 @@ def test_a_map_of_any_resolution_keeps_it(task, side):
     assert applied.size == applied.pixels.shape[1::-1] == (2 * side, side)
     broad = result.apply(np.dstack(np.mgrid[:256, :256] / 256)[..., [0, 1, 1]]).pixels[..., :2]
     broad = ndimage.zoom(broad, (side / 256, side / 256, 1), order=0)
-    assert np.median(np.abs(applied.pixels[..., :2] - broad)) < 1.5 / min(side, 256)
+    # Each map's tone is levelled on its own, and an offset is rounded to half of its pixels.
+    assert np.median(np.abs(applied.pixels[..., :2] - broad)) < 0.012 + 0.5 / side
     assert steps(applied.pixels[..., 2:], 1).mean() > 0.85 / 3  # a third, if nothing is blurred
 
 
