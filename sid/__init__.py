@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from sid.tasks.harmonize import harmonize
     from sid.tasks.keep import keep
     from sid.tasks.move import move
+    from sid.tasks.paint import paint
     from sid.tasks.remove import remove
     from sid.tasks.retarget import retarget
     from sid.tasks.stylize import stylize
@@ -57,6 +58,7 @@ __all__ = [
     "harmonize",
     "keep",
     "move",
+    "paint",
     "remove",
     "retarget",
     "stylize",

@@ -185,6 +185,11 @@ TASKS = {
         {"strength": Number("From tracing the edit (0) to reinterpreting it freely (1).", 0, 1)},
         masks=("mask",),
     ),
+    "paint": Task(
+        "Paint by numbers: draw each label from where the source has it.",
+        ("source", "source_labels", "labels"),
+        {},
+    ),
     "extend": Task(
         "Grow the canvas around the untouched original.",
         ("source",),

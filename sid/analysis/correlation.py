@@ -63,3 +63,11 @@ def best_offsets(errors: np.ndarray, room: tuple[int, ...], count: int) -> np.nd
     is_dip = (errors == ndimage.minimum_filter(errors, 3, mode="wrap")) & np.isfinite(errors)
     dips = np.argwhere(is_dip)[np.argsort(errors[is_dip], kind="stable")[:count]]
     return dips - np.array(errors.shape) * (dips >= room[:2])
+
+
+def novelty(source: np.ndarray, other: np.ndarray) -> float:
+    """0 if `other` is the source slid round by any amount, and about 1 if it is unrelated."""
+    first, second = (np.fft.rfft2(image, axes=(0, 1)) for image in (source, other))
+    overlaps = np.fft.irfft2((first.conj() * second).sum(axis=2), source.shape[:2])
+    errors = (np.square(source).sum() + np.square(other).sum() - 2 * overlaps).clip(0)
+    return float(np.sqrt(errors.min() / (errors.mean() + 1e-12)))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from sid.images.colour import for_display
 from sid.images.encoding import Encoding
@@ -15,6 +16,8 @@ PALETTE_SIDE = 64
 BINS = 24
 # How far a tone's place on the ramp follows its rank, and not its value.
 RANK_SHARE = 0.45
+# Shapes within this share of the short side gain so much contrast.
+ACCENT_REACH, ACCENT = 0.06, 1.0
 
 
 def recoloured(structure: Picture, style: Picture, size: Size, longest_side: int) -> Picture:
@@ -32,7 +35,7 @@ def recoloured(structure: Picture, style: Picture, size: Size, longest_side: int
     )
     palette = palette.reshape(-1, palette.shape[2]).astype(np.float64)
 
-    tone, palette_tone = _tone(shapes), _tone(palette)
+    tone, palette_tone = _accented(_tone(shapes).reshape(size[::-1])).ravel(), _tone(palette)
     order = np.argsort(palette_tone, kind="stable")
     ramp = np.array([part.mean(axis=0) for part in np.array_split(palette[order], BINS)])
     # Ranks alone would paint a white page in the style's average colour, so range counts too.
@@ -79,6 +82,12 @@ def _tone(colours: np.ndarray) -> np.ndarray:
     if brightness.var() >= 0.4 * spreads[-1]:
         return brightness
     return (centred * directions[:, -1]).sum(axis=1) * (1 if directions[:, -1].sum() >= 0 else -1)
+
+
+def _accented(tone: np.ndarray) -> np.ndarray:
+    """With its small shapes stronger, such as eyes, which brushwork would otherwise drown."""
+    accents = tone - ndimage.gaussian_filter(tone, ACCENT_REACH * min(tone.shape))
+    return (tone + ACCENT * accents).clip(tone.min(), tone.max())
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

@@ -9,10 +9,10 @@ afford.
 import numpy as np
 
 from sid.denoisers.interface import Estimate
-from sid.kernels.parallel import kernel
-from sid.kernels.product import Packed, product
+from sid.kernels.parallel import kernel, over_rows
+from sid.kernels.product import ROWS, Packed, multiply_rows, product
 from sid.kernels.vectors import LANES, decay, dot, if_less, load, splat, store, total
-from sid.patches.field import Field, fold_patches
+from sid.patches.field import Field
 from sid.patches.grid import Grid
 from sid.patches.patches import gather
 
@@ -21,38 +21,118 @@ ROUNDS = 3
 # Added to each patch's use, where 1 is a fair share. It bounds the favour shown to an unused one.
 FLOOR = 1e-4
 FORBIDDEN = 1e20
+# Up to so many pairs of cell and patch, a step is too short to share out.
+ONE_THREAD_PAIRS = 100_000
+
+Shares = tuple[np.ndarray, np.ndarray]
+"""Along one axis: the pixel under each part of each cell, and its share of that pixel."""
 
 
 class BalancedDenoiser:
     def __init__(
-        self, clean: np.ndarray, corners: np.ndarray, costs: np.ndarray, balance: float
+        self, grid: Grid, clean: np.ndarray, corners: np.ndarray, costs: np.ndarray, balance: float
     ) -> None:
         """`clean` has a flattened patch for each of `corners`.
 
         `costs` is (cells, patches): minus the log of each pair's prior. A `balance` of 0 leaves the
         weights alone; 1 takes full Sinkhorn steps.
         """
-        self.corners, self.balance = corners, balance
+        self.grid, self.corners, self.balance = grid, corners.astype(np.int32), float(balance)
         self.keys, self.values = Packed.of(clean.T), Packed.of(clean)
         spare = self.keys.padded_width - len(clean)
         self.norms = np.pad(np.einsum("nd,nd->n", clean, clean), (0, spare))
         self.costs = np.pad(
             costs.astype(np.float32), ((0, 0), (0, spare)), constant_values=FORBIDDEN
         )
+        self._shares = tuple((cells.pixels, cells.shares) for cells in (grid.rows, grid.columns))
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
-        grid, count = field.grid, len(self.corners)
-        weights = product(gather(grid.padded(noisy), grid.corners, grid.size), self.keys)
-        _weigh(weights, self.norms, self.costs, count, sigma, self.balance)
-        mixed = product(weights[:, :count], self.values)[:, : self.values.width]
-        image = fold_patches(grid, mixed.reshape(grid.count, grid.size, grid.size, -1))
-        return Estimate(image, field.with_matches(self.corners[weights.argmax(axis=1)]))
+        grid, count, image = self.grid, len(self.corners), np.zeros(noisy.shape, np.float32)
+        weights = np.empty((-(-grid.count // ROWS) * ROWS, self.costs.shape[1]), np.float32)
+        best = np.empty(grid.count, np.int64)
+        cells = grid.padded(noisy), grid.corners, grid.size, self.keys.panels, weights
+        is_compared = self.costs.size > ONE_THREAD_PAIRS
+        if is_compared:
+            cost = weights.size * self.keys.panels.shape[1] / 32
+            over_rows(_compare, len(weights) // ROWS, cost, *cells)
+        prior = self.norms, self.costs, count, sigma, self.balance
+        _step(cells, is_compared, prior, best, self.values.panels, self._shares, image)
+        return Estimate(image, field.with_matches(self.corners[best]))
 
-    def misfit(self, image: np.ndarray, grid: Grid) -> float:
+    def misfit(self, image: np.ndarray) -> float:
         """The mean squared distance from a clean image's cells to their nearest patches."""
-        cells = gather(grid.padded(image), grid.corners, grid.size)
+        cells = gather(self.grid.padded(image), self.grid.corners, self.grid.size)
         nearest = (self.norms - 2 * product(cells, self.keys))[:, : len(self.corners)].min(axis=1)
         return float((nearest + np.einsum("nd,nd->n", cells, cells)).clip(0).mean())
+
+
+@kernel
+def _step(
+    cells: tuple[np.ndarray, np.ndarray, int, np.ndarray, np.ndarray],
+    is_compared: bool,
+    prior: tuple[np.ndarray, np.ndarray, int, float, float],
+    best: np.ndarray,
+    values: np.ndarray,
+    shares: tuple[Shares, ...],
+    image: np.ndarray,
+) -> None:
+    """All in one call, so that drafts on other threads need not wait for the interpreter."""
+    weights = cells[4]
+    _compare(0, 0 if is_compared else len(weights) // ROWS, *cells)
+    _weigh(weights[: len(best)], prior[0], prior[1], prior[2], prior[3], prior[4], best)
+    _mix(weights, values, shares[0], shares[1], image)
+
+
+@kernel
+def _compare(
+    first: int,
+    stop: int,
+    image: np.ndarray,
+    corners: np.ndarray,
+    size: int,
+    keys: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Dot products between groups of cells and all the patches."""
+    span = size * image.shape[2]
+    cells, flat = np.zeros((ROWS, size * span), np.float32), image.reshape(len(image), -1)
+    for top in range(first * ROWS, stop * ROWS, ROWS):
+        for n in range(min(ROWS, len(corners) - top)):
+            y, x = corners[top + n, 0], corners[top + n, 1] * image.shape[2]
+            for row in range(size):
+                line, cell = flat[y + row, x:], cells[n, row * span :]
+                for i in range(span):
+                    cell[i] = line[i]
+        multiply_rows(0, 1, cells, keys, out[top : top + ROWS])
+
+
+@kernel
+def _mix(
+    weights: np.ndarray,
+    values: np.ndarray,
+    rows: Shares,
+    columns: Shares,
+    image: np.ndarray,
+) -> None:
+    """Each cell's weighted mean of the patches, folded onto the image."""
+    (ys, row_shares), (xs, column_shares) = rows, columns
+    size, channels = ys.shape[1], image.shape[2]
+    some = np.empty((ROWS, values.shape[1]), np.float32)
+    mixed = np.empty((ROWS, values.shape[0] * values.shape[2]), np.float32)
+    for top in range(0, len(weights), ROWS):
+        for n in range(ROWS):
+            for i in range(some.shape[1]):
+                some[n, i] = weights[top + n, i]
+        multiply_rows(0, 1, some, values, mixed)
+        for n in range(min(ROWS, len(ys) * len(xs) - top)):
+            i, j = divmod(top + n, len(xs))
+            for v in range(size):
+                for u in range(size if row_shares[i, v] > 0 else 0):
+                    share = row_shares[i, v] * column_shares[j, u]
+                    for c in range(channels if share > 0 else 0):
+                        image[ys[i, v], xs[j, u], c] += (
+                            share * mixed[n, (v * size + u) * channels + c]
+                        )
 
 
 @kernel
@@ -63,6 +143,7 @@ def _weigh(
     count: int,
     sigma: float,
     balance: float,
+    best: np.ndarray,
 ) -> None:
     """Turn dot products between cells and patches into balanced softmax weights, in place."""
     cells, width = weights.shape
@@ -102,3 +183,4 @@ def _weigh(
         share = splat(1 / dot(weights[row], favour))
         for i in range(row * width, (row + 1) * width, LANES):
             store(weights, i, load(weights, i) * share)
+        best[row] = weights[row].argmax()

@@ -1,34 +1,20 @@
 """The one sampling loop (the paper's Algorithms 1 and 2). Tasks differ only in their scales."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from sid.diffusion.inversion import invert
-from sid.diffusion.scale import Drafts, LowBand, Scale
+from sid.diffusion.scale import Drafts, LowBand, Scale, Step
 from sid.diffusion.schedule import add_noise, ddim_step
 from sid.images.canvas import Canvas
 from sid.images.resize import resize
+from sid.kernels.channels import leading
 from sid.kernels.parallel import check_stop, in_parallel
 from sid.kernels.randomness import derive
 from sid.patches.field import Field
 from sid.patches.lift import lift
-
-
-@dataclass(frozen=True, eq=False)
-class Step:
-    scale: Scale
-    index: int
-    noisy: np.ndarray
-    denoised: np.ndarray
-    blended: np.ndarray
-    field: Field
-
-    @property
-    def ends_scale(self) -> bool:
-        return self.index == len(self.scale.sigmas) - 1
 
 
 def sample(scales: Sequence[Scale], seed: int, coarser: Step | None = None) -> Iterator[Step]:
@@ -43,8 +29,11 @@ def sample(scales: Sequence[Scale], seed: int, coarser: Step | None = None) -> I
 def descend(scale: Scale, seed: int, coarser: Step | None = None) -> Iterator[Step]:
     """Denoise one scale from its first sigma to a clean picture."""
     canvas, band = scale.canvas, _low_band(scale, coarser)
-    noisy, field = _start(scale, coarser, band, derive(seed, scale.index, "start"))
-    for index, (sigma, following) in enumerate(pairwise([*scale.sigmas.tolist(), 0.0])):
+    key = derive(seed, scale.index, "start")
+    clean, field = _start(scale, coarser, band)
+    noisy, field = yield from _noised(scale, clean, field, key)
+    sigmas = pairwise([*scale.sigmas.tolist(), 0.0])
+    for index, (sigma, following) in enumerate(sigmas, scale.step_count - len(scale.sigmas)):
         check_stop()
         key = derive(seed, scale.index, index)
         denoised, field = scale.denoiser(noisy, sigma, field, key)
@@ -53,7 +42,7 @@ def descend(scale: Scale, seed: int, coarser: Step | None = None) -> Iterator[St
         blended = blend(denoised, canvas, band) if band and following else denoised
         if scale.constraint:
             blended, field = scale.constraint.paste(blended, canvas), scale.constraint.hold(field)
-        yield Step(scale, index, noisy, denoised, blended, field)
+        yield Step(scale, index, sigma, noisy, denoised, blended, field)
         if following:
             noisy = ddim_step(noisy, denoised, blended, canvas, (sigma, following), scale.eta, key)
 
@@ -82,17 +71,16 @@ def blend(image: np.ndarray, canvas: Canvas, band: LowBand) -> np.ndarray:
 def _low_band(scale: Scale, coarser: Step | None) -> LowBand | None:
     if coarser is None or not scale.blends:
         return scale.aim
-    image, canvas = coarser.blended, coarser.scale.canvas
+    # A finer scale may have fewer cues.
+    image, canvas = leading(coarser.blended, scale.patches.image.shape[2]), coarser.scale.canvas
     if scale.aim:
         aim = scale.aim.canvas.part(scale.aim.image, canvas)
         image = image + np.float32(scale.aim.strength) * (aim - image)
     return LowBand(image, canvas)
 
 
-def _start(
-    scale: Scale, coarser: Step | None, band: LowBand | None, key: int
-) -> tuple[np.ndarray, Field]:
-    grid, patches, canvas, sigma = scale.grid, scale.patches, scale.canvas, float(scale.sigmas[0])
+def _start(scale: Scale, coarser: Step | None, band: LowBand | None) -> tuple[np.ndarray, Field]:
+    grid, patches, canvas = scale.grid, scale.patches, scale.canvas
     field = lift(coarser.field, grid, patches) if coarser else Field.blank(grid, patches)
     if scale.opening:
         field = scale.opening(field)
@@ -110,9 +98,17 @@ def _start(
         clean = np.zeros((*canvas.shape, patches.image.shape[2]), np.float32)
     if scale.constraint:
         clean = scale.constraint.paste(clean, canvas)
+    return clean, field
+
+
+def _noised(
+    scale: Scale, clean: np.ndarray, field: Field, key: int
+) -> Generator[Step, None, tuple[np.ndarray, Field]]:
+    """Bring a clean start to the first sigma. Only an inversion takes steps to get there."""
+    sigma = float(scale.sigmas[0])
     if scale.inversion:
-        noisy, own = invert(clean, scale.inversion.scale, key)
-        return noisy, own.over(patches) if scale.inversion.keeps_matches else field
+        noisy, own = yield from invert(clean, scale, key)
+        return noisy, own.over(scale.patches) if scale.inversion.keeps_matches else field
     if len(scale.sigmas) == 1:  # too little noise to change any match
         return clean * np.float32(1 - sigma), field
-    return add_noise(clean, canvas, sigma, key), field
+    return add_noise(clean, scale.canvas, sigma, key), field

@@ -83,6 +83,11 @@ class Scale:
         return self.grid.canvas
 
     @property
+    def step_count(self) -> int:
+        """With those of any inversion, which come first."""
+        return len(self.sigmas) + (len(self.inversion.scale.sigmas) - 1 if self.inversion else 0)
+
+    @property
     def margin(self) -> int:
         """How far from a window's edge its pixels may differ from the whole canvas's."""
         size, stride = self.grid.size, self.grid.stride
@@ -90,3 +95,18 @@ class Scale:
 
     def within(self, window: Canvas) -> "Scale":
         return replace(self, grid=replace(self.grid, canvas=window))
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    scale: Scale
+    index: int
+    sigma: float
+    noisy: np.ndarray
+    denoised: np.ndarray
+    blended: np.ndarray
+    field: Field
+
+    @property
+    def ends_scale(self) -> bool:
+        return self.index == self.scale.step_count - 1

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -59,10 +60,14 @@ def _combine(
     padded = [*terms, terms[0], terms[0]][:3]
     weights = np.array([weight for weight, _ in terms], np.float32)
     images = tuple(np.ascontiguousarray(image) for _, image in padded)
-    places = tuple(axis.home(axis.positions) for axis in canvas)
-    arguments = weights, images, np.float32(noise) * _NORMAL, noise > 0, key, *places, out
+    arguments = weights, images, _NORMAL, np.float32(noise), key, *_homes(canvas), out
     over_rows(_combine_rows, len(out), 4 * out.size, *arguments)
     return out
+
+
+@lru_cache(maxsize=16)
+def _homes(canvas: Canvas) -> list[np.ndarray]:
+    return [axis.home(axis.positions) for axis in canvas]
 
 
 @kernel
@@ -72,7 +77,7 @@ def _combine_rows(
     weights: np.ndarray,
     images: tuple[np.ndarray, np.ndarray, np.ndarray],
     normal: np.ndarray,
-    noisy: bool,
+    noise: float,
     key: int,
     rows: np.ndarray,
     columns: np.ndarray,
@@ -83,10 +88,10 @@ def _combine_rows(
         line, stream = out[y].ravel(), mix(key, rows[y])
         for i in range(len(line)):
             line[i] = 0
-        for x in range(len(columns) if noisy else 0):
+        for x in range(len(columns) if noise > 0 else 0):
             for channel in range(channels):
                 bits = mix(stream, columns[x] * channels + channel)
-                out[y, x, channel] = normal[bits & (_QUANTILES - 1)]
+                out[y, x, channel] = noise * normal[bits & (_QUANTILES - 1)]
         for term in range(len(weights)):
             row, weight = images[term][y].ravel(), weights[term]
             for i in range(len(line)):

@@ -35,12 +35,14 @@ def product(left: np.ndarray, right: Packed) -> np.ndarray:
     padded = np.zeros((groups * ROWS, left.shape[1]), np.float32)
     padded[: len(left)] = left
     out = aligned_zeros(len(padded), right.padded_width)
-    over_rows(_multiply, groups, left.size * right.width / 32, padded, right.panels, out)
+    over_rows(multiply_rows, groups, left.size * right.width / 32, padded, right.panels, out)
     return out[: len(left)]
 
 
 @kernel
-def _multiply(first: int, stop: int, left: np.ndarray, panels: np.ndarray, out: np.ndarray) -> None:
+def multiply_rows(
+    first: int, stop: int, left: np.ndarray, panels: np.ndarray, out: np.ndarray
+) -> None:
     depth, pitch = left.shape[1], out.shape[1]
     live = np.empty(depth, np.uint64)
     for top in range(first * ROWS, stop * ROWS, ROWS):

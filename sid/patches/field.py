@@ -53,7 +53,7 @@ class Field:
         """Without `weights`, each cell is its best match alone."""
         matches = np.ascontiguousarray(matches, np.int32).reshape(*self.grid.shape, -1, 2)
         weights = _first_only(matches) if weights is None else weights
-        return replace(self, matches=matches, weights=weights)
+        return Field(self.grid, self.patches, matches, weights, self.pinned, self.votes)
 
     def over(self, patches: Patches) -> "Field":
         """The same arrangement of another layer's patches."""

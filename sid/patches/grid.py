@@ -137,11 +137,11 @@ class Grid:
     def columns(self) -> Cells:
         return cells_along(self.canvas.columns, self.size, self.stride, self.rho)
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.columns)
 
-    @property
+    @cached_property
     def count(self) -> int:
         return len(self.rows) * len(self.columns)
 
@@ -153,8 +153,15 @@ class Grid:
 
     def padded(self, image: np.ndarray) -> np.ndarray:
         """`image` cut or extended to just hold every cell in one piece."""
+        return np.ascontiguousarray(
+            self.canvas.part(image, self._extent) if self._extent else image
+        )
+
+    @cached_property
+    def _extent(self) -> Canvas | None:
+        """What the cells cover, unless that is just the canvas."""
         extent = Canvas(self.rows.extent, self.columns.extent)
-        return np.ascontiguousarray(self.canvas.part(image, extent))
+        return None if extent == self.canvas else extent
 
     def unpadded(self, folded: np.ndarray) -> np.ndarray:
         """Put a padded image of weighted sums on the canvas, adding up what wraps around."""

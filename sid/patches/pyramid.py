@@ -6,12 +6,17 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
+from sid.analysis.roughness import roughness
+from sid.images.canvas import Canvas
 from sid.images.picture import Size
 from sid.images.resize import resize_to, shrunk
+from sid.kernels.channels import stacked
 from sid.patches.patches import Patches
 
 # A few recent sources, as when a visitor goes back and forth between examples.
 CACHE_BYTES, CACHE_ENTRIES = 400 << 20, 4
+# Roughness is measured on the largest scale of up to so many pixels, and matched on so many scales.
+ROUGHNESS_PIXELS, ROUGH_SCALES = 100_000, 2
 
 
 def reductions(image: np.ndarray, sizes: Sequence[Size]) -> list[np.ndarray]:
@@ -36,6 +41,23 @@ def patch_pyramid(
         for image, size in zip(images, sizes, strict=True)
     ]
     return [Patches.of(level, patch_size, cues) for level in zip(*each, strict=True)]
+
+
+def with_roughness(pyramid: Sequence[Patches], weight: float) -> list[Patches]:
+    """`pyramid` with two more cues on its small scales: how rough a finer one is.
+
+    Large scales pay nothing for them, and the grain of a large picture does not count.
+    """
+    small = [each for each in pyramid if each.status.size <= ROUGHNESS_PIXELS] or pyramid[:1]
+    measured = [np.float32(weight) * roughness(image) for image in small[-1].images]
+    cued = list(pyramid)
+    for index, patches in enumerate(small[:ROUGH_SCALES]):
+        images = [
+            stacked([image, resize_to(cues, Canvas.of(image).size)])
+            for image, cues in zip(patches.images, measured, strict=True)
+        ]
+        cued[index] = Patches.of(images, patches.size, patches.cues + 2)
+    return cued
 
 
 _recent: OrderedDict[Hashable, list[Patches]] = OrderedDict()

@@ -9,7 +9,6 @@ import numpy as np
 from sid.analysis.regions import dilated
 from sid.analysis.smoothing import smooth_over, smoothed_over
 from sid.images.canvas import Canvas
-from sid.images.encoding import Encoding
 from sid.images.picture import Picture, Size
 from sid.images.placement import Slices
 from sid.images.resize import resize_to
@@ -28,7 +27,7 @@ class Cue:
     reach: int = 0
     """How far from a pixel the measure looks."""
     picture: Picture | None = None
-    """A map that lines up with the source, to measure in its place."""
+    """Encoded values that line up with the source, to measure in its place."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +91,9 @@ class Source:
         """
         channels = [shown]
         for cue in self.cues:
-            measured = cue.measure(_of_map(cue.picture) if cue.picture else values())
+            measured = cue.measure(cue.picture.pixels if cue.picture else values())
             measured *= np.float32(cue.weight)
             if self.avoid is not None:  # where the picture is smoothed over, it has no texture
                 smooth_over(measured, dilated(self.avoid, cue.reach))
             channels.append(resize_to(measured, Canvas.of(shown).size))
         return stacked(channels) if self.cues else shown
-
-
-def _of_map(picture: Picture) -> np.ndarray:
-    return Encoding.of([picture], even_contrast=True).encode(picture.pixels)

@@ -1,5 +1,6 @@
 """Fitting a plan's masks, sketch and guide to each scale."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,11 +10,12 @@ from sid.analysis.regions import touching
 from sid.diffusion.pins import ScalePins
 from sid.diffusion.scale import Inversion, LowBand, Scale
 from sid.diffusion.surround import Surround
+from sid.diffusion.wanted import WantedCues
 from sid.images.canvas import Canvas
 from sid.images.placement import Placement
 from sid.images.resize import shrunk
 from sid.patches.patches import RESERVED, VOID, Patches
-from sid.patches.pyramid import reductions
+from sid.patches.pyramid import reductions, with_roughness
 from sid.plans.filling import fill_scales
 from sid.plans.laying import laid
 from sid.plans.methods import configure
@@ -35,6 +37,8 @@ def assemble(
     space: PixelSpace,
     seed: int,
 ) -> list[Scale]:
+    if plan.layout and plan.layout.roughness and not plan.tuning.codec:
+        pyramid = with_roughness(pyramid, plan.layout.roughness)
     pyramid = _clear_of_avoided(plan, pyramid)
     if plan.filling:
         scales = fill_scales(plan, pyramid, canvases, surrounds, seed)
@@ -44,6 +48,9 @@ def assemble(
         scales = laid(scales, plan.pieces, seed)
     for index, surround in enumerate(surrounds):
         scales[index] = replace(scales[index], constraint=surround)
+    if plan.wanted_cues is not None:
+        for index, cues in enumerate(reductions(plan.wanted_cues, [c.size for c in canvases])):
+            scales[index] = replace(scales[index], constraint=WantedCues(cues))
     if plan.guidance:
         for index in plan.guidance.scales:
             scales[index] = replace(scales[index], guide=plan.guidance.make(canvases[index]))
@@ -97,7 +104,7 @@ def _scaled_pins(pins: Pins, patches: Patches, weights: np.ndarray, is_coarse: b
 
 def _aim(scales: list[Scale], plan: Plan, sketch: Sketch, space: PixelSpace, seed: int) -> None:
     """Start the coarsest scale from the sketch, and pull the first few towards it."""
-    held = min(sketch.held_scales, len(scales)) if sketch.hold else 0
+    held = min(math.ceil(sketch.held_scales), len(scales)) if sketch.hold else 0
     # Each scale's aim has the size of the scale before, and the coarsest needs one made up.
     coarsest = scales[0].canvas
     canvases = [coarsest.on(coarsest.resized(shrunk(coarsest.size, 2)))]
@@ -108,7 +115,9 @@ def _aim(scales: list[Scale], plan: Plan, sketch: Sketch, space: PixelSpace, see
         for whole, canvas in zip(wholes, canvases, strict=True)
     ]
     for index in range(held):
-        aim = LowBand(images[index], canvases[index], sketch.hold)
+        aim = LowBand(
+            images[index], canvases[index], sketch.hold * min(1, sketch.held_scales - index)
+        )
         scales[index] = replace(scales[index], aim=aim)
     inversion = None
     if sketch.inverted:

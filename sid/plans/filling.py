@@ -45,6 +45,8 @@ SEARCH_RHO = 1.0
 # A patch from the far end of the source, down and across, must fit this much better than one at
 # home.
 HOME_PULLS = 1.0, 0.3
+# The same, from the far side of a layer of the scene.
+LAYER_PULL = 1.0
 
 
 class FillTier(NamedTuple):
@@ -111,6 +113,7 @@ def fill_scales(
         ratios = np.divide(window.size, windows[-1].size)[::-1]
         side = max(patches.boxes[0, 1:])
         costs = np.divide(HOME_PULLS, side) * (len(patches.boxes) == 1)
+        costs[0] = max(costs[0], LAYER_PULL / (region.layer * ratios[0]))
         leanings = Leanings(
             rim.hints(index),
             tuple((ratios * region.home).tolist()),

@@ -1,91 +1,129 @@
-"""The coarsest scale's priors, and the judge that picks the best of several drafts."""
+"""The coarsest scale's priors: what each patch costs in each cell."""
 
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
+from sid.analysis.strata import Heights, horizons, layering
 from sid.denoisers.balanced import FORBIDDEN, BalancedDenoiser
-from sid.images.canvas import Canvas
-from sid.kernels.product import Packed, product
 from sid.patches.grid import Cells, Grid
 from sid.patches.patches import VOID, Patches
 from sid.plans.plan import Layout
 
-# What a `Layout`'s strengths of 1 come to: costs in nats, and a fraction of the height.
-PULL, SIDEWAYS_PULL, LARGEST_RISE = 20.0, 1.2, 0.5
-# A draft is a near-copy if this share of its pixels is this close to the source's.
-COPY_SHARE, COPY_GAP = 0.5, 0.2
-# Enough of each for the judge's ranking to be steady.
-DIRECTIONS, QUANTILES = 32, 128
-# The judge's stress on texture over colour, and on a draft's fit over its proportions.
-TEXTURE_STRESS, FIT_STRESS = 3, 1.5
-# How far round a seed may lean sideways, in widths: never so little that it leans home.
-TURNS = 0.15, 0.85
-# Of a half wave, cut from each end, so that the top and bottom rows lean a little too.
-RISE_TRIM = 0.3
+# What a `Layout`'s strengths of 1 come to: a cost in nats, and a fraction of the height.
+PULL, LARGEST_RISE = 20.0, 0.3
+# For a horizon, or what stands on the ground: the cost of being a pixel off its place.
+FIRM_PULL = 3.0
+# On a taller canvas, where a mild pull would let the sky or the ground take it all.
+ORDERED_PULL = 200.0
+# In patches: about as much of one as its window shows, to each side of its centre.
+SHOWN_REACH = 0.2
+# In patches: about as much of one as its window hides.
+OVERHANG = 0.25
 
 
 def layout_denoiser(
-    layout: Layout, grid: Grid, patches: Patches, overhang: int, key: int
+    layout: Layout, grid: Grid, patches: Patches, may_overhang: bool, key: int
 ) -> BalancedDenoiser:
-    """Patches may hang over the source's sides by `overhang` pixels.
-
-    Only a patch's middle shows. Without an overhang, whatever lies within half a patch of the
-    source's sides, a third of the picture at this scale, could appear only at the canvas's sides.
+    """Only a patch's middle shows. So unless patches overhang the source, whatever lies within half
+    a patch of its edges, a third of the picture at this scale, can appear only at the canvas's.
     """
+    rows = patches.size // 2 if layout.heights else 0
+    columns = round(OVERHANG * patches.size) * layout.overhang
+    overhang = (rows, columns) if may_overhang else (0, 0)
     widened = _widened(patches, overhang)
-    corners = widened.corners - np.array([0, overhang], np.int32)
-    owners = patches.source_of(corners[:, 0])
-    tops, heights, widths = patches.boxes[owners].T
-    left, top, right, bottom = layout.frame
-    rows = _displacement(grid.rows, top, bottom, corners[:, 0] - tops, heights)
-    columns = _displacement(grid.columns, left, right, corners[:, 1], widths)
+    owners = widened.source_of(widened.corners[:, 0])
+    own = widened.corners - overhang
+    own[:, 0] -= widened.boxes[owners, 0]
+    tops, _, widths = patches.boxes[owners].T
 
-    # All drafts share one random leaning, or choosing the best would make every seed alike.
     random = np.random.default_rng(key)
-    rise, turn = LARGEST_RISE * random.uniform(-1, 1), random.uniform(*TURNS)
-    # Height means little in a texture, and holding to it there makes the same rows repeat.
-    layering = min(1.0, 2 * _layering(patches))
-    stretch = max(1.0, (bottom - top) * grid.canvas.rows.length / heights.max())
-    arch = np.sin(np.linspace(RISE_TRIM, np.pi - RISE_TRIM, len(rows)))
-    rises = layout.wander * layering * rise * arch
-    row_costs = (
-        PULL * layout.row_pull * layering ** (3 - 3 / stretch) * (rows + rises[:, None]) ** 2
-    )
-    column_costs = PULL * layout.column_pull * columns**2
-    angles = 2 * np.pi * (columns * (1 - grid.size / widths.max()) + turn)
-    column_costs -= SIDEWAYS_PULL * layout.wander * np.cos(angles)
+    row_costs = _row_costs(layout, grid.rows, patches, owners, own, random)
+    astray = _displacement(grid.columns, layout.frame[0], layout.frame[2], own[:, 1], widths)
+    column_costs = PULL * layout.column_pull * astray**2
     # Unlike sources would not mix: the first to gain an edge takes the canvas. Each gets a band.
     bands = random.permutation(len(patches.boxes))[owners] + 0.5
     across = np.linspace(0, len(patches.boxes), len(grid.columns))[:, None]
     column_costs += PULL * (np.abs(across - bands) - 0.5).clip(0, 0.5)
+
     # The outer cells show a whole side of their patch, which must then be real.
     if grid.canvas.columns.edge != "wrap":
-        column_costs[0, corners[:, 1] < 0] = FORBIDDEN
+        column_costs[0, own[:, 1] < 0] = FORBIDDEN
     if grid.canvas.columns.edge == "open":
-        column_costs[-1, corners[:, 1] > widths - grid.size] = FORBIDDEN
-    costs = (row_costs[:, None] + column_costs).reshape(grid.count, -1)
-    return BalancedDenoiser(widened.gather(widened.corners), corners, costs, layout.balance)
+        column_costs[-1, own[:, 1] > widths - grid.size] = FORBIDDEN
+    costs = row_costs.astype(np.float32)[:, None] + column_costs.astype(np.float32)
+    corners = np.column_stack([tops + own[:, 0], own[:, 1]])
+    clean = widened.gather(widened.corners)
+    return BalancedDenoiser(grid, clean, corners, costs.reshape(grid.count, -1), layout.balance)
 
 
-def _layering(patches: Patches) -> float:
-    """The share of the sources' variance that height alone explains."""
-    shares = [
-        im.mean(axis=1).var(axis=0).sum() / (im.var(axis=(0, 1)).sum() + 1e-12)
-        for im in patches.images
+def _row_costs(
+    layout: Layout,
+    cells: Cells,
+    patches: Patches,
+    owners: np.ndarray,
+    corners: np.ndarray,
+    random: np.random.Generator,
+) -> np.ndarray:
+    """(rows of cells, patches), for `corners` that each count from their own source's."""
+    images = [patches.shown(image) for image in patches.images]
+    sides, centres = patches.boxes[owners, 1], corners + patches.size // 2
+    room, window = np.maximum(sides - cells.size, 1), 1 + 2 * round(SHOWN_REACH * cells.size)
+    levels = np.concatenate([ndimage.maximum_filter1d(horizons(each), window) for each in images])
+    firmness = levels[patches.boxes[owners, 0] + centres[:, 0]]
+    # Height means little in a texture, and holding to it there makes the same rows repeat.
+    layered = min(1.0, 2 * float(np.mean([layering(image) for image in images])))
+    if heights := layout.heights:
+        standing = _standing(heights, images[0].shape, window)[tuple(centres.T)]
+        firmness = np.maximum(firmness, standing)
+        rows = (centres[:, 0] + 0.5) / sides
+        here = (cells.line.corners + cells.size // 2 + 0.5) / cells.axis.length
+        homes = heights.row_at(here).clip(rows.min(), rows.max())
+        astray = (homes[:, None] - rows) * sides / room
+        off_place = (here[:, None] - heights.place_of(rows)) * cells.axis.length
+        off_place = (np.abs(off_place) - 0.5).clip(0)  # no row falls just on its place
+        pull = ORDERED_PULL * layered
+    else:
+        top, bottom = layout.frame[1::2]
+        # All drafts share one leaning, or choosing the best would make every seed alike. It is in
+        # whole pixels over most of the height, so that a horizon has one place to go to.
+        rise = round(layout.wander * layered * LARGEST_RISE * random.uniform(-1, 1) * room.max())
+        arch = np.minimum(1, 0.4 + 1.5 * np.sin(np.linspace(0, np.pi, len(cells))))
+        astray = _displacement(cells, top, bottom, corners[:, 0], sides)
+        astray += rise * arch[:, None] / room
+        off_place = astray * room
+        stretch = (bottom - top) * cells.axis.length / sides.max()
+        pull = PULL * layered ** (3 - 3 / max(1.0, stretch))
+    return (
+        pull * layout.row_pull * astray**2
+        + FIRM_PULL * min(layout.row_pull, 1) * firmness * off_place**2
+    )
+
+
+def _standing(heights: Heights, shape: tuple[int, ...], window: int) -> np.ndarray:
+    """On the source's coarsest scale, the centres of the patches that show any of it."""
+    rows, columns = (
+        (2 * np.arange(side) + 1) * own // (2 * side)
+        for side, own in zip(shape, heights.standing.shape, strict=False)
+    )
+    return ndimage.maximum_filter(heights.standing[rows][:, columns], window)
+
+
+def _widened(patches: Patches, overhang: tuple[int, int]) -> Patches:
+    rows, columns = ((each, each) for each in overhang)
+    images = [
+        np.pad(
+            np.pad(image, (rows, (0, 0), (0, 0)), "edge"), ((0, 0), columns, (0, 0)), "symmetric"
+        )
+        for image in patches.images
     ]
-    return float(np.mean(shares))
-
-
-def _widened(patches: Patches, overhang: int) -> Patches:
-    sides = (0, 0), (overhang, overhang)
-    images = [np.pad(image, (*sides, (0, 0)), "symmetric") for image in patches.images]
     widened = Patches.of(images, patches.size)
     status = np.full_like(widened.status, VOID)
-    for top, height, width in patches.boxes:
-        rows = slice(top, top + height - patches.size + 1)
-        own = np.pad(patches.status[rows, : width - patches.size + 1], sides, "edge")
-        status[rows, : own.shape[1]] = own
+    for (top, height, width), new_top in zip(patches.boxes, widened.boxes[:, 0], strict=True):
+        own = patches.status[top : top + height - patches.size + 1, : width - patches.size + 1]
+        own = np.pad(own, (rows, columns), "edge")
+        status[new_top : new_top + len(own), : own.shape[1]] = own
     return replace(widened, status=status)
 
 
@@ -96,48 +134,3 @@ def _displacement(
     room = max((stop - start) * cells.axis.length - cells.size, 1)
     here = ((cells.line.corners - start * cells.axis.length) / room).clip(0, 1)
     return here[:, None] - corners / np.maximum(sides - cells.size, 1)
-
-
-class Judge:
-    """Scores a finished draft; lower is better.
-
-    A draft should fit the source's patches and hold its contents in like proportions. The second
-    is a sliced Wasserstein distance between 3x3 neighbourhoods, which a copy does not always win.
-    """
-
-    def __init__(
-        self, layout: Layout, grid: Grid, patches: Patches, denoiser: BalancedDenoiser
-    ) -> None:
-        self._grid, self._denoiser = grid, denoiser
-        self._copies = [
-            image
-            for image in patches.images
-            if layout.novel and Canvas.of(image).size == grid.canvas.size
-        ]
-        directions = np.random.default_rng(0).standard_normal(
-            (9, patches.image.shape[2], DIRECTIONS)
-        )
-        # Half of them see texture alone, which colour would otherwise drown.
-        detail = directions[..., DIRECTIONS // 2 :]
-        detail[:] = TEXTURE_STRESS * (detail - detail.mean(axis=0))
-        self._directions = Packed.of(directions.reshape(-1, DIRECTIONS))
-        self._contents = self._profile(patches.images)
-
-    def __call__(self, draft: np.ndarray) -> tuple[float, float]:
-        likeness = max(
-            (
-                float((np.abs(draft - source).mean(axis=2) < COPY_GAP).mean())
-                for source in self._copies
-            ),
-            default=0.0,
-        )
-        imbalance = float(np.square(self._profile([draft]) - self._contents).mean())
-        misfit = self._denoiser.misfit(draft, self._grid)
-        return max(likeness, COPY_SHARE), misfit**FIT_STRESS * imbalance
-
-    def _profile(self, images: list[np.ndarray]) -> np.ndarray:
-        padded = (np.pad(image, ((1, 1), (1, 1), (0, 0)), "edge") for image in images)
-        windows = [np.lib.stride_tricks.sliding_window_view(p, (3, 3, p.shape[2])) for p in padded]
-        rows = np.concatenate([each.reshape(-1, each[0, 0].size) for each in windows])
-        ordered = np.sort(product(rows, self._directions).T)
-        return ordered[:, np.linspace(0, len(rows) - 1, QUANTILES).astype(int)]

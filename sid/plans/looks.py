@@ -1,6 +1,6 @@
 """What `variation` does to a picture's looks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from sid.plans.plan import Layout
@@ -10,8 +10,10 @@ from sid.plans.tuning import Tuning
 HOMESICKNESS, HOMESICKNESS_FADE = 12, 5
 # At variation 1 the coarsest scale is this much larger, so a patch sees less of the picture.
 WILDEST_COARSEST = 1.5
-# More drafts than this gain nothing that shows.
+# For a task that does not ask for more.
 DRAFTS = 6
+# From this variation up, no subject is sought.
+FREEING = 0.9
 
 
 def between(ends: tuple[float, float], share: float) -> float:
@@ -38,19 +40,22 @@ class Variation:
         """A near-copy of the source would disappoint."""
         return self.closeness <= 0.5
 
-    def choices(self) -> dict[str, Any]:
-        return {"coarsest": Tuning.coarsest * (1 + (WILDEST_COARSEST - 1) * self.wildness)}
+    @property
+    def frees_subjects(self) -> bool:
+        return self.amount >= FREEING
+
+    def choices(self, coarsest: float = Tuning.coarsest) -> dict[str, Any]:
+        return {"coarsest": coarsest * (1 + (WILDEST_COARSEST - 1) * self.wildness)}
 
     def layout(self, usual: Layout) -> Layout:
         """The layout that is `usual` at the usual variation."""
         homesickness = HOMESICKNESS * self.closeness**HOMESICKNESS_FADE
-        return Layout(
-            balance=usual.balance,
+        return replace(
+            usual,
             row_pull=usual.row_pull * ((1 - self.wildness) ** 3 + homesickness),
             column_pull=homesickness,
             wander=usual.wander * (1 - self.closeness),
             overhang=usual.overhang and self.closeness < 0.5,
-            drafts=DRAFTS,
-            novel=usual.novel and self.wants_novelty,
-            frame=usual.frame,
+            drafts=max(usual.drafts, DRAFTS),
+            novelty=usual.novelty * self.wants_novelty * (1 - self.closeness),
         )

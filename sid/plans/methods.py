@@ -15,20 +15,19 @@ from sid.images.canvas import Canvas
 from sid.kernels.randomness import derive
 from sid.patches.grid import Grid
 from sid.patches.patches import Patches
-from sid.plans.layout import Judge, layout_denoiser
+from sid.plans.judge import Judge
+from sid.plans.layout import layout_denoiser
 from sid.plans.plan import Plan
 from sid.plans.tuning import Tuning
 
 # Limits on cells times patches, which keep the coarsest scale from ruling the time.
-LAYOUT_PAIRS = 6_000_000
-DRAFT_PAIRS = 500_000
+LAYOUT_PAIRS, MOST_LAYOUT_PAIRS = 6_000_000, 30_000_000
+DRAFT_PAIRS = 250_000
 EXACT_PAIRS = {"fast": 1_000_000, "auto": 4_000_000, "ann": 100_000_000}
 # Past this many patches, gathering them costs more than weighing them.
 LAYOUT_PATCHES = 20_000
 # The next scale is then still small enough to be held whole.
 OVERHANG_PIXELS = 100_000
-# In patches: about as much of one as its window hides.
-OVERHANG = 0.25
 # The contrasts for which the coarsest scale's schedule and the others' are written.
 LAYOUT_CONTRAST, DETAIL_CONTRAST, LEAST_CONTRAST = 0.6, 1.5, 0.02
 
@@ -51,10 +50,16 @@ class Tier(NamedTuple):
 
 
 TIERS = (
-    Tier(20_000, 0.2, (0.7, 0.5, 0.3), Effort(2, 4, 2)),
-    Tier(80_000, 0.27, (0.4,), Effort(1, 4, 0)),
+    Tier(20_000, 0.2, (0.5, 0.3), Effort(1, 4, 1)),
+    Tier(80_000, 0.27, (0.3,), Effort(1, 4, 0, seams_only=True)),
     Tier(400_000, 0.36, (0.2,), Effort(1, 4, 0, seams_only=True)),
     Tier(math.inf, 0.42, (), Effort(1, 4, 0, passes=2, seams_only=True)),
+)
+# A thin line in a guide first shows on a fine scale, so every cell goes on looking, and far afield.
+GUIDED_TIERS = (
+    Tier(40_000, 0.2, (0.5, 0.3, 0.15), Effort(1, 4, 4)),
+    Tier(400_000, 0.2, (0.2,), Effort(1, 3, 2)),
+    Tier(math.inf, 0.27, (), Effort(1, 3, 1, passes=2)),
 )
 FROM_NOTHING = Effort(keep=3, nearby=4, anywhere=12, passes=2)
 """With no coarser scale to say where to look."""
@@ -85,7 +90,9 @@ def _choose(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: int)
     if thorough := without_search(plan, dense, may_be_exact=is_first):
         return thorough
 
-    tier = next(tier for tier in TIERS if math.prod(canvas.shape) <= tier.pixels)
+    is_held = plan.sketch is not None and plan.sketch.traced and index < plan.sketch.held_scales
+    tiers = GUIDED_TIERS if is_held or plan.wanted_cues is not None else TIERS
+    tier = next(tier for tier in tiers if math.prod(canvas.shape) <= tier.pixels)
     if index == 0:
         effort = FROM_ITSELF if sketch and sketch.is_source else FROM_NOTHING
     else:
@@ -126,14 +133,14 @@ def spaced(plan: Plan, canvas: Canvas, stride: float) -> Grid:
 def _with_layout(plan: Plan, scale: Scale, seed: int) -> Scale | None:
     """The coarsest scale with our additions, on the finest grid that it can afford, if any."""
     layout, patches = plan.layout, scale.patches
-    grids = (spaced(plan, scale.canvas, stride) for stride in LAYOUT_STRIDES)
-    grid = next((grid for grid in grids if grid.count * patches.count <= LAYOUT_PAIRS), None)
-    if layout is None or grid is None or patches.count > LAYOUT_PATCHES:
+    grids = [spaced(plan, scale.canvas, stride) for stride in LAYOUT_STRIDES]
+    grid = next((grid for grid in grids if grid.count * patches.count <= LAYOUT_PAIRS), grids[-1])
+    is_affordable = grid.count * patches.count <= MOST_LAYOUT_PAIRS
+    if layout is None or not is_affordable or patches.count > LAYOUT_PATCHES:
         return None
     # Overhanging matches are no place to copy from, so they need a finer scale, held whole.
     has_finer = scale.canvas != plan.canvas and math.prod(scale.canvas.size) <= OVERHANG_PIXELS
-    overhang = round(OVERHANG * patches.size) if layout.overhang and has_finer else 0
-    denoiser = layout_denoiser(layout, grid, patches, overhang, derive(seed, "layout"))
+    denoiser = layout_denoiser(layout, grid, patches, has_finer, derive(seed, "layout"))
     count = min(layout.drafts, DRAFT_PAIRS // (grid.count * patches.count))
     drafts = Drafts(count, Judge(layout, grid, patches, denoiser)) if count > 1 else None
     return replace(scale, grid=grid, denoiser=denoiser, drafts=drafts)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sid.analysis.strata import Heights
 from sid.denoisers.fill import Boldness
 from sid.diffusion.scale import Guide
 from sid.images.canvas import Canvas, Edge
@@ -27,13 +28,17 @@ class Layout:
     """How firmly patches stay at their own height."""
     column_pull: float = 0.0
     wander: float = 0.0
-    """How far each seed leans towards moving everything up, down or sideways."""
+    """How far each seed leans towards moving everything up or down."""
     overhang: bool = False
     """Let what is at the source's sides appear anywhere across the canvas."""
     drafts: int = 1
     """Layouts to choose among, if time allows."""
-    novel: bool = False
-    """Pass over drafts that merely copy the source."""
+    novelty: float = 0.0
+    """What it is worth, beside its flaws, that a draft is not the source slid sideways."""
+    roughness: float = 0.0
+    """The weight of texture beside colour, which keeps the sea out of the sky."""
+    heights: Heights | None = None
+    """Where the source's rows go, if not evenly over its `frame`."""
     frame: tuple[float, float, float, float] = (0, 0, 1, 1)
     """Left, top, right and bottom of the source's own place, as fractions of the canvas."""
 
@@ -51,7 +56,10 @@ class Sketch:
     """It is the source itself, so each cell may start from its own patch."""
     hold: float = 0.0
     """How far each step's low frequencies are pulled back to the sketch, from 0 to 1."""
-    held_scales: int = 1
+    held_scales: float = 1
+    """A fraction holds the last of them only so far."""
+    traced: bool = False
+    """It has detail for each of those scales to find anew, and is not just a layout."""
     tint: float = 0.0
     """How much of the broad tone that patches could not supply is added at the end, from 0 to 1."""
 
@@ -105,6 +113,8 @@ class Plan:
     """If the region is filled from its edge inwards, and not sampled as a picture is."""
     pieces: Pieces | None = None
     """If the layout is a quilt of large pieces, and not sampled from noise."""
+    wanted_cues: np.ndarray | None = None
+    """(H, W, C) on the canvas: what the sources' cues must match, in place of what is sampled."""
     shows_estimate: bool = False
     """The result is the last estimate as a guide left it, and not the matched patches."""
 

@@ -29,6 +29,8 @@ class Region:
     """What the canvas shows so far. What it avoids is the hole."""
     home: tuple[float, float] = (0, 0)
     """How far down and across the source the backdrop came from, beside its place."""
+    layer: float = math.inf
+    """The fill should come from within about so many rows of its home."""
 
     @staticmethod
     def around(picture: Picture, hole: np.ndarray, reach: float) -> "Region":

@@ -5,8 +5,8 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from sid.diffusion.sampler import Step, sample
-from sid.diffusion.scale import Scale
+from sid.diffusion.sampler import sample
+from sid.diffusion.scale import Scale, Step
 from sid.diffusion.surround import Surround
 from sid.errors import InputError
 from sid.images.canvas import Canvas

@@ -24,7 +24,7 @@ HOLE_RESTRAINT = 0.03
 # Holds a cell to its own colour beside a seam that does not fit, or errors would add up over many.
 DOUBT = 0.3
 # A tint has this many pixels on its short side: shapes, but no texture.
-TINT_SIDE = 48
+TINT_SIDE = 80
 # A finer scale's seams lie within a cell or two of the coarser one's.
 SWEEPS = 4
 # Each iteration reaches one cell further, and a correction has died away by then.

@@ -10,10 +10,10 @@ import numpy as np
 from sid.analysis.light import evenly_lit
 from sid.analysis.survey import LEAST_TEXTURE_SIDE, Survey, texture_survey
 from sid.images.canvas import Canvas
+from sid.images.encoding import Encoding
 from sid.images.picture import Picture
 from sid.images.read import ImageLike, listed
 from sid.images.resize import resize_to
-from sid.images.samples import to_depth
 from sid.images.warp import Warp
 from sid.kernels.channels import stacked
 from sid.patches.source import Cue, Source
@@ -49,7 +49,9 @@ def prepared(
     cues = []
     for each in [] if maps is None else listed(maps):
         read = replace(aligned(request.picture("maps", each), picture.size, "a map"), packed=True)
-        values = resize_to(to_depth(read.pixels, np.float32), picture.size)
+        values = resize_to(
+            Encoding.of([read], even_contrast=True).encode(read.pixels), picture.size
+        )
         weight = MAP_WEIGHT * math.sqrt(picture.pixels.shape[2] / values.shape[2])
         cues.append(Cue(weight, np.positive, picture=read.showing(values)))
     return replace(source, cues=tuple(cues))

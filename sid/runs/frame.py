@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from sid.diffusion.sampler import Step
+from sid.diffusion.scale import Step
 from sid.images.resize import shrunk
 from sid.render.preview import Preview
 
@@ -19,7 +19,7 @@ class Frame:
     Attributes:
         progress: Rises to 1, which is the last frame.
         scale, step: Counted from 0, coarsest first.
-        sigma: The step's noise level.
+        sigma: The step's noise level. It rises at first, where a run starts by inversion.
 
     Example:
         >>> frame = next(iter(sid.generate("assets/hills.jpg")))
@@ -38,7 +38,7 @@ class Frame:
         self.progress = progress
         self.scale = step.scale.index
         self.step = step.index
-        self.sigma = float(step.scale.sigmas[step.index])
+        self.sigma = step.sigma
 
     @cached_property
     def pixels(self) -> np.ndarray:

@@ -72,7 +72,7 @@ def _frames(synthesis: Synthesis, result: Result, finished: list[Result]) -> Ite
     check_stop()
     streamed = is_streamed(result.size)
     scales = synthesis.scales[: synthesis.whole_count] if streamed else synthesis.scales
-    total = sum(_step_cost(scale) * len(scale.sigmas) for scale in scales) / (1 - RENDERING_SHARE)
+    total = sum(_step_cost(scale) * scale.step_count for scale in scales) / (1 - RENDERING_SHARE)
     rendered, done = result._arrangement.rendered, 0.0
     preview = Preview(synthesis, rendered and rendered.picture)
     for step in synthesis.steps():

@@ -1,6 +1,9 @@
 """Structural analogy: one picture's layout, made of another's patches."""
 
+import math
 from typing import Any, Unpack
+
+import numpy as np
 
 from sid.analysis.recolouring import evenness, recoloured
 from sid.images.read import ImageLike
@@ -11,15 +14,22 @@ from sid.request.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
-# The layout is decided on small scales, so a small sketch serves, unless a codec shrinks it.
-SKETCH_SIDE, LATENT_SKETCH_SIDE = 160, 1024
+# No scale that the sketch is held on is larger, unless a codec shrinks it.
+SKETCH_SIDE, LATENT_SKETCH_SIDE = 400, 1024
 # The style's patches are seen as large as they can be, whatever its size.
 COARSEST = 1.3
 # The paper's: its patch and steps, three scales, and a short side of at most 64 px to start from.
 PAPER_CHOICES, PAPER_SHRINK, PAPER_START = {"patch_size": 11, "steps": 50}, 4, 64
-# Each pair runs from strength 0 to 1: the coarsest scale's short side, the hold on the sketch, and
-# how evenly the style is used. Then, by variation, the noise that sampling starts from.
-STARTS, HOLDS, BALANCES, NOISES = (60, 24), (0.8, 0.2), (0.5, 1.0), (0.35, 0.85)
+# Each of these is for strength 0, 0.5 and 1. The short side of the coarsest scale, and of the
+# finest that is held to the sketch:
+STARTS, HELD_SIDES = (90, 50, 30), (400, 190, 60)
+# That hold, and how evenly the style is used:
+HOLDS, BALANCES = (0.95, 0.75, 0.55), (0.2, 0.8, 0.9)
+# How far the strokes are then shaded to the sketch, where the style has none of the right tone:
+SHADINGS = 0.7, 0.2, 0.0
+# From variation 0 to 1, the noise that sampling starts from.
+NOISES = 0.35, 0.85
+PATCH = 7
 
 
 def analogy(
@@ -61,17 +71,22 @@ def analogy(
         return request.run(Plan(sources, size, tuning, zoom=zoom, sketch=sketch))
 
     zoom = min(zoom, 1)  # enlarging a small style would only blur it
-    shrink = max(1, min(size) / (STARTS[0] * (STARTS[1] / STARTS[0]) ** strength))
+    start, held_side, hold, balance, shading = (
+        float(np.interp(strength, (0, 0.5, 1), each))
+        for each in (STARTS, HELD_SIDES, HOLDS, BALANCES, SHADINGS)
+    )
+    shrink = max(1, min(size) / start)
     tuning = request.tuning(
-        sources, size, zoom, coarsest=COARSEST, largest_shrink=shrink, patch_size=9, steps=6
+        sources, size, zoom, coarsest=COARSEST, largest_shrink=shrink, patch_size=PATCH, steps=6
     )
     sketch = Sketch(
         repainted,
         between(NOISES, request.variation.amount),
-        hold=between(HOLDS, strength),
-        held_scales=2,
+        hold=hold,
+        held_scales=1 + math.log2(held_side / start),
+        traced=True,
         # An even texture has no dark patches to draw a dark shape with, so it is shaded instead.
-        tint=min(1, 1.3 - strength) * evenness(sources[0].visible),
+        tint=max(min(1, 1.3 - strength) * evenness(sources[0].visible), shading),
     )
-    layout = Layout(balance=between(BALANCES, strength))
+    layout = Layout(balance=balance)
     return request.run(Plan(sources, size, tuning, zoom=zoom, layout=layout, sketch=sketch))

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from sid.analysis.strata import outer_layers
 from sid.errors import InputError
 from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
@@ -15,6 +16,7 @@ from sid.plans.plan import Layout, Pins, Plan
 from sid.plans.region import Region
 from sid.render.arrangement import Arrangement
 from sid.request.request import Request, SizeLike
+from sid.request.scenes import found_region, subjects_in
 from sid.runs.run import Run
 from sid.settings import ANCHORS, Options
 
@@ -28,6 +30,10 @@ WIDE_CHOICES: dict[str, Any] = {
     "first_sigma": 1.0,
     "steps": 10,
 }
+# The outer layer keeps so many rows on the coarsest scale, of which a layout has so many in all.
+LAYER_PIXELS, LAYOUT_ROWS = 5, 21
+# A subject is cut by the frame if it lies along this share of a side.
+CUT_SHARE = 0.1
 
 
 def extend(
@@ -39,6 +45,8 @@ def extend(
     **options: Unpack[Options],
 ) -> Run:
     """A larger picture around the untouched original.
+
+    Its subject is found, and not drawn again, unless `variation` is 0.9 or more.
 
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
@@ -66,19 +74,41 @@ def extend(
     row, column = divmod(ANCHORS.index(request.settings.get("anchor", "centre")), 3)
     left, top = wider * column // 2, taller * row // 2
     sources = (replace(request.source(picture, avoid), cues=(TEXTURE,)),)
-    choices = BORDERING.choices(max(left, top, wider - left, taller - top), request.variation)
-    layout = None
-    if max(left, wider - left) > WIDE_BORDER * width:
+    borders = top, taller - top, left, wider - left
+    drawn_on = (_without_subjects(request, sources[0], borders),)
+    choices, layout = BORDERING.choices(max(borders), request.variation), None
+    # Above or below, only the outer layer may go on, or there would be a second horizon.
+    layers = zip(outer_layers(sources[0].visible), borders, strict=False)
+    layer = min((depth for depth, border in layers if border > depth / 2), default=math.inf)
+    is_thin = layer < LAYER_PIXELS * height / LAYOUT_ROWS
+    if max(borders[2:]) > WIDE_BORDER * width and not is_thin:
         frame = np.divide((left, top, left + width, top + height), 2 * canvas.size)
         layout = request.layout(replace(LAYOUT, frame=tuple(frame)))
         choices |= WIDE_CHOICES
+    else:
+        choices["largest_shrink"] = max(1.0, min(choices["largest_shrink"], layer / LAYER_PIXELS))
     place = canvas.covering(top + np.arange(height), left + np.arange(width))
     plan = Plan(
-        sources,
+        drawn_on,
         canvas.size,
-        request.tuning(sources, canvas.size, **choices),
+        request.tuning(drawn_on, canvas.size, **choices),
         layout=layout,
-        region=Region(canvas, place, Source(picture, (TEXTURE,)), home=(-top, -left)),
+        region=Region(canvas, place, Source(picture, (TEXTURE,)), (-top, -left), layer),
         filling=BORDERING.boldness,
     )
     return request.run(plan, Arrangement(sources, canvas, (Pins.whole(picture, top, left),)))
+
+
+def _without_subjects(request: Request, source: Source, borders: tuple[int, ...]) -> Source:
+    """`borders` are the top, bottom, left and right. What one of them cuts has to be continued."""
+
+    def is_cut(region: np.ndarray) -> bool:
+        sides = region[0], region[-1], region[:, 0], region[:, -1]
+        return any(
+            border and side.mean() > CUT_SHARE for border, side in zip(borders, sides, strict=True)
+        )
+
+    subjects = subjects_in(request, source)
+    whole = [each for each in subjects.found if not is_cut(each.region)]
+    held = found_region(replace(subjects, found=whole), source, source.picture.size)
+    return source if held is None else source.avoiding(held)

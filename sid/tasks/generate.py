@@ -1,18 +1,25 @@
 """Unconditional generation."""
 
+import math
 from collections.abc import Sequence
-from typing import Unpack
+from typing import Any, Unpack
 
 from sid.errors import InputError
 from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
 from sid.plans.plan import Layout, Plan
 from sid.request.request import Request, SizeLike
+from sid.request.scenes import is_scene, taller
 from sid.request.textures import prepared, quilted, survey_of
 from sid.runs.run import Run
 from sid.settings import Options
 
-LAYOUT = Layout(row_pull=1.0, wander=1.0, overhang=True, novel=True)
+LAYOUT = Layout(row_pull=1.0, wander=1.0, novelty=2.0, drafts=14, roughness=3.0)
+# With fresh noise at each of many steps, a layout settles where its pieces fit.
+CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 22, "patch_size": 9}
+COARSEST = 1.9
+# Past this many times the source's area, whatever a scene holds has to come round again and again.
+COLLAGE = 6
 
 
 def generate(
@@ -52,5 +59,15 @@ def generate(
     survey = survey_of(request, sources[0]) if len(sources) == 1 else None
     if plan := quilted(request, survey, sources[0], Canvas.whole(size)):
         return request.run(plan)
-    tuning = request.tuning(sources, size)
-    return request.run(Plan(sources, size, tuning, layout=request.layout(LAYOUT)))
+    choices = CHOICES | request.variation.choices(COARSEST)
+    tuning = request.tuning(sources, size, **({} if request.paper else choices))
+    layout = request.layout(LAYOUT)
+    if layout and survey is None:
+        layout = taller(request, layout, sources, size)
+        times = math.prod(size) / sum(math.prod(picture.size) for picture in pictures)
+        if times > COLLAGE and is_scene(sources[0]):
+            request.notices.append(
+                f"this is {times:.0f} times the source's area, so it can only be a collage of the "
+                "same few things; enlarge the source first, or try retarget or extend"
+            )
+    return request.run(Plan(sources, size, tuning, layout=layout))

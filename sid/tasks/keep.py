@@ -9,7 +9,7 @@ from sid.runs.run import Run
 from sid.settings import Options
 
 # The rest has to meet the kept region at its own height.
-LAYOUT = Layout(row_pull=2.0, balance=0.7, novel=True)
+LAYOUT = Layout(row_pull=2.0, balance=0.7, novelty=0.5, roughness=3.0)
 # A region under this share of the picture is a subject, and a second, broken copy would spoil it.
 LARGEST_SUBJECT = 0.25
 

@@ -1,19 +1,24 @@
 """Retargeting: the source's composition at other proportions, made of its unstretched patches."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any, Unpack
 
 import numpy as np
 
-from sid.analysis.splice import Stretches, spliced
+from sid.analysis.splice import MOST_STRIPS, STRIPS, Extent, Kept, Splice, picked, spliced
+from sid.analysis.strata import Heights, grown
 from sid.errors import InputError
 from sid.images.canvas import Canvas
+from sid.images.picture import Picture
 from sid.images.placement import Placement
 from sid.images.read import ImageLike
 from sid.patches.source import Source
 from sid.plans.looks import between
 from sid.plans.plan import Layout, Pins, Plan, Sketch
 from sid.request.request import Request, SizeLike
+from sid.request.scenes import found_region, subjects_in
 from sid.request.textures import quilted, survey_of
 from sid.runs.run import Run
 from sid.settings import Options
@@ -22,11 +27,17 @@ from sid.settings import Options
 # few steps, with little call to use every patch.
 CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 2.6, "steps": 6}
 LAYOUT = Layout(balance=0.3)
+# Rows that are stretched in the sketch say little of where they are from.
+GROWING_PULL = 1.0
 HOLD, HELD_SCALES = 0.35, 3
 # From variation 0 to 1: the noise that hides the sketch, and the chance in its joins.
 NOISES, JITTERS = (0.35, 0.95), (0.0, 2.0)
 # A codec will shrink the sketch again, so it gets a large one.
 CODEC_SKETCH_SIDE = 2048
+# How firmly a thing keeps its share of the way across: if it was found, and if it was painted.
+FOUND_DRIFT, PAINTED_DRIFT = 0.3, 30.0
+# On a texture, a subject has to stand out this many times from what is around it.
+PLAIN_PROMINENCE = 2.2
 
 
 def retarget(
@@ -39,10 +50,12 @@ def retarget(
 ) -> Run:
     """A picture at other proportions, with nothing in it stretched.
 
+    Its subject is found, and appears once and whole, unless `variation` is 0.9 or more.
+
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
         size: (width, height) or text such as "1600x600".
-        protect: White over what must appear once, whole and unchanged.
+        protect: White over what must appear once, whole and unchanged, in place of the subject.
         avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
@@ -53,39 +66,82 @@ def retarget(
     request = Request("retarget", options, size=size)
     picture = request.picture("source", source)
     sources, size = (request.source(picture, avoid),), request.size(picture)
-    rows: Stretches = []
-    columns: Stretches = []
-    pins, drawn_on, role = None, sources, "avoid"
+    subjects, held = subjects_in(request, sources[0]), None
     if protect is not None:
         request.refuse_latent("protect")
         held = request.mask("protect", protect, picture.size).region
-        drawn_on, role = (sources[0].avoiding(held),), "protect"
-        rows = _spread(held.max(axis=1), size[1], "tall")
-        columns = _spread(held.max(axis=0), size[0], "wide")
-        placements = tuple(
-            Placement(top, left, bottom, right, down, across)
-            for (top, bottom, down), (left, right, across) in product(rows, columns)
-            if held[top:bottom, left:right].any()
-        )
-        pins = Pins(picture, held.astype(np.float32), placements, exclusive=True)
-    elif plan := quilted(request, survey_of(request, sources[0]), sources[0], Canvas.whole(size)):
-        return request.run(plan)
+    else:
+        survey = survey_of(request, sources[0])
+        is_plain = any(each.prominence >= PLAIN_PROMINENCE for each in subjects.found)
+        if survey and is_plain and not survey.is_regular:
+            survey = None
+        if plan := quilted(request, survey, sources[0], Canvas.whole(size)):
+            return request.run(plan)
+        held = found_region(subjects, sources[0], size)
+    kept: list[Sequence[Kept]] = [(), ()]
+    if held is not None:
+        kept = [
+            _spread(held.max(axis=1), size[1], "tall"),
+            _spread(held.max(axis=0), size[0], "wide"),
+        ]
+    drawn_on = sources if held is None else (sources[0].avoiding(held),)
+    role = "avoid" if protect is None else "protect"
     if request.paper:
         tuning = request.tuning(drawn_on, size, role=role, eta=1.0)
         sketch = Sketch(sources[0], sigma=1.0, hold=1.0)
-        return request.run(Plan(sources, size, tuning, sketch=sketch, pins=pins))
+        return request.run(
+            Plan(sources, size, tuning, sketch=sketch, pins=_pins(picture, held, kept))
+        )
 
     amount, random = request.variation.amount, np.random.default_rng(request.seed)
+    visible, layout, splices = sources[0].visible, LAYOUT, []
+    for dimension, length in enumerate(size[::-1]):
+        if dimension == 0 and length > picture.size[1]:
+            standing = np.zeros((1, 1), bool) if held is None else _pooled(held)
+            heights = grown(visible, standing, length / picture.size[1])
+            layout = replace(LAYOUT, heights=heights, row_pull=GROWING_PULL)
+            splices.append(_stretched(heights, kept[0], picture.size[1], length))
+            continue
+        interest = np.sqrt(np.mean(subjects.interest**4, axis=1 - dimension)) ** 0.5
+        drift = FOUND_DRIFT if protect is None else PAINTED_DRIFT
+        extent = Extent(length, interest, kept[dimension], drift)
+        splices.append(spliced(visible, dimension, extent, between(JITTERS, amount), random))
     side = CODEC_SKETCH_SIDE if request.settings.get("latent") else None
-    strips = spliced(
-        sources[0].visible, size, rows, columns, between(JITTERS, amount), random, side
-    )
+    strips = picked(visible, [each.places for each in splices], side)
     sketch = Sketch(Source(strips), between(NOISES, amount), hold=HOLD, held_scales=HELD_SCALES)
     tuning = request.tuning(drawn_on, size, role=role, **CHOICES)
-    return request.run(Plan(sources, size, tuning, layout=LAYOUT, sketch=sketch, pins=pins))
+    pins = _pins(picture, held, [each.kept for each in splices])
+    return request.run(Plan(sources, size, tuning, layout=layout, sketch=sketch, pins=pins))
 
 
-def _spread(protected: np.ndarray, length: int, extent: str) -> Stretches:
+def _pooled(held: np.ndarray) -> np.ndarray:
+    """A small copy that loses no speck."""
+    for dimension in (0, 1):
+        side = held.shape[dimension]
+        held = np.logical_or.reduceat(held, np.arange(STRIPS) * side // STRIPS, dimension)
+    return held
+
+
+def _stretched(heights: Heights, kept: Sequence[Kept], side: int, length: int) -> Splice:
+    count = min(round(STRIPS * length / side), MOST_STRIPS)
+    middles = [(each.start + each.stop) / 2 for each in kept]
+    shifts = heights.place_of(np.divide(middles, side)) * length - middles
+    moved = [each._replace(shift=round(by)) for each, by in zip(kept, shifts, strict=True)]
+    return Splice(heights.row_at((np.arange(count) + 0.5) / count), moved)
+
+
+def _pins(picture: Picture, held: np.ndarray | None, kept: Sequence[Sequence[Kept]]) -> Pins | None:
+    if held is None:
+        return None
+    placements = tuple(
+        Placement(top, left, bottom, right, down, across)
+        for (top, bottom, down), (left, right, across) in product(*kept)
+        if held[top:bottom, left:right].any()
+    )
+    return Pins(picture, held.astype(np.float32), placements, exclusive=True)
+
+
+def _spread(protected: np.ndarray, length: int, extent: str) -> list[Kept]:
     """Where each protected run along an axis goes when only the gaps change length."""
     starts, stops = np.flatnonzero(np.diff(protected, prepend=False, append=False)).reshape(-1, 2).T
     needed = int(protected.sum())
@@ -98,4 +154,4 @@ def _spread(protected: np.ndarray, length: int, extent: str) -> Stretches:
     free_before = starts - (np.cumsum(stops - starts) - (stops - starts))
     share = free_before / free if free else np.array([0.5])
     shifts = np.rint(share * (length - needed)).astype(int) - free_before
-    return list(zip(starts.tolist(), stops.tolist(), shifts.tolist(), strict=True))
+    return list(map(Kept, starts.tolist(), stops.tolist(), shifts.tolist()))

@@ -3,11 +3,12 @@
 import os
 from typing import Any, Unpack
 
+import numpy as np
+
 from sid.errors import InputError
 from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
 from sid.patches.source import Source
-from sid.plans.looks import between
 from sid.plans.plan import Guidance, Pins, Plan, Sketch
 from sid.request.request import Request
 from sid.runs.run import Run
@@ -20,8 +21,8 @@ FULL_EFFORT, CPU_EFFORT = (60, 16), (24, 3)
 PUSH, PUSH_FALL = 4.5, 0.75
 # As a share of the picture's side. Smaller crops put the style into smaller shapes.
 SMALLEST_VIEW, PAPER_SMALLEST_VIEW = 0.4, 0.7
-# From variation 0 to 1, around the paper's 0.3.
-NOISES = 0.1, 0.5
+# At variation 0, 0.5 and 1: the paper's whole range, around its usual 0.3.
+NOISES = 0.1, 0.3, 1.0
 # The loss must see true colours, and nothing may alter what it has made.
 CHOICES: dict[str, Any] = {
     "scales": 1,
@@ -104,7 +105,7 @@ def stylize(
             broad=not request.paper,
         )
 
-    noise = between(NOISES, request.variation.amount)
+    noise = float(np.interp(request.variation.amount, (0, 0.5, 1), NOISES))
     plan = Plan(
         sources,
         picture.size,

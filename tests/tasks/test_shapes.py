@@ -114,3 +114,16 @@ def test_analogy_strength_trades_structure_for_style():
         np.corrcoef(each.mean(axis=2).ravel(), letter.ravel())[0, 1] for each in results
     )
     assert close > loose + 0.1
+
+
+def test_analogy_shows_a_photographs_shapes_and_loosens_evenly():
+    structure, style = photo("dandelions.jpg", (300, 200)), photo("stream.jpg", (300, 200))
+
+    def shapes(pixels):
+        grey = pixels.mean(axis=2)
+        return (ndimage.gaussian_filter(grey, 2) - ndimage.gaussian_filter(grey, 20)).ravel()
+
+    results = (sid.analogy(structure, style, s / 4, seed=0).result().pixels for s in range(5))
+    likeness = [np.corrcoef(shapes(structure), shapes(each))[0, 1] for each in results]
+    assert likeness == sorted(likeness, reverse=True)
+    assert likeness[2] > 0.8 and likeness[0] - likeness[4] > 0.2

@@ -90,3 +90,13 @@ def test_openais_weights_get_their_own_activation(name):
 def test_a_broken_model_is_named(model):
     with pytest.raises(sid.InputError, match="model"):
         styled("x", model)
+
+
+@pytest.mark.parametrize(("variation", "noise"), [(0, 0.1), (0.5, 0.3), (1, 1.0)])
+def test_frames_climb_to_the_noise_level_and_come_back(variation, noise):
+    run = sid.stylize(photo(size=(48, 40)), "red", model=prefers(0), steps=5, variation=variation)
+    frames = list(run)[:-1]
+    rise = np.linspace(0.01, noise, 5)
+    assert [frame.sigma for frame in frames] == pytest.approx([*rise, *rise[-2::-1]])
+    assert [frame.step for frame in frames] == list(range(9))
+    assert np.all(np.diff([frame.progress for frame in frames]) > 0)

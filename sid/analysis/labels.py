@@ -1,0 +1,98 @@
+"""Turning two pictures of labels into channels on which like labels match."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import KDTree
+
+from sid.images.picture import Picture, Size, thinned
+from sid.images.resize import resize_to
+from sid.images.samples import split_alpha, to_depth
+
+# Labels are told apart on a copy of about this size.
+LABEL_SIDE = 384
+# They are flat if so few colours cover this share of the picture. Each has at least so many pixels
+# that lie inside it, and not along a soft edge.
+MOST_FLAT_LABELS, FLAT_SHARE, LEAST_INSIDE = 12, 0.97, 4
+# A label is missing if it is this far, from black to white, from all that the source has.
+MISSING_GAP = 0.15
+
+
+class Labelling(NamedTuple):
+    offered: np.ndarray
+    """(H, W, C) at the source's size. Unlike labels lie about 1 apart."""
+    wanted: np.ndarray
+    missing: tuple[str, str] | None
+    """The commonest label that the source lacks, and the one that stands in for it."""
+
+
+def labelling(source_labels: Picture, labels: Picture, source_size: Size) -> Labelling:
+    offered, wanted = _colours(source_labels), _colours(labels)
+    flat = _flat_labels(thinned(offered, LABEL_SIDE))
+    palette = (
+        np.unique(thinned(offered, LABEL_SIDE).reshape(-1, 4), axis=0) if flat is None else flat
+    )
+    tree = KDTree(palette)
+    nearest = _nearest(tree, wanted)
+    missing = _missing(
+        thinned(wanted, LABEL_SIDE), palette[thinned(nearest, LABEL_SIDE)], flat is not None
+    )
+    if flat is not None:  # however alike their colours, they are then all equally far apart
+        codes = np.eye(len(flat), dtype=np.float32) / np.float32(2**0.5)
+        offered, wanted = codes[_nearest(tree, offered)], codes[nearest]
+    else:
+        spans = np.ptp(palette, axis=0)
+        codes = (palette - palette.mean(axis=0))[:, spans > 0] / spans.max()
+        offered, wanted = (
+            (offered - palette.mean(axis=0))[..., spans > 0] / spans.max(),
+            codes[nearest],
+        )
+    return Labelling(resize_to(np.ascontiguousarray(offered), source_size), wanted, missing)
+
+
+def _colours(labels: Picture) -> np.ndarray:
+    """(H, W, 4) from 0 to 1. All that is transparent is one label."""
+    colour, alpha = split_alpha(to_depth(labels.pixels, np.float32))
+    values = np.ones((*colour.shape[:2], 4), np.float32)
+    values[..., :3] = colour
+    return values if alpha is None else values * alpha
+
+
+def _flat_labels(colours: np.ndarray) -> np.ndarray | None:
+    palette, labels = np.unique(colours.reshape(-1, 4), axis=0, return_inverse=True)
+    if len(palette) <= MOST_FLAT_LABELS:
+        return palette
+    labels = labels.reshape(colours.shape[:2])
+    is_inside = ndimage.minimum_filter(labels, 3) == ndimage.maximum_filter(labels, 3)
+    is_label = np.bincount(labels[is_inside], minlength=len(palette)) >= LEAST_INSIDE
+    covered = ndimage.maximum_filter(is_label[labels], 5).mean()
+    return (
+        palette[is_label] if is_label.sum() <= MOST_FLAT_LABELS and covered >= FLAT_SHARE else None
+    )
+
+
+def _nearest(tree: KDTree, colours: np.ndarray) -> np.ndarray:
+    """(H, W): each pixel's nearest label. It is looked up once for a run of equal pixels."""
+    pixels = colours.reshape(-1, 4)
+    is_new = np.concatenate([[True], (pixels[1:] != pixels[:-1]).any(axis=1)])
+    return tree.query(pixels[is_new])[1][is_new.cumsum() - 1].reshape(colours.shape[:2])
+
+
+def _missing(wanted: np.ndarray, found: np.ndarray, is_flat: bool) -> tuple[str, str] | None:
+    """A soft edge passes through colours that are no label, so only an even area counts."""
+    is_even = (
+        ndimage.maximum_filter(wanted, (3, 3, 1)) - ndimage.minimum_filter(wanted, (3, 3, 1))
+    ).max(axis=2) < 0.02
+    is_missing = is_even & (np.abs(wanted - found).max(axis=2) > (0.02 if is_flat else MISSING_GAP))
+    if is_missing.sum() < LEAST_INSIDE:
+        return None
+    pairs, counts = np.unique(np.dstack([wanted, found])[is_missing], axis=0, return_counts=True)
+    label, stand_in = pairs[counts.argmax()].reshape(2, 4)
+    return _named(label), _named(stand_in)
+
+
+def _named(colour: np.ndarray) -> str:
+    if not colour[3]:
+        return "transparent"
+    return "#" + bytes(np.rint(colour[:3] / colour[3] * 255).clip(0, 255).astype(np.uint8)).hex()

@@ -1,0 +1,189 @@
+"""Finding what a picture is of, with no model: a subject is what the rest cannot explain.
+
+Two signs must agree. Its patches are like none far away, and a high barrier of colour or texture
+parts it from the picture's edges (Zhang and others, "Minimum Barrier Salient Object Detection",
+2015).
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+from scipy import ndimage
+
+from sid.analysis.roughness import roughness
+from sid.images.encoding import Encoding
+from sid.images.picture import Picture, Size
+from sid.images.resize import resize_to, shrunk
+from sid.kernels.product import Packed, product
+from sid.patches.patches import gather
+
+# Subjects are sought on a thumbnail of this many pixels, with texture from one so much finer.
+THUMBNAIL_PIXELS, TEXTURE_ZOOM = 2400, 4
+# A thumbnail narrower than this has no inside to find one in.
+LEAST_THUMBNAIL_SIDE = 16
+# Rare colours are stressed, up to this share of the commonest's variance. Texture has this weight.
+COLOUR_FLOOR, ROUGHNESS_WEIGHT = 0.03, 0.8
+# A patch of this side is explained by its nearest few, at least this share of the picture away.
+ODD_PATCH, WITNESSES, FAR = 5, 2, 0.2
+# Outlines are tried where these shares of the picture stand out.
+OUTLINE_SHARES = np.geomspace(0.004, 0.45, 14)
+# A subject has so many pixels of the thumbnail. Wider than this share, it is a layer of scenery.
+LEAST_AREA, WIDEST = 6, 0.75
+# A subject stands out this many times from its surroundings, and has this merit, alone and as a
+# share of the main subject's.
+LEAST_PROMINENCE, LEAST_MERIT, LEAST_MERIT_SHARE = 1.4, 1.3, 0.3
+# Lesser subjects are kept while all together take up no more than this share of the width.
+CROWDED = 0.65
+# Where a side cuts a subject, its colours stray by this share of what the subject's own do.
+CUT_LIKENESS = 0.25
+AROUND = np.ones((3, 3), bool)
+
+
+class Subject(NamedTuple):
+    region: np.ndarray
+    """On the thumbnail, with a margin."""
+    prominence: float
+    merit: float
+
+
+@dataclass(frozen=True, eq=False)
+class Subjects:
+    interest: np.ndarray
+    """On the thumbnail: how far each pixel stands out, where 1 is usual."""
+    found: Sequence[Subject]
+    """The main one first."""
+
+    def region(self, room: tuple[float, float] = (1, 1)) -> np.ndarray:
+        """On the thumbnail: as many as fit in `room`, a share of the width and of the height."""
+        region = np.zeros(self.interest.shape, bool)
+        for subject in self.found:
+            more = region | subject.region
+            width, height = more.any(axis=0).mean(), more.any(axis=1).mean()
+            if not region.any():
+                region = _middle(_middle(more, room[0]).T, room[1]).T
+            elif width <= CROWDED * min(room[0], 1) and (
+                room[1] >= 1 or height <= CROWDED * room[1]
+            ):
+                region = more
+        return region
+
+
+def subjects_of(picture: Picture) -> Subjects:
+    size = shrunk(picture.size, max(1, math.sqrt(math.prod(picture.size) / THUMBNAIL_PIXELS)))
+    if min(size) < LEAST_THUMBNAIL_SIDE:
+        return Subjects(np.ones(size[::-1]), ())
+    thin = picture.thinned(2 * TEXTURE_ZOOM * max(size))
+    values = Encoding.of([thin], even_contrast=True).encode(thin.pixels)
+    values = resize_to(values, min(thin.size, shrunk(size, 1 / TEXTURE_ZOOM)))
+    return _subjects(values.tobytes(), values.shape, size)
+
+
+def enlarged(region: np.ndarray, size: Size) -> np.ndarray:
+    """A region of the thumbnail, at the picture's size."""
+    shades = Image.fromarray(region * np.uint8(255)).resize(size, Image.Resampling.BILINEAR)
+    return np.asarray(shades) > 127
+
+
+@lru_cache(maxsize=8)
+def _subjects(data: bytes, shape: tuple[int, ...], size: Size) -> Subjects:
+    features = _features(np.frombuffer(data, np.float32).reshape(shape), size)
+    barriers = _barriers(features)
+    interest = np.sqrt(_oddness(features) * (barriers + 0.3 * barriers.mean()))
+    # What stands out all along a row is a horizon.
+    rows = ndimage.gaussian_filter1d(np.quantile(interest, 0.25, axis=1), 1)
+    interest = (interest - 0.5 * rows[:, None] + 0.2 * np.median(interest)).clip(1e-3)
+
+    found: list[Subject] = []
+    taken = np.zeros(interest.shape, bool)
+    outlines = sorted(_outlines(interest), key=lambda outline: -outline[0].merit)
+    for subject, faint in outlines:
+        if subject.merit < max(LEAST_MERIT, LEAST_MERIT_SHARE * outlines[0][0].merit):
+            break
+        if subject.prominence >= LEAST_PROMINENCE and not (subject.region & taken).any():
+            taken |= subject.region
+            whole = ndimage.binary_dilation(subject.region, AROUND, 2, mask=interest > faint)
+            whole = ndimage.binary_fill_holes(ndimage.binary_dilation(whole))
+            found.append(subject._replace(region=_off_uncut_sides(whole, features[..., :-2])))
+    return Subjects(interest / np.median(interest), found)
+
+
+def _features(values: np.ndarray, size: Size) -> np.ndarray:
+    """The three main colours, of about equal variance, and how rough they are."""
+    sample = resize_to(values.copy(), size).reshape(-1, values.shape[2]).astype(np.float64)
+    sample -= sample.mean(axis=0)
+    spreads, directions = np.linalg.eigh(np.einsum("ni,nj->ij", sample, sample) / len(sample))
+    axes = (directions / np.sqrt(spreads.clip(0) + COLOUR_FLOOR * spreads[-1] + 1e-6))[:, -3:]
+    planes = [np.einsum("yxc,c->yx", values, axis)[..., None] for axis in axes.T.astype(np.float32)]
+    rough = sum(resize_to(roughness(plane), size) ** 2 for plane in planes) ** 0.25
+    rough *= ROUGHNESS_WEIGHT / np.sqrt(np.var(rough, axis=(0, 1)).mean() + 0.01)
+    return np.dstack([resize_to(np.dstack(planes), size), rough]).astype(np.float32)
+
+
+def _oddness(features: np.ndarray) -> np.ndarray:
+    height, width = features.shape[:2]
+    padded = np.pad(features, ((ODD_PATCH // 2,) * 2, (ODD_PATCH // 2,) * 2, (0, 0)), "edge")
+    places = np.argwhere(np.ones((height, width))).astype(np.int16)
+    patches = gather(padded, places, ODD_PATCH)
+    norms, is_key = np.einsum("nd,nd->n", patches, patches), places.sum(axis=1) % 2 == 0
+    dots = product(patches, Packed.of(patches[is_key].T))[:, : is_key.sum()]
+    distances = norms[:, None] + norms[is_key] - 2 * dots
+    down, across = (np.square(at[:, None] - at[is_key], dtype=np.int32) for at in places.T)
+    distances[down + across < (FAR * max(height, width)) ** 2] = np.inf
+    nearest = np.partition(distances, WITNESSES, axis=1)[:, :WITNESSES].mean(axis=1)
+    return np.sqrt(nearest.clip(0)).reshape(height, width) / ODD_PATCH
+
+
+def _barriers(features: np.ndarray) -> np.ndarray:
+    """Roughly, the least range of values that a path from each pixel to an edge must cross."""
+    highs, lows = features.copy(), features.copy()
+    highs[1:-1, 1:-1], lows[1:-1, 1:-1] = np.inf, -np.inf
+    for turn in range(8):
+        values, high, low = (np.rot90(each, turn) for each in (features, highs, lows))
+        for y in range(1, len(values)):
+            above, below = np.maximum(high[y - 1], values[y]), np.minimum(low[y - 1], values[y])
+            is_lower = above - below < high[y] - low[y]
+            np.copyto(high[y], above, where=is_lower)
+            np.copyto(low[y], below, where=is_lower)
+    return np.sqrt(np.square(highs - lows).sum(axis=2))
+
+
+def _outlines(interest: np.ndarray) -> Iterator[tuple[Subject, float]]:
+    """Each region above each of several levels, and the level that its fainter parts may have."""
+    for level in np.quantile(interest, 1 - OUTLINE_SHARES):
+        labels, _ = ndimage.label(ndimage.binary_fill_holes(interest > level), AROUND)
+        for label in 1 + np.flatnonzero(np.bincount(labels.ravel())[1:] >= LEAST_AREA):
+            region = labels == label
+            ring = ndimage.maximum_filter(region, 9) & ~ndimage.maximum_filter(region, 3)
+            if (width := region.any(axis=0).mean()) <= WIDEST and ring.any():
+                # Well above the ring's middle, so that what runs on to one side does not count.
+                inside, outside = interest[region].mean(), np.quantile(interest[ring], 0.7)
+                merit = (inside - outside) * region.sum() ** 0.27 * (1 - width) ** 0.3
+                yield Subject(region, inside / outside, merit), (level + outside) / 2
+
+
+def _off_uncut_sides(region: np.ndarray, colours: np.ndarray) -> np.ndarray:
+    """A region that reaches only those sides which cut its subject, and not just its margin."""
+    region, inside = region.copy(), colours[ndimage.binary_erosion(region, AROUND, 2)]
+    for turn in range(4):
+        side, shown = np.rot90(region, turn)[0], np.rot90(colours, turn)[0]
+        if side.any() and not side.all() and len(inside):
+            there, within = (
+                np.quantile(np.square(each[:, None] - shown[~side]).sum(axis=2).min(axis=1), 0.7)
+                for each in (shown[side], inside)
+            )
+            side &= there > CUT_LIKENESS * within
+    return region
+
+
+def _middle(region: np.ndarray, share: float) -> np.ndarray:
+    """As much of a region's middle as fits in that share of the columns."""
+    columns = np.flatnonzero(region.any(axis=0))
+    if share >= 1 or (excess := len(columns) + 1 - int(share * region.shape[1])) <= 0:
+        return region
+    kept = columns[excess // 2 : len(columns) - (excess + 1) // 2]
+    return region & np.isin(np.arange(region.shape[1]), kept)

@@ -1,0 +1,97 @@
+"""Choosing the best of several drafts of a layout."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sid.analysis.correlation import novelty
+from sid.denoisers.balanced import BalancedDenoiser
+from sid.images.canvas import Canvas
+from sid.kernels.product import Packed, product
+from sid.patches.grid import Grid
+from sid.patches.patches import Patches
+from sid.plans.plan import Layout
+
+# A draft is a near-copy if this share of its pixels is this close to the source's.
+COPY_SHARE, COPY_GAP = 0.5, 0.2
+# Enough of each for the ranking to be steady.
+DIRECTIONS, QUANTILES = 32, 128
+# The stress on texture over colour, in a draft's proportions.
+TEXTURE_STRESS = 3
+# What counts against a draft: its worst spots, its misfit as a whole, and its proportions.
+WORST_COST, MISFIT_COST, PROPORTION_COST = 1.0, 0.075, 0.55
+# Its worst spots are this share of its small patches, of which this share of the colour is ignored.
+SPOT_SIDE, WORST_SHARE, COLOUR_BLINDNESS = 5, 0.125, 0.8
+# A draft with less novelty is the source slid sideways. Each bit short costs this many times more.
+LEAST_NOVELTY, STALENESS_COST = 0.35, 3
+
+
+class Judge:
+    """Scores a finished draft; lower is better.
+
+    A draft should have no spot that is unlike all of the source, and hold the source's contents in
+    like proportions: a sliced Wasserstein distance between 3x3 neighbourhoods. The source itself
+    would win on both, wherever it slid to, so novelty counts in a draft's favour.
+    """
+
+    def __init__(
+        self, layout: Layout, grid: Grid, patches: Patches, denoiser: BalancedDenoiser
+    ) -> None:
+        self._denoiser, self._novelty = denoiser, layout.novelty
+        self._shown, self._spot_side = (
+            patches.shown,
+            min(SPOT_SIDE, patches.size, *grid.canvas.shape),
+        )
+        self._copies = [
+            patches.shown(image)
+            for image in patches.images
+            if layout.novelty and Canvas.of(image) == grid.canvas
+        ]
+        directions = np.random.default_rng(0).standard_normal(
+            (9, patches.image.shape[2], DIRECTIONS)
+        )
+        # Half of them see texture alone, which colour would otherwise drown.
+        detail = directions[..., DIRECTIONS // 2 :]
+        detail[:] = TEXTURE_STRESS * (detail - detail.mean(axis=0))
+        self._directions = Packed.of(directions.reshape(-1, DIRECTIONS))
+        self._contents = self._profile(patches.images)
+        spots = np.concatenate([self._spots(image) for image in patches.images])
+        self._spot_keys, self._spot_norms = Packed.of(spots.T), np.einsum("nd,nd->n", spots, spots)
+
+    def __call__(self, draft: np.ndarray) -> tuple[float, float]:
+        imbalance = np.square(self._profile([draft]) - self._contents).mean()
+        cost = WORST_COST * self._worst(draft) + PROPORTION_COST * math.sqrt(imbalance)
+        cost += MISFIT_COST * math.sqrt(self._denoiser.misfit(draft))
+        if not self._copies:
+            return COPY_SHARE, cost
+        shown = self._shown(draft)
+        likeness = max(
+            (np.abs(shown - each).mean(axis=2) < COPY_GAP).mean() for each in self._copies
+        )
+        new = min(novelty(each, shown) for each in self._copies)
+        new -= STALENESS_COST * max(0.0, LEAST_NOVELTY - new)
+        return max(likeness, COPY_SHARE), cost - self._novelty * new
+
+    def _worst(self, draft: np.ndarray) -> float:
+        """Each spot's misfit is set against its contrast: a faint smudge shows in a clear sky."""
+        spots = self._spots(draft)
+        norms = np.einsum("nd,nd->n", spots, spots)
+        dots = product(spots, self._spot_keys)[:, : len(self._spot_norms)]
+        misfits = ((self._spot_norms - 2 * dots).min(axis=1) + norms).clip(0)
+        misfits = np.sort(np.sqrt(misfits / (norms + 0.1 * norms.mean() + 1e-12)))
+        return float(misfits[-math.ceil(WORST_SHARE * len(misfits)) :].mean())
+
+    def _spots(self, image: np.ndarray) -> np.ndarray:
+        spots = sliding_window_view(image, (self._spot_side,) * 2, (0, 1))
+        spots = spots.reshape(-1, image.shape[2], self._spot_side**2).copy()
+        colours = spots[:, : self._shown(image).shape[2]]
+        colours -= COLOUR_BLINDNESS * colours.mean(axis=2, keepdims=True)
+        return spots.reshape(len(spots), -1)
+
+    def _profile(self, images: list[np.ndarray]) -> np.ndarray:
+        padded = (np.pad(image, ((1, 1), (1, 1), (0, 0)), "edge") for image in images)
+        windows = [sliding_window_view(p, (3, 3, p.shape[2])) for p in padded]
+        rows = np.concatenate([each.reshape(-1, each[0, 0].size) for each in windows])
+        ordered = np.sort(product(rows, self._directions).T)
+        return ordered[:, np.linspace(0, len(rows) - 1, QUANTILES).astype(int)]

@@ -1,0 +1,80 @@
+"""Painting by numbers: each part of a new picture comes from where the source has its label."""
+
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from sid.analysis.labels import labelling
+from sid.errors import InputError
+from sid.images.picture import Picture
+from sid.images.read import ImageLike
+from sid.patches.source import Cue
+from sid.plans.plan import Layout, Plan
+from sid.request.request import Request
+from sid.runs.companions import aligned
+from sid.runs.run import Run
+from sid.settings import Options
+
+# A wrong label costs as much as this many times the spread of the source's colours.
+LABEL_WEIGHT = 4.0
+# Small patches follow an outline. The labels give the composition, so the coarsest scale is large.
+CHOICES: dict[str, Any] = {"patch_size": 7, "eta": 1.0, "steps": 8, "spacing": 1.8}
+COARSEST = 4.0
+# The call to use every patch is what keeps a large area from repeating one.
+LAYOUT = Layout(balance=0.8)
+
+
+def paint(
+    source: ImageLike,
+    source_labels: ImageLike,
+    labels: ImageLike,
+    *,
+    avoid: ImageLike | None = None,
+    **options: Unpack[Options],
+) -> Run:
+    """A picture of `labels`' size, each part drawn from where `source_labels` has its colour.
+
+    The task is from Hertzmann and others, "Image Analogies" (2001).
+
+    Args:
+        source: A path, a PIL image or an (H, W[, C]) array.
+        source_labels: A colour for each kind of thing in the source, in its proportions. They may
+            be flat, soft or graded.
+        labels: The same colours, where those things should go. One that the source lacks takes
+            the nearest, with a notice.
+        avoid: White where no patch may be taken from.
+        **options: `seed`, `variation` and the other common settings; see `help(sid)`.
+
+    Example:
+        >>> left_half = np.zeros((512, 512), np.uint8)
+        >>> left_half[:, :256] = 255
+        >>> result = sid.paint("assets/gravel.png", left_half, left_half[:100, :200]).result()
+        >>> bool((result.source_map[..., 2] < 256).all())
+        True
+    """
+    request = Request("paint", options)
+    request.refuse_latent()
+    picture = request.picture("source", source)
+    offered = aligned(
+        request.picture("source_labels", source_labels), picture.size, "source_labels"
+    )
+    wanted = request.picture("labels", labels)
+    for role, each in (("source_labels", offered), ("labels", wanted)):
+        if each.pixels.shape[2] > 4:
+            raise InputError(f"{role} has {each.pixels.shape[2]} channels; labels have 1 to 4")
+    found = labelling(offered, wanted, picture.size)
+    if found.missing:
+        request.notices.append(
+            "source_labels has no {}, so the nearest, {}, stands in for it".format(*found.missing)
+        )
+    cue = Cue(LABEL_WEIGHT, np.positive, picture=Picture(found.offered, packed=True))
+    sources = (replace(request.source(picture, avoid), cues=(cue,)),)
+    plan = Plan(
+        sources,
+        wanted.size,
+        request.tuning(sources, wanted.size, **CHOICES, **request.variation.choices(COARSEST)),
+        layout=None if request.paper else LAYOUT,
+        wanted_cues=np.float32(LABEL_WEIGHT) * found.wanted,
+    )
+    return request.run(plan)
