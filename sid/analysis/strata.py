@@ -31,6 +31,8 @@ class Heights(NamedTuple):
     """Of each, as a share of the canvas's height."""
     standing: np.ndarray
     """A small boolean map of the source: what must stay at its own place, or it would float."""
+    layers: tuple[float, float]
+    """The depth of the top layer and of the bottom one, as shares of the source's height."""
 
     def place_of(self, rows: np.ndarray) -> np.ndarray:
         return np.interp(rows, self.rows, self.places)
@@ -54,7 +56,7 @@ def grown(picture: Picture, standing: np.ndarray, growth: float) -> Heights:
     ends = END_ROWS * slack[[0, -1]] * np.where(standing[[0, -1]].any(axis=1), 1e-3, 1)
     slack = np.concatenate([ends[:1], slack * ~is_rigid, ends[1:]])
     places = np.arange(STRATA + 1) / STRATA + (growth - 1) * slack.cumsum()[:-1] / slack.sum()
-    return Heights(np.linspace(0, 1, STRATA + 1), places / growth, standing)
+    return Heights(np.linspace(0, 1, STRATA + 1), places / growth, standing, outer_layers(picture))
 
 
 def horizons(image: np.ndarray) -> np.ndarray:
@@ -72,14 +74,14 @@ def layering(image: np.ndarray) -> float:
 
 
 def outer_layers(picture: Picture) -> tuple[float, float]:
-    """How many rows the top layer of a scene has, and the bottom one. In a texture, all."""
+    """The share of a scene's height in its top layer, and in its bottom one. In a texture, all."""
     values = _strata(picture)
     profile = ndimage.gaussian_filter1d(values.mean(axis=1), 1, axis=0)
     depths = []
     for rows in (profile, profile[::-1]):
         strays = np.square(rows - rows[:2].mean(axis=0)).sum(axis=1)
         is_other = np.append(strays > OTHER_LAYER * values.var(axis=(0, 1)).sum(), True)
-        depths.append(max(1, int(is_other.argmax())) / STRATA * picture.size[1])
+        depths.append(max(1, int(is_other.argmax())) / STRATA)
     return depths[0], depths[1]
 
 

@@ -30,12 +30,19 @@ Shares = tuple[np.ndarray, np.ndarray]
 
 class BalancedDenoiser:
     def __init__(
-        self, grid: Grid, clean: np.ndarray, corners: np.ndarray, costs: np.ndarray, balance: float
+        self,
+        grid: Grid,
+        clean: np.ndarray,
+        corners: np.ndarray,
+        costs: np.ndarray,
+        balance: float,
+        dues: np.ndarray,
     ) -> None:
         """`clean` has a flattened patch for each of `corners`.
 
         `costs` is (cells, patches): minus the log of each pair's prior. A `balance` of 0 leaves the
-        weights alone; 1 takes full Sinkhorn steps.
+        weights alone; 1 takes full Sinkhorn steps, towards each patch having its `dues`, whose
+        mean is 1.
         """
         self.grid, self.corners, self.balance = grid, corners.astype(np.int32), float(balance)
         self.keys, self.values = Packed.of(clean.T), Packed.of(clean)
@@ -44,10 +51,13 @@ class BalancedDenoiser:
         self.costs = np.pad(
             costs.astype(np.float32), ((0, 0), (0, spare)), constant_values=FORBIDDEN
         )
+        self.dues = np.pad(dues * grid.count / len(clean), (0, spare), constant_values=1).astype(
+            np.float32
+        )
         self._shares = tuple((cells.pixels, cells.shares) for cells in (grid.rows, grid.columns))
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
-        grid, count, image = self.grid, len(self.corners), np.zeros(noisy.shape, np.float32)
+        grid, image = self.grid, np.zeros(noisy.shape, np.float32)
         weights = np.empty((-(-grid.count // ROWS) * ROWS, self.costs.shape[1]), np.float32)
         best = np.empty(grid.count, np.int64)
         cells = grid.padded(noisy), grid.corners, grid.size, self.keys.panels, weights
@@ -55,7 +65,7 @@ class BalancedDenoiser:
         if is_compared:
             cost = weights.size * self.keys.panels.shape[1] / 32
             over_rows(_compare, len(weights) // ROWS, cost, *cells)
-        prior = self.norms, self.costs, count, sigma, self.balance
+        prior = self.norms, self.costs, self.dues, sigma, self.balance
         _step(cells, is_compared, prior, best, self.values.panels, self._shares, image)
         return Estimate(image, field.with_matches(self.corners[best]))
 
@@ -70,7 +80,7 @@ class BalancedDenoiser:
 def _step(
     cells: tuple[np.ndarray, np.ndarray, int, np.ndarray, np.ndarray],
     is_compared: bool,
-    prior: tuple[np.ndarray, np.ndarray, int, float, float],
+    prior: tuple[np.ndarray, np.ndarray, np.ndarray, float, float],
     best: np.ndarray,
     values: np.ndarray,
     shares: tuple[Shares, ...],
@@ -140,7 +150,7 @@ def _weigh(
     weights: np.ndarray,
     norms: np.ndarray,
     costs: np.ndarray,
-    count: int,
+    dues: np.ndarray,
     sigma: float,
     balance: float,
     best: np.ndarray,
@@ -166,7 +176,7 @@ def _weigh(
     favour, use = np.ones(width, np.float32), np.zeros(width, np.float32)
     for turn in range(ROUNDS + 1):
         # A weight this small only costs time in the product that follows.
-        negligible = splat(0.01 / count if turn == ROUNDS else 1e-20)
+        negligible = splat(0.01 / width if turn == ROUNDS else 1e-20)
         for row in range(0, cells * width, width):
             mass = splat(0)
             for i in range(0, width, LANES):
@@ -177,7 +187,7 @@ def _weigh(
                 store(weights, row + i, if_less(weight, negligible, splat(0), weight))
                 store(use, i, load(use, i) + weight)
         for i in range(width):
-            favour[i], use[i] = (use[i] * count / cells + FLOOR) ** -balance, 0
+            favour[i], use[i] = (use[i] / dues[i] + FLOOR) ** -balance, 0
     favour[:] = 1
     for row in range(cells):  # make up for the weights just dropped
         share = splat(1 / dot(weights[row], favour))

@@ -50,7 +50,7 @@ def descend(scale: Scale, seed: int, coarser: Step | None = None) -> Iterator[St
 def best_draft(scale: Scale, drafts: Drafts, seed: int) -> Iterator[Step]:
     """The steps of the best of several runs of the coarsest scale."""
 
-    def judged(run: Iterator[Step]) -> tuple[tuple[float, float], list[Step]]:
+    def judged(run: Iterator[Step]) -> tuple[float, list[Step]]:
         steps = [step for step in run if step.index > 0]
         return drafts.judge(steps[-1].blended), steps
 

@@ -39,7 +39,7 @@ class LowBand(NamedTuple):
 
 class Drafts(NamedTuple):
     number: int
-    judge: Callable[[np.ndarray], tuple[float, float]]
+    judge: Callable[[np.ndarray], float]
     """Scores a finished draft; the lowest is kept."""
 
 

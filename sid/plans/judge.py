@@ -13,18 +13,20 @@ from sid.patches.grid import Grid
 from sid.patches.patches import Patches
 from sid.plans.plan import Layout
 
-# A draft is a near-copy if this share of its pixels is this close to the source's.
-COPY_SHARE, COPY_GAP = 0.5, 0.2
+# A draft is a near-copy if this share of its pixels is this close to the source's. More costs.
+COPY_SHARE, COPY_GAP, COPY_COST = 0.45, 0.2, 3.0
 # Enough of each for the ranking to be steady.
 DIRECTIONS, QUANTILES = 32, 128
 # The stress on texture over colour, in a draft's proportions.
 TEXTURE_STRESS = 3
 # What counts against a draft: its worst spots, its misfit as a whole, and its proportions.
-WORST_COST, MISFIT_COST, PROPORTION_COST = 1.0, 0.075, 0.55
+WORST_COST, MISFIT_COST, PROPORTION_COST = 1.0, 0.075, 0.5
 # Its worst spots are this share of its small patches, of which this share of the colour is ignored.
 SPOT_SIDE, WORST_SHARE, COLOUR_BLINDNESS = 5, 0.125, 0.8
 # A draft with less novelty is the source slid sideways. Each bit short costs this many times more.
 LEAST_NOVELTY, STALENESS_COST = 0.35, 3
+# More novelty than this is had by losing what the source shows.
+AMPLE_NOVELTY = 0.62
 
 
 class Judge:
@@ -59,19 +61,19 @@ class Judge:
         spots = np.concatenate([self._spots(image) for image in patches.images])
         self._spot_keys, self._spot_norms = Packed.of(spots.T), np.einsum("nd,nd->n", spots, spots)
 
-    def __call__(self, draft: np.ndarray) -> tuple[float, float]:
+    def __call__(self, draft: np.ndarray) -> float:
         imbalance = np.square(self._profile([draft]) - self._contents).mean()
-        cost = WORST_COST * self._worst(draft) + PROPORTION_COST * math.sqrt(imbalance)
+        cost = WORST_COST * self._worst(draft) + PROPORTION_COST * imbalance
         cost += MISFIT_COST * math.sqrt(self._denoiser.misfit(draft))
         if not self._copies:
-            return COPY_SHARE, cost
+            return cost
         shown = self._shown(draft)
         likeness = max(
             (np.abs(shown - each).mean(axis=2) < COPY_GAP).mean() for each in self._copies
         )
-        new = min(novelty(each, shown) for each in self._copies)
+        new = min(AMPLE_NOVELTY, *(novelty(each, shown) for each in self._copies))
         new -= STALENESS_COST * max(0.0, LEAST_NOVELTY - new)
-        return max(likeness, COPY_SHARE), cost - self._novelty * new
+        return cost - self._novelty * new + COPY_COST * max(0.0, likeness - COPY_SHARE)
 
     def _worst(self, draft: np.ndarray) -> float:
         """Each spot's misfit is set against its contrast: a faint smudge shows in a clear sky."""

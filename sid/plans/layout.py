@@ -1,5 +1,6 @@
 """The coarsest scale's priors: what each patch costs in each cell."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +15,13 @@ from sid.plans.plan import Layout
 # What a `Layout`'s strengths of 1 come to: a cost in nats, and a fraction of the height.
 PULL, LARGEST_RISE = 20.0, 0.3
 # For a horizon, or what stands on the ground: the cost of being a pixel off its place.
-FIRM_PULL = 3.0
+FIRM_PULL = 12.0
 # On a taller canvas, where a mild pull would let the sky or the ground take it all.
-ORDERED_PULL = 200.0
+ORDERED_PULL = 400.0
+# There, even sky is a little firm, but so many pixels off its place is as bad as any more.
+LEAST_FIRMNESS, FARTHEST = 0.02, 6
+# In rows of the source, to each side: the play that a firm patch has, and a loose one.
+FIRM_PLAY, LOOSE_PLAY = 0.7, 2.5
 # In patches: about as much of one as its window shows, to each side of its centre.
 SHOWN_REACH = 0.2
 # In patches: about as much of one as its window hides.
@@ -29,12 +34,15 @@ def layout_denoiser(
     """Only a patch's middle shows. So unless patches overhang the source, whatever lies within half
     a patch of its edges, a third of the picture at this scale, can appear only at the canvas's.
     """
-    rows = patches.size // 2 if layout.heights else 0
-    columns = round(OVERHANG * patches.size) * layout.overhang
-    overhang = (rows, columns) if may_overhang else (0, 0)
-    widened = _widened(patches, overhang)
+    overhangs = np.zeros((2, 2), int)
+    if may_overhang and layout.overhang:
+        overhangs[1] = round(OVERHANG * patches.size)
+    if may_overhang and layout.heights:  # unless a patch can be all sky, or all ground, without
+        layers = np.multiply(layout.heights.layers, patches.boxes[0, 1])
+        overhangs[0] = np.where(layers < patches.size + 2, patches.size // 2, 0)
+    widened = _widened(patches, *overhangs.tolist())
     owners = widened.source_of(widened.corners[:, 0])
-    own = widened.corners - overhang
+    own = widened.corners - overhangs[:, 0]
     own[:, 0] -= widened.boxes[owners, 0]
     tops, _, widths = patches.boxes[owners].T
 
@@ -55,7 +63,13 @@ def layout_denoiser(
     costs = row_costs.astype(np.float32)[:, None] + column_costs.astype(np.float32)
     corners = np.column_stack([tops + own[:, 0], own[:, 1]])
     clean = widened.gather(widened.corners)
-    return BalancedDenoiser(grid, clean, corners, costs.reshape(grid.count, -1), layout.balance)
+    dues = np.ones(len(clean))
+    if layout.heights:  # sky and ground fill most of such a canvas, and are due that much more use
+        chances = np.exp(row_costs.min(axis=1, keepdims=True) - row_costs)
+        dues = (chances / chances.mean(axis=1, keepdims=True)).mean(axis=0) + 1e-6
+    return BalancedDenoiser(
+        grid, clean, corners, costs.reshape(grid.count, -1), layout.balance, dues
+    )
 
 
 def _row_costs(
@@ -76,13 +90,17 @@ def _row_costs(
     layered = min(1.0, 2 * float(np.mean([layering(image) for image in images])))
     if heights := layout.heights:
         standing = _standing(heights, images[0].shape, window)[tuple(centres.T)]
-        firmness = np.maximum(firmness, standing)
+        firmness = np.maximum(firmness, standing).clip(LEAST_FIRMNESS * layered)
         rows = (centres[:, 0] + 0.5) / sides
         here = (cells.line.corners + cells.size // 2 + 0.5) / cells.axis.length
         homes = heights.row_at(here).clip(rows.min(), rows.max())
-        astray = (homes[:, None] - rows) * sides / room
-        off_place = (here[:, None] - heights.place_of(rows)) * cells.axis.length
-        off_place = (np.abs(off_place) - 0.5).clip(0)  # no row falls just on its place
+        astray = (np.abs(homes[:, None] - rows) * sides - LOOSE_PLAY / 2).clip(0) / room
+        # A patch is in its place anywhere that its row, or the next, is stretched over.
+        play = np.where(firmness > 0.5, FIRM_PLAY, LOOSE_PLAY) / sides
+        highest, lowest = heights.place_of(rows - play), heights.place_of(rows + play)
+        highest[rows - play <= rows.min()], lowest[rows + play >= rows.max()] = 0, 1
+        off_place = (here[:, None] - here[:, None].clip(highest, lowest)) * cells.axis.length
+        off_place = off_place.clip(-FARTHEST, FARTHEST)
         pull = ORDERED_PULL * layered
     else:
         top, bottom = layout.frame[1::2]
@@ -91,8 +109,10 @@ def _row_costs(
         rise = round(layout.wander * layered * LARGEST_RISE * random.uniform(-1, 1) * room.max())
         arch = np.minimum(1, 0.4 + 1.5 * np.sin(np.linspace(0, np.pi, len(cells))))
         astray = _displacement(cells, top, bottom, corners[:, 0], sides)
+        off_place = astray * room + rise
+        # A cell that is due to show a horizon is as firm as the patches that do.
+        firmness = np.maximum(firmness, (firmness * (np.abs(off_place) < 0.5)).max(axis=1)[:, None])
         astray += rise * arch[:, None] / room
-        off_place = astray * room
         stretch = (bottom - top) * cells.axis.length / sides.max()
         pull = PULL * layered ** (3 - 3 / max(1.0, stretch))
     return (
@@ -110,8 +130,7 @@ def _standing(heights: Heights, shape: tuple[int, ...], window: int) -> np.ndarr
     return ndimage.maximum_filter(heights.standing[rows][:, columns], window)
 
 
-def _widened(patches: Patches, overhang: tuple[int, int]) -> Patches:
-    rows, columns = ((each, each) for each in overhang)
+def _widened(patches: Patches, rows: Sequence[int], columns: Sequence[int]) -> Patches:
     images = [
         np.pad(
             np.pad(image, (rows, (0, 0), (0, 0)), "edge"), ((0, 0), columns, (0, 0)), "symmetric"

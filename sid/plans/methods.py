@@ -50,8 +50,8 @@ class Tier(NamedTuple):
 
 
 TIERS = (
-    Tier(20_000, 0.2, (0.5, 0.3), Effort(1, 4, 1)),
-    Tier(80_000, 0.27, (0.3,), Effort(1, 4, 0, seams_only=True)),
+    Tier(20_000, 0.2, (0.7, 0.5, 0.3), Effort(2, 4, 2)),
+    Tier(80_000, 0.27, (0.4,), Effort(1, 4, 0)),
     Tier(400_000, 0.36, (0.2,), Effort(1, 4, 0, seams_only=True)),
     Tier(math.inf, 0.42, (), Effort(1, 4, 0, passes=2, seams_only=True)),
 )

@@ -22,7 +22,7 @@ COARSEST = 1.3
 PAPER_CHOICES, PAPER_SHRINK, PAPER_START = {"patch_size": 11, "steps": 50}, 4, 64
 # Each of these is for strength 0, 0.5 and 1. The short side of the coarsest scale, and of the
 # finest that is held to the sketch:
-STARTS, HELD_SIDES = (90, 50, 30), (400, 190, 60)
+STARTS, HELD_SIDES = (90, 50, 30), (400, 170, 60)
 # That hold, and how evenly the style is used:
 HOLDS, BALANCES = (0.95, 0.75, 0.55), (0.2, 0.8, 0.9)
 # How far the strokes are then shaded to the sketch, where the style has none of the right tone:

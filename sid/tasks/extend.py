@@ -78,7 +78,7 @@ def extend(
     drawn_on = (_without_subjects(request, sources[0], borders),)
     choices, layout = BORDERING.choices(max(borders), request.variation), None
     # Above or below, only the outer layer may go on, or there would be a second horizon.
-    layers = zip(outer_layers(sources[0].visible), borders, strict=False)
+    layers = zip(np.multiply(outer_layers(sources[0].visible), height), borders, strict=False)
     layer = min((depth for depth, border in layers if border > depth / 2), default=math.inf)
     is_thin = layer < LAYER_PIXELS * height / LAYOUT_ROWS
     if max(borders[2:]) > WIDE_BORDER * width and not is_thin:

@@ -18,6 +18,10 @@ LAYOUT = Layout(row_pull=1.0, wander=1.0, novelty=2.0, drafts=14, roughness=3.0)
 # With fresh noise at each of many steps, a layout settles where its pieces fit.
 CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 22, "patch_size": 9}
 COARSEST = 1.9
+# A canvas this many times as tall as its source has to say where the rows go.
+TALLER = 1.15
+# A thin layer of sky or ground has to show on the coarsest scale, to go on from.
+TALL_CHOICES: dict[str, Any] = {"coarsest": 2.3, "steps": 10}
 # Past this many times the source's area, whatever a scene holds has to come round again and again.
 COLLAGE = 6
 
@@ -59,15 +63,19 @@ def generate(
     survey = survey_of(request, sources[0]) if len(sources) == 1 else None
     if plan := quilted(request, survey, sources[0], Canvas.whole(size)):
         return request.run(plan)
-    choices = CHOICES | request.variation.choices(COARSEST)
-    tuning = request.tuning(sources, size, **({} if request.paper else choices))
-    layout = request.layout(LAYOUT)
-    if layout and survey is None:
-        layout = taller(request, layout, sources, size)
-        times = math.prod(size) / sum(math.prod(picture.size) for picture in pictures)
-        if times > COLLAGE and is_scene(sources[0]):
-            request.notices.append(
-                f"this is {times:.0f} times the source's area, so it can only be a collage of the "
-                "same few things; enlarge the source first, or try retarget or extend"
-            )
-    return request.run(Plan(sources, size, tuning, layout=layout))
+    if request.paper:
+        return request.run(Plan(sources, size, request.tuning(sources, size)))
+
+    times = math.prod(size) / sum(math.prod(picture.size) for picture in pictures)
+    is_taller = len(sources) == 1 and size[1] >= TALLER * pictures[0].size[1]
+    has_scenery = (is_taller or times > COLLAGE) and survey is None and is_scene(sources[0])
+    if has_scenery and times > COLLAGE:
+        request.notices.append(
+            f"this is {times:.0f} times the source's area, so it can only be a collage of the "
+            "same few things; enlarge the source first, or try retarget or extend"
+        )
+    keeps_order = has_scenery and is_taller and not request.variation.frees_subjects
+    choices = CHOICES | request.variation.choices(COARSEST) | (TALL_CHOICES if keeps_order else {})
+    tuning = request.tuning(sources, size, **choices)
+    plan = Plan(sources, size, tuning, layout=request.layout(LAYOUT))
+    return request.run(taller(request, plan) if keeps_order else plan)

@@ -19,10 +19,12 @@ from sid.settings import Options
 # A wrong label costs as much as this many times the spread of the source's colours.
 LABEL_WEIGHT = 4.0
 # Small patches follow an outline. The labels give the composition, so the coarsest scale is large.
-CHOICES: dict[str, Any] = {"patch_size": 7, "eta": 1.0, "steps": 8, "spacing": 1.8}
+CHOICES: dict[str, Any] = {"patch_size": 7, "eta": 1.0, "steps": 10, "spacing": 1.8}
+# Nor is there need of the strongest noise, and steps are better spent where textures form.
+CHOICES["first_sigma"] = 0.5
 COARSEST = 4.0
 # The call to use every patch is what keeps a large area from repeating one.
-LAYOUT = Layout(balance=0.8)
+LAYOUT = Layout(balance=1.0)
 
 
 def paint(

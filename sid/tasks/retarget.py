@@ -2,21 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
 from typing import Any, Unpack
 
 import numpy as np
 
-from sid.analysis.splice import MOST_STRIPS, STRIPS, Extent, Kept, Splice, picked, spliced
-from sid.analysis.strata import Heights, grown
-from sid.errors import InputError
+from sid.analysis.splice import Extent, Kept, picked, spliced
+from sid.analysis.strata import grown
 from sid.images.canvas import Canvas
-from sid.images.picture import Picture
-from sid.images.placement import Placement
 from sid.images.read import ImageLike
 from sid.patches.source import Source
 from sid.plans.looks import between
-from sid.plans.plan import Layout, Pins, Plan, Sketch
+from sid.plans.plan import Layout, Plan, Sketch
+from sid.request.keeping import pinned, pooled, spread, stretched
 from sid.request.request import Request, SizeLike
 from sid.request.scenes import found_region, subjects_in
 from sid.request.textures import quilted, survey_of
@@ -81,8 +78,8 @@ def retarget(
     kept: list[Sequence[Kept]] = [(), ()]
     if held is not None:
         kept = [
-            _spread(held.max(axis=1), size[1], "tall"),
-            _spread(held.max(axis=0), size[0], "wide"),
+            spread(held.max(axis=1), size[1], "tall"),
+            spread(held.max(axis=0), size[0], "wide"),
         ]
     drawn_on = sources if held is None else (sources[0].avoiding(held),)
     role = "avoid" if protect is None else "protect"
@@ -90,17 +87,16 @@ def retarget(
         tuning = request.tuning(drawn_on, size, role=role, eta=1.0)
         sketch = Sketch(sources[0], sigma=1.0, hold=1.0)
         return request.run(
-            Plan(sources, size, tuning, sketch=sketch, pins=_pins(picture, held, kept))
+            Plan(sources, size, tuning, sketch=sketch, pins=pinned(picture, held, kept))
         )
 
     amount, random = request.variation.amount, np.random.default_rng(request.seed)
     visible, layout, splices = sources[0].visible, LAYOUT, []
     for dimension, length in enumerate(size[::-1]):
         if dimension == 0 and length > picture.size[1]:
-            standing = np.zeros((1, 1), bool) if held is None else _pooled(held)
-            heights = grown(visible, standing, length / picture.size[1])
+            heights = grown(visible, pooled(held), length / picture.size[1])
             layout = replace(LAYOUT, heights=heights, row_pull=GROWING_PULL)
-            splices.append(_stretched(heights, kept[0], picture.size[1], length))
+            splices.append(stretched(heights, kept[0], picture.size[1], length))
             continue
         interest = np.sqrt(np.mean(subjects.interest**4, axis=1 - dimension)) ** 0.5
         drift = FOUND_DRIFT if protect is None else PAINTED_DRIFT
@@ -110,48 +106,5 @@ def retarget(
     strips = picked(visible, [each.places for each in splices], side)
     sketch = Sketch(Source(strips), between(NOISES, amount), hold=HOLD, held_scales=HELD_SCALES)
     tuning = request.tuning(drawn_on, size, role=role, **CHOICES)
-    pins = _pins(picture, held, [each.kept for each in splices])
+    pins = pinned(picture, held, [each.kept for each in splices])
     return request.run(Plan(sources, size, tuning, layout=layout, sketch=sketch, pins=pins))
-
-
-def _pooled(held: np.ndarray) -> np.ndarray:
-    """A small copy that loses no speck."""
-    for dimension in (0, 1):
-        side = held.shape[dimension]
-        held = np.logical_or.reduceat(held, np.arange(STRIPS) * side // STRIPS, dimension)
-    return held
-
-
-def _stretched(heights: Heights, kept: Sequence[Kept], side: int, length: int) -> Splice:
-    count = min(round(STRIPS * length / side), MOST_STRIPS)
-    middles = [(each.start + each.stop) / 2 for each in kept]
-    shifts = heights.place_of(np.divide(middles, side)) * length - middles
-    moved = [each._replace(shift=round(by)) for each, by in zip(kept, shifts, strict=True)]
-    return Splice(heights.row_at((np.arange(count) + 0.5) / count), moved)
-
-
-def _pins(picture: Picture, held: np.ndarray | None, kept: Sequence[Sequence[Kept]]) -> Pins | None:
-    if held is None:
-        return None
-    placements = tuple(
-        Placement(top, left, bottom, right, down, across)
-        for (top, bottom, down), (left, right, across) in product(*kept)
-        if held[top:bottom, left:right].any()
-    )
-    return Pins(picture, held.astype(np.float32), placements, exclusive=True)
-
-
-def _spread(protected: np.ndarray, length: int, extent: str) -> list[Kept]:
-    """Where each protected run along an axis goes when only the gaps change length."""
-    starts, stops = np.flatnonzero(np.diff(protected, prepend=False, append=False)).reshape(-1, 2).T
-    needed = int(protected.sum())
-    if needed > length:
-        raise InputError(
-            f"protect covers {needed} px, but size is only {length} px {extent}; "
-            "protect less or choose a larger size"
-        )
-    free = len(protected) - needed
-    free_before = starts - (np.cumsum(stops - starts) - (stops - starts))
-    share = free_before / free if free else np.array([0.5])
-    shifts = np.rint(share * (length - needed)).astype(int) - free_before
-    return list(map(Kept, starts.tolist(), stops.tolist(), shifts.tolist()))

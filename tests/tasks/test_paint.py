@@ -44,9 +44,11 @@ def test_graded_labels_are_followed():
 
 
 def test_a_large_area_draws_on_all_of_its_label():
-    result = sid.paint(SOURCE, PRIMARIES[OFFERED], PRIMARIES[np.ones((300, 300), int)], seed=0)
-    _, rows, columns = result.result().source_map.reshape(-1, 3).T
-    counts = np.histogram2d(rows, columns, (6, 4), ((0, 120), (80, 160)))[0]
+    source = np.hstack([photo("hills.jpg", (100, 300)), photo("gravel.png", (300, 300))])
+    offered = np.arange(400) >= np.full((300, 1), 100)
+    result = sid.paint(source, offered, np.ones((600, 600), bool), seed=0).result()
+    _, rows, columns = result.source_map.reshape(-1, 3).T
+    counts = np.histogram2d(rows, columns, (5, 5), ((0, 300), (100, 400)))[0]
     assert counts.min() > 0 and counts.max() < 4 * counts.mean()
 
 

@@ -29,7 +29,7 @@ def with_tower(left=150):
 
 
 def red(pixels):
-    return pixels[..., 0].astype(int) > pixels[..., 2] + 40
+    return pixels[..., 0].astype(int) - pixels[..., 2] > 40
 
 
 @pytest.mark.parametrize("left", [30, 150])
