@@ -7,6 +7,10 @@ class InputError(ValueError):
     """A picture, mask, setting or path cannot be used. The message names the cause."""
 
 
+class ModelError(InputError):
+    """A model's weights could not be loaded. The message says how to get them."""
+
+
 class StoppedError(RuntimeError):
     """A run was stopped before it finished."""
 

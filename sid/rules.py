@@ -106,6 +106,20 @@ class Offset(Rule):
         return _pair(value, Number("", -LARGEST_SIDE, LARGEST_SIDE, whole=True))
 
 
+@dataclass(frozen=True)
+class Place(Choice):
+    """One of the choices, or pixels from the top left corner."""
+
+    @property
+    def allowed(self) -> str:
+        return f"{super().allowed}, or pixels across and down such as 120,40"
+
+    def convert(self, value: Any) -> Any:
+        return super().convert("centre" if str(value) == "center" else value) or Offset("").convert(
+            value
+        )
+
+
 def _pair(value: Any, rule: Number) -> tuple[int, int] | None:
     try:
         first, second = map(rule.convert, value)
@@ -138,7 +152,7 @@ POSITIVE = Number("A limit.", 1, 10**12, whole=True)
 
 
 def checked(name: str, value: Any, rule: Rule) -> Any:
-    converted = rule.convert("centre" if name == "anchor" and str(value) == "center" else value)
+    converted = rule.convert(value)
     if converted is None:
         raise InputError(f"{name} is {quoted(value)}; it must be {rule.allowed}")
     return converted

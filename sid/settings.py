@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, TypedDict, get_type_hints
 
 from sid.errors import InputError
-from sid.rules import Choice, Dimensions, Model, Number, Offset, Rule, Text, checked, quoted
+from sid.rules import Choice, Dimensions, Model, Number, Offset, Place, Rule, Text, checked, quoted
 
 LARGEST_SEED = 2**63 - 1
 
@@ -193,7 +193,7 @@ TASKS = {
     "extend": Task(
         "Grow the canvas around the untouched original.",
         ("source",),
-        _SIZE | {"anchor": Choice("Where the original sits.", ANCHORS)},
+        _SIZE | {"anchor": Place("Where the original sits.", ANCHORS)},
         required=("size",),
     ),
 }

@@ -15,6 +15,8 @@ _PICTURES = {
     "structure": "the picture that gives the layout",
     "style": "the picture that gives the patches",
     "edited": "the source, painted over",
+    "source_labels": "a colour for each kind of thing in the source",
+    "labels": "the same colours, where those things should go",
     "mask": "the region to work on, in white",
     "protect": "what must stay whole, in white",
     "avoid": "where no patch may be taken from, in white",
@@ -82,16 +84,22 @@ def _add_inputs(command: argparse.ArgumentParser, name: str, task: Task, each: b
     )
     # A second required input may follow the first, or be named.
     for role in [] if each else [*others, *(["prompt"] if "prompt" in task.rules else [])]:
-        command.add_argument(role, nargs="?", default=argparse.SUPPRESS, help=f"or give --{role}")
+        command.add_argument(
+            role, nargs="?", default=argparse.SUPPRESS, help=f"or give {flag_for(role)}"
+        )
     for role in task.roles[1:]:
         action = "append" if role == "maps" else "store"
-        command.add_argument(f"--{role}", action=action, metavar="FILE", help=_PICTURES[role])
+        command.add_argument(flag_for(role), action=action, metavar="FILE", help=_PICTURES[role])
     for setting, rule in task.rules.items():
         _add_setting(command, setting, rule)
 
 
+def flag_for(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 def _add_setting(group: argparse._ActionsContainer, name: str, rule: Rule) -> None:
-    flag, effect = "--" + name.replace("_", "-"), rule.effect
+    flag, effect = flag_for(name), rule.effect
     if name == "latent":
         effect += " Alone, the small FLUX one; or give a name or folder."
         group.add_argument(flag, nargs="?", const=True, metavar="MODEL", help=effect)

@@ -10,6 +10,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from sid.cli.arguments import flag_for
 from sid.cli.console import Report, progress, tell
 from sid.cli.outputs import batch, check_fits, destinations, make_folder
 from sid.errors import InputError
@@ -136,12 +137,12 @@ def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> di
         for needed in [*recipe.supplied, *recipe.inputs]:
             if arguments.get(needed) is None:
                 raise InputError(
-                    f"the recipe was made with a {needed}; give it again with --{needed}"
+                    f"the recipe was made with a {needed}; give it again with {flag_for(needed)}"
                 )
         given = {**recipe.settings, "seed": recipe.seed, **given}
     for needed in [*task.pictures, *task.required]:
         if needed not in task.optional and given.get(needed, arguments[needed]) is None:
-            raise InputError(f"`sid {name}` needs --{needed}")
+            raise InputError(f"`sid {name}` needs {flag_for(needed)}")
     return given
 
 

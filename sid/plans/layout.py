@@ -47,7 +47,12 @@ def layout_denoiser(
     tops, _, widths = patches.boxes[owners].T
 
     random = np.random.default_rng(key)
-    row_costs = _row_costs(layout, grid.rows, patches, owners, own, random)
+    if layout.heights:
+        row_costs = firm_costs = _ordered_costs(layout.heights, grid.rows, patches, own)
+    else:
+        row_costs, firm_costs = _leaning_costs(
+            layout, grid.rows, patches, owners, own[:, 0], random
+        )
     astray = _displacement(grid.columns, layout.frame[0], layout.frame[2], own[:, 1], widths)
     column_costs = PULL * layout.column_pull * astray**2
     # Unlike sources would not mix: the first to gain an edge takes the canvas. Each gets a band.
@@ -63,62 +68,79 @@ def layout_denoiser(
     costs = row_costs.astype(np.float32)[:, None] + column_costs.astype(np.float32)
     corners = np.column_stack([tops + own[:, 0], own[:, 1]])
     clean = widened.gather(widened.corners)
-    dues = np.ones(len(clean))
-    if layout.heights:  # sky and ground fill most of such a canvas, and are due that much more use
-        chances = np.exp(row_costs.min(axis=1, keepdims=True) - row_costs)
-        dues = (chances / chances.mean(axis=1, keepdims=True)).mean(axis=0) + 1e-6
+    # A patch is due only the use that its firm cost allows, or balancing would undo that cost.
+    chances = np.exp(firm_costs.min(axis=1, keepdims=True) - firm_costs)
+    dues = (chances / chances.mean(axis=1, keepdims=True)).mean(axis=0) + 1e-6
     return BalancedDenoiser(
         grid, clean, corners, costs.reshape(grid.count, -1), layout.balance, dues
     )
 
 
-def _row_costs(
+def _leaning_costs(
     layout: Layout,
     cells: Cells,
     patches: Patches,
     owners: np.ndarray,
     corners: np.ndarray,
     random: np.random.Generator,
-) -> np.ndarray:
-    """(rows of cells, patches), for `corners` that each count from their own source's."""
-    images = [patches.shown(image) for image in patches.images]
-    sides, centres = patches.boxes[owners, 1], corners + patches.size // 2
-    room, window = np.maximum(sides - cells.size, 1), 1 + 2 * round(SHOWN_REACH * cells.size)
-    levels = np.concatenate([ndimage.maximum_filter1d(horizons(each), window) for each in images])
-    firmness = levels[patches.boxes[owners, 0] + centres[:, 0]]
-    # Height means little in a texture, and holding to it there makes the same rows repeat.
-    layered = min(1.0, 2 * float(np.mean([layering(image) for image in images])))
-    if heights := layout.heights:
-        standing = _standing(heights, images[0].shape, window)[tuple(centres.T)]
-        firmness = np.maximum(firmness, standing).clip(LEAST_FIRMNESS * layered)
-        rows = (centres[:, 0] + 0.5) / sides
-        here = (cells.line.corners + cells.size // 2 + 0.5) / cells.axis.length
-        homes = heights.row_at(here).clip(rows.min(), rows.max())
-        astray = (np.abs(homes[:, None] - rows) * sides - LOOSE_PLAY / 2).clip(0) / room
-        # A patch is in its place anywhere that its row, or the next, is stretched over.
-        play = np.where(firmness > 0.5, FIRM_PLAY, LOOSE_PLAY) / sides
-        highest, lowest = heights.place_of(rows - play), heights.place_of(rows + play)
-        highest[rows - play <= rows.min()], lowest[rows + play >= rows.max()] = 0, 1
-        off_place = (here[:, None] - here[:, None].clip(highest, lowest)) * cells.axis.length
-        off_place = off_place.clip(-FARTHEST, FARTHEST)
-        pull = ORDERED_PULL * layered
-    else:
-        top, bottom = layout.frame[1::2]
-        # All drafts share one leaning, or choosing the best would make every seed alike. It is in
-        # whole pixels over most of the height, so that a horizon has one place to go to.
-        rise = round(layout.wander * layered * LARGEST_RISE * random.uniform(-1, 1) * room.max())
-        arch = np.minimum(1, 0.4 + 1.5 * np.sin(np.linspace(0, np.pi, len(cells))))
-        astray = _displacement(cells, top, bottom, corners[:, 0], sides)
-        off_place = astray * room + rise
-        # A cell that is due to show a horizon is as firm as the patches that do.
-        firmness = np.maximum(firmness, (firmness * (np.abs(off_place) < 0.5)).max(axis=1)[:, None])
-        astray += rise * arch[:, None] / room
-        stretch = (bottom - top) * cells.axis.length / sides.max()
-        pull = PULL * layered ** (3 - 3 / max(1.0, stretch))
-    return (
-        pull * layout.row_pull * astray**2
-        + FIRM_PULL * min(layout.row_pull, 1) * firmness * off_place**2
+) -> tuple[np.ndarray, np.ndarray]:
+    """(rows of cells, patches): all the costs of straying in height, and a horizon's alone."""
+    tops, sides = patches.boxes[owners, :2].T
+    room, layered, (top, bottom) = (
+        np.maximum(sides - cells.size, 1),
+        _layered(patches),
+        layout.frame[1::2],
     )
+    # All drafts share one leaning, or choosing the best would make every seed alike. It is in whole
+    # pixels over most of the height, so that a horizon has one place to go to.
+    rise = round(layout.wander * layered * LARGEST_RISE * random.uniform(-1, 1) * room.max())
+    arch = np.minimum(1, 0.4 + 1.5 * np.sin(np.linspace(0, np.pi, len(cells))))
+    astray = _displacement(cells, top, bottom, corners, sides) * room
+    stretch = max(1.0, (bottom - top) * cells.axis.length / sides.max())
+    # Height means little in a texture, and holding to it there makes the same rows repeat.
+    pull = PULL * layout.row_pull * layered ** (3 - 3 / stretch)
+
+    off_place = (astray + corners + rise).clip(0, room) - corners
+    levels = _levels(patches)[tops + corners + cells.size // 2]
+    # A cell that is due to show a horizon is as firm as the patches that do.
+    firmness = np.maximum(levels, (levels * (np.abs(off_place) <= 0.5)).max(axis=1)[:, None])
+    firm = FIRM_PULL * min(layout.row_pull, 1) * firmness * off_place**2
+    return pull * np.square((astray + rise * arch[:, None]) / room) + firm, firm
+
+
+def _ordered_costs(
+    heights: Heights, cells: Cells, patches: Patches, corners: np.ndarray
+) -> np.ndarray:
+    """(rows of cells, patches), on a taller canvas."""
+    side, centres, layered = len(patches.image), corners + cells.size // 2, _layered(patches)
+    standing = _standing(heights, patches.image.shape, _shown_side(patches))[tuple(centres.T)]
+    firmness = np.maximum(_levels(patches)[centres[:, 0]], standing).clip(LEAST_FIRMNESS * layered)
+    rows = (centres[:, 0] + 0.5) / side
+    here = (cells.line.corners[:, None] + cells.size // 2 + 0.5) / cells.axis.length
+    homes = heights.row_at(here).clip(rows.min(), rows.max())
+    astray = (np.abs(homes - rows) * side - LOOSE_PLAY / 2).clip(0) / max(side - cells.size, 1)
+
+    # A patch is in its place anywhere that its row, or the next, is stretched over.
+    play = np.where(firmness > 0.5, FIRM_PLAY, LOOSE_PLAY) / side
+    highest, lowest = heights.place_of(rows - play), heights.place_of(rows + play)
+    highest[rows - play <= rows.min()], lowest[rows + play >= rows.max()] = 0, 1
+    off_place = ((here - here.clip(highest, lowest)) * cells.axis.length).clip(-FARTHEST, FARTHEST)
+    return ORDERED_PULL * layered * astray**2 + FIRM_PULL * firmness * off_place**2
+
+
+def _layered(patches: Patches) -> float:
+    """From 0 for a texture to 1 for a scene."""
+    return min(1.0, 2 * float(np.mean([layering(patches.shown(each)) for each in patches.images])))
+
+
+def _levels(patches: Patches) -> np.ndarray:
+    """For each row of the sources, how plain a horizon the patches centred there show."""
+    levels = (horizons(patches.shown(each)) for each in patches.images)
+    return np.concatenate([ndimage.maximum_filter1d(each, _shown_side(patches)) for each in levels])
+
+
+def _shown_side(patches: Patches) -> int:
+    return 1 + 2 * round(SHOWN_REACH * patches.size)
 
 
 def _standing(heights: Heights, shape: tuple[int, ...], window: int) -> np.ndarray:

@@ -38,3 +38,12 @@ def overview_of(result: Result, step: int) -> np.ndarray:
 def was_blended(frame: Frame) -> bool:
     """Whether its "blended" view differs from its "denoised" one."""
     return frame._step.denoised is not frame._step.blended
+
+
+def bytes_held(frame: Frame) -> int:
+    return 3 * frame._step.blended.nbytes
+
+
+def finished_side(frame: Frame) -> int:
+    """The longer side of the scale that the frame ends, or 0 if it ends none."""
+    return max(frame._step.scale.canvas.size) if frame._step.ends_scale else 0

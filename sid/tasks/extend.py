@@ -39,7 +39,7 @@ CUT_SHARE = 0.1
 def extend(
     source: ImageLike,
     size: SizeLike,
-    anchor: str = "centre",
+    anchor: str | tuple[int, int] = "centre",
     *,
     avoid: ImageLike | None = None,
     **options: Unpack[Options],
@@ -51,8 +51,8 @@ def extend(
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
         size: (width, height) or text such as "1600x600", no smaller than the source.
-        anchor: Where the original sits: "centre", a side such as "left", or a corner such as
-            "bottom-right".
+        anchor: Where the original sits: "centre", a side such as "left", a corner such as
+            "bottom-right", or so many pixels (across, down).
         avoid: White where no patch may be taken from.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
@@ -71,8 +71,7 @@ def extend(
             f"size is {canvas.size[0]}x{canvas.size[1]}; to extend this source it must be at least "
             f"{width}x{height}"
         )
-    row, column = divmod(ANCHORS.index(request.settings.get("anchor", "centre")), 3)
-    left, top = wider * column // 2, taller * row // 2
+    left, top = _corner(request.settings.get("anchor", "centre"), wider, taller)
     sources = (replace(request.source(picture, avoid), cues=(TEXTURE,)),)
     borders = top, taller - top, left, wider - left
     drawn_on = (_without_subjects(request, sources[0], borders),)
@@ -97,6 +96,17 @@ def extend(
         filling=BORDERING.boldness,
     )
     return request.run(plan, Arrangement(sources, canvas, (Pins.whole(picture, top, left),)))
+
+
+def _corner(anchor: str | tuple[int, int], wider: int, taller: int) -> tuple[int, int]:
+    if isinstance(anchor, str):
+        row, column = divmod(ANCHORS.index(anchor), 3)
+        return wider * column // 2, taller * row // 2
+    if not (0 <= anchor[0] <= wider and 0 <= anchor[1] <= taller):
+        raise InputError(
+            f"anchor is {anchor[0]},{anchor[1]}; at this size it must be 0,0 to {wider},{taller}"
+        )
+    return anchor
 
 
 def _without_subjects(request: Request, source: Source, borders: tuple[int, ...]) -> Source:

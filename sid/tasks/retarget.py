@@ -24,8 +24,6 @@ from sid.settings import Options
 # few steps, with little call to use every patch.
 CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 2.6, "steps": 6}
 LAYOUT = Layout(balance=0.3)
-# Rows that are stretched in the sketch say little of where they are from.
-GROWING_PULL = 1.0
 HOLD, HELD_SCALES = 0.35, 3
 # From variation 0 to 1: the noise that hides the sketch, and the chance in its joins.
 NOISES, JITTERS = (0.35, 0.95), (0.0, 2.0)
@@ -95,7 +93,7 @@ def retarget(
     for dimension, length in enumerate(size[::-1]):
         if dimension == 0 and length > picture.size[1]:
             heights = grown(visible, pooled(held), length / picture.size[1])
-            layout = replace(LAYOUT, heights=heights, row_pull=GROWING_PULL)
+            layout = replace(LAYOUT, heights=heights)
             splices.append(stretched(heights, kept[0], picture.size[1], length))
             continue
         interest = np.sqrt(np.mean(subjects.interest**4, axis=1 - dimension)) ** 0.5

@@ -4,19 +4,21 @@ import html
 import inspect
 from collections.abc import Iterator
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 import gradio as gr
+from PIL import Image
 
 from sid.errors import InputError
 from sid.rules import Number, Rule
 from sid.settings import COMMON, TASKS
 from sid.ui.limits import Limits
-from sid.ui.orders import Order
-from sid.ui.streaming import Glimpse, stream
-from sid.ui.tab import uploaded
+from sid.ui.orders import Order, Progress, Stored
+from sid.ui.previews import encoded
+from sid.ui.storage import new_folder
+from sid.ui.streaming import stream
 
-WORK_QUEUE = "work"
 # For the settings that the library insists on.
 DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting", "offset": "0,0"}
 # Clients pass parameters by position, so any new one goes at the end of this, and so comes last.
@@ -49,14 +51,14 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
         files = {role: uploaded(given[role]) for role in task.roles if given[role]}
         files.get("source", []).extend(uploaded(given.get("more_sources")))
         settings = defaults | {key: given[key] for key in rules if given[key] not in (None, "")}
-        redos = {"redo_masks": uploaded(given["redo"]), "redo_seed": given["redo_seed"]}
-        order = Order(name, files, settings, inspectable=False, **redos)
+        redo_masks = uploaded(given["redo"])
+        order = Order(name, files, settings, redo_masks=redo_masks, redo_seed=given["redo_seed"])
         picture = None
         try:
             with closing(stream(order, limits)) as updates:
                 for update in updates:
-                    if isinstance(update, Glimpse):
-                        picture = str(update.preview) if update.preview else picture
+                    if isinstance(update, Progress):
+                        picture = _frame_file(update.preview) if update.preview else picture
                         yield picture, {"progress": min(update.share, 0.99), "seed": update.seed}
                     else:
                         yield (
@@ -84,9 +86,25 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
         outputs,
         api_name=name,
         api_description=task.summary,
-        concurrency_id=WORK_QUEUE,
-        concurrency_limit=limits.workers,
+        **in_line(limits),
     )
+
+
+def in_line(limits: Limits) -> dict[str, Any]:
+    """Gradio lets all through to our own queue, which can tell each its place, and one more."""
+    return {"concurrency_id": "work", "concurrency_limit": limits.workers + limits.max_queue + 1}
+
+
+def uploaded(value: str | list[str] | None) -> list[Stored]:
+    """The files in a `gr.File`."""
+    return [Path(each) for each in ([value] if isinstance(value, str) else value or [])]
+
+
+def _frame_file(preview: Image.Image) -> str:
+    data, kind = encoded(preview)
+    path = new_folder() / f"frame.{kind}"
+    path.write_bytes(data)
+    return str(path)
 
 
 def _field(name: str, rule: Rule | None, default: str | None) -> Any:

@@ -1,6 +1,6 @@
-"""Controls that several tabs have. Each is known by the name of the setting it gives."""
+"""The kinds of control that tabs have."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import gradio as gr
@@ -9,60 +9,69 @@ from sid.rules import Choice
 from sid.settings import COMMON
 
 ADVANCED = ("preset", "method", "steps", "eta", "patch_size", "rho", "scales", "latent")
-NARROW: dict[str, Any] = {"min_width": 170, "interactive": True}
+
+
+def only(task: str) -> dict[str, Any]:
+    """For a control that the style sheet shows with one tool alone."""
+    return {"elem_classes": ["only", f"for-{task}"]}
 
 
 def size(choices: Sequence[str], label: str = "Size", **more: Any) -> gr.Dropdown:
     info = "Or type one, like 1600x600"
     return gr.Dropdown(
-        list(choices), label=label, info=info, allow_custom_value=True, **NARROW, **more
+        list(choices), label=label, info=info, allow_custom_value=True, interactive=True, **more
     )
+
+
+def menu(label: str, choices: Mapping[str, str], **more: Any) -> gr.Dropdown:
+    """`choices` gives the words for each value."""
+    pairs = [(words, value) for value, words in choices.items()]
+    return gr.Dropdown(pairs, label=label, interactive=True, **more)
 
 
 def slider(
-    label: str, info: str, value: float = 0.5, most: float = 1, least: float = 0, **more: Any
+    label: str,
+    info: str,
+    value: float = 0.5,
+    *,
+    least: float = 0,
+    most: float = 1,
+    step: float = 0.01,
+    **more: Any,
 ) -> gr.Slider:
     return gr.Slider(
-        least, most, value, step=0.01, label=label, info=info, buttons=[], **NARROW, **more
+        least, most, value, step=step, label=label, info=info, buttons=[], interactive=True, **more
     )
+
+
+def text(label: str, info: str, value: str = "", **more: Any) -> gr.Textbox:
+    return gr.Textbox(value, label=label, info=info, max_lines=1, interactive=True, **more)
+
+
+def switch(label: str, info: str, task: str, on: bool = False) -> gr.Checkbox:
+    return gr.Checkbox(on, label=label, info=info, interactive=True, **only(task))
 
 
 def variation() -> gr.Slider:
     return slider("Variation", "From close to my picture, to wild")
 
 
-def even_light() -> gr.Slider:
-    return slider("Even light", "Flatten broad light and shade first", 0)
+def even_light(**more: Any) -> gr.Slider:
+    return slider("Even light", "Flatten broad light and shade first", 0, **more)
 
 
-def file_instead(kind: str) -> gr.File:
-    with gr.Accordion("Use a file instead of the brush", open=False):
-        return gr.File(label=f"A {kind} in the source's shape", height=160)
+def seed() -> gr.Textbox:
+    return text("Seed", "The same one gives the same picture", placeholder="A new one each time")
 
 
 def advanced() -> dict[str, Any]:
-    with gr.Row():
-        return {name: _control(name) for name in ADVANCED}
+    return {name: _advanced(name) for name in ADVANCED}
 
 
-def typed(values: dict[str, Any]) -> dict[str, Any]:
-    """The advanced controls' values as settings, less those left alone."""
-    settings = {
-        name: COMMON[name].parse(value.strip()) if isinstance(value, str) else value
-        for name in ADVANCED
-        if (value := values[name]) not in (None, "", False, "auto", "default")
-    }
-    if "variation" in values and settings.get("preset") != "paper":
-        settings["variation"] = values["variation"]
-    return settings
-
-
-def _control(name: str) -> Any:
-    rule = COMMON[name]
-    common: dict[str, Any] = {"info": rule.effect, "min_width": 260, "interactive": True}
-    label = name.replace("_", " ").capitalize()
+def _advanced(name: str) -> Any:
+    rule, label = COMMON[name], name.replace("_", " ").capitalize()
     if name == "latent":
-        return gr.Checkbox(label="Latent space", **common)
+        return gr.Checkbox(label="Latent space", info=rule.effect, interactive=True)
     if isinstance(rule, Choice):
-        return gr.Dropdown(list(rule.choices), label=label, **common)
-    return gr.Textbox("", label=label, placeholder="automatic", max_lines=1, **common)
+        return gr.Dropdown(list(rule.choices), label=label, info=rule.effect, interactive=True)
+    return text(label, rule.effect, placeholder="automatic")

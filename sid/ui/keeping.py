@@ -1,50 +1,55 @@
-"""Writing a result's files: the download, and what the page shows of it."""
+"""Storing a result: as a file for the API, or on the shelf for a page."""
 
+import json
 from pathlib import Path
 
-from sid.images.write import write_picture
-from sid.runs.inspection import picture_of
-from sid.runs.result import Result
-from sid.ui import previews
-from sid.ui.orders import Finished, Inputs, Order
+from sid.jobs import Attempt, Job
+from sid.runs.inspection import picture_of, recipe_of
+from sid.settings import TASKS
+from sid.ui.orders import Order
+from sid.ui.origins import draw_origins
+from sid.ui.process import Recorder
+from sid.ui.shelf import Card, card_of, folder_of, shelve
+from sid.ui.storage import new_folder, write_whole
 
 
-def kept(
-    order: Order, inputs: Inputs, result: Result, seed: int, folder: Path, notices: list[str]
-) -> Finished:
-    file = _save_beside(result, folder / order.task, str(seed))
-    maps = enumerate(zip(order.companions, inputs.companions, strict=True), 1)
-    others = [
-        _save_beside(result.apply(*each), file, f"{n}-{path.stem[:40]}") for n, (path, each) in maps
-    ]
-    for role, layer in inputs.painted.items():
-        others.append(folder / f"{role}.png")
-        write_picture(layer, others[-1])
-
-    shown = previews.displayed(picture_of(result), previews.SCREEN_SIDE)
-    before = repeat = None
-    if order.inspectable and order.task in ("analogy", "stylize"):
-        original = previews.displayed(inputs.first, previews.SCREEN_SIDE).resize(shown.size)
-        before = previews.saved(original, folder / "before")
-    if order.inspectable and order.task == "tile":
-        sheet = previews.repeated(shown, order.settings.get("axis", "both"))
-        repeat = previews.saved(sheet, folder / "repeat")
-    return Finished(
-        seed,
-        result.size,
-        file,
-        previews.saved(shown, folder / "preview"),
-        previews.saved(previews.fitted(shown, previews.THUMBNAIL_SIDE), folder / "thumbnail"),
-        tuple(notices),
-        tuple(others),
-        before=before,
-        repeat=repeat,
-    )
-
-
-def _save_beside(result: Result, beside: Path, tag: str) -> Path:
+def filed(attempt: Attempt, task: str, seed: int) -> Path:
     """In a format that loses nothing."""
+    result = attempt.run.result()
     needs_tiff = result.pixels.dtype.kind == "f" or result.pixels.shape[2] > 4
-    path = beside.with_name(f"{beside.stem}-{tag}{'.tif' if needs_tiff else '.png'}")
+    path = new_folder() / f"{task}-{seed}{'.tif' if needs_tiff else '.png'}"
     result.save(path)
     return path
+
+
+def shelved(order: Order, job: Job, attempt: Attempt, seed: int) -> Card:
+    assert order.asked
+    result, wraps = attempt.run.result(), order.wraps
+    maps = [
+        shelve(picture_of(result.apply(*companion)), card_of(key)["name"], wraps=wraps)
+        for companion, (key, _) in zip(job.companions, order.companions, strict=True)
+    ]
+    card = shelve(
+        picture_of(result),
+        card_of(order.files[TASKS[order.task].pictures[0]][0])["name"],
+        order.under,
+        task=order.task,
+        seed=seed,
+        notices=attempt.notices,
+        wraps=wraps,
+        maps=maps,
+    )
+    again = order.asked | {"values": order.asked["values"] | {"seed": str(seed), "count": 1}}
+    write_whole(folder_of(card["key"]) / "asked.json", json.dumps(again).encode())
+    return card
+
+
+def annotate(card: Card, attempt: Attempt, recorder: Recorder) -> None:
+    """Add what takes time, and is not needed to show it."""
+    folder = folder_of(card["key"])
+    write_whole(folder / "recipe.json", recipe_of(attempt.run).to_json().encode())
+    insides = {
+        "steps": recorder.save(folder),
+        "entropy": draw_origins(attempt.run.result(), attempt.sources, folder),
+    }
+    write_whole(folder / "insides.json", json.dumps(insides).encode())

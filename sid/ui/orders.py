@@ -6,57 +6,48 @@ from typing import Any
 
 from PIL import Image
 
-from sid.images.picture import Picture, Size
 from sid.runs.recipe import Recipe
-from sid.ui.origins import Origins
-from sid.ui.process import Recording
+from sid.ui.shelf import Card
+
+Stored = Path | str
+"""An uploaded file, or the key of a picture on the shelf."""
 
 
 @dataclass(frozen=True)
 class Order:
     task: str
-    files: dict[str, list[Path]]
+    files: dict[str, list[Stored]]
     """By the name of the argument they are for."""
     settings: dict[str, Any]
     strokes: dict[str, Any] = field(default_factory=dict)
     """Painted inputs, by the name of the argument they are for."""
     count: int = 1
-    companions: list[Path] = field(default_factory=list)
+    companions: list[tuple[Stored, str | None]] = field(default_factory=list)
+    """Each with its kind."""
     recipe: Recipe | None = None
     """The one that the settings came from."""
-    inspectable: bool = True
-    """Record the process and the provenance too."""
-    redo_masks: list[Path] = field(default_factory=list)
+    redo_masks: list[Stored] = field(default_factory=list)
+    redo_strokes: list[Any] = field(default_factory=list)
+    """For each region to draw again, after those of the masks."""
     redo_seed: int | None = None
-    normal_maps: list[Path] = field(default_factory=list)
-    """Those of the companions that are."""
+    asked: dict[str, Any] | None = None
+    """What the page sent, if a page did. Its results go on the shelf, and not into files."""
+    under: str | None = None
+    """The key of the picture that this edits."""
 
-
-@dataclass(frozen=True)
-class Inputs:
-    """An order, read and within the limits."""
-
-    first: Picture
-    uploaded: dict[str, Any]
-    painted: dict[str, Picture]
-    companions: list[tuple[Picture, str | None]]
-    redo_masks: list[Picture]
-    settings: dict[str, Any]
+    @property
+    def wraps(self) -> tuple[bool, bool]:
+        """Whether its result repeats across, and down."""
+        axis = self.settings.get("axis", "both")
+        return self.task == "tile" and axis != "y", self.task == "tile" and axis != "x"
 
 
 @dataclass(frozen=True)
 class Finished:
     seed: int
-    size: Size
-    file: Path
-    preview: Path
-    thumbnail: Path
     notices: tuple[str, ...]
-    other_files: tuple[Path, ...] = ()
-    before: Path | None = None
-    repeat: Path | None = None
-    recording: Recording | None = None
-    origins: Origins | None = None
+    file: Path | None = None
+    card: Card | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Pictures of a result's provenance: where its pixels came from, and which were used."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,21 +9,19 @@ from sid.images.picture import Picture
 from sid.render.provenance import entropy, usage
 from sid.runs.inspection import overview_of
 from sid.runs.result import Result
-from sid.ui.previews import FRAME_SIDE, displayed, saved
+from sid.ui.previews import FRAME_SIDE, displayed, encoded
 
 HEAT = "#1a1a5e", "#ffe14d", "#d6342c"  # never used, used most, and between
 
 
-@dataclass(frozen=True)
-class Origins:
-    map: Path
-    key: Path
-    heat: Path
-    entropy: float
+ORIGIN_PICTURES = "origins", "key", "usage"
 
 
-def draw_origins(result: Result, sources: tuple[Picture, ...], folder: Path) -> Origins:
-    """Sources lie side by side, and a pixel's colour is that of its place among them."""
+def draw_origins(result: Result, sources: tuple[Picture, ...], folder: Path) -> float:
+    """Returns the entropy of the patches' use.
+
+    Sources lie side by side, and a pixel's colour is that of its place among them.
+    """
     skip = -(-max(result.size) // FRAME_SIDE)
     found, shapes = overview_of(result, skip), np.array([s.pixels.shape[:2] for s in sources])
     bin_side = max(skip, -(-int(shapes.max()) // FRAME_SIDE))
@@ -46,12 +43,10 @@ def draw_origins(result: Result, sources: tuple[Picture, ...], folder: Path) -> 
     key = np.asarray(Image.blend(grey, _place_colours(height, width), 0.72))
     mapped = key[found[..., 1], found[..., 2] + lefts[found[..., 0]]]
     tinted = Image.blend(grey, ImageOps.colorize(Image.fromarray(heat), *HEAT), 0.7)
-    return Origins(
-        saved(Image.fromarray(mapped), folder / "origins"),
-        saved(Image.fromarray(key), folder / "key"),
-        saved(tinted, folder / "usage"),
-        entropy(np.concatenate([count.ravel() for count in counts])),
-    )
+    images = Image.fromarray(mapped), Image.fromarray(key), tinted
+    for name, image in zip(ORIGIN_PICTURES, images, strict=True):
+        (folder / name).write_bytes(encoded(image).data)
+    return entropy(np.concatenate([count.ravel() for count in counts]))
 
 
 def _place_colours(height: int, width: int) -> Image.Image:

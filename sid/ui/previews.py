@@ -1,6 +1,8 @@
 """Small sRGB copies of pictures, which any browser can show."""
 
-from pathlib import Path
+import base64
+import io
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -8,7 +10,17 @@ from PIL import Image
 from sid.images.colour import for_display
 from sid.images.picture import Picture
 
-FRAME_SIDE, SCREEN_SIDE, THUMBNAIL_SIDE = 320, 1600, 160
+FRAME_SIDE, OVERVIEW_SIDE, THUMBNAIL_SIDE, TILE_SIDE = 320, 2048, 160, 512
+
+
+class Encoded(NamedTuple):
+    data: bytes
+    kind: str
+    """ "png" or "jpeg"."""
+
+    @property
+    def url(self) -> str:
+        return f"data:image/{self.kind};base64,{base64.b64encode(self.data).decode()}"
 
 
 def displayed(picture: Picture, longest_side: int) -> Image.Image:
@@ -25,16 +37,15 @@ def fitted(image: Image.Image, longest_side: int) -> Image.Image:
     return image.resize(size, Image.Resampling.BICUBIC, reducing_gap=2)
 
 
-def saved(image: Image.Image, stem: Path) -> Path:
-    """In the quickest format that keeps any transparency."""
-    path = stem.with_name(stem.name + (".png" if image.mode == "RGBA" else ".jpg"))
-    image.save(path, quality=92, subsampling=0, compress_level=1)
-    return path
+def tile_of(picture: Picture, level: int, column: int, row: int) -> Image.Image:
+    """A square of the picture, halved `level` times."""
+    side = TILE_SIDE << level
+    part = picture.cut(np.s_[row * side : (row + 1) * side, column * side : (column + 1) * side])
+    return Image.fromarray(for_display(part)).reduce(1 << level)
 
 
-def repeated(image: Image.Image, axis: str) -> Image.Image:
-    """Three copies along each axis that tiles."""
-    across, down = (1 if axis == other else 3 for other in "yx")
-    # Shrunk after tiling, so that the filter meets real neighbours at the joins.
-    sheet = np.tile(np.asarray(image), (down, across, 1))
-    return fitted(Image.fromarray(sheet), SCREEN_SIDE)
+def encoded(image: Image.Image, exact: bool = False) -> Encoded:
+    """In the quickest format that keeps any transparency, or every pixel."""
+    kind, file = "png" if exact or image.mode == "RGBA" else "jpeg", io.BytesIO()
+    image.save(file, kind, quality=92, subsampling=0, compress_level=1)
+    return Encoded(file.getvalue(), kind)

@@ -13,11 +13,16 @@ import sid
 from sid.errors import InputError
 from sid.images.read import register_codecs
 from sid.rules import POSITIVE, Number, checked
+from sid.ui.hardware import load_models
 from sid.ui.limits import Limits
+from sid.ui.memory import use_few_heaps
 from sid.ui.page import build_page
+from sid.ui.routes import page_routes
 from sid.ui.storage import temporary_storage
 
 PORT = Number("The port to listen on.", 1, 65535, whole=True)
+# Beyond one for each request in the queue.
+SPARE_THREADS = 16
 # Fonts that the visitor already has, so that the page asks nothing of the internet.
 THEME = gr.themes.Default(
     primary_hue="indigo",
@@ -42,7 +47,9 @@ def serve(
         or ("0.0.0.0" if os.environ.get("SPACE_ID") else "127.0.0.1")
     )
     os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
+    use_few_heaps()
     register_codecs()
+    load_models()
     print(
         "Warming up. The first start compiles the kernels, which takes about a minute.", flush=True
     )
@@ -64,6 +71,8 @@ def serve(
                 run_history=False,
                 enable_monitoring=False,
                 ssr_mode=False,
+                max_threads=limits.workers + limits.max_queue + SPARE_THREADS,
+                app_kwargs={"routes": page_routes(limits)},
                 prevent_thread_lock=True,
             )
         except OSError:

@@ -39,18 +39,29 @@ def temporary_storage(limits: Limits) -> Iterator[Path]:
         shutil.rmtree(root, ignore_errors=True)
 
 
+def storage_root() -> Path:
+    return Path(os.environ["GRADIO_TEMP_DIR"])
+
+
 def new_folder() -> Path:
-    """Gradio serves these files to anyone who knows the name, so it cannot be guessed."""
-    folder = Path(os.environ["GRADIO_TEMP_DIR"]) / secrets.token_hex(16)
+    """These files are served to anyone who knows the name, so it cannot be guessed."""
+    folder = storage_root() / secrets.token_hex(16)
     folder.mkdir()
     return folder
 
 
-def refresh(path: Path) -> None:
-    """Put off the removal of a stored file that is still in use."""
-    if path.is_relative_to(os.environ["GRADIO_TEMP_DIR"]):
+def write_whole(path: Path, data: bytes) -> None:
+    """Another request sees all of the file, or none."""
+    partial = path.with_name(secrets.token_hex(8))
+    partial.write_bytes(data)
+    partial.replace(path)
+
+
+def refresh(folder: Path) -> None:
+    """Put off the removal of a stored folder that is still in use."""
+    if folder.is_relative_to(storage_root()):
         with suppress(OSError):
-            os.utime(path.parent)
+            os.utime(folder)
 
 
 def sweep(root: Path, limits: Limits, now: float) -> None:

@@ -4,91 +4,97 @@ The work never waits for the browser, and the handler yields often however long 
 is when Gradio can cancel it.
 """
 
+import html
 import logging
 import queue
+import re
 import threading
 import time
 from collections.abc import Generator
 from contextvars import copy_context
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
+
+import gradio as gr
 
 from sid.errors import InputError, StoppedError
 from sid.kernels.parallel import check_stop, stoppable
-from sid.ui import previews
 from sid.ui.limits import Limits
+from sid.ui.line import WAITING
+from sid.ui.memory import give_back
 from sid.ui.orders import Finished, Order, Progress
-from sid.ui.storage import new_folder
-from sid.ui.work import carry_out
+from sid.ui.work import carry_out, for_visitors
 
 QUICKEST_PACE, HEARTBEAT = 0.08, 0.3
 FAILED = "something went wrong on the server; its log has the details"
 
-
-@dataclass(frozen=True)
-class Glimpse:
-    share: float
-    activity: str
-    preview: Path | None
-    """None if there is nothing new to show."""
-    seed: int | None
+Updates = queue.SimpleQueue[Progress | Finished | str | None]
+"""Text is an error, and None is the end."""
 
 
-def stream(order: Order, limits: Limits) -> Generator[Glimpse | Finished, None, None]:
+def stream(
+    order: Order, limits: Limits, stop: threading.Event | None = None
+) -> Generator[Progress | Finished, None, None]:
     """Closing this stops the work. Any failure is an `InputError` that a visitor may read."""
-    updates: queue.SimpleQueue[Progress | Finished | str | None] = queue.SimpleQueue()
-    stop = threading.Event()
+    updates, stop = Updates(), stop or threading.Event()
     arguments = _work, order, limits, updates, stop
     threading.Thread(target=copy_context().run, args=arguments, daemon=True).start()
-    folder, started, shown_at = new_folder(), time.monotonic(), -1.0
-    latest, previewing = Progress(0, "Starting"), True
+    started, shown_at, latest = time.monotonic(), -HEARTBEAT, Progress(0, "Starting")
     try:
         while True:
             try:
                 update = updates.get(timeout=HEARTBEAT)
             except queue.Empty:
                 update = latest
-            elapsed = time.monotonic() - started
             if update is None:
                 return
             if isinstance(update, str):
                 raise InputError(update)
-            if elapsed > limits.max_seconds:
-                raise InputError(
-                    f"this took over the server's limit of {limits.max_seconds} seconds"
-                )
             if isinstance(update, Finished):
-                previewing = False  # later variations do not paint over the first
+                latest = replace(latest, preview=None)
                 yield update
                 continue
-            latest = update
-            pace = min(HEARTBEAT, max(QUICKEST_PACE, elapsed / 8)) if previewing else HEARTBEAT
+            latest = replace(update, preview=update.preview or latest.preview)
+            elapsed = time.monotonic() - started
+            pace = min(HEARTBEAT, max(QUICKEST_PACE, elapsed / 8))
             if shown_at < 0 or (elapsed - shown_at >= pace and updates.empty()):
-                image = latest.preview if previewing else None
-                path = previews.saved(image, folder / f"frame-{elapsed:.3f}") if image else None
+                yield latest
                 latest, shown_at = replace(latest, preview=None), elapsed
-                yield Glimpse(latest.share, latest.activity, path, latest.seed)
     finally:
         stop.set()
 
 
-def _work(
-    order: Order,
-    limits: Limits,
-    updates: "queue.SimpleQueue[Progress | Finished | str | None]",
-    stop: threading.Event,
-) -> None:
+def _work(order: Order, limits: Limits, updates: Updates, stop: threading.Event) -> None:
+    def tell(place: int) -> None:
+        updates.put(Progress(0, f"Waiting: number {place} in the queue"))
+
+    overdue = threading.Event()
+    alarm = threading.Timer(limits.max_seconds, overdue.set)
+    alarm.daemon = True
     try:
-        with stoppable(stop):
+        with stoppable(stop), stoppable(overdue), WAITING.turn(limits, tell):
+            alarm.start()
+            check_stop()
             for update in carry_out(order, limits):
-                check_stop()
                 updates.put(update)
+                if isinstance(update, Progress):
+                    check_stop()
     except StoppedError:
-        pass
+        if overdue.is_set():
+            updates.put(f"this took over the server's limit of {limits.max_seconds} seconds")
     except InputError as error:
-        updates.put(str(error))
+        updates.put(for_visitors(error))
+    except gr.Error as error:  # ZeroGPU's word for a spent quota, or a full queue
+        updates.put(plain_text(error.message))
+    except MemoryError:
+        updates.put("the server has too little memory for this just now; try a smaller size")
     except Exception:
         logging.getLogger("sid").exception("%s failed", order.task)
         updates.put(FAILED)
     finally:
+        alarm.cancel()
         updates.put(None)
+        give_back()
+
+
+def plain_text(markup: str) -> str:
+    return html.unescape(re.sub("<[^>]*>", "", markup))

@@ -1,10 +1,9 @@
-"""Brush strokes from the browser, drawn into a layer.
+"""Brush strokes from the page, drawn into layers. Their points are in the picture's own pixels."""
 
-They arrive as points in fractions of the upright picture, so they fit it at any size.
-"""
-
+import math
 import re
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -12,44 +11,90 @@ from PIL import Image, ImageDraw
 from sid.errors import InputError
 from sid.images.picture import Size
 
-LONGEST_SIDE = 2048
-MOST_POINTS = 20_000
+STROKE_KINDS = "brush", "avoid", "erase"
+WIDEST_RADIUS = 1024
+# Drawing costs about as much as the square around each point.
+MOST_POINTS, MOST_PAINTED = 50_000, 4e9
 
 
-def stroke(radius: float, *points: tuple[float, float], colour: str = "#1f3a1c") -> dict[str, Any]:
-    """`radius` is a fraction of the picture's longer side."""
-    return {"radius": radius, "colour": colour, "points": [list(point) for point in points]}
+class Stroke(NamedTuple):
+    kind: str
+    radius: float
+    colour: str
+    points: np.ndarray
+    """(N, 2): across and down, where a pixel's middle is at a half."""
 
 
-def draw(strokes: Any, size: Size) -> np.ndarray:
-    """(H, W, 4): the strokes on transparency, in the shape of `size`."""
-    scale = min(1, LONGEST_SIDE / max(size))
-    width, height = (max(1, round(side * scale)) for side in size)
-    layer = Image.new("RGBA", (width, height))
-    pen = ImageDraw.Draw(layer)
-    for radius, colour, points in _checked(strokes):
-        reach = radius * max(width, height)
-        path = [(x * width - 0.5, y * height - 0.5) for x, y in points.tolist()]
-        pen.line(path, colour, round(2 * reach))
-        for point in path:
-            pen.circle(point, reach, colour)
-    return np.asarray(layer)
+def drawn(
+    strokes: Any,
+    size: Size,
+    kind: str = "brush",
+    in_colour: bool = False,
+    wraps: tuple[bool, bool] = (False, False),
+) -> np.ndarray | None:
+    """(H, W, 1) white on black, or (H, W, 4) on transparency: what is left of one kind of stroke.
+
+    Every other kind rubs it out. None if nothing is left.
+    """
+    found = [copy for each in _checked(strokes) for copy in _wrapped(each, size, wraps)]
+    own = [each for each in found if each.kind == kind]
+    if not own:
+        return None
+    low = np.min([each.points.min(axis=0) - each.radius - 1 for each in own], axis=0)
+    high = np.max([each.points.max(axis=0) + each.radius + 2 for each in own], axis=0)
+    (left, top), (right, bottom) = np.clip([low, high], 0, size).astype(int).tolist()
+    part = Image.new("RGBA" if in_colour else "L", (right - left, bottom - top))
+    pen = ImageDraw.Draw(part)
+    for each in found:
+        ink = 0 if each.kind != kind else each.colour if in_colour else 255
+        path = [(x, y) for x, y in np.floor(each.points - (left, top)).tolist()]
+        pen.line([path[0], *path], ink, round(2 * each.radius))
+        for point in path if each.radius > 0.75 else ():
+            pen.circle(point, each.radius - 0.5, ink)
+    if part.getbbox() is None:
+        return None
+    layer = np.zeros((size[1], size[0], len(part.getbands())), np.uint8)
+    layer[top:bottom, left:right] = np.atleast_3d(np.asarray(part))
+    return layer
 
 
-def _checked(strokes: Any) -> list[tuple[float, str, np.ndarray]]:
+def _wrapped(stroke: Stroke, size: Size, wraps: tuple[bool, bool]) -> list[Stroke]:
+    """Its copies that reach the picture, where that repeats."""
+    turns = []
+    for places, side, is_ring in zip(stroke.points.T, size, wraps, strict=True):
+        first, last = (
+            math.floor(end / side)
+            for end in (places.min() - stroke.radius, places.max() + stroke.radius)
+        )
+        turns.append(
+            [side * n for n in range(max(first, -2), min(last, 2) + 1)] if is_ring else [0]
+        )
+    return [stroke._replace(points=stroke.points - shift) for shift in product(*turns)]
+
+
+def _checked(strokes: Any) -> list[Stroke]:
     try:
         found = [
-            (float(each["radius"]), each["colour"], np.array(each["points"], float).reshape(-1, 2))
+            Stroke(
+                each["kind"],
+                float(each["radius"]),
+                each["colour"],
+                np.array(each["points"], float).reshape(-1, 2),
+            )
             for each in strokes
         ]
-        sound = all(
-            0 < radius <= 0.25 and re.fullmatch("#[0-9a-f]{6}", colour) and (abs(points) < 10).all()
-            for radius, colour, points in found
+        is_sound = all(
+            kind in STROKE_KINDS
+            and 0.5 <= radius <= WIDEST_RADIUS
+            and re.fullmatch("#[0-9a-f]{6}", colour)
+            and np.abs(points).max() < 2e6
+            for kind, radius, colour, points in found
         )
-    except (KeyError, TypeError, ValueError):
-        sound = False
-    if not sound:
+    except (KeyError, TypeError, ValueError, OverflowError):
+        is_sound = False
+    if not is_sound:
         raise InputError("the brush strokes could not be read; clear them and paint again")
-    if sum(len(points) for *_, points in found) > MOST_POINTS:
-        raise InputError(f"the brush strokes have over {MOST_POINTS} points; undo some of them")
+    painted = sum(len(each.points) * (2 * each.radius) ** 2 for each in found)
+    if sum(len(each.points) for each in found) > MOST_POINTS or painted > MOST_PAINTED:
+        raise InputError("there are too many brush strokes; undo some of them")
     return found

@@ -1,57 +1,57 @@
-"""What makes one tab differ from the others."""
+"""What makes one tab differ from the others. The page's script reads all this too."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from sid.ui.orders import Order
-from sid.ui.pane import Brush, Slot
+
+@dataclass(frozen=True)
+class Tool:
+    task: str
+    label: str
+    action: str
+    """On the main button."""
+    hint: str
+    role: str | None = None
+    """The argument that strokes on the source become."""
+    brush: str = "Brush"
+    paint: Literal["mask", "colour", "labels"] = "mask"
+    runs_on: Literal["stroke", "drag"] | None = None
+    """What starts it, beside the main button."""
+    frame: Literal["centred", "anchored"] | None = None
+    """Where the result's outline is shown on the source."""
+    redoes: bool = False
+    """A stroke on the result draws that spot again."""
+    previews: bool = True
+    files: Mapping[str, str] = field(default_factory=dict)
+    """Further pictures that it takes: a label for each role."""
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """The control for each setting that has none of its own name."""
 
 
 @dataclass(frozen=True)
 class Example:
     files: tuple[str, ...]
     """One of the assets for each slot."""
-    values: dict[str, Any] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict)
     """For the controls."""
-    strokes: Sequence[Any] = ()
+    tool: str | None = None
+    strokes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """By role, in fractions of the picture."""
 
 
+@dataclass(frozen=True)
 class Tab:
     title: str
-    action: str
-    """On the main button."""
-    tasks: tuple[str, ...]
-    slots: tuple[Slot, ...] = (Slot("source"),)
+    tools: tuple[Tool, ...]
+    controls: Callable[[], dict[str, Any]]
+    """Creates the main ones, each known by the name of its setting."""
     examples: tuple[Example, ...]
     """The first is loaded when the page opens."""
-    compares = False
-    """Show a before-and-after slider."""
-
-    def controls(self) -> dict[str, Any]:
-        """Create the main controls."""
-        raise NotImplementedError
-
-    def extras(self) -> dict[str, Any]:
-        """Create whatever goes below them."""
-        return {}
-
-    def order(self, files: dict[str, list[Path]], strokes: Any, values: dict[str, Any]) -> Order:
-        """The seed, the variation and the advanced settings are added afterwards."""
-        raise NotImplementedError
-
-    def brush(self, values: dict[str, Any]) -> Brush:
-        return self.slots[0].brush
-
-    def connect(self, controls: dict[str, Any], pane: Any) -> None:
-        """Add events of its own."""
-
-    def values_for(self, task: str, settings: dict[str, Any]) -> dict[str, Any]:
-        """The controls' values that give a recipe's settings."""
-        return settings
+    slots: tuple[str, ...] = ("source",)
+    in_place: bool = False
+    """Each result takes the place of its source."""
 
 
-def uploaded(value: str | list[str] | None) -> list[Path]:
-    """The files in a `gr.File`."""
-    return [Path(each) for each in ([value] if isinstance(value, str) else value or [])]
+def stroke(radius: float, *points: tuple[float, float], colour: str = "#1f3a1c") -> dict[str, Any]:
+    return {"kind": "brush", "radius": radius, "colour": colour, "points": points}

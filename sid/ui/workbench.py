@@ -1,149 +1,124 @@
-"""The layout and behaviour that every tab shares."""
+"""One tab: the stage, which the page's script draws, and Gradio's controls and queue around it."""
 
-from collections.abc import Iterator, Sequence
+import json
+from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
-from functools import partial
+from dataclasses import asdict
 from typing import Any
 
 import gradio as gr
+from PIL import Image
 
 from sid.errors import InputError
-from sid.runs.recipe import Recipe
-from sid.settings import COMMON
-from sid.ui import controls
-from sid.ui.api import WORK_QUEUE
-from sid.ui.events import QUICK, reporting
+from sid.settings import ANCHORS
+from sid.ui import controls, previews, shelf, strokes
+from sid.ui.api import in_line
+from sid.ui.asking import order_of
 from sid.ui.limits import Limits
-from sid.ui.orders import Order
-from sid.ui.outcome import THUMBNAILS, Outcome, Updates, status
-from sid.ui.pane import ASSETS, Pane
-from sid.ui.streaming import Glimpse, stream
-from sid.ui.tab import Tab, uploaded
+from sid.ui.orders import Progress
+from sid.ui.sizes import FACTORS
+from sid.ui.stopping import stop_signal
+from sid.ui.streaming import stream
+from sid.ui.tab import Example, Tab
+from sid.version import VERSION
+
+# Gradio supplies `element`, `props`, `trigger` and `watch`. It draws a component afresh when its
+# value changes, so news comes to the wire, and never to the stage beside it.
+MOUNT = """
+import(new URL("sid/script/main.js", location.origin + location.pathname.replace(/\\/?$/, "/")))
+  .then(({ mount }) => mount(element.closest(".bench"), JSON.parse(props.config), {
+    submit: (asked) => trigger("submit", asked),
+    setControls: () => trigger("apply"),
+    listen: (hear) => watch("value", () => hear(props.value)),
+  }));
+"""
+ASKED = "run", "tab", "tool", "values", "pictures", "files", "strokes", "recipe", "mend", "seed"
+PRIVATE: dict[str, Any] = {"api_visibility": "private", "show_progress": "hidden"}
 
 
-class Workbench:
-    def __init__(self, tab: Tab, destinations: Sequence[str], limits: Limits) -> None:
-        self.tab, self.limits, first = tab, limits, tab.examples[0]
-        with gr.Row():
-            with gr.Column(min_width=300, elem_classes="tight"):
-                with gr.Row(elem_classes="tight"):
-                    pairs = zip(tab.slots, first.files, strict=True)
-                    self.panes = [Pane(slot, file, first.strokes, limits) for slot, file in pairs]
-                thumbnails = [str(ASSETS / example.files[-1]) for example in tab.examples]
-                examples = gr.Gallery(thumbnails, label="Examples", **THUMBNAILS)
-            with gr.Column(min_width=300, elem_classes="tight"):
-                self.outcome = Outcome(tab.compares, destinations)
-        with gr.Row(elem_classes="controls", equal_height=True):
-            with gr.Column(scale=3, min_width=300), gr.Row():
-                self.controls = tab.controls()
-            with gr.Column(min_width=280, elem_classes="tight"):
-                self.start = gr.Button(tab.action, variant="primary")
-                with gr.Row(elem_classes="tight"):
-                    again = gr.Button("Same seed", size="md", min_width=90)
-                    stop = gr.Button("Stop", size="md", variant="stop", min_width=90)
-        self.controls |= tab.extras()
-        self.outcome.add_inspectors()
-        with gr.Accordion("Advanced", open=False):
-            self.controls |= controls.advanced()
-            self.controls["avoid"] = gr.File(
-                label="A mask of what no patch may come from", height=120
+def add_workbench(tab: Tab, limits: Limits) -> None:
+    with gr.Row(elem_classes="bench"):
+        gr.HTML(
+            html_template='<div class="stage"></div>',
+            js_on_load="",
+            apply_default_css=False,
+            elem_classes="stage-box",
+        )
+        with gr.Column(min_width=280, elem_classes="side"):
+            named = tab.controls() | {"seed": controls.seed()}
+            with gr.Accordion("Advanced", open=False):
+                named |= controls.advanced()
+            config = _config(tab, {name: each.value for name, each in named.items()}, limits)
+            wire = gr.HTML(
+                html_template="", js_on_load=MOUNT, elem_classes="wire", config=json.dumps(config)
             )
-            recipe_file = gr.UploadButton("Load the settings from a saved result", size="sm")
-        self.recipe = gr.State(None)
-        self.resettable = {k: c for k, c in self.controls.items() if not isinstance(c, gr.File)}
-        tab.connect(self.controls, self.panes[0].view)
 
-        pictures = [output for pane in self.panes for output in pane.outputs]
-        inputs = {
-            *pictures,
-            *self.controls.values(),
-            self.outcome.history,
-            self.outcome.seed,
-            self.recipe,
-        }
-        runs: list[Any] = [
-            button.click(
-                partial(self._run, same_seed=button is again),
-                inputs,
-                [*self.outcome.outputs, self.start],
-                api_visibility="private",
-                show_progress="minimal",
-                show_progress_on=self.outcome.status,
-                concurrency_id=WORK_QUEUE,
-                concurrency_limit=limits.workers,
-            )
-            for button in (self.start, again)
-        ]
-        stop.click(lambda: status("Stopped"), None, self.outcome.status, cancels=runs, **QUICK)
-        settable = list(self.resettable.values())
-        examples.select(self._load_example, None, [*pictures, *settable, self.recipe], **QUICK)
-        recipe_outputs = [*settable, self.outcome.seed, self.outcome.status, self.recipe]
-        recipe_file.upload(reporting(self._load_recipe), recipe_file, recipe_outputs, **QUICK)
+    bench, fields = f"sidBenches[{json.dumps(tab.title)}]", list(named.values())
+    gr.on(
+        [each.change for each in fields],
+        None,
+        fields,
+        js=f"(...values) => {{ globalThis.sidBenches && {bench}?.readControls(values); }}",
+        **PRIVATE,
+    )
+    wire.apply(None, None, fields, js=f"() => {bench}.controlValues()", **PRIVATE)
+    wire.submit(
+        _reporter(limits), None, wire, trigger_mode="multiple", **PRIVATE, **in_line(limits)
+    ).failure(None, js=f"() => {{ {bench}.runs.lost(); }}", **PRIVATE)
 
-    def _run(self, inputs: dict[Any, Any], same_seed: bool) -> Iterator[Updates]:
-        outcome, first = self.outcome, None
-        history = inputs[outcome.history]
+
+def _reporter(limits: Limits) -> Any:
+    def report(event: gr.EventData) -> Iterator[dict[str, Any]]:
+        """Each piece of news holds all that is finished, because the page may skip some."""
+        asked = {name: getattr(event, name) for name in ASKED if hasattr(event, name)}
+        news: dict[str, Any] = {"run": asked.get("run"), "results": []}
         try:
-            with closing(stream(self._order(inputs, same_seed), self.limits)) as updates:
+            with closing(stream(order_of(asked), limits, stop_signal(news["run"]))) as updates:
                 for update in updates:
-                    if isinstance(update, Glimpse):
-                        yield outcome.glimpsed(update)
-                        continue
-                    history.add(update)
-                    shown = {} if first else outcome.shown(history, update)
-                    first = first or update
-                    yield (
-                        shown
-                        | outcome.listed(history)
-                        | {
-                            outcome.status: outcome.summary(first),
-                            self.start: "Again with a new seed",
+                    if isinstance(update, Progress):
+                        frame = update.preview and previews.encoded(update.preview).url
+                        yield news | {
+                            "share": update.share,
+                            "activity": update.activity,
+                            "frame": frame,
                         }
-                    )
+                    else:
+                        news["results"] = [*news["results"], update.card]
+                        yield dict(news)
         except InputError as error:
-            yield {outcome.status: status(error, failed=True)}
+            news["error"] = str(error)
+        yield news | {"isOver": True}
 
-    def _order(self, inputs: dict[Any, Any], same_seed: bool) -> Order:
-        values = {name: inputs[control] for name, control in self.controls.items()}
-        files = {pane.slot.role: [inputs[pane.file]] for pane in self.panes}
-        files["avoid"] = uploaded(values["avoid"])
-        order = self.tab.order(files, inputs[self.panes[0].view]["strokes"], values)
-        order = replace(order, settings=order.settings | controls.typed(values))
-        if not same_seed:
-            return order
-        typed_seed = (inputs[self.outcome.seed] or "").strip()
-        if not typed_seed:
-            raise InputError("there is no seed to use again yet; make a picture, or type one")
-        seed, recipe = COMMON["seed"].parse(typed_seed), inputs[self.recipe]
-        recipe = recipe if recipe and recipe.seed == seed else None
-        return replace(order, settings=order.settings | {"seed": seed}, count=1, recipe=recipe)
+    return report
 
-    def _load_example(self, event: gr.SelectData) -> Updates:
-        example = self.tab.examples[event.index]
-        defaults = {name: control.value for name, control in self.resettable.items()}
-        brush = self.tab.brush(defaults | example.values)
-        updates: Updates = {self.controls[name]: value for name, value in example.values.items()}
-        for pane, file in zip(self.panes, example.files, strict=True):
-            updates |= zip(pane.outputs, pane.example(file, example.strokes, brush), strict=True)
-        return updates | {self.recipe: None}
 
-    def _load_recipe(self, file: str) -> Updates:
-        recipe = Recipe.read(file)
-        if recipe.task not in self.tab.tasks:
-            raise InputError(f"that result was made by {recipe.task}; load it on that tab")
-        values = self.tab.values_for(recipe.task, {"size": "Same size", **recipe.settings})
-        if isinstance(values["size"], tuple):
-            values["size"] = "{}x{}".format(*values["size"])
-        updates: Updates = {}
-        for name, control in self.resettable.items():
-            value = values.get(name, control.value)
-            updates[control] = str(value) if isinstance(control, gr.Textbox) else value
-        if "latent" in recipe.supplied:
-            updates[self.controls["latent"]] = True
-        message = "Settings loaded. Give the same inputs and press Same seed."
-        return updates | {
-            self.outcome.seed: str(recipe.seed),
-            self.outcome.status: status(message),
-            self.recipe: recipe,
-        }
+def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
+    return {
+        "version": VERSION,
+        "title": tab.title,
+        "slots": tab.slots,
+        "inPlace": tab.in_place,
+        "tools": [asdict(tool) for tool in tab.tools],
+        "examples": [_example(each) for each in tab.examples],
+        "values": values,
+        "factors": FACTORS,
+        "anchors": ANCHORS,
+        "widestBrush": 2 * strokes.WIDEST_RADIUS,
+        "megabytes": limits.max_upload_mb,
+    }
+
+
+def _example(example: Example) -> dict[str, Any]:
+    cards: list[shelf.Card] = []
+    for file in example.files:
+        with Image.open(shelf.ASSETS / file) as image:
+            key, name = shelf.example_key(file), file.partition(".")[0]
+            cards.append({"key": key, "name": name, "size": image.size, "base": key, "patches": []})
+    width, height = cards[0]["size"]
+
+    def in_pixels(stroke: dict[str, Any]) -> dict[str, Any]:
+        points = [(x * width, y * height) for x, y in stroke["points"]]
+        return stroke | {"radius": stroke["radius"] * max(width, height), "points": points}
+
+    painted = {role: list(map(in_pixels, each)) for role, each in example.strokes.items()}
+    return {"cards": cards, "values": example.values, "tool": example.tool, "strokes": painted}

@@ -1,0 +1,49 @@
+"""A live preview: the first scales of the very run that the page would start."""
+
+import threading
+import time
+from dataclasses import replace
+
+from PIL import Image
+
+from sid.errors import InputError, StoppedError
+from sid.kernels.parallel import stoppable
+from sid.runs.inspection import finished_side
+from sid.ui.inputs import checked_order, job_for
+from sid.ui.limits import Limits
+from sid.ui.line import WAITING
+from sid.ui.orders import Order
+from sid.ui.process import Recorder
+
+# It ends with the first scale that is this many pixels long, or is given up after so many seconds.
+GLANCE_SIDE, GLANCE_SECONDS = 100, 3
+# While anyone's run is going on, previews rest for this many times as long as they work.
+DEFERENCE = 4
+
+_one_at_a_time = threading.Lock()
+
+
+def glance(order: Order, limits: Limits) -> Image.Image:
+    order = checked_order(replace(order, count=1, companions=[], recipe=None), limits)
+    is_slow = order.settings.get("method", "fast") != "fast" or order.settings.get("latent")
+    if is_slow or order.task == "stylize":
+        raise InputError("these settings are too slow to preview")
+    if not _one_at_a_time.acquire(timeout=GLANCE_SECONDS):
+        raise InputError("the server is too busy to preview")
+    started, overdue = time.monotonic(), threading.Event()
+    alarm = threading.Timer(GLANCE_SECONDS, overdue.set)
+    try:
+        alarm.start()
+        with stoppable(overdue):
+            attempt = next(job_for(order, limits).attempts())
+            for frame in attempt.run:
+                if finished_side(frame) >= GLANCE_SIDE:
+                    break
+            return Recorder(attempt.sources[0].profile).picture(frame, "blended")
+    except StoppedError:
+        raise InputError("this is too large to preview") from None
+    finally:
+        alarm.cancel()
+        if WAITING.is_busy:
+            time.sleep(min(DEFERENCE * (time.monotonic() - started), GLANCE_SECONDS))
+        _one_at_a_time.release()

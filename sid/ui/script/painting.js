@@ -1,0 +1,147 @@
+// Drawing a scene on a canvas.
+import { blit, drawPicture, imageAt } from "./pictures.js";
+import { address } from "./server.js";
+import { drawStrokes } from "./strokes.js";
+
+const ACCENT = "#6366f1";
+const OPACITIES = { mask: 0.5, colour: 1, labels: 0.6 };
+// Around a frame, as a share of it, so that there is room to drag it outwards.
+const FRAME_ROOM = 0.1;
+const scratch = document.createElement("canvas").getContext("2d");
+
+/** [left, top, width, height] of all that there is to see. */
+export function extentOf({ size, frame, wraps }) {
+  const spans = size.map((side, axis) => {
+    if (wraps?.[axis]) return [-side, 3 * side];
+    if (!frame) return [0, side];
+    const [start, stop] = [Math.min(0, frame[axis]), Math.max(side, frame[axis] + frame[axis + 2])];
+    return [start - FRAME_ROOM * (stop - start), (1 + 2 * FRAME_ROOM) * (stop - start)];
+  });
+  return [spans[0][0], spans[1][0], spans[0][1], spans[1][1]];
+}
+
+/** `hand` is what the pointer is doing: any of `stroke`, `shift`, `cursor` and `split`. */
+export function paintScene(pen, placement, scene, hand, redraw) {
+  const ratio = pen.canvas.width / placement.box[0];
+  const place = {
+    scale: placement.scale * ratio,
+    origin: placement.origin.map((at) => Math.round(at * ratio)),
+  };
+  const places = repeats(place, scene);
+  const { card, glimpse, size } = scene;
+  pen.reset();
+  pen.imageSmoothingQuality = "high";
+  if (glimpse?.isUnder) drawGlimpse(pen, place, glimpse);
+  for (const each of card ? places : []) drawPicture(pen, each, card, redraw);
+  if (glimpse && !glimpse.isUnder) drawGlimpse(pen, place, glimpse);
+  if (scene.before) drawBefore(pen, place, scene, hand.split, redraw);
+  if (!card && !glimpse) outline(pen, place, [0, 0, ...size], "#8888", ratio);
+
+  if (scene.subject) {
+    const image = imageAt(address(card.key, "subject"), redraw);
+    layered(pen, 0.3, (layer) => blit(layer, place, image, [0, 0, ...size]));
+  }
+  const strokes = hand.stroke ? [...scene.strokes, hand.stroke] : scene.strokes;
+  const opacity = scene.isFaint && !hand.stroke
+    ? 0
+    : OPACITIES[scene.paint] / (glimpse?.within ? 2 : 1);
+  if (strokes.length) {
+    layered(pen, opacity, (layer) => places.forEach((each) => drawStrokes(layer, each, strokes)));
+  }
+  if (hand.shift) drawLifted(pen, place, scene, hand.shift, redraw);
+  if (scene.frame) drawFrame(pen, place, scene.frame, ratio);
+  if (hand.cursor) drawCursor(pen, hand.cursor, placement.scale, ratio);
+}
+
+function repeats({ scale, origin }, { size, wraps }) {
+  const [across, down] = size.map((side, axis) =>
+    (wraps?.[axis] ? [-1, 0, 1] : [0]).map((turn) => origin[axis] + turn * side * scale)
+  );
+  return across.flatMap((x) => down.map((y) => ({ scale, origin: [x, y] })));
+}
+
+function layered(pen, opacity, draw) {
+  Object.assign(scratch.canvas, { width: pen.canvas.width, height: pen.canvas.height });
+  draw(scratch);
+  pen.globalAlpha = opacity;
+  pen.drawImage(scratch.canvas, 0, 0);
+  pen.globalAlpha = 1;
+}
+
+/** What `draw` makes, seen only through the strokes. */
+function through(pen, place, strokes, draw, opacity = 1) {
+  const sheet = new OffscreenCanvas(pen.canvas.width, pen.canvas.height).getContext("2d");
+  draw(sheet);
+  layered(pen, opacity, (layer) => {
+    drawStrokes(
+      layer,
+      place,
+      strokes.map((each) => each.kind === "avoid" ? { ...each, kind: "erase" } : each),
+    );
+    layer.globalCompositeOperation = "source-in";
+    layer.drawImage(sheet.canvas, 0, 0);
+  });
+}
+
+function drawGlimpse(pen, place, { image, box, within }) {
+  if (within) through(pen, place, within, (sheet) => blit(sheet, place, image, box));
+  else blit(pen, place, image, box);
+}
+
+function drawLifted(pen, { scale, origin }, { card, strokes }, shift, redraw) {
+  const moved = { scale, origin: origin.map((at, axis) => at + shift[axis] * scale) };
+  through(pen, moved, strokes, (sheet) => drawPicture(sheet, moved, card, redraw), 0.9);
+}
+
+/** To the left of the split, and centred if it has another size. */
+function drawBefore(pen, { scale, origin }, { before, size, slot }, split, redraw) {
+  const { width, height } = pen.canvas;
+  const fit = slot ? 1 : Math.min(...size.map((side, axis) => side / before.size[axis]));
+  const corner = origin.map((at, axis) => at + scale * (size[axis] - fit * before.size[axis]) / 2);
+  pen.save();
+  pen.rect(0, 0, split * width, height);
+  pen.clip();
+  pen.clearRect(0, 0, width, height);
+  drawPicture(pen, { scale: scale * fit, origin: corner }, before, redraw);
+  pen.restore();
+  pen.fillStyle = ACCENT;
+  pen.fillRect(split * width - 1, 0, 3, height);
+  pen.beginPath();
+  pen.roundRect(split * width - 6, height / 2 - 24, 13, 48, 6);
+  pen.fill();
+}
+
+function outline(pen, { scale, origin }, rectangle, colour, ratio) {
+  const [left, top, width, height] = rectangle.map((at, n) => at * scale + (origin[n] ?? 0));
+  Object.assign(pen, { strokeStyle: colour, lineWidth: 2 * ratio });
+  pen.setLineDash([6 * ratio, 4 * ratio]);
+  pen.strokeRect(left, top, width, height);
+  pen.setLineDash([]);
+  return [left, top, width, height];
+}
+
+function drawFrame(pen, place, frame, ratio) {
+  const [left, top, width, height] = outline(pen, place, frame, ACCENT, ratio);
+  Object.assign(pen, { fillStyle: ACCENT, strokeStyle: "white", lineWidth: ratio });
+  for (const [x, y] of [[0, 0.5], [1, 0.5], [0.5, 0], [0.5, 1]]) {
+    pen.beginPath();
+    pen.arc(left + x * width, top + y * height, 7 * ratio, 0, 2 * Math.PI);
+    pen.fill();
+    pen.stroke();
+  }
+}
+
+function drawCursor(pen, { point, diameter }, scale, ratio) {
+  for (const [strokeStyle, width] of [["#000a", 3], ["white", 1]]) {
+    Object.assign(pen, { strokeStyle, lineWidth: width * ratio });
+    pen.beginPath();
+    pen.arc(
+      point[0] * ratio,
+      point[1] * ratio,
+      Math.max(1, diameter * scale * ratio / 2),
+      0,
+      2 * Math.PI,
+    );
+    pen.stroke();
+  }
+}

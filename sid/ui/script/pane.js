@@ -1,0 +1,102 @@
+// One canvas, with a line above it for its name, and for loading or saving what it shows.
+import { button, chooser, make, setText } from "./dom.js";
+import { listenTo } from "./gestures.js";
+import { extentOf, paintScene } from "./painting.js";
+import { download } from "./server.js";
+
+const FORMATS = { png: "PNG", jpg: "JPEG", webp: "WebP", tif: "TIFF" };
+
+export class Pane {
+  hand = { split: 0.5 };
+  #isDue = false;
+
+  constructor(bench) {
+    this.bench = bench;
+    this.canvas = make("canvas", { role: "img", tabindex: -1 });
+    this.label = make("span", { class: "pane-label" });
+    this.upload = chooser("Upload", (files) => this.take(files));
+    const options = Object.entries(FORMATS).map(([value, name]) => make("option", { value }, name));
+    this.format = make("select", { "aria-label": "Format" }, ...options);
+    this.save = button("Download", () => this.#download(this.scene.card, false));
+    this.saveSet = button("Zip", () => this.#download(bench.shown, true), {
+      title: "The picture, its maps and what you painted",
+    });
+    const line = make(
+      "div",
+      { class: "pane-line" },
+      this.label,
+      this.upload,
+      this.format,
+      this.save,
+      this.saveSet,
+    );
+    this.element = make(
+      "div",
+      {
+        class: "pane",
+        ondragover: (event) => event.preventDefault(),
+        ondrop: (event) => {
+          event.preventDefault();
+          this.take([...event.dataTransfer.files]);
+        },
+      },
+      line,
+      make("div", { class: "pane-picture" }, this.canvas),
+    );
+    new ResizeObserver(() => bench.onChange()).observe(this.canvas);
+    listenTo(this);
+  }
+
+  get placement() {
+    const box = [this.canvas.clientWidth, this.canvas.clientHeight];
+    return this.hand.placement ??
+      this.bench.view.placement(box, this.scene.size, extentOf(this.scene));
+  }
+
+  take(files) {
+    if (files.length) this.bench.upload(this.scene.slot ?? this.bench.config.slots[0], files);
+  }
+
+  show(scene) {
+    const { card, glimpse, slot, isResult, name, size } = scene;
+    if (card?.needsTiff && card !== this.scene?.card) this.format.value = "tif";
+    this.scene = scene;
+    const label = `${name} · ${size.join(" × ")}`;
+    setText(this.label, label);
+    this.canvas.setAttribute("aria-label", label);
+    this.element.dataset.shows = glimpse ? "glimpse" : card?.key ?? "";
+    this.upload.hidden = !slot;
+    this.format.hidden = this.save.hidden = !isResult;
+    this.saveSet.hidden = !isResult || !this.bench.shown?.task;
+    // Only what is seen can be saved.
+    this.save.disabled = this.saveSet.disabled = !card || Boolean(glimpse);
+    this.redraw();
+  }
+
+  redraw = () => {
+    if (this.#isDue) return;
+    this.#isDue = true;
+    requestAnimationFrame(() => {
+      this.#isDue = false;
+      const { canvas, hand, bench } = this;
+      const [width, height] = this.placement.box.map((side) => Math.round(side * devicePixelRatio));
+      if (!width || !height) return;
+      if (canvas.width !== width || canvas.height !== height) {
+        Object.assign(canvas, { width, height });
+      }
+      const cursor = hand.point && { point: hand.point, diameter: bench.brushSize };
+      paintScene(
+        canvas.getContext("2d"),
+        this.placement,
+        this.scene,
+        { ...hand, cursor },
+        this.redraw,
+      );
+    });
+  };
+
+  #download(card, wholeSet) {
+    const work = async () => (await download(card, this.format.value, wholeSet)).join(". ");
+    this.bench.attempt("Preparing the file", work);
+  }
+}

@@ -1,0 +1,189 @@
+// Starting, following and stopping a tab's runs, and its live previews.
+//
+// News names its run, and any that is not the one in hand is ignored. So nothing that was on its way
+// when Stop was pressed can show afterwards.
+import { ready } from "./pictures.js";
+import * as server from "./server.js";
+
+const randomSeed = () => crypto.getRandomValues(new Uint32Array(1))[0] >>> 1;
+const mapped = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([name, each]) => [name, change(each)]));
+const brushed = (strokes = []) => strokes.filter(({ kind }) => kind !== "avoid");
+
+export class Runs {
+  /** The one in hand: {id, asked, share, activity, frame, heard}. */
+  current = null;
+  /** {image, seed}, if a live preview is shown. */
+  preview = null;
+  #isGlancing = false;
+  #wantsGlance = false;
+  #hearing = Promise.resolve();
+
+  constructor(bench) {
+    this.bench = bench;
+  }
+
+  /** Whether the main button would do the last thing over. */
+  get repeats() {
+    const { doc, tool, isInPlace, values } = this.bench;
+    if (doc.last?.tool !== doc.tool) return false;
+    if (isInPlace) {
+      return !brushed(doc.strokes[tool.role]).length &&
+        (!tool.frame || values.size === "Same size");
+    }
+    const inputs = ({ pictures, files }) => JSON.stringify([pictures, files]);
+    return inputs(doc.last) === inputs(this.#asked());
+  }
+
+  get typedSeed() {
+    return String(this.bench.values.seed ?? "").trim();
+  }
+
+  start(seed = this.preview?.seed ?? randomSeed(), more = {}) {
+    if (!this.current) this.#submit(this.#seeded(seed), more);
+  }
+
+  sameSeed() {
+    const asked = this.#seeded(this.bench.shown.seed);
+    if (!this.current) this.#submit({ ...asked, values: { ...asked.values, count: 1 } });
+  }
+
+  /** The stroke and its removal are then one step of history. One made meanwhile waits its turn. */
+  afterStroke() {
+    if (this.current) this.current.hasFollower = true;
+    else this.start(undefined, { stroked: this.bench.doc });
+  }
+
+  mend(stroke) {
+    const more = { strokes: [stroke], last: this.bench.doc.last };
+    if (this.current) (this.current.mends ??= []).push(stroke);
+    else {this.#submit(
+        { mend: this.bench.shown.key, strokes: more.strokes, seed: randomSeed() },
+        more,
+      );}
+  }
+
+  stop() {
+    if (!this.current) return;
+    server.stop(this.current.id);
+    this.current = null;
+    this.bench.tell("Stopped");
+  }
+
+  /** Gradio gave up on the request. */
+  lost() {
+    if (!this.current) return;
+    this.current = null;
+    this.bench.tell("The server did not answer. It may be busy, so try again.", true);
+  }
+
+  hear(news) {
+    this.#hearing = this.#hearing.then(() => this.#take(news)).catch(reportError);
+  }
+
+  /** Only one request is out at a time, and the next is for the controls as they are by then. */
+  async glance() {
+    const { bench } = this;
+    this.#wantsGlance = bench.tool.previews && !this.current;
+    if (this.#isGlancing) return;
+    this.#isGlancing = true;
+    const seed = this.preview?.seed ?? (this.repeats ? bench.shown.seed : randomSeed());
+    while (this.#wantsGlance) {
+      this.#wantsGlance = false;
+      const [doc, asked] = [bench.doc, this.#seeded(seed)];
+      const image = await server.glance(asked).catch(() => null); // the run itself will say why
+      if (doc !== bench.doc || this.current) continue;
+      this.preview = image && { image, seed, values: asked.values };
+      if (image && !bench.tool.frame) bench.shows.pane = Infinity;
+      bench.changed();
+    }
+    this.#isGlancing = false;
+  }
+
+  dropPreview() {
+    [this.preview, this.#wantsGlance] = [null, false];
+  }
+
+  #asked() {
+    const { config, doc, values, recipe } = this.bench;
+    return {
+      tab: config.title,
+      tool: doc.tool,
+      values,
+      pictures: mapped(doc.pictures, (card) => card.key),
+      files: mapped(doc.files, (cards) => cards.map((card) => card.key)),
+      strokes: doc.strokes,
+      recipe: recipe?.values.seed === this.typedSeed ? recipe.recipe : null,
+    };
+  }
+
+  #seeded(seed) {
+    const { doc: { last }, isInPlace, values } = this.bench;
+    const isRedone = isInPlace && this.repeats;
+    const asked = isRedone ? last : this.#asked();
+    const shape = { size: asked.values.size, anchor: asked.values.anchor };
+    return { ...asked, values: { ...values, ...shape, seed: this.typedSeed || String(seed) } };
+  }
+
+  #submit(asked, more = {}) {
+    const { bench } = this;
+    const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
+    const strokes = bench.isInPlace ? brushed(asked.strokes[bench.tool.role]) : [];
+    this.current = {
+      id,
+      asked,
+      strokes,
+      last: asked,
+      share: 0,
+      activity: "Starting",
+      heard: 0,
+      ...more,
+    };
+    this.current.frame = this.preview?.image;
+    this.dropPreview();
+    bench.shows.pane = Infinity;
+    bench.wire.submit({ ...asked, run: id });
+    bench.tell(null);
+  }
+
+  async #take(news) {
+    const run = this.current;
+    if (!run || news?.run !== run.id) return;
+    const fresh = news.results.slice(run.heard);
+    const frame = news.frame && Object.assign(new Image(), { src: news.frame });
+    await Promise.all([frame?.decode(), ...fresh.slice(0, 1).map(ready)]);
+    if (this.current !== run) return;
+    Object.assign(run, { share: news.share ?? run.share, activity: news.activity ?? run.activity });
+    if (frame && !run.heard) run.frame = frame;
+    for (const card of fresh) {
+      this.bench.addResult(card);
+      if (!run.heard++) this.#show(run, card);
+    }
+    // The server may still be storing what it recorded, which need not hold up the next stroke.
+    if (news.isOver || (run.heard && run.heard >= (run.asked.values?.count ?? 1))) {
+      this.#end(run, news.error);
+    }
+    this.bench.changed();
+  }
+
+  #show(run, card) {
+    const { bench } = this;
+    const { doc, tool } = bench;
+    const changes = { last: run.last };
+    if (bench.isInPlace) {
+      const left = (doc.strokes[tool.role] ?? []).filter((stroke) => !run.strokes.includes(stroke));
+      changes.strokes = { ...doc.strokes, [tool.role]: left };
+      changes.files = { ...doc.files, [tool.role]: [] };
+      if (tool.frame) bench.setValues({ size: "Same size", anchor: "centre" });
+    }
+    [run.frame, run.strokes] = [null, []];
+    bench.showResult(card, changes, { amends: run.stroked === doc });
+  }
+
+  #end(run, error) {
+    this.current = null;
+    if (error) return this.bench.tell(error, true);
+    if (run.hasFollower) this.afterStroke();
+    for (const stroke of run.mends ?? []) this.mend(stroke);
+  }
+}

@@ -1,0 +1,79 @@
+// What each of a tab's panes shows just now.
+//
+// A scene is {name, size} and any of: `card`, the picture; `slot`, if it can be uploaded; `before`,
+// to compare with; `glimpse`, an unfinished image and the box it fills; `role`, what strokes here
+// become; `frame`; `subject`; `wraps`; and `isResult`.
+import { frameFor, sizeFor } from "./frame.js";
+
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+
+export function scenesOf(bench) {
+  const sources = bench.config.slots.map((slot) => sourceScene(bench, slot));
+  return bench.isInPlace ? [editedScene(bench, sources[0])] : [...sources, resultScene(bench)];
+}
+
+function sourceScene({ config, doc, tool, values, shows }, slot) {
+  const card = doc.pictures[slot];
+  const role = slot === config.slots.at(-1) ? tool.role ?? "avoid" : null;
+  const strokes = doc.strokes[role] ?? [];
+  const isProtected = strokes.some(({ kind }) => kind === "brush") || doc.files.protect?.length;
+  const isFreed = values.variation >= 0.9 || values.preset === "paper";
+  return {
+    name: capitalised(slot),
+    slot,
+    card,
+    size: card.size,
+    role,
+    strokes,
+    paint: tool.paint,
+    frame: frameFor(tool.frame, values, card.size, config),
+    subject: tool.frame === "centred" && shows.subject && !isProtected && !isFreed,
+  };
+}
+
+function editedScene(bench, source) {
+  const { doc, shows, runs: { current, preview } } = bench;
+  const image = current?.frame ?? preview?.image;
+  const [left, top, width, height] = source.frame ?? [0, 0, ...source.size];
+  const isLocal = current && bench.tool.task !== "keep" && bench.tool.task !== "move";
+  const glimpse = image && {
+    image,
+    box: [left, top, left + width, top + height],
+    isUnder: Boolean(source.frame) && !bench.runs.repeats,
+    within: isLocal && current.strokes.length ? current.strokes : null,
+  };
+  const strokes = image && !glimpse.within ? [] : source.strokes;
+  return {
+    ...source,
+    name: "Picture",
+    isResult: true,
+    glimpse,
+    strokes,
+    before: shows.before && doc.original,
+  };
+}
+
+function resultScene(bench) {
+  const { config, doc, tool, values, shows, source, runs: { current, preview } } = bench;
+  const image = current?.frame ?? preview?.image;
+  const within = current?.asked.mend ? current.strokes : null;
+  const card = image && !within ? null : doc.result?.maps?.[shows.map] ?? doc.result;
+  const asked = (current?.asked ?? preview)?.values ?? values;
+  const isLayout = tool.paint === "labels";
+  const size = card?.size ?? (isLayout ? null : sizeFor(asked.size, source.size, config.factors)) ??
+    source.size;
+  const mending = [...within ?? [], ...current?.mends ?? []];
+  return {
+    name: isLayout ? "New layout" : preview ? "Preview" : "Result",
+    isResult: true,
+    card,
+    size,
+    glimpse: image && { image, box: [0, 0, ...size], within },
+    before: shows.before && card && source,
+    wraps: shows.repeat && !shows.before && card?.wraps,
+    role: isLayout ? "labels" : tool.redoes && card ? "mend" : null,
+    paint: tool.paint,
+    strokes: isLayout ? doc.strokes.labels ?? [] : mending,
+    isFaint: isLayout && Boolean(image || doc.last?.strokes === doc.strokes),
+  };
+}

@@ -1,0 +1,101 @@
+// Rows of small pictures: the examples, the results so far, and further inputs.
+import { button, chooser, listing, make, press } from "./dom.js";
+import { address } from "./server.js";
+
+const LISTS = ["more", "maps", "companions", "normals"];
+const AVOID = { avoid: "A mask of what nothing may be copied from" };
+
+const thumbnail = (card) =>
+  make("img", { src: address(card.key, "thumbnail"), alt: "", loading: "lazy" });
+
+function strip(name, label, ...children) {
+  const row = make(
+    "div",
+    { class: `strip ${name}`, role: "group", "aria-label": label },
+    ...children,
+  );
+  return [make("div", { class: "shelf" }, make("span", {}, label), row), row];
+}
+
+export function shelves(bench) {
+  const { examples, tools } = bench.config;
+  const choices = examples.map((example) => {
+    const tool = tools.find(({ task }) => task === example.tool)?.label;
+    const name = [tool, ...example.cards.map((card) => card.name)].filter(Boolean).join(", ");
+    return button(thumbnail(example.cards.at(-1)), () => bench.chooseExample(example), {
+      title: name,
+      "aria-label": name,
+    });
+  });
+  const [results, row] = strip("results", "Results");
+  const list = listing(row, (card) => {
+    const choose = () => {
+      if (bench.isInPlace || !bench.runs.current?.heard) bench.runs.stop();
+      bench.showResult(card, { last: bench.isInPlace ? null : bench.doc.last });
+      bench.shows.pane = Infinity;
+    };
+    return button(thumbnail(card), choose, {
+      "aria-label": `Seed ${card.seed}`,
+      title: `Seed ${card.seed}`,
+    });
+  });
+  return {
+    element: make(
+      "div",
+      { class: "shelves" },
+      strip("examples", "Examples", ...choices)[0],
+      results,
+    ),
+    update() {
+      list(bench.results);
+      results.hidden = !bench.results.length;
+      bench.results.forEach((card, n) => press(row.children[n], card.key === bench.shown?.key));
+    },
+  };
+}
+
+export function furtherInputs(bench) {
+  const [rows, summary] = [make("div"), make("summary")];
+  let shown = [];
+
+  function row([role, label]) {
+    const [cards, isList] = [bench.doc.files[role] ?? [], LISTS.includes(role)];
+    const attributes = { "aria-label": label, ...isList && { multiple: "" } };
+    const chips = cards.map((card) =>
+      button(thumbnail(card), () => bench.setFiles(role, cards.filter((each) => each !== card)), {
+        class: "chip",
+        title: `Take away ${card.name}`,
+        "aria-label": `Take away ${card.name}`,
+      })
+    );
+    return make(
+      "div",
+      { class: "bar" },
+      chooser(label, (files) => bench.attach(role, files, isList), attributes),
+      ...chips,
+    );
+  }
+
+  const settings = chooser(
+    "Load the settings from a saved result",
+    (files) => bench.loadSettings(files),
+  );
+  return {
+    element: make(
+      "details",
+      { class: "further" },
+      summary,
+      rows,
+      make("div", { class: "bar" }, settings),
+    ),
+    update() {
+      const { tool, doc: { files } } = bench;
+      if (shown[0] === tool && shown[1] === files) return;
+      shown = [tool, files];
+      const roles = Object.entries({ ...tool.files, ...AVOID });
+      const count = roles.flatMap(([role]) => files[role] ?? []).length;
+      summary.textContent = `Maps, masks and other files${count ? ` (${count})` : ""}`;
+      rows.replaceChildren(...roles.map(row));
+    },
+  };
+}
