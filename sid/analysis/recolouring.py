@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
+from sid.analysis.survey import MOST_SURVEYED
 from sid.images.colour import for_display
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture, Size
@@ -77,8 +78,10 @@ def _on_white(picture: Picture, size: Size) -> np.ndarray:
 def _tone(colours: np.ndarray) -> np.ndarray:
     """Brightness, or where that says little, the direction in which the colours differ most."""
     centred = colours - colours.mean(axis=0)
-    spreads, directions = np.linalg.eigh(np.einsum("ni,nj->ij", centred, centred) / len(centred))
     brightness = centred.sum(axis=1) / np.sqrt(colours.shape[1])
+    if colours.shape[1] > MOST_SURVEYED:
+        return brightness
+    spreads, directions = np.linalg.eigh(np.einsum("ni,nj->ij", centred, centred) / len(centred))
     if brightness.var() >= 0.4 * spreads[-1]:
         return brightness
     return (centred * directions[:, -1]).sum(axis=1) * (1 if directions[:, -1].sum() >= 0 else -1)

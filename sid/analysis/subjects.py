@@ -16,6 +16,7 @@ from PIL import Image
 from scipy import ndimage
 
 from sid.analysis.roughness import roughness
+from sid.analysis.survey import MOST_SURVEYED
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture, Size
 from sid.images.resize import resize_to, shrunk
@@ -75,7 +76,7 @@ class Subjects:
 
 def subjects_of(picture: Picture) -> Subjects:
     size = shrunk(picture.size, max(1, math.sqrt(math.prod(picture.size) / THUMBNAIL_PIXELS)))
-    if min(size) < LEAST_THUMBNAIL_SIDE:
+    if min(size) < LEAST_THUMBNAIL_SIDE or picture.pixels.shape[2] > MOST_SURVEYED:
         return Subjects(np.ones(size[::-1]), ())
     thin = picture.thinned(2 * TEXTURE_ZOOM * max(size))
     values = Encoding.of([thin], even_contrast=True).encode(thin.pixels)

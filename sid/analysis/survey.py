@@ -23,6 +23,8 @@ SURVEY_SIDE = 224
 # slope that the lighting may give it.
 BLOCKS, EVEN_PATCHINESS, LARGEST_PATCHINESS = 4, 0.1, 0.25
 LARGEST_UNEVENNESS, LARGEST_LIT_UNEVENNESS = 0.2, 0.4
+# Finding the main colours of more channels than this would take longer than the run.
+MOST_SURVEYED = 64
 # A smaller picture has no large pieces to cut.
 LEAST_TEXTURE_SIDE = 48
 # A joint stands out from a blur of this many pixels, and is softened by so many against grain.
@@ -80,7 +82,8 @@ class Survey:
 def texture_survey(pictures: Sequence[Picture]) -> Survey | None:
     """Of a picture and any maps that line up with it, if together they are a texture."""
     size = pictures[0].size
-    if min(size) < LEAST_TEXTURE_SIDE:
+    channels = sum(picture.pixels.shape[2] for picture in pictures)
+    if min(size) < LEAST_TEXTURE_SIDE or channels > MOST_SURVEYED:
         return None
 
     def values(side: int, sampled_side: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The `sid` command. The engine is imported only once the arguments are known to be good."""
 
+import io
 import logging
 import sys
 import warnings
@@ -11,6 +12,9 @@ from sid.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # a file's name may be more than the terminal can show
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         command = arguments.pop("command")

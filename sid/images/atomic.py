@@ -4,7 +4,6 @@ import errno
 import os
 import secrets
 import stat
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,7 +34,20 @@ def check_writable(path: Path, *, overwrite: bool) -> None:
             if not os.access(path, os.W_OK):
                 raise cannot_write(path, "it is read-only")
         # Permission bits miss read-only mounts and access lists; trying does not.
-        tempfile.TemporaryFile(dir=real_path(path).parent).close()
+        with scratch_file(real_path(path).parent):
+            pass
+
+
+@contextmanager
+def scratch_file(folder: Path) -> Iterator[BinaryIO]:
+    """Not `tempfile`'s, which on Windows tries almost for ever in a folder it may not write to."""
+    path = folder / f".sid-{secrets.token_hex(8)}.part"
+    file = path.open("x+b")
+    try:
+        with file:
+            yield file
+    finally:
+        path.unlink(missing_ok=True)
 
 
 @contextmanager

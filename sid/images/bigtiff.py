@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,10 +12,10 @@ import tifffile
 from numpy.typing import DTypeLike
 from tifffile import FILETYPE
 
-from sid.images.atomic import atomic_file, cannot_write, real_path, reporting_failure
+from sid.images.atomic import atomic_file, cannot_write, real_path, reporting_failure, scratch_file
 from sid.images.formats import TIFF
 from sid.images.opening import PathLike
-from sid.images.picture import Size
+from sid.images.picture import Dpi, Size
 from sid.images.samples import join_alpha, split_alpha, to_depth, unpremultiply
 from sid.images.tiff import write_options
 from sid.images.write import check_destination, check_recipe, format_of
@@ -37,6 +36,7 @@ def write_tiled(
     profile: bytes | None,
     recipe: str | None,
     overwrite: bool,
+    dpi: Dpi | None = None,
 ) -> None:
     """Writes full-width (rows, W, C) bands, top to bottom, atomically.
 
@@ -52,7 +52,7 @@ def write_tiled(
 
     levels = _pyramid((size[1], size[0], channels))
     strips = _checked_strips(bands, levels[0], dtype)
-    options = write_options(channels, profile, recipe) | {"subifds": len(levels) - 1}
+    options = write_options(channels, profile, recipe, dpi) | {"subifds": len(levels) - 1}
     with (
         atomic_file(path, overwrite=overwrite) as file,
         tifffile.TiffWriter(file, bigtiff=True) as writer,
@@ -60,7 +60,7 @@ def write_tiled(
     ):
         for shape in levels[:-1]:
             # Beside the result, because the system's temporary folder may live in memory.
-            spool = spools.enter_context(tempfile.TemporaryFile(dir=real_path(path).parent))
+            spool = spools.enter_context(scratch_file(real_path(path).parent))
             _write_level(writer, _spooling_halves(strips, spool), shape, dtype, options)
             strips = _replay(spool, _halved(shape), dtype)
             options = write_options(channels, profile) | {"subfiletype": FILETYPE.REDUCEDIMAGE}

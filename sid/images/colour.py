@@ -1,6 +1,7 @@
 """Brings pictures to a common depth, channel layout and colour profile."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,11 +58,13 @@ def convert(picture: Picture, profile: bytes | None, channels: int, dtype: np.dt
     # Converting at the deeper of the two depths rounds once instead of twice.
     colour = to_depth(colour, max(own_dtype, dtype, key=DEPTHS.index))
     colour = profiles.convert(colour, picture.profile, profile, channels)
-    return Picture(join_alpha(to_depth(colour, dtype), alpha), profile, picture.notices)
+    return Picture(
+        join_alpha(to_depth(colour, dtype), alpha), profile, picture.notices, dpi=picture.dpi
+    )
 
 
 def _with_alpha(picture: Picture) -> Picture:
     if picture.has_alpha:
         return picture
     opaque = np.full_like(picture.pixels[..., :1], white_of(picture.pixels.dtype))
-    return Picture(join_alpha(picture.pixels, opaque), picture.profile, picture.notices)
+    return replace(picture, pixels=join_alpha(picture.pixels, opaque))

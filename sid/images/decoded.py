@@ -1,13 +1,17 @@
 """What a codec hands over, and the steps that make a `Picture` of it whatever the format."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from sid.errors import InputError
 from sid.images import profiles
-from sid.images.picture import Picture
+from sid.images.picture import Dpi, Picture
 from sid.images.samples import join_alpha, split_alpha, unpremultiply, upright
+
+# Less is what writers put when they know of none, and a JPEG holds no more.
+LEAST_DPI, MOST_DPI = 2, 65_535
 
 
 @dataclass
@@ -22,6 +26,7 @@ class Decoded:
     more_frames: bool = False
     remarks: tuple[str, ...] = ()
     """Notices, each lacking its subject."""
+    dpi: tuple[Any, Any] | None = None
 
     def to_picture(self, subject: str) -> Picture:
         """Upright pixels with straight alpha, CMYK converted and the profile checked."""
@@ -62,7 +67,17 @@ class Decoded:
             tuple(f"{subject} {remark}" for remark in remarks),
             gaps,
             is_half=self.pixels.dtype == np.float16,
+            dpi=self._upright_dpi(),
         )
+
+    def _upright_dpi(self) -> Dpi | None:
+        try:
+            across, down = map(float, self.dpi or ())
+        except (TypeError, ValueError, ZeroDivisionError):
+            return None
+        if not (LEAST_DPI <= across <= MOST_DPI and LEAST_DPI <= down <= MOST_DPI):
+            return None
+        return (down, across) if self.orientation in (5, 6, 7, 8) else (across, down)
 
 
 def _standard_depth(pixels: np.ndarray, subject: str) -> np.ndarray:

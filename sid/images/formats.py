@@ -9,7 +9,7 @@ from typing import BinaryIO, Literal
 
 import imagecodecs
 import numpy as np
-from PIL import Image
+from PIL import ExifTags, Image
 
 from sid.images.picture import Picture
 from sid.images.pillow import register_codecs
@@ -51,6 +51,9 @@ def _encode_png(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
     file.write(encoded[:_PNG_HEADER_BYTES])
     if picture.profile:
         file.write(_png_chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.profile)))
+    if picture.dpi:
+        per_metre = (round(each / 0.0254) for each in picture.dpi)
+        file.write(_png_chunk(b"pHYs", struct.pack(">IIB", *per_metre, 1)))
     if recipe is not None:
         file.write(_png_chunk(b"tEXt", f"{PNG_KEYWORD}\0{recipe}".encode("ascii")))
     file.write(memoryview(encoded)[_PNG_HEADER_BYTES:])
@@ -67,7 +70,7 @@ def _encode_tiff(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
 
     pixels = picture.pixels
     with tifffile.TiffWriter(file, bigtiff=pixels.nbytes > _CLASSIC_TIFF_BYTES) as writer:
-        options = write_options(pixels.shape[2], picture.profile, recipe)
+        options = write_options(pixels.shape[2], picture.profile, recipe, picture.dpi)
         writer.write(_without_lone_channel(pixels), **options)
 
 
@@ -94,9 +97,20 @@ def _pillow_encoder(name: str, **options: object) -> Encoder:
     def encode(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
         register_codecs()
         image = Image.fromarray(_without_lone_channel(picture.pixels))
-        _save(image, file, name, icc_profile=picture.profile, **options)
+        _save(
+            image, file, name, icc_profile=picture.profile, **options, **_resolution(picture, name)
+        )
 
     return encode
+
+
+def _resolution(picture: Picture, name: str) -> dict[str, object]:
+    """The newer formats have a place for it only in EXIF."""
+    if picture.dpi is None or name in ("JPEG", "BMP"):
+        return {"dpi": picture.dpi} if picture.dpi else {}
+    exif, tags = Image.Exif(), ExifTags.Base
+    exif[tags.XResolution], exif[tags.YResolution], exif[tags.ResolutionUnit] = *picture.dpi, 2
+    return {"exif": exif.tobytes()}
 
 
 def _save(image: Image.Image, file: BinaryIO, name: str, **options: object) -> None:

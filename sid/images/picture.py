@@ -10,6 +10,8 @@ from sid.images.samples import white_of
 
 Size = tuple[int, int]
 """(width, height)"""
+Dpi = tuple[float, float]
+"""Pixels to an inch, across and down."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Picture:
     """Each channel is a map of its own, so none is an alpha."""
     is_half: bool = False
     """It was stored in 16-bit floats, and may be again."""
+    dpi: Dpi | None = None
 
     @property
     def size(self) -> Size:

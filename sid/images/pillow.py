@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
-from PIL import ExifTags, Image, ImageFile, TgaImagePlugin
+from PIL import ExifTags, Image, ImageFile, PngImagePlugin, TgaImagePlugin
 
 from sid.errors import InputError
 from sid.images.decoded import Decoded
@@ -22,6 +22,8 @@ _PLAIN_MODES = {"LA", "La", "RGBA", "RGBa", "CMYK", "I", "F"}
 # Code points of ITU-T H.273: BT.2020, DCI-P3 and Display P3; PQ and HLG.
 _WIDE_PRIMARIES = (9, 11, 12)
 _HDR_CURVES = (16, 18)
+# Of a profile or a text, unpacked. Printers' profiles and editors' histories run to megabytes.
+LARGEST_PNG_CHUNK = 32 << 20
 
 _globals_lock = threading.Lock()
 
@@ -81,6 +83,14 @@ def decode_file(file: BinaryIO, subject: str) -> Decoded:
     if image.format == "PNG" and _needs_libpng(image):
         file.seek(0)
         return _with_metadata(imagecodecs.png_decode(file.read()), image)
+    try:
+        return decode_image(image, subject)
+    except ValueError:
+        if image.format != "PNG":
+            raise
+    image = open_header(file, subject)
+    with _quiet_pillow():  # long text may follow the pixels, and is read with them
+        image.load()
     return decode_image(image, subject)
 
 
@@ -138,6 +148,7 @@ def _with_metadata(pixels: np.ndarray, image: Image.Image) -> Decoded:
         cmyk=image.mode == "CMYK",
         premultiplied=image.mode in ("La", "RGBa"),
         more_frames=_has_more_frames(image),
+        dpi=_dpi(image.info),
     )
 
 
@@ -147,6 +158,19 @@ def _orientation(image: Image.Image) -> object:
         with _quiet_pillow():
             return image.getexif().get(ExifTags.Base.Orientation)
     except Exception:  # Viewers show a picture with damaged EXIF as it is stored.
+        return None
+
+
+def _dpi(info: dict[Any, Any]) -> Any:
+    if "dpi" in info or not info.get("exif"):
+        return info.get("dpi")
+    exif, tags = Image.Exif(), ExifTags.Base
+    try:
+        with _quiet_pillow():
+            exif.load(info["exif"])
+            unit = {2: 1, 3: 2.54}[exif.get(tags.ResolutionUnit, 2)]
+            return exif[tags.XResolution] * unit, exif[tags.YResolution] * unit
+    except Exception:  # missing, or damaged in any way
         return None
 
 
@@ -178,18 +202,20 @@ def _decode_heif(file: BinaryIO) -> Decoded:
         remarks=(remark,) if unlike_srgb and not profile else (),
         premultiplied=heif.premultiplied_alpha,
         more_frames=len(heif) > 1,
+        dpi=_dpi(heif.info),
     )
 
 
 @contextmanager
 def _quiet_pillow() -> Iterator[None]:
-    """Silences Pillow and lifts its size guard to our limit. Both are global, so be brief."""
+    """Silences Pillow and lifts its size guards to our limits. All are global, so be brief."""
     with _globals_lock, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module=r"PIL\.")
-        guard = Image.MAX_IMAGE_PIXELS
+        guard, text_guard = Image.MAX_IMAGE_PIXELS, PngImagePlugin.MAX_TEXT_CHUNK
+        PngImagePlugin.MAX_TEXT_CHUNK = max(text_guard, LARGEST_PNG_CHUNK)
         if guard is not None:
             Image.MAX_IMAGE_PIXELS = max(guard, max_pixels())
         try:
             yield
         finally:
-            Image.MAX_IMAGE_PIXELS = guard
+            Image.MAX_IMAGE_PIXELS, PngImagePlugin.MAX_TEXT_CHUNK = guard, text_guard

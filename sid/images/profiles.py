@@ -10,6 +10,12 @@ from sid.images.samples import to_depth
 
 _SPACES = {1: "gray", 3: "rgb", 4: "cmyk"}
 _LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)
+_D50 = np.array([0.96422, 1, 0.82521], np.float32)
+# Adapted to D50 by the Bradford method, as ICC profiles are.
+_XYZ_TO_SRGB = np.array(
+    [[3.13386, -1.61687, -0.49061], [-0.97877, 1.91614, 0.03345], [0.07195, -0.22899, 1.40524]],
+    np.float32,
+)
 
 
 def is_usable(profile: bytes, channels: int) -> bool:
@@ -45,6 +51,16 @@ def convert(
     if to_channels == 1:
         return to_depth(to_depth(colour, np.float32) @ _LUMA, colour.dtype)[..., None]
     return colour
+
+
+def lab_to_srgb(lab: np.ndarray) -> np.ndarray:
+    """From CIE L*a*b* under D50, to sRGB from 0 to 1."""
+    light, green_red, blue_yellow = np.moveaxis(lab, 2, 0)
+    y = (light + 16) / 116
+    roots = np.dstack([y + green_red / 500, y, y - blue_yellow / 200])
+    xyz = np.where(roots > 6 / 29, roots**3, 3 * (6 / 29) ** 2 * (roots - 4 / 29)) * _D50
+    linear = (xyz @ _XYZ_TO_SRGB.T).clip(0, 1)
+    return np.where(linear > 0.0031308, 1.055 * linear ** (1 / 2.4) - 0.055, 12.92 * linear)
 
 
 def _untagged_to_srgb(colour: np.ndarray) -> np.ndarray:

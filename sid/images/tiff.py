@@ -10,7 +10,9 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 from sid.errors import InputError
 from sid.images.decoded import Decoded
 from sid.images.limits import HOW_TO_RAISE, check_pixels, max_pixels
+from sid.images.picture import Dpi
 from sid.images.pillow import decode_tiff, grey_if_neutral
+from sid.images.profiles import lab_to_srgb
 from sid.images.recipe_text import TIFF_PREFIX
 from sid.images.samples import to_depth, white_of
 
@@ -26,12 +28,13 @@ _COLOUR_SAMPLES = {
     PHOTOMETRIC.RGB: 3,
     PHOTOMETRIC.YCBCR: 3,
     PHOTOMETRIC.CIELAB: 3,
+    PHOTOMETRIC.ICCLAB: 3,
     PHOTOMETRIC.SEPARATED: 4,
 }
 
 
 def write_options(
-    channels: int, profile: bytes | None = None, recipe: str | None = None
+    channels: int, profile: bytes | None = None, recipe: str | None = None, dpi: Dpi | None = None
 ) -> dict[str, Any]:
     """Arguments of `TiffWriter.write` for a lossless page that any TIFF reader opens."""
     if channels in (2, 4):
@@ -47,6 +50,8 @@ def write_options(
         "predictor": True,
         "iccprofile": profile,
         "description": None if recipe is None else TIFF_PREFIX + recipe,
+        "resolution": dpi,
+        "resolutionunit": "inch" if dpi else None,
         "software": "sid",
         "metadata": None,
         "buffersize": _BUFFER_BYTES,
@@ -59,7 +64,16 @@ def decode_file(file: BinaryIO, subject: str) -> Decoded:
         _check_header(page, tiff.filehandle.size, subject)
         decoded = decode_tiff(file, subject) if _needs_pillow(page) else _decode_page(page)
         decoded.more_frames = page.imagedepth > 1 or _has_more_pages(tiff)
+        decoded.dpi = _dpi(page)
         return decoded
+
+
+def _dpi(page: tifffile.TiffPage) -> Dpi | None:
+    try:
+        has_unit = page.resolutionunit != tifffile.RESUNIT.NONE
+        return page.get_resolution("inch") if has_unit else None
+    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        return None
 
 
 def _check_header(page: tifffile.TiffPage, file_size: int, subject: str) -> None:
@@ -86,10 +100,9 @@ def _check_header(page: tifffile.TiffPage, file_size: int, subject: str) -> None
 
 
 def _needs_pillow(page: tifffile.TiffPage) -> bool:
-    """tifffile leaves Lab as it is, and YCbCr too unless the JPEG codec converts it."""
-    if page.photometric == PHOTOMETRIC.YCBCR:
-        return page.compression not in (COMPRESSION.JPEG, COMPRESSION.OJPEG)
-    return page.photometric == PHOTOMETRIC.CIELAB
+    """tifffile leaves YCbCr as it is, unless the JPEG codec converts it."""
+    is_jpeg = page.compression in (COMPRESSION.JPEG, COMPRESSION.OJPEG)
+    return page.photometric == PHOTOMETRIC.YCBCR and not is_jpeg
 
 
 def _decode_page(page: tifffile.TiffPage) -> Decoded:
@@ -99,7 +112,10 @@ def _decode_page(page: tifffile.TiffPage) -> Decoded:
     pixels, alpha_kind = _drop_spare_samples(pixels, page)
     dropped = page.samplesperpixel - pixels.shape[2]
 
-    if page.photometric == PHOTOMETRIC.PALETTE:
+    is_lab = page.photometric in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB)
+    if is_lab:
+        pixels = _from_lab(pixels, is_signed=page.photometric == PHOTOMETRIC.CIELAB)
+    elif page.photometric == PHOTOMETRIC.PALETTE:
         pixels = _look_up(pixels, page)
     else:
         pixels = _fill_range(pixels, page.bitspersample)
@@ -107,7 +123,7 @@ def _decode_page(page: tifffile.TiffPage) -> Decoded:
         pixels[..., 0] = white_of(pixels.dtype) - pixels[..., 0]
     return Decoded(
         pixels,
-        profile=page.iccprofile,
+        profile=None if is_lab else page.iccprofile,
         orientation=page.tags.valueof("Orientation"),
         cmyk=page.photometric == PHOTOMETRIC.SEPARATED,
         premultiplied=alpha_kind == EXTRASAMPLE.ASSOCALPHA,
@@ -139,6 +155,20 @@ def _fill_range(pixels: np.ndarray, bits: int) -> np.ndarray:
         return pixels
     fractions = pixels.astype(np.float32) / np.float32(2**bits - 1)
     return fractions if bits > 16 else to_depth(fractions, pixels.dtype)
+
+
+def _from_lab(pixels: np.ndarray, is_signed: bool) -> np.ndarray:
+    """As sRGB of the same depth. Whole numbers span 0 to 100 in L, and -128 to 128 in a and b."""
+    if pixels.dtype.kind == "f":
+        return np.dstack([lab_to_srgb(pixels[..., :3].astype(np.float32)), pixels[..., 3:]])
+    pixels = np.array(pixels.view(f"u{pixels.itemsize}"))
+    half = 1 << 8 * pixels.itemsize - 1
+    for band in np.array_split(pixels, 1 + pixels.size // _BUFFER_BYTES):
+        lab = band[..., :3].astype(np.float32)
+        lab[..., 0] *= 100 / (2 * half - 1)
+        lab[..., 1:] = ((band[..., 1:3] ^ (half * is_signed)) / half - 1) * 128
+        band[..., :3] = to_depth(lab_to_srgb(lab), pixels.dtype)
+    return pixels
 
 
 def _look_up(pixels: np.ndarray, page: tifffile.TiffPage) -> np.ndarray:

@@ -96,14 +96,14 @@ def _fit_alpha(picture: Picture, kind: Format, notices: list[str]) -> Picture:
         return picture
     translucent = alpha < white_of(alpha.dtype)
     if not translucent.any():
-        return Picture(join_alpha(colour, None), picture.profile)
+        return picture.showing(join_alpha(colour, None))
     if kind.alpha == "none":
         notices.append(f"{kind.name} has no alpha: transparent parts became white; .png keeps it")
-        return Picture(join_alpha(over_white(colour, alpha), None), picture.profile)
+        return picture.showing(join_alpha(over_white(colour, alpha), None))
     if alpha[translucent].any():
         notices.append(f"{kind.name} has no partial alpha: it is now on or off; .png keeps it")
     # Hidden colours would take palette entries from visible ones.
-    return Picture(join_alpha(np.where(alpha < 128, 0, colour), alpha), picture.profile)
+    return picture.showing(join_alpha(np.where(alpha < 128, 0, colour), alpha))
 
 
 def _overflows_palette(picture: Picture) -> bool:

@@ -11,16 +11,18 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from functools import cache
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numba
 
 from sid.errors import InputError, StoppedError
+from sid.kernels.caching import choose_cache
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+choose_cache()
 kernel = numba.njit(nogil=True, cache=True, error_model="numpy")
 # For kernels that allocate nothing. Counting references to arrays would cost more than their work.
 bare_kernel = numba.njit(nogil=True, cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
@@ -58,9 +60,9 @@ def thread_count() -> int:
     return int(asked)
 
 
-@cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(max(1, thread_count() - 1), thread_name_prefix="sid")
+@lru_cache(maxsize=1)
+def _pool(helpers: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(helpers, thread_name_prefix="sid")
 
 
 if hasattr(os, "register_at_fork"):
@@ -77,8 +79,9 @@ def in_parallel(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[A
             check_stop()
             answers[index] = work(items[index])
 
-    helper_count = min(thread_count(), len(items)) - 1
-    helpers = [_pool().submit(copy_context().run, drain) for _ in range(helper_count)]
+    threads = thread_count()
+    helper_count = min(threads, len(items)) - 1
+    helpers = [_pool(threads - 1).submit(copy_context().run, drain) for _ in range(helper_count)]
     try:
         drain()
     finally:

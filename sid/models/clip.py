@@ -9,7 +9,8 @@ from typing import Any
 import torch
 from torch.nn import functional
 
-from sid.errors import InputError, reason_for
+from sid.errors import ModelError, reason_for
+from sid.models.hub import login_hint
 
 DEFAULT_CLIP = (
     "ViT-B-32-quickgelu"  # plain "ViT-B-32" has the wrong activation for OpenAI's weights
@@ -73,19 +74,31 @@ def _load(name: str, device: torch.device) -> ClipLoss:
         import open_clip
 
         architecture, weights = _identify(name)
+        tokenizer = _tokenizer(architecture)  # first, since the weights are a long download
         # This loader raises where `create_model` would quietly leave the weights random.
         network = open_clip.create_model_from_pretrained(
             architecture, weights, device=device, return_transform=False
         )
-        tokenizer = open_clip.get_tokenizer(architecture)
     except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
         reason = reason_for(error)
-        raise InputError(
-            f"cannot load the CLIP weights {Path(name).name!r} ({reason}). On a connected machine "
+        raise ModelError(
+            f"cannot load the CLIP weights {Path(name).name!r} ({reason}). {login_hint(error)}"
+            "On a connected machine "
             f"run `hf download {DEFAULT_REPOSITORY} --local-dir FOLDER`, then give that folder as "
             "`model` (--model), or set SID_CLIP to it."
         ) from error
     return ClipLoss(network.float().eval().requires_grad_(False), tokenizer, device)
+
+
+def _tokenizer(architecture: str) -> Any:
+    import open_clip
+
+    try:
+        return open_clip.get_tokenizer(architecture)
+    except ImportError as error:
+        raise ValueError(
+            f"its tokenizer needs `pip install {error.name or 'transformers'}`"
+        ) from error
 
 
 def _identify(name: str) -> tuple[str, str | None]:
@@ -100,6 +113,7 @@ def _identify(name: str) -> tuple[str, str | None]:
     if not known:
         raise ValueError("it is neither a folder nor an open_clip model with published weights")
     weights = weights or known[0]
-    if weights == "openai" and not architecture.endswith("-quickgelu"):
+    needs_quick = open_clip.get_pretrained_cfg(architecture, weights).get("quick_gelu")
+    if needs_quick and f"{architecture}-quickgelu" in open_clip.list_models():
         architecture += "-quickgelu"
     return architecture, weights

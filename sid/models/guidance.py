@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -19,6 +20,14 @@ VIEW_SIDE = 224
 OCTAVES, SATURATION = 5, 0.5
 
 
+class Crops(NamedTuple):
+    least: float
+    most: float
+    """As shares of the picture's sides."""
+    are_square: bool = True
+    """Or else of the picture's shape."""
+
+
 @dataclass(eq=False)
 class TextGuide:
     """Works on (H, W, C) arrays in [-1, 1]. It remembers its last estimate, so serves one run."""
@@ -30,8 +39,7 @@ class TextGuide:
     """The first step's length, as a share of the picture's norm."""
     fill: float
     views: int
-    smallest_view: float
-    """As a share of the picture's side."""
+    crops: Crops
     colours: int
     mask: np.ndarray | None = None
     broad: bool = False
@@ -74,7 +82,7 @@ class TextGuide:
             leaf = torch.tensor(colour, device=self.device, requires_grad=True)
             image = (leaf.permute(2, 0, 1).expand(3, -1, -1)[None] + 1) / 2
             side = getattr(self.loss, "input_size", VIEW_SIDE)
-            views = [augmented(image, side, self.smallest_view, random) for _ in range(self.views)]
+            views = [augmented(image, side, self.crops, random) for _ in range(self.views)]
             loss = self.loss(torch.cat(views), self.prompt)
             if not (isinstance(loss, torch.Tensor) and loss.requires_grad):
                 raise InputError("model must return a loss tensor that depends on the images")
@@ -97,12 +105,13 @@ def broadened(gradient: np.ndarray) -> np.ndarray:
 
 
 def augmented(
-    image: torch.Tensor, side: int, smallest: float, random: np.random.Generator
+    image: torch.Tensor, side: int, crops: Crops, random: np.random.Generator
 ) -> torch.Tensor:
     """A random, differentiable (1, 3, side, side) view: cropped, scaled, flipped and jittered."""
     shape = np.array(image.shape[2:])
-    share = math.exp(random.uniform(math.log(smallest), 0.1))
-    extent = np.minimum(shape, max(2, round(share * math.sqrt(shape.prod()))))
+    share = math.exp(random.uniform(math.log(crops.least), math.log(crops.most)))
+    sides = math.sqrt(shape.prod()) if crops.are_square else shape
+    extent = np.minimum(shape, np.rint(share * sides).clip(2)).astype(int)
     # Drawn past the edges and pushed back in, so that the borders are seen as often as the middle.
     corner = random.uniform(-extent / 4, shape - extent * 3 / 4).clip(0, shape - extent).astype(int)
     view = image[..., corner[0] : corner[0] + extent[0], corner[1] : corner[1] + extent[1]]

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import torch
 
-from sid.errors import InputError, reason_for
+from sid.errors import InputError, ModelError, reason_for
 from sid.models.devices import resolve_device
+from sid.models.hub import login_hint
 
 DEFAULT_VAE = "madebyollin/taef1"
 """A small decoder and encoder for the FLUX.1 latent space, which needs no login."""
@@ -85,8 +86,9 @@ def load_vae(name: str) -> Any:
         vae = kind.from_pretrained(name, subfolder=subfolder, low_cpu_mem_usage=False)
     except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
         reason = reason_for(error)
-        raise InputError(
-            f"latent: cannot load the autoencoder {name!r} ({reason}). Fetch it on a connected "
+        raise ModelError(
+            f"latent: cannot load the autoencoder {name!r} ({reason}). {login_hint(error)}"
+            "Fetch it on a connected "
             f"machine with `hf download {DEFAULT_VAE} --local-dir FOLDER` and give that folder."
         ) from error
     return vae.float().eval().requires_grad_(False)

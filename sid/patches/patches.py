@@ -33,7 +33,7 @@ class Patches:
     cues: int = 0
     """How many of the channels, the last ones, are matched but never shown."""
     indexes: dict[Any, Any] = field(default_factory=dict)
-    """Search structures that denoisers have built over these patches."""
+    """Search structures that denoisers have built over these patches, each with `nbytes`."""
 
     @staticmethod
     def of(images: Sequence[np.ndarray], size: int, cues: int = 0) -> "Patches":

@@ -85,4 +85,9 @@ def forget_pyramids() -> None:
 
 
 def _cached_bytes() -> int:
-    return sum(patches.image.nbytes for pyramid in _recent.values() for patches in pyramid)
+    scales = [patches for pyramid in _recent.values() for patches in pyramid]
+    return sum(
+        held.nbytes
+        for each in scales
+        for held in (each.image, each.status, *list(each.indexes.values()))
+    )

@@ -125,3 +125,5 @@ def _aim(scales: list[Scale], plan: Plan, sketch: Sketch, space: PixelSpace, see
         backwards = configure(replace(plan, layout=None), 0, coarsest, own, seed)
         inversion = Inversion(backwards, keeps_matches=sketch.is_source)
     scales[0] = replace(scales[0], start=images[1], inversion=inversion)
+    if not sketch.sigma:  # one step finds the matches that the next scale starts from
+        scales[0] = replace(scales[0], sigmas=scales[0].sigmas[-1:], guide=lambda *_: images[1])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sid.analysis.survey import MOST_SURVEYED
 from sid.denoisers.exact import ExactDenoiser
 from sid.denoisers.interface import Denoiser
 from sid.denoisers.search import Effort, SearchDenoiser
@@ -13,6 +14,7 @@ from sid.diffusion.scale import Drafts, Scale
 from sid.diffusion.schedule import LAST_SIGMA, even_sigmas, for_contrast
 from sid.images.canvas import Canvas
 from sid.kernels.randomness import derive
+from sid.models.devices import gpu_for, resolve_device
 from sid.patches.grid import Grid
 from sid.patches.patches import Patches
 from sid.plans.judge import Judge
@@ -24,8 +26,10 @@ from sid.plans.tuning import Tuning
 LAYOUT_PAIRS, MOST_LAYOUT_PAIRS = 6_000_000, 30_000_000
 DRAFT_PAIRS = 250_000
 EXACT_PAIRS = {"fast": 1_000_000, "auto": 4_000_000, "ann": 100_000_000}
-# Past this many patches, gathering them costs more than weighing them.
-LAYOUT_PATCHES = 20_000
+# Past this many patches, or values in them, gathering them costs more than weighing them.
+LAYOUT_PATCHES, LAYOUT_VALUES = 20_000, 20_000_000
+# Every step of every draft is kept until the verdict, up to so many values in all.
+DRAFT_VALUES = 10_000_000
 # The next scale is then still small enough to be held whole.
 OVERHANG_PIXELS = 100_000
 # The contrasts for which the coarsest scale's schedule and the others' are written.
@@ -116,7 +120,7 @@ def without_search(plan: Plan, dense: Scale, may_be_exact: bool) -> Scale | None
         return None
     from sid.denoisers.ann import AnnDenoiser
 
-    denoiser = AnnDenoiser(use_gpu=plan.tuning.device != "cpu")
+    denoiser = AnnDenoiser(plan.tuning.probes, use_gpu=plan.tuning.device != "cpu")
     return replace(dense, grid=spaced(plan, dense.canvas, ANN_STRIDE), denoiser=denoiser)
 
 
@@ -136,25 +140,25 @@ def _with_layout(plan: Plan, scale: Scale, seed: int) -> Scale | None:
     grids = [spaced(plan, scale.canvas, stride) for stride in LAYOUT_STRIDES]
     grid = next((grid for grid in grids if grid.count * patches.count <= LAYOUT_PAIRS), grids[-1])
     is_affordable = grid.count * patches.count <= MOST_LAYOUT_PAIRS
+    is_affordable &= patches.count * patches.size**2 * patches.image.shape[2] <= LAYOUT_VALUES
     if layout is None or not is_affordable or patches.count > LAYOUT_PATCHES:
         return None
     # Overhanging matches are no place to copy from, so they need a finer scale, held whole.
     has_finer = scale.canvas != plan.canvas and math.prod(scale.canvas.size) <= OVERHANG_PIXELS
     denoiser = layout_denoiser(layout, grid, patches, has_finer, derive(seed, "layout"))
     count = min(layout.drafts, DRAFT_PAIRS // (grid.count * patches.count))
+    values = math.prod(grid.canvas.shape) * patches.image.shape[2] * len(scale.sigmas)
+    count = min(count, DRAFT_VALUES // values) * (patches.image.shape[2] <= MOST_SURVEYED)
     drafts = Drafts(count, Judge(layout, grid, patches, denoiser)) if count > 1 else None
     return replace(scale, grid=grid, denoiser=denoiser, drafts=drafts)
 
 
 def _exact_denoiser(plan: Plan) -> Denoiser:
     """Fused attention where it is asked for or there is a GPU, else the CPU's faster way."""
-    if plan.tuning.method == "attention" or (
-        plan.tuning.method in ("exact", "ann") and plan.tuning.device != "cpu"
-    ):
+    method, name = plan.tuning.method, plan.tuning.device
+    device = gpu_for(name) if method in ("exact", "ann") else None
+    if method == "attention" or device:
         from sid.denoisers.attention import AttentionDenoiser
-        from sid.models.devices import resolve_device
 
-        device = resolve_device(plan.tuning.device)
-        if plan.tuning.method == "attention" or device.type != "cpu":
-            return AttentionDenoiser(device)
+        return AttentionDenoiser(device or resolve_device(name))
     return ExactDenoiser()

@@ -49,7 +49,7 @@ class Sketch:
 
     source: Source
     sigma: float
-    """The noise level that sampling starts from."""
+    """The noise level that sampling starts from. At 0 the coarsest scale is the sketch itself."""
     inverted: bool = False
     """Get there by inversion with the sketch's own patches, not by adding noise."""
     is_source: bool = False

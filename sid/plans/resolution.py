@@ -10,6 +10,7 @@ import numpy as np
 from sid.analysis.regions import touching
 from sid.errors import InputError
 from sid.images.picture import Picture, Size
+from sid.models.devices import require_torch, resolve_device
 from sid.patches.source import Source
 from sid.plans.looks import Variation
 from sid.plans.tuning import Tuning
@@ -21,6 +22,7 @@ PAPER: dict[str, Any] = {
     "steps": 10,
     "eta": 0.0,
     "halves": True,
+    "probes": 40,
     "evens_contrast": False,
     "noise_follows_contrast": False,
     "levels_tone": False,
@@ -64,9 +66,9 @@ def resolve(
     )
     tuning = Tuning(**{name: value for each in in_rising_rank for name, value in each.items()})
     if tuning.device not in ("auto", "cpu"):
-        from sid.models.devices import resolve_device
-
         resolve_device(tuning.device)
+    if tuning.method == "attention":
+        require_torch("method attention")
 
     # Last, a patch size that the caller did not set gives way to the pictures.
     is_fixed, wanted = "patch_size" in settings, tuning.patch_size
@@ -83,6 +85,7 @@ def resolve(
 def _in_latent_space(settings: Mapping[str, Any], source: Picture) -> dict[str, Any]:
     if not settings.get("latent"):
         return {}
+    require_torch("latent")
     from sid.models.vae import load_codec
 
     if source.pixels.shape[2] > 4:

@@ -17,6 +17,7 @@ from sid.patches.patches import Patches
 from sid.patches.pyramid import patch_pyramid, shared
 from sid.patches.source import Source
 from sid.plans.assembly import assemble
+from sid.plans.budget import check_budget
 from sid.plans.latent import LatentSpace
 from sid.plans.plan import Plan
 from sid.plans.scaling import shrink_factors
@@ -57,6 +58,7 @@ class Synthesis:
                 f"have at most {LARGEST_COARSEST * self.factors[0] ** 2 / 1e6:.0f} megapixels"
             )
         self.whole_count = max(1, sum(area <= WHOLE_PIXELS for area in areas))
+        check_budget(plan, self.factors, self.canvases, self.whole_count)
         self.fields: list[Field] = []
         """The last field of each whole scale that has finished."""
         self.last: Step | None = None

@@ -26,6 +26,8 @@ class Tuning:
     """About how many times larger each scale is than the last."""
     first_sigma: float = 1.0
     """The noise level that sampling starts from, unless a sketch gives one."""
+    probes: int = 8
+    """How many lists `ann` looks in. Eight find about nine in ten of the nearest patches."""
     halves: bool = False
     """Each scale is half the next, even if the coarsest then comes out small."""
     evens_contrast: bool = True

@@ -12,6 +12,7 @@ from sid.images.picture import Picture, Size
 from sid.images.read import ImageLike, listed, read_picture
 from sid.kernels.randomness import fresh_seed
 from sid.patches.source import Source
+from sid.plans.budget import afford, canvas_bytes
 from sid.plans.looks import Variation
 from sid.plans.plan import Layout, Plan
 from sid.plans.resolution import resolve
@@ -77,8 +78,18 @@ class Request:
         selection = self.mask("avoid", avoid, picture.size, may_be_empty=True)
         return Source(picture, avoid=None if selection.is_empty else selection.region)
 
-    def size(self, default: Picture) -> Size:
-        return self.settings.get("size", default.size)
+    def size(self, source: Picture, default: Size | None = None) -> Size:
+        """Refused here if it is far too large, before time goes into looking at the source."""
+        (width, height), channels = (
+            self.settings.get("size", default or source.size),
+            source.pixels.shape[2],
+        )
+        if not self.settings.get("latent"):
+            afford(
+                canvas_bytes((width, height), channels),
+                f"size {width}x{height} with {channels} channels",
+            )
+        return width, height
 
     def refuse_latent(self, because: str | None = None) -> None:
         if self.settings.get("latent"):

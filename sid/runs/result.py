@@ -1,8 +1,10 @@
 """A finished picture."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,6 +16,7 @@ from sid.images.masks import Selection
 from sid.images.picture import Picture, Size
 from sid.images.read import ImageLike, listed
 from sid.images.write import can_stream, check_destination, write_picture
+from sid.kernels.parallel import stoppable
 from sid.kernels.randomness import fresh_seed
 from sid.render.arrangement import Arrangement
 from sid.render.layers import Pictures, Places
@@ -53,6 +56,7 @@ class Result:
         self._arrangement, self._record, self._companions = arrangement, record, companions
         self._model = (companions or arrangement).pictures[0]
         self._pixels: np.ndarray | None = None
+        self._stop = threading.Event()
         self.seed = record.last_seed
         self.size: Size = companions.size_in(arrangement) if companions else arrangement.canvas.size
         self.notices = tuple(notices)
@@ -61,7 +65,8 @@ class Result:
     def pixels(self) -> np.ndarray:
         """(H, W, C), with the source's channels and bit depth."""
         if self._pixels is None:
-            deque(self._paint(), maxlen=0)
+            with self._stoppable():
+                deque(self._paint(), maxlen=0)
         assert self._pixels is not None
         return self._pixels
 
@@ -95,7 +100,9 @@ class Result:
         """
         companions = Companions.read(listed(other), kind, self._arrangement)
         notices = [notice for picture in companions.pictures for notice in picture.notices]
-        return Result(self._arrangement, self._record, notices, companions)
+        applied = Result(self._arrangement, self._record, notices, companions)
+        applied._stop = self._stop
+        return applied
 
     def redo(self, mask: ImageLike, seed: int | None = None) -> "Run":
         """Draw a region again from the original source, and leave the rest as it is.
@@ -151,17 +158,23 @@ class Result:
         recipe = None if self._companions else self._record.recipe().to_json()
         if not (is_streamed(self.size) and can_stream(path)):
             return write_picture(self._picture, path, recipe=recipe, overwrite=overwrite)
-        write_tiled(
-            render_bands(self._rendering, progress or (lambda share: None)),
-            path,
-            size=self.size,
-            channels=self._rendering.channels,
-            dtype=self._rendering.dtype,
-            profile=self._model.profile,
-            recipe=recipe,
-            overwrite=overwrite,
-        )
+        with self._stoppable():
+            write_tiled(
+                render_bands(self._rendering, progress or (lambda share: None)),
+                path,
+                size=self.size,
+                channels=self._rendering.channels,
+                dtype=self._rendering.dtype,
+                profile=self._model.profile,
+                dpi=self._model.dpi,
+                recipe=recipe,
+                overwrite=overwrite,
+            )
         return ()
+
+    def _stoppable(self) -> AbstractContextManager[None]:
+        """Most of a very large picture's work is done only now, so its run can still be stopped."""
+        return stoppable(self._stop) if is_streamed(self.size) else nullcontext()
 
     @cached_property
     def _rendering(self) -> Rendering:

@@ -1,7 +1,6 @@
 """A piece of work that advances only as its frames are asked for."""
 
 import math
-import threading
 from collections.abc import Iterator
 
 from sid.diffusion.scale import Scale
@@ -40,7 +39,7 @@ class Run:
         """`result` is yet to be made, and the frames are to be those of one of its coats."""
         self._pending, self.seed, self.notices = result, result.seed, result.notices
         self.size: Size = result.size
-        self._stop = threading.Event()
+        self._stop = result._stop
         self._results: list[Result] = []
         # A plain function, not a method: a cycle would keep a dropped run's arrays alive.
         self._frames = _frames(shown, result, self._results)
@@ -64,7 +63,7 @@ class Run:
         return self._results[0]
 
     def stop(self) -> None:
-        """From any thread: make the work raise `StoppedError`, even in the middle of a step."""
+        """From any thread: make the work raise `StoppedError`, even within a step or a long save."""
         self._stop.set()
 
 

@@ -1,6 +1,7 @@
 """Structural analogy: one picture's layout, made of another's patches."""
 
 import math
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -59,8 +60,11 @@ def analogy(
     """
     request = Request("analogy", options, strength=strength, size=size)
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
-    size, strength = request.size(shapes), request.settings.get("strength", 0.5)
-    sources, zoom = (request.source(patches, avoid),), min(size) / min(patches.size)
+    size, strength = request.size(patches, shapes.size), request.settings.get("strength", 0.5)
+    sources, zoom = (
+        (request.source(replace(patches, dpi=shapes.dpi), avoid),),
+        min(size) / min(patches.size),
+    )
     side = LATENT_SKETCH_SIDE if request.settings.get("latent") else SKETCH_SIDE
     repainted = Source(recoloured(shapes, sources[0].visible, size, side))
     if request.paper:

@@ -1,20 +1,25 @@
 """The bare patch prior, for people who build on it."""
 
-import numpy as np
-import torch
+from typing import TYPE_CHECKING
 
-from sid.denoisers.attention import denoise_tensor
+import numpy as np
+
 from sid.denoisers.exact import ExactDenoiser
 from sid.denoisers.interface import Denoiser, mean_estimate
 from sid.denoisers.search import Effort, SearchDenoiser
 from sid.errors import InputError
 from sid.images.canvas import Canvas
+from sid.models.devices import require_torch
 from sid.patches.field import Field
 from sid.patches.grid import Grid
 from sid.patches.patches import Patches
 from sid.plans.methods import EXACT_PAIRS
+from sid.plans.tuning import Tuning
 from sid.rules import Number, checked
 from sid.settings import COMMON
+
+if TYPE_CHECKING:
+    import torch
 
 SIGMA = Number("The noise level.", 1e-6, 1)
 PATCH_SIZE = Number("The side of a patch.", 1, 255, whole=True)
@@ -23,13 +28,13 @@ THOROUGH = Effort(keep=8, nearby=6, anywhere=8, passes=6)
 
 
 def denoise(
-    noisy: torch.Tensor,
-    clean: torch.Tensor,
+    noisy: "torch.Tensor",
+    clean: "torch.Tensor",
     sigma: float,
     patch_size: int = 15,
     rho: float = 0.2,
     method: str = "exact",
-) -> torch.Tensor:
+) -> "torch.Tensor":
     """Denoise `noisy = (1 - sigma) * x + sigma * noise` with the patches of `clean` as the prior.
 
     This is Equation 2 of Qiu, Kutulakos and Lindell (2026), folded under a Gaussian window.
@@ -50,6 +55,11 @@ def denoise(
         >>> torch.allclose(sid.denoise(0.99 * clean, clean, 0.01, patch_size=9), clean, atol=0.01)
         True
     """
+    require_torch("denoise")
+    import torch
+
+    from sid.denoisers.attention import denoise_tensor
+
     sigma = checked(
         "sigma",
         sigma.item() if isinstance(sigma, torch.Tensor) and sigma.numel() == 1 else sigma,
@@ -83,13 +93,15 @@ def _denoiser(method: str, grid: Grid, patches: Patches) -> Denoiser:
     if method == "ann":
         from sid.denoisers.ann import AnnDenoiser
 
-        return AnnDenoiser()
+        return AnnDenoiser(Tuning.probes)
     if method == "exact" or (method == "auto" and grid.count * patches.count <= EXACT_PAIRS["ann"]):
         return ExactDenoiser()
     return SearchDenoiser(THOROUGH)
 
 
-def _check_tensors(noisy: torch.Tensor, clean: torch.Tensor, patch_size: int) -> None:
+def _check_tensors(noisy: "torch.Tensor", clean: "torch.Tensor", patch_size: int) -> None:
+    import torch
+
     for name, tensor in (("noisy", noisy), ("clean", clean)):
         if not (
             isinstance(tensor, torch.Tensor) and tensor.ndim == 3 and tensor.is_floating_point()

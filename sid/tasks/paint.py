@@ -1,5 +1,6 @@
 """Painting by numbers: each part of a new picture comes from where the source has its label."""
 
+import math
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -10,6 +11,7 @@ from sid.errors import InputError
 from sid.images.picture import Picture
 from sid.images.read import ImageLike
 from sid.patches.source import Cue
+from sid.plans.budget import afford
 from sid.plans.plan import Layout, Plan
 from sid.request.request import Request
 from sid.runs.companions import aligned
@@ -25,6 +27,8 @@ CHOICES["first_sigma"] = 0.5
 COARSEST = 4.0
 # The call to use every patch is what keeps a large area from repeating one.
 LAYOUT = Layout(balance=1.0)
+# For each pixel, while the labels are told apart.
+LABEL_BYTES = 100
 
 
 def paint(
@@ -65,6 +69,7 @@ def paint(
     for role, each in (("source_labels", offered), ("labels", wanted)):
         if each.pixels.shape[2] > 4:
             raise InputError(f"{role} has {each.pixels.shape[2]} channels; labels have 1 to 4")
+    afford(LABEL_BYTES * (math.prod(wanted.size) + math.prod(picture.size)), "labels of this size")
     found = labelling(offered, wanted, picture.size)
     if found.missing:
         request.notices.append(

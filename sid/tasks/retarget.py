@@ -23,6 +23,8 @@ from sid.settings import Options
 # The sketch gives the layout, so the sampler only heals its joins: on a larger scale than usual, in
 # few steps, with little call to use every patch.
 CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 2.6, "steps": 6}
+# Its coarsest scale is the resized source itself, about one patch high.
+PAPER_CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 1.3}
 LAYOUT = Layout(balance=0.3)
 HOLD, HELD_SCALES = 0.35, 3
 # From variation 0 to 1: the noise that hides the sketch, and the chance in its joins.
@@ -82,8 +84,8 @@ def retarget(
     drawn_on = sources if held is None else (sources[0].avoiding(held),)
     role = "avoid" if protect is None else "protect"
     if request.paper:
-        tuning = request.tuning(drawn_on, size, role=role, eta=1.0)
-        sketch = Sketch(sources[0], sigma=1.0, hold=1.0)
+        tuning = request.tuning(drawn_on, size, role=role, **PAPER_CHOICES)
+        sketch = Sketch(sources[0], sigma=0.0)
         return request.run(
             Plan(sources, size, tuning, sketch=sketch, pins=pinned(picture, held, kept))
         )

@@ -8,6 +8,7 @@ import numpy as np
 from sid.errors import InputError
 from sid.images.canvas import Canvas
 from sid.images.read import ImageLike
+from sid.models.devices import require_torch, resolve_device
 from sid.patches.source import Source
 from sid.plans.plan import Guidance, Pins, Plan, Sketch
 from sid.request.request import Request
@@ -19,8 +20,8 @@ FULL_EFFORT, CPU_EFFORT = (60, 16), (24, 3)
 # The paper's steps are as long as the picture itself, which leaves little of it. Ours shorten as
 # they grow in number, so that their sum stays about the same.
 PUSH, PUSH_FALL = 4.5, 0.75
-# As a share of the picture's side. Smaller crops put the style into smaller shapes.
-SMALLEST_VIEW, PAPER_SMALLEST_VIEW = 0.4, 0.7
+# As shares of the picture's sides. Smaller crops put the style into smaller shapes.
+VIEWS, PAPER_VIEWS = (0.4, 1.1), (0.85, 0.95)
 # At variation 0, 0.5 and 1: the paper's whole range, around its usual 0.3.
 NOISES = 0.1, 0.3, 1.0
 # The loss must see true colours, and nothing may alter what it has made.
@@ -78,9 +79,9 @@ def stylize(
         None if mask is None else request.mask("mask", mask, picture.size, may_be_full=True).weights
     )
 
+    require_torch("stylize")
     from sid.models.clip import load_clip
-    from sid.models.devices import resolve_device
-    from sid.models.guidance import TextGuide
+    from sid.models.guidance import Crops, TextGuide
 
     device = resolve_device(settings.get("device", "auto"))
     loss = settings.get("model", os.environ.get("SID_CLIP"))
@@ -99,7 +100,7 @@ def stylize(
             push=push * settings.get("strength", 1.0),
             fill=settings.get("fill", 0.5),
             views=views,
-            smallest_view=PAPER_SMALLEST_VIEW if request.paper else SMALLEST_VIEW,
+            crops=Crops(*PAPER_VIEWS, are_square=False) if request.paper else Crops(*VIEWS),
             colours=colours,
             mask=weights,
             broad=not request.paper,

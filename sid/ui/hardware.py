@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sid.errors import InputError
+from sid.models.devices import resolve_device
 
 IS_ZERO_GPU = os.environ.get("SPACES_ZERO_GPU", "").lower() in ("1", "t", "true")
 GPU_SECONDS = 60
@@ -42,7 +43,6 @@ def fetch_model(model: str) -> None:
 
 def _load(model: str, device: str) -> None:
     from sid.models.clip import load_clip
-    from sid.models.devices import resolve_device
     from sid.models.vae import load_codec
 
     if model == "clip":

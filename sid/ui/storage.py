@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from sid.errors import InputError
 from sid.ui.limits import Limits
 
 SWEEP_SECONDS = 30
@@ -21,9 +22,11 @@ LEAST_SECONDS = 120
 def temporary_storage(limits: Limits) -> Iterator[Path]:
     """Point Gradio at a private folder, sweep it while the server runs, and remove it after."""
     parent = os.environ.get("GRADIO_TEMP_DIR")
-    if parent:
-        Path(parent).mkdir(parents=True, exist_ok=True)
-    root = Path(tempfile.mkdtemp(prefix="sid-", dir=parent)).resolve()
+    root = Path(parent or tempfile.gettempdir()).resolve() / f"sid-{secrets.token_hex(8)}"
+    try:
+        root.mkdir(0o700, parents=True)  # mkdtemp would hang on Windows, were this not allowed
+    except OSError as error:
+        raise InputError(f"cannot store files in {str(root.parent)!r}: {error.strerror}") from None
     os.environ["GRADIO_TEMP_DIR"] = str(root)
     closing = threading.Event()
 

@@ -18,6 +18,7 @@ import gradio as gr
 
 from sid.errors import InputError, StoppedError
 from sid.kernels.parallel import check_stop, stoppable
+from sid.plans.budget import time_limit
 from sid.ui.limits import Limits
 from sid.ui.line import WAITING
 from sid.ui.memory import give_back
@@ -74,10 +75,11 @@ def _work(order: Order, limits: Limits, updates: Updates, stop: threading.Event)
         with stoppable(stop), stoppable(overdue), WAITING.turn(limits, tell):
             alarm.start()
             check_stop()
-            for update in carry_out(order, limits):
-                updates.put(update)
-                if isinstance(update, Progress):
-                    check_stop()
+            with time_limit(limits.max_seconds):
+                for update in carry_out(order, limits):
+                    updates.put(update)
+                    if isinstance(update, Progress):
+                        check_stop()
     except StoppedError:
         if overdue.is_set():
             updates.put(f"this took over the server's limit of {limits.max_seconds} seconds")

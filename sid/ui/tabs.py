@@ -8,7 +8,7 @@ from sid.ui.controls import menu, only, size, slider, variation
 from sid.ui.sizes import FACTORS, RATIOS, SAME
 from sid.ui.tab import Example, Tab, Tool, stroke
 
-REDO_HINT = "To mend a bad spot, brush over it on the result."
+REDO_HINT = "To redo a bad spot on the result, choose Mend and brush over it."
 FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
 COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
 MASK_FILE = "A mask, in place of the brush"
@@ -50,7 +50,8 @@ RETARGET = Tab(
             "retarget",
             "Retarget",
             "Retarget",
-            f"Drag the frame. The subject stays whole, or whatever you paint instead. {REDO_HINT}",
+            "Drag the frame. The subject, in yellow, stays whole, or else whatever you paint. "
+            "Brush over a bad spot on the result to redo it.",
             role="protect",
             frame="centred",
             redoes=True,
@@ -130,7 +131,7 @@ ANALOGY = Tab(
     },
     (
         Example(("letter.png", "dandelions.jpg")),
-        Example(("rocket.jpg", "stream.jpg")),
+        Example(("dandelions.jpg", "brushes.jpg")),
         Example(("letter.png", "gravel.png")),
         Example(("letter.png", "brushes.jpg")),
         Example(("peaks.jpg", "hills.jpg")),

@@ -1,333 +1,201 @@
-"""Every tab, end to end, in Chromium."""
+"""Runs, in Chromium: starting, streaming, stopping, waiting, and what they leave."""
 
-import os
 import re
+import zipfile
 
 import numpy as np
-import pytest
 import tifffile
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
-from serving import launch_chromium
+from playwright.sync_api import expect
 from support import gap, has_seam, photo
 
 import sid
 from sid.images.read import read_picture, register_codecs
 from sid.runs.recipe import Recipe
-
-TABS = {
-    "Generate": "generate",
-    "Retarget": "retarget",
-    "Symmetry & tiling": "tile",
-    "Structural analogy": "analogy",
-    "Text style": "stylize",
-    "ROI painting": "remove",
-}
-WATCH_FRAMES = """tab => {
-    window.framesSeen = new Map();
-    new MutationObserver(() => {
-        const image = tab.querySelector(".picture img");
-        if (image?.src.includes("frame-")) framesSeen.set(image.src, image.clientHeight);
-    }).observe(tab, {subtree: true, childList: true, attributes: true});
-}"""
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        try:
-            chromium = launch_chromium(playwright)
-        except FileNotFoundError as missing:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(str(missing))
-        yield chromium
-        chromium.close()
-
-
-@pytest.fixture
-def visit(browser, server, tmp_path):
-    pages, faults = [], []
-
-    def open_page(title="Generate", width=1366, height=768, **options):
-        page = browser.new_page(viewport={"width": width, "height": height}, **options)
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on(
-            "request",
-            lambda r: r.url.startswith((server.url, "data:", "blob:")) or faults.append(r.url),
-        )
-        page.set_default_timeout(60_000)
-        page.goto(server.url)
-        pages.append(page)
-        return Visitor(page, tmp_path).go_to(title)
-
-    yield open_page
-    for page in pages:
-        page.close()
-    assert not faults
-
-
-class Visitor:
-    def __init__(self, page, folder):
-        self.page, self.folder = page, folder
-
-    def go_to(self, title):
-        if title != "Generate" or hasattr(self, "tab"):
-            self.page.get_by_role("tab", name=title).click()
-        self.tab = self.page.locator(f"#tab-{TABS[title]}")
-        self.status = self.tab.locator(".status p")
-        expect(self.tab.locator(".pane-label").first).to_contain_text("×")
-        return self
-
-    def file(self, pixels, name="upload.png", **options):
-        Image.fromarray(pixels).save(self.folder / name, **options)
-        return self.folder / name
-
-    def upload(self, path, slot=0):
-        self.tab.locator(".slot input[type=file]").nth(slot).set_input_files(path)
-        expect(self.tab.locator(".pane-label").nth(slot)).to_contain_text(
-            "{} × {}".format(*read_picture(path).size)
-        )
-
-    def attach(self, section, path):
-        self.press(section)
-        self.tab.locator(".gr-accordion", has_text=section).locator(
-            "input[type=file]"
-        ).first.set_input_files(path)
-        expect(self.tab.locator(".file-preview").first).to_be_visible()
-
-    def press(self, name):
-        self.tab.get_by_role("button", name=name).first.click()
-
-    def choose(self, label, option):
-        self.tab.get_by_label(label, exact=True).click()
-        self.page.get_by_role("option", name=option).click()
-
-    def type(self, label, text):
-        field = self.tab.get_by_label(label).first
-        field.fill(text)
-        field.press("Enter")
-
-    def paint(self, *points):
-        """`points` are fractions of the picture as it is shown."""
-        picture = self.tab.locator(".pane img").first
-        picture.scroll_into_view_if_needed()
-        width, height = picture.evaluate(
-            "async i => (await i.decode(), [i.naturalWidth, i.naturalHeight])"
-        )
-        box = picture.bounding_box()
-        scale = min(box["width"] / width, box["height"] / height)
-        for index, (x, y) in enumerate(points):
-            self.page.mouse.move(
-                box["x"] + box["width"] / 2 + (x - 0.5) * width * scale,
-                box["y"] + box["height"] / 2 + (y - 0.5) * height * scale,
-            )
-            if index == 0:
-                self.page.mouse.down()
-        self.page.mouse.up()
-
-    def start(self):
-        self.tab.locator("button.primary").click()
-
-    def run(self, button=None, results=1):
-        """Returns the downloaded file."""
-        thumbnails = self.tab.locator(".strip").last.locator("img")
-        before = thumbnails.count()
-        self.press(button) if button else self.start()
-        expect(thumbnails).to_have_count(before + results)
-        expect(self.status).to_contain_text("seed")
-        return self.download(self.tab.get_by_text("Download", exact=True))
-
-    def download(self, link):
-        with self.page.expect_download() as started:
-            link.click()
-        path = self.folder / started.value.suggested_filename
-        started.value.save_as(path)
-        return path
+from sid.ui.tabs import TABS
 
 
 def pixels_of(path):
     return read_picture(path).pixels
 
 
-@pytest.mark.parametrize("title", TABS)
-def test_a_tab_opens_ready_streams_frames_and_stops(title, visit):
-    visitor = visit(title)
-    for part in (".pane", ".picture", "button.primary"):
-        box = visitor.tab.locator(part).first.bounding_box()
-        assert 0 < box["y"] < box["y"] + box["height"] <= 768
-    result = visitor.run(results=3 if title == "Generate" else 1)
-    recipe = Recipe.read(result)
-    assert recipe.task == TABS[title]
-    expect(visitor.tab.get_by_placeholder("Seed")).to_have_value(str(recipe.seed))
-
-    # Slow enough that frames are seen on any machine, and that there is something to stop.
-    visitor.upload(visitor.file(photo(size=(240, 180))))
-    if title == "Structural analogy":
-        visitor.upload(visitor.file(photo(size=(241, 181))), slot=1)
-    if title == "ROI painting":
-        visitor.paint((0.2, 0.3), (0.8, 0.7))  # its time follows the stroke
-    if title == "Retarget":
-        visitor.paint((0.5, 0.5), (0.55, 0.5))
-        visitor.choose("Shape", "3:2")
-    visitor.press("Advanced")
-    visitor.choose("Method", "fast" if title == "Text style" else "exact")
+def start_slowly(visitor):
+    """A run of many minutes."""
+    visitor.tab.get_by_role("button", name="Advanced").click()
+    visitor.choose("Method", "exact")
     visitor.type("Steps", "100")
-    visitor.tab.evaluate(WATCH_FRAMES)
-    visitor.start()
-    visitor.page.wait_for_function("framesSeen.size >= 3", timeout=90_000)
-    assert len(set(visitor.page.evaluate("[...framesSeen.values()]")) - {0}) == 1
-    expect(visitor.tab.locator("progress")).to_be_visible()
+    visitor.type("Scales", "1")
+    visitor.main.click()
+
+
+def test_every_tab_runs_and_the_picture_goes_along(visit):
+    visitor = visit()
+    visitor.upload(visitor.file(photo(size=(120, 90)), "été <b>.PNG"))
+    size = (120, 90)
+    for title, tab in TABS.items():
+        visitor.go_to(title)
+        expect(visitor.panes.first).to_contain_text("{} × {}".format(*size))
+        for part in (visitor.panes.last, visitor.main):
+            box = part.bounding_box()
+            assert 0 < box["y"] < box["y"] + box["height"] <= 900
+        expect(visitor.button("Stop")).to_be_disabled()
+        assert "common." not in visitor.tab.aria_snapshot()
+        if tab.in_place:
+            visitor.press("Extend")
+        result = visitor.run(results=3 if title == "Generate" else 1)
+        recipe, size = Recipe.read(result), read_picture(result).size
+        assert recipe.task in [tool.task for tool in tab.tools]
+        assert result.name == f"été _b_-{recipe.task}-{recipe.seed}.png"
+
+
+def test_stop_brings_back_the_last_result_and_the_next_in_the_queue_starts(visit):
+    visitor, waiting = visit(), visit("Retarget")
+    visitor.upload(visitor.file(photo(size=(240, 180))))
+    visitor.type("number input for Pictures", "1")
+    first = pixels_of(visitor.run())
+    finished = visitor.panes.last.get_attribute("data-shows")
+    start_slowly(visitor)
+    expect(visitor.panes.last).to_have_attribute("data-shows", "glimpse")
+    expect(visitor.button("Download")).to_be_disabled()
+    waiting.main.click()
+    expect(waiting.status).to_have_text("Waiting: number 1 in the queue")
+
+    run = visitor.page.evaluate("sidBenches.Generate.runs.current.id")
     visitor.press("Stop")
-    expect(visitor.status).to_have_text("Stopped")
-    visitor.choose("Method", "auto")
-    visitor.type("Steps", "3")
-    assert Recipe.read(visitor.run("Same seed")).seed == recipe.seed
+    # News that was on its way when Stop was pressed.
+    news = {"run": run, "results": [], "activity": "Working", "share": 0.5}
+    visitor.page.evaluate("news => sidBenches.Generate.runs.hear(news)", news)
+    waiting.wait_for(1)
+    assert visitor.status.inner_text() == "Stopped"
+    assert visitor.panes.last.get_attribute("data-shows") == finished
+    assert np.array_equal(pixels_of(visitor.download()), first)
 
 
-def test_generate_matches_the_library_and_can_be_looked_into(visit):
+def test_seeds_the_history_and_the_button(visit):
     visitor, sources = visit(), [photo(), photo("hills.jpg")]
-    visitor.upload(visitor.file(sources[0], "été <b>.PNG"))
-    visitor.attach("Mix in more sources", visitor.file(sources[1]))
+    visitor.upload(visitor.file(sources[0]))
+    visitor.attach("More sources to mix in", visitor.file(sources[1]))
     visitor.type("Size", "200x90")
     first = visitor.run(results=3)
     seed = Recipe.read(first).seed
-    assert np.array_equal(
-        pixels_of(first), sid.generate(sources, (200, 90), seed=seed).result().pixels
-    )
+    expected = sid.generate(sources, (200, 90), seed=seed).result().pixels
+    assert np.array_equal(pixels_of(first), expected)
+    expect(visitor.main).to_have_text("Again with a new seed")
 
-    visitor.tab.locator(".strip").last.locator("img").first.click()
+    marked = visitor.tab.locator(".results [aria-pressed=true]")
+    visitor.results.first.click()
     expect(visitor.status).to_contain_text(f"seed {seed + 2}")
-    visitor.press("Watch it form")
-    visitor.tab.get_by_label("range slider for Scale and step").fill("2")
-    expect(visitor.tab.get_by_text("Scale 1, step 2")).to_be_visible()
-    visitor.tab.get_by_label("Noisy").check()
-    expect(visitor.tab.locator("img[src*='step-1-noisy']")).to_be_visible()
-    visitor.press("Make an animation")
-    with Image.open(visitor.download(visitor.tab.locator("a[download$='.gif']"))) as animation:
-        assert animation.n_frames > 10
-    visitor.press("Where it came from")
+    assert Recipe.read(visitor.run("Same seed")).seed == seed + 2
+    newer = Recipe.read(visitor.run(results=3)).seed
+    expect(marked).to_have_attribute("aria-label", f"Seed {newer}")
+
+    visitor.tab.get_by_text("Watch it form").click()
     expect(visitor.tab.get_by_text(re.compile(r"entropy 0\.\d\d"))).to_be_visible()
-
-    for name in ("origins", "key", "usage"):
-        expect(visitor.tab.locator(f"img[src$='{name}.jpg']")).to_be_visible()
-
-    visitor.choose("Send to", "ROI painting")
-    expect(visitor.page.locator("#tab-remove .pane-label")).to_contain_text("200 × 90")
-    expect(visitor.page.locator("#tab-remove")).to_be_visible()
-    assert visit().tab.locator(".strip").last.locator("img").count() == 0
-
-
-def test_strokes_land_on_a_rotated_phone_photo_and_survive_a_tab_switch(visit):
-    visitor, exif = visit("ROI painting"), Image.Exif()
-    exif[0x0112] = 6
-    path = visitor.file(photo("stream.jpg", (400, 240)), "phone.jpg", exif=exif)
-    visitor.upload(path)
-    visitor.paint((0.8, 0.8))
-    visitor.press("Undo")
-    visitor.paint((0.25, 0.2), (0.25, 0.4))
-    visitor.go_to("Generate").go_to("ROI painting")
-    rows, columns = np.nonzero((pixels_of(visitor.run()) != pixels_of(path)).any(axis=2))
-    assert (rows.mean(), columns.mean()) == pytest.approx((120, 60), abs=3)
-
-    visitor.choose("Mode", "Keep what I paint")
-    kept = pixels_of(visitor.run())
-    assert np.array_equal(kept[80:160, 55:65], pixels_of(path)[80:160, 55:65])
-    visitor.choose("Mode", "Paint and harmonize")
-    expect(visitor.tab.get_by_label("Brush colour")).to_be_visible()
-    assert (
-        pixels_of(visitor.run())[80:160, 57:63].mean() < pixels_of(path)[80:160, 57:63].mean() - 10
+    visitor.tab.get_by_label("Scale and step").fill("1")
+    expect(visitor.tab.get_by_text("Scale 1, step 2,")).to_be_visible()
+    visitor.page.wait_for_function(
+        "[...document.querySelectorAll('#tab-generate figure img')].every(i => i.naturalWidth)"
     )
-    visitor.choose("Mode", "Extend the canvas")
-    visitor.choose("Position", "Top left")
-    assert np.array_equal(pixels_of(visitor.run())[:, :240], pixels_of(path))
+    with Image.open(visitor.download("Download it as an animation")) as animation:
+        assert animation.n_frames > 10
+
+    visitor.upload(visitor.file(photo("stream.jpg")))
+    expect(visitor.main).to_have_text("Generate")
+    visitor.type("Seed", "41")
+    assert Recipe.read(visitor.run(results=3)).seed == 41
+    expect(visitor.field("Seed")).to_have_value("41")
+    expect(visitor.main).to_have_text("Generate")
 
 
-def test_retarget_protects_what_is_painted(visit):
-    visitor, source = visit("Retarget"), photo("hills.jpg", (300, 200))
-    source[98:103, 148:153] = 255, 0, 255
-    visitor.upload(visitor.file(source))
-    visitor.paint((0.5, 0.48), (0.5, 0.52))
-    visitor.choose("Shape", "3:1")
-    pixels = pixels_of(visitor.run())
-    assert pixels.shape == (200, 600, 3)
-    assert (pixels == (255, 0, 255)).all(axis=2).sum() == 25
-
-
-def test_tiling_keeps_sixteen_bits_and_rearranges_companions(visit):
+def test_a_tile_is_mended_across_its_edge_with_its_maps(visit):
     visitor, grey = visit("Symmetry & tiling"), photo("gravel.png")[..., 0]
     visitor.upload(visitor.file(grey * np.uint16(200) + 1))
     tifffile.imwrite(visitor.folder / "height.tif", grey.astype(np.float32) / 50)
-    visitor.attach("Companion maps", visitor.folder / "height.tif")
-    tile = pixels_of(visitor.run())
-    assert (tile.dtype, tile.shape) == (np.uint16, (120, 160, 1))
-    assert not has_seam(tile, grey[..., None] * np.uint16(200), 1)
-    assert (
-        visitor.tab.locator(".picture img").first.evaluate(
-            "async i => (await i.decode(), i.naturalWidth)"
+    visitor.attach("Maps to rearrange too", visitor.folder / "height.tif")
+    first = pixels_of(visitor.run())
+    visitor.press("Mend")
+    visitor.drag((0.9, 0.5), (1.1, 0.5), pane=1)
+    visitor.wait_for(2)
+    visitor.tab.get_by_label("Format").last.select_option("TIFF")
+    with zipfile.ZipFile(visitor.download("Zip")) as archive:
+        tile, height, _ = (
+            pixels_of(archive.extract(name, visitor.folder)) for name in archive.namelist()
         )
-        == 480
-    )
-    height = pixels_of(visitor.download(visitor.tab.locator("a[download*='-height']")))
+    rows, columns, _ = np.nonzero(tile != first)
+    assert tile.dtype == np.uint16 and 50 < rows.min() < rows.max() < 70
+    assert columns.min() == 0 and columns.max() == 159 and not (abs(columns - 80) < 55).any()
+    assert not has_seam(tile, grey[..., None] * np.uint16(200), 1)
     assert gap(height * 50, tile / 200) < 1
-    visitor.choose("Pattern", "Mirror left and right")
+    visitor.tab.get_by_label("Map shown").select_option("height")
+    expect(visitor.tab.get_by_label("Format").last).to_have_value("tif")
+    assert np.array_equal(pixels_of(visitor.download()), height)
+
+    visitor.press("Mirror")
+    for name, kind in (("JPEG", "JPEG"), ("WebP", "WEBP")):
+        visitor.tab.get_by_label("Map shown").select_option("Colour")
+        visitor.tab.get_by_label("Format").last.select_option(name)
+        with Image.open(visitor.download()) as image:
+            assert image.format == kind
+    expect(visitor.status).to_contain_text("reduces the depth")
     mirrored = pixels_of(visitor.run())
     assert np.array_equal(mirrored, mirrored[:, ::-1])
 
 
-def test_analogy_and_text_style_show_before_and_after(visit):
+def test_a_recipe_loads_whole_and_text_style_says_what_it_needs(visit):
     register_codecs()
-    visitor = visit("Structural analogy")
-    visitor.upload(
-        visitor.file(np.dstack([photo(), np.full((120, 160), 128, np.uint8)]), "style.heic"), slot=1
-    )
-    assert pixels_of(visitor.run()).shape == (640, 640, 4)
-    expect(visitor.tab.locator("img[src*='before']").first).to_be_visible()
+    visitor, pictures = visit("Structural analogy"), [photo("letter.png"), photo()]
+    visitor.upload(visitor.file(pictures[0]))
+    visitor.upload(style := visitor.file(pictures[1], "style.heic"), slot=1)
+    result = sid.analogy(pictures[0], style, 0.333, (90, 70), variation=0.8, patch_size=9).result()
+    result.save(visitor.folder / "saved.png")
+    visitor.tab.locator(".further input").last.set_input_files(visitor.folder / "saved.png")
+    expect(visitor.status).to_contain_text("Settings loaded")
+    expect(visitor.field("number input for Variation")).to_have_value("0.8")
+    assert np.array_equal(pixels_of(visitor.run()), result.pixels)
 
     source = photo("gravel.png", (96, 96))
     visitor.go_to("Text style").upload(visitor.file(source))
+    expect(visitor.tab.locator(".hint")).to_contain_text(re.compile("600 MB.*512 px.*larger"))
     visitor.type("Prompt", "blue")
-    visitor.paint((0.2, 0.5), (0.8, 0.5))
+    visitor.drag((0.2, 0.5), (0.8, 0.5))
     shift = pixels_of(visitor.run()).astype(int) - source
     assert not shift[:40].any() and shift[48, 24:72].mean(axis=0).argmax() == 2
-    expect(visitor.tab.locator("img[src*='before']").first).to_be_visible()
 
 
-def test_a_saved_result_loads_its_settings(visit):
-    visitor = visit("Symmetry & tiling")
-    result = sid.symmetrize(photo(), "both", (90, 70), variation=0.8, patch_size=9).result()
-    result.save(visitor.folder / "saved.png")
-    visitor.upload(visitor.file(photo()))
-    visitor.press("Advanced")
-    with visitor.page.expect_file_chooser() as chooser:
-        visitor.press("Load the settings")
-    chooser.value.set_files(visitor.folder / "saved.png")
-    expect(visitor.status).to_contain_text("Settings loaded")
-    assert np.array_equal(pixels_of(visitor.run("Same seed")), result.pixels)
-
-
-def test_bad_input_is_explained_as_text(visit):
-    visitor = visit()
-    (visitor.folder / "notes.png").write_text("not a picture")
-    visitor.tab.locator(".slot input[type=file]").set_input_files(visitor.folder / "notes.png")
-    expect(visitor.page.get_by_text("'notes.png' is not")).to_be_visible()
-    (visitor.folder / "big.png").write_bytes(bytes(6 << 20))
-    visitor.tab.locator(".slot input[type=file]").set_input_files(visitor.folder / "big.png")
-    expect(visitor.page.get_by_text(re.compile("5(.0)? ?MB")).first).to_be_visible()
+def test_bad_input_is_explained_as_text_until_its_cause_is_gone(visit):
+    visitor = visit("ROI painting")
+    for name, data, message in (
+        ("notes.png", b"not a picture", "'notes.png' is not"),
+        ("big.png", bytes(6 << 20), "limit of 5 MB"),
+    ):
+        (visitor.folder / name).write_bytes(data)
+        visitor.panes.first.locator("input").set_input_files(visitor.folder / name)
+        expect(visitor.status).to_contain_text(message)
+    visitor.press("Keep")
+    visitor.main.click()
+    expect(visitor.status).to_have_text("Paint on the picture first")
+    visitor.drag((0.5, 0.5))
+    expect(visitor.status).to_have_text("")
+    visitor.press("Extend")
     visitor.type("Size", "<i>0x5")
-    visitor.start()
+    visitor.main.click()
     expect(visitor.status).to_contain_text("'<i>0x5'; it must be")
 
 
-def test_a_dark_phone_screen_can_drop_a_file_and_run(visit):
-    visitor = visit(width=390, height=800, color_scheme="dark")
-    assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 390
-    assert visitor.page.evaluate("document.body.classList.contains('dark')")
-    data = list(visitor.file(photo(size=(50, 40))).read_bytes())
-    dropped = visitor.page.evaluate_handle(
-        "b => { const t = new DataTransfer();"
-        "t.items.add(new File([new Uint8Array(b)], 'x')); return t; }",
-        data,
-    )
-    visitor.tab.locator(".pane-picture").dispatch_event("drop", {"dataTransfer": dropped})
-    expect(visitor.tab.locator(".pane-label")).to_contain_text("50 × 40")
-    assert pixels_of(visitor.run(results=3)).shape == (40, 50, 3)
+def test_dragging_variation_previews_the_layout_that_the_run_then_has(visit):
+    visitor = visit()
+    visitor.upload(visitor.file(photo("hills.jpg", (480, 320))))
+    visitor.field("range slider for Variation").fill("0.7")
+    expect(visitor.panes.last).to_contain_text("Preview")
+    preview = visitor.page.evaluate("""() => {
+        const pen = new OffscreenCanvas(24, 16).getContext("2d");
+        pen.imageSmoothingQuality = "high";
+        pen.drawImage(sidBenches.Generate.runs.preview.image, 0, 0, 24, 16);
+        return [...pen.getImageData(0, 0, 24, 16).data];
+    }""")
+    preview = np.reshape(preview, (16, 24, 4))[..., :3]
+    results = [visitor.run(results=3)]
+    visitor.results.first.click()
+    results.append(visitor.download())
+    same, other = (gap(preview, np.array(Image.open(each).resize((24, 16)))) for each in results)
+    assert same < 5 and same < other / 2

@@ -1,7 +1,9 @@
 import os
 import threading
 import time
+from dataclasses import replace
 
+import gradio as gr
 import httpx
 import numpy as np
 import psutil
@@ -9,18 +11,20 @@ import pytest
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
 from PIL import Image
-from support import ROOT, disc, photo
+from support import ASSETS, ROOT, disc, photo
 
 import sid
 from sid.images.read import read_picture
 from sid.settings import TASKS
-from sid.ui import storage, streaming, strokes
+from sid.ui import controls, storage, streaming, strokes
 from sid.ui.limits import Limits
-from sid.ui.orders import Order
+from sid.ui.orders import Finished, Order, Progress
 from sid.ui.sizes import resolve_size
+from sid.ui.tabs import TABS
 
 SOURCE, MASK = photo(size=(96, 72)), disc((96, 72), (48, 36), 10)
 SECOND = {"style": photo("hills.jpg"), "mask": MASK, "edited": SOURCE * ~MASK[..., None]}
+SECOND |= {"source_labels": MASK, "labels": ~MASK}
 
 
 @pytest.fixture(scope="module")
@@ -134,15 +138,40 @@ def order(tmp_path, monkeypatch):
 
 
 def test_closing_a_stream_ends_its_work(order):
-    before = set(threading.enumerate())
     updates = streaming.stream(order, Limits())
     next(updates)
-    [worker] = [
-        each for each in set(threading.enumerate()) - before if not each.name.startswith("sid")
-    ]
     updates.close()
-    worker.join(30)  # the whole run would take many minutes
-    assert not worker.is_alive()
+    # Its turn comes only then, and the whole run would take many minutes.
+    assert isinstance(list(streaming.stream(replace(order, settings={}), Limits()))[-1], Finished)
+
+
+def test_a_stopped_run_holds_its_place_until_its_work_ends(order, monkeypatch):
+    may_end = threading.Event()
+
+    def deaf(*_):
+        yield Progress(0, "Working")
+        may_end.wait()
+
+    monkeypatch.setattr(streaming, "carry_out", deaf)
+    first, second, third = (streaming.stream(order, Limits(max_queue=1)) for _ in range(3))
+    next(update for update in first if update.activity == "Working")
+    first.close()
+    try:
+        assert "Waiting: number 1 in the queue" in [next(second).activity for _ in range(3)]
+        with pytest.raises(sid.InputError, match="queue is full"):
+            list(third)
+    finally:
+        may_end.set()
+    list(second)
+
+
+def test_a_spent_gpu_quota_is_passed_on_as_text(order, monkeypatch):
+    def refused(*_):
+        raise gr.Error("You have exceeded your <b>GPU quota</b> &amp; must wait")
+
+    monkeypatch.setattr(streaming, "carry_out", refused)
+    with pytest.raises(sid.InputError, match=r"^You have exceeded your GPU quota & must wait$"):
+        list(streaming.stream(order, Limits()))
 
 
 def test_a_run_past_the_time_limit_is_stopped(order):
@@ -179,12 +208,46 @@ def test_old_and_surplus_files_are_swept(tmp_path):
     assert {each.name for each in tmp_path.iterdir()} == {"new", "recent"}
 
 
+def stroke(radius, *points, kind="brush"):
+    return {"kind": kind, "radius": radius, "colour": "#ff0000", "points": points}
+
+
 def test_a_stroke_covers_its_own_area():
-    layer = strokes.draw([strokes.stroke(0.05, (0.25, 0.5), (0.75, 0.5))], (400, 200))
-    assert (layer[..., 3] > 0).sum() == pytest.approx(200 * 40 + np.pi * 400, rel=0.04)
-    for bad in ([{}], 7, [strokes.stroke(0.05, (np.nan, 0))], [strokes.stroke(9, (0, 0))]):
+    line = stroke(20, (100, 100), (300, 100))
+    area = np.count_nonzero(strokes.drawn([line], (400, 200)))
+    assert area == pytest.approx(200 * 40 + np.pi * 400, rel=0.04)
+    assert np.argwhere(strokes.drawn([stroke(0.5, (7.5, 3.5))], (9, 9))).tolist() == [[3, 7, 0]]
+    assert strokes.drawn([line, stroke(200, (200, 100), kind="erase")], (400, 200)) is None
+    assert strokes.drawn([stroke(5, (-50, -50))], (400, 200)) is None
+    for bad in ([{}], 7, [stroke(5, (np.nan, 0))], [stroke(9999, (0, 0))], [stroke(5)]):
         with pytest.raises(sid.InputError):
-            strokes.draw(bad, (400, 200))
+            strokes.drawn(bad, (400, 200))
+
+
+def test_every_setting_of_every_tool_has_a_control():
+    for tab in TABS.values():
+        names = {*tab.controls(), *controls.ADVANCED, "seed", "model", "device"}
+        for tool in tab.tools:
+            assert {tool.aliases.get(name, name) for name in TASKS[tool.task].names} <= names
+    assert {tool.task for tab in TABS.values() for tool in tab.tools} == set(TASKS)
+
+
+def test_the_pages_routes_refuse_in_words(server):
+    with httpx.Client(base_url=f"{server.url}/sid", headers={"x-sid": "1"}) as web:
+        card = web.post(
+            "/upload?name=../a.png", content=(ASSETS / "gravel.png").read_bytes()
+        ).json()
+        assert (card["name"], card["size"]) == ("_a", [512, 512])
+        for response, words in (
+            (web.post("/upload?name=a.png", content=bytes(6 << 20)), "limit of 5 MB"),
+            (web.get(f"/{'0' * 32}/overview"), "no longer on the server"),
+            (web.get(f"/{card['key']}/tile/0/1/0"), "outside the picture"),
+            (web.get(f"/{card['key']}/download/exe"), "format must be"),
+            (web.post("/glance", json={"tab": 3}), "could not be read"),
+            (httpx.post(f"{server.url}/sid/kept", json=[]), "cannot take"),
+        ):
+            assert response.status_code == 400 and words in response.json()["error"]
+        assert web.post("/kept", json=[card["key"], "0" * 32, ".."]).json() == [card["key"]]
 
 
 @pytest.mark.parametrize(

@@ -95,8 +95,8 @@ function zooming(bench, panes) {
     by,
     scale: () => placement()?.scale ?? 1,
     actual() {
-      by(1);
       bench.view.scale = 1;
+      bench.onChange();
     },
     fit() {
       bench.view.fit();
@@ -106,7 +106,7 @@ function zooming(bench, panes) {
 }
 
 function reopenTab() {
-  const tabs = [...document.querySelectorAll("button[role=tab]")];
+  const tabs = [...document.querySelectorAll("button[role=tab], .overflow-dropdown button")];
   tabs.find((tab) => tab.textContent.trim() === tabToReopen)?.click();
   tabToReopen = null;
 }

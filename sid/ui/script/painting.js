@@ -46,7 +46,16 @@ export function paintScene(pen, placement, scene, hand, redraw) {
     ? 0
     : OPACITIES[scene.paint] / (glimpse?.within ? 2 : 1);
   if (strokes.length) {
-    layered(pen, opacity, (layer) => places.forEach((each) => drawStrokes(layer, each, strokes)));
+    layered(pen, opacity, (layer) => {
+      for (const { origin } of places) {
+        layer.rect(
+          ...origin,
+          ...size.map((side) => side * place.scale),
+        );
+      }
+      layer.clip();
+      for (const each of places) drawStrokes(layer, each, strokes);
+    });
   }
   if (hand.shift) drawLifted(pen, place, scene, hand.shift, redraw);
   if (scene.frame) drawFrame(pen, place, scene.frame, ratio);

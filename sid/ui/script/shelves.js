@@ -25,6 +25,7 @@ export function shelves(bench) {
     return button(thumbnail(example.cards.at(-1)), () => bench.chooseExample(example), {
       title: name,
       "aria-label": name,
+      ...tool && { "data-caption": tool.split(" ")[0] },
     });
   });
   const [results, row] = strip("results", "Results");

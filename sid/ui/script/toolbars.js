@@ -1,6 +1,7 @@
 // The rows of buttons around the canvas. Each is {element, update()}.
 import { LABEL_COLOURS } from "./bench.js";
 import { button, listing, make, press, setText } from "./dom.js";
+import { AVOID_COLOUR, MASK_COLOUR } from "./strokes.js";
 
 const bar = (name, label, ...children) =>
   make("div", { class: `bar ${name}`, role: "group", "aria-label": label }, ...children);
@@ -76,6 +77,8 @@ export function brushBar(bench) {
       for (const [name, each] of Object.entries(modes)) press(each, name === bench.mode);
       for (const each of swatches) press(each, each.value === bench.colours.labels);
       setText(modes.brush, tool.brush);
+      modes.brush.style.setProperty("--ink", bench.colours[tool.paint] ?? MASK_COLOUR);
+      modes.avoid.style.setProperty("--ink", AVOID_COLOUR);
       modes.brush.hidden = !tool.role && !tool.redoes;
       if (Math.round(2 ** size.value) !== brushSize) size.value = Math.log2(brushSize);
       size.setAttribute("aria-valuetext", `${brushSize} pixels`);

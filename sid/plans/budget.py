@@ -1,0 +1,131 @@
+"""What a plan will cost in memory and time, worked out from its sizes before anything is made."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+
+from sid.errors import InputError
+from sid.images.canvas import Canvas
+from sid.images.picture import Size
+from sid.kernels.parallel import thread_count
+from sid.models.devices import gpu_for
+from sid.plans.plan import Plan
+from sid.rules import POSITIVE, checked
+
+# Of the machine's memory, a run may take this share. Where that is unknown, it is taken as this.
+MEMORY_SHARE, USUAL_MEMORY = 0.8, 16 << 30
+# A step holds about so many images of its canvas, and a tile with its margins has this side.
+WORKING_COPIES, TILE_WINDOW = 7, 2400
+# Bytes for each pixel of a scale's canvas, in fields, masks and maps, whatever its channels.
+BOOKKEEPING = 24
+# What one fast core does in a second: values compared in a search, and pairs of patches in
+# Equation 2. So an estimate errs on the short side. A GPU is allowed this many cores.
+SEARCH_RATE, EXACT_RATE, GPU_CORES = 1e10, 1e9, 1000
+A_DAY = 86_400
+
+_seconds: ContextVar[int | None] = ContextVar("time_limit", default=None)
+
+
+@contextmanager
+def time_limit(seconds: int) -> Iterator[None]:
+    token = _seconds.set(seconds)
+    try:
+        yield
+    finally:
+        _seconds.reset(token)
+
+
+def memory_limit() -> int:
+    """`SID_MAX_MEMORY_MB`, else what the machine, its container and this process's cap allow."""
+    if asked := _from_environment("SID_MAX_MEMORY_MB"):
+        return asked << 20
+    total, free = USUAL_MEMORY, math.inf
+    with suppress(AttributeError, OSError, ValueError):  # Windows has no sysconf
+        total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    with suppress(OSError, ValueError):
+        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    with suppress(ImportError, OSError):
+        import resource
+
+        if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+            pages = int(Path("/proc/self/statm").read_text().split()[0])
+            free = cap - pages * resource.getpagesize()
+    return int(MEMORY_SHARE * min(total, free))
+
+
+def afford(needed: float, cause: str) -> None:
+    """Refuses so many bytes, if they are too many. `cause` opens the message."""
+    if needed > (limit := memory_limit()):
+        raise InputError(
+            f"{cause} would take about {needed / 2**30:,.1f} GiB of memory, over the limit of "
+            f"{max(limit, 0) / 2**30:.1f} GiB (SID_MAX_MEMORY_MB)"
+        )
+
+
+def canvas_bytes(size: Size, channels: int) -> int:
+    """The least that sampling it takes, however it is tiled."""
+    area = min(size[0], TILE_WINDOW) * min(size[1], TILE_WINDOW)
+    return area * (4 * WORKING_COPIES * channels + BOOKKEEPING)
+
+
+def check_budget(
+    plan: Plan, factors: Sequence[float], canvases: Sequence[Canvas], whole: int
+) -> None:
+    """`canvases` are the scales', of which so many are held `whole`."""
+    tuning, source = plan.tuning, plan.sources[0]
+    cues = sum(cue.picture.pixels.shape[2] if cue.picture else 2 for cue in source.cues)
+    shown = source.picture.pixels.shape[2]
+    channels = (2 * tuning.codec.channels if tuning.codec else shown) + cues
+    widths, heights = zip(*plan.source_sizes, strict=True)
+    areas = [math.prod(canvas.shape) for canvas in canvases]
+    # Several sources lie one below another, in an image as wide as the widest.
+    counts = [max(widths) * sum(heights) / factor**2 for factor in factors]
+    copies = 1 + (len(widths) > 1) + (cues > 0) + (plan.zoom != 1) / 2
+    pyramid = sum(counts) * (4 * channels * copies + 1 + 8 * bool(plan.pins))
+    window = (canvases[-1].shape[1], canvases[-1].shape[0])
+    held = areas[whole - 1] * (4 * WORKING_COPIES * channels + BOOKKEEPING)
+    output = math.prod(window) * source.picture.pixels[0, 0].nbytes
+    length = tuning.patch_size**2 * channels
+    indexes = (
+        4
+        * length
+        * {
+            "ann": min(counts[-1], 80_000) + 30_000,
+            "attention": 3 * counts[-1] + 3 * areas[-1],
+        }.get(tuning.method, 0)
+    )
+
+    sizes = ", ".join(f"{width}x{height}" for width, height in plan.source_sizes[:3])
+    size = f"size {plan.size[0]}x{plan.size[1]}"
+    costs = {
+        f"drawing on {sizes} pixels of {shown} channels": pyramid,
+        f"{size} with {shown} channels": max(held, canvas_bytes(window, channels))
+        + min(output, window[0] * TILE_WINDOW * source.picture.pixels[0, 0].nbytes * 8),
+        f"method {tuning.method} with a patch_size of {tuning.patch_size}": indexes,
+    }
+    afford(sum(costs.values()), max(costs, key=costs.__getitem__))
+
+    cores = thread_count()
+    if tuning.method in ("exact", "attention"):
+        pairs = sum(area * count for area, count in zip(areas, counts, strict=True))
+        seconds = tuning.steps * pairs * max(1, channels / 3) / EXACT_RATE
+    else:
+        seconds = (tuning.steps * areas[0] * 4 + sum(areas)) * 20 * channels / SEARCH_RATE
+    limit = _seconds.get() or _from_environment("SID_MAX_SECONDS") or A_DAY
+    if seconds > limit * cores and seconds > limit * (GPU_CORES if _has_gpu(plan) else 0):
+        raise InputError(
+            f"{size} with method {tuning.method} and {tuning.steps} steps would take at least "
+            f"{seconds / cores:,.0f} seconds, over the limit of {limit} seconds (SID_MAX_SECONDS)"
+        )
+
+
+def _has_gpu(plan: Plan) -> bool:
+    return plan.tuning.method in ("exact", "attention") and gpu_for(plan.tuning.device) is not None
+
+
+def _from_environment(name: str) -> int | None:
+    text = os.environ.get(name)
+    return checked(name, POSITIVE.parse(text), POSITIVE) if text else None

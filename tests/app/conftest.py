@@ -1,0 +1,42 @@
+import os
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from serving import launch_chromium
+from visitor import Visitor
+
+expect.set_options(timeout=int(os.environ.get("W", 60_000)))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        try:
+            chromium = launch_chromium(playwright)
+        except FileNotFoundError as missing:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(str(missing))
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def visit(browser, server, tmp_path):
+    """Opens the page as a new visitor. It may throw nothing, and ask nothing of another host."""
+    pages, faults = [], []
+
+    def open_page(title="Generate", width=1440, height=900, **options):
+        page = browser.new_page(viewport={"width": width, "height": height}, **options)
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on(
+            "request",
+            lambda r: r.url.startswith((server.url, "data:", "blob:")) or faults.append(r.url),
+        )
+        page.set_default_timeout(int(os.environ.get("W", 60_000)))
+        page.goto(server.url)
+        pages.append(page)
+        return Visitor(page, tmp_path, title)
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert not faults

@@ -1,0 +1,194 @@
+"""The canvas and the painting tools, in Chromium."""
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+from support import disc, photo
+
+from sid.images.read import read_picture
+from sid.runs.recipe import Recipe
+
+MIDDLE_OF_CANVAS = """canvas => {
+    const [x, y] = [canvas.width, canvas.height].map((side) => Math.round(side / 2) - 20);
+    return [...canvas.getContext("2d").getImageData(x, y, 40, 40).data];
+}"""
+
+
+def pixels_of(path):
+    return read_picture(path).pixels
+
+
+def changed(visitor, source):
+    return (pixels_of(visitor.download()) != source).any(axis=2)
+
+
+def wait_until_shown(visitor, pixels, pane=0):
+    """The middle 40x40 of the canvas."""
+    visitor.page.wait_for_function(
+        f"([canvas, wanted]) => String(({MIDDLE_OF_CANVAS})(canvas)) === String(wanted)",
+        arg=[
+            visitor.panes.nth(pane).locator("canvas").element_handle(),
+            np.dstack([pixels, np.full((40, 40), 255)]).ravel().tolist(),
+        ],
+    )
+
+
+def test_removals_show_in_place_at_full_size_and_undo_steps_back(visit):
+    visitor, source = visit("ROI painting"), photo("stream.jpg", (2600, 200))
+    visitor.upload(visitor.file(source))
+    visitor.press("100%")
+    wait_until_shown(visitor, source[80:120, 1280:1320])
+    expect(visitor.field("number input for Grow")).to_have_value("3")
+    visitor.type("number input for Grow", "0")
+    visitor.tab.get_by_label("Brush size").fill("0")
+    visitor.page.mouse.click(*visitor.on_screen((1310.5 / 2600, 90.5 / 200))[0])
+    visitor.wait_for(1)
+    assert np.argwhere(changed(visitor, source)).tolist() == [[90, 1310]]
+
+    for _ in range(8):
+        visitor.page.keyboard.press("]")
+    fetched = []
+    visitor.page.on("request", lambda request: fetched.append(request.url.rsplit("/")[-1]))
+    visitor.drag((0.497, 0.5), (0.503, 0.5))
+    visitor.wait_for(2)
+    assert "patch" in fetched and "overview" not in fetched
+    edited = pixels_of(visitor.download())
+    assert (edited != source).any(axis=2).sum() > 150
+    wait_until_shown(visitor, edited[80:120, 1280:1320])
+
+    visitor.page.reload()
+    expect(visitor.results).to_have_count(2)
+    assert np.array_equal(pixels_of(visitor.download()), edited)
+    for _ in range(2):
+        visitor.page.keyboard.press("Control+z")
+    assert not changed(visitor, source).any()
+    visitor.page.keyboard.press("Control+Shift+z")
+    assert changed(visitor, source).sum() == 1
+    stranger = visit("ROI painting")
+    expect(stranger.panes.first).to_contain_text("1280 × 852")
+    expect(stranger.results).to_have_count(0)
+
+
+def test_strokes_the_eraser_clear_and_examples_can_all_be_undone(visit):
+    visitor, exif = visit("ROI painting"), Image.Exif()
+    exif[0x0112] = 6
+    visitor.upload(path := visitor.file(photo("stream.jpg", (400, 240)), "phone.jpg", exif=exif))
+    visitor.field("Remove on release").uncheck()
+    visitor.drag((0.25, 0.2), (0.25, 0.4))
+    visitor.drag((0.8, 0.8))
+    visitor.press("Eraser")
+    visitor.tab.get_by_label("Brush size").fill("6")
+    visitor.drag((0.8, 0.8))
+    visitor.press("Avoid")
+    visitor.drag((0.7, 0.3))
+    visitor.press("Clear")
+    visitor.press("Undo")
+    visitor.tab.locator(".examples button").last.click()
+    expect(visitor.button("Extend")).to_have_attribute("aria-pressed", "true")
+    visitor.press("Undo")
+    visitor.page.reload()
+    result = visitor.run()
+    rows, columns = np.nonzero((pixels_of(result) != pixels_of(path)).any(axis=2))
+    assert (rows.mean(), columns.mean()) == pytest.approx((120, 60), abs=2) and rows.max() < 180
+    assert set(Recipe.read(result).inputs) == {"source", "mask", "avoid"}
+
+
+def test_move_keep_harmonize_numbers_and_extend(visit):
+    visitor, source = visit("ROI painting"), photo("stream.jpg", (300, 200))
+    source[disc((300, 200), (75, 100), 6)] = 255, 0, 255
+    visitor.upload(visitor.file(source))
+    visitor.press("Move")
+    visitor.tab.get_by_label("Brush size").fill("5")
+    visitor.drag((0.25, 0.5))
+    visitor.drag((0.25, 0.5), (0.75, 0.25))
+    visitor.wait_for(1)
+    moved = pixels_of(visitor.download()).astype(int)
+    magenta = np.argwhere(moved[..., 0] - moved[..., 1] > 150)
+    assert magenta.mean(axis=0) == pytest.approx((50, 225), abs=1.5)
+
+    visitor.press("Keep")
+    expect(visitor.main).to_have_text("Redraw the rest")
+    visitor.drag((0.25, 0.4), (0.25, 0.6))
+    kept = pixels_of(visitor.run())
+    assert (
+        np.array_equal(kept[80:120, 65:85], moved[80:120, 65:85]) and (kept != moved).mean() > 0.4
+    )
+    visitor.press("Harmonize")
+    visitor.drag((0.25, 0.4), (0.25, 0.6))
+    assert pixels_of(visitor.run())[80:120, 65:85].mean() < kept[80:120, 65:85].mean() - 10
+
+    visitor.press("Paint by numbers")
+    visitor.drag((0.1, 0.2), (0.9, 0.2))
+    visitor.drag((0.1, 0.8), (0.9, 0.8), pane=1)
+    painted = pixels_of(result := visitor.run())
+    assert set(Recipe.read(result).inputs) == {"source", "source_labels", "labels"}
+
+    visitor.press("Extend")
+    visitor.drag((1.25, 0.5), (1.1, 0.5))
+    visitor.drag((0.5, 0), (0.5, -0.1))
+    extended = pixels_of(visitor.run())
+    assert extended.shape[:2] == pytest.approx((220, 405), abs=1)
+    assert np.array_equal(extended[-200:, 75:375], painted)
+
+
+def test_retarget_shows_its_frame_protects_and_zooms_both_panes(visit):
+    visitor, source = visit("Retarget"), photo("hills.jpg", (300, 200))
+    source[98:103, 148:153] = 255, 0, 255
+    visitor.upload(visitor.file(source))
+    visitor.drag((0.5, 0.48), (0.5, 0.52))
+    visitor.choose("Shape", "3:1")
+    expect(visitor.panes.last).to_contain_text("600 × 200")
+    pixels = pixels_of(visitor.run())
+    assert (pixels == (255, 0, 255)).all(axis=2).sum() == 25
+    visitor.press("100%")
+    wait_until_shown(visitor, pixels[80:120, 280:320], pane=1)
+    visitor.page.mouse.move(*visitor.on_screen((0.5, 0.5))[0])
+    visitor.page.mouse.wheel(0, -350)
+    expect(visitor.tab.get_by_label("Zoom")).to_have_text("201%")
+    visitor.press("100%")
+    visitor.press("Before and after")
+    narrower_source_shows = (
+        "c => c.getContext('2d').getImageData(c.width / 2 - 200, c.height / 2, 1, 1).data[3] === 0"
+    )
+    canvas = visitor.panes.last.locator("canvas").element_handle()
+    visitor.page.wait_for_function(narrower_source_shows, arg=canvas)
+
+
+def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visit):
+    visitor = visit(width=390, height=844, color_scheme="dark", has_touch=True, is_mobile=True)
+    for title in ("Generate", "Structural analogy", "ROI painting"):
+        visitor.go_to(title)
+        assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 390
+        picture, main = (
+            visitor.tab.locator(".front canvas").bounding_box(),
+            visitor.main.bounding_box(),
+        )
+        assert picture["height"] >= 240 and 0 < picture["y"] < main["y"] <= 844 - main["height"]
+        for target in visitor.tab.locator(".stage button:visible").all():
+            assert min(target.bounding_box()[side] for side in ("width", "height")) >= 44
+
+    data = list(visitor.file(photo(size=(50, 40))).read_bytes())
+    dropped = visitor.page.evaluate_handle(
+        "b => { const t = new DataTransfer();"
+        "t.items.add(new File([new Uint8Array(b)], 'x')); return t; }",
+        data,
+    )
+    visitor.panes.first.dispatch_event("drop", {"dataTransfer": dropped})
+    expect(visitor.panes.first).to_contain_text("50 × 40")
+    [(x, y)], screen = (
+        visitor.on_screen((0.5, 0.5)),
+        visitor.page.context.new_cdp_session(visitor.page),
+    )
+
+    def touch(kind, *places):
+        points = [{"x": x + across, "y": y, "id": n} for n, across in enumerate(places)]
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+
+    for gesture in (("Start", -30), ("Move", -40), ("Start", -40, 40), ("Move", -80, 80), ("End",)):
+        touch(*gesture)
+    expect(visitor.button("Fit")).to_have_attribute("aria-pressed", "false")
+    expect(visitor.button("Clear")).to_be_disabled()
+    for gesture in (("Start", 0), ("Move", 30), ("End",)):
+        touch(*gesture)
+    visitor.wait_for(1)
