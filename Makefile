@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check space
+.PHONY: run test quick check space
 
 run: .venv/.installed
 	$(BIN)/python app.py $(ARGS)
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m sid.warming
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+quick: .venv/.installed-dev
+	$(BIN)/python -m pytest tests/images tests/test_recipe.py tests/test_structure.py \
+		tests/tasks/test_generate.py tests/tasks/test_paint.py tests/tasks/test_scenes.py $(ARGS)
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -16,8 +21,8 @@ check: .venv/.installed-dev
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --check
 
-space:
-	$(PYTHON) scripts/space.py
+space: .venv/.installed
+	$(BIN)/python scripts/space.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

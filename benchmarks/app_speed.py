@@ -6,59 +6,78 @@ import tempfile
 import time
 from pathlib import Path
 
-from measuring import ASSETS, medians, photo, report
-from PIL import Image
-from playwright.sync_api import Page, sync_playwright
+import psutil
+from measuring import photo, report
+from playwright.sync_api import expect, sync_playwright
 from serving import launch_chromium, serving
+from visitor import Visitor
 
-import sid
-from sid.ui.limits import Limits
-from sid.ui.orders import Order
-from sid.ui.storage import temporary_storage
-from sid.ui.streaming import stream
-
-# Clicks, and resolves with the seconds until a finished picture shows and until all are listed.
-TIMED_CLICK = """count => new Promise(resolve => {
-    const tab = document.querySelector("#tab-generate"), started = performance.now();
-    const picture = () => tab.querySelector(".picture img");
-    const listed = () => [...tab.querySelectorAll(".strip")][1].querySelectorAll("img").length;
-    const [before, wanted] = [picture()?.src, listed() + count];
-    let first;
-    tab.querySelector("button.primary").click();
-    const timer = setInterval(() => {
-        const now = (performance.now() - started) / 1000, image = picture();
-        if (image?.complete && image.src !== before && image.src.includes("preview")) first ??= now;
-        if (first && listed() >= wanted) resolve([first, now], clearInterval(timer));
-    }, 10);
-})"""
-
-
-def clicking(page: Page) -> None:
-    times = []
-    for _ in range(8):
-        times.append(page.evaluate(TIMED_CLICK, 3))
-        page.wait_for_timeout(1000)
-    first, last = (statistics.median(each) for each in zip(*times[1:], strict=True))
-    report("click to finished picture, 1280x852", f"{first:.2f} s", first <= 1.5, "1.5 s")
-    report("  to all three variations", f"{last:.2f} s")
+# Notes the seconds from each release of the pointer to the frame that shows a new result.
+TIMING = """title => {
+    const bench = sidBenches[title];
+    window.times = [];
+    let released, shown = bench.shown;
+    addEventListener("pointerup", () => released = performance.now(), true);
+    (function watch() {
+        if (released && bench.shown !== shown) times.push((performance.now() - released) / 1000);
+        shown = bench.shown;
+        requestAnimationFrame(watch);
+    })();
+}"""
+# Drags a slider to and fro for three seconds, and resolves with the previews shown in each.
+DRAGGING = """async (slider, title) => {
+    const seen = new Set(), started = performance.now();
+    for (let now = 0; now < 3000; now = performance.now() - started) {
+        slider.value = 0.5 + 0.3 * Math.sin(now / 400);
+        slider.dispatchEvent(new Event("input", { bubbles: true }));
+        await new Promise((resolve) => setTimeout(resolve, 30));
+        seen.add(sidBenches[title].runs.preview);
+    }
+    seen.delete(null);
+    return seen.size / 3;
+}"""
 
 
-def stopping(page: Page, pid: int) -> None:
+def clicking(visitor: Visitor) -> None:
+    visitor.page.evaluate(TIMING, visitor.title)
+    for turn in range(1, 7):
+        visitor.main.click()
+        visitor.wait_for(3 * turn)
+        visitor.page.wait_for_timeout(500)
+    taken = statistics.median(visitor.page.evaluate("times")[1:])
+    report("click to finished picture, 1280x852", f"{taken:.2f} s", taken <= 1.5, "1.5 s")
+
+
+def removing(visitor: Visitor) -> None:
+    visitor.upload(visitor.file(photo((4416, 2944), "stream.jpg"), "large.jpg"))
+    visitor.tab.get_by_label("Brush size").fill("5")
+    visitor.page.evaluate(TIMING, visitor.title)
+    for turn in range(1, 9):
+        visitor.drag((turn / 10, 0.5), (turn / 10 + 0.01, 0.51))
+        visitor.wait_for(turn)
+        visitor.page.wait_for_timeout(1000)
+    taken = statistics.median(visitor.page.evaluate("times")[1:])
+    report("release to a small removal, 13 MP", f"{taken:.2f} s", taken <= 0.7, "0.7 s")
+
+
+def previewing(visitor: Visitor) -> None:
+    sliders = {"Generate": "Variation", "Retarget": "Variation", "Structural analogy": "Strength"}
+    for title, name in sliders.items():
+        visitor.go_to(title).upload(visitor.file(photo((1200, 900))))
+        rate = visitor.field(f"range slider for {name}").evaluate(DRAGGING, title)
+        report(f"previews, {title}, 1 MP", f"{rate:.1f} a second", rate >= 8, "8")
+
+
+def stopping(visitor: Visitor, pid: int) -> None:
     """In the middle of an exact step, by when the server stops using the processor."""
-    import psutil
-
-    tab, server = page.locator("#tab-generate"), psutil.Process(pid)
-    with tempfile.TemporaryDirectory() as folder:
-        Image.fromarray(photo((280, 240))).save(Path(folder) / "small.png")
-        tab.locator(".slot input[type=file]").set_input_files(Path(folder) / "small.png")
-        tab.get_by_text("280 × 240").wait_for()
-    tab.get_by_role("button", name="Advanced").click()
-    tab.get_by_label("Method").click()
-    page.get_by_role("option", name="exact").click()
-    tab.locator("button.primary").click()
-    page.wait_for_timeout(8000)
+    server = psutil.Process(pid)
+    visitor.upload(visitor.file(photo((280, 240))))
+    visitor.tab.get_by_role("button", name="Advanced").click()
+    visitor.choose("Method", "exact")
+    visitor.main.click()
+    visitor.page.wait_for_timeout(12_000)
     assert server.cpu_percent(0.2) > 80, "the run should still be going"
-    tab.get_by_role("button", name="Stop").evaluate("button => button.click()")
+    visitor.button("Stop").evaluate("button => button.click()")
     started = time.perf_counter()
     while server.cpu_percent(0.1) > 40 and time.perf_counter() - started < 30:
         pass
@@ -66,49 +85,23 @@ def stopping(page: Page, pid: int) -> None:
     report("Stop to an idle worker", f"{elapsed:.2f} s", elapsed <= 1, "1 s")
 
 
-def streaming_cost() -> None:
-    """The handler's work for each frame, against a run that only finishes and saves."""
-    path, limits = ASSETS / "peaks.jpg", Limits()
-
-    def streamed(seed: int, inspectable: bool) -> None:
-        list(
-            stream(
-                Order("generate", {"source": [path]}, {"seed": seed}, inspectable=inspectable),
-                limits,
-            )
-        )
-
-    with temporary_storage(limits) as folder:
-        times = medians(
-            {
-                "quiet": lambda seed: (
-                    sid.generate(path, seed=seed).result().save(folder / "out.png")
-                ),
-                "streamed": lambda seed: streamed(seed, inspectable=False),
-                "recorded": lambda seed: streamed(seed, inspectable=True),
-            },
-            rounds=21,
-        )
-    extra = times["streamed"] / times["quiet"] - 1
-    report(
-        "streaming previews, 1200x900",
-        f"{extra:+.0%} on {times['quiet']:.2f} s",
-        extra <= 0.2,
-        "20%",
-    )
-    report(
-        "  with the process and provenance recorded",
-        f"{times['recorded'] / times['quiet'] - 1:+.0%}",
-    )
-
-
 if __name__ == "__main__":
-    streaming_cost()
-    with serving() as app, sync_playwright() as playwright:
-        window = launch_chromium(playwright).new_page(viewport={"width": 1366, "height": 768})
-        window.goto(app.url)
-        window.wait_for_timeout(4000)
-        clicking(window)
-        if len(sys.argv) > 1:
-            window.screenshot(path=sys.argv[1])
-        stopping(window, app.process.pid)
+    expect.set_options(timeout=60_000)
+    with serving() as app, sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = launch_chromium(playwright)
+
+        def visit(title: str) -> Visitor:
+            page = browser.new_page(viewport={"width": 1440, "height": 900})
+            page.goto(app.url)
+            return Visitor(page, Path(folder), title)
+
+        for measure, tab in (
+            (clicking, "Generate"),
+            (removing, "ROI painting"),
+            (previewing, "Generate"),
+        ):
+            measure(someone := visit(tab))
+            if len(sys.argv) > 1 and measure is clicking:
+                someone.page.screenshot(path=sys.argv[1])
+            someone.page.close()
+        stopping(visit("Generate"), app.process.pid)

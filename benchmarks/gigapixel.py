@@ -51,7 +51,7 @@ if __name__ == "__main__":
     report(
         f"result, {RESULT_SIZE}",
         f"{elapsed:.0f} s, {memory:.1f} GiB",
-        elapsed < 834 and memory < 8,
-        "834 s, 8 GiB",
+        elapsed <= 120 and memory <= 4,
+        "120 s, 4 GiB",
     )
     save_crops(result)

@@ -15,10 +15,12 @@ from PIL import Image
 from sheets import contact_sheet
 
 import sid
+from sid.analysis.correlation import Novelty
 from sid.images.read import read_picture
 from sid.ui.previews import displayed
 
 Features = Callable[[torch.Tensor], torch.Tensor]
+COLUMNS = "Worst spot", "Novelty", "Near-duplicates", "Sharpness"
 INCEPTION_FILE = "inception_v3_google-0cc3c7bd.pth"
 
 
@@ -51,24 +53,40 @@ def frechet_distance(first: np.ndarray, second: np.ndarray) -> float:
     return float(np.square(first.mean(1) - second.mean(1)).sum() + np.trace(a + b) - 2 * shared)
 
 
+def worst_spot(source: np.ndarray, sample: np.ndarray) -> float:
+    """The mean cosine distance to the source's nearest, over a sample's worst twentieth of places.
+
+    Both are (features, height, width). A place is described with the eight around it, two apart.
+    """
+
+    def places(features: np.ndarray, stride: int) -> torch.Tensor:
+        pooled = torch.nn.functional.avg_pool2d(torch.tensor(features).float()[None], 3, 1)
+        around = torch.nn.functional.unfold(pooled, 3, dilation=2, stride=stride)[0].T
+        return torch.nn.functional.normalize(around - around.mean(1, keepdim=True))
+
+    stride = max(1, sample.shape[2] // 36)
+    gaps = 1 - (places(sample, stride) @ places(source, max(1, stride // 2)).T).amax(1)
+    return float(gaps.topk(max(1, len(gaps) // 20)).values.mean())
+
+
 def figures(source: np.ndarray, samples: np.ndarray, features: Features) -> list[float]:
-    """Distance, diversity, near-duplicates and sharpness of (N, H, W, 3) 8-bit samples."""
+    """Those of `COLUMNS`, for (N, H, W, 3) 8-bit samples."""
     source, samples = source / np.float32(255), samples / np.float32(255)
 
     def described(image: np.ndarray) -> np.ndarray:
         with torch.no_grad():
-            return (
-                features(torch.tensor(image).permute(2, 0, 1)[None])[0].flatten(1).double().numpy()
-            )
+            return features(torch.tensor(image).permute(2, 0, 1)[None])[0].double().numpy()
 
     def roughness(images: np.ndarray) -> float:
         return sum(float(np.square(np.diff(images, axis=axis)).mean()) for axis in (-3, -2))
 
-    reference = described(source)
+    reference, views = described(source), [described(each) for each in samples]
     close = np.abs(samples - source).mean(axis=3) < 15 / 255
+    flat = reference.reshape(len(reference), -1)
     return [
-        statistics.mean(frechet_distance(reference, described(each)) for each in samples),
-        float(samples.std(axis=0, ddof=1).mean()),
+        statistics.mean(frechet_distance(flat, each.reshape(len(each), -1)) for each in views),
+        statistics.mean(worst_spot(reference, each) for each in views),
+        statistics.mean(map(Novelty(source), samples)),
         float((close.mean(axis=(1, 2)) >= 0.7).mean()),
         (roughness(samples) / (roughness(source) + 1e-12)) ** 0.5,
     ]
@@ -95,9 +113,9 @@ def main() -> None:
     distance_name, features = feature_network(arguments.inception)
 
     def show(name: str, row: list[float]) -> None:
-        print("| {} | {:.2f} | {:.3f} | {:.1%} | {:.3f} |".format(name, *row), flush=True)
+        print("| {} | {:.2f} | {:.3f} | {:.2f} | {:.1%} | {:.3f} |".format(name, *row), flush=True)
 
-    print(f"| Picture | {distance_name} | Diversity | Near-duplicates | Sharpness |\n" + "|---" * 5)
+    print(f"| Picture | {distance_name} | {' | '.join(COLUMNS)} |\n" + "|---" * 6)
     rows, strips = [], []
     for path in sorted(arguments.folder.iterdir()):
         try:

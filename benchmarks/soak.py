@@ -1,4 +1,4 @@
-"""Eight clients and 200 mixed requests against a local server: python benchmarks/soak.py
+"""Eight clients and 1,000 mixed requests against a local server: python benchmarks/soak.py
 
 Some requests are cancelled and some carry bad files. Every other result must equal the same
 request run alone, and the server's memory must level off.
@@ -24,7 +24,7 @@ from serving import Server, serving
 import sid
 from sid.images.read import read_picture
 
-CLIENTS, REQUESTS, PATIENCE = 8, 200, 120
+CLIENTS, REQUESTS, PATIENCE = 8, 1000, 120
 SIZE = (400, 300)
 
 

@@ -1,5 +1,10 @@
-"""Speed targets: python benchmarks/speed.py [generate] [applications] [textures] [exact] [text]"""
+"""Speed targets: python benchmarks/speed.py [PART ...]
 
+The parts are generate, command, applications, textures, exact and text.
+"""
+
+import math
+import os
 import shutil
 import subprocess
 import sys
@@ -43,35 +48,45 @@ def generate() -> None:
     ratio = baseline / times["small"]
     report("plain, 248x186 (extrapolated)", f"{baseline:.0f} s")
     report(
-        "generate, 248x186", f"{times['small']:.3f} s, {ratio:.0f}x plain", ratio >= 2000, "2000x"
+        "generate, 248x186",
+        f"{times['small']:.3f} s, {ratio:.0f}x plain",
+        ratio >= 10_000 or times["small"] <= 0.05,
+        "0.05 s or 10,000x",
     )
     report("  with the paper's preset", f"{times['paper']:.3f} s")
     report("generate, 1024x1024", f"{times['large']:.3f} s", times["large"] <= 0.65, "0.65 s")
     report("  from a 248x186 source", f"{times['grown']:.3f} s", times["grown"] <= 0.65, "0.65 s")
     report("first frame, 1024x1024", f"{times['frame']:.3f} s", times["frame"] <= 0.1, "0.1 s")
-    if not shutil.which("gmic"):
-        report("G'MIC", "not installed")
-        return
-    gmic = gmic_seconds(large)
-    ratio = gmic / times["large"]
-    report("G'MIC, 1024x1024", f"{gmic:.2f} s, {ratio:.1f}x ours", ratio >= 7, "7x")
 
 
-def gmic_seconds(source: np.ndarray) -> float:
-    """Less the time it takes to start and to read the file."""
+def command() -> None:
+    """Whole processes that read and write a 1024x1024 PNG, and our warm call beside them."""
+    source = photo(LARGE)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "source.png"
+        path, out = Path(folder) / "source.png", Path(folder) / "out.png"
         Image.fromarray(source).save(path)
 
-        def running(*commands: str) -> Callable[[int], object]:
-            return lambda _: subprocess.run(
-                ["gmic", path, *commands, "remove"], check=True, capture_output=True
-            )
+        def running(*words: Any, **environment: str) -> Callable[[int], object]:
+            settings = os.environ | environment
+            return lambda _: subprocess.run(words, check=True, capture_output=True, env=settings)
 
-        times = medians(
-            {"idle": running(), "work": running("syntexturize_matchpatch", "1024,1024")}, 3
+        ours = sys.executable, "-m", "sid", "generate", path, "-o", out, "--force"
+        first = seconds(lambda: running(*ours, NUMBA_CACHE_DIR=folder)(0))
+        report("the first command, compiling", f"{first:.1f} s", first <= 8, "8 s")
+        works = {"command": running(*ours), "call": _calling("generate", (source,))}
+        if shutil.which("gmic"):
+            works["gmic"] = running("gmic", path, "syntexturize_matchpatch", "1024,1024", "-o", out)
+        times = medians(works, 5)
+    gmic = times.get("gmic", math.nan)
+    report("G'MIC, the whole process", f"{gmic:.2f} s")
+    for name, label, target in (("command", "the whole process", 4), ("call", "a warm call", 25)):
+        ratio = gmic / times[name]
+        report(
+            f"generate, {label}",
+            f"{times[name]:.2f} s, {ratio:.1f}x that",
+            ratio >= target,
+            f"{target}x",
         )
-    return times["work"] - times["idle"]
 
 
 def applications() -> None:
@@ -173,6 +188,8 @@ def text() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (generate, applications, textures, exact, text)}
+    parts = {
+        part.__name__: part for part in (generate, command, applications, textures, exact, text)
+    }
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

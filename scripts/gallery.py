@@ -2,12 +2,16 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
 import sid
-from sid.ui.strokes import draw, stroke
+from sid.images.picture import Size
+from sid.ui.strokes import drawn
+from sid.ui.tab import in_pixels, stroke
+from sid.ui.tabs import PAINTING
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benchmarks"))
@@ -19,6 +23,12 @@ Row = list[tuple[str, Image.Image]]
 
 def example(name: str) -> Image.Image:
     return Image.open(ROOT / "assets" / name)
+
+
+def draw(strokes: Any, size: Size) -> np.ndarray:
+    layer = drawn(in_pixels(strokes, size), size, in_colour=True)
+    assert layer is not None
+    return layer
 
 
 def made(run: sid.Run, repeat: tuple[int, int] = (1, 1)) -> Image.Image:
@@ -38,7 +48,21 @@ def applications() -> dict[str, Row]:
     snow = draw(
         [stroke(0.035, (0.55, 0.85), (0.7, 0.8), (0.85, 0.86), colour="#e6e8f0")], peaks.size
     )
+    rocket, brushes = example("rocket.jpg"), example("brushes.jpg")
+    [numbers] = [each.strokes for each in PAINTING.examples if each.tool == "paint"]
+    kinds, layout = (draw(numbers[role], hills.size) for role in ("source_labels", "labels"))
     return {
+        "subject": [
+            ("source", rocket),
+            ("retarget, narrower", made(sid.retarget(rocket, (360, 427), seed=0))),
+            ("retarget, wider", made(sid.retarget(rocket, (960, 427), seed=0))),
+            ("retarget, taller", made(sid.retarget(rocket, (640, 700), seed=0))),
+        ],
+        "numbers": [
+            ("source, labelled", painted(hills, kinds)),
+            ("labels", painted(Image.new("RGB", hills.size, "#eeeeee"), layout, 1)),
+            ("paint", made(sid.paint(hills, kinds, layout, seed=0))),
+        ],
         "generate": [
             ("source", hills),
             *((f"generate, seed {s}", made(sid.generate(hills, seed=s))) for s in range(3)),
@@ -63,11 +87,11 @@ def applications() -> dict[str, Row]:
             ("analogy: a letter in gravel", made(sid.analogy(letter, gravel, seed=0))),
         ],
         "analogy": [
-            ("structure", letter),
-            ("style", dandelions),
+            ("structure", dandelions),
+            ("style", brushes),
             *(
-                (f"analogy, strength {s}", made(sid.analogy(letter, dandelions, s, seed=0)))
-                for s in (0.2, 0.5, 0.8)
+                (f"analogy, strength {s}", made(sid.analogy(dandelions, brushes, s, seed=0)))
+                for s in (0, 0.5, 1)
             ),
         ],
         "regions": [
@@ -126,7 +150,9 @@ def guided() -> Row:
 if __name__ == "__main__":
     rows = applications()
     sheets = {
-        "overview": [rows[name] for name in ("generate", "retarget", "patterns", "regions")],
+        "overview": [
+            rows[name] for name in ("generate", "subject", "regions", "patterns", "numbers")
+        ],
         "gallery": list(rows.values()),
         "presets": presets(),
         "guided": [guided()],

@@ -1,8 +1,14 @@
-"""Assemble a folder for `hf upload`: python scripts/space.py [FOLDER]"""
+"""Assemble a folder for `hf upload`: python scripts/space.py [FOLDER] [--no-kernels]"""
 
+import argparse
+import os
+import platform
+import re
 import shutil
+import subprocess
 import sys
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -15,7 +21,22 @@ Diffusion Models" (CVPR 2026). The example pictures are credited in `assets/CRED
 """
 
 
-def assemble(folder: Path) -> None:
+def compile_kernels(space: Path) -> None:
+    """Into the folder, for any x86 server, so that a Space that wakes has none to compile."""
+    print("Compiling the kernels, which takes a minute or two.", flush=True)
+    (space / "sid" / "kernels" / "portable").touch()
+    settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    command = [sys.executable, "-B", "-c", "from sid.warming import warm_kernels; warm_kernels()"]
+    subprocess.run(command, cwd=space, env=settings, check=True)
+    # They are good only for this numba, and this Python.
+    with (space / "requirements.txt").open("a") as requirements:
+        requirements.write(f"numba=={version('numba')}\n")
+    readme, python = space / "README.md", "{}.{}".format(*sys.version_info)
+    text = re.sub("python_version: .*", f'python_version: "{python}"', readme.read_text("utf-8"))
+    readme.write_text(text, "utf-8")
+
+
+def assemble(folder: Path, with_kernels: bool) -> None:
     readme = folder / "README.md"
     is_ours = readme.is_file() and readme.read_text("utf-8").endswith(DESCRIPTION)
     if folder.exists() and not is_ours and (folder.is_file() or any(folder.iterdir())):
@@ -30,12 +51,25 @@ def assemble(folder: Path) -> None:
         # The Hub reads its settings from the top of the README and nowhere else.
         settings = (ROOT / "spaces.yaml").read_text("utf-8").strip()
         (draft / "README.md").write_text(f"---\n{settings}\n---\n{DESCRIPTION}", "utf-8")
+        if with_kernels:
+            compile_kernels(draft)
         if folder.exists():
             shutil.rmtree(folder)
         draft.rename(folder)
 
 
 if __name__ == "__main__":
-    target = Path(sys.argv[1] if len(sys.argv) > 1 else "build/space")
-    assemble(target)
-    print(f"Ready. Publish it with: hf upload OWNER/NAME {target} . --repo-type space")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=Path("build/space"))
+    parser.add_argument("--no-kernels", action="store_true", help="leave them to each start")
+    arguments = parser.parse_args()
+    is_like_a_space = (sys.platform, platform.machine()) == ("linux", "x86_64")
+    assemble(arguments.folder, is_like_a_space and not arguments.no_kernels)
+    if not is_like_a_space:
+        print(
+            "Kernels can be compiled for it only on x86 Linux, so each start takes a minute more."
+        )
+    print(
+        "Ready. Create the Space at huggingface.co/new-space: with a free account, on ZeroGPU."
+        f"\nThen: hf upload OWNER/NAME {arguments.folder} . --repo-type space"
+    )

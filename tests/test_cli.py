@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -43,6 +44,8 @@ def read(name):
         ("remove in.png mask.png --grow 3", [SOURCE, MASK], {"grow": 3}),
         ("move in.png mask.png --offset -12,5", [SOURCE, MASK, (-12, 5)], {}),
         ("tile in.png --avoid mask.png", [SOURCE], {"avoid": MASK}),
+        ("paint in.png --source-labels mask.png --labels mask.png", [SOURCE, MASK, MASK], {}),
+        ("extend in.png --size 100x70 --anchor 3,9", [SOURCE, (100, 70), (3, 9)], {}),
         ("harmonize in.png edited.png", [SOURCE, EDITED], {}),
         ("extend in.png --size 100x70 --anchor left", [SOURCE, (100, 70), "left"], {}),
     ],
@@ -193,3 +196,13 @@ def test_nothing_heavy_is_imported_without_need(call, heavy):
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines()[-1] == "False"
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped():
+    done = subprocess.run(
+        [sys.executable, "-m", "sid", "symmetrize", "in.png", "-o", "山.png"],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252", "PYTHONPATH": str(ROOT)},
+        capture_output=True,
+    )
+    assert done.returncode == 0 and done.stdout.startswith(rb"\u5c71.png")
+    assert read("山.png").shape == SOURCE.shape

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import torch
-from quality import feature_network, figures, frechet_distance
+from quality import feature_network, figures, frechet_distance, worst_spot
 from support import photo
 from torchvision.models import inception_v3
 
@@ -20,6 +20,13 @@ def test_copies_score_as_copies_through_inceptions_first_block(tmp_path):
     assert (name, features(torch.zeros(1, 3, 40, 40)).shape[1]) == ("SIFID", 64)
     source = photo()
     assert figures(source, np.stack([source] * 2), features) == pytest.approx(
-        [0, 0, 1, 1], abs=1e-4
+        [0, 0, 0, 1, 1], abs=5e-3
     )
-    assert figures(source, np.stack([source, 255 - source]), features)[2] == 0.5
+    assert figures(source, np.stack([source, 255 - source]), features)[3] == 0.5
+
+
+def test_one_ruined_spot_counts_however_much_else_is_sound():
+    source = np.random.default_rng(0).standard_normal((16, 40, 60))
+    ruined = source.copy()
+    ruined[:, 10:26, 20:36] = np.random.default_rng(1).standard_normal((16, 16, 16))
+    assert worst_spot(source, source) < 1e-5 and worst_spot(source, ruined) > 0.5

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 # An offset must compare at least this share of the template, or of its contrast. Less would fit by
 # chance.
@@ -27,19 +27,21 @@ class Comparison(NamedTuple):
     ) -> "Comparison":
         """Only the `usable` pixels of `image` are compared."""
         pairs = zip(image.shape[:2], template.shape, strict=False)
-        shape = [fft.next_fast_len(max(side + part // 2, part), real=True) for side, part in pairs]
+        shape = [
+            scipy.fft.next_fast_len(max(side + part // 2, part), real=True) for side, part in pairs
+        ]
 
         def spectra(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
             planes = np.moveaxis(values, 2, 0)
             stack = np.concatenate(
                 [[np.ones_like(planes[0]), np.square(planes).sum(axis=0)], planes]
             )
-            return fft.rfft2(stack * mask.astype(np.float32), shape)
+            return scipy.fft.rfft2(stack * mask.astype(np.float32), shape)
 
         ours, theirs = spectra(template, weights).conj(), spectra(image, usable)
         sums = ours[0] * theirs[0], ours[1] * theirs[0], ours[0] * theirs[1]
         return Comparison(
-            *fft.irfft2(np.stack([*sums, (ours[2:] * theirs[2:]).sum(axis=0)]), shape)
+            *scipy.fft.irfft2(np.stack([*sums, (ours[2:] * theirs[2:]).sum(axis=0)]), shape)
         )
 
     @property
@@ -60,14 +62,20 @@ class Comparison(NamedTuple):
 
 def best_offsets(errors: np.ndarray, room: tuple[int, ...], count: int) -> np.ndarray:
     """(N, 2): the lowest dips of a `Comparison`, best first, for an image of shape `room`."""
-    is_dip = (errors == ndimage.minimum_filter(errors, 3, mode="wrap")) & np.isfinite(errors)
+    is_dip = (errors == scipy.ndimage.minimum_filter(errors, 3, mode="wrap")) & np.isfinite(errors)
     dips = np.argwhere(is_dip)[np.argsort(errors[is_dip], kind="stable")[:count]]
     return dips - np.array(errors.shape) * (dips >= room[:2])
 
 
-def novelty(source: np.ndarray, other: np.ndarray) -> float:
-    """0 if `other` is the source slid round by any amount, and about 1 if it is unrelated."""
-    first, second = (np.fft.rfft2(image, axes=(0, 1)) for image in (source, other))
-    overlaps = np.fft.irfft2((first.conj() * second).sum(axis=2), source.shape[:2])
-    errors = (np.square(source).sum() + np.square(other).sum() - 2 * overlaps).clip(0)
-    return float(np.sqrt(errors.min() / (errors.mean() + 1e-12)))
+class Novelty:
+    """0 for the source slid round by any amount, and about 1 for an unrelated picture."""
+
+    def __init__(self, source: np.ndarray) -> None:
+        self._spectrum = np.fft.rfft2(np.moveaxis(source, 2, 0)).conj()
+        self._energy = np.square(source).sum()
+
+    def __call__(self, other: np.ndarray) -> float:
+        spectrum = (self._spectrum * np.fft.rfft2(np.moveaxis(other, 2, 0))).sum(axis=0)
+        overlaps = np.fft.irfft2(spectrum, other.shape[:2])
+        errors = (self._energy + np.square(other).sum() - 2 * overlaps).clip(0)
+        return float(np.sqrt(errors.min() / (errors.mean() + 1e-12)))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.analysis.regions import surroundings
 from sid.analysis.smoothing import RIM, smoothed_over
@@ -63,7 +63,7 @@ def differences(edited: Picture, source: Picture) -> np.ndarray:
         list((gap > LEAST_EDIT * white_of(gap.dtype)).transpose(2, 0, 1))
     )
     # Scattered single pixels come from compression or resizing, not from a brush.
-    region = changed & (ndimage.uniform_filter(changed.astype(np.uint8) * 250, 5) >= 80)
+    region = changed & (scipy.ndimage.uniform_filter(changed.astype(np.uint8) * 250, 5) >= 80)
     if not region.any():
         raise InputError("edited does not differ from the source; paint on it, or give a mask")
     return region
@@ -87,11 +87,11 @@ def cutout(
         to_depth(smoothed_over(each, inside).pixels, np.float32)
         for each in (part, Picture(np.ascontiguousarray(beneath)))
     )
-    grain = (values - ndimage.uniform_filter(values, (RIM, RIM, 1)))[~inside]
+    grain = (values - scipy.ndimage.uniform_filter(values, (RIM, RIM, 1)))[~inside]
     spread = CUTOUT_SPREADS * np.median(np.abs(grain).max(axis=1)) + LEAST_EDIT / 2
     unlike = (np.abs(values - old).max(axis=2) / spread - 1).clip(0, 1)
-    unlike[ndimage.binary_fill_holes(unlike == 1)] = 1
-    inward = ndimage.distance_transform_edt(inside)
+    unlike[scipy.ndimage.binary_fill_holes(unlike == 1)] = 1
+    inward = scipy.ndimage.distance_transform_edt(inside)
     fade = (inward / max(1, CUTOUT_FADE * inward.max())).clip(0, 1)
 
     pixels, weights = picture.pixels.copy(), np.zeros(region.shape, np.float32)

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
-from scipy.spatial import KDTree
+import scipy
 
 from sid.images.picture import Picture, Size, thinned
 from sid.images.resize import resize_to
@@ -33,7 +32,7 @@ def labelling(source_labels: Picture, labels: Picture, source_size: Size) -> Lab
     palette = (
         np.unique(thinned(offered, LABEL_SIDE).reshape(-1, 4), axis=0) if flat is None else flat
     )
-    tree = KDTree(palette)
+    tree = scipy.spatial.KDTree(palette)
     nearest = _nearest(tree, wanted)
     missing = _missing(
         thinned(wanted, LABEL_SIDE), palette[thinned(nearest, LABEL_SIDE)], flat is not None
@@ -64,15 +63,15 @@ def _flat_labels(colours: np.ndarray) -> np.ndarray | None:
     if len(palette) <= MOST_FLAT_LABELS:
         return palette
     labels = labels.reshape(colours.shape[:2])
-    is_inside = ndimage.minimum_filter(labels, 3) == ndimage.maximum_filter(labels, 3)
+    is_inside = scipy.ndimage.minimum_filter(labels, 3) == scipy.ndimage.maximum_filter(labels, 3)
     is_label = np.bincount(labels[is_inside], minlength=len(palette)) >= LEAST_INSIDE
-    covered = ndimage.maximum_filter(is_label[labels], 5).mean()
+    covered = scipy.ndimage.maximum_filter(is_label[labels], 5).mean()
     return (
         palette[is_label] if is_label.sum() <= MOST_FLAT_LABELS and covered >= FLAT_SHARE else None
     )
 
 
-def _nearest(tree: KDTree, colours: np.ndarray) -> np.ndarray:
+def _nearest(tree: "scipy.spatial.KDTree", colours: np.ndarray) -> np.ndarray:
     """(H, W): each pixel's nearest label. It is looked up once for a run of equal pixels."""
     pixels = colours.reshape(-1, 4)
     is_new = np.concatenate([[True], (pixels[1:] != pixels[:-1]).any(axis=1)])
@@ -82,7 +81,8 @@ def _nearest(tree: KDTree, colours: np.ndarray) -> np.ndarray:
 def _missing(wanted: np.ndarray, found: np.ndarray, is_flat: bool) -> tuple[str, str] | None:
     """A soft edge passes through colours that are no label, so only an even area counts."""
     is_even = (
-        ndimage.maximum_filter(wanted, (3, 3, 1)) - ndimage.minimum_filter(wanted, (3, 3, 1))
+        scipy.ndimage.maximum_filter(wanted, (3, 3, 1))
+        - scipy.ndimage.minimum_filter(wanted, (3, 3, 1))
     ).max(axis=2) < 0.02
     is_missing = is_even & (np.abs(wanted - found).max(axis=2) > (0.02 if is_flat else MISSING_GAP))
     if is_missing.sum() < LEAST_INSIDE:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture, thinned
@@ -29,7 +29,7 @@ def _light_grid(values: np.ndarray, curved: bool) -> np.ndarray:
     fitted = (basis @ np.linalg.lstsq(basis, grid.reshape(len(basis), -1))[0]).reshape(grid.shape)
     # A blur alone would flatten a slope where it meets the picture's edge.
     if curved:
-        fitted += ndimage.gaussian_filter(grid - fitted, (LIGHT_BLUR, LIGHT_BLUR, 0))
+        fitted += scipy.ndimage.gaussian_filter(grid - fitted, (LIGHT_BLUR, LIGHT_BLUR, 0))
     return fitted.astype(np.float32)
 
 

@@ -11,7 +11,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from sid.analysis.cuts import cut_around, sew, taken
 from sid.analysis.waves import Waves
@@ -111,10 +111,10 @@ class Quilter:
     """If not, the source runs on for as long as it can."""
 
     def __post_init__(self) -> None:
-        self._shape = [fft.next_fast_len(side, real=True) for side in self.features.shape[:2]]
+        self._shape = [scipy.fft.next_fast_len(side, real=True) for side in self.features.shape[:2]]
         planes = np.moveaxis(self.features[..., :-1], 2, 0)
-        self._spectra = fft.rfft2(planes, self._shape)
-        self._squares = fft.rfft2(np.square(planes).sum(axis=0), self._shape)
+        self._spectra = scipy.fft.rfft2(planes, self._shape)
+        self._squares = scipy.fft.rfft2(np.square(planes).sum(axis=0), self._shape)
         self._overlaps: dict[tuple[int, ...], tuple[np.ndarray, np.ndarray]] = {}
 
     def recut(self, features: np.ndarray, canvas: Canvas, offsets: np.ndarray) -> np.ndarray:
@@ -178,9 +178,10 @@ class Quilter:
         weights, energies = self._overlap(depths)
         rows, columns = energies.shape
         planes = np.moveaxis(under[..., :-1], 2, 0) * weights
-        spectra = fft.fft(fft.rfft(planes, self._shape[1]), self._shape[0], axis=1)
-        products = fft.irfft(
-            fft.ifft((spectra.conj() * self._spectra).sum(axis=0), axis=0)[:rows], self._shape[1]
+        spectra = scipy.fft.fft(scipy.fft.rfft(planes, self._shape[1]), self._shape[0], axis=1)
+        products = scipy.fft.irfft(
+            scipy.fft.ifft((spectra.conj() * self._spectra).sum(axis=0), axis=0)[:rows],
+            self._shape[1],
         )
         errors = (
             energies - 2 * products[:, :columns] + np.einsum("cyx,yxc->", planes, under[..., :-1])
@@ -202,8 +203,8 @@ class Quilter:
             weights = np.ones((height, width), np.float32)
             weights[top : height - bottom, left : width - right] = 0
             weights /= weights.sum()
-            energies = fft.irfft2(
-                fft.rfft2(weights, self._shape).conj() * self._squares, self._shape
+            energies = scipy.fft.irfft2(
+                scipy.fft.rfft2(weights, self._shape).conj() * self._squares, self._shape
             )
             energies = energies[: self.barred.shape[0], : self.barred.shape[1]]
             self._overlaps[key] = weights, np.where(self.barred, np.float32(np.inf), energies)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.analysis.survey import MOST_SURVEYED
 from sid.images.colour import for_display
@@ -89,7 +89,7 @@ def _tone(colours: np.ndarray) -> np.ndarray:
 
 def _accented(tone: np.ndarray) -> np.ndarray:
     """With its small shapes stronger, such as eyes, which brushwork would otherwise drown."""
-    accents = tone - ndimage.gaussian_filter(tone, ACCENT_REACH * min(tone.shape))
+    accents = tone - scipy.ndimage.gaussian_filter(tone, ACCENT_REACH * min(tone.shape))
     return (tone + ACCENT * accents).clip(tone.min(), tone.max())
 
 

@@ -1,7 +1,7 @@
 """The geometry of painted regions."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.images.picture import thinned, thinning
 from sid.images.placement import Slices
@@ -25,7 +25,7 @@ def surroundings(region: np.ndarray, margin: int) -> Slices:
 def depth(region: np.ndarray) -> float:
     """Roughly how far the middle of a boolean region lies from its edge."""
     part = region[surroundings(region, 1)]
-    inward = ndimage.distance_transform_cdt(thinned(part, SHAPE_SIDE))
+    inward = scipy.ndimage.distance_transform_cdt(thinned(part, SHAPE_SIDE))
     return thinning(part, SHAPE_SIDE) * max(1.0, float(inward.max()))
 
 
@@ -58,7 +58,7 @@ def widened(region: np.ndarray, pixels: int) -> np.ndarray:
     """A boolean region, with all that lies within so many `pixels` of it."""
     wider = region.copy()
     for box in clusters(region, pixels + 1) if pixels else ():
-        wider[box] |= ndimage.distance_transform_edt(~region[box]) <= pixels
+        wider[box] |= scipy.ndimage.distance_transform_edt(~region[box]) <= pixels
     return wider
 
 
@@ -66,11 +66,13 @@ def clusters(region: np.ndarray, margin: int) -> list[Slices]:
     """Few boxes that lie apart, and hold all of a boolean region with a `margin` around it."""
     outer = surroundings(region, 0)
     step, blocks = 1, region[outer]
-    while step < LEAST_BLOCK or ndimage.label(blocks, np.ones((3, 3)))[1] > MOST_CLUSTERS:
+    while step < LEAST_BLOCK or scipy.ndimage.label(blocks, np.ones((3, 3)))[1] > MOST_CLUSTERS:
         step, blocks = 2 * step, _halved(blocks)
 
     corner, boxes = np.array([side.start for side in outer]), np.zeros((0, 2, 2), int)
-    for rows, columns in ndimage.find_objects(ndimage.label(blocks, np.ones((3, 3)))[0]):
+    for rows, columns in scipy.ndimage.find_objects(
+        scipy.ndimage.label(blocks, np.ones((3, 3)))[0]
+    ):
         box = np.array([[rows.start, columns.start], [rows.stop, columns.stop]]) * step + corner
         box = (box + np.array([[-margin], [margin]])).clip(0, region.shape)
         while (met := ((boxes[:, 0] < box[1]) & (box[0] < boxes[:, 1])).all(axis=1)).any():

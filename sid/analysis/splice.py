@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.analysis.roughness import roughness
+from sid.analysis.strata import appearance
 from sid.images.canvas import pick
-from sid.images.encoding import Encoding
 from sid.images.picture import Picture
 from sid.images.resize import resize_to
 
@@ -22,8 +21,6 @@ JUMP, SALIENCE, CROP, PROHIBITIVE = 0.12, 0.07, 0.015, 1e3
 CONTEXT = 4
 # A bad join across a picture is a second horizon, which is far worse than one down it.
 FUSSINESS = 8, 1.6
-# The weight of texture beside colour.
-ROUGHNESS = 2.0
 # No scale that a sketch is held on is larger.
 LONGEST_SKETCH = 4096
 
@@ -65,9 +62,7 @@ def spliced(
         return Splice(np.linspace(0, 1, MOST_STRIPS, endpoint=False), extent.kept)
     if extent.length == side:
         return Splice((np.arange(STRIPS) + 0.5) / STRIPS, extent.kept)
-    small = picture.thinned(4 * STRIPS)
-    image = Encoding.of([small], even_contrast=True).encode(small.pixels)
-    image = np.moveaxis(np.dstack([image, ROUGHNESS * roughness(image)]), dimension, 1)
+    image = np.moveaxis(appearance(picture), dimension, 1)
     strips = resize_to(image, (STRIPS, SAMPLES)).swapaxes(0, 1).reshape(STRIPS, -1)
     gaps = np.square(strips[:, None] - strips).mean(axis=2)
     gaps /= gaps.mean() + 1e-12

@@ -3,15 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.analysis.roughness import roughness
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture
 from sid.images.resize import resize_to
+from sid.kernels.channels import leading, stacked
 
 # A scene is cut into this many rows, each known by this many samples along it.
 STRATA, STRATUM_SAMPLES = 96, 48
+# Rows are compared on so many channels, and on texture with this weight.
+MOST_CHANNELS, TEXTURE_WEIGHT = 6, 3.0
 # A row twice as busy as another takes 2 to this power less of the growth.
 CALM_PREFERENCE = 3
 # Beyond the top and the bottom, there is the room of so many rows like the outer ones.
@@ -43,9 +46,9 @@ class Heights(NamedTuple):
 
 def grown(picture: Picture, standing: np.ndarray, growth: float) -> Heights:
     """For a canvas `growth` times as tall. Calm rows give, but none with anything `standing`."""
-    broad = ndimage.gaussian_filter(_strata(picture), (1, 2, 0))
+    broad = scipy.ndimage.gaussian_filter(_strata(picture), (1, 2, 0))
     change = np.square(np.gradient(broad, axis=0)).sum(axis=2).mean(axis=1) ** 0.5
-    change = ndimage.maximum_filter1d(change, 5)
+    change = scipy.ndimage.maximum_filter1d(change, 5)
     slack = (change / (change.mean() + 1e-6) + 0.1) ** -CALM_PREFERENCE
 
     starts = np.arange(STRATA) * len(standing) // STRATA
@@ -76,7 +79,7 @@ def layering(image: np.ndarray) -> float:
 def outer_layers(picture: Picture) -> tuple[float, float]:
     """The share of a scene's height in its top layer, and in its bottom one. In a texture, all."""
     values = _strata(picture)
-    profile = ndimage.gaussian_filter1d(values.mean(axis=1), 1, axis=0)
+    profile = scipy.ndimage.gaussian_filter1d(values.mean(axis=1), 1, axis=0)
     depths = []
     for rows in (profile, profile[::-1]):
         strays = np.square(rows - rows[:2].mean(axis=0)).sum(axis=1)
@@ -85,7 +88,13 @@ def outer_layers(picture: Picture) -> tuple[float, float]:
     return depths[0], depths[1]
 
 
-def _strata(picture: Picture) -> np.ndarray:
+def appearance(picture: Picture) -> np.ndarray:
+    """A small copy's colours, or its first few channels, and their roughness."""
     small = picture.thinned(4 * STRATA)
     values = Encoding.of([small], even_contrast=True).encode(small.pixels)
-    return resize_to(np.dstack([values, 3 * roughness(values)]), (STRATUM_SAMPLES, STRATA))
+    values = leading(values, min(values.shape[2], MOST_CHANNELS))
+    return stacked([values, np.float32(TEXTURE_WEIGHT) * roughness(values)])
+
+
+def _strata(picture: Picture) -> np.ndarray:
+    return resize_to(appearance(picture), (STRATUM_SAMPLES, STRATA))

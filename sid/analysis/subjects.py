@@ -12,8 +12,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
-from scipy import ndimage
 
 from sid.analysis.roughness import roughness
 from sid.analysis.survey import MOST_SURVEYED
@@ -21,7 +22,6 @@ from sid.images.encoding import Encoding
 from sid.images.picture import Picture, Size
 from sid.images.resize import resize_to, shrunk
 from sid.kernels.product import Packed, product
-from sid.patches.patches import gather
 
 # Subjects are sought on a thumbnail of this many pixels, with texture from one so much finer.
 THUMBNAIL_PIXELS, TEXTURE_ZOOM = 2400, 4
@@ -37,7 +37,7 @@ OUTLINE_SHARES = np.geomspace(0.004, 0.45, 14)
 LEAST_AREA, WIDEST = 6, 0.75
 # A subject stands out this many times from its surroundings, and has this merit, alone and as a
 # share of the main subject's.
-LEAST_PROMINENCE, LEAST_MERIT, LEAST_MERIT_SHARE = 1.4, 1.3, 0.3
+LEAST_CONTRAST_RATIO, LEAST_MERIT, LEAST_MERIT_SHARE = 1.4, 1.3, 0.3
 # Lesser subjects are kept while all together take up no more than this share of the width.
 CROWDED = 0.65
 # Where a side cuts a subject, its colours stray by this share of what the subject's own do.
@@ -96,7 +96,7 @@ def _subjects(data: bytes, shape: tuple[int, ...], size: Size) -> Subjects:
     barriers = _barriers(features)
     interest = np.sqrt(_oddness(features) * (barriers + 0.3 * barriers.mean()))
     # What stands out all along a row is a horizon.
-    rows = ndimage.gaussian_filter1d(np.quantile(interest, 0.25, axis=1), 1)
+    rows = scipy.ndimage.gaussian_filter1d(np.quantile(interest, 0.25, axis=1), 1)
     interest = (interest - 0.5 * rows[:, None] + 0.2 * np.median(interest)).clip(1e-3)
 
     found: list[Subject] = []
@@ -105,10 +105,10 @@ def _subjects(data: bytes, shape: tuple[int, ...], size: Size) -> Subjects:
     for subject, faint in outlines:
         if subject.merit < max(LEAST_MERIT, LEAST_MERIT_SHARE * outlines[0][0].merit):
             break
-        if subject.prominence >= LEAST_PROMINENCE and not (subject.region & taken).any():
+        if subject.prominence >= LEAST_CONTRAST_RATIO and not (subject.region & taken).any():
             taken |= subject.region
-            whole = ndimage.binary_dilation(subject.region, AROUND, 2, mask=interest > faint)
-            whole = ndimage.binary_fill_holes(ndimage.binary_dilation(whole))
+            whole = scipy.ndimage.binary_dilation(subject.region, AROUND, 2, mask=interest > faint)
+            whole = scipy.ndimage.binary_fill_holes(scipy.ndimage.binary_dilation(whole))
             found.append(subject._replace(region=_off_uncut_sides(whole, features[..., :-2])))
     return Subjects(interest / np.median(interest), found)
 
@@ -129,7 +129,7 @@ def _oddness(features: np.ndarray) -> np.ndarray:
     height, width = features.shape[:2]
     padded = np.pad(features, ((ODD_PATCH // 2,) * 2, (ODD_PATCH // 2,) * 2, (0, 0)), "edge")
     places = np.argwhere(np.ones((height, width))).astype(np.int16)
-    patches = gather(padded, places, ODD_PATCH)
+    patches = sliding_window_view(padded, (ODD_PATCH,) * 2, (0, 1)).reshape(len(places), -1)
     norms, is_key = np.einsum("nd,nd->n", patches, patches), places.sum(axis=1) % 2 == 0
     dots = product(patches, Packed.of(patches[is_key].T))[:, : is_key.sum()]
     distances = norms[:, None] + norms[is_key] - 2 * dots
@@ -156,10 +156,12 @@ def _barriers(features: np.ndarray) -> np.ndarray:
 def _outlines(interest: np.ndarray) -> Iterator[tuple[Subject, float]]:
     """Each region above each of several levels, and the level that its fainter parts may have."""
     for level in np.quantile(interest, 1 - OUTLINE_SHARES):
-        labels, _ = ndimage.label(ndimage.binary_fill_holes(interest > level), AROUND)
+        labels, _ = scipy.ndimage.label(scipy.ndimage.binary_fill_holes(interest > level), AROUND)
         for label in 1 + np.flatnonzero(np.bincount(labels.ravel())[1:] >= LEAST_AREA):
             region = labels == label
-            ring = ndimage.maximum_filter(region, 9) & ~ndimage.maximum_filter(region, 3)
+            ring = scipy.ndimage.maximum_filter(region, 9) & ~scipy.ndimage.maximum_filter(
+                region, 3
+            )
             if (width := region.any(axis=0).mean()) <= WIDEST and ring.any():
                 # Well above the ring's middle, so that what runs on to one side does not count.
                 inside, outside = interest[region].mean(), np.quantile(interest[ring], 0.7)
@@ -169,7 +171,7 @@ def _outlines(interest: np.ndarray) -> Iterator[tuple[Subject, float]]:
 
 def _off_uncut_sides(region: np.ndarray, colours: np.ndarray) -> np.ndarray:
     """A region that reaches only those sides which cut its subject, and not just its margin."""
-    region, inside = region.copy(), colours[ndimage.binary_erosion(region, AROUND, 2)]
+    region, inside = region.copy(), colours[scipy.ndimage.binary_erosion(region, AROUND, 2)]
     for turn in range(4):
         side, shown = np.rot90(region, turn)[0], np.rot90(colours, turn)[0]
         if side.any() and not side.all() and len(inside):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.analysis.light import broad_light
 from sid.analysis.roughness import roughness
@@ -56,10 +56,10 @@ class Survey:
     def joints(self) -> np.ndarray:
         """(H, W, 1): how much of a line, such as mortar, runs through each pixel; 1 on average."""
         colour = self.features[..., :1]
-        detail = colour - ndimage.gaussian_filter(colour, (JOINT_BLUR, JOINT_BLUR, 0))
+        detail = colour - scipy.ndimage.gaussian_filter(colour, (JOINT_BLUR, JOINT_BLUR, 0))
         # Joints are thin, so they make the long tail, whether they are dark or light.
         lines = np.maximum(detail * np.sign((detail**3).mean()), 0)
-        lines = ndimage.gaussian_filter(lines, (JOINT_SOFTEN, JOINT_SOFTEN, 0))
+        lines = scipy.ndimage.gaussian_filter(lines, (JOINT_SOFTEN, JOINT_SOFTEN, 0))
         return lines / (lines.mean() + np.float32(1e-6))
 
     @cached_property

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 # A wave stands this many times above the others of its length; noise reaches about 15. It must fit
 # the picture so many times, and only the strongest few count.
@@ -29,15 +29,15 @@ class Waves:
         """From (H, W, C) features with no mean."""
         shape = np.array(features.shape[:2])
         window = np.outer(*(np.hanning(side + 2)[1:-1] for side in shape)).astype(np.float32)
-        padded = [fft.next_fast_len(2 * side, real=True) for side in shape]
-        spectra = fft.rfft2(np.moveaxis(features, 2, 0) * window, padded)
+        padded = [scipy.fft.next_fast_len(2 * side, real=True) for side in shape]
+        spectra = scipy.fft.rfft2(np.moveaxis(features, 2, 0) * window, padded)
         power = np.square(np.abs(spectra)).sum(axis=0) + 1e-12
-        down, across = fft.fftfreq(padded[0])[:, None], fft.rfftfreq(padded[1])
+        down, across = scipy.fft.fftfreq(padded[0])[:, None], scipy.fft.rfftfreq(padded[1])
         rings = (np.hypot(down, across) * shape.min() / 3).astype(int)
         usual = np.exp(
             np.bincount(rings.ravel(), np.log(power).ravel()) / np.bincount(rings.ravel()).clip(1)
         )
-        is_peak = power == ndimage.maximum_filter(power, 5, mode=("wrap", "mirror"))
+        is_peak = power == scipy.ndimage.maximum_filter(power, 5, mode=("wrap", "mirror"))
         is_peak &= power > LEAST_PROMINENCE * usual[rings]
         is_peak &= np.hypot(down * shape[0], across * shape[1]) >= LEAST_CYCLES
         is_peak[padded[0] // 2 :, 0] = False  # the other half of this column repeats the first

@@ -1,5 +1,7 @@
 """The `sid` command. The engine is imported only once the arguments are known to be good."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -25,6 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         else:
             from sid.cli.command import run_command
 
+            atexit.register(gc.freeze)  # or the exit would sift all that the libraries made
             with _hushed():
                 run_command(command, arguments)
     except (InputError, MemoryError) as error:

@@ -11,7 +11,7 @@ from typing import Any
 from tqdm import tqdm
 
 from sid.cli.arguments import flag_for
-from sid.cli.console import Report, progress, tell
+from sid.cli.console import Report, explaining_compilation, progress, tell
 from sid.cli.outputs import batch, check_fits, destinations, make_folder
 from sid.errors import InputError
 from sid.images.limits import pixel_limit
@@ -28,7 +28,8 @@ COUNT = Number("How many pictures to make.", 1, 10_000, whole=True)
 
 def run_command(name: str, arguments: dict[str, Any]) -> None:
     limit = arguments["max_pixels"]
-    with pixel_limit(None if limit is None else checked("--max-pixels", limit, POSITIVE)):
+    limit = None if limit is None else checked("--max-pixels", limit, POSITIVE)
+    with pixel_limit(limit), explaining_compilation(arguments["quiet"]):
         command = Command(name, arguments)
         if arguments["each"]:
             command.run_each()

@@ -6,10 +6,12 @@ out the use of the patches. Both need all the weights at once, which only the co
 afford.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sid.denoisers.interface import Estimate
-from sid.kernels.parallel import kernel, over_rows
+from sid.kernels.parallel import any_int, inlined, kernel, over_rows
 from sid.kernels.product import ROWS, Packed, multiply_rows, product
 from sid.kernels.vectors import LANES, decay, dot, if_less, load, splat, store, total
 from sid.patches.field import Field
@@ -26,6 +28,23 @@ ONE_THREAD_PAIRS = 100_000
 
 Shares = tuple[np.ndarray, np.ndarray]
 """Along one axis: the pixel under each part of each cell, and its share of that pixel."""
+
+
+class Workspace(NamedTuple):
+    """A denoiser in the form that its kernels take, with room for one step at a time."""
+
+    cells: np.ndarray
+    size: int
+    rows: Shares
+    columns: Shares
+    keys: np.ndarray
+    values: np.ndarray
+    norms: np.ndarray
+    costs: np.ndarray
+    dues: np.ndarray
+    balance: float
+    weights: np.ndarray
+    best: np.ndarray
 
 
 class BalancedDenoiser:
@@ -54,20 +73,33 @@ class BalancedDenoiser:
         self.dues = np.pad(dues * grid.count / len(clean), (0, spare), constant_values=1).astype(
             np.float32
         )
-        self._shares = tuple((cells.pixels, cells.shares) for cells in (grid.rows, grid.columns))
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
-        grid, image = self.grid, np.zeros(noisy.shape, np.float32)
-        weights = np.empty((-(-grid.count // ROWS) * ROWS, self.costs.shape[1]), np.float32)
-        best = np.empty(grid.count, np.int64)
-        cells = grid.padded(noisy), grid.corners, grid.size, self.keys.panels, weights
+        image, work, padded = np.empty_like(noisy), self.workspace(), self.grid.padded(noisy)
         is_compared = self.costs.size > ONE_THREAD_PAIRS
         if is_compared:
-            cost = weights.size * self.keys.panels.shape[1] / 32
-            over_rows(_compare, len(weights) // ROWS, cost, *cells)
-        prior = self.norms, self.costs, self.dues, sigma, self.balance
-        _step(cells, is_compared, prior, best, self.values.panels, self._shares, image)
-        return Estimate(image, field.with_matches(self.corners[best]))
+            cost = work.weights.size * work.keys.shape[1] / 32
+            over_rows(_compare, len(work.weights) // ROWS, cost, padded, work)
+        balanced_step(padded, sigma, work, is_compared, image)
+        return Estimate(image, field.with_matches(self.corners[work.best]))
+
+    def workspace(self) -> Workspace:
+        grid = self.grid
+        weights = np.empty((-(-grid.count // ROWS) * ROWS, self.costs.shape[1]), np.float32)
+        return Workspace(
+            grid.corners,
+            grid.size,
+            (grid.rows.pixels, grid.rows.shares),
+            (grid.columns.pixels, grid.columns.shares),
+            self.keys.panels,
+            self.values.panels,
+            self.norms,
+            self.costs,
+            self.dues,
+            self.balance,
+            weights,
+            np.empty(grid.count, np.int64),
+        )
 
     def misfit(self, image: np.ndarray) -> float:
         """The mean squared distance from a clean image's cells to their nearest patches."""
@@ -77,33 +109,20 @@ class BalancedDenoiser:
 
 
 @kernel
-def _step(
-    cells: tuple[np.ndarray, np.ndarray, int, np.ndarray, np.ndarray],
-    is_compared: bool,
-    prior: tuple[np.ndarray, np.ndarray, np.ndarray, float, float],
-    best: np.ndarray,
-    values: np.ndarray,
-    shares: tuple[Shares, ...],
-    image: np.ndarray,
+def balanced_step(
+    padded: np.ndarray, sigma: float, work: Workspace, is_compared: bool, image: np.ndarray
 ) -> None:
-    """All in one call, so that drafts on other threads need not wait for the interpreter."""
-    weights = cells[4]
-    _compare(0, 0 if is_compared else len(weights) // ROWS, *cells)
-    _weigh(weights[: len(best)], prior[0], prior[1], prior[2], prior[3], prior[4], best)
-    _mix(weights, values, shares[0], shares[1], image)
+    """Denoise into `image`. The cells may have been compared with the patches already."""
+    _compare(any_int(0), 0 if is_compared else len(work.weights) // ROWS, padded, work)
+    weights = work.weights[: len(work.best)]
+    _weigh(weights, work.norms, work.costs, work.dues, sigma, work.balance, work.best)
+    _mix(work.weights, work.values, work.rows, work.columns, image)
 
 
 @kernel
-def _compare(
-    first: int,
-    stop: int,
-    image: np.ndarray,
-    corners: np.ndarray,
-    size: int,
-    keys: np.ndarray,
-    out: np.ndarray,
-) -> None:
+def _compare(first: int, stop: int, image: np.ndarray, work: Workspace) -> None:
     """Dot products between groups of cells and all the patches."""
+    corners, size, keys, out = work.cells, work.size, work.keys, work.weights
     span = size * image.shape[2]
     cells, flat = np.zeros((ROWS, size * span), np.float32), image.reshape(len(image), -1)
     for top in range(first * ROWS, stop * ROWS, ROWS):
@@ -113,7 +132,7 @@ def _compare(
                 line, cell = flat[y + row, x:], cells[n, row * span :]
                 for i in range(span):
                     cell[i] = line[i]
-        multiply_rows(0, 1, cells, keys, out[top : top + ROWS])
+        multiply_rows(any_int(0), any_int(1), cells, keys, out[top : top + ROWS])
 
 
 @kernel
@@ -127,13 +146,14 @@ def _mix(
     """Each cell's weighted mean of the patches, folded onto the image."""
     (ys, row_shares), (xs, column_shares) = rows, columns
     size, channels = ys.shape[1], image.shape[2]
+    image.fill(0)
     some = np.empty((ROWS, values.shape[1]), np.float32)
     mixed = np.empty((ROWS, values.shape[0] * values.shape[2]), np.float32)
     for top in range(0, len(weights), ROWS):
         for n in range(ROWS):
             for i in range(some.shape[1]):
                 some[n, i] = weights[top + n, i]
-        multiply_rows(0, 1, some, values, mixed)
+        multiply_rows(any_int(0), any_int(1), some, values, mixed)
         for n in range(min(ROWS, len(ys) * len(xs) - top)):
             i, j = divmod(top + n, len(xs))
             for v in range(size):
@@ -169,7 +189,7 @@ def _weigh(
             store(weights, row + i, energy)
             least = if_less(energy, least, energy, least)
         store(lowest, 0, least)
-        least = splat(lowest.min())
+        least = splat(lowest[_place_of_most(lowest, -1)])
         for i in range(0, width, LANES):
             store(weights, row + i, decay(load(weights, row + i) - least))
 
@@ -193,4 +213,14 @@ def _weigh(
         share = splat(1 / dot(weights[row], favour))
         for i in range(row * width, (row + 1) * width, LANES):
             store(weights, i, load(weights, i) * share)
-        best[row] = weights[row].argmax()
+        best[row] = _place_of_most(weights[row], 1)
+
+
+@inlined
+def _place_of_most(values: np.ndarray, sign: int) -> int:
+    """`argmax` would load numba's linear algebra, which takes longer than a whole sample."""
+    best = 0
+    for i in range(1, len(values)):
+        if sign * values[i] > sign * values[best]:
+            best = i
+    return best

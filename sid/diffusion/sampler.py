@@ -1,11 +1,13 @@
 """The one sampling loop (the paper's Algorithms 1 and 2). Tasks differ only in their scales."""
 
+from collections import deque
 from collections.abc import Generator, Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
 from sid.diffusion.inversion import invert
+from sid.diffusion.rehearsal import can_rehearse, rehearsed
 from sid.diffusion.scale import Drafts, LowBand, Scale, Step
 from sid.diffusion.schedule import add_noise, ddim_step
 from sid.images.canvas import Canvas
@@ -50,14 +52,16 @@ def descend(scale: Scale, seed: int, coarser: Step | None = None) -> Iterator[St
 def best_draft(scale: Scale, drafts: Drafts, seed: int) -> Iterator[Step]:
     """The steps of the best of several runs of the coarsest scale."""
 
-    def judged(run: Iterator[Step]) -> tuple[float, list[Step]]:
-        steps = [step for step in run if step.index > 0]
-        return drafts.judge(steps[-1].blended), steps
+    def cost(draft: int) -> float:
+        if can_rehearse(scale):
+            return drafts.judge(rehearsed(scale, draft))
+        return drafts.judge(deque(descend(scale, draft), maxlen=1)[0].blended)
 
-    runs = [descend(scale, derive(seed, "draft", draft)) for draft in range(drafts.number)]
+    seeds = [derive(seed, "draft", draft) for draft in range(drafts.number)]
     # From pure noise every draft's first estimate is the same, so it need not wait for the verdict.
-    yield next(runs[0])
-    yield from min(in_parallel(judged, runs), key=lambda verdict: verdict[0])[1]
+    yield next(descend(scale, seeds[0]))
+    best = seeds[np.argmin(in_parallel(cost, seeds))]
+    yield from islice(descend(scale, best), 1, None)
 
 
 def blend(image: np.ndarray, canvas: Canvas, band: LowBand) -> np.ndarray:

@@ -15,7 +15,7 @@ LAST_SIGMA = 0.01
 """As near to zero as float32 distances allow."""
 
 _QUANTILES = 4096
-_NORMAL = np.array(
+NORMAL = np.array(
     [NormalDist().inv_cdf((i + 0.5) / _QUANTILES) for i in range(_QUANTILES)], np.float32
 )
 
@@ -46,10 +46,14 @@ def ddim_step(
 
     `eta` is the part of that noise which is drawn afresh.
     """
-    sigma, following = sigmas
+    *weights, fresh = ddim_weights(*sigmas, eta)
+    return _combine(list(zip(weights, (clean, noisy, denoised), strict=True)), fresh, canvas, key)
+
+
+def ddim_weights(sigma: float, following: float, eta: float) -> tuple[float, float, float, float]:
+    """Of the clean image, the noisy one, the denoised one and fresh noise."""
     carried = following * math.sqrt(1 - eta**2) / sigma
-    terms = [(1 - following, clean), (carried, noisy), (-carried * (1 - sigma), denoised)]
-    return _combine(terms, eta * following, canvas, key)
+    return 1 - following, carried, -carried * (1 - sigma), eta * following
 
 
 def _combine(
@@ -60,18 +64,18 @@ def _combine(
     padded = [*terms, terms[0], terms[0]][:3]
     weights = np.array([weight for weight, _ in terms], np.float32)
     images = tuple(np.ascontiguousarray(image) for _, image in padded)
-    arguments = weights, images, _NORMAL, np.float32(noise), key, *_homes(canvas), out
-    over_rows(_combine_rows, len(out), 4 * out.size, *arguments)
+    arguments = weights, images, NORMAL, np.float32(noise), key, *homes_on(canvas), out
+    over_rows(combine_rows, len(out), 4 * out.size, *arguments)
     return out
 
 
 @lru_cache(maxsize=16)
-def _homes(canvas: Canvas) -> list[np.ndarray]:
+def homes_on(canvas: Canvas) -> list[np.ndarray]:
     return [axis.home(axis.positions) for axis in canvas]
 
 
 @kernel
-def _combine_rows(
+def combine_rows(
     first: int,
     stop: int,
     weights: np.ndarray,

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.analysis.regions import touching
 from sid.images.canvas import Canvas
@@ -59,6 +59,6 @@ class Surround:
         hole, size = ~grid.padded(self.on(grid.canvas).mask), grid.size
         ys, xs = (cells.line.corners - cells.line.corners[0] for cells in (grid.rows, grid.columns))
         active = touching(hole, size, size)[ys][:, xs]
-        cells = ndimage.distance_transform_cdt(hole[ys + size // 2][:, xs + size // 2])
+        cells = scipy.ndimage.distance_transform_cdt(hole[ys + size // 2][:, xs + size // 2])
         depths = np.where(cells < 0, VOTE_DEPTH, np.minimum(cells * grid.stride, VOTE_DEPTH))
         return Votes.of(active * VOTE_FALL ** -depths.astype(np.float32), grid)

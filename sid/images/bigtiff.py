@@ -8,16 +8,13 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-import tifffile
 from numpy.typing import DTypeLike
-from tifffile import FILETYPE
 
 from sid.images.atomic import atomic_file, cannot_write, real_path, reporting_failure, scratch_file
 from sid.images.formats import TIFF
 from sid.images.opening import PathLike
 from sid.images.picture import Dpi, Size
 from sid.images.samples import join_alpha, split_alpha, to_depth, unpremultiply
-from sid.images.tiff import write_options
 from sid.images.write import check_destination, check_recipe, format_of
 
 TIFF_TILE = 512
@@ -43,6 +40,10 @@ def write_tiled(
     Every band but the last is a multiple of `TIFF_TILE` rows high. None is asked for until the
     destination has passed its checks, and each may be reused once the next is asked for.
     """
+    import tifffile
+
+    from sid.images.tiff import write_options
+
     path, dtype = Path(path), np.dtype(dtype)
     check_destination(path, size=size, channels=channels, overwrite=overwrite)
     if format_of(path) is not TIFF:
@@ -63,7 +64,9 @@ def write_tiled(
             spool = spools.enter_context(scratch_file(real_path(path).parent))
             _write_level(writer, _spooling_halves(strips, spool), shape, dtype, options)
             strips = _replay(spool, _halved(shape), dtype)
-            options = write_options(channels, profile) | {"subfiletype": FILETYPE.REDUCEDIMAGE}
+            options = write_options(channels, profile) | {
+                "subfiletype": tifffile.FILETYPE.REDUCEDIMAGE
+            }
         _write_level(writer, strips, levels[-1], dtype, options)
 
 
@@ -101,7 +104,7 @@ def _halved(shape: Shape) -> Shape:
 
 
 def _write_level(
-    writer: tifffile.TiffWriter,
+    writer: Any,
     strips: Iterator[np.ndarray],
     shape: Shape,
     dtype: np.dtype,

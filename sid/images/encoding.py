@@ -55,16 +55,17 @@ class Encoding:
             return Encoding(*common, ((low + high) / 2,) * channels, 2 / (high - low), (low, high))
         unit = Encoding(*common, (0.0,) * channels, 1.0, (low, high))
         samples = [unit.encode(thinned(p.pixels, SAMPLE_SIDE)) for p in pictures]
-        values = np.concatenate([t.reshape(-1, t.shape[2]) for t in samples]).astype(np.float64)
+        # A row for each channel, because numpy is slow to sum down a narrow array.
+        values = np.hstack([t.reshape(-1, t.shape[2]).T for t in samples]).astype(np.float64, "C")
         if first.dtype.kind == "f" and (usual := _without_outliers(values, low, high)):
             values, (least, most) = values.clip(*usual), usual
         else:
             least, most = low, high
-        spread = np.sqrt(values.var(axis=0).mean())
+        spread = np.sqrt(values.var(axis=1).mean())
         gain = CONTRAST / max(spread, (most - least) / LARGEST_GAIN)
         knee = math.inf if (least, most) == (low, high) else KNEE
         return Encoding(
-            *common, tuple(values.mean(axis=0).tolist()), float(gain), (low, high), knee
+            *common, tuple(values.mean(axis=1).tolist()), float(gain), (low, high), knee
         )
 
     def encode(self, pixels: np.ndarray) -> np.ndarray:

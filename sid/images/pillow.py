@@ -80,17 +80,18 @@ def decode_file(file: BinaryIO, subject: str) -> Decoded:
     check_pixels(image.size, subject)
     if image.format == "HEIF":
         return _decode_heif(file)
-    if image.format == "PNG" and _needs_libpng(image):
-        file.seek(0)
-        return _with_metadata(imagecodecs.png_decode(file.read()), image)
+    needs_libpng = image.format == "PNG" and _needs_libpng(image)
     try:
-        return decode_image(image, subject)
+        image.load()
     except ValueError:
         if image.format != "PNG":
             raise
-    image = open_header(file, subject)
-    with _quiet_pillow():  # long text may follow the pixels, and is read with them
-        image.load()
+        image = open_header(file, subject)
+        with _quiet_pillow():  # long text may follow the pixels, and is read with them
+            image.load()
+    if needs_libpng:
+        file.seek(0)
+        return _with_metadata(imagecodecs.png_decode(file.read()), image)
     return decode_image(image, subject)
 
 

@@ -108,6 +108,7 @@ def _needs_pillow(page: tifffile.TiffPage) -> bool:
 def _decode_page(page: tifffile.TiffPage) -> Decoded:
     # Axes: separate samples, depth, height, width, interleaved samples.
     stored = page.asarray(squeeze=False, buffersize=_BUFFER_BYTES)[:, 0]
+    _check_segments(page, stored)
     pixels = stored[0] if len(stored) == 1 else np.moveaxis(stored[..., 0], 0, 2)
     pixels, alpha_kind = _drop_spare_samples(pixels, page)
     dropped = page.samplesperpixel - pixels.shape[2]
@@ -129,6 +130,34 @@ def _decode_page(page: tifffile.TiffPage) -> Decoded:
         premultiplied=alpha_kind == EXTRASAMPLE.ASSOCALPHA,
         remarks=("has channels besides colour and alpha, which are ignored",) if dropped else (),
     )
+
+
+def _check_segments(page: tifffile.TiffPage, stored: np.ndarray) -> None:
+    """Newer tifffile pads a short strip or tile with zeros, so each that ends so is measured."""
+    if page.imagedepth > 1 or page.compression in tifffile.TIFF.IMAGE_COMPRESSIONS:
+        return
+    _, height, width, samples = stored.shape
+    sides = (
+        (page.tilelength, page.tilewidth) if page.is_tiled else (page.rowsperstrip or height, width)
+    )
+    ys, xs = (
+        np.append(np.arange(0, whole, side), whole)
+        for whole, side in zip((height, width), sides, strict=True)
+    )
+    is_suspect = ~stored[:, ys[1:, None] - 1, xs[1:] - 1, -1].astype(bool)
+    file, decompress = page.parent.filehandle, tifffile.TIFF.DECOMPRESSORS[page.compression]
+    for index in np.flatnonzero(is_suspect):
+        _, row, column = np.unravel_index(index, is_suspect.shape)
+        bits = np.diff(ys)[row] * np.diff(xs)[column] * samples * np.min(page.bitspersample)
+        file.seek(page.dataoffsets[index])
+        data = file.read(page.databytecounts[index])
+        if (
+            data
+            and page.fillorder == 1
+            and 8 * len(decompress(data, out=sides[0] * sides[1] * samples * stored.itemsize))
+            < bits
+        ):
+            raise EOFError("a strip or tile is cut short")
 
 
 def _drop_spare_samples(pixels: np.ndarray, page: tifffile.TiffPage) -> tuple[np.ndarray, int]:

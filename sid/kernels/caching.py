@@ -1,10 +1,27 @@
-"""Where compiled kernels are kept."""
+"""What compiled kernels are made for, and where they are kept."""
 
 import os
 import secrets
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A Space's folder is marked with this file. Its kernels were compiled elsewhere, for the processor
+# features that every x86 server has had since 2015.
+PORTABLE_MARK = Path(__file__).with_name("portable")
+PORTABLE_TARGET = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+
+
+def choose_target() -> None:
+    if PORTABLE_MARK.exists():
+        os.environ.update(PORTABLE_TARGET)
+        numba.config.reload_config()
 
 
 def choose_cache() -> None:
@@ -23,3 +40,26 @@ def _is_writable(folder: Path) -> bool:
         return False
     probe.unlink()
     return True
+
+
+class QuickCache(FunctionCache):
+    """Loads a kernel without first importing all that numba would need to compile one.
+
+    That takes a third of a short command's time.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
+def cached(**options: Any) -> Callable[[Function], Function]:
+    """A decorator that compiles a function on first use, and keeps it on disk."""
+
+    def compiled(function: Function) -> Function:
+        dispatcher = numba.njit(**options)(function)
+        vars(dispatcher)["_cache"] = QuickCache(function)  # numba has no public way to choose one
+        return cast(Function, dispatcher)
+
+    return compiled

@@ -17,16 +17,19 @@ from typing import Any, TypeVar
 import numba
 
 from sid.errors import InputError, StoppedError
-from sid.kernels.caching import choose_cache
+from sid.kernels.caching import cached, choose_cache, choose_target
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+choose_target()
 choose_cache()
-kernel = numba.njit(nogil=True, cache=True, error_model="numpy")
+kernel = cached(nogil=True, error_model="numpy")
 # For kernels that allocate nothing. Counting references to arrays would cost more than their work.
-bare_kernel = numba.njit(nogil=True, cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+bare_kernel = cached(nogil=True, error_model="numpy", _nrt=False)
 inlined = numba.njit(inline="always", error_model="numpy")
+# For a constant that one kernel passes another, which would else be compiled again for that value.
+any_int: Any = numba.int64
 
 _stop_signals: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop_signals", default=())
 

@@ -2,7 +2,7 @@
 
 
 def login_hint(error: BaseException) -> str:
-    """A sentence if the model is gated, else nothing. Libraries bury that cause, or cut it short."""
+    """A sentence if the model is gated, else nothing. Libraries bury that cause."""
     seen: list[BaseException] = []
     cause: BaseException | None = error
     while cause is not None and cause not in seen:

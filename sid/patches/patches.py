@@ -101,8 +101,8 @@ class Patches:
     def contrast(self) -> float:
         """The standard deviation of the sources' values."""
         samples = [thinned(image, 64) for image in self.images]
-        values = np.concatenate([part.reshape(-1, part.shape[2]) for part in samples])
-        return float(np.sqrt(values.var(axis=0).mean()))
+        values = np.hstack([part.reshape(-1, part.shape[2]).T for part in samples])
+        return float(np.sqrt(np.ascontiguousarray(values).var(axis=1).mean()))
 
     def source_of(self, rows: np.ndarray) -> np.ndarray:
         """Which source each row of `image` belongs to."""

@@ -15,8 +15,8 @@ from sid.patches.patches import Patches
 
 # A few recent sources, as when a visitor goes back and forth between examples.
 CACHE_BYTES, CACHE_ENTRIES = 400 << 20, 4
-# Roughness is measured on the largest scale of up to so many pixels, and matched on so many scales.
-ROUGHNESS_PIXELS, ROUGH_SCALES = 100_000, 2
+# Roughness is measured on the largest scale of up to so many pixels.
+ROUGHNESS_PIXELS = 100_000
 
 
 def reductions(image: np.ndarray, sizes: Sequence[Size]) -> list[np.ndarray]:
@@ -43,15 +43,15 @@ def patch_pyramid(
     return [Patches.of(level, patch_size, cues) for level in zip(*each, strict=True)]
 
 
-def with_roughness(pyramid: Sequence[Patches], weight: float) -> list[Patches]:
-    """`pyramid` with two more cues on its small scales: how rough a finer one is.
+def with_roughness(pyramid: Sequence[Patches], weight: float, scales: int) -> list[Patches]:
+    """`pyramid` with two more cues on its first `scales`: how rough a finer one is.
 
     Large scales pay nothing for them, and the grain of a large picture does not count.
     """
     small = [each for each in pyramid if each.status.size <= ROUGHNESS_PIXELS] or pyramid[:1]
     measured = [np.float32(weight) * roughness(image) for image in small[-1].images]
     cued = list(pyramid)
-    for index, patches in enumerate(small[:ROUGH_SCALES]):
+    for index, patches in enumerate(small[:scales]):
         images = [
             stacked([image, resize_to(cues, Canvas.of(image).size)])
             for image, cues in zip(patches.images, measured, strict=True)

@@ -38,7 +38,9 @@ def assemble(
     seed: int,
 ) -> list[Scale]:
     if plan.layout and plan.layout.roughness and not plan.tuning.codec:
-        pyramid = with_roughness(pyramid, plan.layout.roughness)
+        # The search alone gains from it past the layout, and has no index that it would spoil.
+        is_search = plan.tuning.method in ("auto", "fast")
+        pyramid = with_roughness(pyramid, plan.layout.roughness, 1 + is_search)
     pyramid = _clear_of_avoided(plan, pyramid)
     if plan.filling:
         scales = fill_scales(plan, pyramid, canvases, surrounds, seed)

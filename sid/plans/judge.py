@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from sid.analysis.correlation import novelty
+from sid.analysis.correlation import Novelty
 from sid.denoisers.balanced import BalancedDenoiser
 from sid.images.canvas import Canvas
+from sid.kernels.parallel import kernel
 from sid.kernels.product import Packed, product
 from sid.patches.grid import Grid
 from sid.patches.patches import Patches
@@ -20,7 +20,7 @@ DIRECTIONS, QUANTILES = 32, 128
 # The stress on texture over colour, in a draft's proportions.
 TEXTURE_STRESS = 3
 # What counts against a draft: its worst spots, its misfit as a whole, and its proportions.
-WORST_COST, MISFIT_COST, PROPORTION_COST = 1.0, 0.075, 0.5
+WORST_COST, MISFIT_COST, PROPORTION_COST = 1.0, 0.075, 1.0
 # Its worst spots are this share of its small patches, of which this share of the colour is ignored.
 SPOT_SIDE, WORST_SHARE, COLOUR_BLINDNESS = 5, 0.125, 0.8
 # A draft with less novelty is the source slid sideways. Each bit short costs this many times more.
@@ -50,6 +50,7 @@ class Judge:
             for image in patches.images
             if layout.novelty and Canvas.of(image) == grid.canvas
         ]
+        self._novelties = [Novelty(each) for each in self._copies]
         directions = np.random.default_rng(0).standard_normal(
             (9, patches.image.shape[2], DIRECTIONS)
         )
@@ -71,7 +72,7 @@ class Judge:
         likeness = max(
             (np.abs(shown - each).mean(axis=2) < COPY_GAP).mean() for each in self._copies
         )
-        new = min(AMPLE_NOVELTY, *(novelty(each, shown) for each in self._copies))
+        new = min(AMPLE_NOVELTY, *(novelty(shown) for novelty in self._novelties))
         new -= STALENESS_COST * max(0.0, LEAST_NOVELTY - new)
         return cost - self._novelty * new + COPY_COST * max(0.0, likeness - COPY_SHARE)
 
@@ -85,15 +86,31 @@ class Judge:
         return float(misfits[-math.ceil(WORST_SHARE * len(misfits)) :].mean())
 
     def _spots(self, image: np.ndarray) -> np.ndarray:
-        spots = sliding_window_view(image, (self._spot_side,) * 2, (0, 1))
-        spots = spots.reshape(-1, image.shape[2], self._spot_side**2).copy()
-        colours = spots[:, : self._shown(image).shape[2]]
-        colours -= COLOUR_BLINDNESS * colours.mean(axis=2, keepdims=True)
-        return spots.reshape(len(spots), -1)
+        side, shown = self._spot_side, self._shown(image).shape[2]
+        return _windows(np.ascontiguousarray(image), side, 0, shown, COLOUR_BLINDNESS)
 
     def _profile(self, images: list[np.ndarray]) -> np.ndarray:
-        padded = (np.pad(image, ((1, 1), (1, 1), (0, 0)), "edge") for image in images)
-        windows = [sliding_window_view(p, (3, 3, p.shape[2])) for p in padded]
-        rows = np.concatenate([each.reshape(-1, each[0, 0].size) for each in windows])
+        rows = np.concatenate([_windows(np.ascontiguousarray(im), 3, 1, 0, 0.0) for im in images])
         ordered = np.sort(product(rows, self._directions).T)
-        return ordered[:, np.linspace(0, len(rows) - 1, QUANTILES).astype(int)]
+        return ordered[:, np.arange(QUANTILES) * (len(rows) - 1) // (QUANTILES - 1)]
+
+
+@kernel
+def _windows(image: np.ndarray, side: int, overhang: int, faded: int, fade: float) -> np.ndarray:
+    """Every square of `side`, flattened. The first `faded` channels lose a share of their mean."""
+    height, width, channels = image.shape
+    rows, columns = height + 2 * overhang - side + 1, width + 2 * overhang - side + 1
+    out = np.empty((rows * columns, side * side * channels), np.float32)
+    for n in range(len(out)):
+        top, left = n // columns - overhang, n % columns - overhang
+        for c in range(channels):
+            total = np.float32(0)
+            for v in range(side):
+                line = image[min(max(top + v, 0), height - 1)]
+                for u in range(side):
+                    value = line[min(max(left + u, 0), width - 1), c]
+                    out[n, (v * side + u) * channels + c] = value
+                    total += value
+            for k in range(side * side if c < faded else 0):
+                out[n, k * channels + c] -= fade * total / (side * side)
+    return out

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sid.analysis.strata import Heights, horizons, layering
 from sid.denoisers.balanced import FORBIDDEN, BalancedDenoiser
@@ -39,7 +40,7 @@ def layout_denoiser(
         overhangs[1] = round(OVERHANG * patches.size)
     if may_overhang and layout.heights:  # unless a patch can be all sky, or all ground, without
         layers = np.multiply(layout.heights.layers, patches.boxes[0, 1])
-        overhangs[0] = np.where(layers < patches.size + 2, patches.size // 2, 0)
+        overhangs[0] = np.where(layers < patches.size + 2, (patches.size - 1) // 2, 0)
     widened = _widened(patches, *overhangs.tolist())
     owners = widened.source_of(widened.corners[:, 0])
     own = widened.corners - overhangs[:, 0]
@@ -135,8 +136,9 @@ def _layered(patches: Patches) -> float:
 
 def _levels(patches: Patches) -> np.ndarray:
     """For each row of the sources, how plain a horizon the patches centred there show."""
-    levels = (horizons(patches.shown(each)) for each in patches.images)
-    return np.concatenate([ndimage.maximum_filter1d(each, _shown_side(patches)) for each in levels])
+    side = _shown_side(patches)
+    levels = (np.pad(horizons(patches.shown(each)), side // 2) for each in patches.images)
+    return np.concatenate([sliding_window_view(each, side).max(axis=1) for each in levels])
 
 
 def _shown_side(patches: Patches) -> int:
@@ -149,7 +151,7 @@ def _standing(heights: Heights, shape: tuple[int, ...], window: int) -> np.ndarr
         (2 * np.arange(side) + 1) * own // (2 * side)
         for side, own in zip(shape, heights.standing.shape, strict=False)
     )
-    return ndimage.maximum_filter(heights.standing[rows][:, columns], window)
+    return scipy.ndimage.maximum_filter(heights.standing[rows][:, columns], window)
 
 
 def _widened(patches: Patches, rows: Sequence[int], columns: Sequence[int]) -> Patches:

@@ -1,6 +1,7 @@
 """Which denoiser a scale gets, and how hard it works."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -28,8 +29,6 @@ DRAFT_PAIRS = 250_000
 EXACT_PAIRS = {"fast": 1_000_000, "auto": 4_000_000, "ann": 100_000_000}
 # Past this many patches, or values in them, gathering them costs more than weighing them.
 LAYOUT_PATCHES, LAYOUT_VALUES = 20_000, 20_000_000
-# Every step of every draft is kept until the verdict, up to so many values in all.
-DRAFT_VALUES = 10_000_000
 # The next scale is then still small enough to be held whole.
 OVERHANG_PIXELS = 100_000
 # The contrasts for which the coarsest scale's schedule and the others' are written.
@@ -58,6 +57,13 @@ TIERS = (
     Tier(80_000, 0.27, (0.4,), Effort(1, 4, 0)),
     Tier(400_000, 0.36, (0.2,), Effort(1, 4, 0, seams_only=True)),
     Tier(math.inf, 0.42, (), Effort(1, 4, 0, passes=2, seams_only=True)),
+)
+# A layout that has settled into a few pieces that fit needs little more than its seams mended.
+SETTLED_TIERS = (
+    Tier(5_000, 0.2, (0.5, 0.3), Effort(1, 4, 1)),
+    Tier(20_000, 0.27, (0.4,), Effort(1, 4, 0)),
+    Tier(400_000, 0.36, (), Effort(1, 4, 0, passes=2, seams_only=True)),
+    TIERS[-1],
 )
 # A thin line in a guide first shows on a fine scale, so every cell goes on looking, and far afield.
 GUIDED_TIERS = (
@@ -95,7 +101,9 @@ def _choose(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: int)
         return thorough
 
     is_held = plan.sketch is not None and plan.sketch.traced and index < plan.sketch.held_scales
-    tiers = GUIDED_TIERS if is_held or plan.wanted_cues is not None else TIERS
+    tiers: Sequence[Tier] = SETTLED_TIERS if tuning.is_settled else TIERS
+    if is_held or plan.wanted_cues is not None:
+        tiers = GUIDED_TIERS
     tier = next(tier for tier in tiers if math.prod(canvas.shape) <= tier.pixels)
     if index == 0:
         effort = FROM_ITSELF if sketch and sketch.is_source else FROM_NOTHING
@@ -147,8 +155,7 @@ def _with_layout(plan: Plan, scale: Scale, seed: int) -> Scale | None:
     has_finer = scale.canvas != plan.canvas and math.prod(scale.canvas.size) <= OVERHANG_PIXELS
     denoiser = layout_denoiser(layout, grid, patches, has_finer, derive(seed, "layout"))
     count = min(layout.drafts, DRAFT_PAIRS // (grid.count * patches.count))
-    values = math.prod(grid.canvas.shape) * patches.image.shape[2] * len(scale.sigmas)
-    count = min(count, DRAFT_VALUES // values) * (patches.image.shape[2] <= MOST_SURVEYED)
+    count *= patches.image.shape[2] <= MOST_SURVEYED
     drafts = Drafts(count, Judge(layout, grid, patches, denoiser)) if count > 1 else None
     return replace(scale, grid=grid, denoiser=denoiser, drafts=drafts)
 

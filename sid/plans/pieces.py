@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.analysis.quilt import Course, Quilt, Quilter
 from sid.analysis.waves import Waves
@@ -64,7 +64,9 @@ class Pieces:
         if self.avoid is not None:
             small = resize_to(self.avoid[..., None].astype(np.float32), (width, height))[..., 0] > 0
             spans = [course.side for course in courses]
-            near = ndimage.maximum_filter(small, spans, origin=[-(span // 2) for span in spans])
+            near = scipy.ndimage.maximum_filter(
+                small, spans, origin=[-(span // 2) for span in spans]
+            )
             barred = near[: barred.shape[0], : barred.shape[1]]
         features = resize_to(self.features, (width, height))
         return Quilter(features, sides, self.waves, canvas, courses, barred, self.is_novel)

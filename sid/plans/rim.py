@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.analysis.correlation import Comparison, best_offsets
 from sid.analysis.regions import dilated
@@ -162,7 +162,7 @@ class Rim:
 
 def _fine_detail(image: np.ndarray) -> np.ndarray:
     grey = image.mean(axis=2, keepdims=True)
-    return grey - ndimage.uniform_filter(grey, (RIM_WIDTH, RIM_WIDTH, 1))
+    return grey - scipy.ndimage.uniform_filter(grey, (RIM_WIDTH, RIM_WIDTH, 1))
 
 
 def _at(image: np.ndarray, places: np.ndarray, outside: int = 0) -> np.ndarray:

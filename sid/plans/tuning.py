@@ -28,6 +28,8 @@ class Tuning:
     """The noise level that sampling starts from, unless a sketch gives one."""
     probes: int = 8
     """How many lists `ann` looks in. Eight find about nine in ten of the nearest patches."""
+    is_settled: bool = False
+    """The layout leaves the finer scales little to do."""
     halves: bool = False
     """Each scale is half the next, even if the coarsest then comes out small."""
     evens_contrast: bool = True

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from sid.analysis.regions import clear_share, clusters, depth
 from sid.errors import InputError
@@ -150,7 +150,9 @@ def _windows(canvas: Canvas, hole: np.ndarray) -> Iterator[Canvas]:
     turns, is_divisible = [0, 0], True
     for dimension, axis in enumerate(canvas):
         if axis.edge == "wrap":  # cut it open well clear of the hole
-            near = ndimage.maximum_filter1d(hole.any(axis=1 - dimension), 2 * APART, mode="wrap")
+            near = scipy.ndimage.maximum_filter1d(
+                hole.any(axis=1 - dimension), 2 * APART, mode="wrap"
+            )
             turns[dimension] = -int(near.argmin()) % axis.length
             hole = np.roll(hole, turns[dimension], dimension)
             is_divisible &= not near.all()

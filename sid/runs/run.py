@@ -63,7 +63,7 @@ class Run:
         return self._results[0]
 
     def stop(self) -> None:
-        """From any thread: make the work raise `StoppedError`, even within a step or a long save."""
+        """From any thread: make the work raise `StoppedError`, even within a step or a save."""
         self._stop.set()
 
 

@@ -14,14 +14,14 @@ from sid.request.textures import prepared, quilted, survey_of
 from sid.runs.run import Run
 from sid.settings import Options
 
-LAYOUT = Layout(row_pull=1.0, wander=1.0, novelty=2.0, drafts=14, roughness=3.0)
+LAYOUT = Layout(row_pull=1.0, wander=1.0, novelty=1.5, drafts=10, roughness=3.0)
 # With fresh noise at each of many steps, a layout settles where its pieces fit.
-CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 22, "patch_size": 9}
+CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "patch_size": 9, "is_settled": True}
 COARSEST = 1.9
 # A canvas this many times as tall as its source has to say where the rows go.
 TALLER = 1.15
 # A thin layer of sky or ground has to show on the coarsest scale, to go on from.
-TALL_CHOICES: dict[str, Any] = {"coarsest": 2.3, "steps": 10}
+TALL_CHOICES: dict[str, Any] = {"coarsest": 2.3, "steps": 10, "is_settled": False}
 # Past this many times the source's area, whatever a scene holds has to come round again and again.
 COLLAGE = 6
 

@@ -7,9 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import gradio as gr
-import numpy as np
 
-import sid
 from sid.errors import InputError
 from sid.images.read import register_codecs
 from sid.rules import POSITIVE, Number, checked
@@ -19,6 +17,7 @@ from sid.ui.memory import use_few_heaps
 from sid.ui.page import build_page
 from sid.ui.routes import page_routes
 from sid.ui.storage import temporary_storage
+from sid.warming import warm_kernels
 
 PORT = Number("The port to listen on.", 1, 65535, whole=True)
 # Beyond one for each request in the queue.
@@ -81,16 +80,6 @@ def serve(
             ) from None
         sys.stdout.flush()
         page.block_thread()
-
-
-def warm_kernels() -> None:
-    """Compile each kernel, or load it from the disk cache, so that no visitor has to wait."""
-    picture = np.random.default_rng(0).integers(0, 256, (128, 128, 3), np.uint8)
-    sid.extend(picture, (144, 128), seed=0).result()
-    sid.keep(picture, np.eye(128), seed=0).result()
-    sid.generate(np.sort(picture, axis=0), seed=0).result()  # a scene, where noise is a texture
-    sid.tile(picture // 4 + np.uint8(190) * (np.arange(128) % 12 < 2)[:, None], seed=0).result()
-    sid.generate(picture, preset="paper", seed=0).result()
 
 
 def _credentials(login: str | None) -> tuple[str, str] | None:

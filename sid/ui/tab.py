@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from sid.images.picture import Size
+
 
 @dataclass(frozen=True)
 class Tool:
@@ -55,3 +57,15 @@ class Tab:
 
 def stroke(radius: float, *points: tuple[float, float], colour: str = "#1f3a1c") -> dict[str, Any]:
     return {"kind": "brush", "radius": radius, "colour": colour, "points": points}
+
+
+def in_pixels(strokes: Sequence[dict[str, Any]], size: Size) -> list[dict[str, Any]]:
+    """From fractions of the picture, and for a radius, of its longer side."""
+    return [
+        each
+        | {
+            "radius": each["radius"] * max(size),
+            "points": [(x * size[0], y * size[1]) for x, y in each["points"]],
+        }
+        for each in strokes
+    ]

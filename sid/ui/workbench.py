@@ -19,7 +19,7 @@ from sid.ui.orders import Progress
 from sid.ui.sizes import FACTORS
 from sid.ui.stopping import stop_signal
 from sid.ui.streaming import stream
-from sid.ui.tab import Example, Tab
+from sid.ui.tab import Example, Tab, in_pixels
 from sid.version import VERSION
 
 # Gradio supplies `element`, `props`, `trigger` and `watch`. It draws a component afresh when its
@@ -114,11 +114,5 @@ def _example(example: Example) -> dict[str, Any]:
         with Image.open(shelf.ASSETS / file) as image:
             key, name = shelf.example_key(file), file.partition(".")[0]
             cards.append({"key": key, "name": name, "size": image.size, "base": key, "patches": []})
-    width, height = cards[0]["size"]
-
-    def in_pixels(stroke: dict[str, Any]) -> dict[str, Any]:
-        points = [(x * width, y * height) for x, y in stroke["points"]]
-        return stroke | {"radius": stroke["radius"] * max(width, height), "points": points}
-
-    painted = {role: list(map(in_pixels, each)) for role, each in example.strokes.items()}
+    painted = {role: in_pixels(each, cards[0]["size"]) for role, each in example.strokes.items()}
     return {"cards": cards, "values": example.values, "tool": example.tool, "strokes": painted}

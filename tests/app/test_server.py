@@ -15,6 +15,7 @@ from support import ASSETS, ROOT, disc, photo
 
 import sid
 from sid.images.read import read_picture
+from sid.plans import budget
 from sid.settings import TASKS
 from sid.ui import controls, storage, streaming, strokes
 from sid.ui.limits import Limits
@@ -174,8 +175,11 @@ def test_a_spent_gpu_quota_is_passed_on_as_text(order, monkeypatch):
         list(streaming.stream(order, Limits()))
 
 
-def test_a_run_past_the_time_limit_is_stopped(order):
-    with pytest.raises(sid.InputError, match="limit of 1 seconds"):
+def test_a_run_past_the_time_limit_is_refused_or_stopped(order, monkeypatch):
+    with pytest.raises(sid.InputError, match=r"would take at least.*limit of 1 seconds"):
+        list(streaming.stream(order, Limits(max_seconds=1)))
+    monkeypatch.setattr(budget, "EXACT_RATE", 1e20)
+    with pytest.raises(sid.InputError, match="took over the server's limit of 1 seconds"):
         list(streaming.stream(order, Limits(max_seconds=1)))
 
 

@@ -1,5 +1,6 @@
 """The product away from its checkout: as a wheel, and as a Space."""
 
+import io
 import os
 import shutil
 import subprocess
@@ -7,14 +8,17 @@ import sys
 import sysconfig
 
 import httpx
+import numpy as np
 import pytest
 import yaml
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
+from PIL import Image
 from serving import serving
 from support import ASSETS, ROOT
 
 from sid.images.read import read_picture
+from sid.ui.shelf import example_key
 
 # Without `site`, the dependencies are found through PYTHONPATH but an editable `sid` is not.
 BARE_PYTHON = sys.executable, "-S"
@@ -49,20 +53,26 @@ def GPU(duration):
 """
 
 
+def lend_kernels(folder):
+    """Those that the other tests have compiled. A cold start would only take a minute longer."""
+    for cache in (ROOT / "sid").rglob("__pycache__"):
+        place = folder / cache.relative_to(ROOT)
+        shutil.copytree(cache, place, ignore=shutil.ignore_patterns("*.pyc"), dirs_exist_ok=True)
+
+
 def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
     space = tmp_path / "space"
-    subprocess.run([sys.executable, ROOT / "scripts" / "space.py", space], check=True)
+    subprocess.run(
+        [sys.executable, ROOT / "scripts" / "space.py", space, "--no-kernels"], check=True
+    )
     header = yaml.safe_load((space / "README.md").read_text("utf-8").split("---")[1])
     assert header == yaml.safe_load((ROOT / "spaces.yaml").read_text("utf-8"))
     assert len(header["short_description"]) <= 60
 
-    for cache in (ROOT / "sid").rglob("__pycache__"):  # the wheel's test covers a cold start
-        shutil.copytree(
-            cache, space / cache.relative_to(ROOT), ignore=shutil.ignore_patterns("*.pyc")
-        )
+    lend_kernels(space)
     (tmp_path / "spaces.py").write_text(FAKE_SPACES)
     environment = {
-        "PYTHONPATH": os.pathsep.join([LIBRARIES, str(tmp_path)]),
+        "PYTHONPATH": os.pathsep.join([str(tmp_path), LIBRARIES]),
         "SPACES_ZERO_GPU": "true",
         "SID_VAE": str(tiny_vaes["tiny"]),
     }
@@ -75,8 +85,9 @@ def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
             client.predict(source, "99x80", latent=True, api_name="/generate")[0]
         ).size == (99, 80)
         assert "asked for the GPU" in server.log.read_text()
-        with pytest.raises(AppError, match=r"cannot load the CLIP weights.*hf download"):
+        with pytest.raises(AppError, match=r"cannot load the model for that; its log"):
             client.predict(source, api_name="/stylize")
+        assert "hf download" in server.log.read_text()
         with pytest.raises(AppError, match="size is '0x5'"):
             client.predict(source, "0x5", latent=True, api_name="/generate")
         assert read_picture(client.predict(source, api_name="/generate")[0]).size == (512, 512)
@@ -97,6 +108,7 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", installed, clone]
     subprocess.run(pip, check=True)
     shutil.rmtree(clone)
+    lend_kernels(installed)
     command = [*BARE_PYTHON, str(installed / "bin" / "sid")]
     paths = {"PYTHONPATH": os.pathsep.join([str(installed), LIBRARIES])}
     example = installed / "sid" / "assets" / "gravel.png"
@@ -113,9 +125,13 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path):
         httpx.Client(base_url=server.url) as web,
     ):
         assert web.get("/config").status_code == 401
+        picture = f"/sid/{example_key('gravel.png')}/tile/0/0/0"
+        assert web.get(picture).status_code == 401
         web.post("/login", data={"username": "ann", "password": "se:cret"})
-        assert str(example) in web.get("/config").text
-        assert web.get(f"/gradio_api/file={example}").content == example.read_bytes()
+        assert np.array_equal(
+            Image.open(io.BytesIO(web.get(picture).content)), Image.open(example).convert("RGB")
+        )
+        assert "export function mount" in web.get("/sid/script/main.js").text
         server.process.terminate()
         server.process.wait(30)
         assert not list(server.storage.glob("sid-*"))

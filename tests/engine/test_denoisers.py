@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,8 +9,9 @@ from hypothesis import strategies as st
 from support import photo
 
 import sid
-from sid.denoisers import ann, attention, exact
+from sid.denoisers import ann, attention, exact, faiss_lists
 from sid.denoisers.balanced import BalancedDenoiser
+from sid.denoisers.lists import PlainLists
 from sid.images.canvas import Canvas
 from sid.kernels.product import Packed, product
 from sid.patches.field import Field
@@ -155,29 +157,43 @@ def queries_near(patches):
     return gather(other, Grid(Canvas.of(other), patches.size, 5, 0.2).corners, patches.size)
 
 
-def test_probing_every_list_is_exact_search():
+@pytest.mark.parametrize("platform", ["linux", "darwin"])
+def test_probing_every_list_is_exact_search(platform, monkeypatch):
+    monkeypatch.setattr(ann, "sys", SimpleNamespace(platform=platform))
     patches = Patches.of([values((96, 72), "stream.jpg")], 7)
     index, queries = ann.PatchIndex(patches), queries_near(patches)
-    assert index.index.nlist == int(patches.count**0.5)
-    found, _ = index.nearest(queries, probes=index.lists)
-    assert np.array_equal(found, nearest_by_brute_force(queries, patches, 5))
+    assert isinstance(index.lists, PlainLists) == (platform == "darwin")
+    truth = nearest_by_brute_force(queries, patches, 5)
+    assert np.array_equal(index.nearest(queries, probes=int(patches.count**0.5))[0], truth)
+    assert not np.array_equal(index.nearest(queries, probes=1)[0], truth)
 
 
-@pytest.mark.parametrize("quantised", [False, True])
-def test_ann_recall(quantised, monkeypatch):
-    monkeypatch.setattr(ann, "QUANTISE_FROM", 1 if quantised else 10**9)
+@pytest.mark.parametrize(
+    ("platform", "quantised"), [("linux", False), ("linux", True), ("darwin", False)]
+)
+def test_ann_recall(platform, quantised, monkeypatch):
+    monkeypatch.setattr(ann, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(faiss_lists, "QUANTISE_FROM", 1 if quantised else 10**9)
     patches = Patches.of([values((96, 72), "stream.jpg")], 7)
     index, queries = ann.PatchIndex(patches), queries_near(patches)
-    assert hasattr(index.index, "pq") == quantised
-    found, truth = index.nearest(queries)[0], nearest_by_brute_force(queries, patches, 5)
+    assert index.lists.is_rough == quantised
+    found, truth = index.nearest(queries, 8)[0], nearest_by_brute_force(queries, patches, 5)
     assert (found[:, :, None] == truth[:, None]).all(-1).any(1).mean() > 0.85
+
+
+def test_a_gpu_that_faiss_cannot_clone_to_is_left_alone(monkeypatch):
+    monkeypatch.setattr(faiss_lists.faiss, "get_num_gpus", lambda: 1)
+    monkeypatch.delattr(faiss_lists.faiss, "GpuClonerOptions", raising=False)
+    patches = Patches.of([values((40, 30))], 7)
+    found, _ = ann.PatchIndex(patches, use_gpu=True).nearest(patches.gather(patches.corners), 8)
+    assert np.array_equal(found[:, 0], patches.corners)
 
 
 def test_ann_returns_only_free_patches():
     patches = Patches.of([values((96, 72), "stream.jpg")], 7)
     status = patches.status.copy()
     status[:, 30:] = VOID
-    found, _ = ann.PatchIndex(replace(patches, status=status)).nearest(queries_near(patches))
+    found, _ = ann.PatchIndex(replace(patches, status=status)).nearest(queries_near(patches), 8)
     assert found[..., 1].max() < 30
 
 
@@ -196,9 +212,14 @@ def test_balanced_denoiser_is_equation_2_until_balanced():
     field = Field.blank(Grid(Canvas.of(clean), 7, 1, 1.0), patches)
     costs = np.zeros((field.grid.count, patches.count))
     plain, balanced = (
-        BalancedDenoiser(patches.gather(patches.corners), patches.corners, costs, balance)(
-            noisy, 0.6, field, 0
-        )
+        BalancedDenoiser(
+            field.grid,
+            patches.gather(patches.corners),
+            patches.corners,
+            costs,
+            balance,
+            np.ones(patches.count),
+        )(noisy, 0.6, field, 0)
         for balance in (0.0, 1.0)
     )
     assert np.abs(plain.image - brute_force(noisy, [clean], 0.6, 7, 1.0)).max() < 5e-3

@@ -58,3 +58,12 @@ def test_a_result_too_large_for_memory_says_how_to_save_it(monkeypatch):
     monkeypatch.setenv("SID_MAX_PIXELS", "400000")
     with pytest.raises(sid.InputError, match=r"\.tif.*SID_MAX_PIXELS"):
         _ = RUNS["paper"]().result().pixels
+
+
+def test_stop_ends_a_streamed_save_and_leaves_no_file(monkeypatch, tmp_path):
+    use_small_tiles(monkeypatch, 512)
+    monkeypatch.setattr(tiles, "HELD_PIXELS", 100_000)
+    run = RUNS["paper"]()
+    with pytest.raises(sid.StoppedError):
+        run.result().save(tmp_path / "big.tif", progress=lambda share: run.stop())
+    assert not list(tmp_path.iterdir())

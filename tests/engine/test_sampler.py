@@ -1,3 +1,4 @@
+import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -14,11 +15,13 @@ from support import Shuffle, foreignness, gap, photo
 import sid
 from sid.denoisers import ann, exact
 from sid.diffusion import sampler
+from sid.diffusion.rehearsal import can_rehearse, rehearsed
 from sid.diffusion.scale import Inversion
 from sid.diffusion.schedule import add_noise, ddim_step
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture
 from sid.images.resize import resize_to
+from sid.kernels.parallel import in_parallel
 from sid.patches import pyramid
 from sid.patches.source import Cue, Source
 from sid.plans.looks import Variation
@@ -106,8 +109,8 @@ def test_inverting_and_sampling_back_returns_the_picture(method, sigma):
     [patches] = pyramid.patch_pyramid([image], [picture.size], [1], 7)
     scale = configure(plan, 0, Canvas.of(image), patches, 0)
     inversion = Inversion(scale, keeps_matches=False)
-    first, *_, last = sampler.descend(replace(scale, start=image, inversion=inversion), 0)
-    assert gap(first.noisy, image) > 0.7 * sigma
+    *steps, last = sampler.descend(replace(scale, start=image, inversion=inversion), 0)
+    assert gap(steps[19].noisy, image) > 0.7 * sigma
     assert gap(last.blended, image) < 0.01
 
 
@@ -117,6 +120,9 @@ def test_a_seed_gives_the_same_pixels_on_any_number_of_threads(method, monkeypat
     results = []
     for threads in ("1", "2", "7"):
         monkeypatch.setenv("SID_THREADS", threads)
+        # Each waits for all the others, so this passes only with that many threads at once.
+        together = threading.Barrier(int(threads), timeout=20)
+        in_parallel(lambda _, together=together: together.wait(), range(int(threads)))
         pyramid.forget_pyramids()
         results.append(sid.generate(source, seed=3, method=method).result().pixels)
     assert all(np.array_equal(results[0], other) for other in results[1:])
@@ -165,6 +171,7 @@ def test_work_happens_only_on_demand_and_can_resume(monkeypatch):
 
 
 def test_stop_interrupts_a_step(monkeypatch):
+    monkeypatch.setenv("SID_THREADS", "1")  # or each other thread might finish one call more
     run = sid.generate(photo(), method="exact", scales=1, preset="paper", seed=0)
     calls, normalise = [], exact.normalise
 
@@ -178,7 +185,7 @@ def test_stop_interrupts_a_step(monkeypatch):
     for _ in range(2):
         with pytest.raises(sid.StoppedError):
             run.result()
-    assert len(calls) <= 4  # one for each block of rows, out of hundreds
+    assert len(calls) == 1  # out of hundreds
 
 
 @pytest.mark.parametrize("method", ["fast", "exact", "ann", "attention"])
@@ -202,6 +209,28 @@ def test_samples_share_one_index(monkeypatch):
     assert len(built) == 1
 
 
+def test_indexes_count_towards_what_is_cached(monkeypatch):
+    monkeypatch.setitem(configure.__globals__["EXACT_PAIRS"], "ann", 1)
+    monkeypatch.setattr(pyramid, "CACHE_BYTES", 500_000)  # room for the pixels of several
+    pyramid.forget_pyramids()
+    for name in ("peaks.jpg", "hills.jpg"):
+        sid.generate(photo(name, (64, 48)), method="ann", seed=0, steps=3).result()
+    assert len(pyramid._recent) == 1
+
+
+def test_the_paper_retargets_from_the_resized_source():
+    source = photo(size=(248, 186))
+    first, second = itertools.islice(sid.retarget(source, (400, 186), preset="paper", seed=0), 2)
+    assert first.pixels.shape == (20, 42, 3) and second.scale == 1
+    assert gap(first.pixels, np.array(Image.fromarray(source).resize((42, 20)))) < 1.5
+
+
+def test_the_papers_ann_probes_forty_lists(monkeypatch):
+    monkeypatch.setitem(configure.__globals__["EXACT_PAIRS"], "ann", 1)
+    frame = next(iter(sid.generate(photo(size=(40, 40)), preset="paper", method="ann", seed=0)))
+    assert frame._step.scale.denoiser.probes == 40
+
+
 def planned(sources, size, **parts):
     return Synthesis(Plan(tuple(sources), size, Tuning(), layout=Layout(), **parts), 0)
 
@@ -213,7 +242,7 @@ def rendered(synthesis):
 
 def test_a_cue_steers_the_match_and_is_never_shown():
     grain = np.random.default_rng(0).integers(120, 130, (90, 120, 1), np.uint8)
-    halves = Picture(np.repeat(np.uint8([0, 255]), 60)[None, :, None].repeat(90, axis=0))
+    halves = Picture(np.repeat(np.float32([-0.8, 0.8]), 60)[None, :, None].repeat(90, axis=0))
     swapped = Picture(halves.pixels[:, ::-1].copy())
     source, aim = (
         Source(Picture(grain), (Cue(3.0, np.positive, picture=each),)) for each in (halves, swapped)
@@ -253,3 +282,10 @@ def test_settings_rank_from_preset_to_task_to_latent_to_caller():
     assert resolved({"patch_size": 9}, preset="paper").patch_size == 9
     assert resolved({"patch_size": 9}, preset="paper", latent=Shuffle(2)).patch_size == 7
     assert resolved({"patch_size": 9}, latent=Shuffle(2), patch_size=5).patch_size == 5
+
+
+@pytest.mark.parametrize("eta", [0.3, 1.0])
+def test_a_rehearsal_ends_where_the_loop_does(eta):
+    scale = next(iter(sid.generate(photo(), seed=0, eta=eta)))._step.scale
+    *_, last = sampler.descend(scale, 5)
+    assert can_rehearse(scale) and np.array_equal(rehearsed(scale, 5), last.blended)

@@ -4,6 +4,7 @@ import errno
 import os
 import resource
 from pathlib import Path
+from unittest import mock
 
 import imagecodecs
 import numpy as np
@@ -210,7 +211,7 @@ def test_unwritable_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> N
         raise OSError(errno.EROFS, "Read-only file system")
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match="Read-only"):
-        patch.setattr(os, "open", refuse)
+        patch.setattr(Path, "open", refuse)
         check_destination(tmp_path / "a.png", overwrite=False)
 
 
@@ -268,3 +269,12 @@ def test_symbolic_link_is_written_through(tmp_path: Path) -> None:
     (tmp_path / "link.png").symlink_to("real.png")
     write_picture(Picture(ramps()), tmp_path / "link.png", overwrite=True)
     assert np.array_equal(opened(tmp_path / "real.png", "RGB"), ramps())
+
+
+def test_a_refusing_folder_is_tried_once(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    """`tempfile` would try again almost for ever, on Windows."""
+    refuse = mock.Mock(side_effect=PermissionError(errno.EACCES, "Access is denied"))
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="Access is denied"):
+        patch.setattr(Path, "open", refuse)
+        check_destination(tmp_path / "a.png", overwrite=False)
+    assert refuse.call_count == 1

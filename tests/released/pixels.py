@@ -33,6 +33,7 @@ def fingerprints():
         if task != "stylize"
     }
     runs["move"] = sid.move(SOURCE, MASK, (-20, 5), seed=7)
+    runs["paint"] = sid.paint(SOURCE, MASK, ~MASK, seed=7)
     runs["wall"] = sid.tile(WALL, even_light=1, seed=7)
     runs["redo"] = runs["wall"].result().redo(MASK, 7)
     return {name: digest(run.result().pixels) for name, run in runs.items()}

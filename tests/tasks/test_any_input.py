@@ -1,5 +1,7 @@
 """Rules that hold for every application, on pictures as people have them."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import event, given, settings
@@ -24,6 +26,7 @@ def start(task, source, size=None, **options):
         "remove": ((source, mask), {}, own),
         "move": ((source, mask, (1, -1)), {}, own),
         "harmonize": ((source, edited), {"mask": mask}, own),
+        "paint": ((source, mask, disc(size, (0, 0), min(size))), {}, size),
         "extend": ((source, larger), {}, larger),
     }
     arguments, more, expected = calls.get(task, ((source,), {"size": size}, size))
@@ -61,7 +64,17 @@ def test_the_size_is_as_asked_and_finite_or_the_input_is_refused(
     source = (unit * {np.uint8: 255, np.uint16: 65535, np.float32: 1}[dtype]).astype(dtype)
     try:
         run, (width, height) = start(task, source, size, **options, **more)
-    except sid.InputError:
+    except sid.InputError as error:
+        # Only for a cause that this input has.
+        causes = {
+            "least size is 4x4|from 4 to": min(*shape[:2], *size) < 4,
+            "latent cannot be used": "latent" in more,
+            "patch_size is|leaves too little": "patch_size" in options
+            or min(*shape[:2], *size) < 12,
+            "scales is": "scales" in options,
+            "has 5 channels": task == "stylize" and shape[2] == 5,
+        }
+        assert any(holds and re.search(words, str(error)) for words, holds in causes.items()), error
         event("refused")
         return
     result = run.result()

@@ -6,7 +6,7 @@ from scipy import ndimage
 from support import disc, photo
 
 import sid
-from sid.analysis.correlation import novelty
+from sid.analysis.correlation import Novelty
 from sid.analysis.subjects import enlarged, subjects_of
 from sid.images.picture import Picture
 
@@ -99,6 +99,6 @@ def test_nothing_floats_in_a_far_larger_scene_and_a_notice_calls_it_a_collage():
 
 def test_a_generated_scene_is_not_the_source_slid_sideways():
     source = photo("peaks.jpg").astype(np.float32)
-    assert novelty(source, np.roll(source, (5, 37), (0, 1))) < 0.01
+    assert Novelty(source)(np.roll(source, (5, 37), (0, 1))) < 0.01
     for seed in range(4):
-        assert novelty(source, sid.generate(photo(), seed=seed).result().pixels.astype(float)) > 0.3
+        assert Novelty(source)(sid.generate(photo(), seed=seed).result().pixels.astype(float)) > 0.3

@@ -1,8 +1,13 @@
 import shutil
+import sys
 
+import diffusers
+import httpx
 import numpy as np
+import open_clip
 import pytest
 import torch
+from huggingface_hub.errors import GatedRepoError
 from support import disc, gap, photo, prefers, steps
 
 import sid
@@ -46,7 +51,9 @@ def test_fill_is_the_share_of_pixels_a_step_changes():
             images * torch.randn(images.shape, generator=torch.Generator().manual_seed(0))
         ).sum()
 
-    guide = guidance.TextGuide(uneven, "x", torch.device("cpu"), 0.1, 0.25, 4, 0.9, 3)
+    guide = guidance.TextGuide(
+        uneven, "x", torch.device("cpu"), 0.1, 0.25, 4, guidance.Crops(0.9, 1.1), 3
+    )
     image = np.full((40, 40, 3), 0.5, np.float32)
     first = guide(image, 0.4, 0) - image
     assert (first != 0).any(axis=2).mean() == pytest.approx(0.25, abs=0.01)
@@ -63,13 +70,30 @@ def test_a_mask_confines_the_change():
 
 
 def test_it_works_where_gradients_are_switched_off():
-    with torch.no_grad():
-        assert np.array_equal(styled("x", prefers(0)), styled("x", prefers(0)))
+    expected = styled("x", prefers(0))
+    assert gap(expected, SOURCE) > 10
+    for switched_off in (torch.no_grad, torch.inference_mode):
+        with switched_off():
+            assert np.array_equal(styled("x", prefers(0)), expected)
 
 
 def test_views_stay_on_their_device():
     image = torch.empty(1, 3, 60, 80, device="meta")
-    assert guidance.augmented(image, 32, 0.5, np.random.default_rng(0)).device.type == "meta"
+    view = guidance.augmented(image, 32, guidance.Crops(0.5, 1), np.random.default_rng(0))
+    assert view.device.type == "meta"
+
+
+def test_the_papers_crops_take_most_of_each_side(monkeypatch):
+    shapes, interpolate = [], guidance.functional.interpolate
+
+    def noting(view, *arguments, **keywords):
+        shapes.append(view.shape[2:])
+        return interpolate(view, *arguments, **keywords)
+
+    monkeypatch.setattr(guidance.functional, "interpolate", noting)
+    sid.stylize(photo(size=(100, 40)), "x", model=prefers(0), preset="paper", steps=2).result()
+    shares = np.divide(shapes, (40, 100))
+    assert len(shares) == 32 and 0.85 <= shares.min() < shares.max() <= 0.95
 
 
 def test_a_folder_without_weights_is_an_error_not_a_random_model(tiny_clip, tmp_path):
@@ -82,6 +106,33 @@ def test_a_folder_without_weights_is_an_error_not_a_random_model(tiny_clip, tmp_
 @pytest.mark.parametrize("name", [clip.DEFAULT_CLIP, "ViT-B-32", "ViT-B-32/openai"])
 def test_openais_weights_get_their_own_activation(name):
     assert clip._identify(name) == ("ViT-B-32-quickgelu", "openai")
+
+
+def test_all_weights_get_the_activation_that_open_clip_lists():
+    for architecture, weights in open_clip.list_pretrained():
+        config = open_clip.get_model_config(clip._identify(f"{architecture}/{weights}")[0])
+        needs_it = open_clip.get_pretrained_cfg(architecture, weights).get("quick_gelu", False)
+        assert config.get("quick_gelu", False) >= needs_it, (architecture, weights)
+
+
+def test_a_missing_tokenizer_is_found_before_any_download(monkeypatch):
+    monkeypatch.setitem(sys.modules, "transformers", None)
+    monkeypatch.setattr(open_clip, "create_model_from_pretrained", lambda *_, **__: pytest.fail())
+    with pytest.raises(sid.InputError, match="tokenizer needs `pip install transformers`"):
+        sid.stylize(SOURCE, "red", model="ViT-B-16-SigLIP")
+
+
+def test_a_gated_model_keeps_its_login_hint(monkeypatch):
+    def refuse(*arguments, **keywords):
+        refusal = httpx.Response(401, request=httpx.Request("GET", "https://hub.invalid"))
+        raise OSError("no such model " * 20) from GatedRepoError("restricted", response=refusal)
+
+    monkeypatch.setattr(open_clip, "create_model_from_pretrained", refuse)
+    monkeypatch.setattr(diffusers.AutoencoderKL, "load_config", refuse)
+    with pytest.raises(sid.InputError, match="hf auth login"):
+        sid.stylize(SOURCE, "red", model="RN50")
+    with pytest.raises(sid.InputError, match="hf auth login"):
+        sid.generate(SOURCE, latent="owner/gated")
 
 
 @pytest.mark.parametrize(

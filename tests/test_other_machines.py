@@ -1,0 +1,119 @@
+"""With little memory, without torch, and on ZeroGPU. Each needs a process of its own."""
+
+import os
+import subprocess
+import sys
+import textwrap
+
+import pytest
+from packaging.requirements import Requirement
+from support import ROOT
+
+
+def run(code, **environment):
+    paths = os.pathsep.join([str(ROOT), str(ROOT / "tests")])
+    done = subprocess.run(
+        [sys.executable, "-c", textwrap.dedent(code)],
+        env=os.environ | {"PYTHONPATH": paths, "HF_HUB_OFFLINE": "1"} | environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space cap")
+def test_small_files_cannot_ask_for_any_amount_of_memory():
+    run("""
+        import resource
+        import numpy as np, pytest, sid
+        resource.setrlimit(resource.RLIMIT_AS, (8 << 30, 8 << 30))
+        def noise(*shape):
+            return np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+        with pytest.raises(sid.InputError, match="4000x4000 with 2000 channels.*GiB"):
+            sid.generate(noise(64, 64, 2000), (4000, 4000))
+        with pytest.raises(sid.InputError, match="100000x16, 16x100000.*GiB"):
+            sid.generate([noise(16, 100_000, 3), noise(100_000, 16, 3)])
+        with pytest.raises(sid.InputError, match="1000000x2000.*GiB"):
+            sid.analogy(noise(64, 64), noise(8, 4000, 3), size=(2000, 2000), preset="paper")
+        with pytest.raises(sid.InputError, match="method exact.*seconds"):
+            sid.generate(noise(3000, 3000), method="exact", device="cpu")
+    """)
+
+
+def test_an_intel_mac_installs_no_torch():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    requirements = [Requirement(line) for line in lines if not line.startswith("#")]
+
+    def names(platform, machine):
+        system = {"sys_platform": platform, "platform_machine": machine}
+        return {
+            each.name for each in requirements if not each.marker or each.marker.evaluate(system)
+        }
+
+    assert names("linux", "x86_64") - names("darwin", "arm64") == {"faiss-cpu"}
+    assert names("darwin", "arm64") - names("darwin", "x86_64") == {
+        "torch",
+        "diffusers",
+        "open_clip_torch",
+    }
+
+
+def test_without_torch_the_rest_works_and_what_needs_it_says_so():
+    run("""
+        import sys
+        sys.modules.update(dict.fromkeys(["torch", "faiss", "diffusers", "open_clip"]))
+        import numpy as np, pytest
+        from sid import *
+        import sid.ui.page
+        source = np.random.default_rng(0).integers(0, 256, (24, 24, 3), np.uint8)
+        for method in ("auto", "exact", "ann"):
+            assert generate(source, method=method, steps=2, preset="paper").result().pixels.any()
+        for name, call in {
+            "stylize": lambda: stylize(source, "red"),
+            "latent": lambda: generate(source, latent=True),
+            "method attention": lambda: generate(source, method="attention"),
+            "device cuda": lambda: generate(source, device="cuda"),
+            "denoise": lambda: denoise(source, source, 0.5),
+        }.items():
+            with pytest.raises(InputError, match=f"^{name} needs PyTorch"):
+                call()
+    """)
+
+
+def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny_clip):
+    """Only its scheduler is stood in for, which would call the Hub."""
+    run(
+        f"""
+        import sid.ui.streaming
+        import pytest, spaces, torch
+        from pathlib import Path
+        from PIL import Image
+        from sid.models import clip
+        from sid.ui import hardware
+        from sid.ui.limits import Limits
+        from sid.ui.orders import Finished, Order
+        path = Path({str(tmp_path)!r}) / "in.png"
+        Image.effect_noise((24, 24), 60).save(path)
+        def work(task, **settings):
+            order = Order(task, {{"source": [path]}}, settings)
+            return list(sid.ui.streaming.stream(order, Limits()))[-1]
+
+        assert torch.cuda.is_available()
+        for method in ("exact", "attention", "ann"):
+            assert isinstance(work("generate", method=method, steps=2, preset="paper"), Finished)
+
+        hardware.load_models()
+        assert clip.load_clip({str(tiny_clip)!r}, torch.device("cuda")).device.type == "cuda"
+        assert clip._load.cache_info().misses == 1
+        def spent(**_):
+            raise spaces.zero.gradio.error("ZeroGPU quota exceeded", "You have exceeded your quota")
+        spaces.zero.client.schedule = spent
+        with pytest.raises(sid.InputError, match="exceeded your quota"):
+            work("stylize", prompt="red")
+        assert clip._load.cache_info().misses == 1
+        """,
+        SPACES_ZERO_GPU="true",
+        SPACES_ZERO_DEVICE_API_URL="unused",
+        SID_CLIP=str(tiny_clip),
+        GRADIO_TEMP_DIR=str(tmp_path),
+    )
