@@ -3,6 +3,7 @@
 The parts are generate, command, applications, textures, exact and text.
 """
 
+import compileall
 import math
 import os
 import shutil
@@ -71,6 +72,7 @@ def command() -> None:
             return lambda _: subprocess.run(words, check=True, capture_output=True, env=settings)
 
         ours = sys.executable, "-m", "sid", "generate", path, "-o", out, "--force"
+        compileall.compile_dir(Path(sid.__file__).parent, quiet=1)  # as installing does
         first = seconds(lambda: running(*ours, NUMBA_CACHE_DIR=folder)(0))
         report("the first command, compiling", f"{first:.1f} s", first <= 8, "8 s")
         works = {"command": running(*ours), "call": _calling("generate", (source,))}

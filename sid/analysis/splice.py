@@ -62,7 +62,7 @@ def spliced(
         return Splice(np.linspace(0, 1, MOST_STRIPS, endpoint=False), extent.kept)
     if extent.length == side:
         return Splice((np.arange(STRIPS) + 0.5) / STRIPS, extent.kept)
-    image = np.moveaxis(appearance(picture), dimension, 1)
+    image = np.moveaxis(picture.once(appearance), dimension, 1)
     strips = resize_to(image, (STRIPS, SAMPLES)).swapaxes(0, 1).reshape(STRIPS, -1)
     gaps = np.square(strips[:, None] - strips).mean(axis=2)
     gaps /= gaps.mean() + 1e-12

@@ -97,4 +97,4 @@ def appearance(picture: Picture) -> np.ndarray:
 
 
 def _strata(picture: Picture) -> np.ndarray:
-    return resize_to(appearance(picture), (STRATUM_SAMPLES, STRATA))
+    return resize_to(picture.once(appearance), (STRATUM_SAMPLES, STRATA))

@@ -8,7 +8,6 @@ parts it from the picture's edges (Zhang and others, "Minimum Barrier Salient Ob
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +80,7 @@ def subjects_of(picture: Picture) -> Subjects:
     thin = picture.thinned(2 * TEXTURE_ZOOM * max(size))
     values = Encoding.of([thin], even_contrast=True).encode(thin.pixels)
     values = resize_to(values, min(thin.size, shrunk(size, 1 / TEXTURE_ZOOM)))
-    return _subjects(values.tobytes(), values.shape, size)
+    return _subjects(_features(values, size))
 
 
 def enlarged(region: np.ndarray, size: Size) -> np.ndarray:
@@ -90,9 +89,7 @@ def enlarged(region: np.ndarray, size: Size) -> np.ndarray:
     return np.asarray(shades) > 127
 
 
-@lru_cache(maxsize=8)
-def _subjects(data: bytes, shape: tuple[int, ...], size: Size) -> Subjects:
-    features = _features(np.frombuffer(data, np.float32).reshape(shape), size)
+def _subjects(features: np.ndarray) -> Subjects:
     barriers = _barriers(features)
     interest = np.sqrt(_oddness(features) * (barriers + 0.3 * barriers.mean()))
     # What stands out all along a row is a horizon.
@@ -115,7 +112,7 @@ def _subjects(data: bytes, shape: tuple[int, ...], size: Size) -> Subjects:
 
 def _features(values: np.ndarray, size: Size) -> np.ndarray:
     """The three main colours, of about equal variance, and how rough they are."""
-    sample = resize_to(values.copy(), size).reshape(-1, values.shape[2]).astype(np.float64)
+    sample = resize_to(values, size).reshape(-1, values.shape[2]).astype(np.float64)
     sample -= sample.mean(axis=0)
     spreads, directions = np.linalg.eigh(np.einsum("ni,nj->ij", sample, sample) / len(sample))
     axes = (directions / np.sqrt(spreads.clip(0) + COLOUR_FLOOR * spreads[-1] + 1e-6))[:, -3:]

@@ -1,6 +1,5 @@
 """Whether a picture is a texture, and what its pieces are matched on."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,9 +78,9 @@ class Survey:
         )
 
 
-def texture_survey(pictures: Sequence[Picture]) -> Survey | None:
+def texture_survey(picture: Picture, *maps: Picture) -> Survey | None:
     """Of a picture and any maps that line up with it, if together they are a texture."""
-    size = pictures[0].size
+    pictures, size = (picture, *maps), picture.size
     channels = sum(picture.pixels.shape[2] for picture in pictures)
     if min(size) < LEAST_TEXTURE_SIDE or channels > MOST_SURVEYED:
         return None

@@ -1,13 +1,16 @@
 """A decoded picture, as the reader gives it and the writer takes it."""
 
 import hashlib
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from sid.images.samples import white_of
 
+Answer = TypeVar("Answer")
 Size = tuple[int, int]
 """(width, height)"""
 Dpi = tuple[float, float]
@@ -51,6 +54,13 @@ class Picture:
         digest = hashlib.sha256(f"{self.pixels.shape}{self.pixels.dtype}".encode())
         digest.update(self.pixels.data)
         return digest.hexdigest()[:16]
+
+    def once(self, work: Callable[..., Answer], *arguments: Hashable) -> Answer:
+        """`work(self, *arguments)`. The last answer of each work is kept with the picture."""
+        answers = vars(self).setdefault("answers", {})
+        if (last := answers.get(work)) is None or last[0] != arguments:
+            answers[work] = last = arguments, work(self, *arguments)
+        return last[1]
 
     def showing(self, pixels: np.ndarray) -> "Picture":
         """Other pixels of the same kind."""

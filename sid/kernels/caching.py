@@ -1,13 +1,15 @@
 """What compiled kernels are made for, and where they are kept."""
 
+import hashlib
 import os
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import Cache, FunctionCache
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,13 +47,31 @@ def _is_writable(folder: Path) -> bool:
 class QuickCache(FunctionCache):
     """Loads a kernel without first importing all that numba would need to compile one.
 
-    That takes a third of a short command's time.
+    That takes a third of a short command's time. And where numba renews a kernel only when its own
+    file changes, this looks at the files of what it calls too.
     """
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        files = {Path(__file__).with_name("vectors.py"), *_files_behind(self._py_func)}
+        return vars(Cache)["_index_key"](self, sig, codegen), tuple(sorted(map(_digest, files)))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors():
             return self._load_overload(sig, target_context)
+
+
+def _files_behind(function: Any) -> Iterator[Path]:
+    yield Path(function.__code__.co_filename)
+    for name in function.__code__.co_names:
+        called = getattr(function.__globals__.get(name), "py_func", function)
+        if called is not function:
+            yield from _files_behind(called)
+
+
+@cache
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 def cached(**options: Any) -> Callable[[Function], Function]:

@@ -25,7 +25,7 @@ def subjects_in(request: Request, source: Source) -> Subjects:
     """None are found where the caller has asked for the paper, or for a wild picture."""
     if request.paper or request.variation.frees_subjects:
         return Subjects(np.zeros((1, 1)), ())
-    subjects = subjects_of(source.visible)
+    subjects = source.visible.once(subjects_of)
     # Nothing can be kept to the pixel in latent space.
     return replace(subjects, found=()) if request.settings.get("latent") else subjects
 
@@ -47,7 +47,7 @@ def found_region(subjects: Subjects, source: Source, room: Size) -> np.ndarray |
 
 
 def is_scene(source: Source) -> bool:
-    return texture_survey([source.visible]) is None
+    return source.visible.once(texture_survey) is None
 
 
 def taller(request: Request, plan: Plan) -> Plan:

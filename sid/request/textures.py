@@ -88,7 +88,7 @@ def survey_of(request: Request, source: Source) -> Survey | None:
     is_ours = settings.get("method", "auto") in ("auto", "fast") and "scales" not in settings
     if request.paper or settings.get("latent") or not is_ours:
         return None
-    return texture_survey([source.visible, *(cue.picture for cue in source.cues if cue.picture)])
+    return source.visible.once(texture_survey, *(cue.picture for cue in source.cues if cue.picture))
 
 
 def fitting_warp(survey: Survey, source: Source, output: Canvas) -> Warp | None:

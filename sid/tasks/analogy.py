@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from sid.analysis.recolouring import evenness, recoloured
+from sid.images.picture import Dpi, Picture
 from sid.images.read import ImageLike
 from sid.patches.source import Source
 from sid.plans.looks import between
@@ -62,11 +63,11 @@ def analogy(
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
     size, strength = request.size(patches, shapes.size), request.settings.get("strength", 0.5)
     sources, zoom = (
-        (request.source(replace(patches, dpi=shapes.dpi), avoid),),
+        (request.source(patches.once(_printed_at, shapes.dpi), avoid),),
         min(size) / min(patches.size),
     )
     side = LATENT_SKETCH_SIDE if request.settings.get("latent") else SKETCH_SIDE
-    repainted = Source(recoloured(shapes, sources[0].visible, size, side))
+    repainted = Source(shapes.once(recoloured, sources[0].visible, size, side))
     if request.paper:
         shrink = max(PAPER_SHRINK, min(size) / PAPER_START)
         choices: dict[str, Any] = PAPER_CHOICES | {"coarsest": COARSEST, "largest_shrink": shrink}
@@ -90,7 +91,11 @@ def analogy(
         held_scales=1 + math.log2(held_side / start),
         traced=True,
         # An even texture has no dark patches to draw a dark shape with, so it is shaded instead.
-        tint=max(min(1, 1.3 - strength) * evenness(sources[0].visible), shading),
+        tint=max(min(1, 1.3 - strength) * sources[0].visible.once(evenness), shading),
     )
     layout = Layout(balance=balance)
     return request.run(Plan(sources, size, tuning, zoom=zoom, layout=layout, sketch=sketch))
+
+
+def _printed_at(picture: Picture, dpi: Dpi | None) -> Picture:
+    return replace(picture, dpi=dpi)

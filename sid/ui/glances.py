@@ -15,15 +15,16 @@ from sid.ui.line import WAITING
 from sid.ui.orders import Order
 from sid.ui.process import Recorder
 
-# It ends with the first scale that is this many pixels long, or is given up after so many seconds.
-GLANCE_SIDE, GLANCE_SECONDS = 100, 3
+# It ends with the first scale that is this many pixels long: while a control moves, and once it
+# rests. It is given up after so many seconds.
+ROUGH_SIDE, FINE_SIDE, GLANCE_SECONDS = 48, 240, 3
 # While anyone's run is going on, previews rest for this many times as long as they work.
 DEFERENCE = 4
 
 _one_at_a_time = threading.Lock()
 
 
-def glance(order: Order, limits: Limits) -> Image.Image:
+def glance(order: Order, limits: Limits, is_fine: bool) -> Image.Image:
     order = checked_order(replace(order, count=1, companions=[], recipe=None), limits)
     is_slow = order.settings.get("method", "fast") != "fast" or order.settings.get("latent")
     if is_slow or order.task == "stylize":
@@ -37,7 +38,7 @@ def glance(order: Order, limits: Limits) -> Image.Image:
         with stoppable(overdue):
             attempt = next(job_for(order, limits).attempts())
             for frame in attempt.run:
-                if finished_side(frame) >= GLANCE_SIDE:
+                if finished_side(frame) >= (FINE_SIDE if is_fine else ROUGH_SIDE):
                     break
             return Recorder(attempt.sources[0].profile).picture(frame, "blended")
     except StoppedError:

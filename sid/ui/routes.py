@@ -88,8 +88,8 @@ def page_routes(limits: Limits) -> list[Any]:
     router.post("/stop/{run}")(stop)
 
     @router.post("/glance")
-    def preview(asked: Annotated[dict[str, Any], Body()]) -> Response:
-        return _image(glance(order_of(asked), limits))
+    def preview(asked: Annotated[dict[str, Any], Body()], is_fine: bool = False) -> Response:
+        return _image(glance(order_of(asked), limits, is_fine))
 
     @router.post("/upload")
     async def upload(request: Request, name: str, settings_for: str | None = None) -> Any:
@@ -142,7 +142,7 @@ def tile(key: str, level: int, column: int, row: int) -> Response:
 def subject(key: str) -> Response:
     picture = shelf.picture_at(key)
     size = shrunk(picture.size, max(picture.size) / previews.TILE_SIDE)
-    region = enlarged(subjects_of(picture).region(), size)
+    region = enlarged(picture.once(subjects_of).region(), size)
     return _image(Image.fromarray(region[..., None] * np.array([255, 200, 0, 255], np.uint8)))
 
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 from serving import launch_chromium
 from visitor import Visitor
 
-expect.set_options(timeout=int(os.environ.get("W", 60_000)))
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +31,7 @@ def visit(browser, server, tmp_path):
             "request",
             lambda r: r.url.startswith((server.url, "data:", "blob:")) or faults.append(r.url),
         )
-        page.set_default_timeout(int(os.environ.get("W", 60_000)))
+        page.set_default_timeout(60_000)
         page.goto(server.url)
         pages.append(page)
         return Visitor(page, tmp_path, title)

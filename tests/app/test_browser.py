@@ -187,6 +187,7 @@ def test_dragging_variation_previews_the_layout_that_the_run_then_has(visit):
     visitor.upload(visitor.file(photo("hills.jpg", (480, 320))))
     visitor.field("range slider for Variation").fill("0.7")
     expect(visitor.panes.last).to_contain_text("Preview")
+    visitor.page.wait_for_function("sidBenches.Generate.runs.preview.image.width > 200")
     preview = visitor.page.evaluate("""() => {
         const pen = new OffscreenCanvas(24, 16).getContext("2d");
         pen.imageSmoothingQuality = "high";

@@ -86,7 +86,7 @@ def test_the_whole_source_is_used_and_no_piece_is_a_favourite():
 
 @pytest.mark.parametrize("name", ["hills.jpg", "peaks.jpg", "rocket.jpg", "dandelions.jpg"])
 def test_a_scene_is_not_taken_for_a_texture(name):
-    assert texture_survey([Picture(photo(name, (300, 200)))]) is None
+    assert texture_survey(Picture(photo(name, (300, 200)))) is None
 
 
 def test_pieces_keep_off_what_is_avoided():

@@ -30,7 +30,6 @@ export function paintScene(pen, placement, scene, hand, redraw) {
   const places = repeats(place, scene);
   const { card, glimpse, size } = scene;
   pen.reset();
-  pen.imageSmoothingQuality = "high";
   if (glimpse?.isUnder) drawGlimpse(pen, place, glimpse);
   for (const each of card ? places : []) drawPicture(pen, each, card, redraw);
   if (glimpse && !glimpse.isUnder) drawGlimpse(pen, place, glimpse);

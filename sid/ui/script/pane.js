@@ -9,6 +9,8 @@ const FORMATS = { png: "PNG", jpg: "JPEG", webp: "WebP", tif: "TIFF" };
 export class Pane {
   hand = { split: 0.5 };
   #isDue = false;
+  #look;
+  #image;
 
   constructor(bench) {
     this.bench = bench;
@@ -70,7 +72,12 @@ export class Pane {
     this.saveSet.hidden = !isResult || !this.bench.shown?.task;
     // Only what is seen can be saved.
     this.save.disabled = this.saveSet.disabled = !card || Boolean(glimpse);
-    this.redraw();
+    const { view, brushSize } = this.bench;
+    const { clientWidth, clientHeight } = this.canvas;
+    // Drawing is the slow part where there is no GPU, so it is skipped if nothing shown has changed.
+    const look = JSON.stringify([scene, view, brushSize, clientWidth, clientHeight]);
+    if (look !== this.#look || glimpse?.image !== this.#image) this.redraw();
+    [this.#look, this.#image] = [look, glimpse?.image];
   }
 
   redraw = () => {

@@ -37,7 +37,8 @@ export function ready(card) {
 export function blit(pen, { scale, origin }, image, box) {
   if (!image) return;
   const [left, top, right, bottom] = box.map((at, n) => Math.round(origin[n % 2] + at * scale));
-  pen.imageSmoothingEnabled = right - left < image.width || scale < 1;
+  pen.imageSmoothingEnabled = scale < 1 || image.width !== box[2] - box[0];
+  pen.imageSmoothingQuality = right - left < image.width ? "medium" : "low";
   pen.clearRect(left, top, right - left, bottom - top);
   pen.drawImage(image, left, top, right - left, bottom - top);
 }

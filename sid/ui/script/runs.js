@@ -5,6 +5,8 @@
 import { ready } from "./pictures.js";
 import * as server from "./server.js";
 
+// A control that has been still for so many milliseconds gets a finer preview.
+const REST = 120;
 const randomSeed = () => crypto.getRandomValues(new Uint32Array(1))[0] >>> 1;
 const mapped = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, each]) => [name, change(each)]));
@@ -17,6 +19,8 @@ export class Runs {
   preview = null;
   #isGlancing = false;
   #wantsGlance = false;
+  /** Rises whenever a preview that is on its way would be out of date. */
+  #era = 0;
   #hearing = Promise.resolve();
 
   constructor(bench) {
@@ -88,20 +92,25 @@ export class Runs {
     if (this.#isGlancing) return;
     this.#isGlancing = true;
     const seed = this.preview?.seed ?? (this.repeats ? bench.shown.seed : randomSeed());
-    while (this.#wantsGlance) {
+    let isRough = false;
+    while (this.#wantsGlance || isRough) {
+      if (!this.#wantsGlance) await new Promise((resolve) => setTimeout(resolve, REST));
+      isRough = this.#wantsGlance;
+      if (!isRough && !this.preview) break;
       this.#wantsGlance = false;
-      const [doc, asked] = [bench.doc, this.#seeded(seed)];
-      const image = await server.glance(asked).catch(() => null); // the run itself will say why
-      if (doc !== bench.doc || this.current) continue;
+      const [era, asked] = [this.#era, this.#seeded(seed)];
+      const image = await server.glance(asked, !isRough).catch(() => null); // a run will say why
+      if (era !== this.#era) continue;
       this.preview = image && { image, seed, values: asked.values };
       if (image && !bench.tool.frame) bench.shows.pane = Infinity;
-      bench.changed();
+      bench.onChange();
     }
     this.#isGlancing = false;
   }
 
   dropPreview() {
     [this.preview, this.#wantsGlance] = [null, false];
+    this.#era++;
   }
 
   #asked() {

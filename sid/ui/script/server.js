@@ -36,7 +36,7 @@ export async function download(card, format, wholeSet) {
 }
 
 export const kept = async (keys) => (await post("kept", keys)).json();
-export const glance = async (asked) =>
-  createImageBitmap(await (await post("glance", asked)).blob());
+export const glance = async (asked, isFine) =>
+  createImageBitmap(await (await post(`glance?is_fine=${isFine}`, asked)).blob());
 export const insides = async (card) => (await ask(address(card.key, "insides"))).json();
 export const stop = (run) => post(`stop/${run}`, {}).catch(() => {});
