@@ -48,15 +48,13 @@ def applications() -> dict[str, Row]:
     snow = draw(
         [stroke(0.035, (0.55, 0.85), (0.7, 0.8), (0.85, 0.86), colour="#e6e8f0")], peaks.size
     )
-    rocket, brushes = example("rocket.jpg"), example("brushes.jpg")
     [numbers] = [each.strokes for each in PAINTING.examples if each.tool == "paint"]
     kinds, layout = (draw(numbers[role], hills.size) for role in ("source_labels", "labels"))
     return {
         "subject": [
-            ("source", rocket),
-            ("retarget, narrower", made(sid.retarget(rocket, (360, 427), seed=0))),
-            ("retarget, wider", made(sid.retarget(rocket, (960, 427), seed=0))),
-            ("retarget, taller", made(sid.retarget(rocket, (640, 700), seed=0))),
+            ("source", dandelions),
+            ("retarget, narrower", made(sid.retarget(dandelions, (576, 576), seed=0))),
+            ("retarget, wider", made(sid.retarget(dandelions, (1500, 576), seed=0))),
         ],
         "numbers": [
             ("source, labelled", painted(hills, kinds)),
@@ -75,9 +73,9 @@ def applications() -> dict[str, Row]:
             ),
         ],
         "retarget": [
-            ("source, protected", painted(dandelions, head)),
-            ("retarget, narrower", made(sid.retarget(dandelions, (576, 576), head, seed=0))),
-            ("retarget, wider", made(sid.retarget(dandelions, (1800, 576), head, seed=0))),
+            ("source, protected", painted(hills, fir)),
+            ("retarget, taller", made(sid.retarget(hills, (1000, 1250), fir, seed=0))),
+            ("retarget, wider", made(sid.retarget(hills, (2000, 852), fir, seed=0))),
         ],
         "patterns": [
             ("source", stream),
@@ -87,10 +85,10 @@ def applications() -> dict[str, Row]:
             ("analogy: a letter in gravel", made(sid.analogy(letter, gravel, seed=0))),
         ],
         "analogy": [
-            ("structure", dandelions),
-            ("style", brushes),
+            ("structure", letter),
+            ("style", dandelions),
             *(
-                (f"analogy, strength {s}", made(sid.analogy(dandelions, brushes, s, seed=0)))
+                (f"analogy, strength {s}", made(sid.analogy(letter, dandelions, s, seed=0)))
                 for s in (0, 0.5, 1)
             ),
         ],

@@ -90,7 +90,9 @@ def _tone(colours: np.ndarray) -> np.ndarray:
 def _accented(tone: np.ndarray) -> np.ndarray:
     """With its small shapes stronger, such as eyes, which brushwork would otherwise drown."""
     accents = tone - scipy.ndimage.gaussian_filter(tone, ACCENT_REACH * min(tone.shape))
-    return (tone + ACCENT * accents).clip(tone.min(), tone.max())
+    # No lighter than the page, or a letter would have a halo.
+    low, high = np.quantile(tone, [0.05, 0.95])
+    return (tone + ACCENT * accents).clip(np.minimum(tone, low), np.maximum(tone, high))
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

@@ -73,7 +73,7 @@ def spliced(
     salience = np.sqrt(gaps.mean(axis=1) + detail / (detail.mean() + 1e-12))
     interest = extent.interest[np.arange(STRIPS) * len(extent.interest) // STRIPS]
     salience *= interest / (interest.mean() + 1e-12)
-    stays = np.tile((-SALIENCE if growth < 0 else SALIENCE / 4) * salience, (count, 1))
+    stays = np.tile((-SALIENCE if growth < 0 else SALIENCE / 8) * salience, (count, 1))
     cropping = np.arange(STRIPS) * (CROP if growth < 0 else PROHIBITIVE / STRIPS)
     stays[0] += cropping
     stays[-1] += cropping[::-1]

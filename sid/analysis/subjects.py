@@ -107,6 +107,8 @@ def _subjects(features: np.ndarray) -> Subjects:
             whole = scipy.ndimage.binary_dilation(subject.region, AROUND, 2, mask=interest > faint)
             whole = scipy.ndimage.binary_fill_holes(scipy.ndimage.binary_dilation(whole))
             found.append(subject._replace(region=_off_uncut_sides(whole, features[..., :-2])))
+    # Of two that stand out alike, the larger is the main one.
+    found.sort(key=lambda subject: -subject.merit * subject.region.sum() ** 0.1)
     return Subjects(interest / np.median(interest), found)
 
 

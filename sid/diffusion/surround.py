@@ -35,8 +35,8 @@ class Surround:
         if (last := self._window) and last[0] == window:
             return last[1]
         image, mask = (np.ascontiguousarray(self.place.part(each, window)) for each in self.known)
-        rows, columns = (a.holds(b.positions) for a, b in zip(self.place, window, strict=True))
-        self._window = last = window, Known(image, mask & rows[:, None] & columns)
+        is_near = self.place.holds(window.rows.positions, window.columns.positions)
+        self._window = last = window, Known(image, mask & is_near)
         return last[1]
 
     def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:

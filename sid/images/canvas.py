@@ -138,6 +138,10 @@ class Canvas(NamedTuple):
     def within(self, other: "Canvas") -> "Canvas":
         return Canvas(self.rows.within(other.rows), self.columns.within(other.columns))
 
+    def holds(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """(H, W) bool: which of `rows` by `columns` are in memory."""
+        return self.rows.holds(rows)[:, None] & self.columns.holds(columns)
+
     def part(self, image: np.ndarray, window: "Canvas") -> np.ndarray:
         """What `window` shows of an image on this canvas."""
         (top, bottom), (left, right) = (

@@ -65,6 +65,7 @@ FILL_TIERS = (
     FillTier(100_000, 3, 3, Effort(1, 3, 0)),
     FillTier(math.inf, 3, 1, Effort(1, 3, 0, passes=2, seams_only=True)),
 )
+COPIED_EFFORT = Effort(1, 3, 0, seams_only=True)
 FIRST_EFFORT = Effort(1, 3, 5, passes=2)
 
 
@@ -99,7 +100,7 @@ def fill_scales(
 ) -> list[Scale]:
     assert plan.region and plan.filling
     region, tuning, size = plan.region, plan.tuning, plan.tuning.patch_size
-    rim = Rim(pyramid, windows, surrounds)
+    rim = Rim(pyramid, windows, surrounds, region.is_patterned)
     copyings = {} if plan.layout else rim.copyings()
     boldness = Boldness(0.0, 0.0) if copyings else plan.filling  # a copy is no average
     hole_share = np.count_nonzero(~surrounds[0].on(windows[0]).mask) / math.prod(windows[0].size)
@@ -110,6 +111,8 @@ def fill_scales(
         effort, sigmas = tier.effort, np.linspace(LAST_SIGMA, LATER_SIGMA, tier.rounds)[::-1]
         if index == 0:
             effort, sigmas = FIRST_EFFORT, np.linspace(tuning.first_sigma, LAST_SIGMA, tuning.steps)
+        if region.is_patterned and index in copyings:  # a search would wear thin joints away
+            effort, sigmas = COPIED_EFFORT, np.array([LAST_SIGMA])
         ratios = np.divide(window.size, windows[-1].size)[::-1]
         side = max(patches.boxes[0, 1:])
         costs = np.divide(HOME_PULLS, side) * (len(patches.boxes) == 1)

@@ -45,7 +45,8 @@ class Variation:
         return self.amount >= FREEING
 
     def choices(self, coarsest: float = Tuning.coarsest) -> dict[str, Any]:
-        return {"coarsest": coarsest * (1 + (WILDEST_COARSEST - 1) * self.wildness)}
+        # In a few steps, so that nearby variations share a pyramid.
+        return {"coarsest": coarsest * between((1, WILDEST_COARSEST), round(3 * self.wildness) / 3)}
 
     def layout(self, usual: Layout) -> Layout:
         """The layout that is `usual` at the usual variation."""

@@ -24,8 +24,8 @@ from sid.plans.plan import Plan
 from sid.plans.tuning import Tuning
 
 # Limits on cells times patches, which keep the coarsest scale from ruling the time.
-LAYOUT_PAIRS, MOST_LAYOUT_PAIRS = 6_000_000, 30_000_000
-DRAFT_PAIRS = 250_000
+LAYOUT_PAIRS, MOST_LAYOUT_PAIRS = 2_500_000, 30_000_000
+DRAFT_PAIRS = 140_000
 EXACT_PAIRS = {"fast": 1_000_000, "auto": 4_000_000, "ann": 100_000_000}
 # Past this many patches, or values in them, gathering them costs more than weighing them.
 LAYOUT_PATCHES, LAYOUT_VALUES = 20_000, 20_000_000

@@ -29,6 +29,8 @@ class Region:
     """What the canvas shows so far. What it avoids is the hole."""
     home: tuple[float, float] = (0, 0)
     """How far down and across the source the backdrop came from, beside its place."""
+    is_patterned: bool = False
+    """It lies in a regular pattern, so some other place is sure to match it."""
     layer: float = math.inf
     """The fill should come from within about so many rows of its home."""
 
@@ -43,7 +45,7 @@ class Region:
 
     def hole(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """(H, W) bool, at those positions."""
-        beyond = ~(self.place.rows.holds(rows)[:, None] & self.place.columns.holds(columns))
+        beyond = ~self.place.holds(rows, columns)
         avoid = self.backdrop.avoid
         return beyond if avoid is None else beyond | self.place.read(avoid, rows, columns)
 

@@ -25,8 +25,8 @@ RIM_WIDTH, RIM_SCALE_PIXELS = 5, 45_000
 # How many offsets are hinted at, and how many may be copied from.
 HINTS, COPIES = 60, 8
 # A place matches line for line if its fine detail correlates this well with the rim's. Among
-# thousands, unrelated places stay under about 0.5.
-LEAST_CORRELATION = 0.6
+# thousands, unrelated places stay under about 0.5. In a known pattern, the best few will do.
+LEAST_CORRELATION = {False: 0.6, True: 0.2}
 # Carried to the next scale, an offset is off by at most this. So many rim pixels tell by how much.
 SLIP, PROBES_ON_RIM = 2, 1500
 
@@ -59,6 +59,7 @@ class Rim:
     pyramid: Sequence[Patches]
     windows: Sequence[Canvas]
     surrounds: Sequence[Surround]
+    is_patterned: bool
 
     def hints(self, index: int) -> np.ndarray:
         """(N, 2): offsets from a cell to a likely patch, on one scale."""
@@ -92,7 +93,7 @@ class Rim:
         if self._index < 0:
             return None
         known = self.surrounds[self._index].on(self.windows[self._index]).mask
-        rim = known & dilated(~known, RIM_WIDTH)
+        rim = known & dilated(~known, RIM_WIDTH * (1 + self.is_patterned))
         return rim if rim.any() else None
 
     @cached_property
@@ -129,7 +130,7 @@ class Rim:
         around, source = (_fine_detail(patches.shown(image)) for image in self._images)
         unlikeness = Comparison.of(around, self._rim, source, self._usable).unlikeness
         offsets = best_offsets(unlikeness, source.shape, COPIES)
-        offsets = offsets[unlikeness[tuple(offsets.T)] < 1 - LEAST_CORRELATION]
+        offsets = offsets[unlikeness[tuple(offsets.T)] < 1 - LEAST_CORRELATION[self.is_patterned]]
         hole = np.argwhere(~self.surrounds[self._index].on(self.windows[self._index]).mask)
         usable = np.array([_at(self._usable, hole + offset) for offset in offsets])
         if len(offsets) < 3 or not usable.any():  # too few to tell the pattern from things on it

@@ -68,6 +68,11 @@ class Arrangement:
         return tuple(source.picture for source in self.sources)
 
     @property
+    def is_patterned(self) -> bool:
+        first = self.coats[0]
+        return isinstance(first, Synthesis) and bool(first.plan.pieces and first.plan.pieces.waves)
+
+    @property
     def needs_tiles(self) -> bool:
         """It would take too much memory in one window."""
         return any(
@@ -112,8 +117,7 @@ class Arrangement:
             if isinstance(coat, Synthesis):
                 region, covered = coat.plan.region, np.ones(found.shape[:2], bool)
                 if region:
-                    covered = region.window.rows.holds(rows)[:, None] & region.hole(rows, columns)
-                    covered &= region.window.columns.holds(columns)
+                    covered = region.window.holds(rows, columns) & region.hole(rows, columns)
                 found[covered] = roughly_traced(coat, rows, columns)[covered]
                 continue
             for top, left, bottom, right, down, across in coat.placements:

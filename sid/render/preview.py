@@ -28,7 +28,7 @@ class Preview:
             return pixels
         rows, columns = _nearest(whole, plan.output)
         window, around = plan.region.window, self._around_at(size).copy()
-        inside = window.rows.holds(rows)[:, None] & window.columns.holds(columns)
+        inside = window.holds(rows, columns)
         lay_over(around, pixels, inside & plan.region.hole(rows, columns))
         return around
 

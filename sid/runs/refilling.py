@@ -70,7 +70,8 @@ class Refill:
 
         place = window.on(canvas, math.ceil((patch_size + 1) * (tuning.largest_shrink + 1)))
         backdrop = self._backdrop(place, canvas.part(hole, place))
-        region = Region(window, place, backdrop, self._home(origins, rimmed, sources[0]))
+        home = self._home(origins, rimmed, sources[0])
+        region = Region(window, place, backdrop, home, arrangement.is_patterned)
         return Plan(
             sources,
             canvas.size,

@@ -92,7 +92,7 @@ def extend(
         canvas.size,
         request.tuning(drawn_on, canvas.size, **choices),
         layout=layout,
-        region=Region(canvas, place, Source(picture, (TEXTURE,)), (-top, -left), layer),
+        region=Region(canvas, place, Source(picture, (TEXTURE,)), (-top, -left), layer=layer),
         filling=BORDERING.boldness,
     )
     return request.run(plan, Arrangement(sources, canvas, (Pins.whole(picture, top, left),)))

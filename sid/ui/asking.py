@@ -56,6 +56,8 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
         files["maps"] = [key for key, _ in companions]
     if tool.task == "stylize" and not str(values.get("prompt") or "").strip():
         raise InputError("type a prompt first")
+    if tool.frame == "anchored" and values.get("size") == SAME:
+        raise InputError("drag an edge of the frame outwards first, or choose a size")
     mends = list(asked.get("mends", []))
     checked("the number of mended spots", len(mends), Number("", 0, MOST_MENDS, whole=True))
     roles = [tool.role or "avoid", *["labels"] * (tool.paint == "labels")]

@@ -37,7 +37,7 @@ def download(key: str, extension: str, whole_set: bool) -> Download:
     if extension not in DOWNLOAD_FORMATS:
         raise InputError(f"the format must be one of {', '.join(DOWNLOAD_FORMATS)}")
     card, folder = card_of(key), new_folder()
-    stem = f"{card['name']}-{card['task']}-{card['seed']}" if "task" in card else card["name"]
+    stem = card.get("stem", card["name"])
     recipe = stored(key, "recipe.json").read_text() if "task" in card else None
     file = folder / f"picture.{extension}"
     notices = list(write_picture(picture_at(key), file, recipe=recipe))
@@ -45,12 +45,12 @@ def download(key: str, extension: str, whole_set: bool) -> Download:
         return Download(file, f"{stem}.{extension}", notices)
     with zipfile.ZipFile(folder / "set.zip", "w") as archive:
         archive.write(file, f"{stem}.{extension}")
-        for number, each in enumerate(card.get("maps", []), 1):
+        for each in card.get("maps", []):
             notices += write_picture(picture_at(each["key"]), file, overwrite=True)
-            archive.write(file, f"{stem}-{number}-{each['name']}.{extension}")
+            archive.write(file, f"{each['stem']}.{extension}")
         for role, layer in _layers(card).items():
             write_picture(layer, folder / "layer.png", overwrite=True)
-            archive.write(folder / "layer.png", f"{stem}-{role}.png")
+            archive.write(folder / "layer.png", f"painted/{role}.png")
     return Download(folder / "set.zip", f"{stem}.zip", list(dict.fromkeys(notices)))
 
 
@@ -72,5 +72,5 @@ def _layers(card: Card) -> dict[str, Picture]:
     layers = painted(order, card_of(order.files[painted_role(order)][0])["size"])
     spots = (drawn(each, card["size"], wraps=order.wraps) for each in order.redo_strokes)
     return layers | {
-        f"redo-{n}": Picture(spot) for n, spot in enumerate(spots, 1) if spot is not None
+        f"redo-mask-{n}": Picture(spot) for n, spot in enumerate(spots, 1) if spot is not None
     }

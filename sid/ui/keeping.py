@@ -25,20 +25,15 @@ def filed(attempt: Attempt, task: str, seed: int) -> Path:
 def shelved(order: Order, job: Job, attempt: Attempt, seed: int) -> Card:
     assert order.asked
     result, wraps = attempt.run.result(), order.wraps
-    maps = [
-        shelve(picture_of(result.apply(*companion)), card_of(key)["name"], wraps=wraps)
-        for companion, (key, _) in zip(job.companions, order.companions, strict=True)
-    ]
-    card = shelve(
-        picture_of(result),
-        card_of(order.files[TASKS[order.task].pictures[0]][0])["name"],
-        order.under,
-        task=order.task,
-        seed=seed,
-        notices=attempt.notices,
-        wraps=wraps,
-        maps=maps,
-    )
+    name = card_of(order.files[TASKS[order.task].pictures[0]][0])["name"]
+    mends = len(order.redo_strokes)
+    stem = f"{name}-{order.task}-{seed}" + f"-mended-{mends}" * bool(mends)
+    maps = []
+    for number, (key, _) in enumerate(order.companions):
+        picture, own = picture_of(result.apply(*job.companions[number])), card_of(key)["name"]
+        maps.append(shelve(picture, own, wraps=wraps, stem=f"{stem}-{number + 1}-{own}"))
+    facts = {"task": order.task, "seed": seed, "notices": attempt.notices, "maps": maps}
+    card = shelve(picture_of(result), name, order.under, wraps=wraps, stem=stem, **facts)
     again = order.asked | {"values": order.asked["values"] | {"seed": str(seed), "count": 1}}
     write_whole(folder_of(card["key"]) / "asked.json", json.dumps(again).encode())
     return card

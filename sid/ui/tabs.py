@@ -50,8 +50,8 @@ RETARGET = Tab(
             "retarget",
             "Retarget",
             "Retarget",
-            "Drag the frame. The subject, in yellow, stays whole, or else whatever you paint. "
-            "Brush over a bad spot on the result to redo it.",
+            "Drag the frame, then press Retarget. The subject, in yellow, stays whole, or else "
+            "whatever you paint. Brush over a bad spot on the result to redo it.",
             role="protect",
             frame="centred",
             redoes=True,
@@ -61,7 +61,7 @@ RETARGET = Tab(
     lambda: {"size": size([*RATIOS, *FACTORS], "Shape"), "variation": variation()},
     (
         Example(("hills.jpg",), {"size": "21:9"}),
-        Example(("rocket.jpg",), {"size": "21:9"}),
+        Example(("rocket.jpg",), {"size": "4:5"}),
         Example(("peaks.jpg",), {"size": "3:1"}),
         Example(
             ("dandelions.jpg",),
@@ -131,7 +131,7 @@ ANALOGY = Tab(
     },
     (
         Example(("letter.png", "dandelions.jpg")),
-        Example(("dandelions.jpg", "brushes.jpg")),
+        Example(("dandelions.jpg", "stream.jpg")),
         Example(("letter.png", "gravel.png")),
         Example(("letter.png", "brushes.jpg")),
         Example(("peaks.jpg", "hills.jpg")),
@@ -177,7 +177,7 @@ def _painting_controls() -> dict[str, Any]:
         "instant": controls.switch("Remove on release", "Or hold Shift to wait", "remove", on=True),
         "offset": controls.text("Offset", "Pixels across, and down", "100,0", **only("move")),
         "strength": slider("Strength", strength, **only("harmonize")),
-        "size": size([*FACTORS], value="Half as wide again", **only("extend")),
+        "size": size([*FACTORS], **only("extend")),
         "anchor": menu(
             "Position of the original", anchors, allow_custom_value=True, **only("extend")
         ),
@@ -243,7 +243,13 @@ PAINTING = Tab(
             paint="labels",
             files={"source_labels": "The source's labels", "labels": "The new layout"},
         ),
-        Tool("extend", "Extend", "Extend", "Drag the frame's edges outwards.", frame="anchored"),
+        Tool(
+            "extend",
+            "Extend",
+            "Extend",
+            "Drag the frame's edges outwards, then press Extend. Remove mends a bad spot.",
+            frame="anchored",
+        ),
     ),
     _painting_controls,
     (

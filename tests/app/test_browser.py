@@ -42,6 +42,7 @@ def test_every_tab_runs_and_the_picture_goes_along(visit):
         assert "common." not in visitor.tab.aria_snapshot()
         if tab.in_place:
             visitor.press("Extend")
+            visitor.choose("Size", "Half as wide again")
         result = visitor.run(results=3 if title == "Generate" else 1)
         recipe, size = Recipe.read(result), read_picture(result).size
         assert recipe.task in [tool.task for tool in tab.tools]

@@ -125,11 +125,13 @@ def test_move_keep_harmonize_numbers_and_extend(visit):
     assert set(Recipe.read(result).inputs) == {"source", "source_labels", "labels"}
 
     visitor.press("Extend")
-    visitor.drag((1.25, 0.5), (1.1, 0.5))
+    visitor.drag((0, 0.5), (-0.1, 0.5))
     visitor.drag((0.5, 0), (0.5, -0.1))
     extended = pixels_of(visitor.run())
-    assert extended.shape[:2] == pytest.approx((220, 405), abs=1)
-    assert np.array_equal(extended[-200:, 75:375], painted)
+    assert extended.shape[:2] == pytest.approx((220, 330), abs=1)
+    assert np.array_equal(extended[-200:, -300:], painted)
+    corner = visitor.page.evaluate("sidBenches['ROI painting'].shown.corner")
+    assert corner == [extended.shape[1] - 300, len(extended) - 200]
 
 
 def test_retarget_shows_its_frame_protects_and_zooms_both_panes(visit):
@@ -153,6 +155,13 @@ def test_retarget_shows_its_frame_protects_and_zooms_both_panes(visit):
     )
     canvas = visitor.panes.last.locator("canvas").element_handle()
     visitor.page.wait_for_function(narrower_source_shows, arg=canvas)
+
+    visitor.press("Fit")
+    visitor.drag((1.5, 0.5), (1.4, 0.5), (1.25, 0.5))
+    expect(visitor.status).to_contain_text("A rough preview")
+    expect(visitor.panes.last).to_contain_text("Preview · 450 × 200")
+    expect(visitor.field("Shape")).to_have_value("450x200")
+    expect(visitor.main).to_have_text("Retarget")
 
 
 def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visit):

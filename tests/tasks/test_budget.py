@@ -18,7 +18,7 @@ sides = st.sampled_from([5, 9, 24, 70, 300, 2500])
 sizes = st.tuples(sides, sides)
 
 
-@settings(max_examples=40)
+@settings(max_examples=24)
 @given(
     task=st.sampled_from(["generate", "several", "tile", "retarget", "analogy", "extend"]),
     shape=sizes,

@@ -11,6 +11,8 @@ import { View } from "./view.js";
 
 const KEPT_RESULTS = 48;
 const BLANK = { files: {}, strokes: {}, result: null, last: null };
+// For so many milliseconds, Gradio may report a value that it was given as a change.
+const ECHO = 1000;
 const PREVIEWED = ["variation", "strength"];
 export const LABEL_COLOURS = {
   red: "#e5484d",
@@ -35,6 +37,8 @@ export class Bench {
   chosenSize = null;
   recipe = null;
   onChange = () => {};
+  #sent = [];
+  #seen = null;
 
   constructor(config, wire) {
     Object.assign(this, { config, wire });
@@ -123,9 +127,6 @@ export class Bench {
     if (painted && tool !== left.tool) {
       this.commit({ ...this.#withPicture("source", painted), tool });
     } else this.commit({ tool }, { amends: true });
-    if (this.tool.frame && this.values.size === "Same size") {
-      this.setValues({ size: this.config.values.size });
-    }
     this.#afterSwitch(left);
   }
 
@@ -218,17 +219,27 @@ export class Bench {
     this.changed();
   }
 
+  /** For Gradio's controls to show. */
   controlValues() {
-    this.echoed = this.values;
+    const now = performance.now();
+    this.#sent = [...this.#sent.filter(({ at }) => now - at < ECHO), {
+      at: now,
+      values: this.values,
+    }];
+    this.#seen = this.values;
     return Object.keys(this.config.values).map((name) => this.values[name]);
   }
 
-  /** From Gradio, whenever any control changes. One that only echoes `setValues` changes nothing. */
+  /** From Gradio, whenever any control changes. That may be a late echo of `controlValues`. */
   readControls(values) {
-    const entries = Object.keys(this.config.values).map((name, n) => [name, values[n]]);
-    const news = entries.filter(([name, value]) => value !== this.echoed?.[name]);
-    if (!this.echoed || !news.length) return;
-    this.echoed = Object.fromEntries(entries);
+    if (!this.#seen) return;
+    const recent = this.#sent.slice(0, -1).filter(({ at }) => performance.now() - at < ECHO);
+    const news = Object.keys(this.config.values).map((name, n) => [name, values[n]]).filter(
+      ([name, value]) =>
+        value !== this.#seen[name] && !recent.some((sent) => sent.values[name] === value),
+    );
+    if (!news.length) return;
+    this.#seen = { ...this.#seen, ...Object.fromEntries(news) };
     this.values = { ...this.values, ...Object.fromEntries(news) };
     if (news.every(([name]) => PREVIEWED.includes(name))) this.runs.glance();
     else this.runs.dropPreview();
@@ -254,6 +265,7 @@ export class Bench {
   }
 
   #withPicture(slot, card) {
+    if (card.corner) card = { ...card, corner: null }; // it is now the one to compare with
     const pictures = { ...this.doc.pictures, [slot]: card };
     const { more = [] } = this.doc.files; // every other file lines up with the old picture
     return { ...BLANK, files: { more }, pictures, original: pictures[this.config.slots[0]] };

@@ -101,11 +101,13 @@ function drawLifted(pen, { scale, origin }, { card, strokes }, shift, redraw) {
   through(pen, moved, strokes, (sheet) => drawPicture(sheet, moved, card, redraw), 0.9);
 }
 
-/** To the left of the split, and centred if it has another size. */
-function drawBefore(pen, { scale, origin }, { before, size, slot }, split, redraw) {
+/** To the left of the split: where it lies in an edit, and else fitted to the result. */
+function drawBefore(pen, { scale, origin }, { before, size, slot, card }, split, redraw) {
   const { width, height } = pen.canvas;
   const fit = slot ? 1 : Math.min(...size.map((side, axis) => side / before.size[axis]));
-  const corner = origin.map((at, axis) => at + scale * (size[axis] - fit * before.size[axis]) / 2);
+  const corner = origin.map((at, axis) =>
+    at + scale * (card.corner?.[axis] ?? (size[axis] - fit * before.size[axis]) / 2)
+  );
   pen.save();
   pen.rect(0, 0, split * width, height);
   pen.clip();

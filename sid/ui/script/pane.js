@@ -63,7 +63,7 @@ export class Pane {
     const { card, glimpse, slot, isResult, name, size } = scene;
     if (card?.needsTiff && card !== this.scene?.card) this.format.value = "tif";
     this.scene = scene;
-    const label = `${name} · ${size.join(" × ")}`;
+    const label = `${scene.before ? "Before | after" : name} · ${size.join(" × ")}`;
     setText(this.label, label);
     this.canvas.setAttribute("aria-label", label);
     this.element.dataset.shows = glimpse ? "glimpse" : card?.key ?? "";

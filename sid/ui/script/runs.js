@@ -2,11 +2,14 @@
 //
 // News names its run, and any that is not the one in hand is ignored. So nothing that was on its way
 // when Stop was pressed can show afterwards.
+import { frameFor } from "./frame.js";
 import { ready } from "./pictures.js";
 import * as server from "./server.js";
 
 // A control that has been still for so many milliseconds gets a finer preview.
 const REST = 120;
+// With one request waiting behind another, the server need not idle while the page draws.
+const LANES = 2;
 const randomSeed = () => crypto.getRandomValues(new Uint32Array(1))[0] >>> 1;
 const mapped = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, each]) => [name, change(each)]));
@@ -17,10 +20,12 @@ export class Runs {
   current = null;
   /** {image, seed}, if a live preview is shown. */
   preview = null;
-  #isGlancing = false;
+  #seed = null;
   #wantsGlance = false;
-  /** Rises whenever a preview that is on its way would be out of date. */
-  #era = 0;
+  #lanes = 0;
+  /** Previews are numbered as they are sent, and those up to `#stale` are no longer wanted. */
+  #sent = 0;
+  #stale = 0;
   #hearing = Promise.resolve();
 
   constructor(bench) {
@@ -35,7 +40,7 @@ export class Runs {
       return !brushed(doc.strokes[tool.role]).length &&
         (!tool.frame || values.size === "Same size");
     }
-    const inputs = ({ pictures, files }) => JSON.stringify([pictures, files]);
+    const inputs = ({ pictures, files, values }) => JSON.stringify([pictures, files, values.size]);
     return inputs(doc.last) === inputs(this.#asked());
   }
 
@@ -43,7 +48,7 @@ export class Runs {
     return String(this.bench.values.seed ?? "").trim();
   }
 
-  start(seed = this.preview?.seed ?? randomSeed(), more = {}) {
+  start(seed = this.#seed ?? randomSeed(), more = {}) {
     if (!this.current) this.#submit(this.#seeded(seed), more);
   }
 
@@ -59,7 +64,7 @@ export class Runs {
   }
 
   mend(stroke) {
-    const more = { strokes: [stroke], last: this.bench.doc.last };
+    const more = { strokes: [stroke], last: null };
     if (this.current) (this.current.mends ??= []).push(stroke);
     else {this.#submit(
         { mend: this.bench.shown.key, strokes: more.strokes, seed: randomSeed() },
@@ -85,32 +90,35 @@ export class Runs {
     this.#hearing = this.#hearing.then(() => this.#take(news)).catch(reportError);
   }
 
-  /** Only one request is out at a time, and the next is for the controls as they are by then. */
+  /** Few requests are out at a time, and the next is for the controls as they are by then. */
   async glance() {
-    const { bench } = this;
-    this.#wantsGlance = bench.tool.previews && !this.current;
-    if (this.#isGlancing) return;
-    this.#isGlancing = true;
-    const seed = this.preview?.seed ?? (this.repeats ? bench.shown.seed : randomSeed());
-    let isRough = false;
-    while (this.#wantsGlance || isRough) {
-      if (!this.#wantsGlance) await new Promise((resolve) => setTimeout(resolve, REST));
-      isRough = this.#wantsGlance;
-      if (!isRough && !this.preview) break;
+    this.#wantsGlance = this.bench.tool.previews && !this.current;
+    if (!this.#wantsGlance || this.#lanes === LANES) return;
+    this.#seed ??= this.repeats ? this.bench.shown.seed : randomSeed();
+    this.#lanes++;
+    while (this.#wantsGlance) {
       this.#wantsGlance = false;
-      const [era, asked] = [this.#era, this.#seeded(seed)];
-      const image = await server.glance(asked, !isRough).catch(() => null); // a run will say why
-      if (era !== this.#era) continue;
-      this.preview = image && { image, seed, values: asked.values };
-      if (image && !bench.tool.frame) bench.shows.pane = Infinity;
-      bench.onChange();
+      await this.#fetchPreview(false);
     }
-    this.#isGlancing = false;
+    this.#lanes--;
+    const last = this.#sent;
+    await new Promise((resolve) => setTimeout(resolve, REST));
+    if (this.preview && !this.#lanes && this.#sent === last) await this.#fetchPreview(true);
+  }
+
+  async #fetchPreview(isFine) {
+    const { bench } = this;
+    const [number, asked] = [++this.#sent, this.#seeded(this.#seed)];
+    const image = await server.glance(asked, isFine).catch(() => null); // a run will say why
+    if (number <= this.#stale) return;
+    this.#stale = number;
+    this.preview = image && { image, values: asked.values };
+    if (image && !bench.tool.frame) bench.shows.pane = Infinity;
+    bench.onChange();
   }
 
   dropPreview() {
-    [this.preview, this.#wantsGlance] = [null, false];
-    this.#era++;
+    [this.preview, this.#seed, this.#wantsGlance, this.#stale] = [null, null, false, this.#sent];
   }
 
   #asked() {
@@ -134,6 +142,13 @@ export class Runs {
     return { ...asked, values: { ...values, ...shape, seed: this.typedSeed || String(seed) } };
   }
 
+  /** Where the upload will lie in the next result, to compare them. */
+  #corner() {
+    const { tool, values, source, config, isInPlace } = this.bench;
+    const frame = frameFor(tool.frame, values, source.size, config) ?? [0, 0];
+    return isInPlace && (source.corner ?? [0, 0]).map((at, axis) => at - frame[axis]);
+  }
+
   #submit(asked, more = {}) {
     const { bench } = this;
     const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
@@ -149,6 +164,7 @@ export class Runs {
       ...more,
     };
     this.current.frame = this.preview?.image;
+    this.current.corner = this.#corner();
     this.dropPreview();
     bench.shows.pane = Infinity;
     bench.wire.submit({ ...asked, run: id });
@@ -158,7 +174,10 @@ export class Runs {
   async #take(news) {
     const run = this.current;
     if (!run || news?.run !== run.id) return;
-    const fresh = news.results.slice(run.heard);
+    const fresh = news.results.slice(run.heard).map((card) => ({
+      ...card,
+      corner: run.corner || null,
+    }));
     const frame = news.frame && Object.assign(new Image(), { src: news.frame });
     await Promise.all([frame?.decode(), ...fresh.slice(0, 1).map(ready)]);
     if (this.current !== run) return;

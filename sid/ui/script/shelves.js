@@ -38,6 +38,7 @@ export function shelves(bench) {
     return button(thumbnail(card), choose, {
       "aria-label": `Seed ${card.seed}`,
       title: `Seed ${card.seed}`,
+      ...bench.config.inPlace && { "data-caption": card.task },
     });
   });
   return {
