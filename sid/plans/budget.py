@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sid.errors import InputError
 from sid.images.canvas import Canvas
+from sid.images.limits import max_pixels
 from sid.images.picture import Size
 from sid.kernels.parallel import thread_count
 from sid.models.devices import gpu_for
@@ -67,8 +68,7 @@ def afford(needed: float, cause: str) -> None:
 
 def canvas_bytes(size: Size, channels: int) -> int:
     """The least that sampling it takes, however it is tiled."""
-    area = min(size[0], TILE_WINDOW) * min(size[1], TILE_WINDOW)
-    return area * (4 * WORKING_COPIES * channels + BOOKKEEPING)
+    return _working_bytes(min(size[0], TILE_WINDOW) * min(size[1], TILE_WINDOW), channels)
 
 
 def check_budget(
@@ -77,53 +77,55 @@ def check_budget(
     """`canvases` are the scales', of which so many are held `whole`."""
     tuning, source = plan.tuning, plan.sources[0]
     cues = sum(cue.picture.pixels.shape[2] if cue.picture else 2 for cue in source.cues)
-    shown = source.picture.pixels.shape[2]
+    shown, pixel_bytes = source.picture.pixels.shape[2], source.picture.pixels[0, 0].nbytes
     channels = (2 * tuning.codec.channels if tuning.codec else shown) + cues
     widths, heights = zip(*plan.source_sizes, strict=True)
-    areas = [math.prod(canvas.shape) for canvas in canvases]
     # Several sources lie one below another, in an image as wide as the widest.
     counts = [max(widths) * sum(heights) / factor**2 for factor in factors]
+    areas = [math.prod(canvas.shape) for canvas in canvases]
+
     copies = 1 + (len(widths) > 1) + (cues > 0) + (plan.zoom != 1) / 2
     pyramid = sum(counts) * (4 * channels * copies + 1 + 8 * bool(plan.pins))
-    window = (canvases[-1].shape[1], canvases[-1].shape[0])
-    held = areas[whole - 1] * (4 * WORKING_COPIES * channels + BOOKKEEPING)
-    output = math.prod(window) * source.picture.pixels[0, 0].nbytes
-    length = tuning.patch_size**2 * channels
-    indexes = (
-        4
-        * length
-        * {
-            "ann": min(counts[-1], 80_000) + 30_000,
-            "attention": 3 * counts[-1] + 3 * areas[-1],
-        }.get(tuning.method, 0)
+    rows, columns = canvases[-1].shape
+    sampling = max(
+        _working_bytes(areas[whole - 1], channels), canvas_bytes((columns, rows), channels)
     )
+    # A very large result is made a band at a time.
+    output = pixel_bytes * min(rows * columns, max(columns * TILE_WINDOW, max_pixels()))
+    gathered = {"ann": min(counts[-1], 80_000) + 30_000, "attention": 3 * (counts[-1] + areas[-1])}
+    indexes = 4 * tuning.patch_size**2 * channels * gathered.get(tuning.method, 0)
 
     sizes = ", ".join(f"{width}x{height}" for width, height in plan.source_sizes[:3])
-    size = f"size {plan.size[0]}x{plan.size[1]}"
     costs = {
         f"drawing on {sizes} pixels of {shown} channels": pyramid,
-        f"{size} with {shown} channels": max(held, canvas_bytes(window, channels))
-        + min(output, window[0] * TILE_WINDOW * source.picture.pixels[0, 0].nbytes * 8),
+        f"size {plan.size[0]}x{plan.size[1]} with {shown} channels": sampling + output,
         f"method {tuning.method} with a patch_size of {tuning.patch_size}": indexes,
     }
     afford(sum(costs.values()), max(costs, key=costs.__getitem__))
+    _check_time(plan, channels, areas, counts)
 
-    cores = thread_count()
-    if tuning.method in ("exact", "attention"):
+
+def _working_bytes(area: int, channels: int) -> int:
+    return area * (4 * WORKING_COPIES * channels + BOOKKEEPING)
+
+
+def _check_time(plan: Plan, channels: int, areas: Sequence[int], counts: Sequence[float]) -> None:
+    tuning, is_exact = plan.tuning, plan.tuning.method in ("exact", "attention")
+    if is_exact:
         pairs = sum(area * count for area, count in zip(areas, counts, strict=True))
-        seconds = tuning.steps * pairs * max(1, channels / 3) / EXACT_RATE
+        work = tuning.steps * pairs * max(1, channels / 3) / EXACT_RATE
     else:
-        seconds = (tuning.steps * areas[0] * 4 + sum(areas)) * 20 * channels / SEARCH_RATE
+        work = (tuning.steps * areas[0] * 4 + sum(areas)) * 20 * channels / SEARCH_RATE
+    seconds = work / thread_count()
     limit = _seconds.get() or _from_environment("SID_MAX_SECONDS") or A_DAY
-    if seconds > limit * cores and seconds > limit * (GPU_CORES if _has_gpu(plan) else 0):
+    if seconds > limit and is_exact and gpu_for(tuning.device):
+        seconds = work / GPU_CORES
+    if seconds > limit:
         raise InputError(
-            f"{size} with method {tuning.method} and {tuning.steps} steps would take at least "
-            f"{seconds / cores:,.0f} seconds, over the limit of {limit} seconds (SID_MAX_SECONDS)"
+            f"size {plan.size[0]}x{plan.size[1]} with method {tuning.method} and {tuning.steps} "
+            f"steps would take at least {seconds:,.0f} seconds, over the limit of {limit} seconds "
+            "(SID_MAX_SECONDS)"
         )
-
-
-def _has_gpu(plan: Plan) -> bool:
-    return plan.tuning.method in ("exact", "attention") and gpu_for(plan.tuning.device) is not None
 
 
 def _from_environment(name: str) -> int | None:

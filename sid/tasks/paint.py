@@ -21,9 +21,8 @@ from sid.settings import Options
 # A wrong label costs as much as this many times the spread of the source's colours.
 LABEL_WEIGHT = 4.0
 # Small patches follow an outline. The labels give the composition, so the coarsest scale is large.
-CHOICES: dict[str, Any] = {"patch_size": 7, "eta": 1.0, "steps": 10, "spacing": 1.8}
-# Nor is there need of the strongest noise, and steps are better spent where textures form.
-CHOICES["first_sigma"] = 0.5
+# Nor is there need of the strongest noise: steps are better spent where textures form.
+CHOICES: dict[str, Any] = {"patch_size": 7, "eta": 1.0, "spacing": 1.8, "first_sigma": 0.5}
 COARSEST = 4.0
 # The call to use every patch is what keeps a large area from repeating one.
 LAYOUT = Layout(balance=1.0)

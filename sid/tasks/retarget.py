@@ -6,9 +6,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from sid.analysis.splice import Extent, Kept, picked, spliced
-from sid.analysis.strata import grown
+from sid.analysis.splice import Extent, Kept, Splice, picked, spliced
+from sid.analysis.strata import Heights, grown
+from sid.analysis.subjects import Subjects
 from sid.images.canvas import Canvas
+from sid.images.picture import Picture, Size
 from sid.images.read import ImageLike
 from sid.patches.source import Source
 from sid.plans.looks import between
@@ -90,21 +92,41 @@ def retarget(
             Plan(sources, size, tuning, sketch=sketch, pins=pinned(picture, held, kept))
         )
 
-    amount, random = request.variation.amount, np.random.default_rng(request.seed)
-    visible, layout, splices = sources[0].visible, LAYOUT, []
-    for dimension, length in enumerate(size[::-1]):
-        if dimension == 0 and length > picture.size[1]:
-            heights = grown(visible, pooled(held), length / picture.size[1])
-            layout = replace(LAYOUT, heights=heights)
-            splices.append(stretched(heights, kept[0], picture.size[1], length))
-            continue
-        interest = np.sqrt(np.mean(subjects.interest**4, axis=1 - dimension)) ** 0.5
-        drift = FOUND_DRIFT if protect is None else PAINTED_DRIFT
-        extent = Extent(length, interest, kept[dimension], drift)
-        splices.append(spliced(visible, dimension, extent, between(JITTERS, amount), random))
+    drift = FOUND_DRIFT if protect is None else PAINTED_DRIFT
+    splices, heights = _splices(request, sources[0].visible, size, subjects, held, kept, drift)
     side = CODEC_SKETCH_SIDE if request.settings.get("latent") else None
-    strips = picked(visible, [each.places for each in splices], side)
-    sketch = Sketch(Source(strips), between(NOISES, amount), hold=HOLD, held_scales=HELD_SCALES)
-    tuning = request.tuning(drawn_on, size, role=role, **CHOICES)
-    pins = pinned(picture, held, [each.kept for each in splices])
-    return request.run(Plan(sources, size, tuning, layout=layout, sketch=sketch, pins=pins))
+    strips = picked(sources[0].visible, [each.places for each in splices], side)
+    noise = between(NOISES, request.variation.amount)
+    plan = Plan(
+        sources,
+        size,
+        request.tuning(drawn_on, size, role=role, **CHOICES),
+        layout=replace(LAYOUT, heights=heights),
+        sketch=Sketch(Source(strips), noise, hold=HOLD, held_scales=HELD_SCALES),
+        pins=pinned(picture, held, [each.kept for each in splices]),
+    )
+    return request.run(plan)
+
+
+def _splices(
+    request: Request,
+    picture: Picture,
+    size: Size,
+    subjects: Subjects,
+    held: np.ndarray | None,
+    kept: Sequence[Sequence[Kept]],
+    drift: float,
+) -> tuple[list[Splice], Heights | None]:
+    """Down, and then across. Rows grow by stretching, since a repeat is a second horizon."""
+    jitter, random = between(JITTERS, request.variation.amount), np.random.default_rng(request.seed)
+
+    def along(dimension: int) -> Splice:
+        # A high power, so that one small thing counts for its whole row or column.
+        interest = np.mean(subjects.interest**4, axis=1 - dimension) ** 0.25
+        extent = Extent(size[1 - dimension], interest, kept[dimension], drift)
+        return spliced(picture, dimension, extent, jitter, random)
+
+    if size[1] <= picture.size[1]:
+        return [along(0), along(1)], None
+    heights = grown(picture, pooled(held), size[1] / picture.size[1])
+    return [stretched(heights, kept[0], picture.size[1], size[1]), along(1)], heights

@@ -61,7 +61,7 @@ def add_workbench(tab: Tab, limits: Limits) -> None:
         js=f"(...values) => {{ globalThis.sidBenches && {bench}?.readControls(values); }}",
         **PRIVATE,
     )
-    wire.apply(None, None, fields, js=f"() => {bench}.controlValues()", **PRIVATE)
+    wire.apply(None, None, fields, js=f"() => {bench}.controls.give({bench}.values)", **PRIVATE)
     wire.submit(
         _reporter(limits), None, wire, trigger_mode="multiple", **PRIVATE, **in_line(limits)
     ).failure(None, js=f"() => {{ {bench}.runs.lost(); }}", **PRIVATE)

@@ -284,13 +284,12 @@ def test_any_wall_at_any_size_can_be_redone_and_applied(
 
 
 def test_redoing_a_stroke_along_a_joint_keeps_the_joint():
-    wall, _ = bricks((300, 300), 30)
-    grain = photo("stream.jpg", (300, 300)).astype(int)  # so that no two bricks match closely
-    source = np.where(wall[..., 1:2] > 150, 20, grain // 2 + 70).astype(np.uint8)
+    rows, columns = np.mgrid[:300, :300]
+    source = photo("gravel.png", (300, 300)) // 3 + 80  # so that no two bricks match closely
+    source[(rows % 30 < 2) | ((columns + rows // 30 * 30) % 60 < 2)] = 30
     first = sid.generate(source, seed=0).result()
     joint = 100 + first.pixels[100:200].mean(axis=(1, 2)).argmin()
-    stroke = np.zeros((300, 300), bool)
-    stroke[joint - 9 : joint + 10, 90:210] = True
+    stroke = (abs(rows - joint - (columns - 150) / 10) < 9) & (abs(columns - 150) < 60)
     for seed in range(2):
         pixels = first.redo(stroke, seed).result().pixels
-        assert (pixels[joint - 2 : joint + 3, 90:210].mean(axis=2).min(axis=0) < 50).mean() > 0.95
+        assert (pixels[joint - 2 : joint + 3, 90:210, 0].min(axis=0) < 60).mean() > 0.95

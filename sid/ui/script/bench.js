@@ -2,6 +2,7 @@
 //
 // A document is {tool, pictures, files, strokes, result, original, last}. It is replaced, never
 // changed, so that each step of history is one. `last` is the request behind the picture shown.
+import { Controls } from "./controls.js";
 import { History } from "./history.js";
 import { recall, remember, wasKept } from "./memory.js";
 import { Runs } from "./runs.js";
@@ -11,8 +12,6 @@ import { View } from "./view.js";
 
 const KEPT_RESULTS = 48;
 const BLANK = { files: {}, strokes: {}, result: null, last: null };
-// For so many milliseconds, Gradio may report a value that it was given as a change.
-const ECHO = 1000;
 const PREVIEWED = ["variation", "strength"];
 export const LABEL_COLOURS = {
   red: "#e5484d",
@@ -37,11 +36,10 @@ export class Bench {
   chosenSize = null;
   recipe = null;
   onChange = () => {};
-  #sent = [];
-  #seen = null;
 
   constructor(config, wire) {
     Object.assign(this, { config, wire });
+    this.controls = new Controls(Object.keys(config.values));
     const saved = recall(config.title);
     const isWhole = (doc) => cardsOf(doc).filter(Boolean).every(wasKept);
     const history = saved && new History(saved.steps, saved.at).filtered(isWhole);
@@ -219,27 +217,10 @@ export class Bench {
     this.changed();
   }
 
-  /** For Gradio's controls to show. */
-  controlValues() {
-    const now = performance.now();
-    this.#sent = [...this.#sent.filter(({ at }) => now - at < ECHO), {
-      at: now,
-      values: this.values,
-    }];
-    this.#seen = this.values;
-    return Object.keys(this.config.values).map((name) => this.values[name]);
-  }
-
-  /** From Gradio, whenever any control changes. That may be a late echo of `controlValues`. */
+  /** From Gradio, whenever any control changes. */
   readControls(values) {
-    if (!this.#seen) return;
-    const recent = this.#sent.slice(0, -1).filter(({ at }) => performance.now() - at < ECHO);
-    const news = Object.keys(this.config.values).map((name, n) => [name, values[n]]).filter(
-      ([name, value]) =>
-        value !== this.#seen[name] && !recent.some((sent) => sent.values[name] === value),
-    );
+    const news = this.controls.changesIn(values);
     if (!news.length) return;
-    this.#seen = { ...this.#seen, ...Object.fromEntries(news) };
     this.values = { ...this.values, ...Object.fromEntries(news) };
     if (news.every(([name]) => PREVIEWED.includes(name))) this.runs.glance();
     else this.runs.dropPreview();
