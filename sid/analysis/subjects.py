@@ -20,6 +20,7 @@ from sid.analysis.survey import MOST_SURVEYED
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture, Size
 from sid.images.resize import resize_to, shrunk
+from sid.kernels.parallel import kernel
 from sid.kernels.product import Packed, product
 
 # Subjects are sought on a thumbnail of this many pixels, with texture from one so much finer.
@@ -28,8 +29,8 @@ THUMBNAIL_PIXELS, TEXTURE_ZOOM = 2400, 4
 LEAST_THUMBNAIL_SIDE = 16
 # Rare colours are stressed, up to this share of the commonest's variance. Texture has this weight.
 COLOUR_FLOOR, ROUGHNESS_WEIGHT = 0.03, 0.8
-# A patch of this side is explained by its nearest few, at least this share of the picture away.
-ODD_PATCH, WITNESSES, FAR = 5, 2, 0.2
+# A patch of this side is explained by its nearest two, at least this share of the picture away.
+ODD_PATCH, FAR = 5, 0.2
 # Outlines are tried where these shares of the picture stand out.
 OUTLINE_SHARES = np.geomspace(0.004, 0.45, 14)
 # A subject has so many pixels of the thumbnail. Wider than this share, it is a layer of scenery.
@@ -127,15 +128,31 @@ def _features(values: np.ndarray, size: Size) -> np.ndarray:
 def _oddness(features: np.ndarray) -> np.ndarray:
     height, width = features.shape[:2]
     padded = np.pad(features, ((ODD_PATCH // 2,) * 2, (ODD_PATCH // 2,) * 2, (0, 0)), "edge")
-    places = np.argwhere(np.ones((height, width))).astype(np.int16)
+    places = np.ascontiguousarray(np.argwhere(np.ones((height, width))))
     patches = sliding_window_view(padded, (ODD_PATCH,) * 2, (0, 1)).reshape(len(places), -1)
     norms, is_key = np.einsum("nd,nd->n", patches, patches), places.sum(axis=1) % 2 == 0
-    dots = product(patches, Packed.of(patches[is_key].T))[:, : is_key.sum()]
-    distances = norms[:, None] + norms[is_key] - 2 * dots
-    down, across = (np.square(at[:, None] - at[is_key], dtype=np.int32) for at in places.T)
-    distances[down + across < (FAR * max(height, width)) ** 2] = np.inf
-    nearest = np.partition(distances, WITNESSES, axis=1)[:, :WITNESSES].mean(axis=1)
+    dots = product(patches, Packed.of(patches[is_key].T))
+    near = FAR * max(height, width)
+    nearest = norms + _two_nearest(dots, norms[is_key], places, places[is_key], near)
     return np.sqrt(nearest.clip(0)).reshape(height, width) / ODD_PATCH
+
+
+@kernel
+def _two_nearest(
+    dots: np.ndarray, norms: np.ndarray, places: np.ndarray, key_places: np.ndarray, near: float
+) -> np.ndarray:
+    """Each patch's mean squared distance, less its own norm, to two keys that lie not `near`."""
+    means = np.empty(len(places), np.float32)
+    for n in range(len(places)):
+        first = second = np.inf
+        for key in range(len(norms)):
+            distance = norms[key] - 2 * dots[n, key]
+            if distance < second:
+                down, across = places[n, 0] - key_places[key, 0], places[n, 1] - key_places[key, 1]
+                if down * down + across * across >= near * near:
+                    first, second = min(first, distance), max(first, distance)
+        means[n] = (first + second) / 2
+    return means
 
 
 def _barriers(features: np.ndarray) -> np.ndarray:

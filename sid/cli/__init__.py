@@ -25,9 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             serve(**arguments)
         else:
-            from sid.cli.command import run_command
-
-            atexit.register(gc.freeze)  # or the exit would sift all that the libraries made
+            with _uncollected():
+                from sid.cli.command import run_command
             with _hushed():
                 run_command(command, arguments)
     except (InputError, MemoryError) as error:
@@ -38,6 +37,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("sid: stopped", file=sys.stderr)
         return 130
     return 0
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """What the libraries make as they load stays for good, so it need never be sifted."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+        atexit.register(gc.freeze)
 
 
 @contextmanager

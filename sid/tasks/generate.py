@@ -14,7 +14,7 @@ from sid.request.textures import prepared, quilted, survey_of
 from sid.runs.run import Run
 from sid.settings import Options
 
-LAYOUT = Layout(row_pull=1.0, wander=1.0, novelty=1.7, drafts=10, roughness=3.0)
+LAYOUT = Layout(row_pull=1.0, wander=1.0, novelty=1.7, drafts=8, roughness=3.0)
 # With fresh noise at each of many steps, a layout settles where its pieces fit.
 CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "patch_size": 9, "is_settled": True}
 COARSEST = 1.9

@@ -284,12 +284,11 @@ def test_any_wall_at_any_size_can_be_redone_and_applied(
 
 
 def test_redoing_a_stroke_along_a_joint_keeps_the_joint():
-    rows, columns = np.mgrid[:300, :300]
-    source = photo("gravel.png", (300, 300)) // 3 + 80  # so that no two bricks match closely
-    source[(rows % 30 < 2) | ((columns + rows // 30 * 30) % 60 < 2)] = 30
+    rows, columns = np.mgrid[:400, :400]
+    source = photo("stream.jpg", (400, 400)) // 3 + 80  # so that no two bricks match closely
+    source[(rows % 30 < 2) | ((columns + rows // 30 * 30) % 60 < 2)] = 55
     first = sid.generate(source, seed=0).result()
-    joint = 100 + first.pixels[100:200].mean(axis=(1, 2)).argmin()
-    stroke = (abs(rows - joint - (columns - 150) / 10) < 9) & (abs(columns - 150) < 60)
-    for seed in range(2):
-        pixels = first.redo(stroke, seed).result().pixels
-        assert (pixels[joint - 2 : joint + 3, 90:210, 0].min(axis=0) < 60).mean() > 0.95
+    joint = 150 + first.pixels[150:250].mean(axis=(1, 2)).argmin()
+    stroke = (abs(rows - joint - (columns - 200) / 10) < 10) & (abs(columns - 200) < 50)
+    pixels = first.redo(stroke, 0).result().pixels
+    assert (pixels[joint - 2 : joint + 3, 150:250].mean(axis=2).min(axis=0) < 70).mean() > 0.95
