@@ -22,13 +22,14 @@ SKETCH_SIDE, LATENT_SKETCH_SIDE = 400, 1024
 COARSEST = 1.3
 # The paper's: its patch and steps, three scales, and a short side of at most 64 px to start from.
 PAPER_CHOICES, PAPER_SHRINK, PAPER_START = {"patch_size": 11, "steps": 50}, 4, 64
-# Each of these is for strength 0, 0.5 and 1. The short side of the coarsest scale, and of the
-# finest that is held to the sketch:
-STARTS, HELD_SIDES = (90, 50, 30), (400, 170, 60)
+# Each of the tables below is for these strengths. Near a tracing, a step must be long to be seen.
+STRENGTHS = 0, 0.25, 0.5, 1
+# The short side of the coarsest scale, and of the finest that is held to the sketch:
+STARTS, HELD_SIDES = (90, 60, 50, 30), (400, 230, 170, 60)
 # That hold, and how evenly the style is used:
-HOLDS, BALANCES = (0.95, 0.75, 0.55), (0.2, 0.8, 0.9)
+HOLDS, BALANCES = (0.95, 0.8, 0.75, 0.55), (0.2, 0.65, 0.8, 0.9)
 # How far the strokes are then shaded to the sketch, where the style has none of the right tone:
-SHADINGS = 0.7, 0.2, 0.0
+SHADINGS = 0.7, 0.33, 0.2, 0.0
 # From variation 0 to 1, the noise that sampling starts from.
 NOISES = 0.35, 0.85
 PATCH = 7
@@ -77,7 +78,7 @@ def analogy(
 
     zoom = min(zoom, 1)  # enlarging a small style would only blur it
     start, held_side, hold, balance, shading = (
-        float(np.interp(strength, (0, 0.5, 1), each))
+        float(np.interp(strength, STRENGTHS, each))
         for each in (STARTS, HELD_SIDES, HOLDS, BALANCES, SHADINGS)
     )
     shrink = max(1, min(size) / start)
