@@ -1,26 +1,107 @@
-"""Compiling the kernels ahead of need: `python -m sid.warming`."""
+"""Compiling the kernels, on two cores where there are two. `python -m sid.warming` does them all.
+
+numba compiles one function at a time in a process. So a second process starts with the kernels
+that a run needs last, and the first finds those on disk when it gets there.
+"""
+
+import gc
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
+from numba.core import event
 
 import sid
+from sid.denoisers.search import Effort, SearchDenoiser
+from sid.images.canvas import Canvas
+from sid.kernels.parallel import thread_count
+from sid.patches.field import Field
+from sid.patches.grid import Grid
+from sid.patches.lift import lift
+from sid.patches.patches import Patches
+from sid.render.tone import level_tone
+
+# The compiler makes millions of objects. Sifting them every 700, as Python does, is a third of it.
+OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
-def warm_kernels() -> None:
+def warm_kernels(on_compiling: Callable[[], object] = lambda: None) -> None:
     """Compile each kernel, or load it from the disk cache, so that no visitor has to wait."""
+    with compiling_in_pairs(on_compiling):
+        for run in _sample_runs():
+            assert run.result().source_map.size
+
+
+@contextmanager
+def compiling_in_pairs(on_compiling: Callable[[], object]) -> Iterator[None]:
+    """Inside, the first kernel that is not on disk calls `on_compiling` and starts a partner."""
+    with ExitStack() as stack:
+
+        def begin() -> None:
+            on_compiling()
+            stack.callback(gc.set_threshold, *gc.get_threshold())
+            gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+            if thread_count() > 1:
+                with suppress(OSError):  # alone it only takes longer
+                    stack.callback(stack.enter_context(_partner()).terminate)
+
+        with event.install_listener("numba:compile", _First(begin)):
+            yield
+
+
+class _First(event.Listener):
+    def __init__(self, action: Callable[[], None]) -> None:
+        self._actions = [action]
+
+    def on_start(self, _: event.Event) -> None:
+        if self._actions:
+            self._actions.pop()()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def _partner() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", "import sid.warming; sid.warming.warm_backwards()"],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "SID_THREADS": "1"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def warm_backwards() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    warm_finishing()
+    for run in reversed(list(_sample_runs())):
+        run.result()
+
+
+def warm_finishing() -> None:
+    """The kernels that follow the layout in every application, without the layout's."""
+    image = np.zeros((8, 8, 3), np.float32)
+    grid, patches = Grid(Canvas.of(image), 4, 2, 0.5), Patches.of([image], 4)
+    field = Field.blank(grid, patches).with_matches(grid.corners)
+    SearchDenoiser(Effort(1, 1, 1))(image, 0.5, field, 0)
+    level_tone(field, level_tone(field, None, None, 1.0), None, 1.0)
+    lift(field, grid, patches)
+
+
+def _sample_runs() -> Iterator["sid.Run"]:
     noise = np.random.default_rng(0).integers(0, 256, (128, 128, 3), np.uint8)
     scene, spot = np.sort(noise, axis=0), np.pad(np.ones((20, 20), bool), 54)
     wall = noise // 4 + np.uint8(190) * (np.arange(128) % 12 < 2)[:, None]
-    runs = [
-        sid.generate(scene, seed=0),
-        sid.generate(scene, preset="paper", seed=0),
-        sid.extend(scene, (144, 128), seed=0),
-        sid.retarget(scene, (144, 160), spot, seed=0),
-        sid.remove(scene, spot, seed=0),
-        sid.paint(scene, spot, spot, seed=0),
-        sid.tile(wall, seed=0),
-    ]
-    for run in runs:
-        assert run.result().source_map.size
+    yield sid.generate(scene, seed=0)
+    yield sid.generate(scene, preset="paper", seed=0)
+    yield sid.extend(scene, (144, 128), seed=0)
+    yield sid.retarget(scene, (144, 160), spot, seed=0)
+    yield sid.remove(scene, spot, seed=0)
+    yield sid.paint(scene, spot, spot, seed=0)
+    yield sid.tile(wall, seed=0)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from typing import Any
 from tqdm import tqdm
 
 from sid.cli.arguments import flag_for
-from sid.cli.console import Report, explaining_compilation, progress, tell
+from sid.cli.console import Report, progress, tell
 from sid.cli.outputs import batch, check_fits, destinations, make_folder
 from sid.errors import InputError
 from sid.images.limits import pixel_limit
@@ -22,14 +22,17 @@ from sid.jobs import Job, seeds_for
 from sid.rules import POSITIVE, Number, checked
 from sid.runs.recipe import Recipe
 from sid.settings import TASKS
+from sid.warming import compiling_in_pairs
 
 COUNT = Number("How many pictures to make.", 1, 10_000, whole=True)
+COMPILING = "compiling for this processor, which takes some seconds the first time only"
 
 
 def run_command(name: str, arguments: dict[str, Any]) -> None:
     limit = arguments["max_pixels"]
     limit = None if limit is None else checked("--max-pixels", limit, POSITIVE)
-    with pixel_limit(limit), explaining_compilation(arguments["quiet"]):
+    excuses = [] if arguments["quiet"] else [COMPILING]
+    with pixel_limit(limit), compiling_in_pairs(partial(tell, *excuses)):
         command = Command(name, arguments)
         if arguments["each"]:
             command.run_each()

@@ -2,9 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 
-from numba.core import event
 from tqdm import tqdm
 
 Report = Callable[[float], object]
@@ -31,21 +30,3 @@ def progress(label: str, quiet: bool) -> Iterator[Report]:
 def tell(*notices: str) -> None:
     for notice in notices:
         tqdm.write(f"sid: note: {notice}", sys.stderr)
-
-
-@contextmanager
-def explaining_compilation(quiet: bool) -> Iterator[None]:
-    with nullcontext() if quiet else event.install_listener("numba:compile", _Once()):
-        yield
-
-
-class _Once(event.Listener):
-    has_told = False
-
-    def on_start(self, _: event.Event) -> None:
-        if not self.has_told:
-            self.has_told = True
-            tell("compiling for this processor, which takes some seconds the first time only")
-
-    def on_end(self, _: event.Event) -> None:
-        pass

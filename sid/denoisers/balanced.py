@@ -28,6 +28,8 @@ ONE_THREAD_PAIRS = 100_000
 
 Shares = tuple[np.ndarray, np.ndarray]
 """Along one axis: the pixel under each part of each cell, and its share of that pixel."""
+Priors = tuple[np.ndarray, np.ndarray, np.ndarray, float]
+"""The patches' squared norms, the pairs' costs, the patches' dues, and the balance."""
 
 
 class Workspace(NamedTuple):
@@ -39,10 +41,7 @@ class Workspace(NamedTuple):
     columns: Shares
     keys: np.ndarray
     values: np.ndarray
-    norms: np.ndarray
-    costs: np.ndarray
-    dues: np.ndarray
-    balance: float
+    priors: Priors
     weights: np.ndarray
     best: np.ndarray
 
@@ -76,11 +75,20 @@ class BalancedDenoiser:
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
         image, work, padded = np.empty_like(noisy), self.workspace(), self.grid.padded(noisy)
-        is_compared = self.costs.size > ONE_THREAD_PAIRS
-        if is_compared:
-            cost = work.weights.size * work.keys.shape[1] / 32
-            over_rows(_compare, len(work.weights) // ROWS, cost, padded, work)
-        balanced_step(padded, sigma, work, is_compared, image)
+        cost = work.weights.size * work.keys.shape[1] / 32
+        is_shared = self.costs.size > ONE_THREAD_PAIRS
+        over_rows(
+            compare,
+            len(work.weights) // ROWS,
+            cost * is_shared,
+            padded,
+            work.cells,
+            work.size,
+            work.keys,
+            work.weights,
+        )
+        weigh(work.weights, work.priors, sigma, work.best)
+        mix_patches(work.weights, work.values, work.rows, work.columns, image)
         return Estimate(image, field.with_matches(self.corners[work.best]))
 
     def workspace(self) -> Workspace:
@@ -93,10 +101,7 @@ class BalancedDenoiser:
             (grid.columns.pixels, grid.columns.shares),
             self.keys.panels,
             self.values.panels,
-            self.norms,
-            self.costs,
-            self.dues,
-            self.balance,
+            (self.norms, self.costs, self.dues, self.balance),
             weights,
             np.empty(grid.count, np.int64),
         )
@@ -109,20 +114,16 @@ class BalancedDenoiser:
 
 
 @kernel
-def balanced_step(
-    padded: np.ndarray, sigma: float, work: Workspace, is_compared: bool, image: np.ndarray
+def compare(
+    first: int,
+    stop: int,
+    image: np.ndarray,
+    corners: np.ndarray,
+    size: int,
+    keys: np.ndarray,
+    out: np.ndarray,
 ) -> None:
-    """Denoise into `image`. The cells may have been compared with the patches already."""
-    _compare(any_int(0), 0 if is_compared else len(work.weights) // ROWS, padded, work)
-    weights = work.weights[: len(work.best)]
-    _weigh(weights, work.norms, work.costs, work.dues, sigma, work.balance, work.best)
-    _mix(work.weights, work.values, work.rows, work.columns, image)
-
-
-@kernel
-def _compare(first: int, stop: int, image: np.ndarray, work: Workspace) -> None:
     """Dot products between groups of cells and all the patches."""
-    corners, size, keys, out = work.cells, work.size, work.keys, work.weights
     span = size * image.shape[2]
     cells, flat = np.zeros((ROWS, size * span), np.float32), image.reshape(len(image), -1)
     for top in range(first * ROWS, stop * ROWS, ROWS):
@@ -136,7 +137,7 @@ def _compare(first: int, stop: int, image: np.ndarray, work: Workspace) -> None:
 
 
 @kernel
-def _mix(
+def mix_patches(
     weights: np.ndarray,
     values: np.ndarray,
     rows: Shares,
@@ -166,17 +167,10 @@ def _mix(
 
 
 @kernel
-def _weigh(
-    weights: np.ndarray,
-    norms: np.ndarray,
-    costs: np.ndarray,
-    dues: np.ndarray,
-    sigma: float,
-    balance: float,
-    best: np.ndarray,
-) -> None:
+def weigh(weights: np.ndarray, priors: Priors, sigma: float, best: np.ndarray) -> None:
     """Turn dot products between cells and patches into balanced softmax weights, in place."""
-    cells, width = weights.shape
+    norms, costs, dues, balance = priors
+    cells, width = len(best), weights.shape[1]
     alpha = 1 - sigma
     attraction, bulk = splat(alpha / sigma**2), splat(0.5 * (alpha / sigma) ** 2)
     lowest = np.empty(LANES, np.float32)

@@ -8,10 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from sid.denoisers.balanced import BalancedDenoiser, Workspace, balanced_step
+from sid.denoisers.balanced import BalancedDenoiser, Workspace, compare, mix_patches, weigh
 from sid.diffusion.scale import Scale
 from sid.diffusion.schedule import NORMAL, add_noise, combine_rows, ddim_weights, homes_on
 from sid.kernels.parallel import any_int, kernel
+from sid.kernels.product import ROWS
 from sid.kernels.randomness import derive
 
 
@@ -44,7 +45,10 @@ def _descend(
 ) -> None:
     (normal, keys, rows, columns), following = noise, np.empty_like(noisy)
     for step in range(len(sigmas)):
-        balanced_step(noisy, sigmas[step], work, step < 0, image)
+        groups = len(work.weights) // ROWS
+        compare(any_int(0), groups, noisy, work.cells, work.size, work.keys, work.weights)
+        weigh(work.weights, work.priors, sigmas[step], work.best)
+        mix_patches(work.weights, work.values, work.rows, work.columns, image)
         if step < len(weights):
             shares, fresh, images = weights[step, :3], weights[step, 3], (image, noisy, image)
             combine_rows(

@@ -78,7 +78,7 @@ def cached(**options: Any) -> Callable[[Function], Function]:
     """A decorator that compiles a function on first use, and keeps it on disk."""
 
     def compiled(function: Function) -> Function:
-        dispatcher = numba.njit(**options)(function)
+        dispatcher = numba.njit(no_cfunc_wrapper=True, **options)(function)
         vars(dispatcher)["_cache"] = QuickCache(function)  # numba has no public way to choose one
         return cast(Function, dispatcher)
 
