@@ -20,7 +20,7 @@ ADDED_AT_ONCE = 8192
 class FaissLists:
     def __init__(self, patches: Patches, use_gpu: bool) -> None:
         self.is_rough = patches.count >= QUANTISE_FROM
-        length = patches.size**2 * patches.image.shape[2]
+        length = patches.size**2 * patches.channels
         self._dimension = length + -length % CODE_BYTES if self.is_rough else length
         self._count = list_count(patches)
         each = CODE_BYTES if self.is_rough else 4 * length

@@ -34,7 +34,10 @@ class SearchDenoiser:
 
     def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
         grid, patches, effort = field.grid, field.patches, self.effort
-        query = grid.padded(noisy)
+        query, alpha = grid.covered(noisy), np.float32(1 - sigma)
+        if affine := patches.affine:  # the same distances, to the pixels as they are stored
+            query, alpha = affine.lowered(query, 1 - sigma), alpha * affine.gain
+        query = np.ascontiguousarray(query)
         distances = np.empty((*grid.shape, effort.keep), np.float32)
         tries = effort.keep + 4 + effort.nearby + effort.anywhere
         cost = grid.count * tries * grid.size**2 * noisy.shape[2] / 8
@@ -44,7 +47,7 @@ class SearchDenoiser:
                 _search_rows,
                 len(found),
                 cost,
-                (query, patches.image, grid.size, np.float32(1 - sigma)),
+                (query, patches.stored, grid.size, alpha),
                 (patches.status, patches.spread),
                 (grid.rows.line, grid.columns.line, field.matches, field.pinned),
                 effort,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sid.analysis.regions import touching
+from sid.analysis.regions import surroundings, touching
 from sid.images.canvas import Canvas
 from sid.images.placement import Placement, overlaps
 from sid.kernels.parallel import kernel, over_rows
@@ -24,15 +24,27 @@ class ScalePins:
 
     @cached_property
     def corners(self) -> np.ndarray:
-        return touching(self.weights > 0.5, self.patches.size, self.reach)
+        """Only the box around what is held is written, so the rest costs no memory."""
+        held, size = self.weights > 0.5, self.patches.size
+        corners = np.zeros(np.subtract(held.shape, size - 1), bool)
+        if held.any():
+            box = surroundings(held, size)
+            part = touching(held[box], size, self.reach)
+            corners[box][: len(part), : part.shape[1]] = part
+        return corners
 
     def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
         """`image` with the held pixels laid over it."""
-        image = image.copy()
-        for there, here in overlaps(self.placements, canvas):
+        shown = list(overlaps(self.placements, canvas))
+        image = image.copy() if shown else image
+        for there, here in shown:
             height, width = self.weights[there].shape
             corners = there[0].start, there[1].start, here[0].start, here[1].start
-            arguments = self.patches.image, self.weights, *corners, width, image
+            source, weights = self.patches.stored, self.weights
+            if self.patches.affine:  # only what shows here is turned to floats
+                source, weights = self.patches.values(source[there]), weights[there].astype("f")
+                corners = 0, 0, *corners[2:]
+            arguments = source, weights, *corners, width, image
             over_rows(_paste_rows, height, height * width * image.shape[2], *arguments)
         return image
 

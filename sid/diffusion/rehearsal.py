@@ -25,7 +25,7 @@ def can_rehearse(scale: Scale) -> bool:
 def rehearsed(scale: Scale, seed: int) -> np.ndarray:
     assert isinstance(scale.denoiser, BalancedDenoiser)
     canvas, sigmas = scale.canvas, scale.sigmas.tolist()
-    image = np.zeros((*canvas.shape, scale.patches.image.shape[2]), np.float32)
+    image = np.zeros((*canvas.shape, scale.patches.channels), np.float32)
     noisy = add_noise(image, canvas, sigmas[0], derive(seed, scale.index, "start"))
     weights = np.array([ddim_weights(*each, scale.eta) for each in pairwise(sigmas)], np.float32)
     keys = np.array([derive(seed, scale.index, index) for index in range(len(weights))])

@@ -76,7 +76,7 @@ def _low_band(scale: Scale, coarser: Step | None) -> LowBand | None:
     if coarser is None or not scale.blends:
         return scale.aim
     # A finer scale may have fewer cues.
-    image, canvas = leading(coarser.blended, scale.patches.image.shape[2]), coarser.scale.canvas
+    image, canvas = leading(coarser.blended, scale.patches.channels), coarser.scale.canvas
     if scale.aim:
         aim = scale.aim.canvas.part(scale.aim.image, canvas)
         image = image + np.float32(scale.aim.strength) * (aim - image)
@@ -99,7 +99,7 @@ def _start(scale: Scale, coarser: Step | None, band: LowBand | None) -> tuple[np
     elif coarser or scale.opening:
         clean = field.image
     else:
-        clean = np.zeros((*canvas.shape, patches.image.shape[2]), np.float32)
+        clean = np.zeros((*canvas.shape, patches.channels), np.float32)
     if scale.constraint:
         clean = scale.constraint.paste(clean, canvas)
     return clean, field

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sid.images.picture import Picture, thinned
 from sid.images.samples import white_of
@@ -21,6 +23,37 @@ SAMPLE_SIDE = 128
 OUTLIER_SHARE, OUTLIER_WIDENING = 0.01, 4
 # They are then squeezed from about five standard deviations out. The exponent keeps float32 finite.
 KNEE, LARGEST_EXPONENT = 4.0, 80
+
+
+class Affine(NamedTuple):
+    """value = pixel * gain + offset. It can wait until pixels have been mixed or compared."""
+
+    gain: np.float32
+    offsets: np.ndarray
+    """For each channel."""
+
+    def applied(self, pixels: np.ndarray) -> np.ndarray:
+        """Their values. Float32 pixels are changed in place."""
+        out = pixels if pixels.dtype == np.float32 else np.empty(pixels.shape, np.float32)
+        offsets = _along_row(self.offsets, out)
+
+        def convert(first: int, stop: int) -> None:
+            part = np.multiply(pixels[first:stop], self.gain, out=out[first:stop])
+            part += offsets
+
+        over_rows(convert, len(out), out.size)
+        return out
+
+    def lowered(self, values: np.ndarray, share: float) -> np.ndarray:
+        """`values` less a `share` of the offsets."""
+        out = np.empty(values.shape, np.float32)
+        offsets = _along_row(share * self.offsets, out)
+
+        def lower(first: int, stop: int) -> None:
+            np.subtract(values[first:stop], offsets, out=out[first:stop])
+
+        over_rows(lower, len(out), out.size)
+        return out
 
 
 @dataclass(frozen=True)
@@ -68,10 +101,16 @@ class Encoding:
             *common, tuple(values.mean(axis=1).tolist()), float(gain), (low, high), knee
         )
 
+    @property
+    def affine(self) -> Affine:
+        """The same as `encode`, for whole-number pixels with no alpha."""
+        offsets = np.multiply(self.centre, -self.gain).astype(np.float32)
+        return Affine(np.float32(self.gain / white_of(self.dtype)), offsets)
+
     def encode(self, pixels: np.ndarray) -> np.ndarray:
         pixels = pixels[..., : self.channels - self.opaque]
         values = np.empty(pixels.shape, np.float32)
-        scale, centres = np.float32(1 / white_of(self.dtype)), self._centres(values)
+        scale, centres = np.float32(1 / white_of(self.dtype)), _along_row(self.centre, values)
 
         def convert(first: int, stop: int) -> None:
             part = np.multiply(pixels[first:stop], scale, out=values[first:stop])
@@ -85,7 +124,7 @@ class Encoding:
         return values
 
     def decode(self, values: np.ndarray) -> np.ndarray:
-        white, centres = white_of(self.dtype), self._centres(values)
+        white, centres = white_of(self.dtype), _along_row(self.centre, values)
         pixels = np.empty((*values.shape[:2], self.channels), self.dtype)
 
         def convert(first: int, stop: int) -> None:
@@ -116,9 +155,10 @@ class Encoding:
                 self.knee + curve(np.abs(values[far]) - self.knee), values[far]
             )
 
-    def _centres(self, values: np.ndarray) -> np.ndarray:
-        # A whole row of them, because numpy is slow to broadcast along a short last axis.
-        return np.tile(np.array(self.centre, np.float32), (values.shape[1], 1))
+
+def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:
+    """A whole row of it, because numpy is slow to broadcast along a short last axis."""
+    return np.tile(np.array(colour, np.float32), (image.shape[1], 1))
 
 
 def _without_outliers(values: np.ndarray, low: float, high: float) -> tuple[float, float] | None:

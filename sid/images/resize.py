@@ -54,7 +54,7 @@ def bicubic(axis: Axis, target: Axis) -> Taps:
 def resample(
     image: np.ndarray, rows: Taps, columns: Taps, plus: np.ndarray | None = None
 ) -> np.ndarray:
-    """Filter an (H, W, C) float32 image along both axes, and add it to `plus` if given."""
+    """Filter an (H, W, C) image along both axes into float32, and add it to `plus` if given."""
     # Mixing columns costs more than mixing rows, so it is done where there are fewer rows.
     if len(rows.indices) >= len(image) or plus is not None:
         return _down(_across(image, columns), rows, plus)

@@ -76,9 +76,10 @@ def _digest(file: Path) -> str:
 
 def cached(**options: Any) -> Callable[[Function], Function]:
     """A decorator that compiles a function on first use, and keeps it on disk."""
+    options["no_cfunc_wrapper"] = True
 
     def compiled(function: Function) -> Function:
-        dispatcher = numba.njit(no_cfunc_wrapper=True, **options)(function)
+        dispatcher = numba.njit(**options)(function)
         vars(dispatcher)["_cache"] = QuickCache(function)  # numba has no public way to choose one
         return cast(Function, dispatcher)
 

@@ -4,7 +4,8 @@ LLVM vectorises a short loop well only when it knows its length, which would mea
 kernel again for each patch size and channel count. Explicit lanes need one compilation, and they
 fix the order of additions. LLVM splits them to fit the registers the processor has.
 
-Indices count elements of a contiguous float32 array, whatever its shape, and are not checked.
+Indices count elements of a contiguous array, whatever its shape, and are not checked. It holds
+float32, or unsigned whole numbers, which can only be loaded.
 """
 
 import math
@@ -26,6 +27,7 @@ intrinsic: Any = extending.intrinsic
 LANES = 16
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(ir.IntType(32), LANES)
+_WHOLE = types.uint8, types.uint16
 
 
 class _Vector(types.Type):
@@ -42,9 +44,15 @@ class _VectorModel(models.PrimitiveModel):
 _vector = _Vector()
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
+    """Where the lanes start in memory, and their type there."""
+    kind = ir.VectorType(context.get_data_type(signature.args[0].dtype), LANES)
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return builder.bitcast(builder.gep(array.data, [arguments[1]]), _FLOATS.as_pointer())
+    return builder.bitcast(builder.gep(array.data, [arguments[1]]), kind.as_pointer()), kind
+
+
+def _as_floats(builder: Any, lanes: Any) -> Any:
+    return lanes if lanes.type == _FLOATS else builder.uitofp(lanes, _FLOATS)
 
 
 def _repeat(builder: Any, scalar: Any) -> Any:
@@ -54,12 +62,12 @@ def _repeat(builder: Any, scalar: Any) -> Any:
 
 
 def _call(builder: Any, name: str, *arguments: Any) -> Any:
-    kind = ir.FunctionType(_FLOATS, [argument.type for argument in arguments])
+    kind = ir.FunctionType(arguments[-1].type, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
-def _is_floats(array: Any) -> bool:
-    return array.dtype == types.float32 and array.layout == "C"
+def _holds(array: Any, *kinds: Any) -> bool:
+    return array.dtype in (types.float32, *kinds) and array.layout == "C"
 
 
 @intrinsic
@@ -71,9 +79,10 @@ def splat(typer: Any, value: Any) -> Any:
 @intrinsic
 def load(typer: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=4)
+        address, _ = _address(context, builder, signature, arguments)
+        return _as_floats(builder, builder.load(address, align=1))
 
-    return (_vector(array, types.intp), emit) if _is_floats(array) else None
+    return (_vector(array, types.intp), emit) if _holds(array, *_WHOLE) else None
 
 
 @intrinsic
@@ -81,21 +90,22 @@ def load_some(typer: Any, array: Any, index: Any, count: Any) -> Any:
     """The first `count` lanes, then zeros. Reads nothing past them."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature, arguments)
+        address, kind = _address(context, builder, signature, arguments)
         lanes = ir.Constant(_INTS, list(range(LANES)))
         wanted = builder.icmp_signed("<", lanes, _repeat(builder, arguments[2]))
-        alignment, zeros = ir.IntType(32)(4), ir.Constant(_FLOATS, None)
-        return _call(builder, "llvm.masked.load.v16f32.p0", address, alignment, wanted, zeros)
+        alignment, zeros = ir.IntType(32)(1), ir.Constant(kind, None)
+        name = f"llvm.masked.load.v{LANES}{kind.element.intrinsic_name}.p0"
+        return _as_floats(builder, _call(builder, name, address, alignment, wanted, zeros))
 
-    return (_vector(array, types.intp, types.int32), emit) if _is_floats(array) else None
+    return (_vector(array, types.intp, types.int32), emit) if _holds(array, *_WHOLE) else None
 
 
 @intrinsic
 def store(typer: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+        builder.store(arguments[2], _address(context, builder, signature, arguments)[0], align=4)
 
-    return (types.void(array, types.intp, _vector), emit) if _is_floats(array) else None
+    return (types.void(array, types.intp, _vector), emit) if _holds(array) else None
 
 
 @intrinsic

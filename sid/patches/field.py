@@ -63,7 +63,9 @@ class Field:
     def image(self) -> np.ndarray:
         """The matched patches, folded onto the canvas."""
         if self.votes is None:
-            return _fold(self.grid, self.patches.image, self.matches, self.weights)
+            return self.patches.values(
+                _fold(self.grid, self.patches.stored, self.matches, self.weights)
+            )
         image = _fold(self.grid, self.patches.image, self.matches, self.weights * self.votes.cells)
         return scale_pixels(image, self.votes.norms)
 

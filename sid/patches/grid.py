@@ -151,11 +151,13 @@ class Grid:
         lines = [cells.line.corners - cells.line.corners[0] for cells in (self.rows, self.columns)]
         return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2).astype(np.int32)
 
-    def padded(self, image: np.ndarray) -> np.ndarray:
+    def covered(self, image: np.ndarray) -> np.ndarray:
         """`image` cut or extended to just hold every cell in one piece."""
-        return np.ascontiguousarray(
-            self.canvas.part(image, self._extent) if self._extent else image
-        )
+        return self.canvas.part(image, self._extent) if self._extent else image
+
+    def padded(self, image: np.ndarray) -> np.ndarray:
+        """The same, contiguous."""
+        return np.ascontiguousarray(self.covered(image))
 
     @cached_property
     def _extent(self) -> Canvas | None:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sid.images.picture import thinned
+from sid.images.encoding import Affine
+from sid.images.picture import Size, thinned
 from sid.kernels.channels import leading
 from sid.kernels.parallel import inlined, kernel
 from sid.kernels.vectors import LANES, load, load_some, splat, total
@@ -23,8 +24,8 @@ SPREAD_SIZE = 1 << 16
 
 @dataclass(frozen=True, eq=False)
 class Patches:
-    image: np.ndarray
-    """(H, W, C) float32: the sources' matched channels, one source below the other."""
+    stored: np.ndarray
+    """`image`, or with `affine` the whole-number pixels that stand for it in far less memory."""
     boxes: np.ndarray
     """(top, height, width) of each source in `image`."""
     size: int
@@ -34,6 +35,7 @@ class Patches:
     """How many of the channels, the last ones, are matched but never shown."""
     indexes: dict[Any, Any] = field(default_factory=dict)
     """Search structures that denoisers have built over these patches, each with `nbytes`."""
+    affine: Affine | None = None
 
     @staticmethod
     def of(images: Sequence[np.ndarray], size: int, cues: int = 0) -> "Patches":
@@ -49,6 +51,28 @@ class Patches:
             status[top : top + height - size + 1, : width - size + 1] = FREE
         return Patches(atlas, boxes, size, status, cues)
 
+    @cached_property
+    def image(self) -> np.ndarray:
+        """(H, W, C) float32: the sources' matched channels, one source below the other."""
+        return self.values(self.stored)
+
+    def values(self, stored: np.ndarray) -> np.ndarray:
+        """Of some of `stored`, or of a mixture of it."""
+        return self.affine.applied(stored) if self.affine else stored
+
+    @property
+    def channels(self) -> int:
+        return self.stored.shape[2]
+
+    @property
+    def sizes(self) -> list[Size]:
+        return [(width, height) for _, height, width in self.boxes.tolist()]
+
+    def glimpses(self, longest_side: int) -> list[np.ndarray]:
+        """`images`, thinned."""
+        parts = (self.stored[top : top + height, :width] for top, height, width in self.boxes)
+        return [self.values(thinned(part, longest_side)) for part in parts]
+
     @property
     def images(self) -> list[np.ndarray]:
         return [self.image[top : top + height, :width] for top, height, width in self.boxes]
@@ -60,15 +84,16 @@ class Patches:
     def without_cues(self) -> "Patches":
         if not self.cues:
             return self
-        image = leading(self.image, self.image.shape[2] - self.cues)
-        return replace(self, image=image, cues=0, indexes={})
+        shown = leading(self.image, self.channels - self.cues)
+        return replace(self, stored=shown, cues=0, indexes={})
 
     def barring(self, corners: Sequence[np.ndarray | None], status: int, least: float) -> "Patches":
         """These patches with the chosen `corners` of each source withheld.
 
         None are, unless more than the `least` share would be left.
         """
-        marked = self.status.copy()
+        marked = np.zeros(self.status.shape, np.uint8)
+        np.copyto(marked, self.status, where=self.status != FREE)  # the rest stays untouched
         for chosen, top in zip(corners, self.boxes[:, 0], strict=False):
             if chosen is not None:
                 part = marked[top : top + chosen.shape[0], : chosen.shape[1]]
@@ -100,8 +125,7 @@ class Patches:
     @cached_property
     def contrast(self) -> float:
         """The standard deviation of the sources' values."""
-        samples = [thinned(image, 64) for image in self.images]
-        values = np.hstack([part.reshape(-1, part.shape[2]).T for part in samples])
+        values = np.hstack([part.reshape(-1, part.shape[2]).T for part in self.glimpses(64)])
         return float(np.sqrt(np.ascontiguousarray(values).var(axis=1).mean()))
 
     def source_of(self, rows: np.ndarray) -> np.ndarray:

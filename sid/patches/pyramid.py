@@ -3,11 +3,13 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sid.analysis.roughness import roughness
 from sid.images.canvas import Canvas
+from sid.images.encoding import Affine
 from sid.images.picture import Size
 from sid.images.resize import resize_to, shrunk
 from sid.kernels.channels import stacked
@@ -41,6 +43,15 @@ def patch_pyramid(
         for image, size in zip(images, sizes, strict=True)
     ]
     return [Patches.of(level, patch_size, cues) for level in zip(*each, strict=True)]
+
+
+def lean_pyramid(
+    pixels: np.ndarray, affine: Affine, factors: Sequence[float], patch_size: int
+) -> list[Patches]:
+    """One source's, whose finest scale is its own `pixels`, which take a quarter of the memory."""
+    sizes = [shrunk(Canvas.of(pixels).size, factor) for factor in factors[:-1]]
+    coarse = [Patches.of([affine.applied(each)], patch_size) for each in reductions(pixels, sizes)]
+    return [*coarse, replace(Patches.of([pixels], patch_size), affine=affine)]
 
 
 def with_roughness(pyramid: Sequence[Patches], weight: float, scales: int) -> list[Patches]:
@@ -89,5 +100,5 @@ def _cached_bytes() -> int:
     return sum(
         held.nbytes
         for each in scales
-        for held in (each.image, each.status, *list(each.indexes.values()))
+        for held in (each.stored, each.status, *list(each.indexes.values()))
     )

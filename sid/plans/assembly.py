@@ -90,9 +90,15 @@ def _clear_of_avoided(plan: Plan, pyramid: Sequence[Patches]) -> list[Patches]:
 
 
 def _mask_pyramid(mask: np.ndarray, pyramid: Sequence[Patches], source: int) -> list[np.ndarray]:
-    sizes = [Canvas.of(patches.images[source]).size for patches in pyramid]
-    weights = mask[..., None].astype(np.float32, copy=False)
-    return [level[..., 0].clip(0, 1) for level in reductions(weights, sizes)]
+    sizes = [patches.sizes[source] for patches in pyramid]
+    is_lean = pyramid[-1].affine and mask.dtype == bool
+    weights = (mask.view(np.uint8) if is_lean else np.ascontiguousarray(mask, np.float32))[
+        ..., None
+    ]
+    levels = [level[..., 0] for level in reductions(weights, sizes)]
+    return [
+        each if np.may_share_memory(each, weights) else each.clip(0, 1, each) for each in levels
+    ]
 
 
 def _scaled_pins(pins: Pins, patches: Patches, weights: np.ndarray, is_coarse: bool) -> ScalePins:

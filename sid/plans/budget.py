@@ -13,6 +13,7 @@ from sid.images.limits import max_pixels
 from sid.images.picture import Size
 from sid.kernels.parallel import thread_count
 from sid.models.devices import gpu_for
+from sid.patches.source import Source
 from sid.plans.plan import Plan
 from sid.rules import POSITIVE, checked
 
@@ -26,6 +27,8 @@ BOOKKEEPING = 24
 # Equation 2. So an estimate errs on the short side. A GPU is allowed this many cores.
 SEARCH_RATE, EXACT_RATE, GPU_CORES = 1e10, 1e9, 1000
 A_DAY = 86_400
+# A larger source is worth compiling kernels for, which read its pixels as they are.
+LEAN_PIXELS = 64_000_000
 
 _seconds: ContextVar[int | None] = ContextVar("time_limit", default=None)
 
@@ -71,6 +74,15 @@ def canvas_bytes(size: Size, channels: int) -> int:
     return _working_bytes(min(size[0], TILE_WINDOW) * min(size[1], TILE_WINDOW), channels)
 
 
+def is_lean(plan: Plan, sources: Sequence[Source]) -> bool:
+    """The finest scale's patches can be the source's own pixels, with no copy in floats."""
+    picture = sources[0].picture
+    is_plain = picture.pixels.dtype.kind == "u" and not picture.has_alpha and not sources[0].cues
+    is_searched = plan.tuning.method in ("auto", "fast") and not plan.filling
+    is_as_given = plan.source_sizes == [picture.size] and not plan.tuning.codec
+    return is_plain and is_searched and is_as_given and math.prod(picture.size) > LEAN_PIXELS
+
+
 def check_budget(
     plan: Plan, factors: Sequence[float], canvases: Sequence[Canvas], whole: int
 ) -> None:
@@ -85,7 +97,8 @@ def check_budget(
     areas = [math.prod(canvas.shape) for canvas in canvases]
 
     copies = 1 + (len(widths) > 1) + (cues > 0) + (plan.zoom != 1) / 2
-    pyramid = sum(counts) * (4 * channels * copies + 1 + 8 * bool(plan.pins))
+    floats = sum(counts) - counts[-1] * is_lean(plan, plan.sources)
+    pyramid = floats * (4 * channels * copies + 8 * bool(plan.pins)) + sum(counts)
     rows, columns = canvases[-1].shape
     sampling = max(
         _working_bytes(areas[whole - 1], channels), canvas_bytes((columns, rows), channels)

@@ -51,9 +51,7 @@ class Judge:
             if layout.novelty and Canvas.of(image) == grid.canvas
         ]
         self._novelties = [Novelty(each) for each in self._copies]
-        directions = np.random.default_rng(0).standard_normal(
-            (9, patches.image.shape[2], DIRECTIONS)
-        )
+        directions = np.random.default_rng(0).standard_normal((9, patches.channels, DIRECTIONS))
         # Half of them see texture alone, which colour would otherwise drown.
         detail = directions[..., DIRECTIONS // 2 :]
         detail[:] = TEXTURE_STRESS * (detail - detail.mean(axis=0))

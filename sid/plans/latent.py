@@ -11,6 +11,7 @@ from sid.images.canvas import Axis, Canvas
 from sid.images.picture import Picture, thinned
 from sid.images.resize import Taps, bicubic, resample, resize_to
 from sid.kernels.parallel import check_stop
+from sid.patches.patches import Patches
 from sid.patches.source import Source
 from sid.plans.space import PixelSpace, Surface
 
@@ -65,9 +66,9 @@ class LatentSpace(PixelSpace):
         row_taps, column_taps = map(self._taps, wanted, window)
         return self.encoding.decode(resample(values, row_taps, column_taps))
 
-    def learn_preview(self, latents: np.ndarray, source: Picture) -> None:
+    def learn_preview(self, patches: Patches, source: Picture) -> None:
         """Fit a linear map from a source's latents to its colours."""
-        known = _with_ones(resize_to(latents, (64, 64)))
+        known = _with_ones(resize_to(patches.shown(patches.images[0]), (64, 64)))
         colours = resize_to(self.encoding.encode(thinned(source.pixels, 256)), (64, 64))
         inputs, outputs = (array.reshape(-1, array.shape[2]) for array in (known, colours))
         self._preview[:] = [np.linalg.lstsq(inputs, outputs, rcond=1e-2)[0].astype(np.float32)]

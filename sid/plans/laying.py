@@ -94,7 +94,7 @@ def laid(scales: Sequence[Scale], pieces: Pieces, seed: int) -> list[Scale]:
         if pieces.is_novel:
             laying = _settled(laying, canvas, scale.patches)
         if not opened:
-            features = resize_to(pieces.features, Canvas.of(scale.patches.image).size)
+            features = resize_to(pieces.features, scale.patches.sizes[0])
             laying = replace(laying, labels=pieces.quilter.recut(features, canvas, laying.rounded))
         # Healing a line would only bend it, so a regular texture's pieces are laid afresh.
         opening = replace(laying, reach=SNAP) if opened and not pieces.waves else laying
@@ -140,7 +140,7 @@ def _settled(laying: Laying, canvas: Canvas, patches: Patches) -> Laying:
     pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
     ends = np.searchsorted(pairs[:, 0], np.arange(len(laying.offsets) + 1))
     shifts = np.zeros(laying.offsets.shape, int)
-    _settle(patches.image, pairs, ends, shifts)
+    _settle(patches.stored, pairs, ends, shifts)
     return replace(laying, offsets=laying.offsets + shifts)
 
 
@@ -159,7 +159,8 @@ def _settle(image: np.ndarray, pairs: np.ndarray, ends: np.ndarray, shifts: np.n
                 if 0 < y < height - 1 and 0 < x < width - 1 and 0 <= v < height and 0 <= u < width:
                     for step in range(9):
                         for c in range(channels):
-                            gap = image[y + step // 3 - 1, x + step % 3 - 1, c] - image[v, u, c]
+                            gap = np.float32(image[y + step // 3 - 1, x + step % 3 - 1, c])
+                            gap -= np.float32(image[v, u, c])
                             errors[step] += gap * gap
             step = int(errors.argmin())
             if errors[step] < errors[4]:

@@ -148,14 +148,14 @@ def _with_layout(plan: Plan, scale: Scale, seed: int) -> Scale | None:
     grids = [spaced(plan, scale.canvas, stride) for stride in LAYOUT_STRIDES]
     grid = next((grid for grid in grids if grid.count * patches.count <= LAYOUT_PAIRS), grids[-1])
     is_affordable = grid.count * patches.count <= MOST_LAYOUT_PAIRS
-    is_affordable &= patches.count * patches.size**2 * patches.image.shape[2] <= LAYOUT_VALUES
+    is_affordable &= patches.count * patches.size**2 * patches.channels <= LAYOUT_VALUES
     if layout is None or not is_affordable or patches.count > LAYOUT_PATCHES:
         return None
     # Overhanging matches are no place to copy from, so they need a finer scale, held whole.
     has_finer = scale.canvas != plan.canvas and math.prod(scale.canvas.size) <= OVERHANG_PIXELS
     denoiser = layout_denoiser(layout, grid, patches, has_finer, derive(seed, "layout"))
     count = min(layout.drafts, DRAFT_PAIRS // (grid.count * patches.count))
-    count *= patches.image.shape[2] <= MOST_SURVEYED
+    count *= patches.channels <= MOST_SURVEYED
     drafts = Drafts(count, Judge(layout, grid, patches, denoiser)) if count > 1 else None
     return replace(scale, grid=grid, denoiser=denoiser, drafts=drafts)
 

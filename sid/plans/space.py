@@ -8,6 +8,7 @@ import numpy as np
 from sid.images.canvas import Canvas
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture
+from sid.patches.patches import Patches
 from sid.patches.source import Source
 
 Surface = Callable[[Canvas], np.ndarray]
@@ -41,5 +42,5 @@ class PixelSpace:
         """Pixels for `values` at their own size, cheaply."""
         return self.encoding.decode(values)
 
-    def learn_preview(self, values: np.ndarray, source: Picture) -> None:
-        """Prepare `preview` from a source and its values. Pixels need no preparing."""
+    def learn_preview(self, patches: Patches, source: Picture) -> None:
+        """Prepare `preview` from a source and its patches. Pixels need no preparing."""

@@ -14,10 +14,10 @@ from sid.images.encoding import Encoding
 from sid.images.resize import shrunk
 from sid.patches.field import Field
 from sid.patches.patches import Patches
-from sid.patches.pyramid import patch_pyramid, shared
+from sid.patches.pyramid import lean_pyramid, patch_pyramid, shared
 from sid.patches.source import Source
 from sid.plans.assembly import assemble
-from sid.plans.budget import check_budget
+from sid.plans.budget import check_budget, is_lean
 from sid.plans.latent import LatentSpace
 from sid.plans.plan import Plan
 from sid.plans.scaling import shrink_factors
@@ -105,7 +105,11 @@ class Synthesis:
 
     def patch_pyramid(self, space: PixelSpace, sources: Sequence[Source]) -> list[Patches]:
         """The scales of the plan's sources, or of others that line up with them."""
-        plan, images = self.plan, [space.matched(source) for source in sources]
+        plan = self.plan
+        if is_lean(plan, sources):
+            pixels, size = sources[0].visible.pixels, plan.tuning.patch_size
+            return lean_pyramid(pixels, space.encoding.affine, self.factors, size)
+        images = [space.matched(source) for source in sources]
         cues = images[0].shape[2] - space.shown_channels()
         return patch_pyramid(images, plan.source_sizes, self.factors, plan.tuning.patch_size, cues)
 
@@ -115,5 +119,5 @@ class Synthesis:
         geometry = tuple(plan.source_sizes), tuple(self.factors), plan.tuning.patch_size
         key = tuple(source.key for source in plan.sources), self.space, geometry
         pyramid = shared(key, lambda: self.patch_pyramid(self.space, plan.sources))
-        self.space.learn_preview(pyramid[-1].shown(pyramid[-1].images[0]), plan.pictures[0])
+        self.space.learn_preview(pyramid[-1], plan.pictures[0])
         return assemble(plan, pyramid, self.canvases, self.surrounds, self.space, self.seed)

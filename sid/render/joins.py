@@ -15,7 +15,7 @@ MEND_REACH, MEND_FADE = 2, 0.5
 def ties_to(known: Known, field: Field, largest_step: float) -> Ties:
     """By how much what is known outshines each cell's patch, where they overlap."""
     grid = field.grid
-    steps = np.zeros((field.patches.image.shape[2], *grid.shape), np.float32)
+    steps = np.zeros((field.patches.channels, *grid.shape), np.float32)
     strengths = np.zeros(grid.shape, np.float32)
     images = grid.padded(known.image), grid.padded(known.mask), field.patches.image, grid.size
     cells = grid.rows.line, grid.columns.line, field.matches

@@ -92,7 +92,7 @@ class Painter:
 
     def _known(self, index: int, field: Field) -> Known:
         image, mask = self._surrounds[index].on(field.grid.canvas)
-        return Known(leading(image, field.patches.image.shape[2]), mask)
+        return Known(leading(image, field.patches.channels), mask)
 
     def _tint(self, tone: Tone) -> np.ndarray:
         """Tone changes colour where there is some, and never alpha."""

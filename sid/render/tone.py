@@ -47,23 +47,23 @@ class Ties(NamedTuple):
 
 def level_tone(field: Field, coarser: Tone | None, ties: Ties | None, largest_step: float) -> Tone:
     grid, patches = field.grid, field.patches
-    channels = patches.image.shape[2]
+    channels, gain = patches.channels, float(patches.affine.gain) if patches.affine else 1.0
     steps = np.zeros((2, channels, *grid.shape), np.float32)
     links = np.empty((2, *grid.shape), np.float32)
     arguments = (
         grid.rows.line,
         grid.columns.line,
         field.matches,
-        patches.image,
+        patches.stored,
         grid.size,
-        largest_step,
+        largest_step / gain,
         steps,
         links,
     )
     over_rows(_measure_steps, len(grid.rows), 100 * steps[0].size, *arguments)
 
     # A link off the end of an open axis has no weight, so every axis may be treated as a ring.
-    down, right = steps * links[:, None]
+    down, right = steps * (gain * links[:, None])
     loads = np.roll(down, 1, axis=1) - down + np.roll(right, 1, axis=2) - right
     restraint = (grid.stride / (REACH * float(patches.boxes[:, 1:].min()))) ** 2
     restraint *= HOLE_RESTRAINT if ties else 1
@@ -102,7 +102,7 @@ def agreement(
     """Tukey's biweight of two pixels' difference: 1 if equal, 0 if they differ in content."""
     squared = 0.0
     for c in range(image.shape[2]):
-        squared += (image[y, x, c] - other[v, u, c]) ** 2
+        squared += float((np.float32(image[y, x, c]) - np.float32(other[v, u, c])) ** 2)
     return max(0.0, 1 - squared / (image.shape[2] * largest_step**2)) ** 2
 
 
@@ -144,7 +144,8 @@ def _measure_steps(
                         )
                         count, mass = count + 1, mass + weight
                         for c in range(channels):
-                            gap = source[y + v, x + u, c] - source[other_y + v, other_x + u, c]
+                            gap = np.float32(source[y + v, x + u, c])
+                            gap -= np.float32(source[other_y + v, other_x + u, c])
                             steps[direction, c, i, j] += weight * gap
                 for c in range(channels):
                     steps[direction, c, i, j] /= mass + 1e-6

@@ -41,7 +41,7 @@ def pinned(
         for (top, bottom, down), (left, right, across) in product(*kept)
         if held[top:bottom, left:right].any()
     )
-    return Pins(picture, held.astype(np.float32), placements, exclusive=True)
+    return Pins(picture, held, placements, exclusive=True)
 
 
 def spread(protected: np.ndarray, length: int, extent: str) -> list[Kept]:

@@ -4,7 +4,9 @@ import tifffile
 from support import Shuffle, bricks, disc, photo
 
 import sid
-from sid.plans import synthesis
+from sid.patches.patches import Patches
+from sid.patches.pyramid import forget_pyramids
+from sid.plans import budget, synthesis
 from sid.render import painter, tiles
 from sid.runs.recipe import Recipe
 
@@ -67,3 +69,33 @@ def test_stop_ends_a_streamed_save_and_leaves_no_file(monkeypatch, tmp_path):
     with pytest.raises(sid.StoppedError):
         run.result().save(tmp_path / "big.tif", progress=lambda share: run.stop())
     assert not list(tmp_path.iterdir())
+
+
+LEAN_RUNS = {
+    "generate": lambda: sid.generate(SOURCE, (901, 703), seed=1),
+    "deep": lambda: sid.symmetrize(SOURCE.astype(np.uint16) * 257, seed=1),
+    "pinned": lambda: sid.keep(SOURCE, disc((640, 480), (300, 240), 60), seed=1),
+    "wall": RUNS["wall"],
+}
+
+
+@pytest.mark.parametrize("name", LEAN_RUNS)
+def test_a_very_large_source_is_never_held_in_floats_and_gives_the_same(name, monkeypatch):
+    use_small_tiles(monkeypatch)
+    expected = LEAN_RUNS[name]().result().pixels
+    forget_pyramids()
+    monkeypatch.setattr(budget, "LEAN_PIXELS", 1000)
+    expanded, values = [], Patches.values
+
+    def watched(patches, stored):
+        if patches.affine:
+            expanded.append(stored is patches.stored)
+        return values(patches, stored)
+
+    monkeypatch.setattr(Patches, "values", watched)
+    pixels = LEAN_RUNS[name]().result().pixels
+    forget_pyramids()
+    assert expanded and not any(expanded)
+    # Rounding can tip a choice between two patches that fit alike.
+    gaps = np.abs(pixels.astype(int) - expected) / np.iinfo(pixels.dtype).max
+    assert (gaps <= 1 / 255).mean() > 0.999
