@@ -9,7 +9,7 @@ import numpy as np
 from sid.diffusion.inversion import invert
 from sid.diffusion.rehearsal import can_rehearse, rehearsed
 from sid.diffusion.scale import Drafts, LowBand, Scale, Step
-from sid.diffusion.schedule import add_noise, ddim_step
+from sid.diffusion.schedule import add_noise, ddim_step, faded
 from sid.images.canvas import Canvas
 from sid.images.resize import resize
 from sid.kernels.channels import leading
@@ -114,5 +114,5 @@ def _noised(
         noisy, own = yield from invert(clean, scale, key)
         return noisy, own.over(scale.patches) if scale.inversion.keeps_matches else field
     if len(scale.sigmas) == 1:  # too little noise to change any match
-        return clean * np.float32(1 - sigma), field
+        return faded(clean, scale.canvas, sigma), field
     return add_noise(clean, scale.canvas, sigma, key), field

@@ -33,6 +33,11 @@ def add_noise(clean: np.ndarray, canvas: Canvas, sigma: float, key: int) -> np.n
     return _combine([(1 - sigma, clean)], sigma, canvas, key)
 
 
+def faded(clean: np.ndarray, canvas: Canvas, sigma: float) -> np.ndarray:
+    """As faint as it would be under noise, with none added."""
+    return _combine([(1 - sigma, clean)], 0, canvas, 0)
+
+
 def ddim_step(
     noisy: np.ndarray,
     denoised: np.ndarray,

@@ -17,7 +17,8 @@ from sid.images.limits import HOW_TO_RAISE, check_pixels, max_pixels
 from sid.images.opening import first_bytes
 
 # Pillow knows many more, some of which run outside programs.
-_FORMATS = ("JPEG", "PNG", "GIF", "BMP", "WEBP", "AVIF", "HEIF")
+_LATE_FORMATS = "WEBP", "AVIF", "HEIF"  # whose libraries are slow to load
+_FORMATS = "JPEG", "PNG", "GIF", "BMP", *_LATE_FORMATS
 _PLAIN_MODES = {"LA", "La", "RGBA", "RGBa", "CMYK", "I", "F"}
 # Code points of ITU-T H.273: BT.2020, DCI-P3 and Display P3; PQ and HLG.
 _WIDE_PRIMARIES = (9, 11, 12)
@@ -40,11 +41,13 @@ def register_codecs() -> None:
 
 def open_header(file: BinaryIO, subject: str) -> ImageFile.ImageFile:
     """The file identified by content, with no pixel decoded yet."""
-    register_codecs()
+    Image.preinit()
     start = first_bytes(file)
     failure = None
     # `Image.open` would refuse a large picture without telling its width and height.
     for name in _FORMATS:
+        if name in _LATE_FORMATS:
+            register_codecs()
         opener, accepts = Image.OPEN[name]
         if accepts is None or accepts(start) is not True:
             continue

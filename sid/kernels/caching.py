@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import Cache, FunctionCache
+from numba.core.caching import Cache, CompileResultCacheImpl, FunctionCache
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -44,12 +44,21 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
+class _WithoutImports(CompileResultCacheImpl):
+    def reduce(self, result: Any) -> tuple[Any, ...]:
+        """Each environment imports a module as it loads. Only one with constants is ever read."""
+        *parts, environments = super().reduce(result)
+        return *parts, tuple(each for each in environments if each.consts)
+
+
 class QuickCache(FunctionCache):
     """Loads a kernel without first importing all that numba would need to compile one.
 
     That takes a third of a short command's time. And where numba renews a kernel only when its own
     file changes, this looks at the files of what it calls too.
     """
+
+    _impl_class = _WithoutImports
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         files = {Path(__file__).with_name("vectors.py"), *_files_behind(self._py_func)}

@@ -109,14 +109,14 @@ class Patches:
     @cached_property
     def corners(self) -> np.ndarray:
         """(N, 2) corners of all free patches."""
-        return np.ascontiguousarray(np.argwhere(self.status == FREE), np.int32)
+        return _places(self.status == FREE)
 
     @cached_property
     def spread(self) -> np.ndarray:
         """Corners of free patches, all of them or an even sample, to draw from at random."""
         step = int((self.count / SPREAD_SIZE) ** 0.5) + 1
-        found = np.argwhere(self.status[::step, ::step] == FREE) * step
-        return np.ascontiguousarray(found, np.int32) if len(found) else self.corners
+        found = _places(self.status[::step, ::step] == FREE) * step
+        return found if len(found) else self.corners
 
     @cached_property
     def mean(self) -> np.ndarray:
@@ -134,6 +134,12 @@ class Patches:
 
     def gather(self, corners: np.ndarray) -> np.ndarray:
         return gather(self.image, corners, self.size)
+
+
+def _places(chosen: np.ndarray) -> np.ndarray:
+    """`np.argwhere` in int32, in a fraction of its time."""
+    places = np.indices(chosen.shape, dtype=np.int32)
+    return np.stack([places[0][chosen], places[1][chosen]], axis=1)
 
 
 def gather(image: np.ndarray, corners: np.ndarray, size: int) -> np.ndarray:

@@ -20,7 +20,7 @@ from sid.ui.storage import temporary_storage
 from sid.warming import warm_kernels
 
 PORT = Number("The port to listen on.", 1, 65535, whole=True)
-COMPILING = "Compiling for this processor, which takes about half a minute the first time only."
+PLEASE_WAIT = "Compiling for this processor, which takes about half a minute the first time only."
 # Beyond one for each request in the queue.
 SPARE_THREADS = 16
 # Fonts that the visitor already has, so that the page asks nothing of the internet.
@@ -50,7 +50,7 @@ def serve(
     use_few_heaps()
     register_codecs()
     load_models()
-    warm_kernels(lambda: print(COMPILING, flush=True))
+    warm_kernels(lambda: print(PLEASE_WAIT, flush=True))
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the storage is removed
     with temporary_storage(limits):
