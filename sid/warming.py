@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 from numba.core import event
+from PIL import Image
 
 import sid
 from sid.denoisers.search import Effort, SearchDenoiser
@@ -95,7 +96,8 @@ def _sample_runs() -> Iterator["sid.Run"]:
     noise = np.random.default_rng(0).integers(0, 256, (128, 128, 3), np.uint8)
     scene, spot = np.sort(noise, axis=0), np.pad(np.ones((20, 20), bool), 54)
     wall = noise // 4 + np.uint8(190) * (np.arange(128) % 12 < 2)[:, None]
-    yield sid.generate(scene, seed=0)
+    # Only a large picture with large shapes gets drafts, and tone that is handed down the scales.
+    yield sid.generate(np.array(Image.fromarray(scene[::16, ::16]).resize((1024, 768))), seed=0)
     yield sid.generate(scene, preset="paper", seed=0)
     yield sid.extend(scene, (144, 128), seed=0)
     yield sid.retarget(scene, (144, 160), spot, seed=0)

@@ -1,4 +1,4 @@
-"""With little memory, without torch, and on ZeroGPU. Each needs a process of its own."""
+"""With little memory, without torch, just started, and on ZeroGPU. Each needs its own process."""
 
 import os
 import subprocess
@@ -117,3 +117,39 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
         SID_CLIP=str(tiny_clip),
         GRADIO_TEMP_DIR=str(tmp_path),
     )
+
+
+def test_once_warmed_no_application_waits_for_the_compiler():
+    run("""
+        import gc
+        import numpy as np, sid
+        from numba.core.dispatcher import Dispatcher
+        from sid.warming import warm_kernels
+        from support import ROOT
+
+        def loaded():
+            kernels = [each for each in gc.get_objects() if issubclass(type(each), Dispatcher)]
+            return {(each.__name__, types) for each in kernels for types in each.signatures}
+
+        warm_kernels()
+        before = loaded()
+        hills, rocket, wall = (ROOT / "assets" / n for n in ("hills.jpg", "rocket.jpg", "brick.png"))
+        scene = sid.generate(hills, seed=0).result()
+        spot = np.zeros(scene.size[::-1], bool)
+        spot[300:420, 400:560] = True
+        runs = [
+            scene.redo(spot),
+            sid.retarget(rocket, (900, 400)),
+            sid.extend(hills, (1400, 1000)),
+            sid.symmetrize(hills),
+            sid.tile(wall),
+            sid.analogy(rocket, hills),
+            sid.remove(hills, spot),
+            sid.keep(hills, spot),
+            sid.move(hills, spot, (200, 0)),
+            sid.paint(hills, spot, spot[::-1]),
+        ]
+        assert all(run.result().source_map.size for run in runs)
+        assert len(before) > 20
+        assert loaded() == before, loaded() - before
+    """)
