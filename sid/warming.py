@@ -104,6 +104,7 @@ def _sample_runs() -> Iterator["sid.Run"]:
     yield sid.remove(scene, spot, seed=0)
     yield sid.paint(scene, spot, spot, seed=0)
     yield sid.tile(wall, seed=0)
+    yield sid.generate(scene & np.uint8(128), seed=0)  # pixel art
 
 
 if __name__ == "__main__":

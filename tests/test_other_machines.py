@@ -133,7 +133,7 @@ def test_once_warmed_no_application_waits_for_the_compiler():
 
         warm_kernels()
         before = loaded()
-        hills, rocket, wall = (ROOT / "assets" / n for n in ("hills.jpg", "rocket.jpg", "brick.png"))
+        hills, rocket = ROOT / "assets" / "hills.jpg", ROOT / "assets" / "rocket.jpg"
         scene = sid.generate(hills, seed=0).result()
         spot = np.zeros(scene.size[::-1], bool)
         spot[300:420, 400:560] = True
@@ -142,7 +142,7 @@ def test_once_warmed_no_application_waits_for_the_compiler():
             sid.retarget(rocket, (900, 400)),
             sid.extend(hills, (1400, 1000)),
             sid.symmetrize(hills),
-            sid.tile(wall),
+            sid.tile(ROOT / "assets" / "brick.png"),
             sid.analogy(rocket, hills),
             sid.remove(hills, spot),
             sid.keep(hills, spot),

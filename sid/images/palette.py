@@ -9,8 +9,10 @@ MOST_COLOURS = 32
 
 
 def has_palette(picture: Picture) -> bool:
-    pixels = picture.pixels
-    return _has_few(pixels.reshape(-1, pixels.shape[2]).view(np.uint8))
+    pixels = picture.pixels.reshape(-1, picture.pixels.shape[2]).view(np.uint8)
+    # A glance rules out most pictures, and spares a first run one kernel to compile.
+    some = pixels[:: len(pixels) // (8 * MOST_COLOURS) + 1]
+    return len(set(map(bytes, some))) <= MOST_COLOURS and _has_few(pixels)
 
 
 @kernel

@@ -78,7 +78,8 @@ def _down(image: np.ndarray, taps: Taps, plus: np.ndarray | None) -> np.ndarray:
 def _across(image: np.ndarray, taps: Taps) -> np.ndarray:
     out = np.empty((len(image), len(taps.indices), image.shape[2]), np.float32)
     cost = 2 * len(out) * taps.indices.size
-    over_rows(_mix_columns, len(out), cost, taps, np.ascontiguousarray(image), out)
+    flat = (np.ascontiguousarray(array).reshape(len(out), array[0].size) for array in (image, out))
+    over_rows(_mix_columns, len(out), cost, taps, image.shape[2], *flat)
     return out
 
 
@@ -97,14 +98,16 @@ def _mix_rows(
 
 
 @kernel
-def _mix_columns(first: int, stop: int, taps: Taps, image: np.ndarray, out: np.ndarray) -> None:
+def _mix_columns(
+    first: int, stop: int, taps: Taps, channels: int, image: np.ndarray, out: np.ndarray
+) -> None:
     indices, weights = taps
-    channels = image.shape[2]
     # A pixel travels in one vector. Its spare lanes land on the next pixel, which overwrites them.
-    line = np.zeros(image[0].size + LANES, np.float32)
-    mixed = np.empty(out[0].size + LANES, np.float32)
+    line = np.empty(image.shape[1] + LANES, np.float32)
+    mixed = np.empty(out.shape[1] + LANES, np.float32)
+    store(line, image.shape[1], splat(0))
     for y in range(first, stop):
-        row, finished = image[y].ravel(), out[y].ravel()
+        row, finished = image[y], out[y]
         for i in range(len(row)):
             line[i] = row[i]
         for x in range(len(indices)):

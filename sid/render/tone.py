@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.images.resize import resize_to, shrunk
-from sid.kernels.parallel import bare_kernel, in_parallel, inlined, kernel, over_rows
+from sid.kernels.parallel import bare_kernel, in_parallel, inlined, over_rows
 from sid.kernels.vectors import dot
 from sid.patches.field import Field
 from sid.patches.grid import Line, neighbour
@@ -75,12 +75,13 @@ def level_tone(field: Field, coarser: Tone | None, ties: Ties | None, largest_st
         loads += ties.strengths * ties.steps
     if coarser is None:
         iterations = min(max(grid.shape) * (2 if ties else 1), MOST_ITERATIONS)
-        planes = in_parallel(lambda load: _solve(load, links, diagonal, iterations), list(loads))
+        planes = in_parallel(lambda load: _solved(load, links, diagonal, iterations), list(loads))
     else:
         inherited = ancestors(coarser.field, field)
         guesses = coarser.offsets.reshape(-1, channels).T.take(inherited, axis=1) * ~field.pinned
-        planes = in_parallel(
-            lambda c: _relax(guesses[c], loads[c], links, diagonal), range(channels)
+        planes, scratch = list(guesses), np.empty_like(guesses)
+        in_parallel(
+            lambda c: _relax(planes[c], loads[c], links, diagonal, scratch[c]), range(channels)
         )
     return Tone(field, np.stack([plane * ~field.pinned for plane in planes], axis=-1))
 
@@ -169,27 +170,40 @@ def _apply(x: np.ndarray, links: np.ndarray, diagonal: np.ndarray, out: np.ndarr
         line[0] -= across[-1] * row[-1]
 
 
-@kernel
-def _relax(x: np.ndarray, loads: np.ndarray, links: np.ndarray, diagonal: np.ndarray) -> np.ndarray:
-    """Damped Jacobi sweeps, each of which reaches one cell further."""
-    applied = np.empty_like(x)
+@bare_kernel
+def _relax(
+    x: np.ndarray, loads: np.ndarray, links: np.ndarray, diagonal: np.ndarray, applied: np.ndarray
+) -> None:
+    """Damped Jacobi sweeps, each of which reaches one cell further. `applied` is scratch space."""
     for _ in range(SWEEPS):
         _apply(x, links, diagonal, applied)
         for i in range(x.shape[0]):
             for j in range(x.shape[1]):
                 x[i, j] += (loads[i, j] - applied[i, j]) / (diagonal[i, j] + np.float32(0.5))
-    return x
 
 
-@kernel
-def _solve(
+def _solved(
     loads: np.ndarray, links: np.ndarray, diagonal: np.ndarray, iterations: int
 ) -> np.ndarray:
     """Conjugate gradients, preconditioned by the diagonal."""
-    solution, direction, applied = np.zeros_like(loads), np.zeros_like(loads), np.zeros_like(loads)
-    x, p, q = solution.ravel(), direction.ravel(), applied.ravel()
-    residual, ease = loads.copy().ravel(), np.float32(1) / diagonal.ravel()
-    eased, previous = residual * ease, np.float32(1)
+    solution, direction, applied = np.zeros((3, *loads.shape), np.float32)
+    residual, ease = loads.flatten(), 1 / diagonal.ravel()
+    vectors = solution.ravel(), direction.ravel(), applied.ravel(), residual, ease, residual * ease
+    _iterate(vectors, direction, links, diagonal, applied, iterations)
+    return solution
+
+
+@bare_kernel
+def _iterate(
+    vectors: tuple[np.ndarray, ...],
+    direction: np.ndarray,
+    links: np.ndarray,
+    diagonal: np.ndarray,
+    applied: np.ndarray,
+    iterations: int,
+) -> None:
+    """`p` and `q` are flat views of `direction` and `applied`."""
+    (x, p, q, residual, ease, eased), previous = vectors, np.float32(1)
     for _ in range(iterations):
         energy = dot(residual, eased)
         if energy < 1e-12:
@@ -202,4 +216,3 @@ def _solve(
             x[i] += length * p[i]
             residual[i] -= length * q[i]
             eased[i] = residual[i] * ease[i]
-    return solution
