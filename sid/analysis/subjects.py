@@ -66,7 +66,8 @@ class Subjects:
             more = region | subject.region
             width, height = more.any(axis=0).mean(), more.any(axis=1).mean()
             if not region.any():
-                region = _middle(_middle(more, room[0]).T, room[1]).T
+                region = _best_part(more, self.interest, room[0])
+                region = _best_part(region.T, self.interest.T, room[1]).T
             elif width <= CROWDED * min(room[0], 1) and (
                 room[1] >= 1 or height <= CROWDED * room[1]
             ):
@@ -199,10 +200,13 @@ def _off_uncut_sides(region: np.ndarray, colours: np.ndarray) -> np.ndarray:
     return region
 
 
-def _middle(region: np.ndarray, share: float) -> np.ndarray:
-    """As much of a region's middle as fits in that share of the columns."""
-    columns = np.flatnonzero(region.any(axis=0))
-    if share >= 1 or (excess := len(columns) + 1 - int(share * region.shape[1])) <= 0:
+def _best_part(region: np.ndarray, interest: np.ndarray, share: float) -> np.ndarray:
+    """As much of a region as fits in that share of the columns, where it stands out most."""
+    columns, count = np.flatnonzero(region.any(axis=0)), int(share * region.shape[1]) - 1
+    if share >= 1 or count >= len(columns):
         return region
-    kept = columns[excess // 2 : len(columns) - (excess + 1) // 2]
-    return region & np.isin(np.arange(region.shape[1]), kept)
+    if count < 1:
+        return np.zeros_like(region)
+    worth = np.square(interest * region).sum(axis=0)[columns]
+    first = sliding_window_view(worth, count).sum(axis=1).argmax()
+    return region & np.isin(np.arange(region.shape[1]), columns[first : first + count])

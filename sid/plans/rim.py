@@ -27,6 +27,9 @@ HINTS, COPIES = 60, 8
 # A place matches line for line if its fine detail correlates this well with the rim's. Among
 # thousands, unrelated places stay under about 0.5. In a known pattern, the best few will do.
 LEAST_CORRELATION = {False: 0.6, True: 0.2}
+# One strong line can agree where nothing else does. So a copy's error in colour is at most so many
+# times the best one's, beyond what rounding explains.
+COLOUR_PLAY, LEAST_ERROR = 6.0, 1e-3
 # Carried to the next scale, an offset is off by at most this. So many rim pixels tell by how much.
 SLIP, PROBES_ON_RIM = 2, 1500
 
@@ -132,16 +135,19 @@ class Rim:
         offsets = best_offsets(unlikeness, source.shape, COPIES)
         offsets = offsets[unlikeness[tuple(offsets.T)] < 1 - LEAST_CORRELATION[self.is_patterned]]
         hole = np.argwhere(~self.surrounds[self._index].on(self.windows[self._index]).mask)
-        usable = np.array([_at(self._usable, hole + offset) for offset in offsets])
-        if len(offsets) < 3 or not usable.any():  # too few to tell the pattern from things on it
+        usable = _at(self._usable, hole + offsets[:, None])
+        # A border's rim matches itself, which offers nothing to copy.
+        errors = np.where(usable.any(axis=1), self._errors[tuple(offsets.T)], np.inf)
+        is_copy = errors < COLOUR_PLAY * errors.min(initial=np.inf) + LEAST_ERROR
+        if is_copy.sum() < 3:  # too few to tell the pattern from things on it
             return offsets[:0]
-        fills = np.array([_at(patches.image, hole + offset) for offset in offsets])
+        offsets, usable, errors = offsets[is_copy], usable[is_copy], errors[is_copy]
+        fills = _at(patches.image, hole + offsets[:, None])
         # Where there is nothing to copy, each counts as the stand-in that the hole holds.
         fills = np.where(usable[..., None], fills, self._images[0][tuple(hole.T)])
         oddness = np.square(fills - np.median(fills, axis=0)).sum(axis=2)
         oddness = np.where(usable, oddness, 2 * oddness[usable].mean()).mean(axis=1)
-        oddness += self._errors[tuple(offsets.T)]
-        return offsets[np.argsort(oddness, kind="stable")] - self._corner
+        return offsets[np.argsort(oddness + errors, kind="stable")] - self._corner
 
     def _refined(self, index: int, probes: np.ndarray, guess: np.ndarray) -> np.ndarray:
         surround, source = self.surrounds[index], self.pyramid[index].image

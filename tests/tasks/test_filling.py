@@ -6,13 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 from scipy import ndimage
-from support import bricks, disc, gap, photo, prefers, steps
+from support import ASSETS, bricks, disc, gap, photo, prefers, steps
 
 import sid
 from sid.analysis import regions
 from sid.analysis.correlation import Comparison, best_offsets
 from sid.analysis.roughness import roughness
 from sid.denoisers import fill
+from sid.plans.rim import Rim
 from sid.runs.recipe import Recipe
 
 SIZE = (240, 180)
@@ -280,3 +281,15 @@ def test_clusters_and_widening_match_their_definitions(seed, count, pixels):
     near = ndimage.distance_transform_edt(~region) <= pixels
     assert cover.max() == 1 and cover[near].all()
     assert np.array_equal(regions.widened(region, pixels), near)
+
+
+@pytest.mark.parametrize(("name", "is_copied"), [("brick.png", True), ("brushes.jpg", False)])
+def test_a_border_copies_whole_pieces_of_a_wall_and_not_of_a_chance_line(
+    name, is_copied, monkeypatch
+):
+    found, copyings = [], Rim.copyings
+    monkeypatch.setattr(Rim, "copyings", lambda rim: found.append(copyings(rim)) or found[-1])
+    source = Image.open(ASSETS / name).convert("RGB")
+    height = round(360 * source.height / source.width)
+    sid.extend(source.resize((360, height)), (450, height), "left", seed=0).result()
+    assert any(found) == is_copied

@@ -7,7 +7,7 @@ from support import disc, photo
 
 import sid
 from sid.analysis.correlation import Novelty
-from sid.analysis.subjects import enlarged, subjects_of
+from sid.analysis.subjects import Subject, Subjects, enlarged, subjects_of
 from sid.images.picture import Picture
 
 SIZE, HORIZON = (240, 160), 100
@@ -69,12 +69,20 @@ def test_a_subject_is_found_whole_and_none_in_open_water():
         assert not subjects_of(Picture(source)).found
 
 
+def test_a_subject_too_wide_for_the_frame_keeps_the_part_that_stands_out():
+    region, interest = np.zeros((20, 40), bool), np.ones((20, 40))
+    region[5:15, 4:36], interest[5:15, 26:34] = True, 4
+    held = Subjects(interest, [Subject(region, 1, 1)]).region((0.3, 1))
+    assert held[5:15, 26:34].all() and held.any(axis=0).sum() <= 12
+
+
 @pytest.mark.parametrize(
     "run",
     [
         lambda s, seed: sid.generate(s, seed=seed),
         lambda s, seed: sid.generate(s, (400, 480), seed=seed),
         lambda s, seed: sid.retarget(s, (240, 400), seed=seed),
+        lambda s, seed: sid.extend(s, (560, 160), seed=seed),
         lambda s, seed: sid.extend(s, (240, 400), "top", seed=seed),
         lambda s, seed: sid.extend(s, (300, 400), "bottom", seed=seed),
     ],
