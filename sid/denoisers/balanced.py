@@ -12,7 +12,7 @@ import numpy as np
 
 from sid.denoisers.interface import Estimate
 from sid.kernels.parallel import any_int, inlined, kernel, over_rows
-from sid.kernels.product import ROWS, Packed, multiply_rows, product
+from sid.kernels.product import ROWS, Packed, multiply_rows, nearest
 from sid.kernels.vectors import LANES, decay, dot, if_less, load, splat, store, total
 from sid.patches.field import Field
 from sid.patches.grid import Grid
@@ -43,7 +43,6 @@ class Workspace(NamedTuple):
     values: np.ndarray
     priors: Priors
     weights: np.ndarray
-    best: np.ndarray
 
 
 class BalancedDenoiser:
@@ -87,9 +86,10 @@ class BalancedDenoiser:
             work.keys,
             work.weights,
         )
-        weigh(work.weights, work.priors, sigma, work.best)
+        best = np.empty(self.grid.count, np.int64)
+        weigh(work.weights, work.priors, sigma, best)
         mix_patches(work.weights, work.values, work.rows, work.columns, image)
-        return Estimate(image, field.with_matches(self.corners[work.best]))
+        return Estimate(image, field.with_matches(self.corners[best]))
 
     def workspace(self) -> Workspace:
         grid = self.grid
@@ -103,14 +103,12 @@ class BalancedDenoiser:
             self.values.panels,
             (self.norms, self.costs, self.dues, self.balance),
             weights,
-            np.empty(grid.count, np.int64),
         )
 
     def misfit(self, image: np.ndarray) -> float:
         """The mean squared distance from a clean image's cells to their nearest patches."""
         cells = gather(self.grid.padded(image), self.grid.corners, self.grid.size)
-        nearest = (self.norms - 2 * product(cells, self.keys))[:, : len(self.corners)].min(axis=1)
-        return float((nearest + np.einsum("nd,nd->n", cells, cells)).clip(0).mean())
+        return float(nearest(cells, self.keys, self.norms).mean())
 
 
 @kernel

@@ -1,53 +1,79 @@
-"""A draft's last image, without its steps. Only the winner's steps are then taken one by one.
+"""The sampler's loop for a scale with nothing to hold or to aim at, compiled as a whole.
 
-This is the sampler's loop for a scale with nothing to hold or to aim at, compiled as a whole.
 Drafts can then run side by side, where in Python they would wait for each other.
 """
 
+import math
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from sid.denoisers.balanced import BalancedDenoiser, Workspace, compare, mix_patches, weigh
-from sid.diffusion.scale import Scale
+from sid.diffusion.scale import Scale, Step
 from sid.diffusion.schedule import NORMAL, add_noise, combine_rows, ddim_weights, homes_on
 from sid.kernels.parallel import any_int, kernel
 from sid.kernels.product import ROWS
 from sid.kernels.randomness import derive
+from sid.patches.field import Field
+
+# Each draft keeps all its steps, which together hold at most so many values.
+MOST_KEPT = 1_000_000
+
+
+class Rehearsal(NamedTuple):
+    """Each has a first axis of steps."""
+
+    noisy: np.ndarray
+    denoised: np.ndarray
+    best: np.ndarray
+
+    def steps(self, scale: Scale) -> Iterator[Step]:
+        assert isinstance(scale.denoiser, BalancedDenoiser)
+        blank, corners = Field.blank(scale.grid, scale.patches), scale.denoiser.corners
+        rows = zip(scale.sigmas.tolist(), *self, strict=True)
+        for index, (sigma, noisy, image, best) in enumerate(rows):
+            yield Step(scale, index, sigma, noisy, image, image, blank.with_matches(corners[best]))
 
 
 def can_rehearse(scale: Scale) -> bool:
     extras = scale.aim, scale.constraint, scale.guide, scale.opening
     is_plain = scale.start is None and not any(extras) and scale.canvas.edges == ("open", "open")
-    return is_plain and isinstance(scale.denoiser, BalancedDenoiser)
+    is_small = math.prod(_kept_shape(scale)) <= MOST_KEPT
+    return is_plain and is_small and isinstance(scale.denoiser, BalancedDenoiser)
 
 
-def rehearsed(scale: Scale, seed: int) -> np.ndarray:
+def rehearsed(scale: Scale, seed: int) -> Rehearsal:
     assert isinstance(scale.denoiser, BalancedDenoiser)
     canvas, sigmas = scale.canvas, scale.sigmas.tolist()
-    image = np.zeros((*canvas.shape, scale.patches.channels), np.float32)
-    noisy = add_noise(image, canvas, sigmas[0], derive(seed, scale.index, "start"))
+    noisy, denoised = np.zeros((2, *_kept_shape(scale)), np.float32)
+    noisy[0] = add_noise(noisy[0], canvas, sigmas[0], derive(seed, scale.index, "start"))
+    kept = Rehearsal(noisy, denoised, np.empty((len(sigmas), scale.grid.count), np.int64))
     weights = np.array([ddim_weights(*each, scale.eta) for each in pairwise(sigmas)], np.float32)
     keys = np.array([derive(seed, scale.index, index) for index in range(len(weights))])
     noise = NORMAL, keys, *homes_on(canvas)
-    _descend(noisy, scale.sigmas, weights, noise, scale.denoiser.workspace(), image)
-    return image
+    _descend(scale.sigmas, weights, noise, scale.denoiser.workspace(), kept)
+    return kept
+
+
+def _kept_shape(scale: Scale) -> tuple[int, ...]:
+    return len(scale.sigmas), *scale.canvas.shape, scale.patches.channels
 
 
 @kernel
 def _descend(
-    noisy: np.ndarray,
     sigmas: np.ndarray,
     weights: np.ndarray,
     noise: tuple[np.ndarray, ...],
     work: Workspace,
-    image: np.ndarray,
+    kept: Rehearsal,
 ) -> None:
-    (normal, keys, rows, columns), following = noise, np.empty_like(noisy)
+    (normal, keys, rows, columns), groups = noise, len(work.weights) // ROWS
     for step in range(len(sigmas)):
-        groups = len(work.weights) // ROWS
+        noisy, image = kept.noisy[step], kept.denoised[step]
         compare(any_int(0), groups, noisy, work.cells, work.size, work.keys, work.weights)
-        weigh(work.weights, work.priors, sigmas[step], work.best)
+        weigh(work.weights, work.priors, sigmas[step], kept.best[step])
         mix_patches(work.weights, work.values, work.rows, work.columns, image)
         if step < len(weights):
             shares, fresh, images = weights[step, :3], weights[step, 3], (image, noisy, image)
@@ -61,6 +87,5 @@ def _descend(
                 keys[step],
                 rows,
                 columns,
-                following,
+                kept.noisy[step + 1],
             )
-            noisy, following = following, noisy

@@ -52,16 +52,18 @@ def descend(scale: Scale, seed: int, coarser: Step | None = None) -> Iterator[St
 def best_draft(scale: Scale, drafts: Drafts, seed: int) -> Iterator[Step]:
     """The steps of the best of several runs of the coarsest scale."""
 
-    def cost(draft: int) -> float:
+    def judged(draft: int) -> tuple[float, Iterator[Step]]:
         if can_rehearse(scale):
-            return drafts.judge(rehearsed(scale, draft))
-        return drafts.judge(deque(descend(scale, draft), maxlen=1)[0].blended)
+            rehearsal = rehearsed(scale, draft)
+            return drafts.judge(rehearsal.denoised[-1]), rehearsal.steps(scale)
+        last = deque(descend(scale, draft), maxlen=1)[0]
+        return drafts.judge(last.blended), descend(scale, draft)
 
     seeds = [derive(seed, "draft", draft) for draft in range(drafts.number)]
     # From pure noise every draft's first estimate is the same, so it need not wait for the verdict.
     yield next(descend(scale, seeds[0]))
-    best = seeds[np.argmin(in_parallel(cost, seeds))]
-    yield from islice(descend(scale, best), 1, None)
+    _, steps = min(in_parallel(judged, seeds), key=lambda each: each[0])
+    yield from islice(steps, 1, None)
 
 
 def blend(image: np.ndarray, canvas: Canvas, band: LowBand) -> np.ndarray:

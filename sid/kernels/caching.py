@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import Cache, CompileResultCacheImpl, FunctionCache
+from numba.core.codegen import get_host_cpu_features
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,6 +25,12 @@ def choose_target() -> None:
     if PORTABLE_MARK.exists():
         os.environ.update(PORTABLE_TARGET)
         numba.config.reload_config()
+
+
+def has_wide_registers() -> bool:
+    """Whether kernels are compiled for AVX-512."""
+    features = numba.config.CPU_FEATURES  # type: ignore[attr-defined]
+    return "+avx512f" in (get_host_cpu_features() if features is None else features)
 
 
 def choose_cache() -> None:

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sid.kernels.caching import has_wide_registers
 from sid.kernels.parallel import kernel, over_rows
 from sid.kernels.vectors import LANES, aligned_zeros, load, splat, store
 
 ROWS = 4
+# The columns summed at once. The sums of a whole panel would not fit in narrow registers.
+SPAN = 2 * LANES if has_wide_registers() else LANES
 
 
 class Packed(NamedTuple):
@@ -39,6 +42,13 @@ def product(left: np.ndarray, right: Packed) -> np.ndarray:
     return out[: len(left)]
 
 
+def nearest(rows: np.ndarray, keys: Packed, norms: np.ndarray) -> np.ndarray:
+    """Each row's squared distance to the nearest key, given the keys' squared norms."""
+    scores = product(rows, keys)[:, : keys.width]
+    scores -= norms[: keys.width] / 2
+    return (np.einsum("nd,nd->n", rows, rows) - 2 * scores.max(axis=1)).clip(0)
+
+
 @kernel
 def multiply_rows(
     first: int, stop: int, left: np.ndarray, panels: np.ndarray, out: np.ndarray
@@ -51,18 +61,20 @@ def multiply_rows(
         for k in range(depth):
             live[count] = k
             count += (a[k] != 0) | (b[k] != 0) | (c[k] != 0) | (d[k] != 0)
-        for panel in range(len(panels)):
+        for column in range(0, len(panels) * 2 * LANES, SPAN):
+            panel, inset = divmod(column, 2 * LANES)
             a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0)
             for i in range(count):
                 k = live[i]
-                at = (panel * depth + np.int64(k)) * 2 * LANES
-                low, high = load(panels, at), load(panels, at + LANES)
+                at = (panel * depth + np.int64(k)) * 2 * LANES + inset
+                low, high = load(panels, at), load(panels, at + SPAN - LANES)
                 a0, a1 = a0 + splat(a[k]) * low, a1 + splat(a[k]) * high
                 b0, b1 = b0 + splat(b[k]) * low, b1 + splat(b[k]) * high
                 c0, c1 = c0 + splat(c[k]) * low, c1 + splat(c[k]) * high
                 d0, d1 = d0 + splat(d[k]) * low, d1 + splat(d[k]) * high
-            at = top * pitch + panel * 2 * LANES
+            at = top * pitch + column
             for low, high in ((a0, a1), (b0, b1), (c0, c1), (d0, d1)):
                 store(out, at, low)
-                store(out, at + LANES, high)
+                if SPAN > LANES:
+                    store(out, at + LANES, high)
                 at += pitch

@@ -8,7 +8,7 @@ from sid.analysis.correlation import Novelty
 from sid.denoisers.balanced import BalancedDenoiser
 from sid.images.canvas import Canvas
 from sid.kernels.parallel import kernel
-from sid.kernels.product import Packed, product
+from sid.kernels.product import Packed, nearest, product
 from sid.patches.grid import Grid
 from sid.patches.patches import Patches
 from sid.plans.plan import Layout
@@ -78,8 +78,7 @@ class Judge:
         """Each spot's misfit is set against its contrast: a faint smudge shows in a clear sky."""
         spots = self._spots(draft)
         norms = np.einsum("nd,nd->n", spots, spots)
-        dots = product(spots, self._spot_keys)[:, : len(self._spot_norms)]
-        misfits = ((self._spot_norms - 2 * dots).min(axis=1) + norms).clip(0)
+        misfits = nearest(spots, self._spot_keys, self._spot_norms)
         misfits = np.sort(np.sqrt(misfits / (norms + 0.1 * norms.mean() + 1e-12)))
         return float(misfits[-math.ceil(WORST_SHARE * len(misfits)) :].mean())
 

@@ -285,7 +285,10 @@ def test_settings_rank_from_preset_to_task_to_latent_to_caller():
 
 
 @pytest.mark.parametrize("eta", [0.3, 1.0])
-def test_a_rehearsal_ends_where_the_loop_does(eta):
+def test_a_rehearsal_takes_the_steps_that_the_loop_does(eta):
     scale = next(iter(sid.generate(photo(), seed=0, eta=eta)))._step.scale
-    *_, last = sampler.descend(scale, 5)
-    assert can_rehearse(scale) and np.array_equal(rehearsed(scale, 5), last.blended)
+    for ours, loop in zip(rehearsed(scale, 5).steps(scale), sampler.descend(scale, 5), strict=True):
+        assert (ours.index, ours.sigma) == (loop.index, loop.sigma)
+        assert np.array_equal(ours.noisy, loop.noisy) and np.array_equal(ours.blended, loop.blended)
+        assert np.array_equal(ours.field.matches, loop.field.matches)
+    assert can_rehearse(scale)
