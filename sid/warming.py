@@ -87,9 +87,9 @@ def warm_finishing() -> None:
     image = np.zeros((8, 8, 3), np.float32)
     grid, patches = Grid(Canvas.of(image), 4, 2, 0.5), Patches.of([image], 4)
     field = Field.blank(grid, patches).with_matches(grid.corners)
+    lift(field, grid, patches)
     SearchDenoiser(Effort(1, 1, 1))(image, 0.5, field, 0)
     level_tone(field, level_tone(field, None, None, 1.0), None, 1.0)
-    lift(field, grid, patches)
 
 
 def _sample_runs() -> Iterator["sid.Run"]:

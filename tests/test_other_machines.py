@@ -153,3 +153,30 @@ def test_once_warmed_no_application_waits_for_the_compiler():
         assert len(before) > 20
         assert loaded() == before, loaded() - before
     """)
+
+
+def test_a_kernel_on_disk_serves_a_new_caller_which_follows_its_changes(tmp_path):
+    def write(name, body):
+        text = f"from sid.kernels.parallel import kernel\n{body}\n"
+        (tmp_path / f"{name}.py").write_text(text)
+
+    def call(name, answer, from_disk):
+        run(
+            f"""
+            import sys
+            sys.path.append({str(tmp_path)!r})
+            from {name} import {name}_kernel as called
+            assert called(5) == {answer}
+            assert bool(called.stats.cache_hits) == {from_disk}
+            """,
+            PYTHONDONTWRITEBYTECODE="1",
+        )
+
+    write("inner", "@kernel\ndef inner_kernel(x): return 2 * x")
+    caller = "@kernel\ndef outer_kernel(x): return inner_kernel(x) + 1"
+    write("outer", f"from inner import inner_kernel\n{caller}")
+    call("inner", 10, from_disk=False)
+    call("outer", 11, from_disk=False)
+    call("outer", 11, from_disk=True)
+    write("inner", "@kernel\ndef inner_kernel(x): return 3 * x")
+    call("outer", 16, from_disk=False)

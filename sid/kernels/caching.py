@@ -4,10 +4,11 @@ import hashlib
 import os
 import secrets
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 from numba.core.caching import Cache, CompileResultCacheImpl, FunctionCache
 from numba.core.codegen import get_host_cpu_features
@@ -51,11 +52,24 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
-class _WithoutImports(CompileResultCacheImpl):
+class _Lean(CompileResultCacheImpl):
+    """Leaves out of loading what a kernel does not need in order to run."""
+
     def reduce(self, result: Any) -> tuple[Any, ...]:
-        """Each environment imports a module as it loads. Only one with constants is ever read."""
-        *parts, environments = super().reduce(result)
-        return *parts, tuple(each for each in environments if each.consts)
+        (name, kind, (code, bitcode)), *parts, environments = super().reduce(result)
+        # numba parses all the bitcode to learn this one name.
+        entry = result.fndesc.llvm_cpython_wrapper_name
+        outline = llvm.parse_assembly(f'define void @"{entry}"() {{ ret void }}').as_bitcode()
+        # Each environment imports a module as it loads. Only one with constants is ever read.
+        environments = tuple(each for each in environments if each.consts)
+        return bitcode, ((name, kind, (code, outline)), *parts, environments)
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        """The bitcode is parsed only if a kernel that calls this one has to be compiled."""
+        bitcode, parts = payload
+        result = super().rebuild(target_context, parts)
+        vars(result.library)["_get_module_for_linking"] = partial(llvm.parse_bitcode, bitcode)
+        return result
 
 
 class QuickCache(FunctionCache):
@@ -65,10 +79,11 @@ class QuickCache(FunctionCache):
     file changes, this looks at the files of what it calls too.
     """
 
-    _impl_class = _WithoutImports
+    _impl_class = _Lean
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        files = {Path(__file__).with_name("vectors.py"), *_files_behind(self._py_func)}
+        here = Path(__file__)
+        files = {here, here.with_name("vectors.py"), *_files_behind(self._py_func)}
         return vars(Cache)["_index_key"](self, sig, codegen), tuple(sorted(map(_digest, files)))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
