@@ -106,8 +106,6 @@ def _warp_down(
             for c in range(out.shape[2]):
                 value = np.float32(0)
                 for tap in range(WARP_TAPS):
-                    value += (
-                        shares[tap]
-                        * image[np.uint64(min(max(start + tap, 0), len(image) - 1)), x, c]
-                    )
+                    row = np.uint64(min(max(start + tap, 0), len(image) - 1))
+                    value += shares[tap] * image[row, x, c]
                 out[y, x, c] = value

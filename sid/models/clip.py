@@ -9,24 +9,19 @@ from typing import Any
 import torch
 from torch.nn import functional
 
-from sid.errors import ModelError, reason_for
-from sid.models.hub import login_hint
+from sid.errors import ModelError
+from sid.models.hub import refusal
 
-DEFAULT_CLIP = (
-    "ViT-B-32-quickgelu"  # plain "ViT-B-32" has the wrong activation for OpenAI's weights
-)
+# Plain "ViT-B-32" has the wrong activation for OpenAI's weights.
+DEFAULT_CLIP = "ViT-B-32-quickgelu"
 DEFAULT_REPOSITORY = "timm/vit_base_patch32_clip_224.openai"
 
 # Averaging over phrasings keeps the quirks of any one from steering the picture.
 TEMPLATES = (
     *("{}", "{}.", "{}!", "{}...", "a {}.", "the {}."),
     *("photo of {}.", "a photo of {}.", "the photo of {}.", "high quality photo of {}."),
-    *(
-        "image of {}.",
-        "an image of {}.",
-        "high quality image of {}.",
-        "a high quality image of {}.",
-    ),
+    *("image of {}.", "an image of {}."),
+    *("high quality image of {}.", "a high quality image of {}."),
 )
 
 _loading = threading.Lock()
@@ -80,12 +75,10 @@ def _load(name: str, device: torch.device) -> ClipLoss:
             architecture, weights, device=device, return_transform=False
         )
     except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
-        reason = reason_for(error)
         raise ModelError(
-            f"cannot load the CLIP weights {Path(name).name!r} ({reason}). {login_hint(error)}"
-            "On a connected machine "
-            f"run `hf download {DEFAULT_REPOSITORY} --local-dir FOLDER`, then give that folder as "
-            "`model` (--model), or set SID_CLIP to it."
+            f"cannot load the CLIP weights {Path(name).name!r} {refusal(error)} "
+            f"On a connected machine run `hf download {DEFAULT_REPOSITORY} --local-dir FOLDER`, "
+            "then give that folder as `model` (--model), or set SID_CLIP to it."
         ) from error
     return ClipLoss(network.float().eval().requires_grad_(False), tokenizer, device)
 

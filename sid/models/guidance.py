@@ -54,9 +54,8 @@ class TextGuide:
             image += np.float32(1 - MOMENTUM) * (self._previous - denoised)
         colour = image[..., : self.colours]
         if self.push:
-            colour -= np.float32(self.push * sigma / self._first_sigma) * self._direction(
-                colour, key
-            )
+            length = np.float32(self.push * sigma / self._first_sigma)
+            colour -= length * self._direction(colour, key)
         self._previous = image.clip(-1, 1, out=image)
         return image
 
@@ -69,9 +68,8 @@ class TextGuide:
             gradient *= self.mask[..., None]
         steepness = np.einsum("yxc,yxc->yx", gradient, gradient)
         candidates = steepness if self.mask is None else steepness[self.mask > 0]
-        chosen = ((steepness >= np.quantile(candidates, 1 - self.fill)) & (steepness > 0))[
-            ..., None
-        ]
+        least = np.quantile(candidates, 1 - self.fill)
+        chosen = ((steepness >= least) & (steepness > 0))[..., None]
         gradient *= chosen
         # A mid-grey picture has no norm of its own, and must still move.
         length = max(np.square(colour * chosen).sum(), 0.16 * chosen.sum() * self.colours)

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import torch
 
-from sid.errors import InputError, ModelError, reason_for
+from sid.errors import InputError, ModelError
 from sid.models.devices import resolve_device
-from sid.models.hub import login_hint
+from sid.models.hub import refusal
 
 DEFAULT_VAE = "madebyollin/taef1"
 """A small decoder and encoder for the FLUX.1 latent space, which needs no login."""
@@ -85,11 +85,10 @@ def load_vae(name: str) -> Any:
             raise ValueError(f"it is a {config.get('_class_name')}, not an {' or '.join(kinds)}")
         vae = kind.from_pretrained(name, subfolder=subfolder, low_cpu_mem_usage=False)
     except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
-        reason = reason_for(error)
         raise ModelError(
-            f"latent: cannot load the autoencoder {name!r} ({reason}). {login_hint(error)}"
-            "Fetch it on a connected "
-            f"machine with `hf download {DEFAULT_VAE} --local-dir FOLDER` and give that folder."
+            f"latent: cannot load the autoencoder {name!r} {refusal(error)} "
+            f"On a connected machine run `hf download {DEFAULT_VAE} --local-dir FOLDER`, "
+            "then give that folder."
         ) from error
     return vae.float().eval().requires_grad_(False)
 

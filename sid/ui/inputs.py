@@ -102,5 +102,5 @@ def _read(role: str, files: list[Stored], limits: Limits) -> list[Picture]:
             pictures.append(read_picture(file, role, may_have_gaps=True))
         else:
             pictures.append(picture_at(file))
-        limits.check_work("", {}, [each.size for each in pictures], (0, 0))
+        limits.check_sizes(*(each.size for each in pictures))
     return pictures

@@ -9,15 +9,14 @@ from sid.settings import TASKS
 from sid.ui.orders import Order
 from sid.ui.origins import draw_origins
 from sid.ui.process import Recorder
-from sid.ui.shelf import Card, card_of, folder_of, shelve
+from sid.ui.shelf import Card, card_of, folder_of, needs_tiff, shelve
 from sid.ui.storage import new_folder, write_whole
 
 
 def filed(attempt: Attempt, task: str, seed: int) -> Path:
     """In a format that loses nothing."""
     result = attempt.run.result()
-    needs_tiff = result.pixels.dtype.kind == "f" or result.pixels.shape[2] > 4
-    path = new_folder() / f"{task}-{seed}{'.tif' if needs_tiff else '.png'}"
+    path = new_folder() / f"{task}-{seed}{'.tif' if needs_tiff(result.pixels) else '.png'}"
     result.save(path)
     return path
 

@@ -1,6 +1,7 @@
 """What a visitor may ask of the server. Each limit is read from `SID_` and its name in capitals."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -40,9 +41,8 @@ class Limits:
         )
 
     def check_settings(self, settings: dict[str, Any]) -> None:
-        if not isinstance(settings.get("latent", False), bool) or {"model", "device"} & set(
-            settings
-        ):
+        names_codec = not isinstance(settings.get("latent", False), bool)
+        if names_codec or {"model", "device"} & settings.keys():
             raise InputError("models and devices are chosen by whoever runs this server")
         for name, most in (("steps", self.max_steps), ("patch_size", self.max_patch_size)):
             if name in settings:
@@ -51,24 +51,35 @@ class Limits:
     def check_count(self, name: str, count: Any) -> int:
         return checked(name, count, Number("", 1, self.max_count, whole=True))
 
+    def check_sizes(self, *sizes: Size) -> None:
+        """Of pictures that count together."""
+        _check_pixels(_pixels_in(sizes), self.max_pixels)
+
     def check_work(
         self, task: str, settings: dict[str, Any], sources: list[Size], size: Size
     ) -> None:
-        largest = max(sum(width * height for width, height in sources), size[0] * size[1])
+        largest = max(_pixels_in(sources), _pixels_in([size]))
         latent, method = settings.get("latent"), settings.get("method")
         slow = {
             "exact": self.max_exact_pixels,
             "attention": self.max_exact_pixels,
             "ann": self.max_ann_pixels,
         }
-        ceilings = {"": self.max_pixels}
+        _check_pixels(largest, self.max_pixels)
         if method in slow:
-            ceilings[f" with method {method}"] = slow[method] * (64 if latent else 1)
+            _check_pixels(largest, slow[method] * (64 if latent else 1), f" with method {method}")
         if latent or task == "stylize":
-            ceilings[" in latent space" if latent else " for text style"] = self.max_model_pixels
-        for condition, ceiling in ceilings.items():
-            if largest > ceiling:
-                raise InputError(
-                    f"the source or the size has {largest:,} pixels; this server's "
-                    f"limit{condition} is {ceiling:,}. Use a smaller one."
-                )
+            condition = " in latent space" if latent else " for text style"
+            _check_pixels(largest, self.max_model_pixels, condition)
+
+
+def _pixels_in(sizes: Sequence[Size]) -> int:
+    return sum(width * height for width, height in sizes)
+
+
+def _check_pixels(count: int, most: int, condition: str = "") -> None:
+    if count > most:
+        raise InputError(
+            f"the source or the size has {count:,} pixels; this server's "
+            f"limit{condition} is {most:,}. Use a smaller one."
+        )

@@ -12,8 +12,6 @@ from sid.runs.result import Result
 from sid.ui.previews import FRAME_SIDE, displayed, encoded
 
 HEAT = "#1a1a5e", "#ffe14d", "#d6342c"  # never used, used most, and between
-
-
 ORIGIN_PICTURES = "origins", "key", "usage"
 
 

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -15,8 +15,7 @@ FRAME_SIDE, OVERVIEW_SIDE, THUMBNAIL_SIDE, TILE_SIDE = 320, 2048, 160, 512
 
 class Encoded(NamedTuple):
     data: bytes
-    kind: str
-    """ "png" or "jpeg"."""
+    kind: Literal["png", "jpeg"]
 
     @property
     def url(self) -> str:
@@ -46,6 +45,7 @@ def tile_of(picture: Picture, level: int, column: int, row: int) -> Image.Image:
 
 def encoded(image: Image.Image, exact: bool = False) -> Encoded:
     """In the quickest format that keeps any transparency, or every pixel."""
-    kind, file = "png" if exact or image.mode == "RGBA" else "jpeg", io.BytesIO()
+    kind: Literal["png", "jpeg"] = "png" if exact or image.mode == "RGBA" else "jpeg"
+    file = io.BytesIO()
     image.save(file, kind, quality=92, subsampling=0, compress_level=1)
     return Encoded(file.getvalue(), kind)

@@ -79,6 +79,11 @@ def stored_pixels(key: str) -> np.ndarray:
     return np.asarray(np.load(folder_of(key) / "pixels.npy", mmap_mode="c"))
 
 
+def needs_tiff(pixels: np.ndarray) -> bool:
+    """Whether a PNG would lose any of them."""
+    return pixels.dtype.kind == "f" or pixels.shape[2] > 4
+
+
 @lru_cache(maxsize=3)  # with their digests, which each frame of a live preview needs
 def _loaded(folder: Path) -> Picture:
     card = card_of(folder.name)
@@ -120,7 +125,7 @@ def _write(
         "size": picture.size,
         "base": base,
         "patches": patches,
-        "needsTiff": pixels.dtype.kind == "f" or pixels.shape[2] > 4,
+        "needsTiff": needs_tiff(pixels),
         "notices": picture.notices,
     } | facts
     write_whole(folder / "card.json", json.dumps(card).encode())

@@ -49,7 +49,7 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     for index, attempt in enumerate(job.attempts()):
         seed = attempt.run.seed
         for made in attempt.companion_sizes:
-            limits.check_work("", {}, [], made)
+            limits.check_sizes(made)
         if count < order.count:
             attempt.notices.append(f"at this size the server makes {count} at a time")
 
