@@ -1,7 +1,8 @@
 PYTHON ?= python3
+PYTHON_312 ?= python3.12
 BIN := .venv/bin
 
-.PHONY: run test quick check space
+.PHONY: run test quick test-3.12 check space
 
 run: .venv/.installed
 	$(BIN)/python app.py $(ARGS)
@@ -13,6 +14,10 @@ test: .venv/.installed-dev
 quick: .venv/.installed-dev
 	$(BIN)/python -m pytest tests/images tests/test_recipe.py tests/test_structure.py \
 		tests/tasks/test_generate.py tests/tasks/test_paint.py tests/tasks/test_scenes.py $(ARGS)
+
+# Python 3.12 gets newer picture libraries than 3.11 can, and they treat damaged files differently.
+test-3.12: .venv/3.12/.installed
+	.venv/3.12/bin/python -m pytest --confcutdir tests/images tests/images $(ARGS)
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -34,3 +39,9 @@ $(BIN)/python:
 .venv/.installed-dev: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -e ".[dev]"
 	touch $@ .venv/.installed
+
+.venv/3.12/.installed: requirements.txt
+	$(PYTHON_312) -m venv .venv/3.12
+	grep -Ev '^(gradio|torch|diffusers|open_clip|faiss)' $< > .venv/3.12/requirements.txt
+	.venv/3.12/bin/python -m pip install -r .venv/3.12/requirements.txt pytest hypothesis
+	touch $@
