@@ -40,6 +40,8 @@ def save_crops(path: Path) -> None:
 
 
 if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
     photograph, folder = map(Path, sys.argv[1:])
     folder.mkdir(parents=True, exist_ok=True)
     source, result = folder / "source.tif", folder / "result.tif"

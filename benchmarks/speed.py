@@ -193,5 +193,7 @@ if __name__ == "__main__":
     parts = {
         part.__name__: part for part in (generate, command, applications, textures, exact, text)
     }
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"There is no part {min(unknown)!r}.\n{__doc__}")
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

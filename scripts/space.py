@@ -23,7 +23,7 @@ Diffusion Models" (CVPR 2026). The example pictures are credited in `assets/CRED
 
 def compile_kernels(space: Path) -> None:
     """Into the folder, for any x86 server, so that a Space that wakes has none to compile."""
-    print("Compiling the kernels, which takes a minute or two.", flush=True)
+    print("Compiling the kernels, which takes about half a minute.", flush=True)
     (space / "sid" / "kernels" / "portable").touch()
     settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     command = [sys.executable, "-B", "-c", "from sid.warming import warm_kernels; warm_kernels()"]
@@ -66,9 +66,7 @@ if __name__ == "__main__":
     is_like_a_space = (sys.platform, platform.machine()) == ("linux", "x86_64")
     assemble(arguments.folder, is_like_a_space and not arguments.no_kernels)
     if not is_like_a_space:
-        print(
-            "Kernels can be compiled for it only on x86 Linux, so each start takes a minute more."
-        )
+        print("Kernels can be compiled for it only on x86 Linux: each start takes 30 s more.")
     print(
         "Ready. Create the Space at huggingface.co/new-space: with a free account, on ZeroGPU."
         f"\nThen: hf upload OWNER/NAME {arguments.folder} . --repo-type space"

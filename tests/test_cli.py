@@ -10,6 +10,7 @@ from support import ROOT, disc, photo
 
 import sid
 from sid.cli import main, outputs
+from sid.cli.console import progress
 
 SOURCE, MASK = photo(size=(80, 60)), disc((80, 60), (40, 30), 9)
 EDITED = np.where(MASK[..., None], np.uint8(255), SOURCE)
@@ -206,3 +207,18 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped():
     )
     assert done.returncode == 0 and done.stdout.startswith(rb"\u5c71.png")
     assert read("山.png").shape == SOURCE.shape
+
+
+@pytest.mark.parametrize(
+    ("seconds", "share", "ending"),
+    [(6, 0.01, "00:06 gone"), (6, 0.5, "00:06 left"), (60, 0.1, "09:00 left")],
+)
+def test_the_time_left_is_not_guessed_from_a_slow_start(
+    seconds, share, ending, monkeypatch, capsys
+):
+    monkeypatch.setattr("tqdm.std.time", lambda: now)
+    now = 1
+    with progress("sampling", quiet=False) as report:
+        now += seconds
+        report(share)
+        assert capsys.readouterr().err.endswith(ending)
