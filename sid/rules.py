@@ -158,6 +158,11 @@ def checked(name: str, value: Any, rule: Rule) -> Any:
     return converted
 
 
+def limit_in_environment(name: str) -> int | None:
+    text = os.environ.get(name)
+    return checked(name, POSITIVE.parse(text), POSITIVE) if text else None
+
+
 def quoted(value: Any) -> str:
     text = " ".join(repr(value).split())
     return text if len(text) <= 60 else text[:57] + "..."

@@ -10,11 +10,10 @@ from sid.analysis.smoothing import RIM, smoothed_over
 from sid.errors import InputError
 from sid.images.canvas import Canvas
 from sid.images.colour import convert_like
-from sid.images.encoding import Encoding
+from sid.images.encoding import resized_pixels
 from sid.images.masks import same_shape
 from sid.images.palette import has_palette
 from sid.images.picture import Picture
-from sid.images.resize import resize_to
 from sid.images.samples import join_alpha, split_alpha, to_depth, white_of
 
 # As a share of white. Saving as JPEG changes less.
@@ -34,10 +33,7 @@ def laid_over(edited: Picture, source: Picture) -> Picture:
             f"which is {source_width}x{source_height}"
         )
     edited = convert_like(edited, source)
-    pixels = edited.pixels
-    if edited.size != source.size:
-        encoding = Encoding.of([edited], even_contrast=False)
-        pixels = encoding.decode(resize_to(encoding.encode(pixels), source.size))
+    pixels = edited.pixels if edited.size == source.size else resized_pixels(edited, source.size)
     if edited.has_alpha:
         pixels = _over(pixels, source)
     elif source.has_alpha:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from sid.analysis.survey import MOST_SURVEYED
+from sid.analysis.survey import MOST_SURVEYED, colour_axes
 from sid.images.colour import for_display
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture, Size
@@ -81,7 +81,7 @@ def _tone(colours: np.ndarray) -> np.ndarray:
     brightness = centred.sum(axis=1) / np.sqrt(colours.shape[1])
     if colours.shape[1] > MOST_SURVEYED:
         return brightness
-    spreads, directions = np.linalg.eigh(np.einsum("ni,nj->ij", centred, centred) / len(centred))
+    spreads, directions = colour_axes(colours)
     if brightness.var() >= 0.4 * spreads[-1]:
         return brightness
     return (centred * directions[:, -1]).sum(axis=1) * (1 if directions[:, -1].sum() >= 0 else -1)

@@ -54,6 +54,11 @@ def clear_share(region: np.ndarray, side: float) -> float:
     return float((~touching(small, size, size)).sum() / max(1, (~small).sum()))
 
 
+def room_share(region: np.ndarray, side: float) -> float:
+    """The same, as a share of the whole picture."""
+    return clear_share(region, side) * (1 - int(np.count_nonzero(region)) / region.size)
+
+
 def widened(region: np.ndarray, pixels: int) -> np.ndarray:
     """A boolean region, with all that lies within so many `pixels` of it."""
     wider = region.copy()

@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
 from sid.analysis.roughness import roughness
-from sid.analysis.survey import MOST_SURVEYED
+from sid.analysis.survey import MOST_SURVEYED, colour_axes
 from sid.images.encoding import Encoding
 from sid.images.picture import Picture, Size
 from sid.images.resize import resize_to, shrunk
@@ -117,8 +117,7 @@ def _subjects(features: np.ndarray) -> Subjects:
 def _features(values: np.ndarray, size: Size) -> np.ndarray:
     """The three main colours, of about equal variance, and how rough they are."""
     sample = resize_to(values, size).reshape(-1, values.shape[2]).astype(np.float64)
-    sample -= sample.mean(axis=0)
-    spreads, directions = np.linalg.eigh(np.einsum("ni,nj->ij", sample, sample) / len(sample))
+    spreads, directions = colour_axes(sample)
     axes = (directions / np.sqrt(spreads.clip(0) + COLOUR_FLOOR * spreads[-1] + 1e-6))[:, -3:]
     planes = [np.einsum("yxc,c->yx", values, axis)[..., None] for axis in axes.T.astype(np.float32)]
     rough = sum(resize_to(roughness(plane), size) ** 2 for plane in planes) ** 0.25

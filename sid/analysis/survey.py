@@ -99,6 +99,12 @@ def texture_survey(picture: Picture, *maps: Picture) -> Survey | None:
     return survey if survey.is_texture else None
 
 
+def colour_axes(colours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The variances of (N, C) `colours`, rising, and the directions they lie in, as columns."""
+    centred = colours - colours.mean(axis=0)
+    return np.linalg.eigh(np.einsum("ni,nj->ij", centred, centred) / len(centred))
+
+
 def _patchiness(values: np.ndarray) -> float:
     small = resize_to(values, (SURVEY_SIDE // 2, SURVEY_SIDE // 2))
     unlit = small - broad_light(small, curved=False)
@@ -113,8 +119,7 @@ def _is_evenly_rough(values: np.ndarray) -> bool:
 
 def _main_components(values: np.ndarray) -> np.ndarray:
     sample = values[::3, ::3].reshape(-1, values.shape[2]).astype(np.float64)
-    sample -= sample.mean(axis=0)
-    spreads, directions = np.linalg.eigh(np.einsum("ni,nj->ij", sample, sample))
+    spreads, directions = colour_axes(sample)
     kept = directions[:, spreads >= LEAST_COMPONENT * spreads[-1]][:, ::-1][:, :2]
     return stacked(
         [np.einsum("yxc,c->yx", values, each)[..., None] for each in kept.T.astype(np.float32)]

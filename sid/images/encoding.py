@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sid.images.picture import Picture, thinned
+from sid.images.picture import Picture, Size, thinned
+from sid.images.resize import resize_to
 from sid.images.samples import white_of
 from sid.kernels.parallel import over_rows
 
@@ -154,6 +155,12 @@ class Encoding:
             values[far] = np.copysign(
                 self.knee + curve(np.abs(values[far]) - self.knee), values[far]
             )
+
+
+def resized_pixels(picture: Picture, size: Size) -> np.ndarray:
+    """At its own depth, and with no colour taken from what is transparent."""
+    encoding = Encoding.of([picture], even_contrast=False)
+    return encoding.decode(resize_to(encoding.encode(picture.pixels), size))
 
 
 def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:

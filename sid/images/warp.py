@@ -8,7 +8,7 @@ import numpy as np
 from sid.images.encoding import Encoding
 from sid.images.palette import has_palette
 from sid.images.picture import Picture, Size
-from sid.kernels.parallel import bare_kernel, over_rows
+from sid.kernels.parallel import bare_kernel, inlined, over_rows
 
 # Lanczos weights for so many taps, at so many places between two pixels.
 WARP_TAPS, WARP_PHASES = 6, 64
@@ -69,6 +69,15 @@ class Warp:
         return matrix.tolist(), ((sides - 1 - matrix @ (new_sides - 1)) / 2).tolist()
 
 
+@inlined
+def _taps_at(
+    line: tuple[float, float, float], weights: np.ndarray, y: int, x: int
+) -> tuple[int, np.ndarray]:
+    """The first pixel that the filter reads for one of the output's, and its weights."""
+    at = math.floor((line[0] * y + line[1] * x + line[2]) * WARP_PHASES + 0.5)
+    return at // WARP_PHASES - (WARP_TAPS // 2 - 1), weights[at % WARP_PHASES]
+
+
 @bare_kernel
 def _warp_across(
     first: int,
@@ -81,8 +90,7 @@ def _warp_across(
     for y in range(first, stop):
         row = image[y]
         for x in range(out.shape[1]):
-            at = math.floor((line[0] * y + line[1] * x + line[2]) * WARP_PHASES + 0.5)
-            start, shares = at // WARP_PHASES - (WARP_TAPS // 2 - 1), weights[at % WARP_PHASES]
+            start, shares = _taps_at(line, weights, y, x)
             for c in range(out.shape[2]):
                 value = np.float32(0)
                 for tap in range(WARP_TAPS):
@@ -101,8 +109,7 @@ def _warp_down(
 ) -> None:
     for y in range(first, stop):
         for x in range(out.shape[1]):
-            at = math.floor((line[0] * y + line[1] * x + line[2]) * WARP_PHASES + 0.5)
-            start, shares = at // WARP_PHASES - (WARP_TAPS // 2 - 1), weights[at % WARP_PHASES]
+            start, shares = _taps_at(line, weights, y, x)
             for c in range(out.shape[2]):
                 value = np.float32(0)
                 for tap in range(WARP_TAPS):

@@ -15,7 +15,7 @@ from sid.kernels.parallel import thread_count
 from sid.models.devices import gpu_for
 from sid.patches.source import Source
 from sid.plans.plan import Plan
-from sid.rules import POSITIVE, checked
+from sid.rules import limit_in_environment
 
 # Of the machine's memory, a run may take this share. Where that is unknown, it is taken as this.
 MEMORY_SHARE, USUAL_MEMORY = 0.8, 16 << 30
@@ -44,7 +44,7 @@ def time_limit(seconds: int) -> Iterator[None]:
 
 def memory_limit() -> int:
     """`SID_MAX_MEMORY_MB`, else what the machine, its container and this process's cap allow."""
-    if asked := _from_environment("SID_MAX_MEMORY_MB"):
+    if asked := limit_in_environment("SID_MAX_MEMORY_MB"):
         return asked << 20
     total, free = USUAL_MEMORY, math.inf
     with suppress(AttributeError, OSError, ValueError):  # Windows has no sysconf
@@ -130,7 +130,7 @@ def _check_time(plan: Plan, channels: int, areas: Sequence[int], counts: Sequenc
     else:
         work = (tuning.steps * areas[0] * 4 + sum(areas)) * 20 * channels / SEARCH_RATE
     seconds = work / thread_count()
-    limit = _seconds.get() or _from_environment("SID_MAX_SECONDS") or A_DAY
+    limit = _seconds.get() or limit_in_environment("SID_MAX_SECONDS") or A_DAY
     if seconds > limit and is_exact and gpu_for(tuning.device):
         seconds = work / GPU_CORES
     if seconds > limit:
@@ -139,8 +139,3 @@ def _check_time(plan: Plan, channels: int, areas: Sequence[int], counts: Sequenc
             f"steps would take at least {seconds:,.0f} seconds, over the limit of {limit} seconds "
             "(SID_MAX_SECONDS)"
         )
-
-
-def _from_environment(name: str) -> int | None:
-    text = os.environ.get(name)
-    return checked(name, POSITIVE.parse(text), POSITIVE) if text else None

@@ -22,7 +22,7 @@ def shrink_factors(plan: Plan) -> list[float]:
         min(source_side, min(plan.canvas.size) / tuning.patch_size) / LEAST_ROOM,
         tuning.largest_shrink,
     )
-    wanted = _clear_of_avoided(plan, source_side / tuning.coarsest)
+    wanted = _shrink_with_room(plan, source_side / tuning.coarsest)
     if tuning.scales is not None:
         allowed = 1 + int(math.log(max(most, 1), LEAST_RATIO))
         halvings = min(tuning.scales, allowed) - 1
@@ -41,7 +41,7 @@ def shrink_factors(plan: Plan) -> list[float]:
     return [shrink ** (level / halvings) for level in range(halvings, 0, -1)] + [1.0]
 
 
-def _clear_of_avoided(plan: Plan, shrink: float) -> float:
+def _shrink_with_room(plan: Plan, shrink: float) -> float:
     """How far, up to `shrink`, the sources can shrink and keep many patches off what is avoided."""
     side = plan.tuning.patch_size * plan.tuning.reduction / plan.zoom
     for avoid in (source.avoid for source in plan.sources if source.avoid is not None):

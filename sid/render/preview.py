@@ -3,9 +3,9 @@
 import numpy as np
 
 from sid.images.canvas import Canvas
-from sid.images.encoding import Encoding
+from sid.images.encoding import resized_pixels
 from sid.images.picture import Picture, Size
-from sid.images.resize import resize, resize_to
+from sid.images.resize import resize
 from sid.images.samples import lay_over
 from sid.plans.synthesis import Synthesis
 
@@ -37,9 +37,7 @@ class Preview:
         if size == self._around.size:
             return self._around.pixels
         if size not in self._shrunk:
-            small = self._around.thinned(max(size))
-            encoding = Encoding.of([small], even_contrast=False)
-            self._shrunk = {size: encoding.decode(resize_to(encoding.encode(small.pixels), size))}
+            self._shrunk = {size: resized_pixels(self._around.thinned(max(size)), size)}
         return self._shrunk[size]
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sid.analysis.regions import clear_share, surroundings
+from sid.analysis.regions import room_share, surroundings
 from sid.analysis.splice import Kept
 from sid.analysis.strata import grown
 from sid.analysis.subjects import Subjects, enlarged, subjects_of
@@ -39,10 +39,7 @@ def found_region(subjects: Subjects, source: Source, room: Size) -> np.ndarray |
     held = enlarged(region, (width, height))
     barred = held if source.avoid is None else held | source.avoid
     held = held if source.avoid is None else held & ~source.avoid
-    has_room = (
-        clear_share(barred, LEAST_GAP * min(width, height)) * (1 - barred.mean())
-        >= LEAST_BACKGROUND
-    )
+    has_room = room_share(barred, LEAST_GAP * min(width, height)) >= LEAST_BACKGROUND
     return held if has_room and held.any() else None
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from sid.analysis.regions import clear_share, clusters, depth
+from sid.analysis.regions import clusters, depth, room_share
 from sid.errors import InputError
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture
@@ -57,11 +57,12 @@ class Refill:
         rimmed = window.on(canvas, 1)
         own = canvas.part(hole, rimmed)
         variation = Variation(self.settings.get("variation", Variation.USUAL))
-        choices = ENCLOSED.choices(depth(own), variation)
+        own_depth = depth(own)
+        choices = ENCLOSED.choices(own_depth, variation)
         patch_size = self.settings.get("patch_size", choices["patch_size"])
 
         origins = arrangement.render(Places(), rimmed)
-        reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, SEARCH_DEPTHS * depth(own)))
+        reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, SEARCH_DEPTHS * own_depth))
         sources = tuple(self._sources(origins, own, reach, patch_size))
         tuning, notices = resolve(
             self.settings, variation, choices, sources, canvas.size, arrangement.zoom, "mask"
@@ -135,15 +136,11 @@ def _around(
         shown = np.zeros((rows.stop - rows.start, columns.stop - columns.start), bool)
         shown[seen[0][in_hole] - rows.start, seen[1][in_hole] - columns.start] = True
         part = source.cut(number, (rows, columns), shown)
-        if part.avoid is None or _room(part.avoid, side) >= LEAST_ROOM_SHARE:
+        if part.avoid is None or room_share(part.avoid, side) >= LEAST_ROOM_SHARE:
             return part
         if shown.shape == shape:
             return source.cut(number, (rows, columns), None)
         reach *= 2
-
-
-def _room(avoid: np.ndarray, side: float) -> float:
-    return clear_share(avoid, side) * (1 - int(np.count_nonzero(avoid)) / avoid.size)
 
 
 def _windows(canvas: Canvas, hole: np.ndarray) -> Iterator[Canvas]:

@@ -1,13 +1,12 @@
 """What a visitor may ask of the server. Each limit is read from `SID_` and its name in capitals."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 from sid.errors import InputError
 from sid.images.picture import Size
-from sid.rules import POSITIVE, Number, checked
+from sid.rules import Number, checked, limit_in_environment
 
 
 @dataclass(frozen=True)
@@ -31,14 +30,9 @@ class Limits:
 
     @staticmethod
     def from_environment() -> "Limits":
-        names = {field.name: f"SID_{field.name.upper()}" for field in fields(Limits)}
-        return Limits(
-            **{
-                name: checked(variable, POSITIVE.parse(os.environ[variable]), POSITIVE)
-                for name, variable in names.items()
-                if os.environ.get(variable)
-            }
-        )
+        names = [field.name for field in fields(Limits)]
+        given = {name: limit_in_environment(f"SID_{name.upper()}") for name in names}
+        return Limits(**{name: limit for name, limit in given.items() if limit})
 
     def check_settings(self, settings: dict[str, Any]) -> None:
         names_codec = not isinstance(settings.get("latent", False), bool)

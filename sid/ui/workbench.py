@@ -10,6 +10,7 @@ import gradio as gr
 from PIL import Image
 
 from sid.errors import InputError
+from sid.plans.looks import FREEING
 from sid.settings import ANCHORS
 from sid.ui import controls, previews, shelf, strokes
 from sid.ui.api import in_line
@@ -20,7 +21,6 @@ from sid.ui.sizes import FACTORS
 from sid.ui.stopping import stop_signal
 from sid.ui.streaming import stream
 from sid.ui.tab import Example, Tab, in_pixels
-from sid.version import VERSION
 
 # Gradio supplies `element`, `props`, `trigger` and `watch`. It draws a component afresh when its
 # value changes, so news comes to the wire, and never to the stage beside it.
@@ -94,7 +94,6 @@ def _reporter(limits: Limits) -> Any:
 
 def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
     return {
-        "version": VERSION,
         "title": tab.title,
         "slots": tab.slots,
         "inPlace": tab.in_place,
@@ -103,6 +102,7 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
         "values": values,
         "factors": FACTORS,
         "anchors": ANCHORS,
+        "freeing": FREEING,
         "widestBrush": 2 * strokes.WIDEST_RADIUS,
         "megabytes": limits.max_upload_mb,
     }

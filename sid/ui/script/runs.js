@@ -18,7 +18,7 @@ const brushed = (strokes = []) => strokes.filter(({ kind }) => kind !== "avoid")
 export class Runs {
   /** The one in hand: {id, asked, share, activity, frame, heard}. */
   current = null;
-  /** {image, seed}, if a live preview is shown. */
+  /** {image, values}, if a live preview is shown. */
   preview = null;
   #seed = null;
   #wantsGlance = false;
@@ -64,12 +64,12 @@ export class Runs {
   }
 
   mend(stroke) {
-    const more = { strokes: [stroke], last: null };
-    if (this.current) (this.current.mends ??= []).push(stroke);
-    else {this.#submit(
-        { mend: this.bench.shown.key, strokes: more.strokes, seed: randomSeed() },
-        more,
-      );}
+    if (this.current) {
+      (this.current.mends ??= []).push(stroke);
+      return;
+    }
+    const asked = { mend: this.bench.shown.key, strokes: [stroke], seed: randomSeed() };
+    this.#submit(asked, { strokes: asked.strokes, last: null });
   }
 
   stop() {

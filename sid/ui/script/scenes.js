@@ -17,7 +17,7 @@ function sourceScene({ config, doc, tool, values, shows }, slot) {
   const role = slot === config.slots.at(-1) ? tool.role ?? "avoid" : null;
   const strokes = doc.strokes[role] ?? [];
   const isProtected = strokes.some(({ kind }) => kind === "brush") || doc.files.protect?.length;
-  const isFreed = values.variation >= 0.9 || values.preset === "paper";
+  const isFreed = values.variation >= config.freeing || values.preset === "paper";
   return {
     name: capitalised(slot),
     slot,
