@@ -7,10 +7,16 @@ import time
 from pathlib import Path
 
 import psutil
-from measuring import photo, report
+from measuring import ASSETS, medians, photo, report
 from playwright.sync_api import expect, sync_playwright
 from serving import launch_chromium, serving
 from visitor import Visitor
+
+import sid
+from sid.ui.limits import Limits
+from sid.ui.orders import Order
+from sid.ui.storage import temporary_storage
+from sid.ui.streaming import stream
 
 # Notes the seconds from each release of the pointer to the frame that shows a new result.
 TIMING = """title => {
@@ -85,7 +91,27 @@ def stopping(visitor: Visitor, pid: int) -> None:
     report("Stop to an idle worker", f"{elapsed:.2f} s", elapsed <= 1, "1 s")
 
 
+def streaming_cost() -> None:
+    """The handler's work for each frame, against a run that only finishes and saves."""
+    path, limits = ASSETS / "peaks.jpg", Limits()
+
+    def streamed(seed: int) -> None:
+        list(stream(Order("generate", {"source": [path]}, {"seed": seed}), limits))
+
+    with temporary_storage(limits) as folder:
+
+        def quiet(seed: int) -> None:
+            sid.generate(path, seed=seed).result().save(folder / f"{seed}.png")
+
+        # Not in turn: a stream gives its memory back as it ends, which would slow the other.
+        times = medians({"quiet": quiet}, 21) | medians({"streamed": streamed}, 21)
+    extra = times["streamed"] / times["quiet"] - 1
+    figure = f"{extra:+.0%} on {times['quiet']:.2f} s"
+    report("streaming previews, 1200x900", figure, extra <= 0.2, "20%")
+
+
 if __name__ == "__main__":
+    streaming_cost()
     expect.set_options(timeout=60_000)
     with serving() as app, sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = launch_chromium(playwright)

@@ -7,6 +7,8 @@ import torch
 from PIL import Image
 from torch.nn import functional
 
+from sid.images.read import read_picture
+
 ROOT = Path(__file__).parents[1]
 ASSETS = ROOT / "assets"
 
@@ -14,6 +16,10 @@ ASSETS = ROOT / "assets"
 def photo(name="peaks.jpg", size=(160, 120)):
     with Image.open(ASSETS / name) as image:
         return np.array(image.convert("RGB").resize(size, Image.Resampling.LANCZOS))
+
+
+def pixels_of(path):
+    return read_picture(path).pixels
 
 
 def disc(size, centre, radius):

@@ -19,9 +19,9 @@ def test_copies_score_as_copies_through_inceptions_first_block(tmp_path):
     name, features = feature_network(tmp_path / "weights.pth")
     assert (name, features(torch.zeros(1, 3, 40, 40)).shape[1]) == ("SIFID", 64)
     source = photo()
-    assert figures(source, np.stack([source] * 2), features) == pytest.approx(
-        [0, 0, 0, 1, 1], abs=5e-3
-    )
+    distance, worst, novelty, *others = figures(source, np.stack([source] * 2), features)
+    assert [distance, worst, *others] == pytest.approx([0, 0, 1, 1], abs=1e-4)
+    assert novelty < 5e-3  # the root of a rounding error
     assert figures(source, np.stack([source, 255 - source]), features)[3] == 0.5
 
 

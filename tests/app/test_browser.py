@@ -4,19 +4,16 @@ import re
 import zipfile
 
 import numpy as np
+import pytest
 import tifffile
 from PIL import Image
 from playwright.sync_api import expect
-from support import gap, has_seam, photo
+from support import gap, has_seam, photo, pixels_of
 
 import sid
 from sid.images.read import read_picture, register_codecs
 from sid.runs.recipe import Recipe
 from sid.ui.tabs import TABS
-
-
-def pixels_of(path):
-    return read_picture(path).pixels
 
 
 def start_slowly(visitor):
@@ -47,6 +44,42 @@ def test_every_tab_runs_and_the_picture_goes_along(visit):
         recipe, size = Recipe.read(result), read_picture(result).size
         assert recipe.task in [tool.task for tool in tab.tools]
         assert result.name == f"été _b_-{recipe.task}-{recipe.seed}.png"
+
+
+@pytest.mark.parametrize("title", TABS)
+def test_every_tab_streams_frames_stops_and_runs_again(title, visit):
+    visitor = visit(title)
+    visitor.upload(visitor.file(photo(size=(240, 180) if title == "Text style" else (160, 120))))
+    if title == "Structural analogy":
+        visitor.upload(visitor.file(photo(size=(161, 121))), slot=1)
+    if title == "Retarget":
+        visitor.choose("Shape", "3:2")
+    if title == "ROI painting":
+        visitor.field("Remove on release").uncheck()
+        visitor.tab.get_by_label("Brush size").fill("6")
+        visitor.drag((0.2, 0.3), (0.8, 0.7))
+    # Slow enough that frames are seen on any machine, and that there is something to stop.
+    visitor.tab.get_by_role("button", name="Advanced").click()
+    visitor.choose("Method", "fast" if title == "Text style" else "exact")
+    visitor.type("Steps", "100")
+    if title != "Text style":
+        visitor.type("Scales", "1")
+    visitor.main.click()
+    visitor.page.wait_for_function(
+        """title => {
+            const frame = sidBenches[title].runs.current?.frame;
+            return frame && (window.framesSeen ??= new Set()).add(frame.src).size >= 2;
+        }""",
+        arg=title,
+    )
+    expect(visitor.panes.last).to_have_attribute("data-shows", "glimpse")
+    expect(visitor.tab.locator("progress")).to_be_visible()
+    visitor.press("Stop")
+    expect(visitor.status).to_have_text("Stopped")
+    visitor.choose("Method", "auto")
+    visitor.type("Steps", "3")
+    made = visitor.run(results=3 if title == "Generate" else 1)
+    assert Recipe.read(made).task == TABS[title].tools[0].task
 
 
 def test_stop_brings_back_the_last_result_and_the_next_in_the_queue_starts(visit):

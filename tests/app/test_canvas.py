@@ -4,19 +4,14 @@ import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
-from support import disc, photo
+from support import disc, photo, pixels_of
 
-from sid.images.read import read_picture
 from sid.runs.recipe import Recipe
 
 MIDDLE_OF_CANVAS = """canvas => {
     const [x, y] = [canvas.width, canvas.height].map((side) => Math.round(side / 2) - 20);
     return [...canvas.getContext("2d").getImageData(x, y, 40, 40).data];
 }"""
-
-
-def pixels_of(path):
-    return read_picture(path).pixels
 
 
 def changed(visitor, source):

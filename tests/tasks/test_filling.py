@@ -72,6 +72,19 @@ def test_grain_matches_and_the_mask_leaves_no_outline():
     assert np.abs(ndimage.uniform_filter(pixels - source, (15, 15, 1))).max() < 3
 
 
+@pytest.mark.parametrize(
+    ("name", "centre"),
+    [("stream.jpg", (128, 154)), ("hills.jpg", (154, 192)), ("peaks.jpg", (256, 307))],
+)
+def test_a_fill_in_foliage_or_grass_is_no_smudge(name, centre):
+    source, hole = photo(name, (512, 384)), disc((512, 384), centre, 55)
+
+    def detail(pixels):
+        return np.sqrt(np.square(np.diff(pixels.astype(float), axis=1))[hole[:, 1:]].mean())
+
+    assert detail(removed(source, hole)) == pytest.approx(detail(source), rel=0.15)
+
+
 @pytest.mark.parametrize("how", ["erased", "rotated"])
 def test_what_is_transparent_is_filled_with_no_dark_fringe(how):
     bright = 150 + photo("gravel.png", SIZE) // 3

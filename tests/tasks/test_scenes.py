@@ -96,6 +96,13 @@ def test_there_is_one_level_horizon(run):
         assert (is_water != (rows >= horizon))[np.abs(rows[:, 0] - horizon) > 4].mean() < 0.002
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_thin_sky_extended_upwards_gets_no_second_horizon(seed):
+    source = seaside(seed)[HORIZON - 20 :]
+    rows = sid.extend(source, (240, 400), "bottom", seed=seed).result().source_map[..., 1]
+    assert rows[: -len(source)].max() < 20
+
+
 def test_nothing_floats_in_a_far_larger_scene_and_a_notice_calls_it_a_collage():
     result = sid.generate(with_tower(), (1100, 800), seed=0).result()
     horizon = (result.source_map[..., 1] < HORIZON).sum(axis=0).mean()
