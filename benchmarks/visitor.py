@@ -1,5 +1,7 @@
 """Someone at the app's page, for the benchmarks and the tests."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,7 @@ TO_SCREEN = """async ([title, index, points]) => {
     return points.map((point) =>
         point.map((at, n) => [box.left, box.top][n] + origin[n] + at * scene.size[n] * scale));
 }"""
+VALUES = "title => JSON.stringify(sidBenches[title].values)"
 
 
 class Visitor:
@@ -66,16 +69,30 @@ class Visitor:
         self.button(name).click()
 
     def choose(self, label: str, option: str) -> None:
-        self.tab.get_by_label(label, exact=True).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        menu = self.tab.get_by_label(label, exact=True)
+        with self._setting(menu, option):
+            menu.click()
+            self.page.get_by_role("option", name=option, exact=True).click()
 
     def field(self, label: str) -> Locator:
         return self.tab.locator(".side").get_by_label(label).first
 
     def type(self, label: str, text: str) -> None:
-        self.field(label).fill(text)
-        self.field(label).press("Enter")
-        self.field(label).blur()
+        field = self.field(label)
+        with self._setting(field, text):
+            field.fill(text)
+            field.press("Enter")
+            field.blur()
+
+    @contextmanager
+    def _setting(self, control: Locator, text: str) -> Iterator[None]:
+        """Gradio tells the page of a change a moment later, and a script can be quicker."""
+        is_news, before = control.input_value() != text, self.page.evaluate(VALUES, self.title)
+        yield
+        if is_news:
+            self.page.wait_for_function(
+                f"([title, before]) => ({VALUES})(title) !== before", arg=[self.title, before]
+            )
 
     def on_screen(self, *points: Point, pane: int = 0) -> list[Point]:
         self.panes.nth(pane).scroll_into_view_if_needed()

@@ -7,6 +7,13 @@ from visitor import Visitor
 
 expect.set_options(timeout=60_000)
 
+# The page draws one number for a seed. A run's name takes several, and must stay unique.
+SEEDING = """seed => {
+    const draw = crypto.getRandomValues.bind(crypto);
+    crypto.getRandomValues = (array) =>
+        array.length === 1 ? array.fill(seed = Math.imul(seed, 69069) + 1) : draw(array);
+}"""
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -20,7 +27,7 @@ def browser():
 
 
 @pytest.fixture
-def visit(browser, server, tmp_path):
+def visit(browser, server, tmp_path, luck):
     """Opens the page as a new visitor. It may throw nothing, and ask nothing of another host."""
     pages, faults = [], []
 
@@ -31,6 +38,7 @@ def visit(browser, server, tmp_path):
             "request",
             lambda r: r.url.startswith((server.url, "data:", "blob:")) or faults.append(r.url),
         )
+        page.add_init_script(f"({SEEDING})({luck.getrandbits(31)})")
         page.set_default_timeout(60_000)
         page.goto(server.url)
         pages.append(page)

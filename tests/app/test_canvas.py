@@ -31,6 +31,7 @@ def wait_until_shown(visitor, pixels, pane=0):
 
 def test_removals_show_in_place_at_full_size_and_undo_steps_back(visit):
     visitor, source = visit("ROI painting"), photo("stream.jpg", (2600, 200))
+    source[90, 1310] = 255, 0, 255  # a pixel like its neighbours may be refilled just as it was
     visitor.upload(visitor.file(source))
     visitor.press("100%")
     wait_until_shown(visitor, source[80:120, 1280:1320])
