@@ -125,8 +125,8 @@ def _working_bytes(area: int, channels: int) -> int:
 def _check_time(plan: Plan, channels: int, areas: Sequence[int], counts: Sequence[float]) -> None:
     tuning, is_exact = plan.tuning, plan.tuning.method in ("exact", "attention")
     if is_exact:
-        pairs = sum(area * count for area, count in zip(areas, counts, strict=True))
-        work = tuning.steps * pairs * max(1, channels / 3) / EXACT_RATE
+        pairs = sum(tuning.steps_on(n) * area * counts[n] for n, area in enumerate(areas))
+        work = pairs * max(1, channels / 3) / EXACT_RATE
     else:
         work = (tuning.steps * areas[0] * 4 + sum(areas)) * 20 * channels / SEARCH_RATE
     seconds = work / thread_count()

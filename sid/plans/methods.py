@@ -92,7 +92,7 @@ def configure(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: in
 def _choose(plan: Plan, index: int, canvas: Canvas, patches: Patches, seed: int) -> Scale:
     """The first that applies of: the layout, Equation 2 in full, ann, and the search."""
     tuning, sketch = plan.tuning, plan.sketch if index == 0 else None
-    sigmas = even_sigmas(tuning.steps, sketch.sigma if sketch else tuning.first_sigma)
+    sigmas = even_sigmas(tuning.steps_on(index), sketch.sigma if sketch else tuning.first_sigma)
     dense = Scale(index, spaced(plan, canvas, 0), patches, ExactDenoiser(), sigmas, tuning.eta)
     is_first = index == 0 and not plan.pieces
     if is_first and (laid_out := _with_layout(plan, dense, seed)):

@@ -32,6 +32,7 @@ LATENT: dict[str, Any] = {
     "patch_size": 7,
     "coarsest": 2.0,
     "steps": 20,
+    "finer_steps": None,
     "eta": 1.0,
     "rho": 100.0,
     "evens_contrast": False,
@@ -63,6 +64,7 @@ def resolve(
         choices,
         _in_latent_space(settings, pictures[0]),
         {name: settings[name] for name in CALLERS if name in settings},
+        {"finer_steps": None} if "steps" in settings else {},
     )
     tuning = Tuning(**{name: value for each in in_rising_rank for name, value in each.items()})
     if tuning.device not in ("auto", "cpu"):

@@ -28,6 +28,8 @@ class Tuning:
     """The noise level that sampling starts from, unless a sketch gives one."""
     probes: int = 8
     """How many lists `ann` looks in. Eight find about nine in ten of the nearest patches."""
+    finer_steps: int | None = None
+    """For `exact` and `ann` past the coarsest scale, if those need fewer than `steps`."""
     is_settled: bool = False
     """The layout leaves the finer scales little to do."""
     halves: bool = False
@@ -40,6 +42,10 @@ class Tuning:
     """Steps in tone between pieces are hidden."""
     largest_step: float = 0.8
     """A larger difference between two pieces is one of content, which tinting would smear."""
+
+    def steps_on(self, scale: int) -> int:
+        """Counting from the coarsest. The search has its own schedules for the finer ones."""
+        return self.finer_steps if scale and self.finer_steps else self.steps
 
     @property
     def reduction(self) -> int:

@@ -16,7 +16,13 @@ from sid.settings import Options
 
 LAYOUT = Layout(row_pull=1.0, wander=1.0, novelty=1.7, drafts=8, roughness=3.0)
 # With fresh noise at each of many steps, a layout settles where its pieces fit.
-CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "patch_size": 9, "is_settled": True}
+CHOICES: dict[str, Any] = {
+    "eta": 1.0,
+    "steps": 20,
+    "finer_steps": 10,
+    "patch_size": 9,
+    "is_settled": True,
+}
 COARSEST = 1.9
 # A canvas this many times as tall as its source has to say where the rows go.
 TALLER = 1.15

@@ -1,7 +1,9 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from scipy import ndimage
-from support import disc, gap, has_seam, photo, steps
+from support import Shuffle, disc, gap, has_seam, photo, steps
 
 import sid
 from sid.render.provenance import entropy, usage
@@ -28,6 +30,20 @@ def test_defaults_keep_the_horizon_where_the_paper_loses_it():
         for preset in ("default", "paper")
     ]
     assert errors[0] < 0.75 * errors[1]
+
+
+@pytest.mark.parametrize(
+    ("options", "counts"),
+    [
+        ({"method": "exact"}, [20, 10]),
+        ({"method": "ann"}, [20, 10]),
+        ({"method": "exact", "steps": 14}, [14, 14]),
+        ({"method": "exact", "latent": Shuffle(2)}, [20, 20]),
+    ],
+)
+def test_the_slow_methods_spend_extra_steps_on_the_layout_alone(options, counts):
+    frames = list(sid.generate(photo(size=(48, 40)), scales=2, seed=0, **options))[:-1]
+    assert list(Counter(frame.scale for frame in frames).values()) == counts
 
 
 def test_several_sources_all_contribute():
