@@ -59,7 +59,7 @@ def resolve(
     `choices` are the task's. An error calls what the sources avoid by its `role`.
     """
     pictures = [source.picture for source in sources]
-    in_rising_rank = (
+    in_rising_rank: tuple[Mapping[str, Any], ...] = (
         PAPER if settings.get("preset") == "paper" else variation.choices(),
         choices,
         _in_latent_space(settings, pictures[0]),
