@@ -28,17 +28,12 @@ class Labelling(NamedTuple):
 
 def labelling(source_labels: Picture, labels: Picture, source_size: Size) -> Labelling:
     offered, wanted = _colours(source_labels), _colours(labels)
-    flat = _flat_labels(thinned(offered, LABEL_SIDE))
-    palette = (
-        np.unique(thinned(offered, LABEL_SIDE).reshape(-1, 4), axis=0) if flat is None else flat
-    )
+    palette, is_flat = _palette(thinned(offered, LABEL_SIDE))
     tree = scipy.spatial.KDTree(palette)
     nearest = _nearest(tree, wanted)
-    missing = _missing(
-        thinned(wanted, LABEL_SIDE), palette[thinned(nearest, LABEL_SIDE)], flat is not None
-    )
-    if flat is not None:  # however alike their colours, they are then all equally far apart
-        codes = np.eye(len(flat), dtype=np.float32) / np.float32(2**0.5)
+    missing = _missing(thinned(wanted, LABEL_SIDE), palette[thinned(nearest, LABEL_SIDE)], is_flat)
+    if is_flat:  # however alike their colours, they are then all equally far apart
+        codes = np.eye(len(palette), dtype=np.float32) / np.float32(2**0.5)
         offered, wanted = codes[_nearest(tree, offered)], codes[nearest]
     else:
         spans = np.ptp(palette, axis=0)
@@ -58,17 +53,18 @@ def _colours(labels: Picture) -> np.ndarray:
     return values if alpha is None else values * alpha
 
 
-def _flat_labels(colours: np.ndarray) -> np.ndarray | None:
+def _palette(colours: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The labels, and whether they are flat. If not, every colour is one."""
     palette, labels = np.unique(colours.reshape(-1, 4), axis=0, return_inverse=True)
     if len(palette) <= MOST_FLAT_LABELS:
-        return palette
+        return palette, True
     labels = labels.reshape(colours.shape[:2])
     is_inside = scipy.ndimage.minimum_filter(labels, 3) == scipy.ndimage.maximum_filter(labels, 3)
     is_label = np.bincount(labels[is_inside], minlength=len(palette)) >= LEAST_INSIDE
     covered = scipy.ndimage.maximum_filter(is_label[labels], 5).mean()
-    return (
-        palette[is_label] if is_label.sum() <= MOST_FLAT_LABELS and covered >= FLAT_SHARE else None
-    )
+    if is_label.sum() <= MOST_FLAT_LABELS and covered >= FLAT_SHARE:
+        return palette[is_label], True
+    return palette, False
 
 
 def _nearest(tree: "scipy.spatial.KDTree", colours: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import scipy
 
 from sid.analysis.survey import MOST_SURVEYED, colour_axes
 from sid.images.colour import for_display
-from sid.images.encoding import Encoding
+from sid.images.encoding import Encoding, values_of
 from sid.images.picture import Picture, Size
 from sid.images.resize import resize_to, shrunk
 
@@ -57,7 +57,7 @@ def recoloured(structure: Picture, style: Picture, size: Size, longest_side: int
 def evenness(style: Picture) -> float:
     """Near 1 for a texture that is alike all over, near 0 for a scene of light and dark parts."""
     small = style.thinned(3 * PALETTE_SIDE)
-    values = Encoding.of([small], even_contrast=False).encode(small.pixels)
+    values = values_of(small, even_contrast=False)
     broad, fine = (
         resize_to(values, (side, side)).var(axis=(0, 1)).sum() for side in (8, PALETTE_SIDE)
     )

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from sid.analysis.roughness import roughness
-from sid.images.encoding import Encoding
+from sid.images.encoding import values_of
 from sid.images.picture import Picture
 from sid.images.resize import resize_to
 from sid.kernels.channels import leading, stacked
@@ -91,7 +91,7 @@ def outer_layers(picture: Picture) -> tuple[float, float]:
 def appearance(picture: Picture) -> np.ndarray:
     """A small copy's colours, or its first few channels, and their roughness."""
     small = picture.thinned(4 * STRATA)
-    values = Encoding.of([small], even_contrast=True).encode(small.pixels)
+    values = values_of(small, even_contrast=True)
     values = leading(values, min(values.shape[2], MOST_CHANNELS))
     return stacked([values, np.float32(TEXTURE_WEIGHT) * roughness(values)])
 

@@ -17,7 +17,7 @@ from PIL import Image
 
 from sid.analysis.roughness import roughness
 from sid.analysis.survey import MOST_SURVEYED, colour_axes
-from sid.images.encoding import Encoding
+from sid.images.encoding import values_of
 from sid.images.picture import Picture, Size
 from sid.images.resize import resize_to, shrunk
 from sid.kernels.parallel import kernel
@@ -80,7 +80,7 @@ def subjects_of(picture: Picture) -> Subjects:
     if min(size) < LEAST_THUMBNAIL_SIDE or picture.pixels.shape[2] > MOST_SURVEYED:
         return Subjects(np.ones(size[::-1]), ())
     thin = picture.thinned(2 * TEXTURE_ZOOM * max(size))
-    values = Encoding.of([thin], even_contrast=True).encode(thin.pixels)
+    values = values_of(thin, even_contrast=True)
     values = resize_to(values, min(thin.size, shrunk(size, 1 / TEXTURE_ZOOM)))
     return _subjects(_features(values, size))
 

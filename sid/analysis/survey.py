@@ -10,7 +10,7 @@ from sid.analysis.light import broad_light
 from sid.analysis.roughness import roughness
 from sid.analysis.waves import Waves
 from sid.images.canvas import Canvas
-from sid.images.encoding import Encoding
+from sid.images.encoding import values_of
 from sid.images.picture import Picture
 from sid.images.resize import resize_to, shrunk
 from sid.kernels.channels import stacked
@@ -88,7 +88,7 @@ def texture_survey(picture: Picture, *maps: Picture) -> Survey | None:
     def values(side: int, sampled_side: int) -> np.ndarray:
         shrink, stretch = max(1, min(size) / side), max(size) // min(size)
         thin = [picture.thinned(sampled_side * stretch) for picture in pictures]
-        encoded = (Encoding.of([each], even_contrast=True).encode(each.pixels) for each in thin)
+        encoded = (values_of(each, even_contrast=True) for each in thin)
         return stacked([resize_to(each, shrunk(size, shrink)) for each in encoded])
 
     # A glance rules out most scenes, which then pay next to nothing for the question.

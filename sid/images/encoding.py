@@ -157,6 +157,11 @@ class Encoding:
             )
 
 
+def values_of(picture: Picture, even_contrast: bool) -> np.ndarray:
+    """Its pixels in an encoding of their own, to be measured and never decoded."""
+    return Encoding.of([picture], even_contrast).encode(picture.pixels)
+
+
 def resized_pixels(picture: Picture, size: Size) -> np.ndarray:
     """At its own depth, and with no colour taken from what is transparent."""
     encoding = Encoding.of([picture], even_contrast=False)

@@ -39,8 +39,7 @@ def assemble(
 ) -> list[Scale]:
     if plan.layout and plan.layout.roughness and not plan.tuning.codec:
         # The search alone gains from it past the layout, and has no index that it would spoil.
-        is_search = plan.tuning.method in ("auto", "fast")
-        pyramid = with_roughness(pyramid, plan.layout.roughness, 1 + is_search)
+        pyramid = with_roughness(pyramid, plan.layout.roughness, 1 + plan.tuning.searches)
     pyramid = _clear_of_avoided(plan, pyramid)
     if plan.filling:
         scales = fill_scales(plan, pyramid, canvases, surrounds, seed)

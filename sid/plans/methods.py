@@ -122,7 +122,7 @@ def without_search(plan: Plan, dense: Scale, may_be_exact: bool) -> Scale | None
     method, count = plan.tuning.method, dense.patches.count
     dense = replace(dense, comparisons=count / PAIRS_PER_SEARCH)
     is_cheap = math.prod(dense.canvas.shape) * count <= EXACT_PAIRS.get(method, math.inf)
-    if is_cheap and (may_be_exact or method not in ("fast", "auto")):
+    if is_cheap and (may_be_exact or not plan.tuning.searches):
         return replace(dense, denoiser=_exact_denoiser(plan))
     if method != "ann":
         return None
@@ -145,11 +145,13 @@ def spaced(plan: Plan, canvas: Canvas, stride: float) -> Grid:
 def _with_layout(plan: Plan, scale: Scale, seed: int) -> Scale | None:
     """The coarsest scale with our additions, on the finest grid that it can afford, if any."""
     layout, patches = plan.layout, scale.patches
+    if layout is None or patches.count > LAYOUT_PATCHES:
+        return None
     grids = [spaced(plan, scale.canvas, stride) for stride in LAYOUT_STRIDES]
     grid = next((grid for grid in grids if grid.count * patches.count <= LAYOUT_PAIRS), grids[-1])
     is_affordable = grid.count * patches.count <= MOST_LAYOUT_PAIRS
     is_affordable &= patches.count * patches.size**2 * patches.channels <= LAYOUT_VALUES
-    if layout is None or not is_affordable or patches.count > LAYOUT_PATCHES:
+    if not is_affordable:
         return None
     # Overhanging matches are no place to copy from, so they need a finer scale, held whole.
     has_finer = scale.canvas != plan.canvas and math.prod(scale.canvas.size) <= OVERHANG_PIXELS

@@ -32,7 +32,6 @@ LATENT: dict[str, Any] = {
     "patch_size": 7,
     "coarsest": 2.0,
     "steps": 20,
-    "finer_steps": None,
     "eta": 1.0,
     "rho": 100.0,
     "evens_contrast": False,
@@ -64,9 +63,13 @@ def resolve(
         choices,
         _in_latent_space(settings, pictures[0]),
         {name: settings[name] for name in CALLERS if name in settings},
-        {"finer_steps": None} if "steps" in settings else {},
     )
-    tuning = Tuning(**{name: value for each in in_rising_rank for name, value in each.items()})
+    chosen: dict[str, Any] = {}
+    for rank in in_rising_rank:
+        if "steps" in rank:  # they count on every scale, unless the same rank says otherwise
+            chosen["finer_steps"] = rank["steps"]
+        chosen |= rank
+    tuning = Tuning(**chosen)
     if tuning.device not in ("auto", "cpu"):
         resolve_device(tuning.device)
     if tuning.method == "attention":
@@ -96,7 +99,7 @@ def _in_latent_space(settings: Mapping[str, Any], source: Picture) -> dict[str, 
 
 
 def _within(room: int, tuning: Tuning, is_fixed: bool) -> int:
-    least = tuning.patch_size if is_fixed else 2
+    least = tuning.patch_size if is_fixed else LEAST_PATCH
     if room < least:
         side = least * tuning.reduction
         raise InputError(

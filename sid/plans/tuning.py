@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+SEARCH_METHODS = "auto", "fast"
+
 
 @dataclass(frozen=True)
 class Tuning:
-    """The defaults are `generate`'s. docs/reference.md describes those that a caller can give."""
+    """A task's choices override the defaults. docs/reference.md has those a caller can give."""
 
     method: str = "auto"
     steps: int = 10
@@ -28,8 +30,8 @@ class Tuning:
     """The noise level that sampling starts from, unless a sketch gives one."""
     probes: int = 8
     """How many lists `ann` looks in. Eight find about nine in ten of the nearest patches."""
-    finer_steps: int | None = None
-    """For `exact` and `ann` past the coarsest scale, if those need fewer than `steps`."""
+    finer_steps: int = 10
+    """Past the coarsest scale. The search has its own schedules there."""
     is_settled: bool = False
     """The layout leaves the finer scales little to do."""
     halves: bool = False
@@ -44,8 +46,12 @@ class Tuning:
     """A larger difference between two pieces is one of content, which tinting would smear."""
 
     def steps_on(self, scale: int) -> int:
-        """Counting from the coarsest. The search has its own schedules for the finer ones."""
-        return self.finer_steps if scale and self.finer_steps else self.steps
+        return self.finer_steps if scale else self.steps
+
+    @property
+    def searches(self) -> bool:
+        """The method is the fast path, and not one that looks at all the patches."""
+        return self.method in SEARCH_METHODS
 
     @property
     def reduction(self) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from sid.analysis.light import evenly_lit
 from sid.analysis.survey import LEAST_TEXTURE_SIDE, Survey, texture_survey
 from sid.images.canvas import Canvas
-from sid.images.encoding import Encoding
+from sid.images.encoding import values_of
 from sid.images.picture import Picture
 from sid.images.read import ImageLike, listed
 from sid.images.resize import resize_to
@@ -19,6 +19,7 @@ from sid.kernels.channels import stacked
 from sid.patches.source import Cue, Source
 from sid.plans.pieces import Pieces
 from sid.plans.plan import Plan
+from sid.plans.tuning import SEARCH_METHODS
 from sid.render.arrangement import Arrangement
 from sid.request.request import Request
 from sid.runs.companions import aligned
@@ -49,9 +50,7 @@ def prepared(
     cues = []
     for each in [] if maps is None else listed(maps):
         read = replace(aligned(request.picture("maps", each), picture.size, "a map"), packed=True)
-        values = resize_to(
-            Encoding.of([read], even_contrast=True).encode(read.pixels), picture.size
-        )
+        values = resize_to(values_of(read, even_contrast=True), picture.size)
         weight = MAP_WEIGHT * math.sqrt(picture.pixels.shape[2] / values.shape[2])
         cues.append(Cue(weight, np.positive, picture=read.showing(values)))
     return replace(source, cues=tuple(cues))
@@ -85,7 +84,7 @@ def with_new_borders(
 def survey_of(request: Request, source: Source) -> Survey | None:
     """None unless the source is a texture, and the caller has left the layout to us."""
     settings = request.settings
-    is_ours = settings.get("method", "auto") in ("auto", "fast") and "scales" not in settings
+    is_ours = settings.get("method", "auto") in SEARCH_METHODS and "scales" not in settings
     if request.paper or settings.get("latent") or not is_ours:
         return None
     return source.visible.once(texture_survey, *(cue.picture for cue in source.cues if cue.picture))
