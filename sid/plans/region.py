@@ -11,7 +11,6 @@ from sid.diffusion.surround import Known, Surround
 from sid.images.canvas import Canvas
 from sid.images.picture import Picture
 from sid.images.resize import resize
-from sid.kernels.channels import leading, stacked
 from sid.patches.source import Source
 from sid.plans.space import PixelSpace
 
@@ -57,13 +56,15 @@ class Region:
     def surrounds(self, space: PixelSpace, canvases: Sequence[Canvas]) -> list[Surround]:
         """One for each scale, coarsest first."""
         place, image, hole = self.place, space.matched(self.backdrop), self.backdrop.avoid
-        hole = np.zeros(place.shape, bool) if hole is None else hole
-        surrounds = [Surround(place, Known(image, ~hole))]
-        both = stacked([image, hole[..., None].astype(np.float32)])
+        mask = np.ones(place.shape, bool) if hole is None else ~hole
+        surrounds = [Surround(place, Known(image, mask))]
+        shares = None if hole is None else hole[..., None].astype(np.float32)
         for canvas in canvases[-2::-1]:
             coarse = self.place.on(canvas)
-            both = resize(both, place, coarse)
-            image, shares = leading(both, image.shape[2]), both[..., -1]
-            surrounds.append(Surround(coarse, Known(image, shares < GUESSED_SHARE)))
+            image, mask = resize(image, place, coarse), np.ones(coarse.shape, bool)
+            if shares is not None:
+                shares = resize(shares, place, coarse)
+                mask = shares[..., 0] < GUESSED_SHARE
+            surrounds.append(Surround(coarse, Known(image, mask)))
             place = coarse
         return surrounds[::-1]
