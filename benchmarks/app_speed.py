@@ -1,5 +1,6 @@
 """The app's speed targets: python benchmarks/app_speed.py [SCREENSHOT]"""
 
+import math
 import statistics
 import sys
 import tempfile
@@ -43,6 +44,16 @@ DRAGGING = """async (slider, title) => {
     return seen.size / 3;
 }"""
 
+# Gathers the previews that are shown from now on.
+WATCHING = """title => {
+    const seen = new Set();
+    (function watch() {
+        if (sidBenches[title].runs.preview) seen.add(sidBenches[title].runs.preview);
+        requestAnimationFrame(watch);
+    })();
+    return seen;
+}"""
+
 
 def clicking(visitor: Visitor) -> None:
     visitor.page.evaluate(TIMING, visitor.title)
@@ -72,6 +83,25 @@ def previewing(visitor: Visitor) -> None:
         visitor.go_to(title).upload(visitor.file(photo((1200, 900))))
         rate = visitor.field(f"range slider for {name}").evaluate(DRAGGING, title)
         report(f"previews, {title}, 1 MP", f"{rate:.1f} a second", rate >= 8, "8")
+
+
+def framing(visitor: Visitor) -> None:
+    """Previews while the right edge of a frame is dragged to and fro."""
+    for title, tool in (("Retarget", "Retarget"), ("ROI painting", "Extend")):
+        visitor.go_to(title).upload(visitor.file(photo((1200, 900))))
+        if tool == "Extend":
+            visitor.press(tool)
+        visitor.choose("Size" if tool == "Extend" else "Shape", "Half as wide again")
+        (edge, y), (inner, _) = visitor.on_screen((1.25, 0.5), (1.1, 0.5))
+        visitor.page.mouse.move(edge, y)
+        visitor.page.mouse.down()
+        seen, started = visitor.page.evaluate_handle(WATCHING, title), time.perf_counter()
+        while (now := time.perf_counter() - started) < 3:
+            visitor.page.mouse.move(edge + (inner - edge) * math.sin(2 * now) ** 2, y)
+            visitor.page.wait_for_timeout(15)
+        rate = seen.evaluate("seen => seen.size") / now
+        visitor.page.mouse.up()
+        report(f"previews, {tool}'s frame, 1 MP", f"{rate:.1f} a second", rate >= 8, "8")
 
 
 def stopping(visitor: Visitor, pid: int) -> None:
@@ -125,6 +155,7 @@ if __name__ == "__main__":
             (clicking, "Generate"),
             (removing, "ROI painting"),
             (previewing, "Generate"),
+            (framing, "Retarget"),
         ):
             measure(someone := visit(tab))
             if len(sys.argv) > 1 and measure is clicking:
