@@ -5,11 +5,11 @@ import json
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 from calls import CALLS, MASK, SOURCE, WALL
 
 import sid
-from sid.images.resize import resize_to
 
 RECORD = Path(__file__).with_name("pixels.json")
 
@@ -19,9 +19,13 @@ def digest(array):
 
 
 def arithmetic():
-    """Differs between processors and libraries that round differently, as results then may."""
+    """Differs between processors and libraries that round differently, as results then may.
+
+    It calls nothing of ours, or a fault there would pass for another processor.
+    """
     values = SOURCE.astype(np.float32) / 255
-    parts = np.exp(values), np.sin(values.astype(float)), resize_to(values, (31, 23))
+    multiply_add = numba.njit(fastmath={"contract"})(lambda x: x * x + x)  # fused, if it can be
+    parts = np.exp(values), np.sin(values.astype(float)), multiply_add(values)
     return digest(np.concatenate([*(part.ravel() for part in parts), values.var(axis=(0, 1))]))
 
 
