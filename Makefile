@@ -12,12 +12,12 @@ test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 quick: .venv/.installed-dev
-	$(BIN)/python -m pytest tests/images tests/test_recipe.py tests/test_structure.py \
-		tests/tasks/test_generate.py tests/tasks/test_paint.py tests/tasks/test_scenes.py $(ARGS)
+	$(BIN)/python -m pytest tests/io tests/runs tests/test_structure.py \
+		tests/tasks/test_generate.py tests/tasks/test_paint.py tests/engines/test_scene.py $(ARGS)
 
 # Python 3.12 gets newer picture libraries than 3.11 can, and they treat damaged files differently.
 test-3.12: .venv/3.12/.installed
-	.venv/3.12/bin/python -m pytest --confcutdir tests/images tests/images $(ARGS)
+	.venv/3.12/bin/python -m pytest --confcutdir tests/io tests/io $(ARGS)
 
 check: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -14,10 +14,10 @@ from serving import launch_chromium, serving
 from visitor import Visitor
 
 import sid
+from sid.ui.jobs.orders import Order
+from sid.ui.jobs.streaming import stream
 from sid.ui.limits import Limits
-from sid.ui.orders import Order
-from sid.ui.storage import temporary_storage
-from sid.ui.streaming import stream
+from sid.ui.store.storage import temporary_storage
 
 # Notes the seconds from each release of the pointer to the frame that shows a new result.
 TIMING = """title => {

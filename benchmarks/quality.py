@@ -15,9 +15,9 @@ from PIL import Image
 from sheets import contact_sheet
 
 import sid
-from sid.analysis.correlation import Novelty
-from sid.images.read import read_picture
-from sid.ui.previews import displayed
+from sid.engines.scene.novelty import Novelty
+from sid.io.read import read_picture
+from sid.ui.store.thumbnails import display_image
 
 Features = Callable[[torch.Tensor], torch.Tensor]
 COLUMNS = "Worst spot", "Novelty", "Near-duplicates", "Sharpness"
@@ -119,7 +119,7 @@ def main() -> None:
     rows, strips = [], []
     for path in sorted(arguments.folder.iterdir()):
         try:
-            source = np.array(displayed(read_picture(path), arguments.side).convert("RGB"))
+            source = np.array(display_image(read_picture(path), arguments.side).convert("RGB"))
         except sid.InputError as error:
             print(f"| skipped: {error} |")
             continue

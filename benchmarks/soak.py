@@ -22,7 +22,7 @@ from PIL import Image
 from serving import Server, serving
 
 import sid
-from sid.images.read import read_picture
+from sid.io.read import read_picture
 
 CLIENTS, REQUESTS, PATIENCE = 8, 1000, 120
 SIZE = (400, 300)

@@ -24,7 +24,7 @@ from measuring import medians, photo, report, seconds
 from PIL import Image
 
 import sid
-from sid.denoisers.search import SearchDenoiser
+from sid.denoisers.patchmatch import PatchMatchDenoiser
 
 SMALL, LARGE = (248, 186), (1024, 1024)
 
@@ -169,7 +169,7 @@ def text() -> None:
 
     network = open_clip.create_model(DEFAULT_CLIP).eval().requires_grad_(False)
     loss = ClipLoss(network, open_clip.get_tokenizer(DEFAULT_CLIP), torch.device("cpu"))
-    source, denoising, denoise = photo((512, 512)), [], SearchDenoiser.__call__
+    source, denoising, denoise = photo((512, 512)), [], PatchMatchDenoiser.__call__
 
     def timed(*arguments: Any) -> Any:
         started = time.perf_counter()
@@ -178,7 +178,7 @@ def text() -> None:
         return estimate
 
     sid.stylize(source, "warm-up", model=loss, steps=2, device="cpu").result()
-    with mock.patch.object(SearchDenoiser, "__call__", timed):
+    with mock.patch.object(PatchMatchDenoiser, "__call__", timed):
         total = seconds(lambda: sid.stylize(source, "Van Gogh", model=loss, device="cpu").result())
     share = sum(denoising) / total
     report(

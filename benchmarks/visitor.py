@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import Locator, Page, expect
 
-from sid.ui.tabs import TABS
+from sid.ui.page.tabs import TABS
 
 Point = tuple[float, float]
 

@@ -8,10 +8,10 @@ import numpy as np
 from PIL import Image
 
 import sid
-from sid.images.picture import Size
-from sid.ui.strokes import drawn
-from sid.ui.tab import in_pixels, stroke
-from sid.ui.tabs import PAINTING
+from sid.imaging.picture import Size
+from sid.ui.jobs.strokes import draw_strokes
+from sid.ui.page.tab import in_pixels, stroke
+from sid.ui.page.tabs import PAINTING
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benchmarks"))
@@ -26,7 +26,7 @@ def example(name: str) -> Image.Image:
 
 
 def draw(strokes: Any, size: Size) -> np.ndarray:
-    layer = drawn(in_pixels(strokes, size), size, in_colour=True)
+    layer = draw_strokes(in_pixels(strokes, size), size, in_colour=True)
     assert layer is not None
     return layer
 

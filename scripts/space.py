@@ -24,7 +24,7 @@ Diffusion Models" (CVPR 2026). The example pictures are credited in `assets/CRED
 def compile_kernels(space: Path) -> None:
     """Into the folder, for any x86 server, so that a Space that wakes has none to compile."""
     print("Compiling the kernels, which takes about half a minute.", flush=True)
-    (space / "sid" / "kernels" / "portable").touch()
+    (space / "sid" / "jit" / "portable").touch()
     settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     command = [sys.executable, "-B", "-c", "from sid.warming import warm_kernels; warm_kernels()"]
     subprocess.run(command, cwd=space, env=settings, check=True)

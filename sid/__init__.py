@@ -28,8 +28,7 @@ from sid.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from sid.runs.frame import Frame
-    from sid.runs.result import Result
-    from sid.runs.run import Run
+    from sid.runs.run import Result, Run
     from sid.tasks.analogy import analogy
     from sid.tasks.denoise import denoise
     from sid.tasks.extend import extend
@@ -71,8 +70,8 @@ def __getattr__(name: str) -> Any:
     """Import on first use, so that `sid --help` does not wait for numba."""
     if name not in __all__:
         raise AttributeError(f"module 'sid' has no attribute {name!r}")
-    package = "runs" if name[0].isupper() else "tasks"
-    return getattr(import_module(f"sid.{package}.{name.lower()}"), name)
+    classes = {"Frame": "runs.frame", "Result": "runs.run", "Run": "runs.run"}
+    return getattr(import_module("sid." + classes.get(name, f"tasks.{name}")), name)
 
 
 def __dir__() -> list[str]:

@@ -151,18 +151,18 @@ class Model(Rule):
 POSITIVE = Number("A limit.", 1, 10**12, whole=True)
 
 
-def checked(name: str, value: Any, rule: Rule) -> Any:
+def check_value(name: str, value: Any, rule: Rule) -> Any:
     converted = rule.convert(value)
     if converted is None:
-        raise InputError(f"{name} is {quoted(value)}; it must be {rule.allowed}")
+        raise InputError(f"{name} is {quote(value)}; it must be {rule.allowed}")
     return converted
 
 
 def limit_in_environment(name: str) -> int | None:
     text = os.environ.get(name)
-    return checked(name, POSITIVE.parse(text), POSITIVE) if text else None
+    return check_value(name, POSITIVE.parse(text), POSITIVE) if text else None
 
 
-def quoted(value: Any) -> str:
+def quote(value: Any) -> str:
     text = " ".join(repr(value).split())
     return text if len(text) <= 60 else text[:57] + "..."

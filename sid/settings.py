@@ -7,7 +7,18 @@ from dataclasses import dataclass
 from typing import Annotated, Any, TypedDict, get_type_hints
 
 from sid.errors import InputError
-from sid.rules import Choice, Dimensions, Model, Number, Offset, Place, Rule, Text, checked, quoted
+from sid.rules import (
+    Choice,
+    Dimensions,
+    Model,
+    Number,
+    Offset,
+    Place,
+    Rule,
+    Text,
+    check_value,
+    quote,
+)
 
 LARGEST_SEED = 2**63 - 1
 
@@ -112,8 +123,8 @@ class Task:
         rule = self.rules.get(name) or COMMON.get(name)
         if rule is None:
             known = ", ".join(self.names)
-            raise InputError(f"{quoted(name)} is not a setting here; the settings are {known}")
-        return checked(name, value, rule)
+            raise InputError(f"{quote(name)} is not a setting here; the settings are {known}")
+        return check_value(name, value, rule)
 
 
 _SIZE: dict[str, Rule] = {"size": Dimensions("Width and height of the result.")}

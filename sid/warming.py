@@ -16,13 +16,13 @@ from numba.core import event
 from PIL import Image
 
 import sid
-from sid.denoisers.search import Effort, SearchDenoiser
-from sid.images.canvas import Canvas
-from sid.kernels.parallel import thread_count
-from sid.patches.field import Field
+from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
+from sid.imaging.canvas import Canvas
+from sid.jit.parallel import thread_count
+from sid.patches.dataset import Patches
 from sid.patches.grid import Grid
-from sid.patches.lift import lift
-from sid.patches.patches import Patches
+from sid.patches.nnf import NNF
+from sid.patches.upsample import upsample_nnf
 from sid.render.tone import level_tone
 
 # The compiler makes millions of objects. Sifting them every 700, as Python does, is a third of it.
@@ -86,10 +86,10 @@ def warm_finishing() -> None:
     """The kernels that follow the layout in every application, without the layout's."""
     image = np.zeros((8, 8, 3), np.float32)
     grid, patches = Grid(Canvas.of(image), 4, 2, 0.5), Patches.of([image], 4)
-    field = Field.blank(grid, patches).with_matches(grid.corners)
-    lift(field, grid, patches)
-    SearchDenoiser(Effort(1, 1, 1))(image, 0.5, field, 0)
-    level_tone(field, level_tone(field, None, None, 1.0), None, 1.0)
+    nnf = NNF.blank(grid, patches).with_matches(grid.corners)
+    upsample_nnf(nnf, grid, patches)
+    PatchMatchDenoiser(SearchEffort(1, 1, 1))(image, 0.5, nnf, 0)
+    level_tone(nnf, level_tone(nnf, None, None, 1.0), None, 1.0)
 
 
 def _sample_runs() -> Iterator["sid.Run"]:

@@ -7,7 +7,7 @@ import torch
 from PIL import Image
 from torch.nn import functional
 
-from sid.images.read import read_picture
+from sid.io.read import read_picture
 
 ROOT = Path(__file__).parents[1]
 ASSETS = ROOT / "assets"

@@ -64,7 +64,7 @@ def test_without_torch_the_rest_works_and_what_needs_it_says_so():
         sys.modules.update(dict.fromkeys(["torch", "faiss", "diffusers", "open_clip"]))
         import numpy as np, pytest
         from sid import *
-        import sid.ui.page
+        import sid.ui.page.build
         source = np.random.default_rng(0).integers(0, 256, (24, 24, 3), np.uint8)
         for method in ("auto", "exact", "ann"):
             assert generate(source, method=method, steps=2, preset="paper").result().pixels.any()
@@ -84,19 +84,19 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
     """Only its scheduler is stood in for, which would call the Hub."""
     run(
         f"""
-        import sid.ui.streaming
+        import sid.ui.jobs.streaming
         import pytest, spaces, torch
         from pathlib import Path
         from PIL import Image
         from sid.models import clip
         from sid.ui import hardware
         from sid.ui.limits import Limits
-        from sid.ui.orders import Finished, Order
+        from sid.ui.jobs.orders import Finished, Order
         path = Path({str(tmp_path)!r}) / "in.png"
         Image.effect_noise((24, 24), 60).save(path)
         def work(task, **settings):
             order = Order(task, {{"source": [path]}}, settings)
-            return list(sid.ui.streaming.stream(order, Limits()))[-1]
+            return list(sid.ui.jobs.streaming.stream(order, Limits()))[-1]
 
         assert torch.cuda.is_available()
         for method in ("exact", "attention", "ann"):
@@ -157,7 +157,7 @@ def test_once_warmed_no_application_waits_for_the_compiler():
 
 def test_a_kernel_on_disk_serves_a_new_caller_which_follows_its_changes(tmp_path):
     def write(name, body):
-        text = f"from sid.kernels.parallel import kernel\n{body}\n"
+        text = f"from sid.jit.parallel import kernel\n{body}\n"
         (tmp_path / f"{name}.py").write_text(text)
 
     def call(name, answer, from_disk):

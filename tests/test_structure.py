@@ -5,6 +5,7 @@ import doctest
 import inspect
 import re
 from collections import Counter
+from graphlib import TopologicalSorter
 
 import numpy as np
 import pytest
@@ -13,8 +14,8 @@ from support import ASSETS, ROOT
 import sid
 
 LAYERS = [
-    *("cli", "ui", "jobs", "tasks", "request", "runs", "render", "plans", "diffusion"),
-    *("denoisers", "patches", "analysis", "models", "images", "kernels"),
+    *("cli", "ui", "job", "tasks", "runs", "engines", "render", "planning", "sampling"),
+    *("denoisers", "patches", "features", "models", "io", "imaging", "jit"),
 ]
 MODULES = {
     path.relative_to(ROOT / "sid"): ast.parse(path.read_text("utf-8"))
@@ -52,6 +53,22 @@ def test_no_layer_uses_a_private_member_of_another():
             and ast.unparse(node.value) != "self"
         }
         assert not reached or layer_of(path) == "runs", (path, reached)
+
+
+def test_no_two_modules_share_a_name():
+    names = Counter(path.stem for path in MODULES if path.stem != "__init__")
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_modules_import_each_other():
+    """Even inside a function, or only for types."""
+    graph = {
+        "sid." + ".".join(path.with_suffix("").parts): {
+            node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)
+        }
+        for path, tree in MODULES.items()
+    }
+    TopologicalSorter(graph).prepare()
 
 
 def test_no_class_name_means_two_things():

@@ -21,13 +21,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         command = arguments.pop("command")
         if command == "app":
-            from sid.ui.server import serve
+            from sid.ui.server.launch import serve
 
             serve(**arguments)
         else:
-            with _uncollected():
+            with _pause_collector():
                 from sid.cli.command import run_command
-            with _hushed():
+            with _silence_libraries():
                 run_command(command, arguments)
     except (InputError, MemoryError) as error:
         message = str(error) if isinstance(error, InputError) else "not enough memory for this size"
@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 @contextmanager
-def _uncollected() -> Iterator[None]:
+def _pause_collector() -> Iterator[None]:
     """What the libraries make as they load stays for good, so it need never be sifted."""
     gc.disable()
     try:
@@ -52,7 +52,7 @@ def _uncollected() -> Iterator[None]:
 
 
 @contextmanager
-def _hushed() -> Iterator[None]:
+def _silence_libraries() -> Iterator[None]:
     """The model libraries log and warn of what our one line then says."""
     logging.disable(logging.ERROR)
     try:

@@ -14,12 +14,12 @@ from sid.cli.arguments import flag_for
 from sid.cli.console import Report, progress, tell
 from sid.cli.outputs import batch, check_fits, destinations, make_folder
 from sid.errors import InputError
-from sid.images.limits import pixel_limit
-from sid.images.picture import Picture
-from sid.images.read import read_picture
-from sid.images.write import check_destination
-from sid.jobs import Job, seeds_for
-from sid.rules import POSITIVE, Number, checked
+from sid.imaging.picture import Picture, size_text
+from sid.io.pixel_limit import pixel_limit
+from sid.io.read import read_picture
+from sid.io.write import check_destination
+from sid.job import Job, seeds_for
+from sid.rules import POSITIVE, Number, check_value
 from sid.runs.recipe import Recipe
 from sid.settings import TASKS
 from sid.warming import compiling_in_pairs
@@ -30,7 +30,7 @@ COMPILING = "compiling for this processor, which takes some seconds the first ti
 
 def run_command(name: str, arguments: dict[str, Any]) -> None:
     limit = arguments["max_pixels"]
-    limit = None if limit is None else checked("--max-pixels", limit, POSITIVE)
+    limit = None if limit is None else check_value("--max-pixels", limit, POSITIVE)
     excuses = [] if arguments["quiet"] else [COMPILING]
     with pixel_limit(limit), compiling_in_pairs(partial(tell, *excuses)):
         command = Command(name, arguments)
@@ -56,7 +56,7 @@ class Command:
                 if arguments[role]
             },
             settings,
-            seeds_for(settings, checked("--count", arguments["count"], COUNT)),
+            seeds_for(settings, check_value("--count", arguments["count"], COUNT)),
             [
                 (read_picture(path, "companion"), kind)
                 for path, kind in zip(self.maps, kinds, strict=True)
@@ -126,7 +126,7 @@ class Command:
                 made = result.apply(*companion) if companion else result
                 with reporting("writing") as report:
                     notify(*made.save(path, overwrite=force, progress=report))
-                tqdm.write(f"{path} ({made.size[0]}x{made.size[1]}, seed {made.seed})", sys.stdout)
+                tqdm.write(f"{path} ({size_text(made.size)}, seed {made.seed})", sys.stdout)
 
 
 def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> dict[str, Any]:

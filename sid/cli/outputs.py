@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sid.errors import InputError
-from sid.images.bigtiff import check_space, space_needed
-from sid.images.formats import BY_EXTENSION, EXR, PNG, TGA, TIFF
-from sid.images.picture import Picture, Size
-from sid.images.write import can_stream, check_destination
+from sid.imaging.picture import Picture, Size
+from sid.io.bigtiff import check_space, space_needed
+from sid.io.formats import BY_EXTENSION, EXR, PNG, TGA, TIFF
+from sid.io.write import can_stream, check_destination
 from sid.render.tiles import check_fits_memory, is_streamed
 
 # With --each a result keeps its source's format if that is one of these, which lose nothing.

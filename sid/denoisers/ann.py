@@ -7,10 +7,10 @@ from importlib.util import find_spec
 import numpy as np
 
 from sid.denoisers.interface import Estimate, mean_estimate, softmax_weights
-from sid.denoisers.lists import Lists, PlainLists
-from sid.kernels.parallel import check_stop
-from sid.patches.field import Field
-from sid.patches.patches import Patches, gather
+from sid.denoisers.ivf import InvertedFile, NumpyInvertedFile
+from sid.jit.parallel import check_stop
+from sid.patches.dataset import Patches, gather
+from sid.patches.nnf import NNF
 
 # The paper's number.
 NEIGHBOURS = 5
@@ -25,11 +25,11 @@ class PatchIndex:
         self.patches = patches
         # On macOS faiss and torch each bring an OpenMP runtime, and two can end the process.
         if sys.platform == "darwin" or find_spec("faiss") is None:
-            self.lists: Lists = PlainLists(patches)
+            self.lists: InvertedFile = NumpyInvertedFile(patches)
         else:
-            from sid.denoisers.faiss_lists import FaissLists
+            from sid.denoisers.faiss_ivf import FaissInvertedFile
 
-            self.lists = FaissLists(patches, use_gpu)
+            self.lists = FaissInvertedFile(patches, use_gpu)
         self.nbytes = self.lists.nbytes
 
     def nearest(self, queries: np.ndarray, probes: int) -> tuple[np.ndarray, np.ndarray]:
@@ -42,9 +42,8 @@ class PatchIndex:
         distances = np.einsum("nkd,nkd->nk", gaps, gaps)
         distances[:, 1:][ids[:, 1:] < 0] = np.inf
         order = distances.argsort(axis=1, kind="stable")[:, :NEIGHBOURS]
-        return np.take_along_axis(corners, order[..., None], 1), np.take_along_axis(
-            distances, order, 1
-        )
+        corners = np.take_along_axis(corners, order[..., None], 1)
+        return corners, np.take_along_axis(distances, order, 1)
 
 
 @dataclass(frozen=True)
@@ -59,13 +58,13 @@ class AnnDenoiser:
             built[key] = PatchIndex(patches, self.use_gpu)
         return built[key]
 
-    def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
-        grid, alpha = field.grid, 1 - sigma
+    def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
+        grid, alpha = nnf.grid, 1 - sigma
         if sigma >= 1:
-            return mean_estimate(field)
+            return mean_estimate(nnf)
         # |x - alpha y| = alpha |x / alpha - y|, so one index serves every noise level.
-        query, found = grid.padded(noisy) / np.float32(alpha), []
-        index = self._index(field.patches)
+        query, found = grid.pad(noisy) / np.float32(alpha), []
+        index = self._index(nnf.patches)
         for first in range(0, grid.count, CHUNK):
             check_stop()
             found.append(
@@ -75,5 +74,5 @@ class AnnDenoiser:
             )
         corners, distances = map(np.concatenate, zip(*found, strict=True))
         weights = softmax_weights(alpha**2 * distances.reshape(*grid.shape, -1), sigma)
-        field = field.with_matches(corners, weights)
-        return Estimate(field.image, field)
+        nnf = nnf.with_matches(corners, weights)
+        return Estimate(nnf.image, nnf)

@@ -12,11 +12,11 @@ import torch
 from torch.nn import functional
 
 from sid.denoisers.interface import Estimate, mean_estimate
-from sid.images.canvas import Canvas
-from sid.kernels.parallel import check_stop
-from sid.patches.field import Field
+from sid.imaging.canvas import Canvas
+from sid.jit.parallel import check_stop
+from sid.patches.dataset import FREE, PRICED_OUT
 from sid.patches.grid import Grid
-from sid.patches.patches import FREE, PRICED_OUT
+from sid.patches.nnf import NNF
 
 # Patches unfolded at a time, on each side. This bounds memory whatever the pictures' size.
 QUERY_CHUNK, KEY_CHUNK = 512, 49152
@@ -30,19 +30,19 @@ class AttentionDenoiser:
 
     device: torch.device
 
-    def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
-        grid, patches = field.grid, field.patches
+    def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
+        grid, patches = nnf.grid, nnf.patches
         if sigma >= 1:
-            return mean_estimate(field)
+            return mean_estimate(nnf)
         query, source, free = (
             torch.tensor(array, device=self.device)
-            for array in (grid.padded(noisy), patches.image, patches.status == FREE)
+            for array in (grid.pad(noisy), patches.image, patches.status == FREE)
         )
         attention = _Attention(query, source, free, sigma, grid)
         if sigma < DECISIVE_SIGMA:
             best = attention.likeliest().cpu().numpy()
-            field = field.with_matches(np.stack(np.divmod(best, free.shape[1]), axis=-1))
-        return Estimate(grid.unpadded(attention.folded().cpu().numpy()), field)
+            nnf = nnf.with_matches(np.stack(np.divmod(best, free.shape[1]), axis=-1))
+        return Estimate(grid.unpad(attention.fold().cpu().numpy()), nnf)
 
 
 def denoise_tensor(
@@ -52,7 +52,7 @@ def denoise_tensor(
     grid = Grid(Canvas.whole((noisy.shape[2], noisy.shape[1])), size, 1, rho)
     free = clean.new_ones(clean.shape[1] - size + 1, clean.shape[2] - size + 1, dtype=torch.bool)
     attention = _Attention(noisy.permute(1, 2, 0), clean.permute(1, 2, 0), free, sigma, grid)
-    return attention.folded().permute(2, 0, 1)
+    return attention.fold().permute(2, 0, 1)
 
 
 class _Attention:
@@ -76,7 +76,7 @@ class _Attention:
         self.key_rows = max(1, KEY_CHUNK // free.shape[1])
         self.only_band = next(self._key_bands()) if self.key_rows >= len(free) else None
 
-    def folded(self) -> torch.Tensor:
+    def fold(self) -> torch.Tensor:
         size, columns = self.grid.size, len(self.grid.columns)
         row_shares, column_shares = (
             torch.tensor(cells.exact_shares).to(self.query)

@@ -13,11 +13,11 @@ import numpy as np
 
 from sid.denoisers.exact_kernels import BATCH, STRIP, Block, Wrapped, accumulate, normalise
 from sid.denoisers.interface import Estimate, mean_estimate
-from sid.kernels.parallel import check_stop, in_parallel
-from sid.kernels.vectors import LANES, aligned_zeros
-from sid.patches.field import Field
+from sid.jit.parallel import check_stop, in_parallel
+from sid.jit.vectors import LANES, aligned_zeros
+from sid.patches.dataset import FREE, PRICED_OUT, Patches
 from sid.patches.grid import Grid
-from sid.patches.patches import FREE, PRICED_OUT, Patches
+from sid.patches.nnf import NNF
 
 # Cells handled together: small enough to stay in cache, and fixed so that sums keep their order.
 BLOCK_ROWS, BLOCK_COLUMNS = 30, 256
@@ -26,11 +26,11 @@ BLOCK_ROWS, BLOCK_COLUMNS = 30, 256
 class ExactDenoiser:
     """Needs a grid of stride 1."""
 
-    def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
-        grid = field.grid
+    def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
+        grid = nnf.grid
         if sigma >= 1:
-            return mean_estimate(field)
-        query, source = grid.padded(noisy), _wrapped(field.patches)
+            return mean_estimate(nnf)
+        query, source = grid.pad(noisy), _wrap_source(nnf.patches)
         rows, columns = grid.shape
         # An even number of equal bands, so that two threads finish together.
         bands = 1 if rows <= BLOCK_ROWS else 2 * -(-rows // (2 * BLOCK_ROWS))
@@ -49,10 +49,10 @@ class ExactDenoiser:
         for (ys, xs), (image, best) in zip(blocks, parts, strict=True):
             folded[ys.start :, xs.start :][: image.shape[0], : image.shape[1]] += image
             matches[ys, xs] = best
-        return Estimate(grid.unpadded(folded), field.with_matches(matches))
+        return Estimate(grid.unpad(folded), nnf.with_matches(matches))
 
 
-def _wrapped(patches: Patches) -> Wrapped:
+def _wrap_source(patches: Patches) -> Wrapped:
     image, status = patches.image, patches.status
     height, width = image.shape[:2]
     prices = np.full((height, width), PRICED_OUT, np.float32)

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sid.kernels.parallel import bare_kernel, inlined, kernel
-from sid.kernels.vectors import LANES, any_less, decay, if_less, load, splat, store
+from sid.jit.parallel import bare_kernel, inlined, kernel
+from sid.jit.vectors import LANES, any_less, decay, if_less, load, splat, store
 
 STRIP, BATCH = 4 * LANES, 4
 # Weights below exp(-this) of the largest are dropped.

@@ -4,25 +4,25 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sid.patches.field import Field, fold_patches
+from sid.patches.nnf import NNF, fold_patches
 
 
 class Estimate(NamedTuple):
     image: np.ndarray
-    field: Field
+    nnf: NNF
 
 
 class Denoiser(Protocol):
-    def __call__(self, noisy: np.ndarray, sigma: float, field: Field, key: int) -> Estimate:
+    def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
         """The clean picture behind `noisy`, and the patches that explain it best.
 
-        `field` gives the cells, the patches and the matches so far; `key` seeds any random choice.
+        `nnf` gives the cells, the patches and the matches so far; `key` seeds any random choice.
         """
 
 
-def mean_estimate(field: Field) -> Estimate:
+def mean_estimate(nnf: NNF) -> Estimate:
     """The answer to pure noise, which favours no patch."""
-    return Estimate(fold_patches(field.grid, field.patches.mean[None]), field)
+    return Estimate(fold_patches(nnf.grid, nnf.patches.mean[None]), nnf)
 
 
 def softmax_weights(distances: np.ndarray, sigma: float) -> np.ndarray:

@@ -10,7 +10,7 @@ import torch
 from torch.nn import functional
 
 from sid.errors import InputError
-from sid.images.resize import resize_to
+from sid.imaging.resize import resize_to
 
 Loss = Callable[[torch.Tensor, str], torch.Tensor]
 
@@ -29,7 +29,7 @@ class Crops(NamedTuple):
 
 
 @dataclass(eq=False)
-class TextGuide:
+class TextGuidance:
     """Works on (H, W, C) arrays in [-1, 1]. It remembers its last estimate, so serves one run."""
 
     loss: Loss
@@ -63,7 +63,7 @@ class TextGuide:
         """The gradient on its steepest `fill` share of pixels, with the picture's norm there."""
         gradient = self._gradient(colour, np.random.default_rng(key))
         if self.broad:
-            gradient = broadened(gradient)
+            gradient = broaden(gradient)
         if self.mask is not None:
             gradient *= self.mask[..., None]
         steepness = np.einsum("yxc,yxc->yx", gradient, gradient)
@@ -80,7 +80,7 @@ class TextGuide:
             leaf = torch.tensor(colour, device=self.device, requires_grad=True)
             image = (leaf.permute(2, 0, 1).expand(3, -1, -1)[None] + 1) / 2
             side = getattr(self.loss, "input_size", VIEW_SIDE)
-            views = [augmented(image, side, self.crops, random) for _ in range(self.views)]
+            views = [augment(image, side, self.crops, random) for _ in range(self.views)]
             loss = self.loss(torch.cat(views), self.prompt)
             if not (isinstance(loss, torch.Tensor) and loss.requires_grad):
                 raise InputError("model must return a loss tensor that depends on the images")
@@ -90,7 +90,7 @@ class TextGuide:
         return gradient / max(np.abs(gradient).max(), np.float32(1e-30))
 
 
-def broadened(gradient: np.ndarray) -> np.ndarray:
+def broaden(gradient: np.ndarray) -> np.ndarray:
     """Stronger at low frequencies, as photographs are, and with little colour."""
     size = gradient.shape[1], gradient.shape[0]
     out = gradient.mean(axis=2, keepdims=True).repeat(gradient.shape[2], axis=2)
@@ -102,7 +102,7 @@ def broadened(gradient: np.ndarray) -> np.ndarray:
     return grey + np.float32(SATURATION) * (out - grey)
 
 
-def augmented(
+def augment(
     image: torch.Tensor, side: int, crops: Crops, random: np.random.Generator
 ) -> torch.Tensor:
     """A random, differentiable (1, 3, side, side) view: cropped, scaled, flipped and jittered."""

@@ -66,12 +66,12 @@ def load_codec(latent: Any, device: str) -> Codec:
     else:
         home = resolve_device("cpu" if device == "auto" else device)
     from_diffusers = type(latent).__module__.startswith("diffusers.")
-    return _probed(DiffusersVae(latent) if from_diffusers else latent, home)
+    return _probe(DiffusersVae(latent) if from_diffusers else latent, home)
 
 
 @lru_cache(maxsize=2)
 def _named_codec(name: str, device: torch.device) -> Codec:
-    return _probed(DiffusersVae(load_vae(name).to(device)), device)
+    return _probe(DiffusersVae(load_vae(name).to(device)), device)
 
 
 def load_vae(name: str) -> Any:
@@ -103,7 +103,7 @@ def _find_config(name: str) -> tuple[dict[str, Any], str | None]:
         return AutoencoderKL.load_config(name, subfolder="vae"), "vae"
 
 
-def _probed(model: Any, device: torch.device) -> Codec:
+def _probe(model: Any, device: torch.device) -> Codec:
     blank = np.zeros((PROBE_SIDE, PROBE_SIDE, 3), np.float32)
     try:
         latent = _through(model.encode, blank, device)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.images.canvas import Axis, Canvas
-from sid.images.resize import Taps
-from sid.kernels.parallel import inlined
+from sid.imaging.canvas import Axis, Canvas
+from sid.imaging.resize import Taps
+from sid.jit.parallel import inlined
 
 # A cell with a smaller share of a pixel than this is left out of the fold.
 LEAST_SHARE = 1e-3
@@ -69,11 +69,11 @@ class Cells:
         # Border pixels see only the window's far tail, which may underflow on its own.
         largest = np.full(len(self.axis) + 1, -np.inf)
         np.maximum.at(largest, self.pixels, logits)
-        return self._normalised(np.exp(logits - largest[self.pixels]))
+        return self._normalise(np.exp(logits - largest[self.pixels]))
 
     @cached_property
     def shares(self) -> np.ndarray:
-        return self._normalised(self.exact_shares * (self.exact_shares >= LEAST_SHARE))
+        return self._normalise(self.exact_shares * (self.exact_shares >= LEAST_SHARE))
 
     @cached_property
     def _by_pixel(self) -> tuple[Taps, np.ndarray]:
@@ -97,7 +97,7 @@ class Cells:
         """For each of `taps`, how far into the cell the pixel lies."""
         return self._by_pixel[1]
 
-    def _normalised(self, weights: np.ndarray) -> np.ndarray:
+    def _normalise(self, weights: np.ndarray) -> np.ndarray:
         weights = weights * (self.pixels >= 0)
         sums = np.bincount(self.pixels.ravel() + 1, weights.ravel())
         sums[0] = 1
@@ -151,13 +151,13 @@ class Grid:
         lines = [cells.line.corners - cells.line.corners[0] for cells in (self.rows, self.columns)]
         return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2).astype(np.int32)
 
-    def covered(self, image: np.ndarray) -> np.ndarray:
+    def extent_of(self, image: np.ndarray) -> np.ndarray:
         """`image` cut or extended to just hold every cell in one piece."""
         return self.canvas.part(image, self._extent) if self._extent else image
 
-    def padded(self, image: np.ndarray) -> np.ndarray:
+    def pad(self, image: np.ndarray) -> np.ndarray:
         """The same, contiguous."""
-        return np.ascontiguousarray(self.covered(image))
+        return np.ascontiguousarray(self.extent_of(image))
 
     @cached_property
     def _extent(self) -> Canvas | None:
@@ -165,7 +165,7 @@ class Grid:
         extent = Canvas(self.rows.extent, self.columns.extent)
         return None if extent == self.canvas else extent
 
-    def unpadded(self, folded: np.ndarray) -> np.ndarray:
+    def unpad(self, folded: np.ndarray) -> np.ndarray:
         """Put a padded image of weighted sums on the canvas, adding up what wraps around."""
         for dimension, cells in enumerate((self.rows, self.columns)):
             index = cells.extent.positions - cells.axis.start

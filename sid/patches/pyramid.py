@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sid.analysis.roughness import roughness
-from sid.images.canvas import Canvas
-from sid.images.encoding import Affine
-from sid.images.picture import Size
-from sid.images.resize import resize_to, shrunk
-from sid.kernels.channels import stacked
-from sid.patches.patches import Patches
+from sid.features.roughness import roughness
+from sid.imaging.canvas import Canvas
+from sid.imaging.encoding import Affine
+from sid.imaging.picture import Size
+from sid.imaging.resize import resize_to, shrink_size
+from sid.jit.channels import stack_channels
+from sid.patches.dataset import Patches
 
 # A few recent sources, as when a visitor goes back and forth between examples.
 CACHE_BYTES, CACHE_ENTRIES = 400 << 20, 4
@@ -21,7 +21,7 @@ CACHE_BYTES, CACHE_ENTRIES = 400 << 20, 4
 ROUGHNESS_PIXELS = 100_000
 
 
-def reductions(image: np.ndarray, sizes: Sequence[Size]) -> list[np.ndarray]:
+def image_pyramid(image: np.ndarray, sizes: Sequence[Size]) -> list[np.ndarray]:
     """`image` at each of `sizes`, which run coarse to fine. Each is made from the next."""
     reduced = []
     for size in reversed(sizes):
@@ -35,47 +35,47 @@ def patch_pyramid(
     sizes: Sequence[Size],
     factors: Sequence[float],
     patch_size: int,
-    cues: int = 0,
+    guides: int = 0,
 ) -> list[Patches]:
     """`sizes` are those of `images` on the finest scale."""
     each = [
-        reductions(image, [shrunk(size, factor) for factor in factors])
+        image_pyramid(image, [shrink_size(size, factor) for factor in factors])
         for image, size in zip(images, sizes, strict=True)
     ]
-    return [Patches.of(level, patch_size, cues) for level in zip(*each, strict=True)]
+    return [Patches.of(level, patch_size, guides) for level in zip(*each, strict=True)]
 
 
 def lean_pyramid(
     pixels: np.ndarray, affine: Affine, factors: Sequence[float], patch_size: int
 ) -> list[Patches]:
     """One source's, whose finest scale is its own `pixels`, which take a quarter of the memory."""
-    sizes = [shrunk(Canvas.of(pixels).size, factor) for factor in factors[:-1]]
-    coarse = [Patches.of([affine.applied(each)], patch_size) for each in reductions(pixels, sizes)]
+    sizes = [shrink_size(Canvas.of(pixels).size, factor) for factor in factors[:-1]]
+    coarse = [Patches.of([affine.apply(each)], patch_size) for each in image_pyramid(pixels, sizes)]
     return [*coarse, replace(Patches.of([pixels], patch_size), affine=affine)]
 
 
 def with_roughness(pyramid: Sequence[Patches], weight: float, scales: int) -> list[Patches]:
-    """`pyramid` with two more cues on its first `scales`: how rough a finer one is.
+    """`pyramid` with two more guides on its first `scales`: how rough a finer one is.
 
     Large scales pay nothing for them, and the grain of a large picture does not count.
     """
     small = [each for each in pyramid if each.status.size <= ROUGHNESS_PIXELS] or pyramid[:1]
     measured = [np.float32(weight) * roughness(image) for image in small[-1].images]
-    cued = list(pyramid)
+    guided = list(pyramid)
     for index, patches in enumerate(small[:scales]):
         images = [
-            stacked([image, resize_to(cues, Canvas.of(image).size)])
-            for image, cues in zip(patches.images, measured, strict=True)
+            stack_channels([image, resize_to(guides, Canvas.of(image).size)])
+            for image, guides in zip(patches.images, measured, strict=True)
         ]
-        cued[index] = Patches.of(images, patches.size, patches.cues + 2)
-    return cued
+        guided[index] = Patches.of(images, patches.size, patches.guides + 2)
+    return guided
 
 
 _recent: OrderedDict[Hashable, list[Patches]] = OrderedDict()
 _recent_lock = threading.Lock()
 
 
-def shared(key: Hashable, build: Callable[[], list[Patches]]) -> list[Patches]:
+def cached_pyramid(key: Hashable, build: Callable[[], list[Patches]]) -> list[Patches]:
     """The pyramid that `key` names, so that samples of one source share it and its indexes.
 
     The latest is always kept, and earlier ones while they are few and small.

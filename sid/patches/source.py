@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from sid.analysis.regions import dilated
-from sid.analysis.smoothing import smooth_over, smoothed_over
-from sid.images.canvas import Canvas
-from sid.images.picture import Picture, Size
-from sid.images.placement import Slices
-from sid.images.resize import resize_to
-from sid.images.warp import WARP_TAPS, Warp
-from sid.kernels.channels import stacked
+from sid.features.morphology import dilate_square
+from sid.features.push_pull import push_pull_fill, push_pull_in_place
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture, Size
+from sid.imaging.placement import Slices
+from sid.imaging.resize import resize_to
+from sid.imaging.warp import WARP_TAPS, Warp
+from sid.jit.channels import stack_channels
 
 
 @dataclass(frozen=True)
-class Cue:
+class Guide:
     """Channels that steer the match, and are never shown."""
 
     weight: float
@@ -33,7 +33,7 @@ class Cue:
 @dataclass(frozen=True, eq=False)
 class Source:
     picture: Picture
-    cues: tuple[Cue, ...] = ()
+    guides: tuple[Guide, ...] = ()
     avoid: np.ndarray | None = None
     """(H, W) bool: what no patch may touch."""
     origin: tuple[int, int, int] | None = None
@@ -45,55 +45,61 @@ class Source:
     def given_size(self) -> Size:
         return self.warp.size if self.warp else self.picture.size
 
-    def warped(self, warp: Warp) -> "Source":
-        cues = (replace(cue, picture=cue.picture and warp.apply(cue.picture)) for cue in self.cues)
+    def with_warp(self, warp: Warp) -> "Source":
+        guides = (
+            replace(guide, picture=guide.picture and warp.apply(guide.picture))
+            for guide in self.guides
+        )
         picture, avoid = warp.apply(self.picture), self.avoid
         if avoid is not None:  # as far as the filter spreads it
-            spread = dilated(avoid, WARP_TAPS // 2)[..., None].view(np.uint8)
+            spread = dilate_square(avoid, WARP_TAPS // 2)[..., None].view(np.uint8)
             avoid = warp.apply(Picture(spread)).pixels[..., 0] > 0
-        return Source(picture, tuple(cues), avoid, warp=warp)
+        return Source(picture, tuple(guides), avoid, warp=warp)
 
-    def avoiding(self, more: np.ndarray) -> "Source":
+    def also_avoid(self, more: np.ndarray) -> "Source":
         return replace(self, avoid=more if self.avoid is None else self.avoid | more)
 
-    def cut(self, number: int, box: Slices, avoid: np.ndarray | None) -> "Source":
+    def crop(self, number: int, box: Slices, avoid: np.ndarray | None) -> "Source":
         """A part of source `number`, which also keeps clear of `avoid`, a mask of that part."""
         if self.avoid is not None:
             avoid = self.avoid[box] if avoid is None else self.avoid[box] | avoid
-        cues = (replace(cue, picture=cue.picture and cue.picture.cut(box)) for cue in self.cues)
+        guides = (
+            replace(guide, picture=guide.picture and guide.picture.crop(box))
+            for guide in self.guides
+        )
         avoid = avoid if avoid is not None and avoid.any() else None
         return Source(
-            self.picture.cut(box), tuple(cues), avoid, (number, box[0].start, box[1].start)
+            self.picture.crop(box), tuple(guides), avoid, (number, box[0].start, box[1].start)
         )
 
-    def showing(self, companions: Sequence[Picture], number: int) -> "Source":
+    def with_companion(self, companions: Sequence[Picture], number: int) -> "Source":
         """Source `number` of a plan, with the part of its companion that it covers in its place."""
         number, top, left = self.origin or (number, 0, 0)
         width, height = self.picture.size
         box = slice(top, top + height), slice(left, left + width)
-        return replace(self, picture=companions[number].cut(box), cues=())
+        return replace(self, picture=companions[number].crop(box), guides=())
 
     @cached_property
     def visible(self) -> Picture:
         """The picture with what is avoided smoothed over, so that it cannot tint coarse scales."""
-        return self.picture if self.avoid is None else smoothed_over(self.picture, self.avoid)
+        return self.picture if self.avoid is None else push_pull_fill(self.picture, self.avoid)
 
     @property
     def key(self) -> Hashable:
         """Equal for sources with equal values."""
-        cues = tuple((c.weight, c.measure, c.picture and c.picture.digest) for c in self.cues)
-        return self.visible.digest, cues
+        guides = tuple((c.weight, c.measure, c.picture and c.picture.digest) for c in self.guides)
+        return self.visible.digest, guides
 
-    def with_cues(self, shown: np.ndarray, values: Callable[[], np.ndarray]) -> np.ndarray:
-        """The matched channels: `shown`, which is the picture as it is sampled, then the cues.
+    def with_guides(self, shown: np.ndarray, values: Callable[[], np.ndarray]) -> np.ndarray:
+        """The matched channels: `shown`, which is the picture as it is sampled, then the guides.
 
         `values` gives the picture's encoded pixels.
         """
         channels = [shown]
-        for cue in self.cues:
-            measured = cue.measure(cue.picture.pixels if cue.picture else values())
-            measured *= np.float32(cue.weight)
+        for guide in self.guides:
+            measured = guide.measure(guide.picture.pixels if guide.picture else values())
+            measured *= np.float32(guide.weight)
             if self.avoid is not None:  # where the picture is smoothed over, it has no texture
-                smooth_over(measured, dilated(self.avoid, cue.reach))
+                push_pull_in_place(measured, dilate_square(self.avoid, guide.reach))
             channels.append(resize_to(measured, Canvas.of(shown).size))
-        return stacked(channels) if self.cues else shown
+        return stack_channels(channels) if self.guides else shown

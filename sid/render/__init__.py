@@ -1,1 +1,1 @@
-"""From match fields and any layer aligned with the sources, to pixels."""
+"""From nearest-neighbour fields and any layer aligned with the sources, to pixels."""

@@ -1,4 +1,4 @@
-"""What an arrangement can be rendered in: the sources, pictures aligned with them, or places."""
+"""What a composite can be rendered in: the sources, pictures aligned with them, or places."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,16 +6,16 @@ from typing import Protocol
 
 import numpy as np
 
-from sid.images.canvas import Canvas
-from sid.images.palette import has_palette
-from sid.images.picture import Picture
-from sid.images.placement import Slices
-from sid.images.samples import lay_over
-from sid.plans.plan import Pins
-from sid.plans.space import Surface
-from sid.plans.synthesis import Synthesis
-from sid.render.painter import Painter
-from sid.render.provenance import traced
+from sid.imaging.canvas import Canvas
+from sid.imaging.palette import has_palette
+from sid.imaging.picture import Picture
+from sid.imaging.placement import Slices
+from sid.imaging.samples import lay_over
+from sid.planning.constraints import Pins
+from sid.planning.space import Surface
+from sid.planning.synthesis import Synthesis
+from sid.render.provenance import trace
+from sid.render.reconstruction import Reconstruction
 
 
 class Layer(Protocol):
@@ -23,10 +23,10 @@ class Layer(Protocol):
     dtype: np.dtype
     are_sources: bool
 
-    def drawn(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
+    def draw(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
         """A window of what was sampled. `under` gives any window of what it is laid over."""
 
-    def copied(self, pins: Pins, there: Slices) -> np.ndarray:
+    def copy(self, pins: Pins, there: Slices) -> np.ndarray:
         """A rectangle of the first source."""
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
@@ -39,17 +39,17 @@ class Pictures:
     def __init__(self, pictures: Sequence[Picture], are_sources: bool) -> None:
         self.are_sources, self._companions = are_sources, None if are_sources else pictures
         self._pictures = pictures
-        self._painters: dict[Synthesis, Painter] = {}
+        self._reconstructions: dict[Synthesis, Reconstruction] = {}
         self.channels, self.dtype = pictures[0].pixels.shape[2], pictures[0].pixels.dtype
 
-    def drawn(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
-        if self.picks and not synthesis.plan.shows_estimate:
-            return gathered(self._pictures, *np.moveaxis(traced(synthesis, window), 2, 0))
-        if synthesis not in self._painters:
-            self._painters[synthesis] = Painter(synthesis, self._companions, under)
-        return self._painters[synthesis].pixels(window)
+    def draw(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
+        if self.picks and not synthesis.render_options.shows_estimate:
+            return gather_pixels(self._pictures, *np.moveaxis(trace(synthesis, window), 2, 0))
+        if synthesis not in self._reconstructions:
+            self._reconstructions[synthesis] = Reconstruction(synthesis, self._companions, under)
+        return self._reconstructions[synthesis].pixels(window)
 
-    def copied(self, pins: Pins, there: Slices) -> np.ndarray:
+    def copy(self, pins: Pins, there: Slices) -> np.ndarray:
         return (self._companions[0] if self._companions else pins.picture).pixels[there]
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
@@ -66,10 +66,10 @@ class Places:
 
     channels, dtype, are_sources = 3, np.dtype(np.int32), False
 
-    def drawn(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
-        return traced(synthesis, window)
+    def draw(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
+        return trace(synthesis, window)
 
-    def copied(self, pins: Pins, there: Slices) -> np.ndarray:
+    def copy(self, pins: Pins, there: Slices) -> np.ndarray:
         rows, columns = np.mgrid[there].astype(np.int32)
         return np.dstack([np.zeros_like(rows), rows, columns])
 
@@ -77,7 +77,7 @@ class Places:
         lay_over(under, over, weights > 0.5)
 
 
-def gathered(
+def gather_pixels(
     pictures: Sequence[Picture], which: np.ndarray, rows: np.ndarray, columns: np.ndarray
 ) -> np.ndarray:
     """The pixels at those places, or at the nearest edge."""

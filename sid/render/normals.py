@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sid.images.canvas import Canvas
-from sid.images.picture import Picture
-from sid.images.samples import to_depth
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture
+from sid.imaging.samples import to_depth
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sid.images.canvas import Canvas
-from sid.images.encoding import resized_pixels
-from sid.images.picture import Picture, Size
-from sid.images.resize import resize
-from sid.images.samples import lay_over
-from sid.plans.synthesis import Synthesis
+from sid.imaging.canvas import Canvas
+from sid.imaging.encoding import resized_pixels
+from sid.imaging.picture import Picture, Size
+from sid.imaging.resize import resize
+from sid.imaging.samples import lay_over
+from sid.planning.synthesis import Synthesis
 
 
 class Preview:
@@ -24,12 +24,12 @@ class Preview:
         else:
             values = resize(np.ascontiguousarray(values), canvas, whole)
         pixels = self._synthesis.space.preview(values)
-        if not (plan.region and self._around):
+        if not ((hole := plan.engine.hole) and self._around):
             return pixels
         rows, columns = _nearest(whole, plan.output)
-        window, around = plan.region.window, self._around_at(size).copy()
+        window, around = hole.window, self._around_at(size).copy()
         inside = window.holds(rows, columns)
-        lay_over(around, pixels, inside & plan.region.hole(rows, columns))
+        lay_over(around, pixels, inside & hole.covers(rows, columns))
         return around
 
     def _around_at(self, size: Size) -> np.ndarray:
@@ -37,7 +37,7 @@ class Preview:
         if size == self._around.size:
             return self._around.pixels
         if size not in self._shrunk:
-            self._shrunk = {size: resized_pixels(self._around.thinned(max(size)), size)}
+            self._shrunk = {size: resized_pixels(self._around.subsample(max(size)), size)}
         return self._shrunk[size]
 
 

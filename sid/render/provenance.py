@@ -2,38 +2,38 @@
 
 import numpy as np
 
-from sid.images.canvas import Canvas
-from sid.patches.field import Field
-from sid.plans.plan import Plan
-from sid.plans.synthesis import Synthesis
+from sid.imaging.canvas import Canvas
+from sid.patches.nnf import NNF
+from sid.planning.plan import Plan
+from sid.planning.synthesis import Synthesis
 
 
-def traced(synthesis: Synthesis, window: Canvas) -> np.ndarray:
+def trace(synthesis: Synthesis, window: Canvas) -> np.ndarray:
     """(H, W, 3) int32: the source, row and column behind the largest share of each pixel."""
-    plan, step = synthesis.plan, synthesis.plan.tuning.reduction
+    plan, step = synthesis.plan, synthesis.plan.config.reduction
     rows, columns = synthesis.space.inner_positions(window)
     sampled = synthesis.canvases[-1]
-    _, last = synthesis.finish(sampled.covering(rows // step, columns // step).within(sampled))
-    found = origins(last.field, rows // step, columns // step)
+    _, last = synthesis.finish(sampled.window_over(rows // step, columns // step).within(sampled))
+    found = origins(last.nnf, rows // step, columns // step)
     if step > 1:
         found[..., 1] = found[..., 1] * step + rows[:, None] % step
         found[..., 2] = found[..., 2] * step + columns % step
-    return _in_sources(plan, found, 1.0)
+    return _to_source_pixels(plan, found, 1.0)
 
 
-def roughly_traced(synthesis: Synthesis, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def trace_roughly(synthesis: Synthesis, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """The same at some rows and columns, from the finest scale that is held whole."""
-    field = synthesis.fields[-1]
-    pairs = zip((rows, columns), synthesis.plan.output, field.grid.canvas, strict=True)
-    found = origins(field, *(at * coarse.length // fine.length for at, fine, coarse in pairs))
-    shrink = synthesis.factors[len(synthesis.fields) - 1] * synthesis.plan.tuning.reduction
-    return _in_sources(synthesis.plan, found, shrink)
+    nnf = synthesis.nnfs[-1]
+    pairs = zip((rows, columns), synthesis.plan.output, nnf.grid.canvas, strict=True)
+    found = origins(nnf, *(at * coarse.length // fine.length for at, fine, coarse in pairs))
+    shrink = synthesis.factors[len(synthesis.nnfs) - 1] * synthesis.plan.config.reduction
+    return _to_source_pixels(synthesis.plan, found, shrink)
 
 
-def _in_sources(plan: Plan, found: np.ndarray, shrink: float) -> np.ndarray:
+def _to_source_pixels(plan: Plan, found: np.ndarray, shrink: float) -> np.ndarray:
     """From places on a scale so many times smaller, to places in the sources as they were given."""
-    if plan.zoom != 1 or plan.tuning.codec or shrink != 1:
-        limits = np.array([picture.pixels.shape[:2] for picture in plan.pictures], np.int32) - 1
+    if plan.zoom != 1 or plan.config.codec or shrink != 1:
+        limits = np.array([each.picture.size[::-1] for each in plan.sources], np.int32) - 1
         places = (found[..., 1:] + 0.5) * shrink / plan.zoom
         found[..., 1:] = np.minimum(places, limits[found[..., 0]])
     if any(source.origin for source in plan.sources):
@@ -43,9 +43,9 @@ def _in_sources(plan: Plan, found: np.ndarray, shrink: float) -> np.ndarray:
     return found
 
 
-def origins(field: Field, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def origins(nnf: NNF, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """The source map at `rows` by `columns` of one field, in the units of its own scale."""
-    patches, grid, best = field.patches, field.grid, field.best
+    patches, grid, best = nnf.patches, nnf.grid, nnf.best
     source = patches.source_of(best[..., 0])
     found = np.dstack([source, best[..., 0] - patches.boxes[source, 0], best[..., 1]])
     found = found.astype(np.int32)

@@ -1,15 +1,15 @@
-"""An arrangement in one layer: a picture of which any window can be asked for."""
+"""A composite in one layer: a picture of which any window can be asked for."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from sid.images.canvas import Canvas
-from sid.images.picture import Picture, Size
-from sid.images.resize import resize, resize_to
-from sid.images.samples import to_depth
-from sid.render.arrangement import Arrangement
-from sid.render.layers import Layer, Pictures, Places, gathered
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture, Size
+from sid.imaging.resize import resize, resize_to
+from sid.imaging.samples import to_depth
+from sid.render.composite import Composite
+from sid.render.layers import Layer, Pictures, Places, gather_pixels
 from sid.render.normals import Normals
 
 # The reach of the bicubic filter, on whichever side has the larger pixels.
@@ -17,13 +17,13 @@ FILTER_REACH = 3
 
 
 class Rendering:
-    def __init__(self, arrangement: Arrangement, layer: Layer) -> None:
-        self.arrangement, self.layer, self.canvas = arrangement, layer, arrangement.canvas
+    def __init__(self, composite: Composite, layer: Layer) -> None:
+        self.composite, self.layer, self.canvas = composite, layer, composite.canvas
         self.channels, self.dtype = layer.channels, layer.dtype
         self.normals: Normals | None = None
 
     def window(self, window: Canvas) -> np.ndarray:
-        return self.arrangement.render(self.layer, window)
+        return self.composite.render(self.layer, window)
 
     def part(
         self, made: np.ndarray, window: Canvas, rows: np.ndarray, columns: np.ndarray
@@ -42,33 +42,33 @@ class Rescaled(Rendering):
     along joins and in tone, is worked out at the sources' resolution.
     """
 
-    def __init__(self, arrangement: Arrangement, companions: Sequence[Picture], size: Size) -> None:
+    def __init__(self, composite: Composite, companions: Sequence[Picture], size: Size) -> None:
         self._companions, self._picks = companions, Pictures(companions, are_sources=False).picks
         self._resized = [
-            each.showing(resize_to(to_depth(each.pixels, np.float32), source.size))
-            for each, source in zip(companions, arrangement.pictures, strict=True)
+            each.with_pixels(resize_to(to_depth(each.pixels, np.float32), source.size))
+            for each, source in zip(companions, composite.pictures, strict=True)
         ]
-        super().__init__(arrangement, Pictures(self._resized, are_sources=False))
-        self.canvas, self.dtype = arrangement.canvas.resized(size), companions[0].pixels.dtype
+        super().__init__(composite, Pictures(self._resized, are_sources=False))
+        self.canvas, self.dtype = composite.canvas.with_size(size), companions[0].pixels.dtype
 
     def window(self, window: Canvas) -> np.ndarray:
-        canvas = self.arrangement.canvas
+        canvas = self.composite.canvas
         margin = FILTER_REACH * (1 + canvas.size[0] // self.canvas.size[0])
         around = window.on(canvas, margin)
-        places = self.arrangement.render(Places(), around)
-        picked = self._picked(places, around, window)
+        places = self.composite.render(Places(), around)
+        picked = self._pick(places, around, window)
         if self._picks:
             return picked
-        blending = super().window(around) - gathered(self._resized, *np.moveaxis(places, 2, 0))
+        blending = super().window(around) - gather_pixels(self._resized, *np.moveaxis(places, 2, 0))
         return to_depth(resize(blending, around, window, to_depth(picked, np.float32)), self.dtype)
 
-    def _picked(self, places: np.ndarray, around: Canvas, window: Canvas) -> np.ndarray:
+    def _pick(self, places: np.ndarray, around: Canvas, window: Canvas) -> np.ndarray:
         down, across = (a.map_to(b, a.positions) for a, b in zip(window, around, strict=True))
         rows, columns = np.rint(down).astype(int), np.rint(across).astype(int)
         which, ys, xs = np.moveaxis(around.read(places, rows, columns), 2, 0)
         pairs = zip(self._companions, self._resized, strict=True)
         widening, heightening = np.array([np.divide(a.size, b.size) for a, b in pairs]).T
         # The small nudge keeps rounding errors from sending equal halves both ways.
-        ys = (ys + 0.5001 + ((down - rows) / self.arrangement.zoom)[:, None]) * heightening[which]
-        xs = (xs + 0.5001 + (across - columns) / self.arrangement.zoom) * widening[which]
-        return gathered(self._companions, which, ys.astype(np.int32), xs.astype(np.int32))
+        ys = (ys + 0.5001 + ((down - rows) / self.composite.zoom)[:, None]) * heightening[which]
+        xs = (xs + 0.5001 + (across - columns) / self.composite.zoom) * widening[which]
+        return gather_pixels(self._companions, which, ys.astype(np.int32), xs.astype(np.int32))

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from sid.errors import InputError
-from sid.images.canvas import Axis, Canvas
-from sid.images.limits import max_pixels
-from sid.images.picture import Size
+from sid.imaging.canvas import Axis, Canvas
+from sid.imaging.picture import Size, size_text
+from sid.io.pixel_limit import max_pixels
 from sid.render.renderings import Rendering
 
 TILE = 2048
@@ -16,7 +16,7 @@ HELD_PIXELS = 64_000_000
 """A larger result is made only as it is saved or read, so that it need never be in memory whole."""
 
 
-def allocated(rendering: Rendering) -> np.ndarray:
+def allocate(rendering: Rendering) -> np.ndarray:
     width, height = rendering.canvas.size
     check_fits_memory((width, height))
     return np.empty((height, width, rendering.channels), rendering.dtype)
@@ -24,8 +24,8 @@ def allocated(rendering: Rendering) -> np.ndarray:
 
 def render_into(out: np.ndarray, rendering: Rendering, top: int = 0) -> Iterator[float]:
     """Fill `out` with the picture's rows from `top` on, reporting the share done."""
-    canvas, arrangement = rendering.canvas, rendering.arrangement
-    whole = canvas == arrangement.canvas and not arrangement.needs_tiles
+    canvas, composite = rendering.canvas, rendering.composite
+    whole = canvas == composite.canvas and not composite.needs_tiles
     rows = _pieces(canvas.rows, np.arange(top, top + len(out)), whole)
     columns = _pieces(canvas.columns, np.arange(out.shape[1]), whole)
     tiles = [(row, column) for row in rows for column in columns]
@@ -59,7 +59,7 @@ def _pieces(axis: Axis, positions: np.ndarray, whole: bool) -> list[tuple[Axis, 
     for piece in range(count):
         shown = positions[(homes - low) * count // span == piece]
         runs = np.split(shown, np.flatnonzero(np.diff(shown) > 1) + 1)
-        pieces.append((axis.covering(shown), runs))
+        pieces.append((axis.window_over(shown), runs))
     return pieces
 
 
@@ -70,6 +70,6 @@ def is_streamed(size: Size) -> bool:
 def check_fits_memory(size: Size) -> None:
     if size[0] * size[1] > max(max_pixels(), HELD_PIXELS):
         raise InputError(
-            f"size is {size[0]}x{size[1]}, past the limit of {max_pixels():,} pixels in memory; "
+            f"size is {size_text(size)}, past the limit of {max_pixels():,} pixels in memory; "
             "save it as .tif, which is written in tiles, or raise --max-pixels (SID_MAX_PIXELS)"
         )

@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.images.resize import resize_to, shrunk
-from sid.kernels.parallel import bare_kernel, in_parallel, inlined, over_rows
-from sid.kernels.vectors import dot
-from sid.patches.field import Field
+from sid.imaging.resize import resize_to, shrink_size
+from sid.jit.parallel import bare_kernel, in_parallel, inlined, over_rows
+from sid.jit.vectors import dot
 from sid.patches.grid import Line, neighbour
-from sid.patches.lift import ancestors
+from sid.patches.nnf import NNF
+from sid.patches.upsample import parent_cells
 
 # How far a correction spreads from its seam, as a share of the source's short side.
 REACH = 0.2
 # In a hole a correction has to spread all the way across, or the middle would stand out.
-HOLE_RESTRAINT = 0.03
+HOLE_SCREENING = 0.03
 # Holds a cell to its own colour beside a seam that does not fit, or errors would add up over many.
-DOUBT = 0.3
+SEAM_SCREENING = 0.3
 # A tint has this many pixels on its short side: shapes, but no texture.
 TINT_SIDE = 80
 # A finer scale's seams lie within a cell or two of the coarser one's.
@@ -32,12 +32,12 @@ MOST_ITERATIONS = 150
 
 
 class Tone(NamedTuple):
-    field: Field
+    nnf: NNF
     offsets: np.ndarray
     """(rows, columns, C)"""
 
 
-class Ties(NamedTuple):
+class BoundaryTerms(NamedTuple):
     """What holds the cells around a hole to the tone of its surroundings."""
 
     steps: np.ndarray
@@ -45,52 +45,46 @@ class Ties(NamedTuple):
     strengths: np.ndarray
 
 
-def level_tone(field: Field, coarser: Tone | None, ties: Ties | None, largest_step: float) -> Tone:
-    grid, patches = field.grid, field.patches
+def level_tone(
+    nnf: NNF, coarser: Tone | None, boundary: BoundaryTerms | None, largest_step: float
+) -> Tone:
+    grid, patches = nnf.grid, nnf.patches
     channels, gain = patches.channels, float(patches.affine.gain) if patches.affine else 1.0
     steps = np.zeros((2, channels, *grid.shape), np.float32)
     links = np.empty((2, *grid.shape), np.float32)
-    arguments = (
-        grid.rows.line,
-        grid.columns.line,
-        field.matches,
-        patches.stored,
-        grid.size,
-        largest_step / gain,
-        steps,
-        links,
-    )
+    cells = grid.rows.line, grid.columns.line, nnf.matches
+    arguments = *cells, patches.stored, grid.size, largest_step / gain, steps, links
     over_rows(_measure_steps, len(grid.rows), 100 * steps[0].size, *arguments)
 
     # A link off the end of an open axis has no weight, so every axis may be treated as a ring.
     down, right = steps * (gain * links[:, None])
     loads = np.roll(down, 1, axis=1) - down + np.roll(right, 1, axis=2) - right
-    restraint = (grid.stride / (REACH * float(patches.boxes[:, 1:].min()))) ** 2
-    restraint *= HOLE_RESTRAINT if ties else 1
+    screening = (grid.stride / (REACH * float(patches.boxes[:, 1:].min()))) ** 2
+    screening *= HOLE_SCREENING if boundary else 1
     diagonal = links.sum(axis=0) + np.roll(links[0], 1, axis=0) + np.roll(links[1], 1, axis=1)
-    diagonal += np.float32(DOUBT) * (links * (1 - links)).sum(axis=0)
-    diagonal += np.float32(restraint) + np.float32(1e4) * field.pinned
-    if ties:
-        diagonal += ties.strengths
-        loads += ties.strengths * ties.steps
+    diagonal += np.float32(SEAM_SCREENING) * (links * (1 - links)).sum(axis=0)
+    diagonal += np.float32(screening) + np.float32(1e4) * nnf.pinned
+    if boundary:
+        diagonal += boundary.strengths
+        loads += boundary.strengths * boundary.steps
     if coarser is None:
-        iterations = min(max(grid.shape) * (2 if ties else 1), MOST_ITERATIONS)
-        planes = in_parallel(lambda load: _solved(load, links, diagonal, iterations), list(loads))
+        iterations = min(max(grid.shape) * (2 if boundary else 1), MOST_ITERATIONS)
+        planes = in_parallel(lambda load: _solve(load, links, diagonal, iterations), list(loads))
     else:
-        inherited = ancestors(coarser.field, field)
-        guesses = coarser.offsets.reshape(-1, channels).T.take(inherited, axis=1) * ~field.pinned
+        inherited = parent_cells(coarser.nnf, nnf)
+        guesses = coarser.offsets.reshape(-1, channels).T.take(inherited, axis=1) * ~nnf.pinned
         planes, scratch = list(guesses), np.empty_like(guesses)
         in_parallel(
             lambda c: _relax(planes[c], loads[c], links, diagonal, scratch[c]), range(channels)
         )
-    return Tone(field, np.stack([plane * ~field.pinned for plane in planes], axis=-1))
+    return Tone(nnf, np.stack([plane * ~nnf.pinned for plane in planes], axis=-1))
 
 
-def tinted(tone: Tone, target: np.ndarray, share: float) -> Tone:
+def add_tint(tone: Tone, target: np.ndarray, share: float) -> Tone:
     """`tone` plus a `share` of the broad difference between `target` and the patches."""
-    grid = tone.field.grid
-    broad = shrunk(grid.canvas.size, max(1, min(grid.canvas.size) / TINT_SIDE))
-    missing = resize_to(target, broad) - resize_to(tone.field.image, broad)
+    grid = tone.nnf.grid
+    broad = shrink_size(grid.canvas.size, max(1, min(grid.canvas.size) / TINT_SIDE))
+    missing = resize_to(target, broad) - resize_to(tone.nnf.image, broad)
     centres = (cells.line.corners + grid.size // 2 for cells in (grid.rows, grid.columns))
     missing = grid.canvas.read(resize_to(missing, grid.canvas.size), *centres)
     return tone._replace(offsets=tone.offsets + np.float32(share) * missing)
@@ -182,7 +176,7 @@ def _relax(
                 x[i, j] += (loads[i, j] - applied[i, j]) / (diagonal[i, j] + np.float32(0.5))
 
 
-def _solved(
+def _solve(
     loads: np.ndarray, links: np.ndarray, diagonal: np.ndarray, iterations: int
 ) -> np.ndarray:
     """Conjugate gradients, preconditioned by the diagonal."""

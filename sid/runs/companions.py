@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sid.errors import InputError
-from sid.images.colour import conform
-from sid.images.masks import same_shape
-from sid.images.picture import Picture, Size
-from sid.images.read import ImageLike, read_picture
-from sid.render.arrangement import Arrangement
+from sid.imaging.colour import conform
+from sid.imaging.picture import Picture, Size, check_proportions
+from sid.io.read import ImageLike, read_picture
+from sid.render.composite import Composite
 from sid.render.layers import Pictures
 from sid.render.normals import Normals
 from sid.render.renderings import Rendering, Rescaled
-from sid.rules import checked
+from sid.rules import check_value
 from sid.settings import KIND
 
 
@@ -25,48 +24,32 @@ class Companions:
     kind: str | None
 
     @staticmethod
-    def read(
-        others: Sequence[ImageLike], kind: str | None, arrangement: Arrangement
-    ) -> "Companions":
-        sizes = [source.given_size for source in arrangement.sources]
+    def read(others: Sequence[ImageLike], kind: str | None, composite: Composite) -> "Companions":
+        sizes = [source.given_size for source in composite.sources]
         if len(others) != len(sizes):
             raise InputError(
                 f"apply needs one picture for each source: {len(sizes)}, not {len(others)}"
             )
-        pairs = zip(others, sizes, strict=True)
-        pictures = conform(
-            [
-                aligned(read_picture(other, "companion"), size, "the companion")
-                for other, size in pairs
-            ]
-        )
-        if kind is not None and checked("kind", kind, KIND) and pictures[0].pixels.shape[2] < 2:
+        pictures = conform([read_picture(other, "companion") for other in others])
+        for picture, size in zip(pictures, sizes, strict=True):
+            check_proportions("the companion", picture.size, size)
+        if kind is not None and check_value("kind", kind, KIND) and pictures[0].pixels.shape[2] < 2:
             raise InputError("the companion has one channel; a normal map has X and Y at least")
         return Companions(pictures, kind)
 
-    def size_in(self, arrangement: Arrangement) -> Size:
-        ratios = np.divide(self.pictures[0].size, arrangement.sources[0].given_size)
-        width, height = np.rint(ratios * arrangement.canvas.size).clip(1).astype(int).tolist()
+    def size_in(self, composite: Composite) -> Size:
+        ratios = np.divide(self.pictures[0].size, composite.sources[0].given_size)
+        width, height = np.rint(ratios * composite.canvas.size).clip(1).astype(int).tolist()
         return width, height
 
-    def rendering(self, arrangement: Arrangement) -> Rendering:
+    def rendering(self, composite: Composite) -> Rendering:
         # A map's fourth channel is as often a roughness or a height as an alpha.
         packed = [replace(picture, packed=True) for picture in self.pictures]
-        pairs = list(zip(packed, arrangement.sources, strict=True))
+        pairs = list(zip(packed, composite.sources, strict=True))
         pictures = [source.warp.apply(each) if source.warp else each for each, source in pairs]
         if all(each.size == source.given_size for each, source in pairs):
-            rendering = Rendering(arrangement, Pictures(pictures, are_sources=False))
+            rendering = Rendering(composite, Pictures(pictures, are_sources=False))
         else:
-            rendering = Rescaled(arrangement, pictures, self.size_in(arrangement))
+            rendering = Rescaled(composite, pictures, self.size_in(composite))
         rendering.normals = Normals.of(self.pictures[0]) if self.kind == "normal" else None
         return rendering
-
-
-def aligned(picture: Picture, size: Size, subject: str) -> Picture:
-    """`picture`, if it has the shape of a source of `size`."""
-    if not same_shape(picture.size, size):
-        raise InputError(
-            f"{subject} is {picture.size[0]}x{picture.size[1]}; it must have the proportions of "
-            f"the source, which is {size[0]}x{size[1]}"
-        )
-    return picture

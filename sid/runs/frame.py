@@ -1,16 +1,23 @@
 """A glimpse of a run in progress."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from sid.diffusion.scale import Step
-from sid.images.resize import shrunk
+from sid.imaging.picture import Size
+from sid.imaging.resize import shrink_size
+from sid.jit.parallel import check_stop
+from sid.planning.synthesis import Synthesis
 from sid.render.preview import Preview
+from sid.render.tiles import is_streamed
+from sid.sampling.scale import Scale, Step
 
 View = Literal["noisy", "denoised", "blended"]
+# For the progress figure: a step's fixed cost, in pixels, and the share kept for the rendering.
+STEP_OVERHEAD, RENDERING_SHARE = 20_000, 0.02
 
 
 class Frame:
@@ -48,6 +55,33 @@ class Frame:
     def view(self, name: View, longest_side: int | None = None) -> np.ndarray:
         """This step's "noisy" input, its "denoised" estimate, or that estimate "blended"."""
         values, canvas = getattr(self._step, name), self._step.scale.canvas
-        values = self._step.scale.patches.shown(values)
+        values = self._step.scale.patches.strip_guides(values)
         shrink = max(1, max(canvas.size) / (longest_side or np.inf))
-        return self._preview.pixels(values, canvas, shrunk(canvas.size, shrink), name == "noisy")
+        return self._preview.pixels(
+            values, canvas, shrink_size(canvas.size, shrink), name == "noisy"
+        )
+
+
+def stream_frames(
+    synthesis: Synthesis,
+    preview: Preview,
+    rendering: Iterator[float],
+    pixels: Callable[[], np.ndarray],
+    size: Size,
+) -> Iterator[Frame]:
+    """Sample, and then go through the `rendering` of the `pixels`, unless they are too many."""
+    check_stop()
+    streamed, done = is_streamed(size), 0.0
+    scales = synthesis.scales[: synthesis.whole_count] if streamed else synthesis.scales
+    total = sum(_step_cost(scale) * scale.step_count for scale in scales) / (1 - RENDERING_SHARE)
+    for step in synthesis.steps():
+        done += _step_cost(step.scale) / total
+        yield Frame(step, preview, done)
+    for share in () if streamed else rendering:
+        if share < 1:
+            yield Frame(step, preview, done + share * (1 - done))
+    yield Frame(step, preview, 1.0, None if streamed else pixels)
+
+
+def _step_cost(scale: Scale) -> float:
+    return STEP_OVERHEAD + math.prod(scale.canvas.shape) * scale.comparisons

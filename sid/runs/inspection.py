@@ -2,22 +2,21 @@
 
 import numpy as np
 
-from sid.images.picture import Picture, Size
+from sid.imaging.picture import Picture, Size
 from sid.runs.companions import Companions
 from sid.runs.frame import Frame
 from sid.runs.recipe import Recipe
-from sid.runs.result import Result
-from sid.runs.run import Run
+from sid.runs.run import Result, Run
 
 
 def sources_of(run: Run) -> tuple[Picture, ...]:
-    return run._pending._arrangement.pictures
+    return run._pending._composite.pictures
 
 
 def companion_size(run: Run, companion: Picture, kind: str | None) -> Size:
     """That of what `apply` will make. Raises `InputError` now, if it would then."""
-    arrangement = run._pending._arrangement
-    return Companions.read([companion], kind, arrangement).size_in(arrangement)
+    composite = run._pending._composite
+    return Companions.read([companion], kind, composite).size_in(composite)
 
 
 def recipe_of(run: Run) -> Recipe:
@@ -32,7 +31,7 @@ def picture_of(result: Result) -> Picture:
 def overview_of(result: Result, step: int) -> np.ndarray:
     """Roughly every so many rows and columns of its source map."""
     width, height = result.size
-    return result._arrangement.overview(np.arange(0, height, step), np.arange(0, width, step))
+    return result._composite.overview(np.arange(0, height, step), np.arange(0, width, step))
 
 
 def was_blended(frame: Frame) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Protocol
 
 from sid.errors import InputError
-from sid.images.recipe_text import read_recipe_text
+from sid.io.recipe_text import read_recipe_text
 from sid.settings import TASKS
 from sid.version import VERSION
 
@@ -51,7 +51,7 @@ class Recipe:
         except (ValueError, RecursionError):
             raise InputError("the recipe is damaged: it is not JSON") from None
         try:
-            return _checked(record)
+            return _validate(record)
         except InputError as error:
             raise InputError(f"the recipe cannot be used: {error}") from None
 
@@ -98,7 +98,7 @@ class Record:
         return Recipe(self.task, self.seed, portable, digests, supplied, redone=redone)
 
 
-def _checked(record: Any) -> Recipe:
+def _validate(record: Any) -> Recipe:
     def part(name: str, kind: type) -> Any:
         if not isinstance(record, dict) or type(record.get(name)) is not kind:
             raise InputError(f"its {name} is missing or of the wrong kind")

@@ -1,20 +1,36 @@
-"""A piece of work that advances only as its frames are asked for."""
+"""A run and its result, each of which leads to the other."""
 
-import math
-from collections.abc import Iterator
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import cached_property
 
-from sid.diffusion.scale import Scale
+import numpy as np
+
+from sid.engines.inpaint.holes import inpaint
 from sid.errors import StoppedError
-from sid.images.picture import Size
-from sid.kernels.parallel import check_stop, stoppable
-from sid.plans.synthesis import Synthesis
+from sid.imaging.picture import Picture, Size
+from sid.io.bigtiff import write_tiled
+from sid.io.masks import Selection
+from sid.io.read import ImageLike, as_list
+from sid.io.write import can_stream, check_destination, write_picture
+from sid.jit.parallel import stoppable
+from sid.jit.randomness import fresh_seed
+from sid.planning.resolve import Settings
+from sid.planning.synthesis import Synthesis, notices_of
+from sid.render.composite import Composite
+from sid.render.layers import Pictures, Places
 from sid.render.preview import Preview
-from sid.render.tiles import is_streamed
-from sid.runs.frame import Frame
-from sid.runs.result import Result
-
-# For the progress figure: a step's fixed cost, in pixels, and the share kept for the rendering.
-STEP_OVERHEAD, RENDERING_SHARE = 20_000, 0.02
+from sid.render.renderings import Rendering
+from sid.render.tiles import allocate, is_streamed, render_bands, render_into
+from sid.rules import check_value
+from sid.runs.companions import Companions
+from sid.runs.frame import Frame, stream_frames
+from sid.runs.recipe import Record
+from sid.settings import COMMON
 
 
 class Run:
@@ -35,14 +51,17 @@ class Run:
         (320, 200)
     """
 
-    def __init__(self, result: Result, shown: Synthesis) -> None:
-        """`result` is yet to be made, and the frames are to be those of one of its coats."""
+    def __init__(self, result: "Result", shown: Synthesis) -> None:
+        """`result` is yet to be made, and the frames are to be those of one of its elements."""
         self._pending, self.seed, self.notices = result, result.seed, result.notices
         self.size: Size = result.size
         self._stop = result._stop
-        self._results: list[Result] = []
-        # A plain function, not a method: a cycle would keep a dropped run's arrays alive.
-        self._frames = _frames(shown, result, self._results)
+        self._is_finished, rendered = False, result._composite.rendered
+        preview = Preview(shown, rendered and rendered.picture)
+        # Nothing in there refers to the run: a cycle would keep a dropped one's arrays alive.
+        self._frames = stream_frames(
+            shown, preview, result._paint(), lambda: result.pixels, result.size
+        )
 
     def __iter__(self) -> Iterator[Frame]:
         """Breaking off pauses the work; iterating again goes on from there."""
@@ -52,38 +71,177 @@ class Run:
                 frame = next(self._frames, None)
             if frame is None:
                 return
+            self._is_finished = frame.progress == 1
             yield frame
 
-    def result(self) -> Result:
+    def result(self) -> "Result":
         """Finish the run. Raises `StoppedError` if it was stopped first."""
         for _ in self:
             pass
-        if not self._results:
+        if not self._is_finished:
             raise StoppedError("the run was stopped, or failed, before it finished")
-        return self._results[0]
+        return self._pending
 
     def stop(self) -> None:
         """From any thread: make the work raise `StoppedError`, even within a step or a save."""
         self._stop.set()
 
 
-def _frames(synthesis: Synthesis, result: Result, finished: list[Result]) -> Iterator[Frame]:
-    check_stop()
-    streamed = is_streamed(result.size)
-    scales = synthesis.scales[: synthesis.whole_count] if streamed else synthesis.scales
-    total = sum(_step_cost(scale) * scale.step_count for scale in scales) / (1 - RENDERING_SHARE)
-    rendered, done = result._arrangement.rendered, 0.0
-    preview = Preview(synthesis, rendered and rendered.picture)
-    for step in synthesis.steps():
-        done += _step_cost(step.scale) / total
-        yield Frame(step, preview, done)
+class Result:
+    """What `Run.result` returns.
 
-    for share in () if streamed else result._paint():
-        if share < 1:
-            yield Frame(step, preview, done + share * (1 - done))
-    finished.append(result)
-    yield Frame(step, preview, 1.0, None if streamed else lambda: result.pixels)
+    Attributes:
+        seed: The seed that was given or drawn.
+        size: Width and height.
+        notices: What was done to the inputs that the caller might not expect.
 
+    Example:
+        >>> result = sid.generate("assets/hills.jpg", size=(320, 200), seed=7).result()
+        >>> result.pixels.shape, result.source_map.shape
+        ((200, 320, 3), (200, 320, 3))
+    """
 
-def _step_cost(scale: Scale) -> float:
-    return STEP_OVERHEAD + math.prod(scale.canvas.shape) * scale.comparisons
+    def __init__(
+        self,
+        composite: Composite,
+        record: Record,
+        notices: Sequence[str],
+        companions: Companions | None = None,
+    ) -> None:
+        self._composite, self._record, self._companions = composite, record, companions
+        self._model = (companions or composite).pictures[0]
+        self._pixels: np.ndarray | None = None
+        self._stop = threading.Event()
+        self.seed = record.last_seed
+        self.size: Size = companions.size_in(composite) if companions else composite.canvas.size
+        self.notices = tuple(notices)
+
+    @property
+    def pixels(self) -> np.ndarray:
+        """(H, W, C), with the source's channels and bit depth."""
+        if self._pixels is None:
+            with self._stoppable():
+                deque(self._paint(), maxlen=0)
+        assert self._pixels is not None
+        return self._pixels
+
+    @cached_property
+    def source_map(self) -> np.ndarray:
+        """(H, W, 3) int32: the source, row and column that each pixel mostly came from."""
+        rendering, source = Rendering(self._composite, Places()), self._composite.sources[0]
+        places = allocate(rendering)
+        deque(render_into(places, rendering), maxlen=0)
+        if source.warp:
+            places[..., 1], places[..., 2] = source.warp.back(
+                places[..., 1], places[..., 2], source.given_size
+            )
+        return places
+
+    def apply(self, other: ImageLike | Sequence[ImageLike], kind: str | None = None) -> "Result":
+        """The same rearrangement of a picture that lines up with the source.
+
+        Args:
+            other: A height, normal or other map, or a list with one for each source. It may have
+                any resolution, in the source's proportions.
+            kind: "normal" keeps vectors at unit length, and turns them where they are mirrored.
+
+        Returns:
+            A result with the channels, depth and resolution of `other`.
+
+        Example:
+            >>> height = np.zeros((512, 512), np.uint16)
+            >>> sid.tile("assets/gravel.png").result().apply(height).pixels.dtype
+            dtype('uint16')
+        """
+        companions = Companions.read(as_list(other), kind, self._composite)
+        notices = [notice for picture in companions.pictures for notice in picture.notices]
+        applied = Result(self._composite, self._record, notices, companions)
+        applied._stop = self._stop
+        return applied
+
+    def redo(self, mask: ImageLike, seed: int | None = None) -> Run:
+        """Draw a region again from the original source, and leave the rest as it is.
+
+        A tile stays seamless and a mirror picture symmetric; `source_map` and `apply` follow.
+
+        Args:
+            mask: White over the region, in the result's shape.
+            seed: The same seed gives the same picture. Drawn at random by default.
+
+        Example:
+            >>> first = sid.generate("assets/hills.jpg", size=(320, 200), seed=7).result()
+            >>> spot = np.zeros((200, 320), bool)
+            >>> spot[90:120, 140:180] = True
+            >>> second = first.redo(spot, seed=1).result()
+            >>> np.array_equal(first.pixels[~spot], second.pixels[~spot])
+            True
+        """
+        seed = fresh_seed() if seed is None else check_value("seed", seed, COMMON["seed"])
+        selection = Selection.read(mask, self._composite.canvas.size).check("mask")
+        is_at_hand = self._pixels is not None and not self._companions
+        composite = self._composite.for_redo(self._picture if is_at_hand else None)
+        fills = inpaint(composite, selection.region, Settings(), seed)
+        record = replace(self._record, redone=(*self._record.redone, (seed, selection)))
+        notices = *selection.notices, *notices_of(fills)
+        return Run(
+            Result(composite.with_elements(*fills), record, notices, self._companions), fills[0]
+        )
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        overwrite: bool = True,
+        progress: Callable[[float], object] | None = None,
+    ) -> tuple[str, ...]:
+        """Write the picture, whole or not at all. A PNG or TIFF also holds its recipe.
+
+        Args:
+            path: Its extension sets the format.
+            overwrite: Whether to replace a file that exists.
+            progress: Called with the share done, while a very large TIFF is made and written.
+
+        Returns:
+            Notices of what the format could not hold.
+
+        Example:
+            >>> sid.tile("assets/gravel.png").result().save("tile.png")
+            ()
+        """
+        check_destination(path, size=self.size, overwrite=overwrite)
+        recipe = None if self._companions else self._record.recipe().to_json()
+        if not (is_streamed(self.size) and can_stream(path)):
+            return write_picture(self._picture, path, recipe=recipe, overwrite=overwrite)
+        with self._stoppable():
+            write_tiled(
+                render_bands(self._rendering, progress or (lambda share: None)),
+                path,
+                size=self.size,
+                channels=self._rendering.channels,
+                dtype=self._rendering.dtype,
+                profile=self._model.profile,
+                dpi=self._model.dpi,
+                recipe=recipe,
+                overwrite=overwrite,
+            )
+        return ()
+
+    def _stoppable(self) -> AbstractContextManager[None]:
+        """Most of a very large picture's work is done only now, so its run can still be stopped."""
+        return stoppable(self._stop) if is_streamed(self.size) else nullcontext()
+
+    @cached_property
+    def _rendering(self) -> Rendering:
+        if self._companions:
+            return self._companions.rendering(self._composite)
+        return Rendering(self._composite, Pictures(self._composite.pictures, are_sources=True))
+
+    @property
+    def _picture(self) -> Picture:
+        return self._model.with_pixels(self.pixels)
+
+    def _paint(self) -> Iterator[float]:
+        """Make the pixels, reporting the share done."""
+        pixels = allocate(self._rendering)
+        yield from render_into(pixels, self._rendering)
+        self._pixels = pixels

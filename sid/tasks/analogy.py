@@ -6,13 +6,18 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from sid.analysis.recolouring import evenness, recoloured
-from sid.images.picture import Dpi, Picture
-from sid.images.read import ImageLike
+from sid.engines.scene.colour_transfer import evenness, transfer_colours
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import NO_PRIORS, SceneParameters
+from sid.engines.scene.sketch import Sketch
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Dpi, Picture
+from sid.io.read import ImageLike
 from sid.patches.source import Source
-from sid.plans.looks import between
-from sid.plans.plan import Layout, Plan, Sketch
-from sid.request.request import Request, SizeLike
+from sid.planning.plan import Plan
+from sid.planning.resolve import resolve
+from sid.planning.variation import lerp
+from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -63,18 +68,18 @@ def analogy(
     request = Request("analogy", options, strength=strength, size=size)
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
     size, strength = request.size(patches, shapes.size), request.settings.get("strength", 0.5)
-    sources, zoom = (
-        (request.source(patches.once(_printed_at, shapes.dpi), avoid),),
-        min(size) / min(patches.size),
-    )
+    sources = (request.source(patches.once(_with_dpi, shapes.dpi), avoid),)
+    zoom = min(size) / min(patches.size)
     side = LATENT_SKETCH_SIDE if request.settings.get("latent") else SKETCH_SIDE
-    repainted = Source(shapes.once(recoloured, sources[0].visible, size, side))
-    if request.paper:
+    repainted = Source(shapes.once(transfer_colours, sources[0].visible, size, side))
+    if request.settings.is_paper:
         shrink = max(PAPER_SHRINK, min(size) / PAPER_START)
         choices: dict[str, Any] = PAPER_CHOICES | {"coarsest": COARSEST, "largest_shrink": shrink}
-        tuning = request.tuning(sources, size, zoom, **choices)
+        config = resolve(request.settings, sources, size, zoom, **choices)
         sketch = Sketch(repainted, sigma=min(max(strength, 0.1), 0.95), inverted=True)
-        return request.run(Plan(sources, size, tuning, zoom=zoom, sketch=sketch))
+        return request.run(
+            Plan(sources, Canvas.whole(size), config, Scene(NO_PRIORS, sketch), zoom=zoom)
+        )
 
     zoom = min(zoom, 1)  # enlarging a small style would only blur it
     start, held_side, hold, balance, shading = (
@@ -82,21 +87,28 @@ def analogy(
         for each in (STARTS, HELD_SIDES, HOLDS, BALANCES, SHADINGS)
     )
     shrink = max(1, min(size) / start)
-    tuning = request.tuning(
-        sources, size, zoom, coarsest=COARSEST, largest_shrink=shrink, patch_size=PATCH, steps=6
+    config = resolve(
+        request.settings,
+        sources,
+        size,
+        zoom,
+        coarsest=COARSEST,
+        largest_shrink=shrink,
+        patch_size=PATCH,
+        steps=6,
     )
     sketch = Sketch(
         repainted,
-        between(NOISES, request.variation.amount),
+        lerp(NOISES, request.settings.variation.amount),
         hold=hold,
         held_scales=1 + math.log2(held_side / start),
         traced=True,
         # An even texture has no dark patches to draw a dark shape with, so it is shaded instead.
         tint=max(min(1, 1.3 - strength) * sources[0].visible.once(evenness), shading),
     )
-    layout = Layout(balance=balance)
-    return request.run(Plan(sources, size, tuning, zoom=zoom, layout=layout, sketch=sketch))
+    scene = Scene(SceneParameters(balance=balance), sketch)
+    return request.run(Plan(sources, Canvas.whole(size), config, scene, zoom=zoom))
 
 
-def _printed_at(picture: Picture, dpi: Dpi | None) -> Picture:
+def _with_dpi(picture: Picture, dpi: Dpi | None) -> Picture:
     return replace(picture, dpi=dpi)

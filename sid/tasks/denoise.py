@@ -6,16 +6,16 @@ import numpy as np
 
 from sid.denoisers.exact import ExactDenoiser
 from sid.denoisers.interface import Denoiser, mean_estimate
-from sid.denoisers.search import Effort, SearchDenoiser
+from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
 from sid.errors import InputError
-from sid.images.canvas import Canvas
+from sid.imaging.canvas import Canvas
 from sid.models.devices import require_torch
-from sid.patches.field import Field
+from sid.patches.dataset import Patches
 from sid.patches.grid import Grid
-from sid.patches.patches import Patches
-from sid.plans.methods import EXACT_PAIRS
-from sid.plans.tuning import Tuning
-from sid.rules import Number, checked
+from sid.patches.nnf import NNF
+from sid.planning.config import Config
+from sid.planning.methods import EXACT_PAIRS
+from sid.rules import Number, check_value
 from sid.settings import COMMON
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 SIGMA = Number("The noise level.", 1e-6, 1)
 PATCH_SIZE = Number("The side of a patch.", 1, 255, whole=True)
 # There is no earlier step or coarser scale to start the search from.
-THOROUGH = Effort(keep=8, nearby=6, anywhere=8, passes=6)
+THOROUGH = SearchEffort(neighbours=8, local_tries=6, global_tries=8, passes=6)
 
 
 def denoise(
@@ -60,13 +60,14 @@ def denoise(
 
     from sid.denoisers.attention import denoise_tensor
 
-    sigma = checked(
+    sigma = check_value(
         "sigma",
         sigma.item() if isinstance(sigma, torch.Tensor) and sigma.numel() == 1 else sigma,
         SIGMA,
     )
-    patch_size = checked("patch_size", patch_size, PATCH_SIZE)
-    rho, method = checked("rho", rho, COMMON["rho"]), checked("method", method, COMMON["method"])
+    patch_size = check_value("patch_size", patch_size, PATCH_SIZE)
+    rho = check_value("rho", rho, COMMON["rho"])
+    method = check_value("method", method, COMMON["method"])
     _check_tensors(noisy, clean, patch_size)
 
     precision = torch.promote_types(noisy.dtype, torch.float32)
@@ -81,11 +82,11 @@ def denoise(
         for tensor in (noisy, clean)
     )
     patches, grid = Patches.of([source], patch_size), Grid(Canvas.of(query), patch_size, 1, rho)
-    field = Field.blank(grid, patches)
+    nnf = NNF.blank(grid, patches)
     if sigma == 1:
-        image, _ = mean_estimate(field)
+        image, _ = mean_estimate(nnf)
     else:
-        image, _ = _denoiser(method, grid, patches)(query, sigma, field, 0)
+        image, _ = _denoiser(method, grid, patches)(query, sigma, nnf, 0)
     return torch.from_numpy(np.ascontiguousarray(image.transpose(2, 0, 1))).to(noisy)
 
 
@@ -93,10 +94,10 @@ def _denoiser(method: str, grid: Grid, patches: Patches) -> Denoiser:
     if method == "ann":
         from sid.denoisers.ann import AnnDenoiser
 
-        return AnnDenoiser(Tuning.probes)
+        return AnnDenoiser(Config.probes)
     if method == "exact" or (method == "auto" and grid.count * patches.count <= EXACT_PAIRS["ann"]):
         return ExactDenoiser()
-    return SearchDenoiser(THOROUGH)
+    return PatchMatchDenoiser(THOROUGH)
 
 
 def _check_tensors(noisy: "torch.Tensor", clean: "torch.Tensor", patch_size: int) -> None:

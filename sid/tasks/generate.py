@@ -2,32 +2,33 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Unpack
 
+from sid.engines.quilt.quilt_plan import plan_quilt, texture_of
+from sid.engines.quilt.texture import analyse_texture
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.heights import keep_rows_in_order
+from sid.engines.scene.scene_parameters import NO_PRIORS, SEAM_TIERS, TIERS, SceneParameters
 from sid.errors import InputError
-from sid.images.canvas import Canvas
-from sid.images.read import ImageLike
-from sid.plans.plan import Layout, Plan
-from sid.request.request import Request, SizeLike
-from sid.request.scenes import is_scene, taller
-from sid.request.textures import prepared, quilted, survey_of
+from sid.imaging.canvas import Canvas
+from sid.io.read import ImageLike
+from sid.planning.plan import Plan
+from sid.planning.resolve import resolve
+from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
-LAYOUT = Layout(row_pull=1.0, wander=1.0, novelty=1.7, drafts=8, roughness=3.0)
+LAYOUT = SceneParameters(
+    row_pull=1.0, rise=0.3, novelty=1.7, drafts=8, roughness=3.0, tiers=SEAM_TIERS
+)
 # With fresh noise at each of many steps, a layout settles where its pieces fit.
-CHOICES: dict[str, Any] = {
-    "eta": 1.0,
-    "steps": 20,
-    "finer_steps": 10,
-    "patch_size": 9,
-    "is_settled": True,
-}
+CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "finer_steps": 10, "patch_size": 9}
 COARSEST = 1.9
 # A canvas this many times as tall as its source has to say where the rows go.
 TALLER = 1.15
 # A thin layer of sky or ground has to show on the coarsest scale, to go on from.
-TALL_CHOICES: dict[str, Any] = {"coarsest": 2.3, "steps": 10, "is_settled": False}
+TALL_CHOICES: dict[str, Any] = {"coarsest": 2.3, "steps": 10}
 # Past this many times the source's area, whatever a scene holds has to come round again and again.
 COLLAGE = 6
 
@@ -64,24 +65,33 @@ def generate(
     for name, given in (("avoid", avoid), ("maps", maps)):
         if given is not None and len(pictures) > 1:
             raise InputError(f"{name} needs a single source, not {len(pictures)}")
-    sources = tuple(prepared(request, picture, avoid, maps) for picture in pictures)
-    size = request.size(sources[0].picture)
-    survey = survey_of(request, sources[0]) if len(sources) == 1 else None
-    if plan := quilted(request, survey, sources[0], Canvas.whole(size)):
+    sources = tuple(request.source(picture, avoid, maps) for picture in pictures)
+    settings, size = request.settings, request.size(sources[0].picture)
+    output = Canvas.whole(size)
+    texture = texture_of(settings, sources[0]) if len(sources) == 1 else None
+    if plan := plan_quilt(settings, texture, sources[0], output):
         return request.run(plan)
-    if request.paper:
-        return request.run(Plan(sources, size, request.tuning(sources, size)))
+    if settings.is_paper:
+        return request.run(
+            Plan(sources, output, resolve(settings, sources, size), Scene(NO_PRIORS))
+        )
 
     times = math.prod(size) / sum(math.prod(picture.size) for picture in pictures)
     is_taller = len(sources) == 1 and size[1] >= TALLER * pictures[0].size[1]
-    has_scenery = (is_taller or times > COLLAGE) and survey is None and is_scene(sources[0])
+    has_scenery = (is_taller or times > COLLAGE) and not (
+        texture or sources[0].visible.once(analyse_texture)
+    )
     if has_scenery and times > COLLAGE:
         request.notices.append(
             f"this is {times:.0f} times the source's area, so it can only be a collage of the "
             "same few things; enlarge the source first, or try retarget or extend"
         )
-    keeps_order = has_scenery and is_taller and not request.variation.frees_subjects
-    choices = CHOICES | request.variation.choices(COARSEST) | (TALL_CHOICES if keeps_order else {})
-    tuning = request.tuning(sources, size, **choices)
-    plan = Plan(sources, size, tuning, layout=request.layout(LAYOUT))
-    return request.run(taller(request, plan) if keeps_order else plan)
+    choices, parameters = CHOICES | settings.variation.choices(COARSEST), LAYOUT.at(settings)
+    if has_scenery and is_taller and not settings.variation.frees_subjects:
+        scene = Scene(replace(parameters, tiers=TIERS))
+        plan = Plan(
+            sources, output, resolve(settings, sources, size, **choices | TALL_CHOICES), scene
+        )
+        return request.run(keep_rows_in_order(settings, plan, scene, request.seed))
+    config = resolve(settings, sources, size, **choices)
+    return request.run(Plan(sources, output, config, Scene(parameters)))

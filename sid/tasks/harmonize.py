@@ -3,15 +3,20 @@
 from dataclasses import replace
 from typing import Unpack
 
-from sid.analysis.edits import differences, laid_over
-from sid.analysis.regions import depth, widened
-from sid.images.read import ImageLike
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.edits import composite_edit, edited_region
+from sid.engines.scene.scene_parameters import NO_PRIORS
+from sid.engines.scene.sketch import Sketch
+from sid.features.morphology import depth, dilate_disc
+from sid.imaging.canvas import Canvas
+from sid.io.read import ImageLike
 from sid.patches.source import Source
-from sid.plans.looks import between
-from sid.plans.plan import Plan, Sketch
-from sid.plans.region import Region
-from sid.render.arrangement import Arrangement
-from sid.request.request import Request
+from sid.planning.hole import Hole
+from sid.planning.plan import Plan
+from sid.planning.resolve import resolve
+from sid.planning.variation import lerp
+from sid.render.composite import Composite
+from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -53,24 +58,26 @@ def harmonize(
     request = Request("harmonize", options, strength=strength)
     request.refuse_latent()
     picture = request.picture("source", source)
-    painted = laid_over(request.picture("edited", edited), picture)
+    painted = composite_edit(request.picture("edited", edited), picture)
     if mask is None:
-        region, rest = differences(painted, picture), picture
+        region, rest = edited_region(painted, picture), picture
     else:
         region, rest = request.mask("mask", mask, picture.size, may_be_full=True).region, painted
     sources, strength = (request.source(picture, avoid),), request.settings.get("strength", 0.5)
-    tuning = request.tuning(
+    config = resolve(
+        request.settings,
         sources,
         picture.size,
-        largest_shrink=max(2.0, depth(region) / EDIT_PATCH * 2 ** between(EDIT_OCTAVES, strength)),
-        coarsest=between(EDIT_COARSEST, strength),
+        largest_shrink=max(2.0, depth(region) / EDIT_PATCH * 2 ** lerp(EDIT_OCTAVES, strength)),
+        coarsest=lerp(EDIT_COARSEST, strength),
         patch_size=EDIT_PATCH,
     )
-    noise, hold = between(EDIT_NOISES, request.variation.amount), between(EDIT_HOLDS, strength)
+    noise, hold = lerp(EDIT_NOISES, request.settings.variation.amount), lerp(EDIT_HOLDS, strength)
     sketch = Sketch(Source(painted), noise, hold=hold, held_scales=2)
-    plan, hole = Plan(sources, picture.size, tuning, sketch=sketch), widened(region, EDIT_BAND)
+    scene, hole = Scene(NO_PRIORS, sketch), dilate_disc(region, EDIT_BAND)
+    plan = Plan(sources, Canvas.whole(picture.size), config, scene)
     if hole.all():
         return request.run(plan)
-    under = Arrangement.copying(sources[0], rest)
-    reach = (tuning.patch_size + 1) * (tuning.largest_shrink + 1)
-    return request.run(replace(plan, region=Region.around(rest, hole, reach)), under)
+    reach = (config.patch_size + 1) * (config.largest_shrink + 1)
+    plan = replace(plan, engine=replace(scene, hole=Hole.around(rest, hole, reach)))
+    return request.run(plan, Composite.of_source(sources[0], rest))

@@ -2,14 +2,19 @@
 
 from typing import Unpack
 
-from sid.images.read import ImageLike
-from sid.plans.plan import Layout, Pins, Plan
-from sid.request.request import Request
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import SceneParameters
+from sid.imaging.canvas import Canvas
+from sid.io.read import ImageLike
+from sid.planning.constraints import Pins
+from sid.planning.plan import Plan
+from sid.planning.resolve import resolve
+from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
 # The rest has to meet the kept region at its own height.
-LAYOUT = Layout(row_pull=2.0, balance=0.7, novelty=0.5, roughness=3.0)
+LAYOUT = SceneParameters(row_pull=2.0, balance=0.7, novelty=0.5, roughness=3.0)
 # A region under this share of the picture is a subject, and a second, broken copy would spoil it.
 LARGEST_SUBJECT = 0.25
 
@@ -40,11 +45,7 @@ def keep(
     picture = request.picture("source", source)
     weights = request.mask("mask", mask, picture.size).weights
     sources, is_subject = (request.source(picture, avoid),), weights.mean() < LARGEST_SUBJECT
-    plan = Plan(
-        sources,
-        picture.size,
-        request.tuning(sources, picture.size),
-        layout=request.layout(LAYOUT),
-        pins=Pins.in_place(picture, weights, exclusive=is_subject and not request.paper),
-    )
-    return request.run(plan)
+    settings, output = request.settings, Canvas.whole(picture.size)
+    pins = Pins.in_place(picture, weights, exclusive=is_subject and not settings.is_paper)
+    config = resolve(settings, sources, picture.size)
+    return request.run(Plan(sources, output, config, Scene(LAYOUT.at(settings)), (pins,)))

@@ -2,15 +2,15 @@
 
 from typing import Unpack
 
-from sid.analysis.edits import cutout
-from sid.analysis.regions import surroundings
-from sid.analysis.smoothing import smoothed_over
+from sid.engines.inpaint.cutout import cutout
 from sid.errors import InputError
-from sid.images.placement import Placement, overlaps
-from sid.images.read import ImageLike
-from sid.plans.plan import Pins
-from sid.render.arrangement import Arrangement
-from sid.request.request import Request
+from sid.features.morphology import bounding_box
+from sid.features.push_pull import push_pull_fill
+from sid.imaging.placement import Placement, overlaps
+from sid.io.read import ImageLike
+from sid.planning.constraints import Pins
+from sid.render.composite import Composite
+from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -43,14 +43,13 @@ def move(
     request.refuse_latent()
     picture = request.picture("source", source)
     hole = request.mask("mask", mask, picture.size).region
-    (across, down), (rows, columns) = request.settings["offset"], surroundings(hole, 0)
+    (across, down), (rows, columns) = request.settings["offset"], bounding_box(hole, 0)
     placements = (Placement(rows.start, columns.start, rows.stop, columns.stop, down, across),)
-    arrangement = Arrangement.copying(request.source(picture, avoid).avoiding(hole))
-    if not any(hole[there].any() for there, _ in overlaps(placements, arrangement.canvas)):
+    composite = Composite.of_source(request.source(picture, avoid).also_avoid(hole))
+    if not any(hole[there].any() for there, _ in overlaps(placements, composite.canvas)):
         raise InputError(
             f"offset is {across},{down}, which takes the object out of the picture; "
             "use remove for that"
         )
-    fills = request.fills(arrangement, hole)
-    moved = Pins(*cutout(picture, hole, smoothed_over(picture, hole), down, across), placements)
-    return request.start(arrangement.covered(*fills, moved), fills[0])
+    moved = Pins(*cutout(picture, hole, push_pull_fill(picture, hole), down, across), placements)
+    return request.inpaint(composite, hole, moved)

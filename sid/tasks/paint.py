@@ -6,15 +6,19 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from sid.analysis.labels import labelling
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.labels import label_guides
+from sid.engines.scene.scene_parameters import GUIDED_TIERS, SceneParameters
 from sid.errors import InputError
-from sid.images.picture import Picture
-from sid.images.read import ImageLike
-from sid.patches.source import Cue
-from sid.plans.budget import afford
-from sid.plans.plan import Layout, Plan
-from sid.request.request import Request
-from sid.runs.companions import aligned
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture, check_proportions
+from sid.io.read import ImageLike
+from sid.patches.source import Guide
+from sid.planning.budget import check_memory
+from sid.planning.constraints import TargetGuides
+from sid.planning.plan import Plan
+from sid.planning.resolve import resolve
+from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -25,7 +29,7 @@ LABEL_WEIGHT = 4.0
 CHOICES: dict[str, Any] = {"patch_size": 7, "eta": 1.0, "spacing": 1.8, "first_sigma": 0.5}
 COARSEST = 4.0
 # The call to use every patch is what keeps a large area from repeating one.
-LAYOUT = Layout(balance=1.0)
+LAYOUT = SceneParameters(balance=1.0, tiers=GUIDED_TIERS)
 # For each pixel, while the labels are told apart.
 LABEL_BYTES = 100
 
@@ -61,26 +65,25 @@ def paint(
     request = Request("paint", options)
     request.refuse_latent()
     picture = request.picture("source", source)
-    offered = aligned(
-        request.picture("source_labels", source_labels), picture.size, "source_labels"
-    )
+    offered = request.picture("source_labels", source_labels)
+    check_proportions("source_labels", offered.size, picture.size)
     wanted = request.picture("labels", labels)
     for role, each in (("source_labels", offered), ("labels", wanted)):
         if each.pixels.shape[2] > 4:
             raise InputError(f"{role} has {each.pixels.shape[2]} channels; labels have 1 to 4")
-    afford(LABEL_BYTES * (math.prod(wanted.size) + math.prod(picture.size)), "labels of this size")
-    found = labelling(offered, wanted, picture.size)
+    check_memory(
+        LABEL_BYTES * (math.prod(wanted.size) + math.prod(picture.size)), "labels of this size"
+    )
+    found = label_guides(offered, wanted, picture.size)
     if found.missing:
         request.notices.append(
             "source_labels has no {}, so the nearest, {}, stands in for it".format(*found.missing)
         )
-    cue = Cue(LABEL_WEIGHT, np.positive, picture=Picture(found.offered, packed=True))
-    sources = (replace(request.source(picture, avoid), cues=(cue,)),)
-    plan = Plan(
-        sources,
-        wanted.size,
-        request.tuning(sources, wanted.size, **CHOICES, **request.variation.choices(COARSEST)),
-        layout=None if request.paper else LAYOUT,
-        wanted_cues=np.float32(LABEL_WEIGHT) * found.wanted,
+    guide = Guide(LABEL_WEIGHT, np.positive, picture=Picture(found.offered, packed=True))
+    sources = (replace(request.source(picture, avoid), guides=(guide,)),)
+    settings, target = request.settings, TargetGuides(np.float32(LABEL_WEIGHT) * found.wanted)
+    config = resolve(
+        settings, sources, wanted.size, **CHOICES, **settings.variation.choices(COARSEST)
     )
-    return request.run(plan)
+    scene = Scene(replace(LAYOUT, has_priors=not settings.is_paper))
+    return request.run(Plan(sources, Canvas.whole(wanted.size), config, scene, (target,)))

@@ -5,13 +5,13 @@ from typing import Unpack
 
 import numpy as np
 
-from sid.analysis.regions import widened
 from sid.errors import InputError
-from sid.images.picture import Picture
-from sid.images.read import ImageLike
-from sid.images.samples import white_of
-from sid.render.arrangement import Arrangement
-from sid.request.request import Request
+from sid.features.morphology import dilate_disc
+from sid.imaging.picture import Picture
+from sid.imaging.samples import white_of
+from sid.io.read import ImageLike
+from sid.render.composite import Composite
+from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -49,10 +49,9 @@ def remove(
     request = Request("remove", options, grow=None if grow == 0 else grow)
     request.refuse_latent()
     picture = request.picture("source", source, may_have_gaps=True)
-    hole = widened(_hole(request, picture, mask), request.settings.get("grow", 0))
-    arrangement = Arrangement.copying(request.source(picture, avoid).avoiding(hole))
-    fills = request.fills(arrangement, hole)
-    return request.start(arrangement.covered(*fills), fills[0])
+    hole = dilate_disc(_hole(request, picture, mask), request.settings.get("grow", 0))
+    composite = Composite.of_source(request.source(picture, avoid).also_avoid(hole))
+    return request.inpaint(composite, hole)
 
 
 def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndarray:
@@ -77,7 +76,7 @@ def _transparent(picture: Picture) -> np.ndarray | None:
         return None
     if alpha.max() < white_of(alpha.dtype):
         raise InputError("source has no opaque pixel to fill the rest from; give a mask (--mask)")
-    return widened(alpha < white_of(alpha.dtype), FRINGE)
+    return dilate_disc(alpha < white_of(alpha.dtype), FRINGE)
 
 
 def _hides_all(hole: np.ndarray, alpha: np.ndarray) -> bool:

@@ -1,24 +1,27 @@
 """Retargeting: the source's composition at other proportions, made of its unstretched patches."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 
-from sid.analysis.splice import Extent, Kept, Splice, picked, spliced
-from sid.analysis.strata import Heights, grown
-from sid.analysis.subjects import Subjects
-from sid.images.canvas import Canvas
-from sid.images.picture import Picture, Size
-from sid.images.read import ImageLike
+from sid.engines.quilt.quilt_plan import plan_quilt, texture_of
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import NO_PRIORS, SceneParameters
+from sid.engines.scene.sketch import Sketch
+from sid.engines.scene.spans import max_pool, pin_spans, spread_spans, stretch_strips
+from sid.engines.scene.splice import Extent, Kept, Splice, pick_strips, splice_strips
+from sid.engines.scene.subjects import subject_mask, subjects_in
+from sid.features.horizon import RowMap, stretch_rows
+from sid.features.saliency import Subjects
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture, Size
+from sid.io.read import ImageLike
 from sid.patches.source import Source
-from sid.plans.looks import between
-from sid.plans.plan import Layout, Plan, Sketch
-from sid.request.keeping import pinned, pooled, spread, stretched
-from sid.request.request import Request, SizeLike
-from sid.request.scenes import found_region, subjects_in
-from sid.request.textures import quilted, survey_of
+from sid.planning.plan import Plan
+from sid.planning.resolve import resolve
+from sid.planning.variation import lerp
+from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -27,7 +30,7 @@ from sid.settings import Options
 CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 2.6, "steps": 6}
 # Its coarsest scale is the resized source itself, about one patch high.
 PAPER_CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 1.3}
-LAYOUT = Layout(balance=0.3)
+LAYOUT = SceneParameters(balance=0.3)
 HOLD, HELD_SCALES = 0.35, 3
 # From variation 0 to 1: the noise that hides the sketch, and the chance in its joins.
 NOISES, JITTERS = (0.35, 0.95), (0.0, 2.0)
@@ -65,45 +68,50 @@ def retarget(
     request = Request("retarget", options, size=size)
     picture = request.picture("source", source)
     sources, size = (request.source(picture, avoid),), request.size(picture)
-    subjects, held = subjects_in(request, sources[0]), None
+    subjects, held = subjects_in(request.settings, sources[0]), None
     if protect is not None:
         request.refuse_latent("protect")
         held = request.mask("protect", protect, picture.size).region
     else:
-        survey = survey_of(request, sources[0])
+        texture = texture_of(request.settings, sources[0])
         is_plain = any(each.prominence >= PLAIN_PROMINENCE for each in subjects.found)
-        if survey and is_plain and not survey.is_regular:
-            survey = None
-        if plan := quilted(request, survey, sources[0], Canvas.whole(size)):
+        if texture and is_plain and not texture.is_regular:
+            texture = None
+        if plan := plan_quilt(request.settings, texture, sources[0], Canvas.whole(size)):
             return request.run(plan)
-        held = found_region(subjects, sources[0], size)
+        held = subject_mask(subjects, sources[0], size)
     kept: list[Sequence[Kept]] = [(), ()]
     if held is not None:
         kept = [
-            spread(held.max(axis=1), size[1], "tall"),
-            spread(held.max(axis=0), size[0], "wide"),
+            spread_spans(held.max(axis=1), size[1], "tall"),
+            spread_spans(held.max(axis=0), size[0], "wide"),
         ]
-    drawn_on = sources if held is None else (sources[0].avoiding(held),)
+    drawn_on = sources if held is None else (sources[0].also_avoid(held),)
     role = "avoid" if protect is None else "protect"
-    if request.paper:
-        tuning = request.tuning(drawn_on, size, role=role, **PAPER_CHOICES)
+    if request.settings.is_paper:
+        config = resolve(request.settings, drawn_on, size, role=role, **PAPER_CHOICES)
         sketch = Sketch(sources[0], sigma=0.0)
         return request.run(
-            Plan(sources, size, tuning, sketch=sketch, pins=pinned(picture, held, kept))
+            Plan(
+                sources,
+                Canvas.whole(size),
+                config,
+                Scene(NO_PRIORS, sketch),
+                pin_spans(picture, held, kept),
+            )
         )
 
     drift = FOUND_DRIFT if protect is None else PAINTED_DRIFT
     splices, heights = _splices(request, sources[0].visible, size, subjects, held, kept, drift)
     side = CODEC_SKETCH_SIDE if request.settings.get("latent") else None
-    strips = picked(sources[0].visible, [each.places for each in splices], side)
-    noise = between(NOISES, request.variation.amount)
+    strips = pick_strips(sources[0].visible, [each.places for each in splices], side)
+    noise = lerp(NOISES, request.settings.variation.amount)
     plan = Plan(
         sources,
-        size,
-        request.tuning(drawn_on, size, role=role, **CHOICES),
-        layout=replace(LAYOUT, heights=heights),
-        sketch=Sketch(Source(strips), noise, hold=HOLD, held_scales=HELD_SCALES),
-        pins=pinned(picture, held, [each.kept for each in splices]),
+        Canvas.whole(size),
+        resolve(request.settings, drawn_on, size, role=role, **CHOICES),
+        Scene(LAYOUT, Sketch(Source(strips), noise, hold=HOLD, held_scales=HELD_SCALES), heights),
+        pin_spans(picture, held, [each.kept for each in splices]),
     )
     return request.run(plan)
 
@@ -116,17 +124,18 @@ def _splices(
     held: np.ndarray | None,
     kept: Sequence[Sequence[Kept]],
     drift: float,
-) -> tuple[list[Splice], Heights | None]:
+) -> tuple[list[Splice], RowMap | None]:
     """Down, and then across. Rows grow by stretching, since a repeat is a second horizon."""
-    jitter, random = between(JITTERS, request.variation.amount), np.random.default_rng(request.seed)
+    jitter = lerp(JITTERS, request.settings.variation.amount)
+    random = np.random.default_rng(request.seed)
 
     def along(dimension: int) -> Splice:
         # A high power, so that one small thing counts for its whole row or column.
-        interest = np.mean(subjects.interest**4, axis=1 - dimension) ** 0.25
-        extent = Extent(size[1 - dimension], interest, kept[dimension], drift)
-        return spliced(picture, dimension, extent, jitter, random)
+        saliency = np.mean(subjects.saliency**4, axis=1 - dimension) ** 0.25
+        extent = Extent(size[1 - dimension], saliency, kept[dimension], drift)
+        return splice_strips(picture, dimension, extent, jitter, random)
 
     if size[1] <= picture.size[1]:
         return [along(0), along(1)], None
-    heights = grown(picture, pooled(held), size[1] / picture.size[1])
-    return [stretched(heights, kept[0], picture.size[1], size[1]), along(1)], heights
+    heights = stretch_rows(picture, max_pool(held), size[1] / picture.size[1])
+    return [stretch_strips(heights, kept[0], picture.size[1], size[1]), along(1)], heights

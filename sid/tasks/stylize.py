@@ -5,13 +5,18 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import NO_PRIORS
+from sid.engines.scene.sketch import Sketch
 from sid.errors import InputError
-from sid.images.canvas import Canvas
-from sid.images.read import ImageLike
+from sid.imaging.canvas import Canvas
+from sid.io.read import ImageLike
 from sid.models.devices import require_torch, resolve_device
 from sid.patches.source import Source
-from sid.plans.plan import Guidance, Pins, Plan, Sketch
-from sid.request.request import Request
+from sid.planning.constraints import Pins
+from sid.planning.plan import Plan
+from sid.planning.resolve import resolve
+from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
@@ -81,39 +86,30 @@ def stylize(
 
     require_torch("stylize")
     from sid.models.clip import load_clip
-    from sid.models.guidance import Crops, TextGuide
+    from sid.models.guidance import Crops, TextGuidance
 
     device = resolve_device(settings.get("device", "auto"))
     loss = settings.get("model", os.environ.get("SID_CLIP"))
     if not callable(loss):
         loss = load_clip(loss, device)
-    steps, views = FULL_EFFORT if request.paper or device.type != "cpu" else CPU_EFFORT
+    steps, views = FULL_EFFORT if settings.is_paper or device.type != "cpu" else CPU_EFFORT
     sources = (request.source(picture, avoid),)
-    tuning = request.tuning(sources, picture.size, steps=steps, **CHOICES)
-    push = 1.0 if request.paper else PUSH / tuning.steps**PUSH_FALL
-
-    def guide(canvas: Canvas) -> TextGuide:
-        return TextGuide(
-            loss,
-            prompt,
-            device,
-            push=push * settings.get("strength", 1.0),
-            fill=settings.get("fill", 0.5),
-            views=views,
-            crops=Crops(*PAPER_VIEWS, are_square=False) if request.paper else Crops(*VIEWS),
-            colours=colours,
-            mask=weights,
-            broad=not request.paper,
-        )
-
-    noise = float(np.interp(request.variation.amount, (0, 0.5, 1), NOISES))
-    plan = Plan(
-        sources,
-        picture.size,
-        tuning,
-        sketch=Sketch(Source(picture), noise, inverted=True, is_source=True),
-        pins=None if weights is None else Pins.in_place(picture, 1 - weights),
-        guidance=Guidance(guide),
-        shows_estimate=True,
+    config = resolve(settings, sources, picture.size, steps=steps, **CHOICES)
+    push = 1.0 if settings.is_paper else PUSH / config.steps**PUSH_FALL
+    guidance = TextGuidance(
+        loss,
+        prompt,
+        device,
+        push=push * settings.get("strength", 1.0),
+        fill=settings.get("fill", 0.5),
+        views=views,
+        crops=Crops(*PAPER_VIEWS, are_square=False) if settings.is_paper else Crops(*VIEWS),
+        colours=colours,
+        mask=weights,
+        broad=not settings.is_paper,
     )
-    return request.run(plan)
+    noise = float(np.interp(settings.variation.amount, (0, 0.5, 1), NOISES))
+    sketch = Sketch(Source(picture), noise, inverted=True, is_source=True)
+    scene = Scene(NO_PRIORS, sketch, guidance=guidance)
+    pins = () if weights is None else (Pins.in_place(picture, 1 - weights),)
+    return request.run(Plan(sources, Canvas.whole(picture.size), config, scene, pins))

@@ -3,14 +3,18 @@
 from dataclasses import replace
 from typing import Literal, Unpack
 
-from sid.images.read import ImageLike
-from sid.plans.plan import Layout, Plan
-from sid.request.request import Request, SizeLike
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import SceneParameters
+from sid.imaging.canvas import Canvas
+from sid.io.read import ImageLike
+from sid.planning.plan import Plan
+from sid.planning.resolve import resolve
+from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
 # A half that has to stand for the whole source cannot use its patches evenly.
-LAYOUT = Layout(row_pull=2.0, balance=0.6)
+LAYOUT = SceneParameters(row_pull=2.0, balance=0.6)
 # The source's far side is taken to lie this far across, so that a half shows two thirds of it.
 MIRRORED_FRAME = 0.75
 
@@ -42,11 +46,6 @@ def symmetrize(
     size = request.size(sources[0].picture)
     across, down = axis != "top-bottom", axis in ("top-bottom", "both")
     frame = 0, 0, MIRRORED_FRAME if across else 1, MIRRORED_FRAME if down else 1
-    plan = Plan(
-        sources,
-        size,
-        request.tuning(sources, size),
-        edges=("mirror" if across else "open", "mirror" if down else "open"),
-        layout=request.layout(replace(LAYOUT, frame=frame)),
-    )
-    return request.run(plan)
+    output = Canvas.whole(size, ("mirror" if across else "open", "mirror" if down else "open"))
+    scene = Scene(replace(LAYOUT, frame=frame).at(request.settings))
+    return request.run(Plan(sources, output, resolve(request.settings, sources, size), scene))

@@ -1,20 +1,31 @@
 """Seamless tiling: patches wrap around the canvas, corners included."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, Unpack
 
-from sid.images.canvas import Canvas
-from sid.images.read import ImageLike
-from sid.plans.plan import Layout, Plan
-from sid.request.request import Request, SizeLike
-from sid.request.textures import prepared, quilted, survey_of, with_new_borders
+import numpy as np
+
+from sid.engines.quilt.quilt_plan import fitting_warp, plan_quilt, texture_of
+from sid.engines.quilt.texture import LEAST_TEXTURE_SIDE, Texture
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import SceneParameters
+from sid.imaging.canvas import Canvas
+from sid.io.read import ImageLike
+from sid.patches.source import Source
+from sid.planning.plan import Plan
+from sid.planning.resolve import Settings, resolve
+from sid.render.composite import Composite
+from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
 # A ring has no top or bottom for a patch to stay near.
-RING_LAYOUT = Layout(overhang=True)
+RING_LAYOUT = SceneParameters(overhang=0.25)
 # A panorama keeps its horizon, even at the cost of some of the source.
-PANORAMA_LAYOUT = Layout(row_pull=2.0, balance=0.5)
+PANORAMA_LAYOUT = SceneParameters(row_pull=2.0, balance=0.5)
+# Up to this variation a tile keeps all but its borders: this share of the short side, on each side.
+BORDERS_ONLY, BORDER_SHARE = 0.1, 0.08
 
 
 def tile(
@@ -49,18 +60,37 @@ def tile(
     request = Request(
         "tile", options, axis=axis, size=size, even_light=None if even_light == 0 else even_light
     )
-    sources = (prepared(request, request.picture("source", source), avoid, maps),)
-    size = request.size(sources[0].picture)
+    original = request.source(request.picture("source", source), avoid, maps)
+    settings, size = request.settings, request.size(original.picture)
     across, down = axis != "y", axis != "x"
     output = Canvas.whole(size, ("wrap" if across else "open", "wrap" if down else "open"))
-    survey = survey_of(request, sources[0])
-    if run := with_new_borders(request, survey, sources[0], output):
-        return run
-    plan = quilted(request, survey, sources[0], output) or Plan(
-        sources,
-        size,
-        request.tuning(sources, size),
-        edges=output.edges,
-        layout=request.layout(RING_LAYOUT if down else PANORAMA_LAYOUT),
+    texture = texture_of(settings, original)
+    if _closes_as_it_stands(settings, texture, original, output):
+        composite = replace(Composite.of_source(original), canvas=output)
+        return request.inpaint(composite, _border_mask(output))
+    if plan := plan_quilt(settings, texture, original, output):
+        return request.run(plan)
+    scene = Scene((RING_LAYOUT if down else PANORAMA_LAYOUT).at(settings))
+    return request.run(Plan((original,), output, resolve(settings, [original], size), scene))
+
+
+def _closes_as_it_stands(
+    settings: Settings, texture: Texture | None, source: Source, output: Canvas
+) -> bool:
+    """Only its borders need be drawn again."""
+    return (
+        settings.variation.amount <= BORDERS_ONLY
+        and output.size == source.picture.size
+        and min(output.size) >= LEAST_TEXTURE_SIDE
+        and not settings.get("latent")
+        and source.avoid is None
+        and not (texture and fitting_warp(texture, source, output))
     )
-    return request.run(plan)
+
+
+def _border_mask(output: Canvas) -> np.ndarray:
+    mask, depth = np.zeros(output.shape, bool), round(BORDER_SHARE * min(output.size))
+    for lines, axis in ((mask, output.rows), (mask.T, output.columns)):
+        if axis.edge == "wrap":
+            lines[:depth] = lines[-depth:] = True
+    return mask

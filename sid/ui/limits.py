@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from sid.errors import InputError
-from sid.images.picture import Size
-from sid.rules import Number, checked, limit_in_environment
+from sid.imaging.picture import Size
+from sid.rules import Number, check_value, limit_in_environment
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,10 @@ class Limits:
             raise InputError("models and devices are chosen by whoever runs this server")
         for name, most in (("steps", self.max_steps), ("patch_size", self.max_patch_size)):
             if name in settings:
-                checked(name, settings[name], Number("", 2, most, whole=True))
+                check_value(name, settings[name], Number("", 2, most, whole=True))
 
     def check_count(self, name: str, count: Any) -> int:
-        return checked(name, count, Number("", 1, self.max_count, whole=True))
+        return check_value(name, count, Number("", 1, self.max_count, whole=True))
 
     def check_sizes(self, *sizes: Size) -> None:
         """Of pictures that count together."""

@@ -55,7 +55,7 @@ def flags():
 
 def endpoints():
     from sid.ui.limits import Limits
-    from sid.ui.page import build_page
+    from sid.ui.page.build import build_page
 
     return {
         name: [each["parameter_name"] for each in endpoint["parameters"]]

@@ -51,7 +51,7 @@ def test_fill_is_the_share_of_pixels_a_step_changes():
             images * torch.randn(images.shape, generator=torch.Generator().manual_seed(0))
         ).sum()
 
-    guide = guidance.TextGuide(
+    guide = guidance.TextGuidance(
         uneven, "x", torch.device("cpu"), 0.1, 0.25, 4, guidance.Crops(0.9, 1.1), 3
     )
     image = np.full((40, 40, 3), 0.5, np.float32)
@@ -79,7 +79,7 @@ def test_it_works_where_gradients_are_switched_off():
 
 def test_views_stay_on_their_device():
     image = torch.empty(1, 3, 60, 80, device="meta")
-    view = guidance.augmented(image, 32, guidance.Crops(0.5, 1), np.random.default_rng(0))
+    view = guidance.augment(image, 32, guidance.Crops(0.5, 1), np.random.default_rng(0))
     assert view.device.type == "meta"
 
 

@@ -1,4 +1,4 @@
-// Putting a tab's stage together. `wire` is its link to Gradio; see workbench.py.
+// Putting a tab's stage together. `wire` is its link to Gradio; see page/workbench.py.
 import { Bench } from "./bench.js";
 import { button, listing, make, press } from "./dom.js";
 import { inspector } from "./inspector.js";

@@ -1,1 +1,0 @@
-"""What a picture holds: regions, texture, repeats and colours."""

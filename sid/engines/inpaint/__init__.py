@@ -1,0 +1,9 @@
+"""Inpainting: filling a hole from its edge inwards, with patches from around it.
+
+inpaint_parameters   the numbers that shape it
+holes, borders       from a mask, or a larger canvas, to plans
+completion           the engine: a denoiser and sigmas for each scale
+offsets              where the rim says to copy from, by `correlation`
+weighted_patchmatch  the denoiser
+cutout               an object lifted out, to be moved
+"""

@@ -1,0 +1,74 @@
+"""Outpainting: planning the fill of all that lies around a picture."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sid.engines.inpaint.completion import Inpaint
+from sid.engines.inpaint.inpaint_parameters import BORDERING
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import SceneParameters
+from sid.engines.scene.subjects import subject_mask, subjects_in
+from sid.features.horizon import outer_layers
+from sid.imaging.canvas import Canvas
+from sid.patches.source import Source
+from sid.planning.hole import Hole
+from sid.planning.plan import Plan
+from sid.planning.resolve import Settings, resolve
+
+# Carried sideways for more than this share of the source, its edge would stutter. That needs a
+# layout of its own, at the original's heights, with some call to use the rest of it.
+WIDE_BORDER = 0.3
+WIDE_LAYOUT = SceneParameters(row_pull=4.0, balance=0.3)
+WIDE_CHOICES: dict[str, Any] = {
+    "coarsest": 3.5,
+    "largest_shrink": math.inf,
+    "first_sigma": 1.0,
+    "steps": 10,
+}
+# The outer layer keeps so many rows on the coarsest scale, of which a layout has so many in all.
+LAYER_PIXELS, LAYOUT_ROWS = 5, 21
+# A subject is cut by the frame if it lies along this share of a side.
+CUT_SHARE = 0.1
+
+
+def plan_borders(settings: Settings, source: Source, canvas: Canvas, top: int, left: int) -> Plan:
+    """For a `source` whose corner lies at `top` and `left` of the canvas."""
+    picture, (width, height) = source.picture, source.picture.size
+    borders = top, canvas.size[1] - height - top, left, canvas.size[0] - width - left
+    choices, layout = BORDERING.choices(max(borders), settings.variation), None
+    # Above or below, only the outer layer may go on, or there would be a second horizon.
+    layers = zip(np.multiply(outer_layers(source.visible), height), borders, strict=False)
+    layer = min((depth for depth, border in layers if border > depth / 2), default=math.inf)
+    is_thin = layer < LAYER_PIXELS * height / LAYOUT_ROWS
+    if max(borders[2:]) > WIDE_BORDER * width and not is_thin:
+        frame = np.divide((left, top, left + width, top + height), 2 * canvas.size)
+        if not settings.is_paper:
+            layout = Scene(replace(WIDE_LAYOUT, frame=tuple(frame)).at(settings))
+        choices |= WIDE_CHOICES
+    else:
+        choices["largest_shrink"] = max(1.0, min(choices["largest_shrink"], layer / LAYER_PIXELS))
+
+    guides = (BORDERING.guide,)
+    sources = (replace(_without_subjects(settings, source, borders), guides=guides),)
+    place = canvas.window_over(top + np.arange(height), left + np.arange(width))
+    hole = Hole(canvas, place, picture, guides=guides)
+    engine = Inpaint(BORDERING, hole, (-top, -left), layer=layer, layout=layout)
+    return Plan(sources, canvas, resolve(settings, sources, canvas.size, **choices), engine)
+
+
+def _without_subjects(settings: Settings, source: Source, borders: tuple[int, ...]) -> Source:
+    """`borders` are the top, bottom, left and right. What one of them cuts has to be continued."""
+
+    def is_cut(region: np.ndarray) -> bool:
+        sides = region[0], region[-1], region[:, 0], region[:, -1]
+        return any(
+            border and side.mean() > CUT_SHARE for border, side in zip(borders, sides, strict=True)
+        )
+
+    subjects = subjects_in(settings, source)
+    whole = [each for each in subjects.found if not is_cut(each.region)]
+    held = subject_mask(replace(subjects, found=whole), source, source.picture.size)
+    return source if held is None else source.also_avoid(held)

@@ -1,0 +1,109 @@
+"""The inpainting engine: rounds of search and fold, from its edge inwards.
+
+After Wexler, Shechtman and Irani, "Space-Time Completion of Video" (2007).
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.denoisers.patchmatch import SearchEffort
+from sid.engines.inpaint.inpaint_parameters import InpaintParameters
+from sid.engines.inpaint.offsets import DominantOffsets, known_on
+from sid.engines.inpaint.weighted_patchmatch import JUMP_CELLS, InpaintDenoiser, OffsetPrior
+from sid.engines.scene.diffusion import Scene
+from sid.patches.grid import Grid
+from sid.planning.config import Config
+from sid.planning.hole import Hole
+from sid.planning.methods import exhaustive_scale
+from sid.planning.plan import Engine, Level, Plan, RenderOptions
+from sid.planning.space import PixelSpace
+from sid.sampling.scale import Scale
+from sid.sampling.schedule import LAST_SIGMA
+
+
+class FillTier(NamedTuple):
+    """The work on scales whose hole has up to `pixels`."""
+
+    pixels: float
+    stride: int
+    rounds: int
+    effort: SearchEffort
+
+
+FILL_TIERS = (
+    FillTier(500, 1, 7, SearchEffort(1, 3, 2)),
+    FillTier(3_000, 2, 6, SearchEffort(1, 3, 1)),
+    FillTier(10_000, 2, 4, SearchEffort(1, 3, 0)),
+    FillTier(100_000, 3, 3, SearchEffort(1, 3, 0)),
+    FillTier(math.inf, 3, 1, SearchEffort(1, 3, 0, passes=2, seams_only=True)),
+)
+COPIED_EFFORT = SearchEffort(1, 3, 0, seams_only=True)
+FIRST_EFFORT = SearchEffort(1, 3, 5, passes=2)
+
+
+@dataclass(frozen=True, eq=False)
+class Inpaint(Engine):
+    parameters: InpaintParameters
+    hole: Hole
+    home: tuple[float, float] = (0, 0)
+    """The offset, down and across, from the hole's surroundings to their place in the source."""
+    is_in_pattern: bool = False
+    """The hole lies in a regular pattern, so some other place is sure to match it."""
+    layer: float = math.inf
+    """The fill should come from within about so many rows of its home."""
+    layout: Scene | None = None
+    """Samples the coarsest scale, of a hole too wide to be filled from its edge."""
+
+    def scales(
+        self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
+    ) -> list[Scale]:
+        config, size, parameters = plan.config, plan.config.patch_size, self.parameters
+        offsets = DominantOffsets(levels, self.is_in_pattern)
+        shift_maps = {} if self.layout else offsets.shift_maps()
+        if shift_maps:  # a copy is no average
+            parameters = replace(parameters, roughness_gain=0.0, contrast_gain=0.0)
+        hole_share = np.count_nonzero(~known_on(levels[0]).mask) / math.prod(levels[0].canvas.size)
+        scales = []
+        for level in levels:
+            index, window = level.index, level.canvas
+            area = hole_share * math.prod(window.size)
+            tier = next(tier for tier in FILL_TIERS if area <= tier.pixels)
+            effort = tier.effort
+            sigmas = np.linspace(LAST_SIGMA, parameters.later_sigma, tier.rounds)[::-1]
+            if index == 0:
+                effort = FIRST_EFFORT
+                sigmas = np.linspace(config.first_sigma, LAST_SIGMA, config.steps)
+            if self.is_in_pattern and index in shift_maps:  # a search would wear thin joints away
+                effort, sigmas = COPIED_EFFORT, np.array([LAST_SIGMA])
+            assert level.known_region
+            prior = self._prior(level, levels[-1], offsets.on(index))
+            scale = Scale(
+                index,
+                Grid(window, size, min(tier.stride, (size + 1) // 2), parameters.search_rho),
+                level.patches,
+                InpaintDenoiser(level.known_region.on, prior, parameters, effort),
+                sigmas,
+                config.eta,
+                passes=JUMP_CELLS * effort.passes,
+                blends=False,
+                start=None if index else known_on(level).image,
+                initialiser=shift_maps.get(index),
+            )
+            dense = replace(scale, grid=Grid(window, size, 1, config.rho))
+            scales.append(exhaustive_scale(config, dense, may_be_exact=False) or scale)
+        if self.layout:
+            scales[0] = self.layout.scale(plan, levels[0], seed)
+        return scales
+
+    def render_options(self, config: Config) -> RenderOptions:
+        return RenderOptions(overhangs=self.layout is not None, rho=config.rho)
+
+    def _prior(self, level: Level, finest: Level, offsets: np.ndarray) -> OffsetPrior:
+        ratios, boxes = np.divide(level.canvas.size, finest.canvas.size)[::-1], level.patches.boxes
+        costs = np.divide(self.parameters.home_pulls, max(boxes[0, 1:])) * (len(boxes) == 1)
+        costs[0] = max(costs[0], self.parameters.layer_pull / (self.layer * ratios[0]))
+        return OffsetPrior(offsets, tuple((ratios * self.home).tolist()), tuple(costs.tolist()))

@@ -1,0 +1,50 @@
+"""Lifting an object out of a loosely painted region, to move it."""
+
+import numpy as np
+import scipy
+
+from sid.features.morphology import bounding_box
+from sid.features.push_pull import FILL_MARGIN, push_pull_fill
+from sid.imaging.canvas import Canvas
+from sid.imaging.palette import has_palette
+from sid.imaging.picture import Picture
+from sid.imaging.samples import to_depth
+
+# A pixel is the object's if it differs from the surroundings by this many times their grain.
+CUTOUT_SPREADS = 3
+# The share of a region's depth over which the rest fades.
+CUTOUT_FADE = 0.35
+# As a share of white: what compression alone may change.
+LEAST_SPREAD = 0.03
+
+
+def cutout(
+    picture: Picture, region: np.ndarray, ground: Picture, down: int, across: int
+) -> tuple[Picture, np.ndarray]:
+    """The object in a loosely painted boolean region, made ready to lie elsewhere on `ground`.
+
+    What looks like its old surroundings takes the tone of the new, and fades out towards the
+    region's edge. Returns the picture so changed, and (H, W) weights.
+    """
+    rows, columns = box = bounding_box(region, FILL_MARGIN)
+    part, inside = picture.crop(box), region[box]
+    beneath = Canvas.whole(ground.size).read(
+        ground.pixels, np.r_[rows] + down, np.r_[columns] + across
+    )
+    values = to_depth(part.pixels, np.float32)
+    old, new = (
+        to_depth(push_pull_fill(each, inside).pixels, np.float32)
+        for each in (part, Picture(np.ascontiguousarray(beneath)))
+    )
+    grain = (values - scipy.ndimage.uniform_filter(values, (FILL_MARGIN, FILL_MARGIN, 1)))[~inside]
+    spread = CUTOUT_SPREADS * np.median(np.abs(grain).max(axis=1)) + LEAST_SPREAD
+    unlike = (np.abs(values - old).max(axis=2) / spread - 1).clip(0, 1)
+    unlike[scipy.ndimage.binary_fill_holes(unlike == 1)] = 1
+    inward = scipy.ndimage.distance_transform_edt(inside)
+    fade = (inward / max(1, CUTOUT_FADE * inward.max())).clip(0, 1)
+
+    pixels, weights = picture.pixels.copy(), np.zeros(region.shape, np.float32)
+    if not has_palette(picture):
+        pixels[box] = to_depth(values + (1 - unlike[..., None]) * (new - old), pixels.dtype)
+    weights[box] = np.maximum(unlike, fade) * inside
+    return Picture(pixels, picture.profile), weights

@@ -1,0 +1,145 @@
+"""Planning the fills for the holes in a composite, each at a cost that follows its size."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from sid.engines.inpaint.completion import Inpaint
+from sid.engines.inpaint.inpaint_parameters import ENCLOSED
+from sid.errors import InputError
+from sid.features.morphology import clusters, depth, room_share
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture
+from sid.jit.randomness import derive
+from sid.patches.source import Guide, Source
+from sid.planning.hole import Hole
+from sid.planning.plan import Plan
+from sid.planning.resolve import Settings, resolve
+from sid.planning.synthesis import Synthesis
+from sid.render.composite import Composite
+from sid.render.layers import Pictures, Places
+
+# Holes nearer than twice this are filled together.
+APART = 16
+# Patches come from at least so many pixels around a hole, however small.
+SEARCH_PIXELS = 96
+# That neighbourhood grows until patches fit in this share of it.
+LEAST_ROOM_SHARE = 0.25
+
+
+def inpaint(
+    composite: Composite, mask: np.ndarray, settings: Settings, seed: int
+) -> list[Synthesis]:
+    """A fill for each part of a boolean `mask` that lies apart, largest first."""
+    canvas = composite.canvas
+    for dimension, axis in enumerate(canvas):
+        if axis.edge == "mirror":  # a stroke on either half counts
+            mask = (mask | np.flip(mask, dimension)).take(axis.positions, dimension)
+    if mask.all():
+        raise InputError("mask covers the whole picture; leave some of it unpainted")
+    windows = sorted(_windows(canvas, mask), key=lambda window: -math.prod(window.shape))
+    plans = [_plan(composite, mask, window, settings) for window in windows]
+    return [Synthesis(plan, derive(seed, n)) for n, plan in enumerate(plans)]
+
+
+def _plan(composite: Composite, mask: np.ndarray, window: Canvas, settings: Settings) -> Plan:
+    canvas, zoom = composite.canvas, composite.zoom
+    rimmed = window.on(canvas, 1)
+    own, origins = canvas.part(mask, rimmed), composite.render(Places(), rimmed)
+    own_depth, patch_size = depth(own), settings.get("patch_size", ENCLOSED.patch_size)
+    reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, ENCLOSED.search_depths * own_depth))
+    sources = tuple(_neighbourhoods(composite, origins, own, reach, patch_size))
+    choices = ENCLOSED.choices(own_depth, settings.variation)
+    config = resolve(settings, sources, canvas.size, zoom, "mask", **choices)
+
+    place = window.on(canvas, math.ceil((patch_size + 1) * (config.largest_shrink + 1)))
+    context = Picture(composite.render(Pictures(composite.pictures, are_sources=True), place))
+    hole = Hole(window, place, context, canvas.part(mask, place), _guides_at(composite, place))
+    home = _home_offset(origins, rimmed, sources[0], zoom)
+    engine = Inpaint(ENCLOSED, hole, home, composite.is_periodic)
+    return Plan(sources, canvas, config, engine, zoom=zoom)
+
+
+def _guides_at(composite: Composite, place: Canvas) -> tuple[Guide, ...]:
+    """The sources' guides, as the composite has rearranged them there."""
+    guides = [ENCLOSED.guide]
+    for guide in composite.sources[0].guides:
+        if guide.picture:
+            values = composite.render(Pictures([guide.picture], are_sources=False), place)
+            guides.append(replace(guide, picture=guide.picture.with_pixels(values)))
+    return tuple(guides)
+
+
+def _neighbourhoods(
+    composite: Composite, origins: np.ndarray, mask: np.ndarray, reach: int, patch_size: int
+) -> Iterator[Source]:
+    """The parts of the sources that the hole and its rim were drawn from."""
+    for number, source in enumerate(composite.sources):
+        is_from = origins[..., 0] == number
+        if is_from.any():
+            seen = origins[..., 1][is_from], origins[..., 2][is_from]
+            part = _crop_around(
+                source, number, seen, mask[is_from], reach, patch_size / composite.zoom
+            )
+            maps = (guide for guide in part.guides if guide.picture)
+            yield replace(part, guides=(ENCLOSED.guide, *maps))
+
+
+def _home_offset(
+    origins: np.ndarray, window: Canvas, source: Source, zoom: float
+) -> tuple[float, float]:
+    assert source.origin
+    down, across = (
+        (np.median(origins[..., 1 + d]) - source.origin[1 + d]) * zoom - np.median(axis.positions)
+        for d, axis in enumerate(window)
+    )
+    return float(down), float(across)
+
+
+def _crop_around(
+    source: Source,
+    number: int,
+    seen: tuple[np.ndarray, np.ndarray],
+    in_hole: np.ndarray,
+    reach: int,
+    side: float,
+) -> Source:
+    """A part of `source` around the rows and columns `seen`, with room for patches of `side`.
+
+    It avoids what the hole shows now, if it can: that would fit perfectly, and so come back.
+    """
+    shape = source.picture.pixels.shape[:2]
+    while True:
+        rows, columns = (
+            slice(max(0, int(each.min()) - reach), min(length, int(each.max()) + 1 + reach))
+            for each, length in zip(seen, shape, strict=True)
+        )
+        shown = np.zeros((rows.stop - rows.start, columns.stop - columns.start), bool)
+        shown[seen[0][in_hole] - rows.start, seen[1][in_hole] - columns.start] = True
+        part = source.crop(number, (rows, columns), shown)
+        if part.avoid is None or room_share(part.avoid, side) >= LEAST_ROOM_SHARE:
+            return part
+        if shown.shape == shape:
+            return source.crop(number, (rows, columns), None)
+        reach *= 2
+
+
+def _windows(canvas: Canvas, hole: np.ndarray) -> Iterator[Canvas]:
+    """One that just holds each cluster of the hole. On a ring it may run over the edge."""
+    turns, is_divisible = [0, 0], True
+    for dimension, axis in enumerate(canvas):
+        if axis.edge == "wrap":  # cut it open well clear of the hole
+            near = scipy.ndimage.maximum_filter1d(
+                hole.any(axis=1 - dimension), 2 * APART, mode="wrap"
+            )
+            turns[dimension] = -int(near.argmin()) % axis.length
+            hole = np.roll(hole, turns[dimension], dimension)
+            is_divisible &= not near.all()
+    for box in clusters(hole, APART if is_divisible else max(hole.shape)):
+        rows, columns = (
+            np.flatnonzero(hole[box].any(axis=1 - d)) + box[d].start - turns[d] for d in range(2)
+        )
+        yield canvas.window_over(rows, columns)

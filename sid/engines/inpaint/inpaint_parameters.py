@@ -1,0 +1,79 @@
+"""The numbers that shape a fill."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sid.features.roughness import TEXTURE_REACH, roughness
+from sid.patches.source import Guide
+from sid.planning.variation import Variation, lerp
+
+
+@dataclass(frozen=True)
+class InpaintParameters:
+    """The defaults are for a hole with something known on all its sides."""
+
+    patch_size: int = 6
+    """Larger carries larger shapes on, and fits the rim less well. Six pixels of colour and
+    roughness are just two vectors."""
+    roughness: float = 4.0
+    """The weight of texture beside colour. Heavier, and colours stop meeting; lighter, and water
+    gets into trees."""
+    search_depths: float = 4.5
+    """Patches come from this many of the hole's depths around it. Further offers more choice, but
+    the cost would then follow the picture, and not the hole."""
+
+    coarsest_depth: float = 4.0
+    """How many pixels deep the hole is on the coarsest scale. Deeper keeps more detail there, but
+    a patch must reach across to join what lies on its two sides."""
+    spacing: float = 1.7
+    """How many times larger each scale is. Higher is quicker; close scales mend each other."""
+    first_sigmas: tuple[float, float] = (0.1, 0.5)
+    """The noise in the hole at the start, from variation 0 to 1. More frees the fill from the
+    smooth guess that it starts with."""
+    later_sigma: float = 0.05
+    """That which finer scales start from. It only breaks ties: more would undo the coarser one."""
+
+    confidence: float = 0.2
+    """What a guessed pixel counts for beside a known one. Higher, and the fill agrees with itself
+    and not with the rim."""
+    roughness_gain: float = 0.15
+    """A guess is an average, so each round would choose smoother patches than the last. It asks
+    for this share more roughness than it has. Higher brings texture into calm places."""
+    contrast_gain: float = 0.5
+    """The same for each pixel's difference from its neighbours. Only the search sees it."""
+    home_pulls: tuple[float, float] = (1.0, 0.3)
+    """A patch from the far end of the source, down and across, must fit this much better than one
+    at home. Higher copies from nearer. Height says more than width of what a thing is."""
+    layer_pull: float = 1.0
+    """The same, from the far side of a layer of the scene. Lower admits a second horizon."""
+
+    search_rho: float = 1.0
+    """While the search goes on, cells vote evenly, so that they have to agree."""
+    rho: float = 0.3
+    """The window of the last fold. Higher hides joins, and softens the grain."""
+
+    @property
+    def guide(self) -> Guide:
+        return Guide(self.roughness, roughness, TEXTURE_REACH)
+
+    def choices(self, depth: float, variation: Variation) -> dict[str, Any]:
+        """For a hole whose middle lies `depth` pixels from what is known."""
+        return {
+            "patch_size": self.patch_size,
+            "rho": self.rho,
+            "spacing": self.spacing,
+            "eta": 1.0,
+            "coarsest": 1.3,
+            "levels_tone": True,
+            "largest_shrink": max(1.0, depth / self.coarsest_depth),
+            "first_sigma": lerp(self.first_sigmas, variation.amount),
+            # What is known spreads a pixel or so with each, so a speck needs few.
+            "steps": min(3 + int(depth), 10),
+        }
+
+
+ENCLOSED = InpaintParameters()
+# A border has no far side to hold it in check, so it only carries on what it touches.
+BORDERING = InpaintParameters(
+    coarsest_depth=7.0, first_sigmas=(0.05, 0.3), roughness_gain=0.0, contrast_gain=0.0
+)

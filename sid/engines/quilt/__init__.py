@@ -1,0 +1,9 @@
+"""Textures: image quilting in large blocks, whose joins are then healed with patches.
+
+quilt_parameters  the numbers that shape it
+texture           whether a picture is one, from its `spectrum` and `lighting`
+quilt_plan        from a texture to a plan
+blocks            the size at which blocks are chosen, and the best of several quilts
+quilting, cuts    choosing each block, and cutting it to fit
+healing           the engine: a denoiser and sigmas for each scale
+"""

@@ -1,0 +1,84 @@
+"""Planning a quilt, if the source is a texture that has room for one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sid.engines.quilt.blocks import Blocks
+from sid.engines.quilt.healing import Quilt
+from sid.engines.quilt.quilt_parameters import QuiltParameters
+from sid.engines.quilt.texture import Texture, analyse_texture
+from sid.imaging.canvas import Canvas
+from sid.imaging.encoding import values_of
+from sid.imaging.picture import Picture, check_proportions
+from sid.imaging.resize import resize_to
+from sid.imaging.warp import Warp
+from sid.jit.channels import stack_channels
+from sid.patches.source import Guide, Source
+from sid.planning.config import SEARCH_METHODS
+from sid.planning.plan import Plan
+from sid.planning.resolve import Settings, resolve
+
+# A tile that misses whole repeats by less than this many pixels closes as it is.
+LEAST_SLIP = 1.0
+# Beside the colour, all of whose channels together have 1. A map is given because it shows more.
+MAP_WEIGHT = 1.5
+
+
+def map_guide(each: Picture, source: Picture) -> Guide:
+    """A height or other map, to be matched beside the source's colour."""
+    check_proportions("a map", each.size, source.size)
+    packed = replace(each, packed=True)
+    values = resize_to(values_of(packed, even_contrast=True), source.size)
+    weight = MAP_WEIGHT * math.sqrt(source.pixels.shape[2] / values.shape[2])
+    return Guide(weight, np.positive, picture=packed.with_pixels(values))
+
+
+def texture_of(settings: Settings, source: Source) -> Texture | None:
+    """None unless the source is a texture, and the caller has left the layout to us."""
+    is_ours = settings.get("method", "auto") in SEARCH_METHODS and "scales" not in settings
+    if settings.is_paper or settings.get("latent") or not is_ours:
+        return None
+    maps = (guide.picture for guide in source.guides if guide.picture)
+    return source.visible.once(analyse_texture, *maps)
+
+
+def plan_quilt(
+    settings: Settings, texture: Texture | None, source: Source, output: Canvas
+) -> Plan | None:
+    if texture is None:
+        return None
+    features = stack_channels([texture.features, texture.joints])
+    peaks = texture.peaks if texture.is_regular else None
+    if (warp := fitting_warp(texture, source, output)) and peaks:
+        source = source.with_warp(warp)
+        features = warp.apply(Picture(features, packed=True)).pixels
+        peaks = peaks.warp(warp.steps, np.divide(source.picture.size, warp.size)[::-1])
+    parameters = QuiltParameters.at(settings.variation)
+    blocks = Blocks(features, peaks, parameters, source.picture.size, output, source.avoid)
+    if not blocks.is_feasible:
+        return None
+    config = resolve(settings, [source], output.size, **parameters.choices)
+    if warp:
+        config = replace(config, notices=(_fitting_notice(warp), *config.notices))
+    return Plan((source,), output, config, Quilt(blocks))
+
+
+def fitting_warp(texture: Texture, source: Source, output: Canvas) -> Warp | None:
+    """What makes a tile hold whole repeats, if it does not already."""
+    if not texture.is_regular:
+        return None
+    size, wraps = source.picture.size, (output.rows.edge == "wrap", output.columns.edge == "wrap")
+    steps = texture.peaks.closing_warp((output.size[1] / size[1], output.size[0] / size[0]), wraps)
+    slips = (steps - np.eye(2)) * np.divide(output.size, size)[::-1] * np.array(size[::-1])[:, None]
+    return Warp(steps, size) if np.abs(slips).max() >= LEAST_SLIP else None
+
+
+def _fitting_notice(warp: Warp) -> str:
+    (down, lean), (tilt, across) = np.linalg.inv(warp.steps) - np.eye(2)
+    changes = {"in width": across, "in height": down, "in slant": max(lean, tilt, key=abs)}
+    named = ", ".join(
+        f"{share:+.1%} {name}" for name, share in changes.items() if abs(share) >= 5e-4
+    )
+    return f"the pattern was changed by {named or 'a hair'}, so that the tile holds whole repeats"

@@ -1,0 +1,41 @@
+"""A new scene on a canvas taller than its source."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.spans import max_pool, pin_spans, spread_spans, stretch_strips
+from sid.engines.scene.splice import Kept
+from sid.engines.scene.subjects import subject_mask, subjects_in
+from sid.features.horizon import stretch_rows
+from sid.features.morphology import bounding_box
+from sid.planning.plan import Plan
+from sid.planning.resolve import Settings
+
+# On a large canvas, the subjects come round once in so many widths of the source.
+SUBJECT_SPACING = 2.5
+
+
+def keep_rows_in_order(settings: Settings, plan: Plan, scene: Scene, seed: int) -> Plan:
+    """`plan`, with its one source's rows in order, and its subjects whole and on their feet."""
+    source, (width, height) = plan.sources[0], plan.output.size
+    growth = height / source.picture.size[1]
+    held = subject_mask(subjects_in(settings, source), source, plan.output.size)
+    row_map = stretch_rows(source.visible, max_pool(held), growth)
+    plan = replace(plan, engine=replace(scene, row_map=row_map))
+    if held is None:
+        return plan
+    rows = stretch_strips(
+        row_map, spread_spans(held.max(axis=1), height, "tall"), len(held), height
+    ).kept
+    span = bounding_box(held, 0)[1]
+    count = max(1, round(width / source.picture.size[0] / SUBJECT_SPACING))
+    if span.stop - span.start > width:
+        columns = spread_spans(held.max(axis=0), width, "wide")
+    else:
+        room = width // count - (span.stop - span.start)
+        lefts = np.arange(count) * width // count
+        lefts += np.random.default_rng(seed).integers(0, room + 1, count)
+        columns = [Kept(span.start, span.stop, left - span.start) for left in lefts.tolist()]
+    return replace(plan, constraints=pin_spans(source.picture, held, (rows, columns)))

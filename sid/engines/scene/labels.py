@@ -1,0 +1,94 @@
+"""Turning two pictures of labels into channels on which like labels match."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from sid.imaging.picture import Picture, Size, subsample
+from sid.imaging.resize import resize_to
+from sid.imaging.samples import split_alpha, to_depth
+
+# Labels are told apart on a copy of about this size.
+LABEL_SIDE = 384
+# They are flat if so few colours cover this share of the picture. Each has at least so many pixels
+# that lie inside it, and not along a soft edge.
+MOST_FLAT_LABELS, FLAT_SHARE, LEAST_INSIDE = 12, 0.97, 4
+# A label is missing if it is this far, from black to white, from all that the source has.
+MISSING_GAP = 0.15
+
+
+class LabelGuides(NamedTuple):
+    offered: np.ndarray
+    """(H, W, C) at the source's size. Unlike labels lie about 1 apart."""
+    wanted: np.ndarray
+    missing: tuple[str, str] | None
+    """The commonest label that the source lacks, and the one that stands in for it."""
+
+
+def label_guides(source_labels: Picture, labels: Picture, source_size: Size) -> LabelGuides:
+    offered, wanted = _colours(source_labels), _colours(labels)
+    palette, is_flat = _palette(subsample(offered, LABEL_SIDE))
+    tree = scipy.spatial.KDTree(palette)
+    nearest = _nearest(tree, wanted)
+    missing = _missing_label(
+        subsample(wanted, LABEL_SIDE), palette[subsample(nearest, LABEL_SIDE)], is_flat
+    )
+    if is_flat:  # however alike their colours, they are then all equally far apart
+        codes = np.eye(len(palette), dtype=np.float32) / np.float32(2**0.5)
+        offered, wanted = codes[_nearest(tree, offered)], codes[nearest]
+    else:
+        spans = np.ptp(palette, axis=0)
+        codes = (palette - palette.mean(axis=0))[:, spans > 0] / spans.max()
+        offered = (offered - palette.mean(axis=0))[..., spans > 0] / spans.max()
+        wanted = codes[nearest]
+    return LabelGuides(resize_to(np.ascontiguousarray(offered), source_size), wanted, missing)
+
+
+def _colours(labels: Picture) -> np.ndarray:
+    """(H, W, 4) from 0 to 1. All that is transparent is one label."""
+    colour, alpha = split_alpha(to_depth(labels.pixels, np.float32))
+    values = np.ones((*colour.shape[:2], 4), np.float32)
+    values[..., :3] = colour
+    return values if alpha is None else values * alpha
+
+
+def _palette(colours: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The labels, and whether they are flat. If not, every colour is one."""
+    palette, labels = np.unique(colours.reshape(-1, 4), axis=0, return_inverse=True)
+    if len(palette) <= MOST_FLAT_LABELS:
+        return palette, True
+    labels = labels.reshape(colours.shape[:2])
+    is_inside = scipy.ndimage.minimum_filter(labels, 3) == scipy.ndimage.maximum_filter(labels, 3)
+    is_label = np.bincount(labels[is_inside], minlength=len(palette)) >= LEAST_INSIDE
+    covered = scipy.ndimage.maximum_filter(is_label[labels], 5).mean()
+    if is_label.sum() <= MOST_FLAT_LABELS and covered >= FLAT_SHARE:
+        return palette[is_label], True
+    return palette, False
+
+
+def _nearest(tree: "scipy.spatial.KDTree", colours: np.ndarray) -> np.ndarray:
+    """(H, W): each pixel's nearest label. It is looked up once for a run of equal pixels."""
+    pixels = colours.reshape(-1, 4)
+    is_new = np.concatenate([[True], (pixels[1:] != pixels[:-1]).any(axis=1)])
+    return tree.query(pixels[is_new])[1][is_new.cumsum() - 1].reshape(colours.shape[:2])
+
+
+def _missing_label(wanted: np.ndarray, found: np.ndarray, is_flat: bool) -> tuple[str, str] | None:
+    """A soft edge passes through colours that are no label, so only an even area counts."""
+    is_even = (
+        scipy.ndimage.maximum_filter(wanted, (3, 3, 1))
+        - scipy.ndimage.minimum_filter(wanted, (3, 3, 1))
+    ).max(axis=2) < 0.02
+    is_missing = is_even & (np.abs(wanted - found).max(axis=2) > (0.02 if is_flat else MISSING_GAP))
+    if is_missing.sum() < LEAST_INSIDE:
+        return None
+    pairs, counts = np.unique(np.dstack([wanted, found])[is_missing], axis=0, return_counts=True)
+    label, stand_in = pairs[counts.argmax()].reshape(2, 4)
+    return _colour_name(label), _colour_name(stand_in)
+
+
+def _colour_name(colour: np.ndarray) -> str:
+    if not colour[3]:
+        return "transparent"
+    return "#" + bytes(np.rint(colour[:3] / colour[3] * 255).clip(0, 255).astype(np.uint8)).hex()

@@ -1,0 +1,60 @@
+"""Where the things that must stay whole go, on a canvas of another size."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from sid.engines.scene.splice import MOST_STRIPS, STRIPS, Kept, Splice
+from sid.errors import InputError
+from sid.features.horizon import RowMap
+from sid.imaging.picture import Picture
+from sid.imaging.placement import Placement
+from sid.planning.constraints import Pins
+
+
+def max_pool(held: np.ndarray | None) -> np.ndarray:
+    """A small copy that loses no speck."""
+    if held is None:
+        return np.zeros((1, 1), bool)
+    for dimension in (0, 1):
+        side = held.shape[dimension]
+        held = np.logical_or.reduceat(held, np.arange(STRIPS) * side // STRIPS, dimension)
+    return held
+
+
+def stretch_strips(row_map: RowMap, kept: Sequence[Kept], side: int, length: int) -> Splice:
+    count = min(round(STRIPS * length / side), MOST_STRIPS)
+    middles = [(each.start + each.stop) / 2 for each in kept]
+    shifts = row_map.place_of(np.divide(middles, side)) * length - middles
+    moved = [each._replace(shift=round(by)) for each, by in zip(kept, shifts, strict=True)]
+    return Splice(row_map.row_at((np.arange(count) + 0.5) / count), moved)
+
+
+def pin_spans(
+    picture: Picture, held: np.ndarray | None, kept: Sequence[Sequence[Kept]]
+) -> tuple[Pins, ...]:
+    if held is None:
+        return ()
+    placements = tuple(
+        Placement(top, left, bottom, right, down, across)
+        for (top, bottom, down), (left, right, across) in product(*kept)
+        if held[top:bottom, left:right].any()
+    )
+    return (Pins(picture, held, placements, exclusive=True),)
+
+
+def spread_spans(protected: np.ndarray, length: int, extent: str) -> list[Kept]:
+    """Where each protected run along an axis goes when only the gaps change length."""
+    starts, stops = np.flatnonzero(np.diff(protected, prepend=False, append=False)).reshape(-1, 2).T
+    needed = int(protected.sum())
+    if needed > length:
+        raise InputError(
+            f"protect covers {needed} px, but size is only {length} px {extent}; "
+            "protect less or choose a larger size"
+        )
+    free = len(protected) - needed
+    free_before = starts - (np.cumsum(stops - starts) - (stops - starts))
+    share = free_before / free if free else np.array([0.5])
+    shifts = np.rint(share * (length - needed)).astype(int) - free_before
+    return list(map(Kept, starts.tolist(), stops.tolist(), shifts.tolist()))

@@ -1,0 +1,98 @@
+"""The geometry of painted regions."""
+
+import numpy as np
+import scipy
+
+from sid.imaging.picture import subsample, subsample_step
+from sid.imaging.placement import Slices
+
+# A region's shape is judged on a copy of about this many pixels a side.
+SHAPE_SIDE = 128
+# Parts are told apart in blocks of pixels, which grow until there are few enough to handle singly.
+LEAST_BLOCK, MOST_CLUSTERS = 4, 400
+
+
+def bounding_box(region: np.ndarray, margin: int) -> Slices:
+    """The box around a region, `margin` wider on each side."""
+    rows = np.flatnonzero(region.any(axis=1))
+    columns = np.flatnonzero(region[rows[0] : rows[-1] + 1].any(axis=0))
+    return (
+        slice(max(0, rows[0] - margin), min(rows[-1] + 1 + margin, len(region))),
+        slice(max(0, columns[0] - margin), min(columns[-1] + 1 + margin, region.shape[1])),
+    )
+
+
+def depth(region: np.ndarray) -> float:
+    """Roughly how far the middle of a boolean region lies from its edge."""
+    part = region[bounding_box(region, 1)]
+    inward = scipy.ndimage.distance_transform_cdt(subsample(part, SHAPE_SIDE))
+    return subsample_step(part, SHAPE_SIDE) * max(1.0, float(inward.max()))
+
+
+def patches_touching(mask: np.ndarray, size: int, reach: int) -> np.ndarray:
+    """For each patch corner, whether `mask` comes within `reach` of the patch's centre."""
+    first, last = max(0, size // 2 - reach), min(size - 1, size // 2 + reach)
+    for _ in range(2):
+        count, covered = len(mask) - size + 1, 1
+        while covered <= last - first:  # doubling: a run of any length in log time
+            shift = min(covered, last - first + 1 - covered)
+            mask, covered = mask[:-shift] | mask[shift:], covered + shift
+        mask = mask[first : first + count].T
+    return mask
+
+
+def dilate_square(region: np.ndarray, reach: int) -> np.ndarray:
+    """A boolean region, with a square of `reach` around each of its pixels."""
+    return np.ascontiguousarray(patches_touching(np.pad(region, reach), 2 * reach + 1, reach))
+
+
+def clear_share(region: np.ndarray, side: float) -> float:
+    """Roughly, the share of the places outside `region` where a square of `side` fits."""
+    small = subsample(region, SHAPE_SIDE)
+    size = max(1, round(side / subsample_step(region, SHAPE_SIDE)))
+    if size > min(small.shape):
+        return 0.0
+    return float((~patches_touching(small, size, size)).sum() / max(1, (~small).sum()))
+
+
+def room_share(region: np.ndarray, side: float) -> float:
+    """The same, as a share of the whole picture."""
+    return clear_share(region, side) * (1 - int(np.count_nonzero(region)) / region.size)
+
+
+def dilate_disc(region: np.ndarray, pixels: int) -> np.ndarray:
+    """A boolean region, with all that lies within so many `pixels` of it."""
+    wider = region.copy()
+    for box in clusters(region, pixels + 1) if pixels else ():
+        wider[box] |= scipy.ndimage.distance_transform_edt(~region[box]) <= pixels
+    return wider
+
+
+def clusters(region: np.ndarray, margin: int) -> list[Slices]:
+    """Few boxes that lie apart, and hold all of a boolean region with a `margin` around it."""
+    outer = bounding_box(region, 0)
+    step, blocks = 1, region[outer]
+    while step < LEAST_BLOCK or scipy.ndimage.label(blocks, np.ones((3, 3)))[1] > MOST_CLUSTERS:
+        step, blocks = 2 * step, _halve(blocks)
+
+    corner, boxes = np.array([side.start for side in outer]), np.zeros((0, 2, 2), int)
+    for rows, columns in scipy.ndimage.find_objects(
+        scipy.ndimage.label(blocks, np.ones((3, 3)))[0]
+    ):
+        box = np.array([[rows.start, columns.start], [rows.stop, columns.stop]]) * step + corner
+        box = (box + np.array([[-margin], [margin]])).clip(0, region.shape)
+        while (met := ((boxes[:, 0] < box[1]) & (box[0] < boxes[:, 1])).all(axis=1)).any():
+            corners = np.concatenate([box, *boxes[met]])
+            boxes, box = boxes[~met], np.array([corners.min(axis=0), corners.max(axis=0)])
+        boxes = np.concatenate([boxes, [box]])
+    return [
+        (slice(top, bottom), slice(left, right)) for (top, left), (bottom, right) in boxes.tolist()
+    ]
+
+
+def _halve(blocks: np.ndarray) -> np.ndarray:
+    for _ in range(2):
+        halved = blocks[::2].copy()
+        halved[: len(blocks) // 2] |= blocks[1::2]
+        blocks = halved.T
+    return blocks

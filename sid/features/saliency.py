@@ -1,0 +1,211 @@
+"""Finding what a picture is of, with no model: a subject is what the rest cannot explain.
+
+Two signs must agree. Its patches are like none far away, and a high barrier of colour or texture
+parts it from the picture's edges (Zhang and others, "Minimum Barrier Salient Object Detection",
+2015).
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+from numpy.lib.stride_tricks import sliding_window_view
+from PIL import Image
+
+from sid.features.pca import MOST_PCA_CHANNELS, colour_axes
+from sid.features.roughness import roughness
+from sid.imaging.encoding import values_of
+from sid.imaging.picture import Picture, Size
+from sid.imaging.resize import resize_to, shrink_size
+from sid.jit.parallel import kernel
+from sid.jit.product import Packed, product
+
+# Subjects are sought on a thumbnail of this many pixels, with texture from one so much finer.
+THUMBNAIL_PIXELS, TEXTURE_ZOOM = 2400, 4
+# A thumbnail narrower than this has no inside to find one in.
+LEAST_THUMBNAIL_SIDE = 16
+# Rare colours are stressed, up to this share of the commonest's variance. Texture has this weight.
+COLOUR_FLOOR, ROUGHNESS_WEIGHT = 0.03, 0.8
+# A patch of this side is explained by its nearest two, at least this share of the picture away.
+ODD_PATCH, FAR = 5, 0.2
+# Outlines are tried where these shares of the picture stand out.
+OUTLINE_SHARES = np.geomspace(0.004, 0.45, 14)
+# A subject has so many pixels of the thumbnail. Wider than this share, it is a layer of scenery.
+LEAST_AREA, WIDEST = 6, 0.75
+# A subject stands out this many times from its surroundings, and has this merit, alone and as a
+# share of the main subject's.
+LEAST_CONTRAST_RATIO, LEAST_MERIT, LEAST_MERIT_SHARE = 1.4, 1.3, 0.3
+# Lesser subjects are kept while all together take up no more than this share of the width.
+CROWDED = 0.65
+# Where a side cuts a subject, its colours stray by this share of what the subject's own do.
+CUT_LIKENESS = 0.25
+AROUND = np.ones((3, 3), bool)
+
+
+class Subject(NamedTuple):
+    region: np.ndarray
+    """On the thumbnail, with a margin."""
+    prominence: float
+    merit: float
+
+
+@dataclass(frozen=True, eq=False)
+class Subjects:
+    saliency: np.ndarray
+    """On the thumbnail: how far each pixel stands out, where 1 is usual."""
+    found: Sequence[Subject]
+    """The main one first."""
+
+    def region(self, room: tuple[float, float] = (1, 1)) -> np.ndarray:
+        """On the thumbnail: as many as fit in `room`, a share of the width and of the height."""
+        region = np.zeros(self.saliency.shape, bool)
+        for subject in self.found:
+            more = region | subject.region
+            width, height = more.any(axis=0).mean(), more.any(axis=1).mean()
+            if not region.any():
+                region = _best_part(more, self.saliency, room[0])
+                region = _best_part(region.T, self.saliency.T, room[1]).T
+            elif width <= CROWDED * min(room[0], 1) and (
+                room[1] >= 1 or height <= CROWDED * room[1]
+            ):
+                region = more
+        return region
+
+
+def find_subjects(picture: Picture) -> Subjects:
+    size = shrink_size(picture.size, max(1, math.sqrt(math.prod(picture.size) / THUMBNAIL_PIXELS)))
+    if min(size) < LEAST_THUMBNAIL_SIDE or picture.pixels.shape[2] > MOST_PCA_CHANNELS:
+        return Subjects(np.ones(size[::-1]), ())
+    thin = picture.subsample(2 * TEXTURE_ZOOM * max(size))
+    values = values_of(thin, even_contrast=True)
+    values = resize_to(values, min(thin.size, shrink_size(size, 1 / TEXTURE_ZOOM)))
+    return _subjects(_features(values, size))
+
+
+def upsample_mask(region: np.ndarray, size: Size) -> np.ndarray:
+    """A region of the thumbnail, at the picture's size."""
+    shades = Image.fromarray(region * np.uint8(255)).resize(size, Image.Resampling.BILINEAR)
+    return np.asarray(shades) > 127
+
+
+def _subjects(features: np.ndarray) -> Subjects:
+    barriers = _barrier_distance(features)
+    saliency = np.sqrt(_distinctness(features) * (barriers + 0.3 * barriers.mean()))
+    # What stands out all along a row is a horizon.
+    rows = scipy.ndimage.gaussian_filter1d(np.quantile(saliency, 0.25, axis=1), 1)
+    saliency = (saliency - 0.5 * rows[:, None] + 0.2 * np.median(saliency)).clip(1e-3)
+
+    found: list[Subject] = []
+    taken = np.zeros(saliency.shape, bool)
+    outlines = sorted(_outlines(saliency), key=lambda outline: -outline[0].merit)
+    for subject, faint in outlines:
+        if subject.merit < max(LEAST_MERIT, LEAST_MERIT_SHARE * outlines[0][0].merit):
+            break
+        if subject.prominence >= LEAST_CONTRAST_RATIO and not (subject.region & taken).any():
+            taken |= subject.region
+            whole = scipy.ndimage.binary_dilation(subject.region, AROUND, 2, mask=saliency > faint)
+            whole = scipy.ndimage.binary_fill_holes(scipy.ndimage.binary_dilation(whole))
+            found.append(subject._replace(region=_trim_margins(whole, features[..., :-2])))
+    # Of two that stand out alike, the larger is the main one.
+    found.sort(key=lambda subject: -subject.merit * subject.region.sum() ** 0.1)
+    return Subjects(saliency / np.median(saliency), found)
+
+
+def _features(values: np.ndarray, size: Size) -> np.ndarray:
+    """The three main colours, of about equal variance, and how rough they are."""
+    sample = resize_to(values, size).reshape(-1, values.shape[2]).astype(np.float64)
+    spreads, directions = colour_axes(sample)
+    axes = (directions / np.sqrt(spreads.clip(0) + COLOUR_FLOOR * spreads[-1] + 1e-6))[:, -3:]
+    planes = [np.einsum("yxc,c->yx", values, axis)[..., None] for axis in axes.T.astype(np.float32)]
+    rough = sum(resize_to(roughness(plane), size) ** 2 for plane in planes) ** 0.25
+    rough *= ROUGHNESS_WEIGHT / np.sqrt(np.var(rough, axis=(0, 1)).mean() + 0.01)
+    return np.dstack([resize_to(np.dstack(planes), size), rough]).astype(np.float32)
+
+
+def _distinctness(features: np.ndarray) -> np.ndarray:
+    height, width = features.shape[:2]
+    padded = np.pad(features, ((ODD_PATCH // 2,) * 2, (ODD_PATCH // 2,) * 2, (0, 0)), "edge")
+    places = np.ascontiguousarray(np.argwhere(np.ones((height, width))))
+    patches = sliding_window_view(padded, (ODD_PATCH,) * 2, (0, 1)).reshape(len(places), -1)
+    norms, is_key = np.einsum("nd,nd->n", patches, patches), places.sum(axis=1) % 2 == 0
+    dots = product(patches, Packed.of(patches[is_key].T))
+    near = FAR * max(height, width)
+    nearest = norms + _two_nearest(dots, norms[is_key], places, places[is_key], near)
+    return np.sqrt(nearest.clip(0)).reshape(height, width) / ODD_PATCH
+
+
+@kernel
+def _two_nearest(
+    dots: np.ndarray, norms: np.ndarray, places: np.ndarray, key_places: np.ndarray, near: float
+) -> np.ndarray:
+    """Each patch's mean squared distance, less its own norm, to two keys that lie not `near`."""
+    means = np.empty(len(places), np.float32)
+    for n in range(len(places)):
+        first = second = np.inf
+        for key in range(len(norms)):
+            distance = norms[key] - 2 * dots[n, key]
+            if distance < second:
+                down, across = places[n, 0] - key_places[key, 0], places[n, 1] - key_places[key, 1]
+                if down * down + across * across >= near * near:
+                    first, second = min(first, distance), max(first, distance)
+        means[n] = (first + second) / 2
+    return means
+
+
+def _barrier_distance(features: np.ndarray) -> np.ndarray:
+    """Roughly, the least range of values that a path from each pixel to an edge must cross."""
+    highs, lows = features.copy(), features.copy()
+    highs[1:-1, 1:-1], lows[1:-1, 1:-1] = np.inf, -np.inf
+    for turn in range(8):
+        values, high, low = (np.rot90(each, turn) for each in (features, highs, lows))
+        for y in range(1, len(values)):
+            above, below = np.maximum(high[y - 1], values[y]), np.minimum(low[y - 1], values[y])
+            is_lower = above - below < high[y] - low[y]
+            np.copyto(high[y], above, where=is_lower)
+            np.copyto(low[y], below, where=is_lower)
+    return np.sqrt(np.square(highs - lows).sum(axis=2))
+
+
+def _outlines(saliency: np.ndarray) -> Iterator[tuple[Subject, float]]:
+    """Each region above each of several levels, and the level that its fainter parts may have."""
+    for level in np.quantile(saliency, 1 - OUTLINE_SHARES):
+        labels, _ = scipy.ndimage.label(scipy.ndimage.binary_fill_holes(saliency > level), AROUND)
+        for label in 1 + np.flatnonzero(np.bincount(labels.ravel())[1:] >= LEAST_AREA):
+            region = labels == label
+            ring = scipy.ndimage.maximum_filter(region, 9) & ~scipy.ndimage.maximum_filter(
+                region, 3
+            )
+            if (width := region.any(axis=0).mean()) <= WIDEST and ring.any():
+                # Well above the ring's middle, so that what runs on to one side does not count.
+                inside, outside = saliency[region].mean(), np.quantile(saliency[ring], 0.7)
+                merit = (inside - outside) * region.sum() ** 0.27 * (1 - width) ** 0.3
+                yield Subject(region, inside / outside, merit), (level + outside) / 2
+
+
+def _trim_margins(region: np.ndarray, colours: np.ndarray) -> np.ndarray:
+    """A region that reaches only those sides which cut its subject, and not just its margin."""
+    region, inside = region.copy(), colours[scipy.ndimage.binary_erosion(region, AROUND, 2)]
+    for turn in range(4):
+        side, shown = np.rot90(region, turn)[0], np.rot90(colours, turn)[0]
+        if side.any() and not side.all() and len(inside):
+            there, within = (
+                np.quantile(np.square(each[:, None] - shown[~side]).sum(axis=2).min(axis=1), 0.7)
+                for each in (shown[side], inside)
+            )
+            side &= there > CUT_LIKENESS * within
+    return region
+
+
+def _best_part(region: np.ndarray, saliency: np.ndarray, share: float) -> np.ndarray:
+    """As much of a region as fits in that share of the columns, where it stands out most."""
+    columns, count = np.flatnonzero(region.any(axis=0)), int(share * region.shape[1]) - 1
+    if share >= 1 or count >= len(columns):
+        return region
+    if count < 1:
+        return np.zeros_like(region)
+    worth = np.square(saliency * region).sum(axis=0)[columns]
+    first = sliding_window_view(worth, count).sum(axis=1).argmax()
+    return region & np.isin(np.arange(region.shape[1]), columns[first : first + count])

@@ -1,0 +1,1 @@
+"""Pictures in memory: canvases, colour, encoding, resizing and warping."""

@@ -1,0 +1,70 @@
+"""Brings pictures to a common depth, channel layout and colour profile."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sid.errors import InputError
+from sid.imaging import profiles
+from sid.imaging.picture import Picture
+from sid.imaging.samples import DEPTHS, join_alpha, split_alpha, to_depth, white_of
+
+
+def conform(pictures: Sequence[Picture]) -> list[Picture]:
+    """The pictures at the deepest depth among them, with colour and alpha if any has it.
+
+    They take the first one's profile, or the first colour one's, since a grey profile cannot
+    describe colour. A picture that needs no change is returned itself.
+    """
+    if not pictures:
+        return []
+    leader = max(pictures, key=colour_channels)
+    dtype = max((picture.pixels.dtype for picture in pictures), key=DEPTHS.index)
+    converted = [convert(p, leader.profile, colour_channels(leader), dtype) for p in pictures]
+    if any(picture.has_alpha for picture in pictures):
+        return [_with_alpha(picture) for picture in converted]
+    return converted
+
+
+def convert_like(picture: Picture, model: Picture) -> Picture:
+    """The picture in the model's profile, colour channels and depth, with its own alpha."""
+    return convert(picture, model.profile, colour_channels(model), model.pixels.dtype)
+
+
+def for_display(picture: Picture) -> np.ndarray:
+    """uint8 sRGB pixels, (H, W, 3 or 4). Of more than four channels the first three show."""
+    if colour_channels(picture) > 3:
+        picture = Picture(np.ascontiguousarray(picture.pixels[..., :3]))
+    return convert(picture, None, 3, np.dtype(np.uint8)).pixels
+
+
+def colour_channels(picture: Picture) -> int:
+    """The number of channels other than alpha."""
+    return picture.pixels.shape[2] - picture.has_alpha
+
+
+def convert(picture: Picture, profile: bytes | None, channels: int, dtype: np.dtype) -> Picture:
+    """The picture with this profile, number of colour channels and depth, and its own alpha."""
+    own_channels, own_dtype = colour_channels(picture), picture.pixels.dtype
+    if (picture.profile, own_channels, own_dtype) == (profile, channels, dtype):
+        return picture
+    if own_channels != channels and max(own_channels, channels) > 3:
+        raise InputError(
+            f"a picture with {own_channels} colour channels cannot be combined "
+            f"with one that has {channels}"
+        )
+    colour, alpha = split_alpha(picture.pixels)
+    # Converting at the deeper of the two depths rounds once instead of twice.
+    colour = to_depth(colour, max(own_dtype, dtype, key=DEPTHS.index))
+    colour = profiles.convert(colour, picture.profile, profile, channels)
+    return Picture(
+        join_alpha(to_depth(colour, dtype), alpha), profile, picture.notices, dpi=picture.dpi
+    )
+
+
+def _with_alpha(picture: Picture) -> Picture:
+    if picture.has_alpha:
+        return picture
+    opaque = np.full_like(picture.pixels[..., :1], white_of(picture.pixels.dtype))
+    return replace(picture, pixels=join_alpha(picture.pixels, opaque))

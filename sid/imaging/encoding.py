@@ -1,0 +1,180 @@
+"""Between a picture's own pixels and the float32 values that the sampler works on."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sid.imaging.picture import Picture, Size, subsample
+from sid.imaging.resize import resize_to
+from sid.imaging.samples import white_of
+from sid.jit.parallel import over_rows
+
+# Noise levels are absolute, so a misty picture is brought to one standard contrast.
+CONTRAST = 0.8
+# A picture flatter than one part in this many is noise, and is not stretched further.
+LARGEST_GAIN = 1000.0
+# Enough pixels for a steady mean and spread.
+SAMPLE_SIDE = 128
+# In a float picture, this share of the values at each end may be outliers, such as lamps. They are
+# if they widen the range this many times.
+OUTLIER_SHARE, OUTLIER_WIDENING = 0.01, 4
+# They are then squeezed from about five standard deviations out. The exponent keeps float32 finite.
+KNEE, LARGEST_EXPONENT = 4.0, 80
+
+
+class Affine(NamedTuple):
+    """value = pixel * gain + offset. It can wait until pixels have been mixed or compared."""
+
+    gain: np.float32
+    offsets: np.ndarray
+    """For each channel."""
+
+    def apply(self, pixels: np.ndarray) -> np.ndarray:
+        """Their values. Float32 pixels are changed in place."""
+        out = pixels if pixels.dtype == np.float32 else np.empty(pixels.shape, np.float32)
+        offsets = _along_row(self.offsets, out)
+
+        def convert(first: int, stop: int) -> None:
+            part = np.multiply(pixels[first:stop], self.gain, out=out[first:stop])
+            part += offsets
+
+        over_rows(convert, len(out), out.size)
+        return out
+
+    def subtract_offsets(self, values: np.ndarray, share: float) -> np.ndarray:
+        """`values` less a `share` of the offsets."""
+        out = np.empty(values.shape, np.float32)
+        offsets = _along_row(share * self.offsets, out)
+
+        def lower(first: int, stop: int) -> None:
+            np.subtract(values[first:stop], offsets, out=out[first:stop])
+
+        over_rows(lower, len(out), out.size)
+        return out
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """value = (pixel / white - centre) * gain, with colour premultiplied by any alpha."""
+
+    dtype: np.dtype
+    channels: int
+    opaque: bool
+    """The last channel is an alpha with nothing to say, so it is left out."""
+    transparent: bool
+    centre: tuple[float, ...]
+    """For each channel."""
+    gain: float
+    limits: tuple[float, float]
+    knee: float = math.inf
+    """Values further than this from 0 are squeezed, so that they cannot rule every distance."""
+
+    @staticmethod
+    def of(pictures: Sequence[Picture], even_contrast: bool) -> "Encoding":
+        """Without `even_contrast`, black is -1 and white is 1."""
+        first = pictures[0].pixels
+        alpha = pictures[0].has_alpha
+        opaque = alpha and not any(p.is_transparent for p in pictures)
+        low, high = 0.0, 1.0
+        if first.dtype.kind == "f":
+            low = min(low, *(float(p.pixels.min()) for p in pictures))
+            high = max(high, *(float(p.pixels.max()) for p in pictures))
+        common = first.dtype, first.shape[2], opaque, alpha and not opaque
+        channels = first.shape[2] - opaque
+        if not even_contrast:
+            return Encoding(*common, ((low + high) / 2,) * channels, 2 / (high - low), (low, high))
+        unit = Encoding(*common, (0.0,) * channels, 1.0, (low, high))
+        samples = [unit.encode(subsample(p.pixels, SAMPLE_SIDE)) for p in pictures]
+        # A row for each channel, because numpy is slow to sum down a narrow array.
+        values = np.hstack([t.reshape(-1, t.shape[2]).T for t in samples]).astype(np.float64, "C")
+        if first.dtype.kind == "f" and (usual := _without_outliers(values, low, high)):
+            values, (least, most) = values.clip(*usual), usual
+        else:
+            least, most = low, high
+        spread = np.sqrt(values.var(axis=1).mean())
+        gain = CONTRAST / max(spread, (most - least) / LARGEST_GAIN)
+        knee = math.inf if (least, most) == (low, high) else KNEE
+        return Encoding(
+            *common, tuple(values.mean(axis=1).tolist()), float(gain), (low, high), knee
+        )
+
+    @property
+    def affine(self) -> Affine:
+        """The same as `encode`, for whole-number pixels with no alpha."""
+        offsets = np.multiply(self.centre, -self.gain).astype(np.float32)
+        return Affine(np.float32(self.gain / white_of(self.dtype)), offsets)
+
+    def encode(self, pixels: np.ndarray) -> np.ndarray:
+        pixels = pixels[..., : self.channels - self.opaque]
+        values = np.empty(pixels.shape, np.float32)
+        scale, centres = np.float32(1 / white_of(self.dtype)), _along_row(self.centre, values)
+
+        def convert(first: int, stop: int) -> None:
+            part = np.multiply(pixels[first:stop], scale, out=values[first:stop])
+            if self.transparent:
+                part[..., :-1] *= part[..., -1:]
+            part -= centres
+            part *= np.float32(self.gain)
+            self._bend(part, np.log1p)
+
+        over_rows(convert, len(values), 2 * values.size)
+        return values
+
+    def decode(self, values: np.ndarray) -> np.ndarray:
+        white, centres = white_of(self.dtype), _along_row(self.centre, values)
+        pixels = np.empty((*values.shape[:2], self.channels), self.dtype)
+
+        def convert(first: int, stop: int) -> None:
+            part = values[first:stop].copy()
+            self._bend(part, lambda excess: np.expm1(np.minimum(excess, LARGEST_EXPONENT)))
+            part *= np.float32(1 / self.gain)
+            part += centres
+            if self.transparent:
+                alpha = part[..., -1:].clip(0, 1, out=part[..., -1:])
+                part[..., :-1] *= (alpha > 1e-5) / np.maximum(alpha, 1e-5)
+            part.clip(*self.limits, out=part)
+            if self.dtype.kind != "f":
+                np.rint(np.multiply(part, np.float32(white), out=part), out=part)
+            pixels[first:stop, :, : part.shape[2]] = part
+            pixels[first:stop, :, part.shape[2] :] = white
+
+        over_rows(convert, len(pixels), 4 * pixels.size)
+        return pixels
+
+    def opacity(self, values: np.ndarray) -> np.ndarray:
+        """The (..., 1) alpha of transparent `values`, from 0 to 1."""
+        return (values[..., -1:] / np.float32(self.gain) + np.float32(self.centre[-1])).clip(0, 1)
+
+    def _bend(self, values: np.ndarray, curve: Callable[[np.ndarray], np.ndarray]) -> None:
+        if self.knee < math.inf:
+            far = np.abs(values) > self.knee
+            values[far] = np.copysign(
+                self.knee + curve(np.abs(values[far]) - self.knee), values[far]
+            )
+
+
+def values_of(picture: Picture, even_contrast: bool) -> np.ndarray:
+    """Its pixels in an encoding of their own, to be measured and never decoded."""
+    return Encoding.of([picture], even_contrast).encode(picture.pixels)
+
+
+def resized_pixels(picture: Picture, size: Size) -> np.ndarray:
+    """At its own depth, and with no colour taken from what is transparent."""
+    encoding = Encoding.of([picture], even_contrast=False)
+    return encoding.decode(resize_to(encoding.encode(picture.pixels), size))
+
+
+def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:
+    """A whole row of it, because numpy is slow to broadcast along a short last axis."""
+    return np.tile(np.array(colour, np.float32), (image.shape[1], 1))
+
+
+def _without_outliers(values: np.ndarray, low: float, high: float) -> tuple[float, float] | None:
+    """The range that holds all but a few of `values`, if those few lie far beyond it."""
+    least, most = np.quantile(values, [OUTLIER_SHARE, 1 - OUTLIER_SHARE]).tolist()
+    is_stretched = high - low > OUTLIER_WIDENING * (max(most, 1) - min(least, 0))
+    return (least, most) if is_stretched and most > least else None

@@ -1,0 +1,104 @@
+"""A decoded picture, as the reader gives it and the writer takes it."""
+
+import hashlib
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from sid.errors import InputError
+from sid.imaging.samples import white_of
+
+Answer = TypeVar("Answer")
+Size = tuple[int, int]
+"""(width, height)"""
+Dpi = tuple[float, float]
+"""Pixels to an inch, across and down."""
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Upright (H, W, C) pixels: uint8, uint16 or float32, contiguous, alpha not premultiplied.
+
+    Two channels are grey and alpha, four are RGB and alpha; any other count has no alpha.
+    """
+
+    pixels: np.ndarray
+    profile: bytes | None = None
+    notices: tuple[str, ...] = ()
+    gaps: np.ndarray | None = None
+    """(H, W) bool: where it held NaN, and now holds zeros. Only filling admits such a picture."""
+    packed: bool = False
+    """Each channel is a map of its own, so none is an alpha."""
+    is_half: bool = False
+    """It was stored in 16-bit floats, and may be again."""
+    dpi: Dpi | None = None
+
+    @property
+    def size(self) -> Size:
+        return self.pixels.shape[1], self.pixels.shape[0]
+
+    @property
+    def has_alpha(self) -> bool:
+        return self.pixels.shape[2] in (2, 4) and not self.packed
+
+    @property
+    def is_transparent(self) -> bool:
+        """Anywhere, even slightly."""
+        return self.has_alpha and bool(self.pixels[..., -1].min() < white_of(self.pixels.dtype))
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the pixels, whatever file they came from."""
+        digest = hashlib.sha256(f"{self.pixels.shape}{self.pixels.dtype}".encode())
+        digest.update(self.pixels.data)
+        return digest.hexdigest()[:16]
+
+    def once(self, work: Callable[..., Answer], *arguments: Hashable) -> Answer:
+        """`work(self, *arguments)`. The last answer of each work is kept with the picture."""
+        answers = vars(self).setdefault("answers", {})
+        if (last := answers.get(work)) is None or last[0] != arguments:
+            answers[work] = last = arguments, work(self, *arguments)
+        return last[1]
+
+    def with_pixels(self, pixels: np.ndarray) -> "Picture":
+        """Other pixels of the same kind."""
+        return replace(self, pixels=pixels, notices=(), gaps=None)
+
+    def crop(self, box: tuple[slice, slice]) -> "Picture":
+        return self.with_pixels(np.ascontiguousarray(self.pixels[box]))
+
+    def subsample(self, longest_side: int) -> "Picture":
+        return self.with_pixels(subsample(self.pixels, longest_side))
+
+
+def subsample(values: np.ndarray, longest_side: int) -> np.ndarray:
+    """Every nth row and column: a quick stand-in, shrunk no further than `longest_side`."""
+    step = subsample_step(values, longest_side)
+    return np.ascontiguousarray(values[::step, ::step])
+
+
+def subsample_step(values: np.ndarray, longest_side: int) -> int:
+    """The step that `subsample` takes. It is odd, or a fine regular pattern might look flat."""
+    height, width = values.shape[:2]
+    step = min(max(height, width) // longest_side, min(height, width) // 4)
+    return max(step - 1, 0) | 1
+
+
+def size_text(size: Size) -> str:
+    return f"{size[0]}x{size[1]}"
+
+
+def same_shape(first: Size, second: Size) -> bool:
+    """Whether one size is the other scaled, with its sides rounded to whole pixels."""
+    return abs(first[0] * second[1] - first[1] * second[0]) < max(*first, *second)
+
+
+def check_proportions(subject: str, size: Size, wanted: Size, owner: str = "the source") -> None:
+    if not same_shape(size, wanted):
+        raise InputError(
+            f"{subject} is {size_text(size)}; it must have the proportions of {owner}, "
+            f"which is {size_text(wanted)}"
+        )

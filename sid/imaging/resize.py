@@ -1,0 +1,122 @@
+"""Antialiased bicubic resizing between canvases, edges and windows included."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.imaging.canvas import Axis, Canvas
+from sid.imaging.picture import Size
+from sid.jit.parallel import bare_kernel, kernel, over_rows
+from sid.jit.vectors import LANES, load, splat, store
+
+BAND_VALUES = 4_000_000
+
+
+class Taps(NamedTuple):
+    """Output `i` along one axis is the sum of `weights[i] * input[indices[i]]`."""
+
+    indices: np.ndarray
+    weights: np.ndarray
+
+
+def resize(
+    image: np.ndarray, canvas: Canvas, target: Canvas, plus: np.ndarray | None = None
+) -> np.ndarray:
+    """`image`, which lies on `canvas`, as it looks on `target`, added to `plus` if given."""
+    rows, columns = map(bicubic, canvas, target)
+    return resample(image, rows, columns, plus)
+
+
+def resize_to(image: np.ndarray, size: Size) -> np.ndarray:
+    """`image` itself, if it has that size already."""
+    canvas = Canvas.of(image)
+    return image if canvas.size == size else resize(image, canvas, Canvas.whole(size))
+
+
+def shrink_size(size: Size, factor: float) -> Size:
+    return max(1, round(size[0] / factor)), max(1, round(size[1] / factor))
+
+
+@lru_cache(maxsize=128)
+def bicubic(axis: Axis, target: Axis) -> Taps:
+    centres = target.map_to(axis, target.positions)
+    spread = max(1.0, axis.length / target.length)
+    first = np.floor(centres - 2 * spread).astype(np.int64) + 1
+    positions = first[:, None] + np.arange(int(np.ceil(4 * spread)))
+    t = np.abs(positions - centres[:, None]) / spread
+    weights = np.where(t < 1, (1.5 * t - 2.5) * t * t + 1, ((2.5 - 0.5 * t) * t - 4) * t + 2)
+    weights[t >= 2] = 0
+    weights /= weights.sum(axis=1, keepdims=True)
+    return Taps(axis.locate(positions), weights.astype(np.float32))
+
+
+def resample(
+    image: np.ndarray, rows: Taps, columns: Taps, plus: np.ndarray | None = None
+) -> np.ndarray:
+    """Filter an (H, W, C) image along both axes into float32, and add it to `plus` if given."""
+    # Mixing columns costs more than mixing rows, so it is done where there are fewer rows.
+    if len(rows.indices) >= len(image) or plus is not None:
+        return _filter_down(_filter_across(image, columns), rows, plus)
+    # In bands, or the half-way image of a very large source would set the peak of memory.
+    image, band = np.ascontiguousarray(image), max(1, BAND_VALUES // image[0].size)
+    out = np.empty((len(rows.indices), len(columns.indices), image.shape[2]), np.float32)
+    for top in range(0, len(out), band):
+        taps = Taps(rows.indices[top : top + band], rows.weights[top : top + band])
+        out[top : top + band] = _filter_across(_filter_down(image, taps, None), columns)
+    return out
+
+
+def _filter_down(image: np.ndarray, taps: Taps, plus: np.ndarray | None) -> np.ndarray:
+    out = np.empty((len(taps.indices), *image.shape[1:]), np.float32)
+    arrays = image, out[:0] if plus is None else plus, out
+    flat = (np.ascontiguousarray(array).reshape(len(array), out[0].size) for array in arrays)
+    over_rows(_mix_rows, len(out), out.size * taps.indices.shape[1] / 4, taps, *flat)
+    return out
+
+
+def _filter_across(image: np.ndarray, taps: Taps) -> np.ndarray:
+    out = np.empty((len(image), len(taps.indices), image.shape[2]), np.float32)
+    cost = 2 * len(out) * taps.indices.size
+    flat = (np.ascontiguousarray(array).reshape(len(out), array[0].size) for array in (image, out))
+    over_rows(_mix_columns, len(out), cost, taps, image.shape[2], *flat)
+    return out
+
+
+@bare_kernel
+def _mix_rows(
+    first: int, stop: int, taps: Taps, image: np.ndarray, plus: np.ndarray, out: np.ndarray
+) -> None:
+    for y in range(first, stop):
+        line = out[y]
+        for i in range(len(line)):
+            line[i] = plus[y, i] if len(plus) else 0
+        for tap in range(taps.indices.shape[1]):
+            row, weight = image[taps.indices[y, tap]], taps.weights[y, tap]
+            for i in range(len(line)):
+                line[i] += weight * row[i]
+
+
+@kernel
+def _mix_columns(
+    first: int, stop: int, taps: Taps, channels: int, image: np.ndarray, out: np.ndarray
+) -> None:
+    indices, weights = taps
+    # A pixel travels in one vector. Its spare lanes land on the next pixel, which overwrites them.
+    line = np.empty(image.shape[1] + LANES, np.float32)
+    mixed = np.empty(out.shape[1] + LANES, np.float32)
+    store(line, image.shape[1], splat(0))
+    for y in range(first, stop):
+        row, finished = image[y], out[y]
+        for i in range(len(row)):
+            line[i] = row[i]
+        for x in range(len(indices)):
+            for channel in range(0, channels, LANES):
+                pixel = splat(0)
+                for tap in range(indices.shape[1]):
+                    pixel += splat(weights[x, tap]) * load(
+                        line, indices[x, tap] * channels + channel
+                    )
+                store(mixed, x * channels + channel, pixel)
+        for i in range(len(finished)):
+            finished[i] = mixed[i]

@@ -1,0 +1,183 @@
+"""Streams a picture too large for memory into a tiled, pyramidal BigTIFF."""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from sid.imaging.picture import Dpi, Size
+from sid.imaging.samples import join_alpha, split_alpha, to_depth, unpremultiply
+from sid.io.atomic import atomic_file, cannot_write, real_path, reporting_failure, scratch_file
+from sid.io.formats import TIFF
+from sid.io.opening import PathLike
+from sid.io.write import check_destination, check_recipe, format_of
+
+TIFF_TILE = 512
+_MOST_THREADS = 8
+
+Shape = tuple[int, int, int]
+
+
+def write_tiled(
+    bands: Iterable[np.ndarray],
+    path: PathLike,
+    *,
+    size: Size,
+    channels: int,
+    dtype: DTypeLike,
+    profile: bytes | None,
+    recipe: str | None,
+    overwrite: bool,
+    dpi: Dpi | None = None,
+) -> None:
+    """Writes full-width (rows, W, C) bands, top to bottom, atomically.
+
+    Every band but the last is a multiple of `TIFF_TILE` rows high. None is asked for until the
+    destination has passed its checks, and each may be reused once the next is asked for.
+    """
+    import tifffile
+
+    from sid.io.tiff import write_options
+
+    path, dtype = Path(path), np.dtype(dtype)
+    check_destination(path, size=size, channels=channels, overwrite=overwrite)
+    if format_of(path) is not TIFF:
+        raise cannot_write(path, "a picture written in tiles must be a .tif or .tiff")
+    check_recipe(path, recipe)
+    check_space(path, space_needed(size, channels, dtype))
+
+    levels = _pyramid((size[1], size[0], channels))
+    strips = _checked_strips(bands, levels[0], dtype)
+    options = write_options(channels, profile, recipe, dpi) | {"subifds": len(levels) - 1}
+    with (
+        atomic_file(path, overwrite=overwrite) as file,
+        tifffile.TiffWriter(file, bigtiff=True) as writer,
+        ExitStack() as spools,
+    ):
+        for shape in levels[:-1]:
+            # Beside the result, because the system's temporary folder may live in memory.
+            spool = spools.enter_context(scratch_file(real_path(path).parent))
+            _write_level(writer, _spooling_halves(strips, spool), shape, dtype, options)
+            strips = _replay(spool, _halve(shape), dtype)
+            options = write_options(channels, profile) | {
+                "subfiletype": tifffile.FILETYPE.REDUCEDIMAGE
+            }
+        _write_level(writer, strips, levels[-1], dtype, options)
+
+
+def space_needed(size: Size, channels: int, dtype: DTypeLike) -> int:
+    """Bytes of disk that `write_tiled` takes at its peak if nothing compresses."""
+    full, *reduced = (
+        height * width * channels * np.dtype(dtype).itemsize
+        for height, width, _ in _pyramid((size[1], size[0], channels))
+    )
+    return full + 2 * sum(reduced)  # A reduced level is spooled, then stored.
+
+
+def check_space(path: PathLike, nbytes: int) -> None:
+    """Raises `InputError` unless the disk that would hold `path` has `nbytes` free."""
+    path = Path(path)
+    with reporting_failure(path):
+        free = shutil.disk_usage(real_path(path).parent).free
+    if free < nbytes:
+        raise cannot_write(
+            path,
+            f"it needs up to {nbytes / 1e6:,.0f} MB of disk space and {free / 1e6:,.0f} MB is free",
+        )
+
+
+def _pyramid(shape: Shape) -> list[Shape]:
+    """Halves down to a single tile."""
+    levels = [shape]
+    while max(levels[-1][:2]) > TIFF_TILE:
+        levels.append(_halve(levels[-1]))
+    return levels
+
+
+def _halve(shape: Shape) -> Shape:
+    return (shape[0] + 1) // 2, (shape[1] + 1) // 2, shape[2]
+
+
+def _write_level(
+    writer: Any,
+    strips: Iterator[np.ndarray],
+    shape: Shape,
+    dtype: np.dtype,
+    options: dict[str, Any],
+) -> None:
+    # Copies, because tifffile queues tiles while their band may already be reused.
+    tiles = (tile.copy() for strip in strips for tile in _tiles(strip))
+    writer.write(
+        tiles,
+        shape=shape if shape[2] > 1 else shape[:2],
+        dtype=dtype,
+        tile=(TIFF_TILE, TIFF_TILE),
+        maxworkers=min(os.cpu_count() or 1, _MOST_THREADS),
+        **options,
+    )
+    next(strips, None)  # tifffile stops at the last tile; let the source finish, or object.
+
+
+def _tiles(strip: np.ndarray) -> Iterator[np.ndarray]:
+    return (strip[:, left : left + TIFF_TILE] for left in range(0, strip.shape[1], TIFF_TILE))
+
+
+def _checked_strips(
+    bands: Iterable[np.ndarray], shape: Shape, dtype: np.dtype
+) -> Iterator[np.ndarray]:
+    """The bands cut into rows of tiles."""
+    height, done = shape[0], 0
+    for band in bands:
+        if band.shape[1:] != shape[1:] or band.dtype != dtype:
+            raise ValueError(f"a {band.dtype} band of {band.shape} does not fit {dtype} {shape}")
+        done += len(band)
+        if done > height or (done < height and len(band) % TIFF_TILE):
+            raise ValueError(
+                f"a band ends at row {done}: not a multiple of {TIFF_TILE} within {height}"
+            )
+        yield from (band[top : top + TIFF_TILE] for top in range(0, len(band), TIFF_TILE))
+    if done < height:
+        raise ValueError(f"the bands end at row {done} of {height}")
+
+
+def _spooling_halves(strips: Iterator[np.ndarray], spool: IO[bytes]) -> Iterator[np.ndarray]:
+    """Passes the strips on, leaving each at half size in `spool`."""
+    for strip in strips:
+        spool.write(np.concatenate([_halve_tile(tile) for tile in _tiles(strip)], axis=1).data)
+        yield strip
+
+
+def _replay(spool: IO[bytes], shape: Shape, dtype: np.dtype) -> Iterator[np.ndarray]:
+    height, width, channels = shape
+    spool.seek(0)
+    for _ in range(0, height, TIFF_TILE):
+        data = spool.read(TIFF_TILE * width * channels * dtype.itemsize)
+        yield np.frombuffer(data, dtype).reshape(-1, width, channels)
+
+
+def _halve_tile(tile: np.ndarray) -> np.ndarray:
+    colour, alpha = split_alpha(tile)
+    if alpha is None:
+        return _average_blocks(tile)
+    # Weighted by alpha, so that colour hidden under it does not bleed into view.
+    opacity = to_depth(alpha, np.float32)
+    weighted = _average_blocks(to_depth(colour, np.float32) * opacity)
+    opacity = _average_blocks(opacity)
+    return to_depth(join_alpha(unpremultiply(weighted, opacity), opacity), tile.dtype)
+
+
+def _average_blocks(tile: np.ndarray) -> np.ndarray:
+    """The mean of each 2x2 block; an odd last row or column counts twice."""
+    height, width, channels = tile.shape
+    if height % 2 or width % 2:
+        tile = np.pad(tile, ((0, height % 2), (0, width % 2), (0, 0)), mode="edge")
+    floating = tile.dtype.kind == "f"
+    rows = np.add(tile[::2], tile[1::2], dtype=np.float64 if floating else f"u{2 * tile.itemsize}")
+    # Channel by channel, numpy's inner loop runs along a row instead of over three samples.
+    sums = np.stack([rows[:, ::2, c] + rows[:, 1::2, c] for c in range(channels)], axis=2)
+    return (sums / 4 if floating else (sums + 2) >> 2).astype(tile.dtype)

@@ -1,0 +1,117 @@
+"""What compiled kernels are made for, and where they are kept."""
+
+import hashlib
+import os
+import secrets
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding as llvm
+import numba
+from numba.core.caching import Cache, CompileResultCacheImpl, FunctionCache
+from numba.core.codegen import get_host_cpu_features
+from numba.core.runtime import rtsys
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A Space's folder is marked with this file. Its kernels were compiled elsewhere, for the processor
+# features that every x86 server has had since 2015.
+PORTABLE_MARK = Path(__file__).with_name("portable")
+PORTABLE_TARGET = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+
+
+def choose_target() -> None:
+    if PORTABLE_MARK.exists():
+        os.environ.update(PORTABLE_TARGET)
+        numba.config.reload_config()
+
+
+def has_wide_registers() -> bool:
+    """Whether kernels are compiled for AVX-512."""
+    features = numba.config.CPU_FEATURES  # type: ignore[attr-defined]
+    return "+avx512f" in (get_host_cpu_features() if features is None else features)
+
+
+def choose_cache() -> None:
+    """numba tries the package's own folders first. On Windows that hangs, if they are read-only."""
+    if os.name == "nt" and not numba.config.CACHE_DIR and not _is_writable(Path(__file__).parent):  # type: ignore[attr-defined]
+        home = os.environ.get("LOCALAPPDATA") or Path.home()
+        os.environ["NUMBA_CACHE_DIR"] = str(Path(home) / "sid" / "kernels")
+        numba.config.reload_config()
+
+
+def _is_writable(folder: Path) -> bool:
+    probe = folder / secrets.token_hex(8)
+    try:
+        probe.touch(exist_ok=False)
+    except OSError:
+        return False
+    probe.unlink()
+    return True
+
+
+class _Lean(CompileResultCacheImpl):
+    """Leaves out of loading what a kernel does not need in order to run."""
+
+    def reduce(self, result: Any) -> tuple[Any, ...]:
+        (name, kind, (code, bitcode)), *parts, environments = super().reduce(result)
+        # numba parses all the bitcode to learn this one name.
+        entry = result.fndesc.llvm_cpython_wrapper_name
+        outline = llvm.parse_assembly(f'define void @"{entry}"() {{ ret void }}').as_bitcode()
+        # Each environment imports a module as it loads. Only one with constants is ever read.
+        environments = tuple(each for each in environments if each.consts)
+        return bitcode, ((name, kind, (code, outline)), *parts, environments)
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        """The bitcode is parsed only if a kernel that calls this one has to be compiled."""
+        bitcode, parts = payload
+        result = super().rebuild(target_context, parts)
+        vars(result.library)["_get_module_for_linking"] = partial(llvm.parse_bitcode, bitcode)
+        return result
+
+
+class QuickCache(FunctionCache):
+    """Loads a kernel without first importing all that numba would need to compile one.
+
+    That takes a third of a short command's time. And where numba renews a kernel only when its own
+    file changes, this looks at the files of what it calls too.
+    """
+
+    _impl_class = _Lean
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        here = Path(__file__)
+        files = {here, here.with_name("vectors.py"), *_files_behind(self._py_func)}
+        return vars(Cache)["_index_key"](self, sig, codegen), tuple(sorted(map(_digest, files)))
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
+def _files_behind(function: Any) -> Iterator[Path]:
+    yield Path(function.__code__.co_filename)
+    for name in function.__code__.co_names:
+        called = getattr(function.__globals__.get(name), "py_func", function)
+        if called is not function:
+            yield from _files_behind(called)
+
+
+@cache
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
+
+
+def cached_jit(**options: Any) -> Callable[[Function], Function]:
+    """A decorator that compiles a function on first use, and keeps it on disk."""
+    options["no_cfunc_wrapper"] = True
+
+    def compiled(function: Function) -> Function:
+        dispatcher = numba.njit(**options)(function)
+        vars(dispatcher)["_cache"] = QuickCache(function)  # numba has no public way to choose one
+        return cast(Function, dispatcher)
+
+    return compiled

@@ -1,0 +1,50 @@
+"""Joining, splitting and scaling channels, which numpy does slowly along a short last axis."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sid.jit.parallel import bare_kernel, over_rows
+
+
+def stack_channels(images: Sequence[np.ndarray]) -> np.ndarray:
+    """`np.dstack` of (H, W, C) float32 images."""
+    out = np.empty((*images[0].shape[:2], sum(image.shape[2] for image in images)), np.float32)
+    start = 0
+    for image in map(np.ascontiguousarray, images):
+        over_rows(_copy_rows, len(out), 2 * image.size, image, image.shape[2], start, out)
+        start += image.shape[2]
+    return out
+
+
+def first_channels(image: np.ndarray, count: int) -> np.ndarray:
+    """The first channels of a contiguous float32 image, contiguous too."""
+    if count == image.shape[2]:
+        return image
+    out = np.empty((*image.shape[:2], count), np.float32)
+    over_rows(_copy_rows, len(out), 2 * out.size, image, count, 0, out)
+    return out
+
+
+def scale_pixels(image: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    """A contiguous float32 `image`, multiplied in place by (H, W, 1) `gains`."""
+    over_rows(_scale_rows, len(image), 2 * image.size, image, gains)
+    return image
+
+
+@bare_kernel
+def _scale_rows(first: int, stop: int, image: np.ndarray, gains: np.ndarray) -> None:
+    for y in range(first, stop):
+        for c in range(image.shape[2]):
+            for x in range(image.shape[1]):
+                image[y, x, c] *= gains[y, x, 0]
+
+
+@bare_kernel
+def _copy_rows(
+    first: int, stop: int, image: np.ndarray, count: int, start: int, out: np.ndarray
+) -> None:
+    for y in range(first, stop):
+        for c in range(count):
+            for x in range(image.shape[1]):
+                out[y, x, start + c] = image[y, x, c]

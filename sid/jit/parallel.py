@@ -1,0 +1,111 @@
+"""One thread pool for every kernel, and the signal that stops work on it.
+
+Kernels release the GIL and run here rather than under numba's `parallel=True`, whose threading
+layers can abort when two requests enter at once, or after a fork.
+"""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from functools import lru_cache
+from typing import Any, TypeVar
+
+import numba
+
+from sid.errors import InputError, StoppedError
+from sid.jit.caching import cached_jit, choose_cache, choose_target
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+choose_target()
+choose_cache()
+kernel = cached_jit(nogil=True, error_model="numpy")
+# For kernels that allocate nothing. Counting references to arrays would cost more than their work.
+bare_kernel = cached_jit(nogil=True, error_model="numpy", _nrt=False)
+inlined = numba.njit(inline="always", error_model="numpy")
+# For a constant that one kernel passes another, which would else be compiled again for that value.
+any_int: Any = numba.int64
+
+_stop_signals: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop_signals", default=())
+
+# About 0.1 ms of arithmetic: anything less is not worth waking a thread for.
+LEAST_WORK = 200_000
+# About 0.1 s: a stop request waits for no more than one share.
+MOST_WORK = 200_000_000
+
+
+@contextmanager
+def stoppable(signal: threading.Event) -> Iterator[None]:
+    """Inside, work raises `StoppedError` soon after `signal` is set."""
+    token = _stop_signals.set((*_stop_signals.get(), signal))
+    try:
+        yield
+    finally:
+        _stop_signals.reset(token)
+
+
+def check_stop() -> None:
+    if any(signal.is_set() for signal in _stop_signals.get()):
+        raise StoppedError("the run was stopped")
+
+
+def thread_count() -> int:
+    asked = os.environ.get("SID_THREADS")
+    if not asked:
+        return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+    if not asked.isdecimal() or int(asked) < 1:
+        raise InputError(f"SID_THREADS is {asked!r}; it must be a whole number from 1 up")
+    return int(asked)
+
+
+@lru_cache(maxsize=1)
+def _pool(helpers: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(helpers, thread_name_prefix="sid")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def in_parallel(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+    """`map` over the pool. The caller works too, so nested calls cannot deadlock."""
+    answers: list[Any] = [None] * len(items)
+    waiting = iter(range(len(items)))
+
+    def drain() -> None:
+        for index in waiting:
+            check_stop()
+            answers[index] = work(items[index])
+
+    threads = thread_count()
+    helper_count = min(threads, len(items)) - 1
+    helpers = [_pool(threads - 1).submit(copy_context().run, drain) for _ in range(helper_count)]
+    try:
+        drain()
+    finally:
+        deque(waiting, maxlen=0)  # after an error, leave the helpers nothing to start
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+    return answers
+
+
+def over_rows(work: Callable[..., object], rows: int, cost: float, *arguments: object) -> None:
+    """Call `work(first, stop, *arguments)` on shares of `range(rows)`.
+
+    `cost` is a rough count of operations for all the rows together.
+    """
+    shares = max(min(cost / LEAST_WORK, 4 * thread_count()), cost / MOST_WORK)
+    if shares < 2:
+        check_stop()
+        work(0, rows, *arguments)
+        return
+    step = -(-rows // int(shares))
+    in_parallel(
+        lambda first: work(first, min(first + step, rows), *arguments), range(0, rows, step)
+    )

@@ -1,0 +1,80 @@
+"""A matrix product whose sums keep one order. BLAS's order changes with its thread count."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.jit.caching import has_wide_registers
+from sid.jit.parallel import kernel, over_rows
+from sid.jit.vectors import LANES, aligned_zeros, load, splat, store
+
+ROWS = 4
+# The columns summed at once. The sums of a whole panel would not fit in narrow registers.
+SPAN = 2 * LANES if has_wide_registers() else LANES
+
+
+class Packed(NamedTuple):
+    """A right-hand matrix, cut into panels two vectors wide."""
+
+    panels: np.ndarray
+    width: int
+
+    @property
+    def padded_width(self) -> int:
+        return self.panels.shape[0] * self.panels.shape[2]
+
+    @staticmethod
+    def of(matrix: np.ndarray) -> "Packed":
+        depth, width = matrix.shape
+        panels = aligned_zeros(-(-width // (2 * LANES)), depth, 2 * LANES)
+        for panel, first in zip(panels, range(0, width, 2 * LANES), strict=True):
+            panel[:, : width - first] = matrix[:, first : first + 2 * LANES]
+        return Packed(panels, width)
+
+
+def product(left: np.ndarray, right: Packed) -> np.ndarray:
+    """`left @ right` in float32, with zeros up to the padded width. Zeros in `left` save time."""
+    groups = -(-len(left) // ROWS)
+    padded = np.zeros((groups * ROWS, left.shape[1]), np.float32)
+    padded[: len(left)] = left
+    out = aligned_zeros(len(padded), right.padded_width)
+    over_rows(multiply_rows, groups, left.size * right.width / 32, padded, right.panels, out)
+    return out[: len(left)]
+
+
+def nearest(rows: np.ndarray, keys: Packed, norms: np.ndarray) -> np.ndarray:
+    """Each row's squared distance to the nearest key, given the keys' squared norms."""
+    scores = product(rows, keys)[:, : keys.width]
+    scores -= norms[: keys.width] / 2
+    return (np.einsum("nd,nd->n", rows, rows) - 2 * scores.max(axis=1)).clip(0)
+
+
+@kernel
+def multiply_rows(
+    first: int, stop: int, left: np.ndarray, panels: np.ndarray, out: np.ndarray
+) -> None:
+    depth, pitch = left.shape[1], out.shape[1]
+    live = np.empty(depth, np.uint64)
+    for top in range(first * ROWS, stop * ROWS, ROWS):
+        a, b, c, d = left[top], left[top + 1], left[top + 2], left[top + 3]
+        count = 0
+        for k in range(depth):
+            live[count] = k
+            count += (a[k] != 0) | (b[k] != 0) | (c[k] != 0) | (d[k] != 0)
+        for column in range(0, len(panels) * 2 * LANES, SPAN):
+            panel, inset = divmod(column, 2 * LANES)
+            a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0)
+            for i in range(count):
+                k = live[i]
+                at = (panel * depth + np.int64(k)) * 2 * LANES + inset
+                low, high = load(panels, at), load(panels, at + SPAN - LANES)
+                a0, a1 = a0 + splat(a[k]) * low, a1 + splat(a[k]) * high
+                b0, b1 = b0 + splat(b[k]) * low, b1 + splat(b[k]) * high
+                c0, c1 = c0 + splat(c[k]) * low, c1 + splat(c[k]) * high
+                d0, d1 = d0 + splat(d[k]) * low, d1 + splat(d[k]) * high
+            at = top * pitch + column
+            for low, high in ((a0, a1), (b0, b1), (c0, c1), (d0, d1)):
+                store(out, at, low)
+                if SPAN > LANES:
+                    store(out, at + LANES, high)
+                at += pitch

@@ -1,0 +1,88 @@
+"""A job, as the command and the app both see it: one application, its inputs, and some seeds."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sid
+from sid.errors import InputError
+from sid.imaging.picture import Picture, Size
+from sid.io.masks import Selection
+from sid.jit.randomness import fresh_seed
+from sid.rules import check_value
+from sid.runs.frame import Frame
+from sid.runs.inspection import companion_size, recipe_of, sources_of
+from sid.runs.recipe import Recipe
+from sid.runs.run import Run
+from sid.settings import COMMON
+
+
+@dataclass(eq=False)
+class Attempt:
+    """One seed of a job, with its input checked and no work done."""
+
+    run: Run
+    """The one in hand: the application's, and then that of each redo."""
+    sources: tuple[Picture, ...]
+    companion_sizes: list[Size]
+    notices: list[str]
+    redos: Sequence[tuple[Picture, int]]
+
+    def frames(self) -> Iterator[tuple[float, Frame]]:
+        """Do the work. Each frame comes with the share done of it all."""
+        for done, redo in enumerate([None, *self.redos]):
+            if redo:
+                self.run = self.run.result().redo(*redo)
+                self.notices += self.run.notices
+            for frame in self.run:
+                yield (done + frame.progress) / (1 + len(self.redos)), frame
+
+
+@dataclass(frozen=True)
+class Job:
+    task: str
+    pictures: dict[str, Picture | list[Picture]]
+    """By the name of their argument. They are read once, however many seeds there are."""
+    settings: dict[str, Any]
+    seeds: range
+    companions: Sequence[tuple[Picture, str | None]] = field(default_factory=list)
+    """To be rearranged as the source is, each with its kind."""
+    recipe: Recipe | None = None
+    """The one that the settings came from."""
+    redo_masks: Sequence[Picture] = field(default_factory=list)
+    """Regions of the result to draw again, in turn."""
+    redo_seed: int | None = None
+    """For the first of those that the recipe has no seed for; the next ones count up from it."""
+
+    def attempts(self) -> Iterator[Attempt]:
+        for seed in self.seeds:
+            run = getattr(sid, self.task)(**self.pictures, **self.settings | {"seed": seed})
+            sources, redos = sources_of(run), self._redos()
+            sizes = [companion_size(run, *companion) for companion in self.companions]
+            masks = [Selection.read(mask, run.size, "redo").check("redo") for mask, _ in redos]
+            notices = list(run.notices)
+            if self.recipe:
+                redone = [(n, mask.digest) for (_, n), mask in zip(redos, masks, strict=True)]
+                notices += self.recipe.differences(replace(recipe_of(run), redone=redone))
+            yield Attempt(run, sources, sizes, notices, redos)
+
+    def _redos(self) -> list[tuple[Picture, int]]:
+        seeds = [seed for seed, _ in self.recipe.redone] if self.recipe else []
+        if len(self.redo_masks) < len(seeds):
+            raise InputError(
+                f"the recipe redraws {len(seeds)} of its regions; "
+                "give each one's mask again, in order, with --redo"
+            )
+        given = (
+            {}
+            if self.redo_seed is None
+            else {"seed": check_value("redo_seed", self.redo_seed, COMMON["seed"])}
+        )
+        seeds += seeds_for(given, len(self.redo_masks))
+        return list(zip(self.redo_masks, seeds, strict=False))
+
+
+def seeds_for(settings: dict[str, Any], count: int) -> range:
+    """Consecutive ones, from the seed in `settings` or from one drawn at random."""
+    first = settings.get("seed", fresh_seed())
+    return range(first, first + count)

@@ -1,0 +1,166 @@
+"""The nearest-neighbour field (NNF): the patches that each cell is made of, and their weights."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.imaging.resize import Taps, resample
+from sid.jit.channels import scale_pixels
+from sid.jit.parallel import kernel, over_rows
+from sid.jit.vectors import LANES, load, load_some, splat, store, whole_vectors
+from sid.patches.dataset import Patches
+from sid.patches.grid import Grid, Line
+
+
+class Votes(NamedTuple):
+    cells: np.ndarray
+    """(rows, columns, 1): how much each counts where they overlap. With 0, it needs no match."""
+    norms: np.ndarray
+    """(H, W, 1): one over their sum at each pixel."""
+
+    @staticmethod
+    def of(cells: np.ndarray, grid: Grid) -> "Votes":
+        cells = np.ascontiguousarray(cells[..., None], np.float32)
+        sums = resample(cells, grid.rows.taps, grid.columns.taps)
+        return Votes(cells, 1 / np.maximum(sums, np.float32(1e-12)))
+
+
+@dataclass(frozen=True, eq=False)
+class NNF:
+    grid: Grid
+    patches: Patches
+    matches: np.ndarray
+    """(rows, columns, K, 2) int32: corners of each cell's patches, best first, or -1."""
+    weights: np.ndarray
+    """(rows, columns, K) float32: each match's share of its cell."""
+    pinned: np.ndarray
+    """(rows, columns) bool: cells whose match is given, not sought."""
+    votes: Votes | None = None
+    """If cells do not all count alike."""
+
+    @staticmethod
+    def blank(grid: Grid, patches: Patches) -> "NNF":
+        matches = np.full((*grid.shape, 1, 2), -1, np.int32)
+        return NNF(grid, patches, matches, _first_only(matches), np.zeros(grid.shape, bool))
+
+    @property
+    def best(self) -> np.ndarray:
+        return self.matches[:, :, 0]
+
+    def with_matches(self, matches: np.ndarray, weights: np.ndarray | None = None) -> "NNF":
+        """Without `weights`, each cell is its best match alone."""
+        matches = np.ascontiguousarray(matches, np.int32).reshape(*self.grid.shape, -1, 2)
+        weights = _first_only(matches) if weights is None else weights
+        return NNF(self.grid, self.patches, matches, weights, self.pinned, self.votes)
+
+    def over(self, patches: Patches) -> "NNF":
+        """The same arrangement of another layer's patches."""
+        return self if patches is self.patches else replace(self, patches=patches)
+
+    @cached_property
+    def image(self) -> np.ndarray:
+        """The matched patches, folded onto the canvas."""
+        if self.votes is None:
+            return self.patches.values(
+                _fold(self.grid, self.patches.stored, self.matches, self.weights)
+            )
+        image = _fold(self.grid, self.patches.image, self.matches, self.weights * self.votes.cells)
+        return scale_pixels(image, self.votes.norms)
+
+    def spread(self, colours: np.ndarray, plus: np.ndarray) -> np.ndarray:
+        """A colour for each cell, folded as their patches are, and added to an image."""
+        taps = self.grid.rows.taps, self.grid.columns.taps
+        if self.votes is None:
+            return resample(colours, *taps, plus=plus)
+        return plus + scale_pixels(resample(colours * self.votes.cells, *taps), self.votes.norms)
+
+    def with_rho(self, rho: float) -> "NNF":
+        """The same matches, to be folded under another window."""
+        grid = replace(self.grid, rho=rho)
+        return replace(
+            self, grid=grid, votes=self.votes and Votes.of(self.votes.cells[..., 0], grid)
+        )
+
+
+def fold_patches(grid: Grid, patches: np.ndarray) -> np.ndarray:
+    """Fold (N, size, size, C) patches: one for each cell, or a single one for all."""
+    corners = np.zeros((*grid.shape, 1, 2), np.int32)
+    corners.reshape(-1, 2)[:, 0] = np.arange(len(patches)) * grid.size
+    stacked = np.ascontiguousarray(patches).reshape(-1, *patches.shape[2:])
+    return _fold(grid, stacked, corners, _first_only(corners))
+
+
+def _first_only(matches: np.ndarray) -> np.ndarray:
+    weights = np.zeros(matches.shape[:3], np.float32)
+    weights[..., 0] = 1
+    return weights
+
+
+def _fold(grid: Grid, source: np.ndarray, matches: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    channels = source.shape[2]
+    span = grid.size * channels
+    shares = np.zeros((len(grid.columns), -(-span // LANES) * LANES), np.float32)
+    shares[:, :span] = grid.columns.shares.repeat(channels, axis=1)
+    out = np.empty((*grid.canvas.shape, channels), np.float32)
+    cost = grid.rows.offsets.size * shares.size * weights.shape[2] / 2
+    rows = grid.rows.taps, grid.rows.offsets
+    columns = grid.columns.line, grid.canvas.columns.start, shares, span
+    over_rows(_fold_rows, len(out), cost, source, matches, weights, *rows, *columns, out)
+    return out
+
+
+@kernel
+def _fold_rows(
+    first: int,
+    stop: int,
+    source: np.ndarray,
+    matches: np.ndarray,
+    weights: np.ndarray,
+    rows: Taps,
+    offsets: np.ndarray,
+    columns: Line,
+    start: int,
+    shares: np.ndarray,
+    span: int,
+    out: np.ndarray,
+) -> None:
+    """Each output row gathers from the cells above it, so no two threads write one pixel."""
+    channels, corners = source.shape[2], columns.corners
+    width = out.shape[1] * channels
+    line = np.empty(width + whole_vectors(span), np.float32)
+    starts = np.empty(offsets.shape[1] * weights.shape[2], np.int64)
+    amounts = np.empty(len(starts), np.float32)
+    for y in range(first, stop):
+        cells, cell_shares, depths = rows.indices[y], rows.weights[y], offsets[y]
+        for i in range(len(line)):
+            line[i] = 0
+        # Neighbours overlap in `line`, and a load stalls on a store that it half overlaps.
+        for phase in range(8):
+            for column in range(phase, len(corners), 8):
+                count, previous = 0, -(1 << 62)
+                for k in range(weights.shape[2]):
+                    for tap in range(len(cells)):
+                        row = np.uint64(cells[tap])
+                        amount = cell_shares[tap] * weights[row, column, k]
+                        top = matches[row, column, k, 0] + depths[tap]
+                        there = (top * source.shape[1] + matches[row, column, k, 1]) * channels
+                        if there == previous:  # inside a copied piece, all the cells agree
+                            amounts[count - 1] += amount
+                        elif amount > 1e-9:
+                            starts[count], amounts[count] = there, amount
+                            count, previous = count + 1, there
+                here = (corners[column] - start) * channels
+                for i in range(0, span if count else 0, LANES):
+                    mixed = splat(0)
+                    for n in range(count):
+                        mixed += splat(amounts[n]) * load_some(source, starts[n] + i, span - i)
+                    share = load(shares, column * shares.shape[1] + i)
+                    store(line, here + i, load(line, here + i) + share * mixed)
+        if columns.ring:
+            for i in range(span):
+                line[i] += line[width + i]
+        finished = out[y].ravel()
+        for i in range(width):
+            finished[i] = line[i]

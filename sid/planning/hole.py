@@ -1,0 +1,68 @@
+"""A part of a canvas that is drawn anew, to meet what lies around it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sid.features.morphology import bounding_box
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture
+from sid.imaging.resize import resize
+from sid.patches.source import Guide, Source
+from sid.planning.space import PixelSpace
+from sid.sampling.known_region import Known, KnownRegion
+
+# A coarse pixel is guessed, not known, once the hole has this share of it.
+GUESSED_SHARE = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Hole:
+    window: Canvas
+    """Just holds the hole."""
+    place: Canvas
+    """Where `picture` lies. All beyond it is hole too."""
+    picture: Picture
+    """What the canvas shows so far."""
+    mask: np.ndarray | None = None
+    """(H, W) bool: the hole within that picture."""
+    guides: tuple[Guide, ...] = ()
+    """The same as the sources have."""
+
+    @staticmethod
+    def around(picture: Picture, mask: np.ndarray, reach: float) -> "Hole":
+        """A boolean `mask` in a picture, of which `reach` pixels around it count."""
+        canvas, (rows, columns) = Canvas.whole(picture.size), bounding_box(mask, 0)
+        window = canvas.window_over(np.r_[rows], np.r_[columns])
+        place = window.on(canvas, math.ceil(reach))
+        context = Picture(np.ascontiguousarray(canvas.part(picture.pixels, place)))
+        return Hole(window, place, context, canvas.part(mask, place))
+
+    def covers(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """(H, W) bool, at those positions."""
+        beyond = ~self.place.holds(rows, columns)
+        return beyond if self.mask is None else beyond | self.place.read(self.mask, rows, columns)
+
+    def window_on(self, canvas: Canvas, patch_size: int) -> Canvas:
+        """What is sampled of a scale: enough for every cell that sees the hole."""
+        window = self.window.on(canvas, patch_size + (patch_size + 1) // 2)
+        return window if self.mask is None else window.within(self.place.on(canvas))
+
+    def known_regions(self, space: PixelSpace, canvases: Sequence[Canvas]) -> list[KnownRegion]:
+        """One for each scale, coarsest first."""
+        place, hole = self.place, self.mask
+        image = space.encode_source(Source(self.picture, self.guides, hole))
+        mask = np.ones(place.shape, bool) if hole is None else ~hole
+        known_regions = [KnownRegion(place, Known(image, mask))]
+        shares = None if hole is None else hole[..., None].astype(np.float32)
+        for canvas in canvases[-2::-1]:
+            coarse = self.place.on(canvas)
+            image, mask = resize(image, place, coarse), np.ones(coarse.shape, bool)
+            if shares is not None:
+                shares = resize(shares, place, coarse)
+                mask = shares[..., 0] < GUESSED_SHARE
+            known_regions.append(KnownRegion(coarse, Known(image, mask)))
+            place = coarse
+        return known_regions[::-1]

@@ -1,0 +1,101 @@
+"""What a task asks for: sources, a canvas, one engine and any number of constraints."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture, Size
+from sid.patches.dataset import Patches
+from sid.patches.source import Source
+from sid.planning.config import Config
+from sid.planning.hole import Hole
+from sid.planning.space import PixelSpace
+from sid.sampling.known_region import KnownRegion
+from sid.sampling.scale import Scale, ScaleConstraint
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """One level of the pyramid, which an engine turns into a scale to sample."""
+
+    index: int
+    """0 is the coarsest."""
+    canvas: Canvas
+    patches: Patches
+    known_region: KnownRegion | None = None
+    constraints: tuple[ScaleConstraint, ...] = ()
+
+
+class Constraint(Protocol):
+    def constrain(self, levels: Sequence[Level]) -> list[Level]:
+        """`levels`, each with this constraint beside those that it has."""
+
+
+class RenderOptions(NamedTuple):
+    """What an engine asks of the step from its last field to pixels."""
+
+    overhangs: bool = False
+    """The coarsest scale's matches may overhang the source, so no tone is measured there."""
+    rho: float | None = None
+    """The window to fold under, if not the one that was searched with."""
+    tint: tuple[Picture, float] | None = None
+    """A picture, and the share of its broad tone to add where the patches lack it."""
+    shows_estimate: bool = False
+    """The result is the last estimate as guidance left it, and not the matched patches."""
+
+
+class Engine(ABC):
+    """A way to choose patches. Each lives in a folder of `sid/engines`."""
+
+    hole: Hole | None
+    """All that it samples, if that is not the whole canvas."""
+
+    @abstractmethod
+    def scales(
+        self, plan: "Plan", levels: Sequence[Level], space: PixelSpace, seed: int
+    ) -> list[Scale]:
+        """A grid, a denoiser and sigmas for each level."""
+
+    def add_guides(self, pyramid: list[Patches], config: Config) -> list[Patches]:
+        """With any channels that it matches on some levels only."""
+        return pyramid
+
+    def render_options(self, config: Config) -> RenderOptions:
+        return RenderOptions()
+
+    @property
+    def is_periodic(self) -> bool:
+        """It makes a regular pattern, so any part of that is sure to be matched elsewhere."""
+        return False
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    sources: tuple[Source, ...]
+    output: Canvas
+    config: Config
+    engine: Engine
+    constraints: tuple[Constraint, ...] = ()
+    zoom: float = 1.0
+    """The sources' magnification on the finest scale."""
+
+    @property
+    def canvas(self) -> Canvas:
+        """The finest scale's: the output's, rounded up to whole values on each side of a mirror."""
+        width, height = (
+            (1 + (axis.edge == "mirror")) * math.ceil(len(axis) / self.config.reduction)
+            for axis in reversed(self.output)
+        )
+        return self.output.with_size((width, height)) if self.config.codec else self.output
+
+    @property
+    def source_sizes(self) -> list[Size]:
+        """On the finest scale."""
+        sizes = np.rint(np.multiply([source.picture.size for source in self.sources], self.zoom))
+        sizes = np.ceil(sizes / self.config.reduction).astype(int)
+        return [(width, height) for width, height in sizes.tolist()]

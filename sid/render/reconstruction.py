@@ -1,0 +1,108 @@
+"""From one synthesis's finished fields to pixels, for its sources or pictures aligned with them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Picture
+from sid.jit.channels import first_channels
+from sid.patches.nnf import NNF
+from sid.planning.synthesis import Synthesis, space_for
+from sid.render.boundary import boundary_terms, feather
+from sid.render.tone import SWEEPS, Tone, add_tint, level_tone
+from sid.sampling.known_region import Known
+
+SOLVED_PIXELS = 400_000
+"""Tone is solved outright on the finest scale no larger than this."""
+
+
+class Reconstruction:
+    def __init__(
+        self,
+        synthesis: Synthesis,
+        companions: Sequence[Picture] | None,
+        under: Callable[[Canvas], np.ndarray],
+    ) -> None:
+        """`under` gives a window of what the synthesis is laid over, in the same layer."""
+        plan = synthesis.plan
+        hole = synthesis.plan.engine.hole
+        self._options = synthesis.render_options
+        self._synthesis, self._plan, self._is_own = synthesis, plan, companions is None
+        if companions is None:
+            self._space = synthesis.space
+            self._pyramid = [scale.patches.without_guides() for scale in synthesis.scales]
+        else:
+            sources = [
+                source.with_companion(companions, n) for n, source in enumerate(plan.sources)
+            ]
+            self._space = space_for(plan, sources)
+            self._pyramid = synthesis.patch_pyramid(self._space, sources)
+        self._known_regions = synthesis.known_regions
+        if hole and not self._is_own:
+            hole = replace(
+                hole, picture=sources[0].picture.with_pixels(under(hole.place)), guides=()
+            )
+            self._known_regions = hole.known_regions(self._space, synthesis.canvases)
+
+    def pixels(self, window: Canvas) -> np.ndarray:
+        """A window of the output, with the pictures' own channels and depth."""
+        return self._space.decode(self._values, window)
+
+    def _values(self, window: Canvas) -> np.ndarray:
+        nnfs, last = self._synthesis.finish(window, spare_cells=SWEEPS)
+        nnf = last.nnf.over(self._pyramid[-1])
+        if self._options.rho:
+            nnf = nnf.with_rho(max(self._options.rho, nnf.grid.stride / nnf.grid.size))
+        if self._options.shows_estimate and self._is_own:
+            values = last.nnf.patches.strip_guides(last.denoised)
+        else:
+            values = nnf.image
+        if self._plan.config.levels_tone:
+            tone = self._carry(self._whole_tone, nnfs, self._synthesis.whole_count)
+            values = nnf.spread(self._tint(tone), plus=values)
+        if self._known_regions:
+            values = feather(values, self._known(-1, nnf))
+        return nnf.grid.canvas.part(values, window)
+
+    @cached_property
+    def _whole_tone(self) -> Tone:
+        nnfs = self._synthesis.nnfs
+        # A hole's corrections reach twice as far.
+        most = SOLVED_PIXELS / (4 if self._known_regions else 1)
+        small = sum(math.prod(nnf.grid.canvas.shape) <= most for nnf in nnfs)
+        first = min(max(small - 1, int(self._options.overhangs)), len(nnfs) - 1)
+        tone = self._level(nnfs[first], first, None)
+        if self._options.tint and self._is_own:
+            target, share = self._options.tint
+            tone = add_tint(tone, self._space.encode(target.pixels), share)
+        return self._carry(tone, nnfs[first + 1 :], first + 1)
+
+    def _carry(self, tone: Tone, nnfs: list[NNF], first: int) -> Tone:
+        for index, nnf in enumerate(nnfs, first):
+            tone = self._level(nnf, index, tone)
+        return tone
+
+    def _level(self, nnf: NNF, index: int, coarser: Tone | None) -> Tone:
+        nnf, boundary = nnf.over(self._pyramid[index]), None
+        largest = self._plan.config.largest_step
+        if self._known_regions:
+            boundary = boundary_terms(self._known(index, nnf), nnf, largest)
+        return level_tone(nnf, coarser, boundary, largest)
+
+    def _known(self, index: int, nnf: NNF) -> Known:
+        image, mask = self._known_regions[index].on(nnf.grid.canvas)
+        return Known(first_channels(image, nnf.patches.channels), mask)
+
+    def _tint(self, tone: Tone) -> np.ndarray:
+        """Tone changes colour where there is some, and never alpha."""
+        encoding, patches = self._space.encoding, tone.nnf.patches
+        if not encoding.transparent:
+            return tone.offsets
+        centres = tone.nnf.best + patches.size // 2
+        tint = tone.offsets * encoding.opacity(patches.image[centres[..., 0], centres[..., 1]])
+        tint[..., -1] = 0
+        return tint

@@ -1,0 +1,117 @@
+"""The boundary that every application shares: check the inputs, note them down, start a run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sid.engines.inpaint.holes import inpaint
+from sid.engines.quilt.lighting import flatten_light
+from sid.engines.quilt.quilt_plan import map_guide
+from sid.errors import InputError
+from sid.imaging.colour import conform
+from sid.imaging.picture import Picture, Size, size_text
+from sid.io.masks import Selection
+from sid.io.read import ImageLike, as_list, read_picture
+from sid.jit.randomness import fresh_seed
+from sid.patches.source import Source
+from sid.planning.budget import canvas_bytes, check_memory
+from sid.planning.constraints import Pins
+from sid.planning.plan import Plan
+from sid.planning.resolve import Settings
+from sid.planning.synthesis import Synthesis, notices_of
+from sid.render.composite import Composite
+from sid.rules import LEAST_SIDE
+from sid.runs.recipe import Input, Record
+from sid.runs.run import Result, Run
+from sid.settings import TASKS
+
+SizeLike = Size | str
+
+
+class Request:
+    def __init__(self, task: str, options: Mapping[str, Any], **own: Any) -> None:
+        """`own` are the task's own settings, `options` the common ones."""
+        self.task, declared = task, TASKS[task]
+        self.settings = Settings(
+            (name, declared.check(name, value))
+            for name, value in {**own, **options}.items()
+            if value is not None or name in declared.required or name not in declared.names
+        )
+        if self.settings.is_paper and "variation" in self.settings:
+            raise InputError(
+                "variation cannot be used with preset 'paper', which has no such control"
+            )
+        self.seed: int = self.settings.get("seed", fresh_seed())
+        self.notices: list[str] = []
+        self._inputs: dict[str, list[Input]] = {}
+
+    def picture(self, role: str, image: ImageLike, may_have_gaps: bool = False) -> Picture:
+        picture = read_picture(image, role, may_have_gaps)
+        if min(picture.size) < LEAST_SIDE:
+            raise InputError(
+                f"{role} is {size_text(picture.size)}; the least size is {LEAST_SIDE}x{LEAST_SIDE}"
+            )
+        self._inputs.setdefault(role, []).append(picture)
+        self.notices += picture.notices
+        return picture
+
+    def pictures(self, role: str, images: ImageLike | Sequence[ImageLike]) -> tuple[Picture, ...]:
+        many = as_list(images)
+        if not many:
+            raise InputError(f"{role} is an empty list; give at least one picture")
+        return tuple(conform([self.picture(role, image) for image in many]))
+
+    def mask(self, role: str, mask: ImageLike, size: Size, **allowances: bool) -> Selection:
+        selection = Selection.read(mask, size, role).check(role, **allowances)
+        self.notices += selection.notices
+        self._inputs[role] = [selection]
+        return selection
+
+    def source(
+        self, picture: Picture, avoid: ImageLike | None, maps: Sequence[ImageLike] | None = None
+    ) -> Source:
+        """`picture` in the light that was asked for, less `avoid`, and matched on `maps` too."""
+        source = Source(picture)
+        if avoid is not None:
+            selection = self.mask("avoid", avoid, picture.size, may_be_empty=True)
+            source = source if selection.is_empty else source.also_avoid(selection.region)
+        if share := self.settings.get("even_light"):
+            source = replace(source, picture=flatten_light(picture, source.visible, share))
+        if maps is None:
+            return source
+        guides = (map_guide(self.picture("maps", each), picture) for each in as_list(maps))
+        return replace(source, guides=tuple(guides))
+
+    def size(self, source: Picture, default: Size | None = None) -> Size:
+        """Refused here if it is far too large, before time goes into looking at the source."""
+        width, height = self.settings.get("size", default or source.size)
+        channels = source.pixels.shape[2]
+        if not self.settings.get("latent"):
+            check_memory(
+                canvas_bytes((width, height), channels),
+                f"size {width}x{height} with {channels} channels",
+            )
+        return width, height
+
+    def refuse_latent(self, because: str | None = None) -> None:
+        if self.settings.get("latent"):
+            raise InputError(
+                f"latent cannot be used with {because or self.task}, which needs exact pixels"
+            )
+
+    def run(self, plan: Plan, under: Composite | None = None) -> Run:
+        """Start `plan`, as the whole picture or laid over what is `under` it."""
+        synthesis = Synthesis(plan, self.seed)
+        composite = under.with_elements(synthesis) if under else Composite.of(synthesis)
+        return self._start(composite, [synthesis])
+
+    def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
+        """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
+        fills = inpaint(under, mask, self.settings, self.seed)
+        return self._start(under.with_elements(*fills, *over), fills)
+
+    def _start(self, composite: Composite, syntheses: Sequence[Synthesis]) -> Run:
+        record = Record(self.task, self.seed, self.settings, self._inputs)
+        return Run(Result(composite, record, self.notices + notices_of(syntheses)), syntheses[0])

@@ -1,0 +1,106 @@
+"""Turning an order into a job, within the server's limits."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sid.errors import InputError
+from sid.imaging.picture import Picture, Size
+from sid.io.pixel_limit import pixel_limit
+from sid.io.read import read_picture
+from sid.job import Job, seeds_for
+from sid.settings import TASKS
+from sid.ui.jobs.orders import Order, Stored
+from sid.ui.jobs.sizes import resolve_size
+from sid.ui.jobs.strokes import draw_strokes
+from sid.ui.limits import Limits
+from sid.ui.store.shelf import picture_at
+from sid.ui.store.storage import refresh
+
+IN_COLOUR = ("edited", "source_labels", "labels")
+
+
+def check_order(order: Order, limits: Limits) -> Order:
+    """What can be refused without reading a picture is."""
+    task = TASKS[order.task]
+    given = {name: value for name, value in order.settings.items() if value not in (None, "")}
+    settings = {name: v if name == "size" else task.check(name, v) for name, v in given.items()}
+    limits.check_settings(settings)
+    groups: dict[str, list[Any]] = {"companion": order.companions, "redo": order.redo_masks}
+    for role, group in (order.files | groups).items():
+        limits.check_count(f"the number of {role} pictures", max(1, len(group)))
+    return replace(order, settings=settings, count=limits.check_count("variations", order.count))
+
+
+def job_for(order: Order, limits: Limits) -> Job:
+    with pixel_limit(limits.max_pixels):
+        read = {role: _read(role, files, limits) for role, files in order.files.items() if files}
+        maps = _read("companion", [file for file, _ in order.companions], limits)
+        redo_masks = _read("redo", order.redo_masks, limits)
+    task, settings = TASKS[order.task], dict(order.settings)
+    if task.pictures[0] not in read:
+        raise InputError(f"choose a {task.pictures[0]} picture first")
+    first = read[task.pictures[0]][0]
+    pictures: dict[str, Any] = painted_layers(order, read[painted_role(order)][0].size)
+    pictures |= {role: each if len(each) > 1 else each[0] for role, each in read.items()}
+    for role in (each for each in task.pictures if each not in pictures):
+        has_own_hole = first.gaps is not None or first.is_transparent
+        if role == "labels" and role in order.strokes:
+            raise InputError("paint the new layout first")
+        if not (role in task.optional and has_own_hole):
+            raise InputError("paint on the picture first" if order.asked else f"{role} is missing")
+
+    if "size" in task.rules:
+        settings["size"] = resolve_size(settings.get("size"), first.size)
+    size = pictures["labels"].size if "labels" in pictures else settings.get("size", first.size)
+    for group in read.values():
+        limits.check_work(order.task, settings, [each.size for each in group], size)
+    if settings.get("latent"):
+        settings["latent"] = os.environ.get("SID_VAE") or True
+    for strokes in order.redo_strokes:
+        if (spot := draw_strokes(strokes, size, wraps=order.wraps)) is None:
+            raise InputError("brush over a spot on the result to mend it")
+        redo_masks.append(Picture(spot))
+    # Fewer variations of a very large picture, rather than none.
+    count = max(1, min(order.count, limits.max_pixels // (size[0] * size[1])))
+    companions = [(each, kind) for each, (_, kind) in zip(maps, order.companions, strict=True)]
+    seeds = seeds_for(settings, count)
+    return Job(
+        order.task, pictures, settings, seeds, companions, order.recipe, redo_masks, order.redo_seed
+    )
+
+
+def painted_layers(order: Order, size: Size) -> dict[str, Picture]:
+    """The layers that an order's strokes make, by role."""
+    layers: dict[str, np.ndarray | None] = {}
+    for role, strokes in order.strokes.items():
+        layers[role] = draw_strokes(strokes, size, in_colour=role in IN_COLOUR)
+        if role != "labels":
+            layers["avoid"] = draw_strokes(strokes, size, "avoid")
+    return {role: Picture(layer) for role, layer in layers.items() if layer is not None}
+
+
+def painted_role(order: Order) -> str:
+    """That of the picture which its strokes lie on."""
+    return (
+        "style"
+        if order.task == "analogy" and order.files["style"]
+        else TASKS[order.task].pictures[0]
+    )
+
+
+def _read(role: str, files: list[Stored], limits: Limits) -> list[Picture]:
+    pictures: list[Picture] = []
+    for file in files:
+        if isinstance(file, Path):
+            if not file.exists():
+                raise InputError(f"the {role} is no longer on the server; load it again")
+            refresh(file.parent)
+            pictures.append(read_picture(file, role, may_have_gaps=True))
+        else:
+            pictures.append(picture_at(file))
+        limits.check_sizes(*(each.size for each in pictures))
+    return pictures

@@ -1,0 +1,58 @@
+"""What a visitor asks for, and what comes back. All of it can be pickled, for ZeroGPU."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from sid.runs.recipe import Recipe
+from sid.ui.store.shelf import Card
+
+Stored = Path | str
+"""An uploaded file, or the key of a picture on the shelf."""
+
+
+@dataclass(frozen=True)
+class Order:
+    task: str
+    files: dict[str, list[Stored]]
+    """By the name of the argument they are for."""
+    settings: dict[str, Any]
+    strokes: dict[str, Any] = field(default_factory=dict)
+    """Painted inputs, by the name of the argument they are for."""
+    count: int = 1
+    companions: list[tuple[Stored, str | None]] = field(default_factory=list)
+    """Each with its kind."""
+    recipe: Recipe | None = None
+    """The one that the settings came from."""
+    redo_masks: list[Stored] = field(default_factory=list)
+    redo_strokes: list[Any] = field(default_factory=list)
+    """For each region to draw again, after those of the masks."""
+    redo_seed: int | None = None
+    asked: dict[str, Any] | None = None
+    """What the page sent, if a page did. Its results go on the shelf, and not into files."""
+    under: str | None = None
+    """The key of the picture that this edits."""
+
+    @property
+    def wraps(self) -> tuple[bool, bool]:
+        """Whether its result repeats across, and down."""
+        axis = self.settings.get("axis", "both")
+        return self.task == "tile" and axis != "y", self.task == "tile" and axis != "x"
+
+
+@dataclass(frozen=True)
+class Finished:
+    seed: int
+    notices: tuple[str, ...]
+    file: Path | None = None
+    card: Card | None = None
+
+
+@dataclass(frozen=True)
+class Progress:
+    share: float
+    activity: str
+    preview: Image.Image | None = None
+    seed: int | None = None

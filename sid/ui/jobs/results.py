@@ -1,0 +1,49 @@
+"""Storing a result: as a file for the API, or on the shelf for a page."""
+
+import json
+from pathlib import Path
+
+from sid.job import Attempt, Job
+from sid.runs.inspection import picture_of, recipe_of
+from sid.settings import TASKS
+from sid.ui.jobs.orders import Order
+from sid.ui.store.provenance_maps import draw_origins
+from sid.ui.store.recording import Recorder
+from sid.ui.store.shelf import Card, card_of, folder_of, needs_tiff, shelve
+from sid.ui.store.storage import new_folder, write_whole
+
+
+def save_result(attempt: Attempt, task: str, seed: int) -> Path:
+    """In a format that loses nothing."""
+    result = attempt.run.result()
+    path = new_folder() / f"{task}-{seed}{'.tif' if needs_tiff(result.pixels) else '.png'}"
+    result.save(path)
+    return path
+
+
+def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int) -> Card:
+    assert order.asked
+    result, wraps = attempt.run.result(), order.wraps
+    name = card_of(order.files[TASKS[order.task].pictures[0]][0])["name"]
+    mends = len(order.redo_strokes)
+    stem = f"{name}-{order.task}-{seed}" + f"-mended-{mends}" * bool(mends)
+    maps = []
+    for number, (key, _) in enumerate(order.companions):
+        picture, own = picture_of(result.apply(*job.companions[number])), card_of(key)["name"]
+        maps.append(shelve(picture, own, wraps=wraps, stem=f"{stem}-{number + 1}-{own}"))
+    facts = {"task": order.task, "seed": seed, "notices": attempt.notices, "maps": maps}
+    card = shelve(picture_of(result), name, order.under, wraps=wraps, stem=stem, **facts)
+    again = order.asked | {"values": order.asked["values"] | {"seed": str(seed), "count": 1}}
+    write_whole(folder_of(card["key"]) / "asked.json", json.dumps(again).encode())
+    return card
+
+
+def annotate(card: Card, attempt: Attempt, recorder: Recorder) -> None:
+    """Add what takes time, and is not needed to show it."""
+    folder = folder_of(card["key"])
+    write_whole(folder / "recipe.json", recipe_of(attempt.run).to_json().encode())
+    insides = {
+        "steps": recorder.save(folder),
+        "entropy": draw_origins(attempt.run.result(), attempt.sources, folder),
+    }
+    write_whole(folder / "insides.json", json.dumps(insides).encode())

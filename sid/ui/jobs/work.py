@@ -1,0 +1,83 @@
+"""Carrying out a visitor's order."""
+
+import logging
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sid.errors import InputError, ModelError
+from sid.ui.jobs import results
+from sid.ui.jobs.inputs import check_order, job_for
+from sid.ui.jobs.orders import Finished, Order, Progress
+from sid.ui.jobs.zerogpu import IS_ZERO_GPU, fetch_model, with_gpu
+from sid.ui.limits import Limits
+from sid.ui.store.recording import Recorder
+
+# Seconds between previews. An edit that is done sooner than the second figure shows none.
+PREVIEW_PACE, QUICK_EDIT = 0.08, 0.35
+
+
+def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
+    order = check_order(order, limits)
+    if order.task != "stylize" and not order.settings.get("latent"):
+        # On ZeroGPU, CUDA seems to be there, but may be touched only inside the handler below.
+        on_cpu = {"device": "cpu"} if IS_ZERO_GPU else {}
+        yield from _make(replace(order, settings=order.settings | on_cpu), limits)
+        return
+    yield Progress(0, "Loading the model, which is downloaded on first use")
+    fetch_model("clip" if order.task == "stylize" else "codec")
+    for update in _make_with_gpu(order, limits):
+        if isinstance(update, str):
+            raise InputError(update)
+        yield update
+
+
+def for_visitors(error: InputError) -> str:
+    """How to fetch a model is for whoever runs the server."""
+    if isinstance(error, ModelError):
+        logging.getLogger("sid").error("%s", error)
+        return (
+            "this server cannot load the model for that; its log tells whoever runs it what to do"
+        )
+    return str(error)
+
+
+def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
+    due = time.monotonic() + QUICK_EDIT * bool(order.under)
+    job = job_for(order, limits)
+    count, replayed = len(job.seeds), len(order.redo_strokes) / (1 + len(order.redo_strokes))
+    for index, attempt in enumerate(job.attempts()):
+        seed = attempt.run.seed
+        for made in attempt.companion_sizes:
+            limits.check_sizes(made)
+        if count < order.count:
+            attempt.notices.append(f"at this size the server makes {count} at a time")
+
+        recorder = Recorder(attempt.sources[0].profile)
+        activity = f"Variation {index + 1} of {count}" if count > 1 else "Working"
+        for share, frame in attempt.frames():
+            is_new = share > replayed
+            if order.asked and is_new:
+                recorder.add(frame)
+            if time.monotonic() >= due:
+                # Later variations do not paint over the first.
+                preview = recorder.picture(frame, "blended") if is_new and not index else None
+                yield Progress((index + share) / count, activity, preview, seed)
+                due = time.monotonic() + PREVIEW_PACE
+
+        if not order.asked:
+            yield Finished(
+                seed, tuple(attempt.notices), results.save_result(attempt, order.task, seed)
+            )
+            continue
+        card = results.shelve_result(order, job, attempt, seed)
+        yield Finished(seed, tuple(attempt.notices), card=card)
+        results.annotate(card, attempt, recorder)  # while the page is already showing it
+
+
+@with_gpu
+def _make_with_gpu(order: Order, limits: Limits) -> Iterator[Progress | Finished | str]:
+    try:
+        yield from _make(order, limits)
+    except InputError as error:
+        yield for_visitors(error)  # an exception would not come out of the fork as itself

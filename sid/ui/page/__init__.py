@@ -1,0 +1,1 @@
+"""What Gradio draws: the tabs, their controls and the API's endpoints."""

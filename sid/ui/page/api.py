@@ -1,0 +1,118 @@
+"""One named endpoint for each application: its pictures first, then settings with defaults."""
+
+import html
+import inspect
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import gradio as gr
+from PIL import Image
+
+from sid.errors import InputError
+from sid.rules import Number, Rule
+from sid.settings import COMMON, TASKS
+from sid.ui.jobs.orders import Order, Progress, Stored
+from sid.ui.jobs.streaming import stream
+from sid.ui.limits import Limits
+from sid.ui.store.storage import new_folder
+from sid.ui.store.thumbnails import encode_image
+
+# For the settings that the library insists on.
+DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting", "offset": "0,0"}
+# Clients pass parameters by position, so any new one goes at the end of this, and so comes last.
+LATER = ("avoid", "grow", "redo", "redo_seed", "even_light", "maps")
+FOR_ALL = ("redo", "redo_seed")
+FILE_LISTS = ("more_sources", "redo", "maps")
+
+
+def add_endpoints(limits: Limits) -> None:
+    with gr.Column(visible=False):
+        outputs = [gr.File(label="picture"), gr.JSON(label="status")]
+        for name in TASKS:
+            _add_endpoint(name, limits, outputs)
+
+
+def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
+    task = TASKS[name]
+    rules = {
+        key: rule for key, rule in (task.rules | COMMON).items() if key not in ("model", "device")
+    }
+    own = [key for key in rules if key in task.rules and key not in LATER]
+    names = [*task.pictures, *own, *task.masks, *(key for key in rules if key in COMMON)]
+    names += ["more_sources"] * (name == "generate")
+    names += [key for key in LATER if key in rules or key in task.roles or key in FOR_ALL]
+    defaults = {key: DEFAULTS[key] for key in task.required}
+    inputs = {key: _field(key, rules.get(key), defaults.get(key)) for key in names}
+
+    def endpoint(*values: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+        given = dict(zip(inputs, values, strict=True))
+        files = {role: uploaded_files(given[role]) for role in task.roles if given[role]}
+        files.get("source", []).extend(uploaded_files(given.get("more_sources")))
+        settings = defaults | {key: given[key] for key in rules if given[key] not in (None, "")}
+        redo_masks = uploaded_files(given["redo"])
+        order = Order(name, files, settings, redo_masks=redo_masks, redo_seed=given["redo_seed"])
+        picture = None
+        try:
+            with closing(stream(order, limits)) as updates:
+                for update in updates:
+                    if isinstance(update, Progress):
+                        picture = _frame_file(update.preview) if update.preview else picture
+                        yield picture, {"progress": min(update.share, 0.99), "seed": update.seed}
+                    else:
+                        yield (
+                            str(update.file),
+                            {"progress": 1, "seed": update.seed, "notices": update.notices},
+                        )
+        except InputError as error:
+            raise gr.Error(html.escape(str(error), quote=False), print_exception=False) from None
+
+    needed = set(task.pictures) - set(task.optional)
+    # Gradio takes the names of an endpoint's parameters, and their defaults, from its signature.
+    endpoint.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            inspect.Parameter(
+                key,
+                inspect.Parameter.POSITIONAL_OR_KEYWORD,
+                default=inspect.Parameter.empty if key in needed else defaults.get(key),
+            )
+            for key in inputs
+        ]
+    )
+    gr.Button().click(
+        endpoint,
+        list(inputs.values()),
+        outputs,
+        api_name=name,
+        api_description=task.summary,
+        **concurrency(limits),
+    )
+
+
+def concurrency(limits: Limits) -> dict[str, Any]:
+    """Gradio lets all through to our own queue, which can tell each its place, and one more."""
+    return {"concurrency_id": "work", "concurrency_limit": limits.workers + limits.max_queue + 1}
+
+
+def uploaded_files(value: str | list[str] | None) -> list[Stored]:
+    """The files in a `gr.File`."""
+    return [Path(each) for each in ([value] if isinstance(value, str) else value or [])]
+
+
+def _frame_file(preview: Image.Image) -> str:
+    data, kind = encode_image(preview)
+    path = new_folder() / f"frame.{kind}"
+    path.write_bytes(data)
+    return str(path)
+
+
+def _field(name: str, rule: Rule | None, default: str | None) -> Any:
+    """Components that pass values on unjudged, so that errors come from the one set of rules."""
+    if name == "redo_seed":
+        return gr.Number(label=name)
+    if rule is None:
+        return gr.File(label=name, file_count="multiple" if name in FILE_LISTS else "single")
+    if name == "latent":
+        return gr.Checkbox(label=name)
+    return gr.Number(label=name) if isinstance(rule, Number) else gr.Textbox(default, label=name)

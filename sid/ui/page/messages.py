@@ -1,0 +1,113 @@
+"""Between a page's controls and an order, both ways. Nothing that a page sends is trusted."""
+
+import json
+from typing import Any
+
+from sid.errors import InputError
+from sid.rules import Number, check_value
+from sid.runs.recipe import Recipe
+from sid.settings import COMMON, TASKS
+from sid.ui.jobs.orders import Order
+from sid.ui.jobs.sizes import SAME
+from sid.ui.page.tab import Tab, Tool
+from sid.ui.page.tabs import TABS
+from sid.ui.store.shelf import folder_of
+
+UNREADABLE = "the page sent something that could not be read; reload it"
+LEFT_ALONE = (None, "", "auto", "default")
+# Each mend replays those before it.
+MOST_MENDS = 64
+
+
+def order_of(asked: Any) -> Order:
+    """`asked` is a run as the page describes it, or else strokes that mend an earlier result."""
+    try:
+        under = None
+        if "mend" in asked:
+            under = asked["mend"]
+            earlier = asked_for(under)
+            mends = [*earlier.get("mends", []), asked["strokes"]]
+            asked = {"mend_seed": asked["seed"]} | earlier | {"mends": mends}
+        return _order(asked, under)
+    except (AttributeError, KeyError, StopIteration, TypeError):
+        raise InputError(UNREADABLE) from None
+
+
+def asked_for(key: object) -> dict[str, Any]:
+    """What makes that result again."""
+    file = folder_of(key) / "asked.json"
+    if not file.exists():
+        raise InputError("that picture is not a result")
+    return json.loads(file.read_text("utf-8"))
+
+
+def _order(asked: dict[str, Any], under: str | None) -> Order:
+    tab = TABS[asked["tab"]]
+    tool = next(each for each in tab.tools if each.task == asked["tool"])
+    values, attached = asked["values"], asked["files"]
+    files: dict[str, list[Any]] = {slot: [asked["pictures"][slot]] for slot in tab.slots}
+    files |= {role: list(attached.get(role, [])) for role in (*tool.files, "avoid")}
+    for key in (key for keys in files.values() for key in keys):
+        folder_of(key)
+    files[tab.slots[0]] += files.pop("more", [])
+    kinds = {"companions": None, "normals": "normal"}
+    companions = [(key, kind) for role, kind in kinds.items() for key in files.pop(role, [])]
+    if tool.task == "tile" and values.get("steers"):
+        files["maps"] = [key for key, _ in companions]
+    if tool.task == "stylize" and not str(values.get("prompt") or "").strip():
+        raise InputError("type a prompt first")
+    if tool.frame == "anchored" and values.get("size") == SAME:
+        raise InputError("drag an edge of the frame outwards first, or choose a size")
+    mends = list(asked.get("mends", []))
+    check_value("the number of mended spots", len(mends), Number("", 0, MOST_MENDS, whole=True))
+    roles = [tool.role or "avoid", *["labels"] * (tool.paint == "labels")]
+    return Order(
+        tool.task,
+        files,
+        _settings(tool, values),
+        {role: asked["strokes"].get(role, []) for role in roles},
+        values.get("count", 1),
+        companions,
+        Recipe.from_json(asked["recipe"]) if asked.get("recipe") else None,
+        redo_strokes=mends,
+        redo_seed=asked.get("mend_seed"),
+        asked={name: value for name, value in asked.items() if name not in ("run", "recipe")},
+        under=under or (files["source"][0] if tab.in_place else None),
+    )
+
+
+def _settings(tool: Tool, values: dict[str, Any]) -> dict[str, Any]:
+    rules, settings = TASKS[tool.task].rules | COMMON, {}
+    for name, rule in rules.items():
+        value = values.get(tool.aliases.get(name, name))
+        value = value.strip() if isinstance(value, str) else value
+        if name == "prompt" or (value not in LEFT_ALONE and value is not False):
+            settings[name] = rule.parse(value) if isinstance(value, str) else value
+    if settings.get("preset") == "paper":
+        settings.pop("variation", None)
+    return settings
+
+
+def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
+    """The tool and the values that give a recipe's settings. Other controls keep their defaults."""
+    tab, tool = _home_of(recipe.task)
+    if tab.title != title:
+        raise InputError(f"that result was made under {tab.title}; load it on that tab")
+    values: dict[str, Any] = {"size": SAME, "grow": 0, "count": 1, "seed": str(recipe.seed)}
+    for name, value in recipe.settings.items():
+        if isinstance(value, tuple):
+            value = ("x" if name == "size" else ",").join(map(str, value))
+        is_typed = name in ("steps", "eta", "patch_size", "rho", "scales")
+        values[tool.aliases.get(name, name)] = str(value) if is_typed else value
+    if "latent" in recipe.supplied:
+        values["latent"] = True
+    if recipe.task == "tile":
+        values["steers"] = "maps" in recipe.inputs
+    message = f"Settings loaded. Give the same pictures and press {tool.action}."
+    if recipe.redone:
+        message += " Its mended spots are not in the file, so brush over them again."
+    return {"tool": tool.task, "values": values, "recipe": recipe.to_json(), "message": message}
+
+
+def _home_of(task: str) -> tuple[Tab, Tool]:
+    return next((tab, tool) for tab in TABS.values() for tool in tab.tools if tool.task == task)

@@ -1,0 +1,288 @@
+"""The six tabs, in order."""
+
+from typing import Any
+
+from sid.settings import ANCHORS
+from sid.ui.jobs.sizes import FACTORS, RATIOS, SAME
+from sid.ui.page import controls
+from sid.ui.page.controls import menu, only, size, slider, variation
+from sid.ui.page.tab import Example, Tab, Tool, stroke
+
+REDO_HINT = "To redo a bad spot on the result, choose Mend and brush over it."
+FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
+COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
+MASK_FILE = "A mask, in place of the brush"
+
+
+def _generate_controls() -> dict[str, Any]:
+    return {
+        "size": size([*FACTORS, *RATIOS]),
+        "variation": variation(),
+        "count": slider("Pictures", "How many for each click", 3, least=1, most=8, step=1),
+        "even_light": controls.even_light(),
+    }
+
+
+GENERATE = Tab(
+    "Generate",
+    (
+        Tool(
+            "generate",
+            "Generate",
+            "Generate",
+            REDO_HINT,
+            brush="Mend",
+            redoes=True,
+            files={"more": "More sources to mix in", "maps": "Maps to match on too"},
+        ),
+    ),
+    _generate_controls,
+    tuple(
+        Example((f"{name}.jpg",))
+        for name in ("hills", "peaks", "stream", "dandelions", "brushes", "galaxies")
+    ),
+)
+
+RETARGET = Tab(
+    "Retarget",
+    (
+        Tool(
+            "retarget",
+            "Retarget",
+            "Retarget",
+            "Drag the frame, then press Retarget. The subject, in yellow, stays whole, or else "
+            "whatever you paint. Brush over a bad spot on the result to redo it.",
+            role="protect",
+            frame="centred",
+            redoes=True,
+            files={"protect": MASK_FILE},
+        ),
+    ),
+    lambda: {"size": size([*RATIOS, *FACTORS], "Shape"), "variation": variation()},
+    (
+        Example(("hills.jpg",), {"size": "21:9"}),
+        Example(("rocket.jpg",), {"size": "4:5"}),
+        Example(("peaks.jpg",), {"size": "3:1"}),
+        Example(
+            ("dandelions.jpg",),
+            {"size": "1:1"},
+            strokes={"protect": [stroke(0.18, (0.285, 0.34)), stroke(0.03, (0.3, 0.6), (0.3, 1))]},
+        ),
+        Example(("stream.jpg",), {"size": "4:5"}),
+    ),
+)
+
+
+def _pattern_controls() -> dict[str, Any]:
+    repeats = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
+    mirrors = {"left-right": "Left and right", "top-bottom": "Top and bottom", "both": "Both ways"}
+    return {
+        "axis": menu("Repeats", repeats, **only("tile")),
+        "mirror": menu("Mirrors", mirrors, **only("symmetrize")),
+        "size": size([*FACTORS, *RATIOS]),
+        "variation": variation(),
+        "even_light": controls.even_light(**only("tile")),
+        "steers": controls.switch("Match on the maps too", "If joints show only there", "tile"),
+    }
+
+
+PATTERN = Tab(
+    "Symmetry & tiling",
+    (
+        Tool(
+            "tile", "Tile", "Make the tile", REDO_HINT, brush="Mend", redoes=True, files=COMPANIONS
+        ),
+        Tool(
+            "symmetrize",
+            "Mirror",
+            "Make it symmetric",
+            REDO_HINT,
+            brush="Mend",
+            redoes=True,
+            files=COMPANIONS,
+            aliases={"axis": "mirror"},
+        ),
+    ),
+    _pattern_controls,
+    (
+        Example(("gravel.png",), {"axis": "both"}, "tile"),
+        Example(("stream.jpg",), {"mirror": "left-right"}, "symmetrize"),
+        Example(("galaxies.jpg",), {"axis": "both"}, "tile"),
+        Example(("peaks.jpg",), {"axis": "x"}, "tile"),
+        Example(("brushes.jpg",), {"mirror": "both"}, "symmetrize"),
+        Example(("brick.png",), {"axis": "both"}, "tile"),
+    ),
+)
+
+ANALOGY = Tab(
+    "Structural analogy",
+    (
+        Tool(
+            "analogy",
+            "Analogy",
+            "Rebuild it in that style",
+            "The shapes of one, in the other's stuff.",
+        ),
+    ),
+    lambda: {
+        "strength": slider("Strength", "From tracing the structure, to following the style"),
+        "size": size([SAME, "Twice as large"]),
+        "variation": variation(),
+    },
+    (
+        Example(("letter.png", "dandelions.jpg")),
+        Example(("dandelions.jpg", "stream.jpg")),
+        Example(("letter.png", "gravel.png")),
+        Example(("letter.png", "brushes.jpg")),
+        Example(("peaks.jpg", "hills.jpg")),
+    ),
+    slots=("structure", "style"),
+)
+
+TEXT_STYLE = Tab(
+    "Text style",
+    (
+        Tool(
+            "stylize",
+            "Text style",
+            "Restyle",
+            "Unless the server has its model, the first run downloads 600 MB. Without a GPU, a "
+            "512 px picture takes half a minute, and a larger one can take several minutes. "
+            "Paint to restyle only a part.",
+            role="mask",
+            previews=False,
+            files={"mask": MASK_FILE},
+        ),
+    ),
+    lambda: {
+        "prompt": controls.text("Prompt", "An artist, a medium or a mood", "Van Gogh"),
+        "strength": slider("Strength", "How hard the prompt pushes", 1, most=10),
+        "fill": slider("Coverage", "How much of the picture changes", least=0.01),
+        "variation": variation(),
+    },
+    (
+        Example(("rocket.jpg",), {"prompt": "Van Gogh"}),
+        Example(("dandelions.jpg",), {"prompt": "stained glass"}),
+        Example(("hills.jpg",), {"prompt": "a Monet painting"}),
+        Example(("stream.jpg",), {"prompt": "a Japanese woodblock print"}),
+    ),
+)
+
+
+def _painting_controls() -> dict[str, Any]:
+    anchors = {each: each.replace("-", " ").capitalize() for each in ("centre", *ANCHORS)}
+    strength = "From tracing my strokes, to reinterpreting them"
+    return {
+        "grow": slider("Grow", "Pixels to add around it", 3, most=50, step=1, **only("remove")),
+        "instant": controls.switch("Remove on release", "Or hold Shift to wait", "remove", on=True),
+        "offset": controls.text("Offset", "Pixels across, and down", "100,0", **only("move")),
+        "strength": slider("Strength", strength, **only("harmonize")),
+        "size": size([*FACTORS], **only("extend")),
+        "anchor": menu(
+            "Position of the original", anchors, allow_custom_value=True, **only("extend")
+        ),
+        "variation": variation(),
+    }
+
+
+def _rock(*points: tuple[float, float]) -> dict[str, Any]:
+    return stroke(0.075, *points, colour="#e5484d")
+
+
+def _grass(*points: tuple[float, float]) -> dict[str, Any]:
+    return stroke(0.13, *points, colour="#30a46c")
+
+
+PAINTING = Tab(
+    "ROI painting",
+    (
+        Tool(
+            "remove",
+            "Remove",
+            "Remove",
+            "Brush over something, and let go.",
+            role="mask",
+            runs_on="stroke",
+            previews=False,
+            files={"mask": MASK_FILE},
+        ),
+        Tool(
+            "move",
+            "Move",
+            "Move",
+            "Paint over something, then drag it.",
+            role="mask",
+            runs_on="drag",
+            previews=False,
+            files={"mask": MASK_FILE},
+        ),
+        Tool(
+            "keep",
+            "Keep",
+            "Redraw the rest",
+            "Paint what is to stay.",
+            role="mask",
+            files={"mask": MASK_FILE},
+        ),
+        Tool(
+            "harmonize",
+            "Harmonize",
+            "Harmonize",
+            "Paint in colour, and the strokes turn into the picture's own texture.",
+            role="edited",
+            paint="colour",
+            files={"edited": "An edited picture, in place of the brush"},
+        ),
+        Tool(
+            "paint",
+            "Paint by numbers",
+            "Paint it",
+            "Give each kind of thing in the source a colour, then lay those colours out anew. "
+            "What you leave bare is a kind too.",
+            role="source_labels",
+            paint="labels",
+            files={"source_labels": "The source's labels", "labels": "The new layout"},
+        ),
+        Tool(
+            "extend",
+            "Extend",
+            "Extend",
+            "Drag the frame's edges outwards, then press Extend. Remove mends a bad spot.",
+            frame="anchored",
+        ),
+    ),
+    _painting_controls,
+    (
+        Example(("hills.jpg",), tool="remove"),
+        Example(("hills.jpg",), {"offset": "-420,-30"}, "move", {"mask": FIR}),
+        Example(("dandelions.jpg",), tool="keep", strokes={"mask": [stroke(0.18, (0.285, 0.34))]}),
+        Example(
+            ("peaks.jpg",),
+            tool="harmonize",
+            strokes={
+                "edited": [stroke(0.035, (0.55, 0.85), (0.7, 0.8), (0.85, 0.86), colour="#e6e8f0")]
+            },
+        ),
+        Example(
+            ("hills.jpg",),
+            tool="paint",
+            strokes={
+                "source_labels": [
+                    _rock((0, 0.36), (0.3, 0.29), (0.55, 0.25), (0.8, 0.28), (1, 0.33)),
+                    stroke(0.075, (0, 0.47), (0.4, 0.5), (0.7, 0.5), (1, 0.5), colour="#f5a623"),
+                    _grass((0, 0.77), (0.5, 0.82), (1, 0.87), (0, 0.95)),
+                ],
+                "labels": [
+                    _rock((0, 0.2), (0.2, 0.18), (0.5, 0.42), (0.8, 0.2), (1, 0.25)),
+                    _rock((0, 0.35), (0.2, 0.35), (0.5, 0.5), (0.8, 0.35), (1, 0.4)),
+                    stroke(0.075, (0, 0.5), (0.25, 0.52), (0.5, 0.64), (1, 0.5), colour="#f5a623"),
+                    _grass((0, 0.76), (0.5, 0.88), (1, 0.76), (1, 0.95), (0, 0.95)),
+                ],
+            },
+        ),
+        Example(("stream.jpg",), {"size": "Half as wide again", "anchor": "centre"}, "extend"),
+    ),
+    in_place=True,
+)
+
+TABS = {tab.title: tab for tab in (GENERATE, RETARGET, PATTERN, ANALOGY, TEXT_STYLE, PAINTING)}

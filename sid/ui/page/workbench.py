@@ -1,0 +1,120 @@
+"""One tab: the stage, which the page's script draws, and Gradio's controls and queue around it."""
+
+import json
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import asdict
+from typing import Any
+
+import gradio as gr
+from PIL import Image
+
+from sid.errors import InputError
+from sid.planning.variation import FREE_VARIATION
+from sid.settings import ANCHORS
+from sid.ui.jobs import strokes
+from sid.ui.jobs.orders import Progress
+from sid.ui.jobs.queueing import stop_signal
+from sid.ui.jobs.sizes import FACTORS
+from sid.ui.jobs.streaming import stream
+from sid.ui.limits import Limits
+from sid.ui.page import controls
+from sid.ui.page.api import concurrency
+from sid.ui.page.messages import order_of
+from sid.ui.page.tab import Example, Tab, in_pixels
+from sid.ui.store import shelf, thumbnails
+
+# Gradio supplies `element`, `props`, `trigger` and `watch`. It draws a component afresh when its
+# value changes, so news comes to the wire, and never to the stage beside it.
+MOUNT = """
+import(new URL("sid/script/main.js", location.origin + location.pathname.replace(/\\/?$/, "/")))
+  .then(({ mount }) => mount(element.closest(".bench"), JSON.parse(props.config), {
+    submit: (asked) => trigger("submit", asked),
+    setControls: () => trigger("apply"),
+    listen: (hear) => watch("value", () => hear(props.value)),
+  }));
+"""
+ASKED = "run", "tab", "tool", "values", "pictures", "files", "strokes", "recipe", "mend", "seed"
+PRIVATE: dict[str, Any] = {"api_visibility": "private", "show_progress": "hidden"}
+
+
+def add_workbench(tab: Tab, limits: Limits) -> None:
+    with gr.Row(elem_classes="bench"):
+        gr.HTML(
+            html_template='<div class="stage"></div>',
+            js_on_load="",
+            apply_default_css=False,
+            elem_classes="stage-box",
+        )
+        with gr.Column(min_width=280, elem_classes="side"):
+            named = tab.controls() | {"seed": controls.seed()}
+            with gr.Accordion("Advanced", open=False):
+                named |= controls.advanced_controls()
+            config = _config(tab, {name: each.value for name, each in named.items()}, limits)
+            wire = gr.HTML(
+                html_template="", js_on_load=MOUNT, elem_classes="wire", config=json.dumps(config)
+            )
+
+    bench, fields = f"sidBenches[{json.dumps(tab.title)}]", list(named.values())
+    gr.on(
+        [each.change for each in fields],
+        None,
+        fields,
+        js=f"(...values) => {{ globalThis.sidBenches && {bench}?.readControls(values); }}",
+        **PRIVATE,
+    )
+    wire.apply(None, None, fields, js=f"() => {bench}.controls.give({bench}.values)", **PRIVATE)
+    wire.submit(
+        _reporter(limits), None, wire, trigger_mode="multiple", **PRIVATE, **concurrency(limits)
+    ).failure(None, js=f"() => {{ {bench}.runs.lost(); }}", **PRIVATE)
+
+
+def _reporter(limits: Limits) -> Any:
+    def report(event: gr.EventData) -> Iterator[dict[str, Any]]:
+        """Each piece of news holds all that is finished, because the page may skip some."""
+        asked = {name: getattr(event, name) for name in ASKED if hasattr(event, name)}
+        news: dict[str, Any] = {"run": asked.get("run"), "results": []}
+        try:
+            with closing(stream(order_of(asked), limits, stop_signal(news["run"]))) as updates:
+                for update in updates:
+                    if isinstance(update, Progress):
+                        frame = update.preview and thumbnails.encode_image(update.preview).url
+                        yield news | {
+                            "share": update.share,
+                            "activity": update.activity,
+                            "frame": frame,
+                        }
+                    else:
+                        news["results"] = [*news["results"], update.card]
+                        yield dict(news)
+        except InputError as error:
+            news["error"] = str(error)
+        yield news | {"isOver": True}
+
+    return report
+
+
+def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
+    return {
+        "title": tab.title,
+        "slots": tab.slots,
+        "inPlace": tab.in_place,
+        "tools": [asdict(tool) for tool in tab.tools],
+        "examples": [_example(each) for each in tab.examples],
+        "values": values,
+        "factors": FACTORS,
+        "anchors": ANCHORS,
+        "freeing": FREE_VARIATION,
+        "widestBrush": 2 * strokes.WIDEST_RADIUS,
+        "megabytes": limits.max_upload_mb,
+    }
+
+
+def _example(example: Example) -> dict[str, Any]:
+    cards: list[shelf.Card] = []
+    for file in example.files:
+        with Image.open(shelf.ASSETS / file) as image:
+            key, name = shelf.example_key(file), file.partition(".")[0]
+            cards.append({"key": key, "name": name, "size": image.size, "base": key, "patches": []})
+    painted = {role: in_pixels(each, cards[0]["size"]) for role, each in example.strokes.items()}
+    return {"cards": cards, "values": example.values, "tool": example.tool, "strokes": painted}

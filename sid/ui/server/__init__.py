@@ -1,0 +1,1 @@
+"""The web server, and the routes that the page's script uses."""

@@ -1,0 +1,76 @@
+"""A shelved picture as a file to save: alone, or in a zip with its maps and painted layers."""
+
+import re
+import time
+import zipfile
+from pathlib import Path
+from typing import NamedTuple
+
+from sid.errors import InputError
+from sid.imaging.picture import Picture
+from sid.io.write import write_picture
+from sid.ui.jobs.inputs import painted_layers, painted_role
+from sid.ui.jobs.strokes import draw_strokes
+from sid.ui.page.messages import asked_for, order_of
+from sid.ui.store.shelf import Card, card_of, folder_of, picture_at
+from sid.ui.store.storage import new_folder
+
+DOWNLOAD_FORMATS = "png", "jpg", "webp", "tif"
+LONGEST_NAME = 60
+# A result is shown a moment before the rest of it is stored.
+STORING_SECONDS = 10
+
+
+class Download(NamedTuple):
+    file: Path
+    name: str
+    notices: list[str]
+
+
+def stem_of(file_name: str) -> str:
+    """The visitor's own name for a picture, less what no file system or zip should be given."""
+    stem = re.sub(r'[\x00-\x1f\x7f<>:"/\\|?*\ud800-\udfff]', "_", file_name.rsplit(".", 1)[0])
+    return stem[:LONGEST_NAME].strip(". ") or "picture"
+
+
+def download(key: str, extension: str, whole_set: bool) -> Download:
+    if extension not in DOWNLOAD_FORMATS:
+        raise InputError(f"the format must be one of {', '.join(DOWNLOAD_FORMATS)}")
+    card, folder = card_of(key), new_folder()
+    stem = card.get("stem", card["name"])
+    recipe = stored_file(key, "recipe.json").read_text() if "task" in card else None
+    file = folder / f"picture.{extension}"
+    notices = list(write_picture(picture_at(key), file, recipe=recipe))
+    if not whole_set:
+        return Download(file, f"{stem}.{extension}", notices)
+    with zipfile.ZipFile(folder / "set.zip", "w") as archive:
+        archive.write(file, f"{stem}.{extension}")
+        for each in card.get("maps", []):
+            notices += write_picture(picture_at(each["key"]), file, overwrite=True)
+            archive.write(file, f"{each['stem']}.{extension}")
+        for role, layer in _layers(card).items():
+            write_picture(layer, folder / "layer.png", overwrite=True)
+            archive.write(folder / "layer.png", f"painted/{role}.png")
+    return Download(folder / "set.zip", f"{stem}.zip", list(dict.fromkeys(notices)))
+
+
+def stored_file(key: str, name: str) -> Path:
+    """One of a result's files, once it is there."""
+    path, deadline = folder_of(key) / name, time.monotonic() + STORING_SECONDS
+    while not path.exists():
+        if "task" not in card_of(key) or time.monotonic() > deadline:
+            raise InputError("nothing was recorded of how that picture was made")
+        time.sleep(0.05)
+    return path
+
+
+def _layers(card: Card) -> dict[str, Picture]:
+    """What was painted, which a recipe needs to make the picture again."""
+    if "task" not in card:
+        return {}
+    order = order_of(asked_for(card["key"]))
+    layers = painted_layers(order, card_of(order.files[painted_role(order)][0])["size"])
+    spots = (draw_strokes(each, card["size"], wraps=order.wraps) for each in order.redo_strokes)
+    return layers | {
+        f"redo-mask-{n}": Picture(spot) for n, spot in enumerate(spots, 1) if spot is not None
+    }

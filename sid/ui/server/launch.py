@@ -1,0 +1,89 @@
+"""Starting and stopping the server."""
+
+import os
+import signal
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import gradio as gr
+
+from sid.errors import InputError
+from sid.io.pillow import register_codecs
+from sid.rules import POSITIVE, Number, check_value
+from sid.ui.jobs.memory import use_few_heaps
+from sid.ui.jobs.zerogpu import load_models
+from sid.ui.limits import Limits
+from sid.ui.page.build import build_page
+from sid.ui.server.routes import page_routes
+from sid.ui.store.storage import temporary_storage
+from sid.warming import warm_kernels
+
+PORT = Number("The port to listen on.", 1, 65535, whole=True)
+PLEASE_WAIT = "Compiling for this processor, which takes about half a minute the first time only."
+# Beyond one for each request in the queue.
+SPARE_THREADS = 16
+# Fonts that the visitor already has, so that the page asks nothing of the internet.
+THEME = gr.themes.Default(
+    primary_hue="indigo",
+    font=["system-ui", "sans-serif"],
+    font_mono=["ui-monospace", "monospace"],
+).set(body_text_color_subdued="*neutral_500", body_text_color_subdued_dark="*neutral_400")
+
+
+def serve(
+    host: str | None, port: int | None, share: bool, login: str | None, max_pixels: int | None
+) -> None:
+    """Serve until interrupted."""
+    limits = Limits.from_environment()
+    if max_pixels is not None:
+        limits = replace(limits, max_pixels=check_value("--max-pixels", max_pixels, POSITIVE))
+    port = None if port is None else check_value("--port", port, PORT)
+    credentials = _credentials(login or os.environ.get("SID_LOGIN"))
+    # A Space is reached through the Hub's proxy, from outside its container.
+    host = (
+        host
+        or os.environ.get("GRADIO_SERVER_NAME")
+        or ("0.0.0.0" if os.environ.get("SPACE_ID") else "127.0.0.1")
+    )
+    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
+    use_few_heaps()
+    register_codecs()
+    load_models()
+    warm_kernels(lambda: print(PLEASE_WAIT, flush=True))
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the storage is removed
+    with temporary_storage(limits):
+        page = build_page(limits)
+        try:
+            page.launch(
+                server_name=host,
+                server_port=port,
+                share=share,
+                auth=credentials,
+                theme=THEME,
+                css_paths=Path(__file__).parents[1] / "page" / "style.css",
+                max_file_size=limits.max_upload_mb << 20,
+                footer_links=["api", "settings"],
+                run_history=False,
+                enable_monitoring=False,
+                ssr_mode=False,
+                max_threads=limits.workers + limits.max_queue + SPARE_THREADS,
+                app_kwargs={"routes": page_routes(limits)},
+                prevent_thread_lock=True,
+            )
+        except OSError:
+            raise InputError(
+                f"cannot listen on {host}:{port or 7860}; try another --port or --host"
+            ) from None
+        sys.stdout.flush()
+        page.block_thread()
+
+
+def _credentials(login: str | None) -> tuple[str, str] | None:
+    if not login:
+        return None
+    user, _, password = login.partition(":")
+    if not (user and password):
+        raise InputError("the login must be USER:PASSWORD")
+    return user, password

@@ -1,0 +1,212 @@
+"""What the page's script fetches beside Gradio's queue. None of it is for other programs."""
+
+import json
+import re
+import shutil
+import threading
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from fastapi import APIRouter, Body, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.routing import APIRoute
+from PIL import Image
+
+from sid.errors import InputError
+from sid.features.saliency import find_subjects, upsample_mask
+from sid.imaging.resize import shrink_size
+from sid.io.pixel_limit import pixel_limit
+from sid.io.read import read_picture
+from sid.runs.frame import View
+from sid.runs.recipe import Recipe
+from sid.ui.jobs.live_preview import live_preview
+from sid.ui.jobs.queueing import stop_signal
+from sid.ui.limits import Limits
+from sid.ui.page.messages import controls_for, order_of
+from sid.ui.server.downloads import download, stem_of, stored_file
+from sid.ui.store import recording, shelf, thumbnails
+from sid.ui.store.provenance_maps import ORIGIN_PICTURES
+from sid.ui.store.storage import new_folder
+
+SCRIPTS = {path.name: path for path in (Path(__file__).parents[1] / "script").glob("*.js")}
+# A key's picture never changes.
+FOR_GOOD = {"Cache-Control": "private, max-age=86400, immutable"}
+LARGEST_MESSAGE, MOST_KEYS, DEEPEST_LEVEL = 4 << 20, 4000, 8
+
+# Decoding or encoding a large picture takes several times its size in memory.
+_heavy = threading.Semaphore(2)
+
+
+class Guarded(APIRoute):
+    """Behind the app's login, closed to other sites' forms, and answering bad input in words."""
+
+    def get_route_handler(self) -> Callable[[Request], Any]:
+        handle: Callable[[Request], Awaitable[Response]] = super().get_route_handler()
+
+        async def guarded(request: Request) -> Response:
+            if not await _is_logged_in(request):
+                return JSONResponse({"error": "log in again first"}, 401)
+            if request.method == "POST":
+                length = request.headers.get("content-length", "")
+                is_small = length.isdecimal() and int(length) <= LARGEST_MESSAGE
+                if "x-sid" not in request.headers or not (is_small or self.name == "upload"):
+                    return JSONResponse({"error": "the server cannot take that request"}, 400)
+            try:
+                return await handle(request)
+            except InputError as error:
+                return JSONResponse({"error": str(error)}, 400)
+
+        return guarded
+
+
+async def _is_logged_in(request: Request) -> bool:
+    return request.app.auth is None or await request.app.get_current_user(request) is not None
+
+
+def page_routes(limits: Limits) -> list[Any]:
+    router = APIRouter(prefix="/sid", route_class=Guarded, include_in_schema=False)
+    answers: dict[str, Callable[..., Response]] = {
+        "/script/{name}": script,
+        "/{key}/overview": overview,
+        "/{key}/thumbnail": thumbnail,
+        "/{key}/patch": patch,
+        "/{key}/tile/{level}/{column}/{row}": tile,
+        "/{key}/subject": subject,
+        "/{key}/insides": insides,
+        "/{key}/insides/{name}": origins,
+        "/{key}/steps/{view}": animation,
+        "/{key}/steps/{view}/{index}": step,
+        "/{key}/download/{extension}": download_file,
+    }
+    for path, answer in answers.items():
+        router.get(path)(answer)
+    router.post("/kept")(kept_keys)
+    router.post("/stop/{run}")(stop)
+
+    @router.post("/glance")
+    def preview(asked: Annotated[dict[str, Any], Body()], is_fine: bool = False) -> Response:
+        return _image(live_preview(order_of(asked), limits, is_fine))
+
+    @router.post("/upload")
+    async def upload(request: Request, name: str, settings_for: str | None = None) -> Any:
+        folder = new_folder()
+        try:
+            file = folder / (stem_of(name) + _suffix(name))
+            await _receive(request, file, limits.max_upload_mb)
+            if settings_for is not None:
+                return controls_for(await run_in_threadpool(Recipe.read, file), settings_for)
+            return await run_in_threadpool(_shelve_upload, file, limits)
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    return router.routes
+
+
+def script(name: str) -> Response:
+    if name not in SCRIPTS:
+        return Response(status_code=404)
+    return FileResponse(
+        SCRIPTS[name], media_type="text/javascript", headers={"Cache-Control": "no-cache"}
+    )
+
+
+def overview(key: str) -> Response:
+    return _image(thumbnails.display_image(shelf.picture_at(key), thumbnails.OVERVIEW_SIDE))
+
+
+def thumbnail(key: str) -> Response:
+    return _image(thumbnails.display_image(shelf.picture_at(key), thumbnails.THUMBNAIL_SIDE))
+
+
+def patch(key: str) -> Response:
+    if not shelf.card_of(key)["patches"]:
+        raise InputError("that picture is no edit")
+    part = shelf.picture_at(key).with_pixels(shelf.stored_pixels(key))
+    return _image(thumbnails.display_image(part, max(part.size)), exact=True)
+
+
+def tile(key: str, level: int, column: int, row: int) -> Response:
+    picture = shelf.picture_at(key)
+    if not 0 <= level <= DEEPEST_LEVEL or not all(
+        0 <= index * (thumbnails.TILE_SIDE << level) < side
+        for index, side in zip((column, row), picture.size, strict=True)
+    ):
+        raise InputError("that tile lies outside the picture")
+    return _image(thumbnails.tile_of(picture, level, column, row), exact=level == 0)
+
+
+def subject(key: str) -> Response:
+    picture = shelf.picture_at(key)
+    size = shrink_size(picture.size, max(picture.size) / thumbnails.TILE_SIDE)
+    region = upsample_mask(picture.once(find_subjects).region(), size)
+    return _image(Image.fromarray(region[..., None] * np.array([255, 200, 0, 255], np.uint8)))
+
+
+def insides(key: str) -> Response:
+    return FileResponse(stored_file(key, "insides.json"), media_type="application/json")
+
+
+def origins(key: str, name: str) -> Response:
+    if name not in ORIGIN_PICTURES:
+        return Response(status_code=404)
+    return FileResponse(stored_file(key, "insides.json").with_name(name), media_type="image/jpeg")
+
+
+def step(key: str, view: View, index: int) -> Response:
+    folder, size = stored_file(key, "insides.json").parent, shelf.card_of(key)["size"]
+    found = recording.recorded_steps(folder, view, size, slice(index, index + 1))
+    return _image(found[0]) if found else Response(status_code=404)
+
+
+def animation(key: str, view: View) -> Response:
+    steps = recording.recorded_steps(
+        stored_file(key, "insides.json").parent, view, shelf.card_of(key)["size"]
+    )
+    return Response(recording.animation(steps), media_type="image/gif")
+
+
+def download_file(key: str, extension: str, whole_set: bool = False) -> Response:
+    with _heavy:
+        file, name, notices = download(key, extension, whole_set)
+    about = json.dumps({"name": name, "notices": notices})
+    return FileResponse(file, filename=name, headers={"x-sid": about})
+
+
+def kept_keys(keys: Annotated[list[str], Body()]) -> list[str]:
+    """Those that the server still has."""
+    found = []
+    for key in keys[:MOST_KEYS]:
+        with suppress(InputError):
+            found.append(key if key in shelf.EXAMPLE_FILES else shelf.card_of(key)["key"])
+    return found
+
+
+def stop(run: str) -> None:
+    stop_signal(run).set()
+
+
+def _image(image: Image.Image, exact: bool = False) -> Response:
+    data, kind = thumbnails.encode_image(image, exact)
+    return Response(data, media_type=f"image/{kind}", headers=FOR_GOOD)
+
+
+def _suffix(name: str) -> str:
+    suffix = Path(name).suffix
+    return suffix if re.fullmatch(r"\.[0-9A-Za-z]{1,5}", suffix) else ".upload"
+
+
+async def _receive(request: Request, path: Path, megabytes: int) -> None:
+    with path.open("wb") as file:
+        async for chunk in request.stream():
+            if file.tell() + len(chunk) > megabytes << 20:
+                raise InputError(f"{path.name!r} is over this server's limit of {megabytes} MB")
+            file.write(chunk)
+
+
+def _shelve_upload(file: Path, limits: Limits) -> shelf.Card:
+    with _heavy, pixel_limit(limits.max_pixels):
+        return shelf.shelve(read_picture(file, "picture", may_have_gaps=True), file.stem)

@@ -1,0 +1,1 @@
+"""What the server keeps on disk: pictures, and what it shows of them."""

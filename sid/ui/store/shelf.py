@@ -1,0 +1,144 @@
+"""The pictures that pages work on. Each is decoded once, never changed, and known by a secret key.
+
+A page keeps its own history as such keys, so the server holds nothing else about a visitor. An edit
+is stored, and sent, as the box that it changed.
+"""
+
+import hashlib
+import json
+import re
+import threading
+from dataclasses import fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sid.errors import InputError
+from sid.features.morphology import bounding_box
+from sid.imaging.picture import Picture
+from sid.io.read import read_picture
+from sid.ui.store.storage import new_folder, refresh, storage_root, write_whole
+
+_PACKAGE = Path(__file__).parents[2]
+# A wheel carries the examples inside the package; a checkout and a Space have them beside it.
+ASSETS = next(path for path in (_PACKAGE / "assets", _PACKAGE.parent / "assets") if path.is_dir())
+# An edit is stored whole once it changes so many pixels, or lies over so many others.
+LARGEST_PATCH, MOST_PATCHES = 1_500_000, 32
+GONE = "that picture is no longer on the server; load it again"
+
+Card = dict[str, Any]
+"""What a page knows of a picture: its key, name and size, and the `base` and `patches` it is."""
+
+_unpacking = threading.Lock()
+
+
+def example_key(file: str) -> str:
+    return hashlib.sha256(file.encode()).hexdigest()[:32]
+
+
+EXAMPLE_FILES = {example_key(path.name): path for path in ASSETS.glob("*.[jp][pn]g")}
+
+
+def shelve(picture: Picture, name: str, under: str | None = None, **facts: Any) -> Card:
+    """`under` is the key of a picture that this may differ little from."""
+    return _write(new_folder(), picture, name, under, facts)
+
+
+def folder_of(key: object) -> Path:
+    """Also puts off its removal."""
+    if not (isinstance(key, str) and re.fullmatch("[0-9a-f]{32}", key)):
+        raise InputError(GONE)
+    folder = storage_root() / key
+    with _unpacking:
+        if key in EXAMPLE_FILES and not (folder / "card.json").exists():
+            folder.mkdir(exist_ok=True)
+            _write(folder, read_picture(EXAMPLE_FILES[key]), EXAMPLE_FILES[key].stem, None, {})
+    if not (folder / "card.json").exists():
+        raise InputError(GONE)
+    refresh(folder)
+    return folder
+
+
+def card_of(key: object) -> Card:
+    card = json.loads((folder_of(key) / "card.json").read_text("utf-8"))
+    for needed in (card["base"], *(patch["key"] for patch in card["patches"])):
+        folder_of(needed)
+    return card
+
+
+def picture_at(key: object) -> Picture:
+    return _load_picture(folder_of(card_of(key)["key"]))
+
+
+def stored_pixels(key: str) -> np.ndarray:
+    """All of a base, or just the box of a patch. Only the parts that are read cost memory."""
+    return np.asarray(np.load(folder_of(key) / "pixels.npy", mmap_mode="c"))
+
+
+def needs_tiff(pixels: np.ndarray) -> bool:
+    """Whether a PNG would lose any of them."""
+    return pixels.dtype.kind == "f" or pixels.shape[2] > 4
+
+
+@lru_cache(maxsize=3)  # with their digests, which each frame of a live preview needs
+def _load_picture(folder: Path) -> Picture:
+    card = card_of(folder.name)
+    pixels = stored_pixels(card["base"])
+    for patch in card["patches"]:
+        left, top, right, bottom = patch["box"]
+        pixels[top:bottom, left:right] = stored_pixels(patch["key"])
+    traits = json.loads((folder / "traits.json").read_text("utf-8"))
+    traits = {name: tuple(each) if type(each) is list else each for name, each in traits.items()}
+    profile, gaps = folder / "profile.icc", folder / "gaps.npy"
+    return Picture(
+        pixels,
+        profile.read_bytes() if profile.exists() else None,
+        gaps=np.load(gaps) if gaps.exists() else None,
+        **traits,
+    )
+
+
+def _write(
+    folder: Path, picture: Picture, name: str, under: str | None, facts: dict[str, Any]
+) -> Card:
+    pixels, base, patches = picture.pixels, folder.name, []
+    if under and (box := _changed_box(picture, under)):
+        below, (left, top, right, bottom) = card_of(under), box
+        pixels, base = pixels[top:bottom, left:right], below["base"]
+        patches = [*below["patches"], {"key": folder.name, "box": box}]
+    np.save(folder / "pixels.npy", pixels)
+    if picture.gaps is not None:
+        np.save(folder / "gaps.npy", picture.gaps)
+    if picture.profile:
+        (folder / "profile.icc").write_bytes(picture.profile)
+    names = {each.name for each in fields(Picture)} - {"pixels", "profile", "gaps"}
+    (folder / "traits.json").write_text(
+        json.dumps({each: getattr(picture, each) for each in names})
+    )
+    card = {
+        "key": folder.name,
+        "name": name,
+        "size": picture.size,
+        "base": base,
+        "patches": patches,
+        "needsTiff": needs_tiff(pixels),
+        "notices": picture.notices,
+    } | facts
+    write_whole(folder / "card.json", json.dumps(card).encode())
+    return card
+
+
+def _changed_box(picture: Picture, under: str) -> list[int] | None:
+    """Left, top, right and bottom, if that is worth storing alone."""
+    before, after = picture_at(under).pixels, picture.pixels
+    is_alike = (before.shape, before.dtype) == (after.shape, after.dtype)
+    if not is_alike or len(card_of(under)["patches"]) >= MOST_PATCHES:
+        return None
+    changed = (before != after).reshape(len(after), -1)
+    changed[0, 0] |= not changed.any()
+    rows, values = bounding_box(changed, 0)
+    left, right = values.start // after.shape[2], -(-values.stop // after.shape[2])
+    is_small = (right - left) * (rows.stop - rows.start) <= LARGEST_PATCH
+    return [int(left), int(rows.start), int(right), int(rows.stop)] if is_small else None

@@ -1,0 +1,44 @@
+"""The choice among drafts."""
+
+import numpy as np
+import pytest
+from support import photo
+
+import sid
+from sid.engines.scene.drafts import DraftCost, best_draft
+from sid.engines.scene.scene_parameters import SceneParameters
+from sid.jit.randomness import derive
+from sid.sampling.sampler import sample_scale
+
+
+def coarsest_scale(**options):
+    return next(iter(sid.generate(photo(), seed=0, **options)))._step.scale
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_cheapest_draft_is_the_one_shown(sign):
+    scale = coarsest_scale()
+    drafts = [list(sample_scale(scale, derive(9, "draft", n))) for n in range(5)]
+    reds = [sign * steps[-1].blended[..., 0].mean() for steps in drafts]
+    shown = list(best_draft(5, lambda image: sign * image[..., 0].mean(), scale, 9))
+    assert len(set(reds)) == 5
+    for ours, expected in zip(shown, drafts[np.argmin(reds)], strict=True):
+        assert np.allclose(ours.blended, expected.blended, atol=1e-5)
+
+
+def test_a_draft_costs_more_for_a_blot_or_for_losing_the_ground():
+    scale = coarsest_scale()
+    source = scale.patches.image
+    cost = DraftCost(SceneParameters(), scale.grid, scale.patches, scale.denoiser)
+    blotted, all_sky = source.copy(), np.tile(source[:3], (len(source), 1, 1))[: len(source)]
+    blotted[2:6, 8:12, :3] = 2, -2, 2
+    assert cost(source) < 0.02
+    assert min(cost(blotted), cost(all_sky)) > 0.2
+
+
+def test_where_novelty_counts_the_source_loses_to_a_sample():
+    scale = coarsest_scale()
+    cost = DraftCost(SceneParameters(novelty=1.7), scale.grid, scale.patches, scale.denoiser)
+    *_, sample = scale.drafts(scale, 0)
+    source = scale.patches.image
+    assert cost(sample.blended) < cost(np.roll(source, 5, axis=1)) < cost(source)

@@ -1,0 +1,137 @@
+"""The product away from its checkout: as a wheel, and as a Space."""
+
+import io
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+
+import httpx
+import numpy as np
+import pytest
+import yaml
+from gradio_client import Client, handle_file
+from gradio_client.exceptions import AppError
+from PIL import Image
+from serving import serving
+from support import ASSETS, ROOT
+
+from sid.io.read import read_picture
+from sid.ui.store.shelf import example_key
+
+# Without `site`, the dependencies are found through PYTHONPATH but an editable `sid` is not.
+BARE_PYTHON = sys.executable, "-S"
+LIBRARIES = sysconfig.get_path("purelib")
+
+# Behaves as ZeroGPU is documented to: imported before torch, forks, and pickles both ways.
+FAKE_SPACES = """
+import multiprocessing, pickle, sys
+assert "torch" not in sys.modules
+
+def GPU(duration):
+    def decorate(function):
+        def child(pipe, arguments):
+            try:
+                for item in function(*pickle.loads(arguments)):
+                    pipe.send(item)
+                pipe.send(None)
+            except Exception as error:
+                pipe.send(error)
+
+        def forked(*arguments):
+            print("asked for the GPU", flush=True)
+            ours, theirs = multiprocessing.Pipe()
+            fork = multiprocessing.get_context("fork")
+            fork.Process(target=child, args=(theirs, pickle.dumps(arguments))).start()
+            while (item := ours.recv()) is not None:
+                if isinstance(item, Exception):
+                    raise RuntimeError(type(item).__name__)
+                yield item
+        return forked
+    return decorate
+"""
+
+
+def lend_kernels(folder):
+    """Those that the other tests have compiled. A cold start would only take a minute longer."""
+    for cache in (ROOT / "sid").rglob("__pycache__"):
+        place = folder / cache.relative_to(ROOT)
+        shutil.copytree(cache, place, ignore=shutil.ignore_patterns("*.pyc"), dirs_exist_ok=True)
+
+
+def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
+    space = tmp_path / "space"
+    subprocess.run(
+        [sys.executable, ROOT / "scripts" / "space.py", space, "--no-kernels"], check=True
+    )
+    header = yaml.safe_load((space / "README.md").read_text("utf-8").split("---")[1])
+    assert header == yaml.safe_load((ROOT / "spaces.yaml").read_text("utf-8"))
+    assert len(header["short_description"]) <= 60
+
+    lend_kernels(space)
+    (tmp_path / "spaces.py").write_text(FAKE_SPACES)
+    environment = {
+        "PYTHONPATH": os.pathsep.join([str(tmp_path), LIBRARIES]),
+        "SPACES_ZERO_GPU": "true",
+        "SID_VAE": str(tiny_vaes["tiny"]),
+    }
+    with serving([*BARE_PYTHON, header["app_file"]], space, **environment) as server:
+        client = Client(server.url, verbose=False, download_files=tmp_path, analytics_enabled=False)
+        source = handle_file(ASSETS / "gravel.png")
+        assert read_picture(client.predict(source, api_name="/tile")[0]).size == (512, 512)
+        assert "GPU" not in server.log.read_text()
+        assert read_picture(
+            client.predict(source, "99x80", latent=True, api_name="/generate")[0]
+        ).size == (99, 80)
+        assert "asked for the GPU" in server.log.read_text()
+        with pytest.raises(AppError, match=r"cannot load the model for that; its log"):
+            client.predict(source, api_name="/stylize")
+        assert "hf download" in server.log.read_text()
+        with pytest.raises(AppError, match="size is '0x5'"):
+            client.predict(source, "0x5", latent=True, api_name="/generate")
+        assert read_picture(client.predict(source, api_name="/generate")[0]).size == (512, 512)
+        client.close()
+
+
+def test_the_space_script_leaves_other_folders_alone(tmp_path):
+    (tmp_path / "mine.txt").write_text("mine")
+    assert subprocess.run([sys.executable, ROOT / "scripts" / "space.py", tmp_path]).returncode
+    assert (tmp_path / "mine.txt").exists()
+
+
+def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path):
+    clone, installed = tmp_path / "clone", tmp_path / "installed"
+    shutil.copytree(
+        ROOT, clone, ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info")
+    )
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", installed, clone]
+    subprocess.run(pip, check=True)
+    shutil.rmtree(clone)
+    lend_kernels(installed)
+    command = [*BARE_PYTHON, str(installed / "bin" / "sid")]
+    paths = {"PYTHONPATH": os.pathsep.join([str(installed), LIBRARIES])}
+    example = installed / "sid" / "assets" / "gravel.png"
+    subprocess.run(
+        [*command, "generate", example, "-o", "out.png"],
+        cwd=tmp_path,
+        env=os.environ | paths,
+        check=True,
+    )
+    assert read_picture(tmp_path / "out.png").size == (512, 512)
+
+    with (
+        serving([*command, "app", "--login", "ann:se:cret"], tmp_path, **paths) as server,
+        httpx.Client(base_url=server.url) as web,
+    ):
+        assert web.get("/config").status_code == 401
+        picture = f"/sid/{example_key('gravel.png')}/tile/0/0/0"
+        assert web.get(picture).status_code == 401
+        web.post("/login", data={"username": "ann", "password": "se:cret"})
+        assert np.array_equal(
+            Image.open(io.BytesIO(web.get(picture).content)), Image.open(example).convert("RGB")
+        )
+        assert "export function mount" in web.get("/sid/script/main.js").text
+        server.process.terminate()
+        server.process.wait(30)
+        assert not list(server.storage.glob("sid-*"))
