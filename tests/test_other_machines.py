@@ -89,7 +89,7 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
         from pathlib import Path
         from PIL import Image
         from sid.models import clip
-        from sid.ui import hardware
+        from sid.ui.jobs import zerogpu
         from sid.ui.limits import Limits
         from sid.ui.jobs.orders import Finished, Order
         path = Path({str(tmp_path)!r}) / "in.png"
@@ -102,7 +102,7 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
         for method in ("exact", "attention", "ann"):
             assert isinstance(work("generate", method=method, steps=2, preset="paper"), Finished)
 
-        hardware.load_models()
+        zerogpu.load_models()
         assert clip.load_clip({str(tiny_clip)!r}, torch.device("cuda")).device.type == "cuda"
         assert clip._load.cache_info().misses == 1
         def spent(**_):

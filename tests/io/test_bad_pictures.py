@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from tests.images.specimens import noise, png16_bytes, png_bytes
 
 from sid.errors import InputError
 from sid.io.pillow import register_codecs
 from sid.io.pixel_limit import max_pixels, pixel_limit
 from sid.io.read import read_picture
+from tests.io.specimens import noise, png16_bytes, png_bytes
 
 pytestmark = pytest.mark.filterwarnings("error")
 register_codecs()

@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from tests.images.specimens import ADOBE_RGB, noise
 
 from sid.errors import InputError
 from sid.io.bigtiff import write_tiled
 from sid.io.read import read_picture
 from sid.io.recipe_text import read_recipe_text
+from tests.io.specimens import ADOBE_RGB, noise
 
 
 def write(

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from tests.images.specimens import ADOBE_RGB, LINEAR_GREY, adobe_to_srgb, noise, srgb_curve
 
 from sid.errors import InputError
 from sid.imaging.colour import conform, convert_like, for_display
 from sid.imaging.picture import Picture
+from tests.io.specimens import ADOBE_RGB, LINEAR_GREY, adobe_to_srgb, noise, srgb_curve
 
 # Well inside sRGB, where converting clips nothing.
 MUTED = np.random.default_rng(0).uniform(0.45, 0.7, (12, 10, 3))

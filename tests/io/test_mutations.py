@@ -7,7 +7,6 @@ import zlib
 import numpy as np
 import pytest
 import tifffile
-from tests.images.specimens import noise
 
 from sid.errors import InputError
 from sid.imaging.picture import Picture
@@ -16,6 +15,7 @@ from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.io.write import write_picture
 from sid.runs.recipe import Recipe
+from tests.io.specimens import noise
 
 RECIPE = Recipe("extend", 7, {"size": (90, 60)}, {"source": ["ab"]}, redone=[(3, "cd")]).to_json()
 

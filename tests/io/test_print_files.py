@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
-from tests.images.specimens import noise, png16_bytes
 
 import sid
 from sid.io.read import read_picture
+from tests.io.specimens import noise, png16_bytes
 
 
 @pytest.mark.parametrize("given", ["png", "jpg", "tif", "bmp"])

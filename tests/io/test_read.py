@@ -10,7 +10,10 @@ import pytest
 import tifffile
 from PIL import Image, ImageOps
 from specimens import read_mask
-from tests.images.specimens import (
+
+from sid.io.pillow import register_codecs
+from sid.io.read import read_picture
+from tests.io.specimens import (
     ADOBE_RGB,
     distance,
     grey_ink_profile,
@@ -19,9 +22,6 @@ from tests.images.specimens import (
     png_bytes,
     ramps,
 )
-
-from sid.io.pillow import register_codecs
-from sid.io.read import read_picture
 
 pytestmark = pytest.mark.filterwarnings("error")
 register_codecs()

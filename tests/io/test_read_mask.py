@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from PIL import Image
 from specimens import read_mask
-from tests.images.specimens import noise
 
 from sid.errors import InputError
+from tests.io.specimens import noise
 
 SIZE = (13, 9)
 CHOSEN = noise((9, 13)) > 127

@@ -13,7 +13,6 @@ import tifffile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image, PngImagePlugin
-from tests.images.specimens import ADOBE_RGB, LINEAR_GREY, adobe_to_srgb, distance, noise, ramps
 
 from sid.errors import InputError
 from sid.imaging.picture import Picture
@@ -22,6 +21,7 @@ from sid.io.pillow import register_codecs
 from sid.io.read import read_picture
 from sid.io.recipe_text import read_recipe_text
 from sid.io.write import check_destination, write_picture
+from tests.io.specimens import ADOBE_RGB, LINEAR_GREY, adobe_to_srgb, distance, noise, ramps
 
 pytestmark = pytest.mark.filterwarnings("error")
 register_codecs()

@@ -14,7 +14,8 @@ def two_halves(step):
     """A canvas whose right half is copied from a part of a flat source that is `step` brighter."""
     source = np.zeros((120, 200, 1), np.float32)
     source[:, 100:] = step
-    grid = Grid(Canvas.whole((60, 30)), 6, 3, 0.3)
+    # Tall, since the solver takes as many iterations as the grid is long, and must converge.
+    grid = Grid(Canvas.whole((60, 120)), 6, 3, 0.3)
     matches = grid.corners.reshape(*grid.shape, 2).copy()
     matches[:, grid.shape[1] // 2 :, 1] += 110
     return NNF.blank(grid, Patches.of([source], 6)).with_matches(matches)
