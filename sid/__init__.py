@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from sid.runs.run import Result, Run
     from sid.tasks.analogy import analogy
     from sid.tasks.denoise import denoise
+    from sid.tasks.enlarge import enlarge
     from sid.tasks.extend import extend
     from sid.tasks.generate import generate
     from sid.tasks.harmonize import harmonize
@@ -52,6 +53,7 @@ __all__ = [
     "__version__",
     "analogy",
     "denoise",
+    "enlarge",
     "extend",
     "generate",
     "harmonize",

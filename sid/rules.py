@@ -68,6 +68,31 @@ class Choice(Rule):
 
 
 @dataclass(frozen=True)
+class NumberOrChoice(Number):
+    choices: tuple[str, ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        return f"{', '.join(self.choices)} or {super().allowed}"
+
+    def convert(self, value: Any) -> Any:
+        if isinstance(value, str):
+            return value if value in self.choices else super().convert(self.parse(value))
+        return super().convert(value)
+
+
+@dataclass(frozen=True)
+class SizeOrFactor(Number):
+    @property
+    def allowed(self) -> str:
+        return f"{Dimensions('').allowed}; or a factor, {super().allowed}"
+
+    def convert(self, value: Any) -> Any:
+        factor = super().convert(self.parse(value) if isinstance(value, str) else value)
+        return factor or Dimensions("").convert(value)
+
+
+@dataclass(frozen=True)
 class Text(Rule):
     pattern: str
     described: str

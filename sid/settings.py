@@ -12,15 +12,18 @@ from sid.rules import (
     Dimensions,
     Model,
     Number,
+    NumberOrChoice,
     Offset,
     Place,
     Rule,
+    SizeOrFactor,
     Text,
     check_value,
     quote,
 )
 
 LARGEST_SEED = 2**63 - 1
+LARGEST_ZOOM = 8
 
 
 class Options(TypedDict, total=False):
@@ -129,19 +132,27 @@ class Task:
 
 _SIZE: dict[str, Rule] = {"size": Dimensions("Width and height of the result.")}
 _LIGHT: dict[str, Rule] = {"even_light": Number("How far to flatten broad lighting first.", 0, 1)}
+_ZOOM: dict[str, Rule] = {
+    "zoom": NumberOrChoice(
+        "How large the source's content comes out: a factor, fit to hold all of it, or auto.",
+        0.001,
+        LARGEST_ZOOM,
+        choices=("auto", "fit"),
+    )
+}
 KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.", ("normal",))
 
 TASKS = {
     "generate": Task(
         "Make a new picture from the patches of one or more.",
         ("source",),
-        _SIZE | _LIGHT,
+        _SIZE | _LIGHT | _ZOOM,
         takes_maps=True,
     ),
     "retarget": Task(
-        "Change a picture's proportions without stretching what is in it.",
+        "Bring a picture to any size, without stretching its subjects.",
         ("source",),
-        _SIZE,
+        _SIZE | _ZOOM,
         masks=("protect",),
         required=("size",),
     ),
@@ -204,7 +215,13 @@ TASKS = {
     "extend": Task(
         "Grow the canvas around the untouched original.",
         ("source",),
-        _SIZE | {"anchor": Place("Where the original sits.", ANCHORS)},
+        _SIZE | {"anchor": Place("Where the original sits.", ANCHORS)} | _ZOOM,
+        required=("size",),
+    ),
+    "enlarge": Task(
+        "Give a picture more pixels, detailed from its own patches.",
+        ("source",),
+        {"size": SizeOrFactor("A factor, or a size in the source's proportions.", 1, LARGEST_ZOOM)},
         required=("size",),
     ),
 }

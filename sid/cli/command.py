@@ -108,6 +108,7 @@ class Command:
         for paths in places:
             for path in paths:
                 size = job.settings.get("size") if path is paths[0] else None
+                size = size if isinstance(size, tuple) else None  # a factor needs the source
                 check_destination(path, size=size, overwrite=force)
         job = replace(job, pictures={self.role: _read(self.role, first)} | job.pictures)
         for attempt, paths in zip(job.attempts(), places, strict=True):

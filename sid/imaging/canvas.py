@@ -95,6 +95,10 @@ class Axis:
             stop = min(stop, (other.length + 1) // 2 * self.length)
         return other.window_over(np.array([start, stop - 1]) // self.length, margin)
 
+    def parents_on(self, other: "Axis") -> np.ndarray:
+        """On another scale, the position under the middle of each of this window's."""
+        return (2 * self.positions + 1) * other.length // (2 * self.length)
+
     def map_to(self, other: "Axis", positions: np.ndarray) -> np.ndarray:
         """The same places on another scale of this axis, in fractions of a pixel."""
         return (positions + 0.5) * (other.length / self.length) - 0.5

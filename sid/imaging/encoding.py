@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, Size, subsample
-from sid.imaging.resize import resize_to
+from sid.imaging.resize import resize, resize_to
 from sid.imaging.samples import white_of
 from sid.jit.parallel import over_rows
 
@@ -165,6 +166,9 @@ def values_of(picture: Picture, even_contrast: bool) -> np.ndarray:
 def resized_pixels(picture: Picture, size: Size) -> np.ndarray:
     """At its own depth, and with no colour taken from what is transparent."""
     encoding = Encoding.of([picture], even_contrast=False)
+    if picture.pixels.dtype.kind == "u" and not picture.has_alpha:  # spares a large copy in floats
+        resized = resize(picture.pixels, Canvas.of(picture.pixels), Canvas.whole(size))
+        return encoding.decode(encoding.affine.apply(resized))
     return encoding.decode(resize_to(encoding.encode(picture.pixels), size))
 
 

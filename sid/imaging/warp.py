@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
+import scipy
 
 from sid.imaging.encoding import Encoding
 from sid.imaging.palette import has_palette
@@ -17,15 +19,32 @@ _LANCZOS = np.sinc(_GAPS) * np.sinc(_GAPS / (WARP_TAPS // 2))
 _WEIGHTS = (_LANCZOS / _LANCZOS.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
+class Transform(Protocol):
+    """A change of geometry, which is the same for a picture of any resolution."""
+
+    @property
+    def size(self) -> Size:
+        """Of the picture that it was made for."""
+
+    def apply(self, picture: Picture) -> Picture: ...
+
+    def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
+        """(H, W) bool, of its own `size`."""
+
+    def back(
+        self, rows: np.ndarray, columns: np.ndarray, size: Size
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The pixels of a picture of `size` that those of its changed copy mostly came from."""
+
+
 @dataclass(frozen=True, eq=False)
 class Warp:
-    """The same for a picture of any resolution. Pairs come down first."""
+    """A `Transform` that stretches and shears. Pairs come down first."""
 
     steps: np.ndarray
     """(2, 2): column `d` is the step in the picture that one along axis `d` becomes, both in
     heights and widths."""
     size: Size
-    """Of the picture that it was made for."""
 
     @property
     def kept_shares(self) -> np.ndarray:
@@ -54,10 +73,14 @@ class Warp:
         over_rows(_shear_rows, height, 6 * out.size, halfway, (a, b, top), True, _WEIGHTS, out)
         return replace(picture, pixels=encoding.decode(out))
 
+    def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
+        """As far as the filter spreads it."""
+        spread = scipy.ndimage.maximum_filter(mask, WARP_TAPS + 1)[..., None].view(np.uint8)
+        return self.apply(Picture(spread)).pixels[..., 0] > 0
+
     def back(
         self, rows: np.ndarray, columns: np.ndarray, size: Size
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The pixels of a picture of `size` that those of its warped copy mostly came from."""
         matrix, corner = self._in_pixels(size)
         ys, xs = (
             np.rint(start + down * rows + across * columns).clip(0, side - 1).astype(np.int32)

@@ -32,6 +32,23 @@ def scale_pixels(image: np.ndarray, gains: np.ndarray) -> np.ndarray:
     return image
 
 
+def mix_pixels(image: np.ndarray, other: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """`image`, moved in place towards `other` by (H, W, 1) `shares`, clipped to 0 and 1."""
+    over_rows(_blend_rows, len(image), 3 * image.size, image, other, shares)
+    return image
+
+
+@bare_kernel
+def _blend_rows(
+    first: int, stop: int, image: np.ndarray, other: np.ndarray, shares: np.ndarray
+) -> None:
+    for y in range(first, stop):
+        for x in range(image.shape[1]):
+            share = min(max(shares[y, x, 0], np.float32(0)), np.float32(1))
+            for c in range(image.shape[2]):
+                image[y, x, c] = (np.float32(1) - share) * image[y, x, c] + share * other[y, x, c]
+
+
 @bare_kernel
 def _scale_rows(first: int, stop: int, image: np.ndarray, gains: np.ndarray) -> None:
     for y in range(first, stop):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, Size
 from sid.imaging.placement import Slices
 from sid.imaging.resize import resize_to
-from sid.imaging.warp import WARP_TAPS, Warp
+from sid.imaging.warp import Transform
 from sid.jit.channels import stack_channels
 
 
@@ -38,23 +38,33 @@ class Source:
     """(H, W) bool: what no patch may touch."""
     origin: tuple[int, int, int] | None = None
     """If it is cut from a larger source: that one's number, and the row and column it starts at."""
-    warp: Warp | None = None
-    """What was done to the picture that the caller gave."""
+    transforms: tuple[Transform, ...] = ()
+    """What was done to the picture that the caller gave, in order."""
 
     @property
     def given_size(self) -> Size:
-        return self.warp.size if self.warp else self.picture.size
+        return self.transforms[0].size if self.transforms else self.picture.size
 
-    def with_warp(self, warp: Warp) -> "Source":
+    def transform(self, transform: Transform) -> "Source":
         guides = (
-            replace(guide, picture=guide.picture and warp.apply(guide.picture))
+            replace(guide, picture=guide.picture and transform.apply(guide.picture))
             for guide in self.guides
         )
-        picture, avoid = warp.apply(self.picture), self.avoid
-        if avoid is not None:  # as far as the filter spreads it
-            spread = dilate_square(avoid, WARP_TAPS // 2)[..., None].view(np.uint8)
-            avoid = warp.apply(Picture(spread)).pixels[..., 0] > 0
-        return Source(picture, tuple(guides), avoid, warp=warp)
+        avoid = None if self.avoid is None else transform.apply_to_mask(self.avoid)
+        picture = transform.apply(self.picture)
+        return Source(picture, tuple(guides), avoid, transforms=(*self.transforms, transform))
+
+    def align(self, companion: Picture) -> Picture:
+        """A picture that lines up with the given one, made to line up with this."""
+        return reduce(lambda picture, each: each.apply(picture), self.transforms, companion)
+
+    def align_mask(self, mask: np.ndarray) -> np.ndarray:
+        return reduce(lambda mask, each: each.apply_to_mask(mask), self.transforms, mask)
+
+    def given_places(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        for each in reversed(self.transforms):
+            rows, columns = each.back(rows, columns, each.size)
+        return rows, columns
 
     def also_avoid(self, more: np.ndarray) -> "Source":
         return replace(self, avoid=more if self.avoid is None else self.avoid | more)

@@ -2,15 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from sid.imaging.canvas import Canvas
+from sid.imaging.mesh import Mesh
 from sid.imaging.picture import Picture, Size
 from sid.patches.dataset import Patches
+from sid.patches.nnf import NNF
 from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.hole import Hole
@@ -36,6 +38,16 @@ class Constraint(Protocol):
         """`levels`, each with this constraint beside those that it has."""
 
 
+class Deformed(NamedTuple):
+    """The first source under a mesh, to be shown in place of some of the patches."""
+
+    mesh: Mesh
+    shown: Callable[[Sequence[NNF]], np.ndarray]
+    """From the finished fields to a small (H, W, 1) map of the canvas: how far it shows there."""
+    avoid: np.ndarray | None
+    """(H, W) bool on the source: what may never show."""
+
+
 class RenderOptions(NamedTuple):
     """What an engine asks of the step from its last field to pixels."""
 
@@ -45,6 +57,7 @@ class RenderOptions(NamedTuple):
     """The window to fold under, if not the one that was searched with."""
     tint: tuple[Picture, float] | None = None
     """A picture, and the share of its broad tone to add where the patches lack it."""
+    deformed: Deformed | None = None
     shows_estimate: bool = False
     """The result is the last estimate as guidance left it, and not the matched patches."""
 

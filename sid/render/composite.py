@@ -14,11 +14,11 @@ from sid.imaging.placement import Slices, overlaps
 from sid.patches.source import Source
 from sid.planning.constraints import Pins, pins_of
 from sid.planning.synthesis import Synthesis
-from sid.render.layers import Layer
+from sid.render.layers import Enlarged, Layer
 from sid.render.provenance import trace_roughly
 
-Element = Synthesis | Pins
-"""Something sampled, or something copied as it is."""
+Element = Synthesis | Pins | Enlarged
+"""Something sampled, something copied as it is, or all of the first source."""
 
 
 class Rendered(NamedTuple):
@@ -74,7 +74,7 @@ class Composite:
     @property
     def needs_tiles(self) -> bool:
         """It would take too much memory in one window."""
-        return any(
+        return isinstance(self.elements[0], Enlarged) or any(
             element.is_tiled or element.plan.config.codec
             for element in self.elements
             if isinstance(element, Synthesis)
@@ -96,6 +96,8 @@ class Composite:
             if isinstance(element, Pins):
                 for there, here in overlaps(element.placements, window):
                     layer.lay(out[here], layer.copy(element, there), element.mask[there])
+            elif isinstance(element, Enlarged):
+                out = layer.enlarge(element, self.pictures[0].size, window)
             elif hole := element.plan.engine.hole:
                 for part, here in _intersections(hole.window, window):
                     layer.lay(
@@ -107,6 +109,14 @@ class Composite:
                 out = layer.draw(element, window, under)
         return out
 
+    def to_given_places(self, places: np.ndarray) -> None:
+        """Change a source map in place, to count in the sources as the caller gave them."""
+        for number, source in enumerate(self.sources):
+            if source.transforms:
+                own = places[..., 0] == number if len(self.sources) > 1 else ...
+                rows, columns = places[..., 1], places[..., 2]
+                rows[own], columns[own] = source.given_places(rows[own], columns[own])
+
     def overview(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """Roughly the source map at a few rows and columns, at a cost that follows their number."""
         found = np.zeros((len(rows), len(columns), 3), np.int32)
@@ -116,6 +126,10 @@ class Composite:
                 if hole:
                     covered = hole.window.holds(rows, columns) & hole.covers(rows, columns)
                 found[covered] = trace_roughly(element, rows, columns)[covered]
+                continue
+            if isinstance(element, Enlarged):
+                places = (np.stack(np.meshgrid(rows, columns, indexing="ij"), 2) + 0.5) / self.zoom
+                found[..., 1:] = np.minimum(places, np.subtract(self.pictures[0].size[::-1], 1))
                 continue
             for top, left, bottom, right, down, across in element.placements:
                 ys, xs = np.meshgrid(rows - down, columns - across, indexing="ij")

@@ -1,14 +1,14 @@
 """What a composite can be rendered in: the sources, pictures aligned with them, or places."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sid.imaging.canvas import Canvas
+from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.palette import has_palette
-from sid.imaging.picture import Picture
+from sid.imaging.picture import Picture, Size
 from sid.imaging.placement import Slices
 from sid.imaging.samples import lay_over
 from sid.planning.constraints import Pins
@@ -16,6 +16,13 @@ from sid.planning.space import Surface
 from sid.planning.synthesis import Synthesis
 from sid.render.provenance import trace
 from sid.render.reconstruction import Reconstruction
+
+
+class Enlarged(NamedTuple):
+    """The first source, over all of the canvas."""
+
+    upscaler: Callable[[Picture], Surface]
+    """Studies a picture, and then gives any window of it at any size."""
 
 
 class Layer(Protocol):
@@ -28,6 +35,9 @@ class Layer(Protocol):
 
     def copy(self, pins: Pins, there: Slices) -> np.ndarray:
         """A rectangle of the first source."""
+
+    def enlarge(self, enlarged: Enlarged, source: Size, window: Canvas) -> np.ndarray:
+        """A window of the first source, which has that size."""
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         """Cover `under`, in place, as far as (H, W) `weights` say."""
@@ -52,6 +62,9 @@ class Pictures:
     def copy(self, pins: Pins, there: Slices) -> np.ndarray:
         return (self._companions[0] if self._companions else pins.picture).pixels[there]
 
+    def enlarge(self, enlarged: Enlarged, source: Size, window: Canvas) -> np.ndarray:
+        return np.array(self._pictures[0].once(enlarged.upscaler)(window))
+
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         lay_over(under, over, weights > 0.5 if self.picks else weights, self._pictures[0].has_alpha)
 
@@ -72,6 +85,12 @@ class Places:
     def copy(self, pins: Pins, there: Slices) -> np.ndarray:
         rows, columns = np.mgrid[there].astype(np.int32)
         return np.dstack([np.zeros_like(rows), rows, columns])
+
+    def enlarge(self, enlarged: Enlarged, source: Size, window: Canvas) -> np.ndarray:
+        places = np.zeros((*window.shape, 3), np.int32)
+        rows, columns = map(Axis.parents_on, window, Canvas.whole(source))
+        places[..., 1], places[..., 2] = rows[:, None], columns
+        return places
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         lay_over(under, over, weights > 0.5)

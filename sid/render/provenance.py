@@ -6,6 +6,7 @@ from sid.imaging.canvas import Canvas
 from sid.patches.nnf import NNF
 from sid.planning.plan import Plan
 from sid.planning.synthesis import Synthesis
+from sid.render.overlay import Overlay
 
 
 def trace(synthesis: Synthesis, window: Canvas) -> np.ndarray:
@@ -18,6 +19,8 @@ def trace(synthesis: Synthesis, window: Canvas) -> np.ndarray:
     if step > 1:
         found[..., 1] = found[..., 1] * step + rows[:, None] % step
         found[..., 2] = found[..., 2] * step + columns % step
+    if deformed := synthesis.render_options.deformed:
+        Overlay(synthesis, deformed).trace(found, window)
     return _to_source_pixels(plan, found, 1.0)
 
 

@@ -9,10 +9,12 @@ import numpy as np
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture
+from sid.imaging.resize import resize
 from sid.jit.channels import first_channels
 from sid.patches.nnf import NNF
 from sid.planning.synthesis import Synthesis, space_for
 from sid.render.boundary import boundary_terms, feather
+from sid.render.overlay import Overlay
 from sid.render.tone import SWEEPS, Tone, add_tint, level_tone
 from sid.sampling.known_region import Known
 
@@ -42,6 +44,8 @@ class Reconstruction:
             self._space = space_for(plan, sources)
             self._pyramid = synthesis.patch_pyramid(self._space, sources)
         self._known_regions = synthesis.known_regions
+        deformed = self._options.deformed
+        self._overlay = deformed and Overlay(synthesis, deformed)
         if hole and not self._is_own:
             hole = replace(
                 hole, picture=sources[0].picture.with_pixels(under(hole.place)), guides=()
@@ -64,22 +68,39 @@ class Reconstruction:
         if self._plan.config.levels_tone:
             tone = self._carry(self._whole_tone, nnfs, self._synthesis.whole_count)
             values = nnf.spread(self._tint(tone), plus=values)
+        if self._overlay:
+            canvas, missing = nnf.grid.canvas, self._missing_tone
+            values = resize(missing, Canvas.of(missing), canvas, plus=values)
+            values = self._overlay.blend(values, nnf.patches.image, canvas)
         if self._known_regions:
             values = feather(values, self._known(-1, nnf))
         return nnf.grid.canvas.part(values, window)
 
     @cached_property
     def _whole_tone(self) -> Tone:
+        index, tone = self._solved_tone
+        return self._carry(tone, self._synthesis.nnfs[index + 1 :], index + 1)
+
+    @cached_property
+    def _solved_tone(self) -> tuple[int, Tone]:
+        """The scale that tone is solved on, and the answer there."""
         nnfs = self._synthesis.nnfs
         # A hole's corrections reach twice as far.
         most = SOLVED_PIXELS / (4 if self._known_regions else 1)
         small = sum(math.prod(nnf.grid.canvas.shape) <= most for nnf in nnfs)
-        first = min(max(small - 1, int(self._options.overhangs)), len(nnfs) - 1)
-        tone = self._level(nnfs[first], first, None)
+        index = min(max(small - 1, int(self._options.overhangs)), len(nnfs) - 1)
+        tone = self._level(nnfs[index], index, None)
         if self._options.tint and self._is_own:
             target, share = self._options.tint
             tone = add_tint(tone, self._space.encode(target.pixels), share)
-        return self._carry(tone, nnfs[first + 1 :], first + 1)
+        return index, tone
+
+    @cached_property
+    def _missing_tone(self) -> np.ndarray:
+        assert self._overlay
+        missing = self._overlay.missing_tone(self._solved_tone[1])
+        # A tint would make what is transparent show, and colour it.
+        return missing * np.float32(not self._space.encoding.transparent)
 
     def _carry(self, tone: Tone, nnfs: list[NNF], first: int) -> Tone:
         for index, nnf in enumerate(nnfs, first):

@@ -46,7 +46,7 @@ class Companions:
         # A map's fourth channel is as often a roughness or a height as an alpha.
         packed = [replace(picture, packed=True) for picture in self.pictures]
         pairs = list(zip(packed, composite.sources, strict=True))
-        pictures = [source.warp.apply(each) if source.warp else each for each, source in pairs]
+        pictures = [source.align(each) for each, source in pairs]
         if all(each.size == source.given_size for each, source in pairs):
             rendering = Rendering(composite, Pictures(pictures, are_sources=False))
         else:

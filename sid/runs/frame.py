@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
-from sid.imaging.picture import Size
+from sid.imaging.encoding import resized_pixels
+from sid.imaging.picture import Picture, Size
 from sid.imaging.resize import shrink_size
 from sid.jit.parallel import check_stop
 from sid.planning.synthesis import Synthesis
+from sid.render.composite import Composite
 from sid.render.preview import Preview
 from sid.render.tiles import is_streamed
 from sid.sampling.scale import Scale, Step
@@ -62,9 +64,26 @@ class Frame:
         )
 
 
+class Still(Frame):
+    """A frame of a run that samples nothing. It shows the source, and at last the result."""
+
+    def __init__(
+        self, source: Picture, progress: float, finished: Callable[[], np.ndarray] | None = None
+    ) -> None:
+        self._source, self._finished, self.progress = source, finished, progress
+        self.scale, self.step, self.sigma = 0, 0, 0.0
+
+    def view(self, name: View, longest_side: int | None = None) -> np.ndarray:
+        size = self._source.size
+        if not longest_side or longest_side >= max(size):
+            return self._source.pixels
+        small = self._source.subsample(2 * longest_side)
+        return resized_pixels(small, shrink_size(size, max(size) / longest_side))
+
+
 def stream_frames(
-    synthesis: Synthesis,
-    preview: Preview,
+    synthesis: Synthesis | None,
+    composite: Composite,
     rendering: Iterator[float],
     pixels: Callable[[], np.ndarray],
     size: Size,
@@ -72,15 +91,21 @@ def stream_frames(
     """Sample, and then go through the `rendering` of the `pixels`, unless they are too many."""
     check_stop()
     streamed, done = is_streamed(size), 0.0
-    scales = synthesis.scales[: synthesis.whole_count] if streamed else synthesis.scales
-    total = sum(_step_cost(scale) * scale.step_count for scale in scales) / (1 - RENDERING_SHARE)
-    for step in synthesis.steps():
-        done += _step_cost(step.scale) / total
-        yield Frame(step, preview, done)
+    frame_at: Callable[..., Frame] = partial(Still, composite.pictures[0])
+    if synthesis:
+        preview = Preview(synthesis, composite.rendered and composite.rendered.picture)
+        scales = synthesis.scales[: synthesis.whole_count] if streamed else synthesis.scales
+        total = sum(_step_cost(each) * each.step_count for each in scales) / (1 - RENDERING_SHARE)
+        for step in synthesis.steps():
+            done += _step_cost(step.scale) / total
+            frame_at = partial(Frame, step, preview)
+            yield frame_at(done)
+    else:
+        yield frame_at(done)
     for share in () if streamed else rendering:
         if share < 1:
-            yield Frame(step, preview, done + share * (1 - done))
-    yield Frame(step, preview, 1.0, None if streamed else pixels)
+            yield frame_at(done + share * (1 - done))
+    yield frame_at(1.0, None if streamed else pixels)
 
 
 def _step_cost(scale: Scale) -> float:

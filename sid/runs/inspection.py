@@ -4,7 +4,7 @@ import numpy as np
 
 from sid.imaging.picture import Picture, Size
 from sid.runs.companions import Companions
-from sid.runs.frame import Frame
+from sid.runs.frame import Frame, Still
 from sid.runs.recipe import Recipe
 from sid.runs.run import Result, Run
 
@@ -36,13 +36,14 @@ def overview_of(result: Result, step: int) -> np.ndarray:
 
 def was_blended(frame: Frame) -> bool:
     """Whether its "blended" view differs from its "denoised" one."""
-    return frame._step.denoised is not frame._step.blended
+    return not isinstance(frame, Still) and frame._step.denoised is not frame._step.blended
 
 
 def bytes_held(frame: Frame) -> int:
-    return 3 * frame._step.blended.nbytes
+    return 0 if isinstance(frame, Still) else 3 * frame._step.blended.nbytes
 
 
 def finished_side(frame: Frame) -> int:
     """The longer side of the scale that the frame ends, or 0 if it ends none."""
-    return max(frame._step.scale.canvas.size) if frame._step.ends_scale else 0
+    ends_scale = not isinstance(frame, Still) and frame._step.ends_scale
+    return max(frame._step.scale.canvas.size) if ends_scale else 0

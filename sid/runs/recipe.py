@@ -112,6 +112,8 @@ def _validate(record: Any) -> Recipe:
     if task is None:
         raise InputError(f"its task is not one of {', '.join(TASKS)}")
     settings = {name: task.check(name, value) for name, value in part("settings", dict).items()}
+    if record["task"] == "retarget":  # releases that wrote no zoom never scaled
+        settings.setdefault("zoom", 1.0)
     if any(not isinstance(settings.get(name, False), bool) for name in MODELS):
         raise InputError("it names a model to load, which no recipe may do")
     if {"seed", "device"} & settings.keys() or any(m not in MODELS for m in part("supplied", list)):

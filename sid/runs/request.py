@@ -1,18 +1,22 @@
 """The boundary that every application shares: check the inputs, note them down, start a run."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from sid.engines.enlarge.zoom import Zoom
 from sid.engines.inpaint.holes import inpaint
 from sid.engines.quilt.lighting import flatten_light
 from sid.engines.quilt.quilt_plan import map_guide
 from sid.errors import InputError
 from sid.imaging.colour import conform
 from sid.imaging.picture import Picture, Size, size_text
+from sid.imaging.resize import shrink_size
 from sid.io.masks import Selection
+from sid.io.pixel_limit import check_pixels
 from sid.io.read import ImageLike, as_list, read_picture
 from sid.jit.randomness import fresh_seed
 from sid.patches.source import Source
@@ -25,7 +29,11 @@ from sid.render.composite import Composite
 from sid.rules import LEAST_SIDE
 from sid.runs.recipe import Input, Record
 from sid.runs.run import Result, Run
+from sid.runs.zooming import automatic_zoom, fitting_zoom
 from sid.settings import TASKS
+
+# For each value of an enlarged source: itself, and its pyramid.
+ZOOMED_BYTES = 7
 
 SizeLike = Size | str
 
@@ -86,7 +94,8 @@ class Request:
 
     def size(self, source: Picture, default: Size | None = None) -> Size:
         """Refused here if it is far too large, before time goes into looking at the source."""
-        width, height = self.settings.get("size", default or source.size)
+        asked = self.settings.get("size", default or source.size)
+        width, height = shrink_size(source.size, 1 / asked) if isinstance(asked, float) else asked
         channels = source.pixels.shape[2]
         if not self.settings.get("latent"):
             check_memory(
@@ -94,6 +103,30 @@ class Request:
                 f"size {width}x{height} with {channels} channels",
             )
         return width, height
+
+    def zoom_factor(self, source: Source, size: Size, is_held: bool = False) -> float:
+        """For a result of `size`. What `is_held` to the pixel is not scaled unasked."""
+        asked = self.settings.get("zoom", 1.0)
+        if asked == "auto":
+            return 1.0 if is_held else automatic_zoom(source.visible, size)
+        return fitting_zoom(source.picture.size, size) if asked == "fit" else asked
+
+    def zoom(self, source: Source, factor: float) -> Source:
+        given = source.picture.size
+        size = shrink_size(given, 1 / factor)
+        if size == given:
+            return source
+        subject = f"at a zoom of {factor:.3g} the source"
+        if min(size) < LEAST_SIDE and self.settings["zoom"] == "auto":
+            return source
+        if min(size) < LEAST_SIDE:
+            raise InputError(
+                f"{subject} is {size_text(size)}; the least size is {LEAST_SIDE}x{LEAST_SIDE}"
+            )
+        if factor > 1:
+            check_pixels(size, subject)
+            check_memory(ZOOMED_BYTES * math.prod(size) * source.picture.pixels.shape[2], subject)
+        return source.transform(Zoom(given, size))
 
     def refuse_latent(self, because: str | None = None) -> None:
         if self.settings.get("latent"):
@@ -112,6 +145,11 @@ class Request:
         fills = inpaint(under, mask, self.settings, self.seed)
         return self._start(under.with_elements(*fills, *over), fills)
 
+    def show(self, composite: Composite) -> Run:
+        """Start rendering a composite that has nothing to sample."""
+        return self._start(composite, [])
+
     def _start(self, composite: Composite, syntheses: Sequence[Synthesis]) -> Run:
         record = Record(self.task, self.seed, self.settings, self._inputs)
-        return Run(Result(composite, record, self.notices + notices_of(syntheses)), syntheses[0])
+        result = Result(composite, record, self.notices + notices_of(syntheses))
+        return Run(result, next(iter(syntheses), None))

@@ -23,7 +23,6 @@ from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis, notices_of
 from sid.render.composite import Composite
 from sid.render.layers import Pictures, Places
-from sid.render.preview import Preview
 from sid.render.renderings import Rendering
 from sid.render.tiles import allocate, is_streamed, render_bands, render_into
 from sid.rules import check_value
@@ -51,16 +50,15 @@ class Run:
         (320, 200)
     """
 
-    def __init__(self, result: "Result", shown: Synthesis) -> None:
-        """`result` is yet to be made, and the frames are to be those of one of its elements."""
+    def __init__(self, result: "Result", shown: Synthesis | None) -> None:
+        """`result` is yet to be made. The frames are those of one of its elements, if any."""
         self._pending, self.seed, self.notices = result, result.seed, result.notices
         self.size: Size = result.size
         self._stop = result._stop
-        self._is_finished, rendered = False, result._composite.rendered
-        preview = Preview(shown, rendered and rendered.picture)
+        self._is_finished = False
         # Nothing in there refers to the run: a cycle would keep a dropped one's arrays alive.
         self._frames = stream_frames(
-            shown, preview, result._paint(), lambda: result.pixels, result.size
+            shown, result._composite, result._paint(), lambda: result.pixels, result.size
         )
 
     def __iter__(self) -> Iterator[Frame]:
@@ -128,13 +126,10 @@ class Result:
     @cached_property
     def source_map(self) -> np.ndarray:
         """(H, W, 3) int32: the source, row and column that each pixel mostly came from."""
-        rendering, source = Rendering(self._composite, Places()), self._composite.sources[0]
+        rendering = Rendering(self._composite, Places())
         places = allocate(rendering)
         deque(render_into(places, rendering), maxlen=0)
-        if source.warp:
-            places[..., 1], places[..., 2] = source.warp.back(
-                places[..., 1], places[..., 2], source.given_size
-            )
+        self._composite.to_given_places(places)
         return places
 
     def apply(self, other: ImageLike | Sequence[ImageLike], kind: str | None = None) -> "Result":

@@ -11,6 +11,7 @@ from sid.planning.constraints import Pins
 from sid.render.composite import Composite
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
+from sid.runs.zooming import fitting_zoom
 from sid.settings import ANCHORS, Options
 
 
@@ -20,6 +21,7 @@ def extend(
     anchor: str | tuple[int, int] = "centre",
     *,
     avoid: ImageLike | None = None,
+    zoom: float | str = 1,
     **options: Unpack[Options],
 ) -> Run:
     """A larger picture around the untouched original.
@@ -28,10 +30,12 @@ def extend(
 
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
-        size: (width, height) or text such as "1600x600", no smaller than the source.
+        size: (width, height) or text such as "1600x600", no smaller than the zoomed source.
         anchor: Where the original sits: "centre", a side such as "left", a corner such as
             "bottom-right", or so many pixels (across, down).
         avoid: White where no patch may be taken from.
+        zoom: How large the source's content comes out: a factor up to 8, or "fit" for the largest
+            at which all of it lies inside the result. "auto" is as in `retarget`.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -39,18 +43,22 @@ def extend(
         >>> result.source_map[0, 160].tolist()
         [0, 0, 0]
     """
-    request = Request("extend", options, size=size, anchor=anchor)
+    request = Request("extend", options, size=size, anchor=anchor, zoom=None if zoom == 1 else zoom)
     request.refuse_latent()
-    picture = request.picture("source", source)
-    (width, height), canvas = picture.size, Canvas.whole(request.size(picture))
+    given = request.source(request.picture("source", source), avoid)
+    canvas = Canvas.whole(request.size(given.picture))
+    factor = request.zoom_factor(given, canvas.size)
+    if isinstance(request.settings.get("zoom"), str):
+        factor = min(factor, fitting_zoom(given.picture.size, canvas.size))
+    original = request.zoom(given, factor)
+    picture, (width, height) = original.picture, original.picture.size
     wider, taller = canvas.size[0] - width, canvas.size[1] - height
     if min(wider, taller) < 0:
         raise InputError(
             f"size is {size_text(canvas.size)}; to extend this source it must be at least "
-            f"{width}x{height}"
+            f'{width}x{height}, or zoom must be "fit"'
         )
     left, top = _corner(request.settings.get("anchor", "centre"), wider, taller)
-    original = request.source(picture, avoid)
     plan = plan_borders(request.settings, original, canvas, top, left)
     return request.run(plan, Composite((original,), canvas, (Pins.whole(picture, top, left),)))
 

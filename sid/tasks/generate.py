@@ -40,6 +40,7 @@ def generate(
     avoid: ImageLike | None = None,
     even_light: float = 0,
     maps: Sequence[ImageLike] | None = None,
+    zoom: float | str = 1,
     **options: Unpack[Options],
 ) -> Run:
     """A new picture from the patches of one or more.
@@ -52,6 +53,8 @@ def generate(
         avoid: White where no patch may be taken from.
         even_light: From 0 to 1, how far to flatten the source's broad lighting first.
         maps: Height or other maps in the source's proportions, to match on beside its colour.
+        zoom: How large the source's content comes out: a factor up to 8, or "fit" for the largest
+            at which all of it lies inside the result. "auto" is as in `retarget`.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -59,7 +62,11 @@ def generate(
         (200, 480, 3)
     """
     request = Request(
-        "generate", options, size=size, even_light=None if even_light == 0 else even_light
+        "generate",
+        options,
+        size=size,
+        even_light=None if even_light == 0 else even_light,
+        zoom=None if zoom == 1 else zoom,
     )
     pictures = request.pictures("source", source)
     for name, given in (("avoid", avoid), ("maps", maps)):
@@ -67,7 +74,9 @@ def generate(
             raise InputError(f"{name} needs a single source, not {len(pictures)}")
     sources = tuple(request.source(picture, avoid, maps) for picture in pictures)
     settings, size = request.settings, request.size(sources[0].picture)
-    output = Canvas.whole(size)
+    factor, output = request.zoom_factor(sources[0], size), Canvas.whole(size)
+    sources = tuple(request.zoom(each, factor) for each in sources)
+    pictures = tuple(each.picture for each in sources)
     texture = texture_of(settings, sources[0]) if len(sources) == 1 else None
     if plan := plan_quilt(settings, texture, sources[0], output):
         return request.run(plan)
@@ -84,7 +93,7 @@ def generate(
     if has_scenery and times > COLLAGE:
         request.notices.append(
             f"this is {times:.0f} times the source's area, so it can only be a collage of the "
-            "same few things; enlarge the source first, or try retarget or extend"
+            "same few things; give a zoom, such as fit, or try retarget or extend"
         )
     choices, parameters = CHOICES | settings.variation.choices(COARSEST), LAYOUT.at(settings)
     if has_scenery and is_taller and not settings.variation.frees_subjects:

@@ -52,7 +52,7 @@ def plan_quilt(
     features = stack_channels([texture.features, texture.joints])
     peaks = texture.peaks if texture.is_regular else None
     if (warp := fitting_warp(texture, source, output)) and peaks:
-        source = source.with_warp(warp)
+        source = source.transform(warp)
         features = warp.apply(Picture(features, packed=True)).pixels
         peaks = peaks.warp(warp.steps, np.divide(source.picture.size, warp.size)[::-1])
     parameters = QuiltParameters.at(settings.variation)

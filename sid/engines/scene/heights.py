@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.spans import max_pool, pin_spans, spread_spans, stretch_strips
-from sid.engines.scene.splice import Kept
+from sid.engines.scene.spans import Kept, follow_rows, max_pool, pin_spans, spread_spans
 from sid.engines.scene.subjects import subject_mask, subjects_in
 from sid.features.horizon import stretch_rows
 from sid.features.morphology import bounding_box
@@ -26,9 +25,7 @@ def keep_rows_in_order(settings: Settings, plan: Plan, scene: Scene, seed: int) 
     plan = replace(plan, engine=replace(scene, row_map=row_map))
     if held is None:
         return plan
-    rows = stretch_strips(
-        row_map, spread_spans(held.max(axis=1), height, "tall"), len(held), height
-    ).kept
+    rows = follow_rows(row_map, spread_spans(held.max(axis=1), height, "tall"), len(held), height)
     span = bounding_box(held, 0)[1]
     count = max(1, round(width / source.picture.size[0] / SUBJECT_SPACING))
     if span.stop - span.start > width:

@@ -2,15 +2,24 @@
 
 from collections.abc import Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from sid.engines.scene.splice import MOST_STRIPS, STRIPS, Kept, Splice
 from sid.errors import InputError
-from sid.features.horizon import RowMap
+from sid.features.horizon import STRATA, RowMap
 from sid.imaging.picture import Picture
 from sid.imaging.placement import Placement
 from sid.planning.constraints import Pins
+
+
+class Kept(NamedTuple):
+    """Along one axis, a stretch of pixels that must appear once and whole."""
+
+    start: int
+    stop: int
+    shift: int
+    """How far it moves."""
 
 
 def max_pool(held: np.ndarray | None) -> np.ndarray:
@@ -19,16 +28,15 @@ def max_pool(held: np.ndarray | None) -> np.ndarray:
         return np.zeros((1, 1), bool)
     for dimension in (0, 1):
         side = held.shape[dimension]
-        held = np.logical_or.reduceat(held, np.arange(STRIPS) * side // STRIPS, dimension)
+        held = np.logical_or.reduceat(held, np.arange(STRATA) * side // STRATA, dimension)
     return held
 
 
-def stretch_strips(row_map: RowMap, kept: Sequence[Kept], side: int, length: int) -> Splice:
-    count = min(round(STRIPS * length / side), MOST_STRIPS)
+def follow_rows(row_map: RowMap, kept: Sequence[Kept], side: int, length: int) -> list[Kept]:
+    """`kept`, each moved to where its middle row goes."""
     middles = [(each.start + each.stop) / 2 for each in kept]
     shifts = row_map.place_of(np.divide(middles, side)) * length - middles
-    moved = [each._replace(shift=round(by)) for each, by in zip(kept, shifts, strict=True)]
-    return Splice(row_map.row_at((np.arange(count) + 0.5) / count), moved)
+    return [each._replace(shift=round(by)) for each, by in zip(kept, shifts, strict=True)]
 
 
 def pin_spans(

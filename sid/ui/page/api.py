@@ -22,7 +22,7 @@ from sid.ui.store.thumbnails import encode_image
 # For the settings that the library insists on.
 DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting", "offset": "0,0"}
 # Clients pass parameters by position, so any new one goes at the end of this, and so comes last.
-LATER = ("avoid", "grow", "redo", "redo_seed", "even_light", "maps")
+LATER = ("avoid", "grow", "redo", "redo_seed", "even_light", "maps", "zoom")
 FOR_ALL = ("redo", "redo_seed")
 FILE_LISTS = ("more_sources", "redo", "maps")
 
@@ -43,7 +43,7 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
     names = [*task.pictures, *own, *task.masks, *(key for key in rules if key in COMMON)]
     names += ["more_sources"] * (name == "generate")
     names += [key for key in LATER if key in rules or key in task.roles or key in FOR_ALL]
-    defaults = {key: DEFAULTS[key] for key in task.required}
+    defaults = {key: "2" if name == "enlarge" else DEFAULTS[key] for key in task.required}
     inputs = {key: _field(key, rules.get(key), defaults.get(key)) for key in names}
 
     def endpoint(*values: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
@@ -115,4 +115,4 @@ def _field(name: str, rule: Rule | None, default: str | None) -> Any:
         return gr.File(label=name, file_count="multiple" if name in FILE_LISTS else "single")
     if name == "latent":
         return gr.Checkbox(label=name)
-    return gr.Number(label=name) if isinstance(rule, Number) else gr.Textbox(default, label=name)
+    return gr.Number(label=name) if type(rule) is Number else gr.Textbox(default, label=name)

@@ -1,0 +1,93 @@
+"""What a picture's past has left in it, and enlarging must not make plainer."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.jit.parallel import bare_kernel, inlined, over_rows
+
+JPEG_BLOCK = 8
+# Between blocks the gradient changes at least so many times as much as inside them.
+LEAST_BLOCKINESS = 1.15
+
+
+class Bounds(NamedTuple):
+    """For each value of a source: what the values that it becomes may be."""
+
+    lows: np.ndarray
+    highs: np.ndarray
+    trust: np.ndarray
+    """The share of their detail, beyond bicubic, that they keep."""
+
+
+def block_step(greys: Sequence[np.ndarray]) -> float:
+    """The usual step between a JPEG's blocks, or 0. The parts start on one phase of its grid."""
+    steps = []
+    for dimension in (0, 1):
+        phases = np.zeros(JPEG_BLOCK)
+        for grey in greys:
+            if grey.shape[dimension] >= 4 * JPEG_BLOCK:
+                jumps = np.abs(np.diff(grey, axis=dimension))
+                # Strong edges would drown the grid, on which only a few of them lie.
+                lines = np.minimum(jumps, 2 * jumps.mean()).mean(axis=(1 - dimension, 2))
+                phases += [lines[n::JPEG_BLOCK].mean() / len(greys) for n in range(JPEG_BLOCK)]
+        *others, between = np.sort(phases)
+        steps.append(np.sqrt(max(0.0, between**2 - (LEAST_BLOCKINESS * np.median(others)) ** 2)))
+    return float(min(steps))
+
+
+def bounds_of(image: np.ndarray, overshoot: float, masked: float) -> Bounds:
+    """Contrast under `masked` is not trusted."""
+    bounds = Bounds(*np.empty((3, *image.shape), np.float32))
+    padded = np.pad(image, ((2, 2), (2, 2), (0, 0)), "edge")
+    arguments = padded, np.float32(overshoot), np.float32(masked**2), bounds
+    over_rows(_bound_rows, len(image), 40 * image.size, *arguments)
+    return bounds
+
+
+def enforce(image: np.ndarray, bounds: Bounds, rows: np.ndarray, columns: np.ndarray) -> None:
+    """Clip in place an enlarged `image`, whose pixels come from those `rows` and `columns`."""
+    over_rows(_clip_rows, len(image), 3 * image.size, bounds, rows, columns, image)
+
+
+@inlined
+def _range(padded: np.ndarray, y: int, x: int, c: int, side: int) -> tuple[float, float]:
+    low = high = padded[y, x, c]
+    for v in range(y, y + side):
+        for u in range(x, x + side):
+            low, high = min(low, padded[v, u, c]), max(high, padded[v, u, c])
+    return low, high
+
+
+@bare_kernel
+def _bound_rows(
+    first: int, stop: int, padded: np.ndarray, overshoot: float, masked: float, bounds: Bounds
+) -> None:
+    """No new extremes, but for a thin line's. A halo is a ridge too, but falls far on one side."""
+    for y in range(first, stop):
+        for x in range(bounds.lows.shape[1]):
+            for c in range(padded.shape[2]):
+                low, high = _range(padded, y + 1, x + 1, c, 3)
+                own, peak, pit = padded[y + 2, x + 2, c], np.float32(0), np.float32(0)
+                least, most = low, high
+                for down, across in ((0, 2), (2, 0), (2, 2), (2, -2)):
+                    one = padded[y + 2 + down, x + 2 + across, c]
+                    other = padded[y + 2 - down, x + 2 - across, c]
+                    peak, pit = max(peak, own - max(one, other)), max(pit, min(one, other) - own)
+                    least, most = min(least, one, other), max(most, one, other)
+                span = most - least + np.float32(1e-9)
+                bounds.lows[y, x, c] = low - overshoot * pit * pit / span
+                bounds.highs[y, x, c] = high + overshoot * peak * peak / span
+                bounds.trust[y, x, c] = span * span / (span * span + masked)
+
+
+@bare_kernel
+def _clip_rows(
+    first: int, stop: int, bounds: Bounds, rows: np.ndarray, columns: np.ndarray, image: np.ndarray
+) -> None:
+    for y in range(first, stop):
+        lows, highs, line = bounds.lows[rows[y]], bounds.highs[rows[y]], image[y]
+        for x in range(len(line)):
+            for c in range(line.shape[1]):
+                line[x, c] = min(max(line[x, c], lows[columns[x], c]), highs[columns[x], c])

@@ -1,0 +1,59 @@
+"""A source at another scale."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from sid.engines.enlarge.upscaler import Upscaler
+from sid.imaging.canvas import Axis, Canvas
+from sid.imaging.encoding import resized_pixels
+from sid.imaging.palette import has_palette
+from sid.imaging.picture import Picture, Size
+from sid.render.tiles import TILE
+
+
+@dataclass(frozen=True)
+class Zoom:
+    """A `Transform` from a picture of one size to another."""
+
+    size: Size
+    zoomed_size: Size
+
+    def size_of(self, size: Size) -> Size:
+        sides = np.rint(np.divide(self.zoomed_size, self.size) * size).clip(1)
+        return int(sides[0]), int(sides[1])
+
+    def apply(self, picture: Picture) -> Picture:
+        return picture.once(_zoom_to, self.size_of(picture.size))
+
+    def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
+        """No speck of it is lost."""
+        for dimension, length in enumerate(self.zoomed_size[::-1]):
+            starts = _centres(length, mask.shape[dimension])
+            if length < mask.shape[dimension]:
+                starts = np.arange(length) * mask.shape[dimension] // length
+            mask = np.logical_or.reduceat(mask, starts, dimension)
+        return mask
+
+    def back(
+        self, rows: np.ndarray, columns: np.ndarray, size: Size
+    ) -> tuple[np.ndarray, np.ndarray]:
+        width, height = self.size_of(size)
+        return _centres(height, size[1])[rows], _centres(width, size[0])[columns]
+
+
+def _centres(length: int, side: int) -> np.ndarray:
+    return Axis.whole(length).parents_on(Axis.whole(side))
+
+
+def _zoom_to(picture: Picture, size: Size) -> Picture:
+    if min(np.divide(size, picture.size)) < 1 and not has_palette(picture):
+        return picture.with_pixels(resized_pixels(picture, size))
+    upscaler, canvas = picture.once(Upscaler), Canvas.whole(size)
+    pixels = np.empty((*canvas.shape, picture.pixels.shape[2]), picture.pixels.dtype)
+    spans = (np.array_split(axis.positions, -(-axis.length // TILE)) for axis in canvas)
+    for rows, columns in product(*spans):
+        part = upscaler(canvas.window_over(rows, columns))
+        pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1] = part
+    return picture.with_pixels(pixels)

@@ -1,0 +1,173 @@
+"""How far each strip of a scene gives.
+
+After Panozzo, Weber and Sorkine, "Robust Image Retargeting via Axis-Aligned Deformation" (2012),
+with a term that keeps slanted lines straight, and a linear one that leaves stiff strips rigid.
+"""
+
+import numpy as np
+
+from sid.engines.reshape.importance import PLAIN_WEIGHT, Importance, Profile
+from sid.engines.reshape.reshape_parameters import ReshapeParameters
+from sid.imaging.mesh import Mesh, Stretch
+from sid.imaging.picture import Size
+
+# Each narrows the gap to the answer by about this share, which leaves it far under a pixel.
+INTERIOR_STEPS, CENTRING = 16, 0.15
+# A strip that would give less than this share of the mean stays rigid, and so stays sharp.
+LEAST_STRAIN = 0.12
+# Nor may one give more than so many times the mean: as a rule, and for a subject's sake. The limit
+# leaves some play, so that the strips between subjects can still differ.
+MOST_STRAINS, STRAIN_PLAY = (2.4, 5.0), 1.15
+
+
+def solve_mesh(
+    importance: Importance,
+    protected: np.ndarray | None,
+    source: Size,
+    size: Size,
+    parameters: ReshapeParameters,
+    seed: int,
+) -> Mesh:
+    """From one size to another. A boolean `protected` region must fit, and stays rigid."""
+    random, stretches = np.random.default_rng(seed), []
+    for d, profile in enumerate(importance.profiles):
+        flags = np.zeros(source[1 - d], bool) if protected is None else protected.any(axis=1 - d)
+        stretches.append(solve_stretch(profile, flags, size[1 - d], parameters, random))
+    return Mesh(*stretches)
+
+
+def solve_stretch(
+    profile: Profile,
+    protected: np.ndarray,
+    length: int,
+    parameters: ReshapeParameters,
+    random: np.random.Generator,
+) -> Stretch:
+    """From a side that has a `protected` flag for each pixel, to one of `length` that holds those."""
+    side, count = len(protected), len(profile.stiffness)
+    if length == side:
+        return Stretch(np.arange(side + 1.0), length)
+    if protected.all():
+        return Stretch(np.arange(side + 1.0) + (length - side) // 2, length)
+    strips = np.arange(side) * count // side
+    stiffness = profile.stiffness.copy()
+    for span, weight in zip(profile.subjects, profile.subject_weights, strict=True):
+        stiffness[_strips_in(span, count)] += parameters.subject_stiffness * weight
+    start, stop = 0, side
+    if length < side:
+        start, stop = _best_crop(stiffness[strips], protected, length, parameters)
+    is_free = ~protected
+    is_free[:start] = is_free[stop:] = False
+    change, factors = length - (stop - start), np.ones(side)
+    if change:
+        widths = np.bincount(strips, is_free, count) / np.bincount(strips, None, count).clip(1)
+        mean = abs(change) / is_free.sum()
+        most = _most_strain(profile, widths, mean) if change > 0 else parameters.most_squeeze
+        strains = np.ones(count)
+        if mean < most:  # or there is no room to choose
+            matrix = _quadratic_terms(profile, stiffness, parameters, random)
+            # Rounded, since the library's sums change order with its threads.
+            strains = minimise(matrix, stiffness, widths, mean, most).round(6)
+            strains[(strains < LEAST_STRAIN * mean) & (mean < (1 - LEAST_STRAIN) * most)] = 0
+        strains = strains[strips] * is_free
+        factors += strains * (change / strains.sum())
+    return Stretch(_whole_pixel_places(factors, start, stop, length), length)
+
+
+def _strips_in(span: np.ndarray, count: int) -> slice:
+    return slice(int(span[0] * count), int(np.ceil(span[1] * count)))
+
+
+def _most_strain(profile: Profile, widths: np.ndarray, mean: float) -> float:
+    """In growing. It is raised, within limits, until the plain subjects need not give."""
+    is_ground = np.ones(len(widths), bool)
+    for span in profile.subjects[profile.subject_weights >= PLAIN_WEIGHT]:
+        is_ground[_strips_in(span, len(widths))] = False
+    needed = STRAIN_PLAY * widths.sum() / max(widths[is_ground].sum(), 1e-6)
+    return mean * float(np.clip(needed, *MOST_STRAINS))
+
+
+def _best_crop(
+    stiffness: np.ndarray, protected: np.ndarray, length: int, parameters: ReshapeParameters
+) -> tuple[int, int]:
+    """The pixels to keep, by the cost of losing the others, and of squeezing these to fit."""
+    side = len(stiffness)
+    first, last = np.flatnonzero(protected)[[0, -1]] if protected.any() else (side, -1)
+    cuts = np.unique(np.linspace(0, side - length, 33).astype(int))
+    starts, stops = np.minimum(cuts, first)[:, None], np.maximum(side - cuts, last + 1)
+
+    def within(values: np.ndarray) -> np.ndarray:
+        sums = np.cumsum(np.insert(values, 0, 0, axis=0), axis=0)
+        return sums[stops] - sums[starts]
+
+    # Without lines, a strip's strain follows from the marginal cost alone, so try a range of those.
+    costs, k = np.geomspace(0.05, 5000, 96), stiffness[:, None]
+    strains = ((costs - k) / (2 * (k + parameters.evenness))).clip(0, parameters.most_squeeze)
+    strains *= ~protected[:, None]
+    saved, excess = within(strains), stops - starts - length
+    energies = within(k * strains + (k + parameters.evenness) * strains**2)
+    squeezing = (energies + costs * (excess[..., None] - saved)).max(axis=2).clip(0)
+    cut_edges = stiffness[starts] * (starts > 0) + stiffness[stops - 1] * (stops < side)
+    totals = squeezing - within(stiffness + parameters.crop_cost)
+    totals += parameters.cut_cost * side * cut_edges
+    i, j = np.unravel_index(np.where(excess >= 0, totals, np.inf).argmin(), totals.shape)
+    return int(starts[i, 0]), int(stops[j])
+
+
+def _quadratic_terms(
+    profile: Profile,
+    stiffness: np.ndarray,
+    parameters: ReshapeParameters,
+    random: np.random.Generator,
+) -> np.ndarray:
+    count = len(stiffness)
+    waves = np.cos(np.pi * np.outer(np.linspace(0, 1, count), (1, 2, 3)))
+    chance = (waves * random.uniform(-1, 1, 3)).sum(axis=1)
+    matrix = np.diag(stiffness + parameters.evenness * np.exp(parameters.jitter * chance))
+    steps = np.diff(np.eye(count), axis=0)
+    matrix -= parameters.smoothness * np.diff(steps, axis=0, prepend=0, append=0)
+    # A line stays straight if the strain does not vary along it.
+    for span, weight in zip(profile.lines, profile.line_weights, strict=True):
+        strips = _strips_in(span, count)
+        if (n := strips.stop - strips.start) > 1:
+            variance = (np.eye(n) - 1 / n) / n
+            matrix[strips, strips] += parameters.line_stiffness * weight * count * variance
+    return matrix
+
+
+def minimise(
+    matrix: np.ndarray, slopes: np.ndarray, weights: np.ndarray, mean: float, most: float
+) -> np.ndarray:
+    """The x from 0 to `most`, of that weighted `mean`, with the least `x @ matrix @ x + slopes @ x`.
+
+    By a primal-dual interior point method. `mean` must be less than `most`.
+    """
+    x = np.full(len(slopes), mean)
+    low, high = np.full((2, len(x)), 1 + slopes.mean())  # the two bounds' multipliers
+    for _ in range(INTERIOR_STEPS):
+        room = most - x
+        gap = CENTRING * np.mean([low * x, high * room])
+        hessian = 2 * matrix + np.diag(low / x + high / room)
+        descent = gap / x - gap / room - 2 * matrix @ x - slopes
+        step, pull = np.linalg.solve(hessian, np.stack([descent, weights], axis=1)).T
+        step = step - pull * (weights @ step) / (weights @ pull)
+        lowering, raising = (gap - low * step) / x - low, (gap + high * step) / room - high
+        fastest = max(
+            (-np.array([step / x, -step / room, lowering / low, raising / high])).max(), 1
+        )
+        share = 0.98 / fastest
+        x, low, high = x + share * step, low + share * lowering, high + share * raising
+    return x
+
+
+def _whole_pixel_places(factors: np.ndarray, start: int, stop: int, length: int) -> np.ndarray:
+    """Edges for pixels so wide, with each rigid run moved by whole pixels."""
+    places = np.insert(factors, 0, 0).cumsum()
+    places -= places[start]
+    is_rigid = factors == 1
+    knots = np.append(is_rigid, True) | np.insert(is_rigid, 0, True)
+    shifts = (places - np.arange(len(places))).round(3)
+    misses = np.rint(shifts) - shifts
+    misses[-1] = length + len(factors) - stop - places[-1]
+    moved = np.arange(len(places)) + shifts + np.interp(places, places[knots], misses[knots])
+    return np.maximum.accumulate(np.where(knots, np.rint(moved), moved))

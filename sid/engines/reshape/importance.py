@@ -1,0 +1,108 @@
+"""What in a scene would suffer from being stretched, or from being replaced."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from sid.features.lines import find_segments
+from sid.features.saliency import Details, Subject, find_details, find_subjects, upsample_mask
+from sid.imaging.picture import Picture, Size
+
+# High powers, so that one small thing counts for its whole row or column, and a texture does not.
+STRIP_POWER, SUBJECT_POWER = 6, 4
+# A strip as distinct as this all along has a stiffness of 1.
+USUAL_DETAIL = 0.72
+# What runs on along a strip's axis counts for this share less.
+RUNNING_SHARE = 0.7
+# With no limit, the most distinct thing would outweigh all else, and bend every line.
+STIFFEST_STRIP, WEIGHTIEST_SUBJECT = 80, 120
+# A subject of less weight may well be a cloud or a stretch of ground.
+PLAIN_WEIGHT = 15
+# From a small thing's mass to its weight.
+MASS_WEIGHT = 4
+
+
+class Profile(NamedTuple):
+    """Along one axis. Spans are (N, 2) starts and stops, in shares of it."""
+
+    stiffness: np.ndarray
+    """Of each of some equal strips, for its details alone."""
+    subjects: np.ndarray
+    subject_weights: np.ndarray
+    lines: np.ndarray
+    line_weights: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Importance:
+    distinctness: np.ndarray
+    """On a thumbnail, with a mean of 1."""
+    subjects: np.ndarray
+    """There: the plain ones."""
+    things: np.ndarray
+    """Those, and the small things."""
+    profiles: Sequence[Profile]
+    """Down, and then across."""
+
+    def subject_sides(self, size: Size) -> np.ndarray:
+        """How many columns and rows of a picture of `size` the subjects take up."""
+        return np.multiply(size, [self.subjects.any(axis=d).mean() for d in (0, 1)])
+
+
+def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
+    details, segments = picture.once(find_details), picture.once(find_segments)
+    distinctness = details.distinctness
+    subjects = picture.once(find_subjects).found if has_subjects else ()
+    regions = [upsample_mask(each.region, distinctness.shape[::-1]) for each in subjects]
+    weights = [_weight(*each, distinctness) for each in zip(subjects, regions, strict=True)]
+    found = list(zip(map(details.refine, regions), weights, strict=True))
+    plain = _union(found, distinctness.shape)
+    found += [(region, MASS_WEIGHT * mass) for region, mass in details.small_things()]
+    # An uneven stretch bends a slanted line most, and a level or upright one not at all.
+    sides = np.divide(picture.size[::-1], max(picture.size))
+    down, across = (np.abs(np.diff(segments.ends, axis=1))[:, 0] * sides).T
+    bends = segments.strengths**1.5 * down * across
+    profiles = [
+        Profile(
+            _strip_stiffness(details, d),
+            np.reshape([_span(region.any(axis=1 - d)) for region, _ in found], (-1, 2)),
+            _saturate(np.array([weight for _, weight in found]), WEIGHTIEST_SUBJECT),
+            np.sort(segments.ends[..., d]).clip(0, 1),
+            bends,
+        )
+        for d in (0, 1)
+    ]
+    return Importance(distinctness, plain, _union(found, plain.shape), profiles)
+
+
+def _union(found: Sequence[tuple[np.ndarray, float]], shape: tuple[int, ...]) -> np.ndarray:
+    """Of the regions that are plain enough."""
+    plain = (region for region, weight in found if weight >= PLAIN_WEIGHT)
+    return reduce(np.logical_or, plain, np.zeros(shape, bool))
+
+
+def _weight(subject: Subject, region: np.ndarray, distinctness: np.ndarray) -> float:
+    """It grows quickly with how far the subject's details stand out from the rest."""
+    inside = np.mean(distinctness[region] ** SUBJECT_POWER)
+    return float(
+        subject.merit * inside / np.mean(distinctness[~region] ** 2) ** (SUBJECT_POWER / 2)
+    )
+
+
+def _strip_stiffness(details: Details, dimension: int) -> np.ndarray:
+    # What runs on along the axis, as a horizon does across, looks the same when stretched.
+    bounded = (details.distinctness - RUNNING_SHARE * details.running(dimension)) / USUAL_DETAIL
+    stiffness = scipy.ndimage.maximum_filter1d(np.mean(bounded**STRIP_POWER, 1 - dimension), 3)
+    return _saturate(stiffness, STIFFEST_STRIP)
+
+
+def _saturate(values: np.ndarray, most: float) -> np.ndarray:
+    return values * most / (values + most)
+
+
+def _span(covered: np.ndarray) -> np.ndarray:
+    return np.add(np.flatnonzero(covered)[[0, -1]], (0, 1)) / len(covered)

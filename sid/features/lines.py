@@ -1,0 +1,64 @@
+"""Straight lines, as regions of one gradient direction (Burns, Hanson and Riseman, 1986)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from sid.imaging.encoding import values_of
+from sid.imaging.picture import Picture
+from sid.imaging.resize import resize_to, shrink_size
+
+# Lines are sought on a copy of so many pixels, and in so many ranges of direction.
+LINE_PIXELS, SECTORS = 40_000, 8
+# In standard contrast, for each pixel: a fainter edge has no direction to speak of.
+LEAST_GRADIENT = 0.04
+# A line is this many pixels long, and this many times as long as it is wide.
+LEAST_LENGTH, LEAST_SLENDERNESS = 16, 9
+
+
+class Segments(NamedTuple):
+    ends: np.ndarray
+    """(N, 2, 2): the row and column of each end, in shares of the picture."""
+    strengths: np.ndarray
+    """The step across each, in standard contrast, up to 1."""
+
+
+def find_segments(picture: Picture) -> Segments:
+    size = shrink_size(picture.size, max(1, math.sqrt(math.prod(picture.size) / LINE_PIXELS)))
+    thin = picture.subsample(2 * max(size))
+    grey = resize_to(values_of(thin, even_contrast=True), size).mean(axis=2)
+    down, across = (scipy.ndimage.sobel(grey, dimension) / 8 for dimension in (0, 1))
+    gradients, angles = np.hypot(down, across), np.arctan2(down, across) / (2 * np.pi)
+    # A line on the border of two sectors would fall to pieces, so they are drawn twice.
+    found = [_fit(_regions(angles + turn / SECTORS, gradients), gradients) for turn in (0, 0.5)]
+    ends, strengths = map(np.concatenate, zip(*found, strict=True))
+    return Segments((ends + 0.5) / size[::-1], strengths)
+
+
+def _regions(angles: np.ndarray, gradients: np.ndarray) -> np.ndarray:
+    """(H, W): a label for each connected region of one sector, or 0."""
+    sectors = np.where(gradients > LEAST_GRADIENT, np.floor(angles * SECTORS) % SECTORS, -1)
+    within_planes = np.pad(np.ones((1, 3, 3)), ((1, 1), (0, 0), (0, 0)))
+    planes = sectors == np.arange(SECTORS)[:, None, None]
+    return scipy.ndimage.label(planes, within_planes)[0].sum(axis=0)
+
+
+def _fit(labels: np.ndarray, gradients: np.ndarray) -> Segments:
+    """The long axis of each region that is a line, in pixels."""
+    rows, columns = np.nonzero(labels)
+    labels, weights = labels[rows, columns] - 1, gradients[rows, columns]
+    mass = np.bincount(labels, weights)
+    y, x, yy, xx, xy = (
+        np.bincount(labels, weights * each) / mass
+        for each in (rows, columns, rows**2, columns**2, rows * columns)
+    )
+    yy, xx, xy = yy - y * y, xx - x * x, xy - x * y
+    spread, angles = np.hypot(xx - yy, 2 * xy), np.arctan2(2 * xy, xx - yy) / 2
+    lengths, widths = (np.sqrt(6 * (xx + yy + sign * spread).clip(0)) for sign in (1, -1))
+    kept = (lengths >= LEAST_LENGTH) & (lengths >= LEAST_SLENDERNESS * widths)
+    halves = np.stack([np.sin(angles), np.cos(angles)], axis=1) * lengths[:, None] / 2
+    middles = np.stack([y, x], axis=1)
+    ends = np.stack([middles - halves, middles + halves], axis=1)[kept]
+    return Segments(ends, np.minimum(1, mass[kept] / lengths[kept]))
