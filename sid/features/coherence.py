@@ -1,4 +1,4 @@
-"""Telling edges from texture, by the coherence of the structure tensor (Bigün and Granlund, 1987)."""
+"""Telling edges from texture, by the structure tensor (Bigün and Granlund, 1987)."""
 
 import math
 

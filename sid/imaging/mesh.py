@@ -75,7 +75,7 @@ class Mesh(NamedTuple):
         ]
 
     def rigidity(self, window: Canvas) -> np.ndarray:
-        """(H, W, 1): 1 and up where a stretch is too slight to see, 0 and down where it is plain."""
+        """(H, W, 1): 1 and up where a stretch is too slight to see, 0 and down where plain."""
         down, across = (
             (np.abs(np.log(stretch.factors(axis))) / (PLAIN_STRAIN - SLIGHT_STRAIN)).astype("f")
             for stretch, axis in zip(self, window, strict=True)

@@ -1,4 +1,4 @@
-"""Retargeting: the source's composition at another size, with its subjects and grain unstretched."""
+"""Retargeting: the source's scene at another size, with its subjects and grain unstretched."""
 
 from collections.abc import Sequence
 from typing import Any, Unpack
@@ -80,9 +80,10 @@ def retarget(
     if held is not None:
         return request.run(_plan_scene(request, given, zoomed, size, zoomed.align_mask(held)))
     texture = texture_of(settings, zoomed)
-    if texture and (texture.is_regular or not _has_plain_subject(settings, given)):
-        if plan := plan_quilt(settings, texture, zoomed, Canvas.whole(size)):
-            return request.run(plan)
+    if texture and not texture.is_regular and _has_plain_subject(settings, given):
+        texture = None
+    if plan := plan_quilt(settings, texture, zoomed, Canvas.whole(size)):
+        return request.run(plan)
     return request.run(_plan_scene(request, given, zoomed, size, None))
 
 

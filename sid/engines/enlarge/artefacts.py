@@ -4,12 +4,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
+from sid.engines.enlarge.enlarge_parameters import EnlargeParameters
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 
 JPEG_BLOCK = 8
-# Between blocks the gradient changes at least so many times as much as inside them.
-LEAST_BLOCKINESS = 1.15
+# Between blocks, lone steps have at least so many times the energy that they have inside.
+LEAST_BLOCKINESS = 1.6
+# In standard contrast. A real edge that happens to lie on the grid counts for no more.
+LARGEST_BLOCK_STEP = 0.4
+# The RMS step of a JPEG of quality 30 or so.
+COARSE_BLOCK_STEP = 0.03
 
 
 class Bounds(NamedTuple):
@@ -17,38 +23,46 @@ class Bounds(NamedTuple):
 
     lows: np.ndarray
     highs: np.ndarray
-    trust: np.ndarray
-    """The share of their detail, beyond bicubic, that they keep."""
 
 
 def block_step(greys: Sequence[np.ndarray]) -> float:
-    """The usual step between a JPEG's blocks, or 0. The parts start on one phase of its grid."""
+    """The RMS step between a JPEG's blocks, or 0. The parts start on one phase of its grid."""
     steps = []
     for dimension in (0, 1):
         phases = np.zeros(JPEG_BLOCK)
         for grey in greys:
             if grey.shape[dimension] >= 4 * JPEG_BLOCK:
                 jumps = np.abs(np.diff(grey, axis=dimension))
-                # Strong edges would drown the grid, on which only a few of them lie.
-                lines = np.minimum(jumps, 2 * jumps.mean()).mean(axis=(1 - dimension, 2))
+                before, after = (np.roll(jumps, by, dimension) for by in (1, -1))
+                # A block's edge stands alone, where a real one is spread over a few pixels.
+                lone = (jumps - before - after).clip(0, LARGEST_BLOCK_STEP)
+                lines = np.square(lone).mean(axis=(1 - dimension, 2))
                 phases += [lines[n::JPEG_BLOCK].mean() / len(greys) for n in range(JPEG_BLOCK)]
         *others, between = np.sort(phases)
-        steps.append(np.sqrt(max(0.0, between**2 - (LEAST_BLOCKINESS * np.median(others)) ** 2)))
+        steps.append(np.sqrt(max(0.0, between - LEAST_BLOCKINESS * np.median(others))))
     return float(min(steps))
 
 
-def bounds_of(image: np.ndarray, overshoot: float, masked: float) -> Bounds:
-    """Contrast under `masked` is not trusted."""
-    bounds = Bounds(*np.empty((3, *image.shape), np.float32))
-    padded = np.pad(image, ((2, 2), (2, 2), (0, 0)), "edge")
-    arguments = padded, np.float32(overshoot), np.float32(masked**2), bounds
+def trust_in(image: np.ndarray, step: float, parameters: EnlargeParameters) -> np.ndarray:
+    """(H, W, 1): the share of added detail to keep, in a JPEG with such a `step` between blocks."""
+    grey = image.mean(axis=2, keepdims=True)
+    spans = scipy.ndimage.morphological_gradient(grey, (5, 5, 1)) ** 2
+    # Beside strong edges it has ripples, the more the coarser its steps.
+    most = 1 - parameters.ripple_doubt * min(1, step / COARSE_BLOCK_STEP)
+    return np.float32(most) * spans / (spans + np.float32(parameters.block_masking * step) ** 2)
+
+
+def bounds_of(image: np.ndarray, overshoot: float) -> Bounds:
+    bounds = Bounds(*np.empty((2, *image.shape), np.float32))
+    arguments = np.pad(image, ((2, 2), (2, 2), (0, 0)), "edge"), np.float32(overshoot), bounds
     over_rows(_bound_rows, len(image), 40 * image.size, *arguments)
     return bounds
 
 
-def enforce(image: np.ndarray, bounds: Bounds, rows: np.ndarray, columns: np.ndarray) -> None:
+def enforce(image: np.ndarray, bounds: Bounds, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Clip in place an enlarged `image`, whose pixels come from those `rows` and `columns`."""
     over_rows(_clip_rows, len(image), 3 * image.size, bounds, rows, columns, image)
+    return image
 
 
 @inlined
@@ -62,7 +76,7 @@ def _range(padded: np.ndarray, y: int, x: int, c: int, side: int) -> tuple[float
 
 @bare_kernel
 def _bound_rows(
-    first: int, stop: int, padded: np.ndarray, overshoot: float, masked: float, bounds: Bounds
+    first: int, stop: int, padded: np.ndarray, overshoot: float, bounds: Bounds
 ) -> None:
     """No new extremes, but for a thin line's. A halo is a ridge too, but falls far on one side."""
     for y in range(first, stop):
@@ -79,7 +93,6 @@ def _bound_rows(
                 span = most - least + np.float32(1e-9)
                 bounds.lows[y, x, c] = low - overshoot * pit * pit / span
                 bounds.highs[y, x, c] = high + overshoot * peak * peak / span
-                bounds.trust[y, x, c] = span * span / (span * span + masked)
 
 
 @bare_kernel

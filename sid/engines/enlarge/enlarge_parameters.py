@@ -1,31 +1,43 @@
 """The numbers that shape an enlargement."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+
+from sid.imaging.picture import Size
+
+ONE_DICTIONARY_PIXELS = 500_000
 
 
 @dataclass(frozen=True)
 class EnlargeParameters:
-    anchors: int = 128
+    anchors: int = 256
     """Kinds of patch, each with a linear map of its own. More fit edges of more directions, and
-    take longer for every pixel."""
+    take longer for every pixel. It is a whole number of vectors."""
+    dictionaries: int = 4
+    """Sets of anchors, whose answers are averaged. More make fewer slips, in proportionate time."""
     examples: int = 60_000
     """Pairs of patches to learn from. More gain little past this, and take longer to start."""
-    neighbours: int = 2500
+    neighbours: int = 450
     """The examples that each map is fitted to. More give steadier maps, which differ less."""
-    ridge: float = 0.1
+    ridge: float = 0.02
     """Pulls each map towards the one that fits all patches. Higher is softer, and safer on a
     picture with few examples."""
-    zooms: tuple[float, ...] = (1.0, 0.85, 0.7)
-    """The copies that examples are taken from. Smaller ones are sharper than a soft picture is."""
     relaxations: tuple[float, ...] = (2.2, 1.4, 1.0)
     """A step of back-projection for each. More bring the result, once reduced, nearer the source.
     Those above 1 make up for the finest detail, which a plain step corrects by a quarter."""
-    overshoot: float = 0.6
+    overshoot: float = 0.42
     """How far a thin line may pass the tones around it, as a share of its contrast. Higher restores
     more of what reducing took from it, and starts to ring."""
-    block_masking: float = 3.0
+    block_masking: float = 25.0
     """No detail is added to contrast under so many of a JPEG's steps between blocks. Higher keeps
     blocks softer, and faint textures too."""
+    ripple_doubt: float = 0.6
+    """The share of all added detail that a coarse JPEG goes without. Lower sharpens its ripples."""
+
+    def for_size(self, size: Size) -> "EnlargeParameters":
+        """A large picture has examples enough for steady maps, and would pay most for several."""
+        count = min(self.dictionaries, 1 + ONE_DICTIONARY_PIXELS // math.prod(size))
+        return replace(self, dictionaries=count)
 
 
 ENLARGING = EnlargeParameters()

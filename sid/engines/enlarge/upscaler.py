@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from sid.engines.enlarge.artefacts import JPEG_BLOCK, block_step, bounds_of, enforce
+from sid.engines.enlarge.artefacts import JPEG_BLOCK, block_step, bounds_of, enforce, trust_in
 from sid.engines.enlarge.enlarge_parameters import ENLARGING
 from sid.engines.enlarge.regression import fit_regressors
 from sid.imaging.canvas import Axis, Canvas
@@ -14,6 +14,7 @@ from sid.imaging.encoding import Encoding
 from sid.imaging.palette import has_palette
 from sid.imaging.picture import Picture
 from sid.imaging.resize import resize
+from sid.jit.channels import mix_pixels
 
 # A picture is studied in up to so many parts along each axis, of this side.
 STUDIED_PARTS, STUDIED_SIDE = 4, 24 * JPEG_BLOCK
@@ -31,7 +32,9 @@ class Upscaler:
         spans = (_studied_spans(side) for side in picture.pixels.shape[:2])
         parts = (self._encoding.encode(picture.pixels[box]) for box in product(*spans))
         greys = [part.mean(axis=2, keepdims=True) for part in parts]
-        self._regressors = None if self._picks else fit_regressors(greys, ENLARGING)
+        self._regressors = (
+            None if self._picks else fit_regressors(greys, ENLARGING.for_size(picture.size))
+        )
         self._block_step = block_step(greys)
 
     def __call__(self, window: Canvas) -> np.ndarray:
@@ -42,27 +45,45 @@ class Upscaler:
         small = window.on(whole, UPSCALING_MARGIN)
         large = small.on(Canvas.whole(window.size))
         source = self._encoding.encode(whole.part(self._pixels, small))
-        image = self._double(source, small, large)
-        bounds = bounds_of(source, ENLARGING.overshoot, ENLARGING.block_masking * self._block_step)
-        parents = [b.locate(a.parents_on(b)) for a, b in zip(large, small, strict=True)]
-        for relaxation in ENLARGING.relaxations:
-            enforce(image, bounds, *parents)
-            missing = np.float32(relaxation) * (source - resize(image, large, small))
-            image = resize(missing, small, large, plus=image)
-        enforce(image, bounds, *parents)
+        image, canvas, factor = source, small, max(np.divide(large.size, small.size))
+        for _ in range(math.ceil(math.log2(factor / LAST_FACTOR)) - 1):
+            image, canvas = self._step(image, canvas, _twice(canvas)), _twice(canvas)
+        image = self._step(image, canvas, large)
+        if canvas != small:
+            image = _back_project(image, large, source, small, 1)
         if self._block_step:
-            plain = resize(source, small, large)
-            image = plain + resize(bounds.trust, small, large).clip(0, 1) * (image - plain)
+            plain, trust = (
+                resize(source, small, large),
+                trust_in(source, self._block_step, ENLARGING),
+            )
+            image = mix_pixels(plain, image, resize(trust, small, large))
         return self._encoding.decode(large.part(image, window))
 
-    def _double(self, image: np.ndarray, small: Canvas, large: Canvas) -> np.ndarray:
-        factor = max(np.divide(large.size, small.size))
-        doublings = max(1, math.ceil(math.log2(factor / LAST_FACTOR)))
-        for _ in range(doublings if self._regressors else 0):
-            assert self._regressors
-            image = self._regressors.double(image)
-            small = Canvas(*(Axis(2 * a.length, a.edge, 2 * a.start, 2 * a.stop) for a in small))
-        return image if small == large else resize(image, small, large)
+    def _step(self, source: np.ndarray, small: Canvas, large: Canvas) -> np.ndarray:
+        """One doubling, or thereabouts, which reduces to `source` and gains no halo."""
+        if self._regressors:
+            image = self._regressors.double(source)
+            image = image if _twice(small) == large else resize(image, _twice(small), large)
+        else:
+            image = resize(source, small, large)
+        bounds = bounds_of(source, ENLARGING.overshoot)
+        parents = [b.locate(a.parents_on(b)) for a, b in zip(large, small, strict=True)]
+        for relaxation in ENLARGING.relaxations:
+            image = _back_project(
+                enforce(image, bounds, *parents), large, source, small, relaxation
+            )
+        return enforce(image, bounds, *parents)
+
+
+def _back_project(
+    image: np.ndarray, large: Canvas, source: np.ndarray, small: Canvas, relaxation: float
+) -> np.ndarray:
+    missing = np.float32(relaxation) * (source - resize(image, large, small))
+    return resize(missing, small, large, plus=image)
+
+
+def _twice(window: Canvas) -> Canvas:
+    return Canvas(*(Axis(2 * a.length, a.edge, 2 * a.start, 2 * a.stop) for a in window))
 
 
 def _studied_spans(length: int) -> list[slice]:

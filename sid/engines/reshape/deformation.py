@@ -31,7 +31,7 @@ def solve_mesh(
     """From one size to another. A boolean `protected` region must fit, and stays rigid."""
     random, stretches = np.random.default_rng(seed), []
     for d, profile in enumerate(importance.profiles):
-        flags = np.zeros(source[1 - d], bool) if protected is None else protected.any(axis=1 - d)
+        flags = np.zeros(source[1 - d], bool) if protected is None else protected.max(axis=1 - d)
         stretches.append(solve_stretch(profile, flags, size[1 - d], parameters, random))
     return Mesh(*stretches)
 
@@ -43,7 +43,7 @@ def solve_stretch(
     parameters: ReshapeParameters,
     random: np.random.Generator,
 ) -> Stretch:
-    """From a side that has a `protected` flag for each pixel, to one of `length` that holds those."""
+    """From a side with a `protected` flag for each pixel, to a `length` that holds those."""
     side, count = len(protected), len(profile.stiffness)
     if length == side:
         return Stretch(np.arange(side + 1.0), length)
@@ -138,7 +138,7 @@ def _quadratic_terms(
 def minimise(
     matrix: np.ndarray, slopes: np.ndarray, weights: np.ndarray, mean: float, most: float
 ) -> np.ndarray:
-    """The x from 0 to `most`, of that weighted `mean`, with the least `x @ matrix @ x + slopes @ x`.
+    """The x from 0 to `most`, of that weighted `mean`, of least `x @ matrix @ x + slopes @ x`.
 
     By a primal-dual interior point method. `mean` must be less than `most`.
     """

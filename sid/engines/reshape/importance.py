@@ -69,7 +69,7 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
     profiles = [
         Profile(
             _strip_stiffness(details, d),
-            np.reshape([_span(region.any(axis=1 - d)) for region, _ in found], (-1, 2)),
+            np.reshape([_span(region.max(axis=1 - d)) for region, _ in found], (-1, 2)),
             _saturate(np.array([weight for _, weight in found]), WEIGHTIEST_SUBJECT),
             np.sort(segments.ends[..., d]).clip(0, 1),
             bends,

@@ -35,8 +35,9 @@ SHAKEN_PIXELS, JOIN_SIGMA = 100_000, 0.1
 JOIN_STRIDES = 0.2, 0.36
 # Grain is measured on the finest scale of up to so many pixels.
 GRAIN_PIXELS = 450_000
-# In pixels of the coarsest scale: a misfit is broader than the first, and tinted away past the next.
+# On the coarsest scale: a misfit is broader than the first, and tinted away past the second.
 MISFIT_BLURS = 1.5, 5
+# There: grain hides a misfit only if it fills a square of this side.
 MASKING_SIDE = 5
 # Edges are counted in squares, so many to the longer side.
 CROWD_PARTS = 12
