@@ -9,6 +9,7 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.imaging.picture import Picture, Size
+from sid.imaging.resize import shrink_size
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.job import Job, seeds_for
@@ -54,10 +55,13 @@ def job_for(order: Order, limits: Limits) -> Job:
             raise InputError("paint on the picture first" if order.asked else f"{role} is missing")
 
     if "size" in task.rules:
-        settings["size"] = resolve_size(settings.get("size"), first.size)
+        settings["size"] = resolve_size(settings.get("size"), first.size, order.task)
     size = pictures["labels"].size if "labels" in pictures else settings.get("size", first.size)
+    # A zoom that is found, and not given, leaves no source larger than the result.
+    zoom = max(1, settings["zoom"]) if isinstance(settings.get("zoom"), float) else 1
     for group in read.values():
-        limits.check_work(order.task, settings, [each.size for each in group], size)
+        sizes = [shrink_size(each.size, 1 / zoom) for each in group]
+        limits.check_work(order.task, settings, sizes, size)
     if settings.get("latent"):
         settings["latent"] = os.environ.get("SID_VAE") or True
     for strokes in order.redo_strokes:

@@ -16,16 +16,41 @@ FACTORS = {
     "Twice as large": (2, 2),
 }
 RATIOS = ("21:9", "3:1", "16:9", "3:2", "4:3", "1:1", "4:5", "9:16")
+# Prints are at 300 dots to the inch.
+FORMATS = {
+    "1920x1080": "Full HD screen",
+    "2560x1440": "QHD screen",
+    "3840x2160": "4K screen",
+    "2560x1600": "Laptop",
+    "2560x1080": "Wide screen",
+    "3440x1440": "Ultrawide",
+    "1179x2556": "iPhone",
+    "1080x2400": "Android phone",
+    "1080x1920": "Story or reel",
+    "1080x1080": "Square post",
+    "1080x1350": "Portrait post",
+    "1200x630": "Link preview",
+    "1500x500": "Banner",
+    "1800x1200": "6×4 in print",
+    "2400x3000": "8×10 in print",
+    "3508x2480": "A4 wide",
+    "2480x3508": "A4 tall",
+}
+ENLARGEMENTS = (2, 3, 4, 8)
 
 
-def resolve_size(asked: Any, source: Size) -> Size:
-    """A ratio keeps the source's height, unless that would leave under half of its width."""
+def resolve_size(asked: Any, source: Size, task: str = "generate") -> Size:
+    """A ratio keeps the source's height, unless that would leave under half of its width.
+
+    An extension has to leave all of it.
+    """
     width, height = source
     if asked is None or asked in list(FACTORS):
         across, down = FACTORS[asked or SAME]
         return round(width * across), round(height * down)
     if ratio := re.fullmatch(r"\s*([1-9][0-9]?)\s*:\s*([1-9][0-9]?)\s*", str(asked)):
         aspect = int(ratio[1]) / int(ratio[2])
-        new_width = max(height * aspect, width / 2)
+        new_width = max(height * aspect, width if task == "extend" else width / 2)
         asked = round(new_width), round(new_width / aspect)
-    return TASKS["generate"].check("size", asked)
+    size = TASKS[task].check("size", asked)
+    return (round(width * size), round(height * size)) if isinstance(size, float) else size

@@ -7,6 +7,7 @@ import gradio as gr
 
 from sid.rules import Choice
 from sid.settings import COMMON
+from sid.ui.jobs.sizes import FORMATS
 
 ADVANCED = ("preset", "method", "steps", "eta", "patch_size", "rho", "scales", "latent")
 
@@ -16,10 +17,15 @@ def only(task: str) -> dict[str, Any]:
     return {"elem_classes": ["only", f"for-{task}"]}
 
 
-def size(choices: Sequence[str], label: str = "Size", **more: Any) -> gr.Dropdown:
-    info = "Or type one, like 1600x600"
-    return gr.Dropdown(
-        list(choices), label=label, info=info, allow_custom_value=True, interactive=True, **more
+def size(choices: Sequence[str], **more: Any) -> gr.Dropdown:
+    words = {each: f"{FORMATS[each]}, {each}" if each in FORMATS else each for each in choices}
+    return menu("Size", words, info="Or type one, like 1600x600", allow_custom_value=True, **more)
+
+
+def zoom(fitting: str = "auto", **more: Any) -> gr.Dropdown:
+    choices = {fitting: "Scale to fit", "1": "Keep the scale"}
+    return menu(
+        "Scale", choices, info="Or type a factor, like 0.5", allow_custom_value=True, **more
     )
 
 

@@ -8,7 +8,7 @@ from sid.rules import Number, check_value
 from sid.runs.recipe import Recipe
 from sid.settings import COMMON, TASKS
 from sid.ui.jobs.orders import Order
-from sid.ui.jobs.sizes import SAME
+from sid.ui.jobs.sizes import FACTORS, SAME
 from sid.ui.page.tab import Tab, Tool
 from sid.ui.page.tabs import TABS
 from sid.ui.store.shelf import folder_of
@@ -81,10 +81,21 @@ def _settings(tool: Tool, values: dict[str, Any]) -> dict[str, Any]:
     for name, rule in rules.items():
         value = values.get(tool.aliases.get(name, name))
         value = value.strip() if isinstance(value, str) else value
-        if name == "prompt" or (value not in LEFT_ALONE and value is not False):
+        if (
+            name == "prompt"
+            or (name, value) == ("zoom", "auto")
+            or (value not in LEFT_ALONE and value is not False)
+        ):
             settings[name] = rule.parse(value) if isinstance(value, str) else value
     if settings.get("preset") == "paper":
         settings.pop("variation", None)
+    # A border that is measured by the source would be lost if the source were fitted to it.
+    if (
+        tool.frame == "anchored"
+        and values["size"] in list(FACTORS)
+        and settings.get("zoom") == "fit"
+    ):
+        del settings["zoom"]
     return settings
 
 
@@ -93,12 +104,20 @@ def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
     tab, tool = _home_of(recipe.task)
     if tab.title != title:
         raise InputError(f"that result was made under {tab.title}; load it on that tab")
-    values: dict[str, Any] = {"size": SAME, "grow": 0, "count": 1, "seed": str(recipe.seed)}
+    values: dict[str, Any] = {
+        "size": SAME,
+        "zoom": "1",
+        "grow": 0,
+        "count": 1,
+        "seed": str(recipe.seed),
+    }
     for name, value in recipe.settings.items():
         if isinstance(value, tuple):
             value = ("x" if name == "size" else ",").join(map(str, value))
-        is_typed = name in ("steps", "eta", "patch_size", "rho", "scales")
-        values[tool.aliases.get(name, name)] = str(value) if is_typed else value
+        is_typed = name in ("size", "zoom", "steps", "eta", "patch_size", "rho", "scales")
+        values[tool.aliases.get(name, name)] = str(value).removesuffix(".0") if is_typed else value
+    if "zoom" not in TASKS[recipe.task].rules:
+        del values["zoom"]
     if "latent" in recipe.supplied:
         values["latent"] = True
     if recipe.task == "tile":

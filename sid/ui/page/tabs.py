@@ -3,7 +3,7 @@
 from typing import Any
 
 from sid.settings import ANCHORS
-from sid.ui.jobs.sizes import FACTORS, RATIOS, SAME
+from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS, FORMATS, RATIOS, SAME
 from sid.ui.page import controls
 from sid.ui.page.controls import menu, only, size, slider, variation
 from sid.ui.page.tab import Example, Tab, Tool, stroke
@@ -12,11 +12,13 @@ REDO_HINT = "To redo a bad spot on the result, choose Mend and brush over it."
 FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
 COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
 MASK_FILE = "A mask, in place of the brush"
+SIZES = *FORMATS, *RATIOS, *list(FACTORS)[1:]
 
 
 def _generate_controls() -> dict[str, Any]:
     return {
-        "size": size([*FACTORS, *RATIOS]),
+        "size": size([SAME, *SIZES]),
+        "zoom": controls.zoom(),
         "variation": variation(),
         "count": slider("Pictures", "How many for each click", 3, least=1, most=8, step=1),
         "even_light": controls.even_light(),
@@ -58,7 +60,11 @@ RETARGET = Tab(
             files={"protect": MASK_FILE},
         ),
     ),
-    lambda: {"size": size([*RATIOS, *FACTORS], "Shape"), "variation": variation()},
+    lambda: {
+        "size": size([*SIZES, SAME], value="21:9"),
+        "zoom": controls.zoom(),
+        "variation": variation(),
+    },
     (
         Example(("hills.jpg",), {"size": "21:9"}),
         Example(("rocket.jpg",), {"size": "4:5"}),
@@ -171,13 +177,22 @@ TEXT_STYLE = Tab(
 
 def _painting_controls() -> dict[str, Any]:
     anchors = {each: each.replace("-", " ").capitalize() for each in ("centre", *ANCHORS)}
+    factors = {str(each): f"{each} times" for each in ENLARGEMENTS}
     strength = "From tracing my strokes, to reinterpreting them"
     return {
         "grow": slider("Grow", "Pixels to add around it", 3, most=50, step=1, **only("remove")),
         "instant": controls.switch("Remove on release", "Or hold Shift to wait", "remove", on=True),
         "offset": controls.text("Offset", "Pixels across, and down", "100,0", **only("move")),
         "strength": slider("Strength", strength, **only("harmonize")),
-        "size": size([*FACTORS], **only("extend")),
+        "size": size([SAME, *SIZES], **only("extend")),
+        "zoom": controls.zoom("fit", **only("extend")),
+        "factor": menu(
+            "Enlarge by",
+            factors,
+            info="Or type a factor up to 8",
+            allow_custom_value=True,
+            **only("enlarge"),
+        ),
         "anchor": menu(
             "Position of the original", anchors, allow_custom_value=True, **only("extend")
         ),
@@ -249,6 +264,14 @@ PAINTING = Tab(
             "Extend",
             "Drag the frame's edges outwards, then press Extend. Remove mends a bad spot.",
             frame="anchored",
+        ),
+        Tool(
+            "enlarge",
+            "Enlarge",
+            "Enlarge",
+            "More pixels, detailed from the picture's own patches.",
+            previews=False,
+            aliases={"size": "factor"},
         ),
     ),
     _painting_controls,

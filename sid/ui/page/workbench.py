@@ -11,17 +11,17 @@ from PIL import Image
 
 from sid.errors import InputError
 from sid.planning.variation import FREE_VARIATION
-from sid.settings import ANCHORS
+from sid.settings import ANCHORS, TASKS
 from sid.ui.jobs import strokes
 from sid.ui.jobs.orders import Progress
 from sid.ui.jobs.queueing import stop_signal
-from sid.ui.jobs.sizes import FACTORS
+from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS
 from sid.ui.jobs.streaming import stream
 from sid.ui.limits import Limits
 from sid.ui.page import controls
 from sid.ui.page.api import concurrency
 from sid.ui.page.messages import order_of
-from sid.ui.page.tab import Example, Tab, in_pixels
+from sid.ui.page.tab import Example, Tab, Tool, in_pixels
 from sid.ui.store import shelf, thumbnails
 
 # Gradio supplies `element`, `props`, `trigger` and `watch`. It draws a component afresh when its
@@ -99,15 +99,20 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
         "title": tab.title,
         "slots": tab.slots,
         "inPlace": tab.in_place,
-        "tools": [asdict(tool) for tool in tab.tools],
+        "tools": [asdict(tool) | {"sizedBy": _size_control(tool)} for tool in tab.tools],
         "examples": [_example(each) for each in tab.examples],
         "values": values,
         "factors": FACTORS,
+        "enlargements": ENLARGEMENTS,
         "anchors": ANCHORS,
         "freeing": FREE_VARIATION,
         "widestBrush": 2 * strokes.WIDEST_RADIUS,
         "megabytes": limits.max_upload_mb,
     }
+
+
+def _size_control(tool: Tool) -> str | None:
+    return tool.aliases.get("size", "size") if "size" in TASKS[tool.task].rules else None
 
 
 def _example(example: Example) -> dict[str, Any]:

@@ -36,6 +36,7 @@ export class Bench {
   chosenSize = null;
   recipe = null;
   onChange = () => {};
+  #zoomBeforeDrag = null;
 
   constructor(config, wire) {
     Object.assign(this, { config, wire });
@@ -212,16 +213,32 @@ export class Bench {
   }
 
   setValues(values) {
-    this.values = { ...this.values, ...values };
+    this.values = { ...this.values, ...this.#zoomAfter(values), ...values };
     this.wire.setControls();
     this.changed();
+  }
+
+  dragFrame(values) {
+    const chosen = this.#zoomBeforeDrag ?? this.values.zoom;
+    this.setValues(values);
+    this.#zoomBeforeDrag = chosen;
+  }
+
+  /** The zoom that a drag wrote lasts only until another size is chosen. */
+  #zoomAfter(values) {
+    const zoom = this.#zoomBeforeDrag;
+    if (zoom === null || !("size" in values || "zoom" in values)) return {};
+    this.#zoomBeforeDrag = null;
+    return { zoom };
   }
 
   /** From Gradio, whenever any control changes. */
   readControls(values) {
     const news = this.controls.changesIn(values);
     if (!news.length) return;
-    this.values = { ...this.values, ...Object.fromEntries(news) };
+    const changes = Object.fromEntries(news);
+    if (this.#zoomBeforeDrag === null) this.values = { ...this.values, ...changes };
+    else this.setValues(changes);
     if (news.every(([name]) => PREVIEWED.includes(name))) this.runs.glance();
     else this.runs.dropPreview();
     this.tell(null);
@@ -246,7 +263,7 @@ export class Bench {
   }
 
   #withPicture(slot, card) {
-    if (card.corner) card = { ...card, corner: null }; // it is now the one to compare with
+    if (card.corner) card = { ...card, corner: null, zoom: null }; // it is now the one to compare with
     const pictures = { ...this.doc.pictures, [slot]: card };
     const { more = [] } = this.doc.files; // every other file lines up with the old picture
     return { ...BLANK, files: { more }, pictures, original: pictures[this.config.slots[0]] };

@@ -144,11 +144,11 @@ function lifting(pane, start) {
 }
 
 function framing(pane, start, grip) {
-  const { bench, scene: { frame, size } } = pane;
+  const { bench, scene } = pane;
   pane.hand.placement = pane.placement; // or fitting the new frame would move it from the pointer
   return {
     move(point) {
-      bench.setValues(dragged(bench.tool.frame, frame, grip, shiftFrom(start, pane, point), size));
+      bench.dragFrame(dragged(bench.tool.frame, scene, grip, shiftFrom(start, pane, point)));
       bench.runs.glance();
     },
   };

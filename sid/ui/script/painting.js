@@ -104,7 +104,9 @@ function drawLifted(pen, { scale, origin }, { card, strokes }, shift, redraw) {
 /** To the left of the split: where it lies in an edit, and else fitted to the result. */
 function drawBefore(pen, { scale, origin }, { before, size, slot, card }, split, redraw) {
   const { width, height } = pen.canvas;
-  const fit = slot ? 1 : Math.min(...size.map((side, axis) => side / before.size[axis]));
+  const fit = slot
+    ? card.zoom ?? 1
+    : Math.min(...size.map((side, axis) => side / before.size[axis]));
   const corner = origin.map((at, axis) =>
     at + scale * (card.corner?.[axis] ?? (size[axis] - fit * before.size[axis]) / 2)
   );

@@ -1,5 +1,5 @@
-// One canvas, with a line above it for its name, and for loading or saving what it shows.
-import { button, chooser, make, setText } from "./dom.js";
+// One canvas, with a line above it for its name, and for loading, enlarging or saving what it shows.
+import { button, chooser, listing, make, setText } from "./dom.js";
 import { listenTo } from "./gestures.js";
 import { extentOf, paintScene } from "./painting.js";
 import { download } from "./server.js";
@@ -23,11 +23,21 @@ export class Pane {
     this.saveSet = button("Zip", () => this.#download(bench.shown, true), {
       title: "The picture, its maps and what you painted",
     });
+    this.enlarge = make("select", { class: "enlarge", "aria-label": "Enlarge" });
+    this.enlarge.addEventListener("change", () => {
+      bench.runs.enlarge(
+        this.scene.card,
+        bench.config.enlargements[this.enlarge.selectedIndex - 1],
+      );
+      this.enlarge.selectedIndex = 0;
+    });
+    this.listEnlargements = listing(this.enlarge, (text) => make("option", {}, text));
     const line = make(
       "div",
       { class: "pane-line" },
       this.label,
       this.upload,
+      this.enlarge,
       this.format,
       this.save,
       this.saveSet,
@@ -72,7 +82,12 @@ export class Pane {
     this.saveSet.hidden = !isResult || !this.bench.shown?.task;
     // Only what is seen can be saved.
     this.save.disabled = this.saveSet.disabled = !card || Boolean(glimpse);
-    const { view, brushSize } = this.bench;
+    const { view, brushSize, config, runs } = this.bench;
+    const times = (factor) =>
+      `${factor} times, to ${size.map((side) => side * factor).join(" × ")}`;
+    this.listEnlargements(["Enlarge", ...config.enlargements.map(times)]);
+    this.enlarge.hidden = config.inPlace; // that tab has it as a tool
+    this.enlarge.disabled = this.save.disabled || Boolean(runs.current);
     const { clientWidth, clientHeight } = this.canvas;
     // Drawing is the slow part where there is no GPU, so it is skipped if nothing shown has changed.
     const look = JSON.stringify([scene, view, brushSize, clientWidth, clientHeight]);

@@ -2,7 +2,7 @@
 //
 // News names its run, and any that is not the one in hand is ignored. So nothing that was on its way
 // when Stop was pressed can show afterwards.
-import { frameFor } from "./frame.js";
+import { frameFor, zoomFor } from "./frame.js";
 import { ready } from "./pictures.js";
 import * as server from "./server.js";
 
@@ -10,6 +10,7 @@ import * as server from "./server.js";
 const REST = 120;
 // With one request waiting behind another, the server need not idle while the page draws.
 const LANES = 2;
+const ENLARGING = { tab: "ROI painting", tool: "enlarge", files: {}, strokes: {} };
 const randomSeed = () => crypto.getRandomValues(new Uint32Array(1))[0] >>> 1;
 const mapped = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, each]) => [name, change(each)]));
@@ -35,12 +36,13 @@ export class Runs {
   /** Whether the main button would do the last thing over. */
   get repeats() {
     const { doc, tool, isInPlace, values } = this.bench;
-    if (doc.last?.tool !== doc.tool) return false;
+    if (doc.last?.tool !== doc.tool || doc.tool === "enlarge") return false;
     if (isInPlace) {
       return !brushed(doc.strokes[tool.role]).length &&
         (!tool.frame || values.size === "Same size");
     }
-    const inputs = ({ pictures, files, values }) => JSON.stringify([pictures, files, values.size]);
+    const inputs = ({ pictures, files, values }) =>
+      JSON.stringify([pictures, files, values.size, values.zoom]);
     return inputs(doc.last) === inputs(this.#asked());
   }
 
@@ -70,6 +72,13 @@ export class Runs {
     }
     const asked = { mend: this.bench.shown.key, strokes: [stroke], seed: randomSeed() };
     this.#submit(asked, { strokes: asked.strokes, last: null });
+  }
+
+  /** Any picture, from any tab, by the tool that does it in place. */
+  enlarge(card, factor) {
+    const asked = { ...ENLARGING, values: { factor }, pictures: { source: card.key } };
+    const size = card.size.map((side) => side * factor);
+    if (!this.current) this.#submit(asked, { size, last: null });
   }
 
   stop() {
@@ -138,15 +147,21 @@ export class Runs {
     const { doc: { last }, isInPlace, values } = this.bench;
     const isRedone = isInPlace && this.repeats;
     const asked = isRedone ? last : this.#asked();
-    const shape = { size: asked.values.size, anchor: asked.values.anchor };
-    return { ...asked, values: { ...values, ...shape, seed: this.typedSeed || String(seed) } };
+    const { size, zoom, anchor } = asked.values;
+    seed = this.typedSeed || String(seed);
+    return { ...asked, values: { ...values, size, zoom, anchor, seed } };
   }
 
-  /** Where the upload will lie in the next result, to compare them. */
-  #corner() {
+  /** Where the upload will lie in the next result, and how large, to compare them. */
+  #placeOfUpload() {
     const { tool, values, source, config, isInPlace } = this.bench;
-    const frame = frameFor(tool.frame, values, source.size, config) ?? [0, 0];
-    return isInPlace && (source.corner ?? [0, 0]).map((at, axis) => at - frame[axis]);
+    if (!isInPlace) return { corner: null };
+    const zoom = zoomFor(tool, values, source.size, config);
+    const frame = frameFor(tool, values, source.size, config, zoom) ?? [0, 0];
+    const corner = (source.corner ?? [0, 0]).map((at, axis) =>
+      Math.round((at - frame[axis]) * zoom)
+    );
+    return { corner, zoom: zoom * (source.zoom ?? 1) };
   }
 
   #submit(asked, more = {}) {
@@ -164,7 +179,7 @@ export class Runs {
       ...more,
     };
     this.current.frame = this.preview?.image;
-    this.current.corner = this.#corner();
+    this.current.place = this.#placeOfUpload();
     this.dropPreview();
     bench.shows.pane = Infinity;
     bench.wire.submit({ ...asked, run: id });
@@ -174,10 +189,7 @@ export class Runs {
   async #take(news) {
     const run = this.current;
     if (!run || news?.run !== run.id) return;
-    const fresh = news.results.slice(run.heard).map((card) => ({
-      ...card,
-      corner: run.corner || null,
-    }));
+    const fresh = news.results.slice(run.heard).map((card) => ({ ...card, ...run.place }));
     const frame = news.frame && Object.assign(new Image(), { src: news.frame });
     await Promise.all([frame?.decode(), ...fresh.slice(0, 1).map(ready)]);
     if (this.current !== run) return;

@@ -2,8 +2,8 @@
 //
 // A scene is {name, size} and any of: `card`, the picture; `slot`, if it can be uploaded; `before`,
 // to compare with; `glimpse`, an unfinished image and the box it fills; `role`, what strokes here
-// become; `frame`; `subject`; `wraps`; and `isResult`.
-import { frameFor, sizeFor } from "./frame.js";
+// become; `frame` and its `zoom`; `subject`; `wraps`; and `isResult`.
+import { frameFor, sizeFor, zoomFor } from "./frame.js";
 
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
@@ -18,6 +18,7 @@ function sourceScene({ config, doc, tool, values, shows }, slot) {
   const strokes = doc.strokes[role] ?? [];
   const isProtected = strokes.some(({ kind }) => kind === "brush") || doc.files.protect?.length;
   const isFreed = values.variation >= config.freeing || values.preset === "paper";
+  const zoom = zoomFor(tool, values, card.size, config, isProtected);
   return {
     name: capitalised(slot),
     slot,
@@ -26,7 +27,8 @@ function sourceScene({ config, doc, tool, values, shows }, slot) {
     role,
     strokes,
     paint: tool.paint,
-    frame: frameFor(tool.frame, values, card.size, config),
+    zoom,
+    frame: frameFor(tool, values, card.size, config, zoom),
     subject: tool.frame === "centred" && shows.subject && !isProtected && !isFreed,
   };
 }
@@ -60,7 +62,7 @@ function resultScene(bench) {
   const card = image && !within ? null : doc.result?.maps?.[shows.map] ?? doc.result;
   const asked = (current?.asked ?? preview)?.values ?? values;
   const isLayout = tool.paint === "labels";
-  const size = card?.size ?? (isLayout ? null : sizeFor(asked.size, source.size, config.factors)) ??
+  const size = card?.size ?? current?.size ?? sizeFor(tool, asked, source.size, config) ??
     source.size;
   const mending = [...within ?? [], ...current?.mends ?? []];
   return {

@@ -1,6 +1,7 @@
 // The rows of buttons around the canvas. Each is {element, update()}.
 import { LABEL_COLOURS } from "./bench.js";
 import { button, listing, make, press, setText } from "./dom.js";
+import { sizeFor } from "./frame.js";
 import { AVOID_COLOUR, MASK_COLOUR } from "./strokes.js";
 
 const bar = (name, label, ...children) =>
@@ -136,7 +137,8 @@ export function actionBar(bench) {
   const same = button("Same seed", settled(() => runs.sameSeed()));
   const stop = button("Stop", () => runs.stop(), { class: "stop", title: "Esc" });
   const [progress, words] = [make("progress", { "aria-label": "Progress" }), make("p")];
-  const hint = make("p", { class: "hint" });
+  const [size, advice] = [make("output", { "aria-label": "Size to come" }), make("span")];
+  const hint = make("p", { class: "hint" }, size, " ", advice);
   const status = make("div", { class: "status" }, progress, words);
   return {
     element: bar("actions", "Run", start, same, stop, make("div", { class: "says" }, status, hint)),
@@ -154,7 +156,9 @@ export function actionBar(bench) {
       const said = message?.text ?? runs.current?.activity ?? preview;
       words.setAttribute("role", message?.isError ? "alert" : "status");
       setText(words, (said ? [said] : summary).map(sentence).join(". "));
-      setText(hint, tool.hint);
+      const sides = tool.sizedBy && sizeFor(tool, bench.values, bench.source.size, bench.config);
+      setText(size, sides ? `Makes ${sides.join(" × ")} pixels.` : "");
+      setText(advice, tool.hint);
     },
   };
 }
