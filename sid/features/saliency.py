@@ -31,18 +31,6 @@ LEAST_THUMBNAIL_SIDE = 16
 COLOUR_FLOOR, ROUGHNESS_WEIGHT = 0.03, 0.8
 # A patch of this side is explained by its nearest two, at least this share of the picture away.
 ODD_PATCH, FAR = 5, 0.2
-# The same for small things, on a larger thumbnail, of which one patch in so many is a key.
-FINE_PIXELS, FINE_PATCH, FINE_FAR, FINE_KEY_STEP = 9600, 3, 0.12, 19
-# Colours are counted in bins this wide. One is a subject's own if that holds this share of it.
-COLOUR_BIN, OWN_COLOUR_SHARE = 0.8, 0.5
-# Beside the picture's mean: what is less distinct is no part of a subject's outline.
-LEAST_DISTINCTNESS = 1.3
-# A missed part is so many times as distinct as its row, and within this share of the picture.
-LEAST_PART, PART_REACH = 1.15, 0.12
-# A small thing is within this share of the picture, has this contrast, and so much in all.
-LONGEST_THING, THING_CONTRAST, LEAST_MASS = 0.15, 1.2, 2.5
-# In standard deviations of colour: what no one would notice, even on a blank ground.
-FAINT_CONTRAST = 0.2
 # Outlines are tried where these shares of the picture stand out.
 OUTLINE_SHARES = np.geomspace(0.004, 0.45, 14)
 # A subject has so many pixels of the thumbnail. Wider than this share, it is a layer of scenery.
@@ -88,77 +76,8 @@ class Subjects:
 
 
 def find_subjects(picture: Picture) -> Subjects:
-    features = _thumbnail_features(picture, THUMBNAIL_PIXELS)
+    features = thumbnail_features(picture, THUMBNAIL_PIXELS)
     return Subjects(np.ones((1, 1)), ()) if features is None else _subjects(features)
-
-
-class Details(NamedTuple):
-    """On a thumbnail large enough for small things and thin parts."""
-
-    distinctness: np.ndarray
-    """With a mean of 1."""
-    contrast: np.ndarray
-    """With the row around it, where about 1 is usual there."""
-    colours: np.ndarray
-    """The bin of each pixel's colour."""
-
-    def running(self, dimension: int) -> np.ndarray:
-        """The part of `distinctness` that runs on along an axis, as a horizon's does across."""
-        length = max(3, round(LONGEST_THING * max(self.distinctness.shape)))
-        return scipy.ndimage.grey_opening(self.distinctness, np.roll((length, 1), dimension))
-
-    def small_things(self) -> Iterator[tuple[np.ndarray, float]]:
-        """Each region that interrupts its rows, and by how much in all."""
-        labels = scipy.ndimage.label(
-            scipy.ndimage.maximum_filter(self.contrast > THING_CONTRAST, 3)
-        )[0]
-        excess = (self.contrast - 1).clip(0, 1) * (self.distinctness - 1).clip(0, 1)
-        masses = np.bincount(labels.ravel(), excess.ravel())
-        for label, (_, columns) in enumerate(scipy.ndimage.find_objects(labels), 1):
-            is_inside = columns.start > 0 and columns.stop < labels.shape[1]
-            is_small = columns.stop - columns.start <= LONGEST_THING * max(labels.shape)
-            if is_inside and is_small and masses[label] >= LEAST_MASS:
-                yield labels == label, float(masses[label])
-
-    def refine(self, region: np.ndarray) -> np.ndarray:
-        """A subject's rough `region` less its calm margin, with the thin parts that it missed.
-
-        Those are distinct too, and have colours that are rare away from it.
-        """
-        colours, reach = self.colours.ravel(), round(PART_REACH * max(region.shape))
-        shares = np.bincount(colours, region.ravel()) / np.bincount(colours).clip(1)
-        is_part = scipy.ndimage.maximum_filter(shares[self.colours] >= OWN_COLOUR_SHARE, 3)
-        usual = np.median(self.distinctness, axis=1, keepdims=True)  # high along a horizon
-        is_part &= self.distinctness >= LEAST_PART * usual.clip(0.8)
-        parts = scipy.ndimage.binary_dilation(region, AROUND, reach, mask=region | is_part)
-        parts &= is_part | (self.distinctness >= LEAST_DISTINCTNESS)
-        parts = scipy.ndimage.maximum_filter(parts, 3)
-        return scipy.ndimage.binary_fill_holes(parts) if parts.any() else region
-
-
-def find_details(picture: Picture) -> Details:
-    features = _thumbnail_features(picture, FINE_PIXELS)
-    if features is None:
-        return Details(np.ones((1, 1)), np.zeros((1, 1)), np.zeros((1, 1), int))
-    found = _distinctness(features, FINE_PATCH, FINE_FAR, FINE_KEY_STEP) + 1e-3
-    bins = np.floor(features[..., :-2] / COLOUR_BIN).clip(-8, 7).astype(int) + 8
-    colours = (bins * 16 ** np.arange(bins.shape[2])).sum(axis=2)
-    return Details(found / found.mean(), _row_contrast(features), colours)
-
-
-def _row_contrast(features: np.ndarray) -> np.ndarray:
-    """A robust z-score, so that neither a horizon nor a rough texture counts."""
-    reach = max(2, round(LONGEST_THING * max(features.shape[:2])))
-
-    def running_median(plane: np.ndarray) -> np.ndarray:
-        padded = np.pad(plane, ((0, 0), (reach, reach)), "reflect")
-        medians = scipy.ndimage.median_filter(padded.ravel(), 2 * reach + 1)  # quick only in 1D
-        return medians.reshape(padded.shape)[:, reach:-reach]
-
-    squares = sum((plane - running_median(plane)) ** 2 for plane in np.moveaxis(features, 2, 0))
-    gaps = scipy.ndimage.gaussian_filter(np.sqrt(squares), 0.8)
-    usual = scipy.ndimage.gaussian_filter(running_median(gaps), (2, 0))
-    return gaps / (usual + gaps.mean() / 4 + FAINT_CONTRAST)
 
 
 def upsample_mask(region: np.ndarray, size: Size) -> np.ndarray:
@@ -167,7 +86,7 @@ def upsample_mask(region: np.ndarray, size: Size) -> np.ndarray:
     return np.asarray(shades) > 127
 
 
-def _thumbnail_features(picture: Picture, pixels: int) -> np.ndarray | None:
+def thumbnail_features(picture: Picture, pixels: int) -> np.ndarray | None:
     size = shrink_size(picture.size, max(1, math.sqrt(math.prod(picture.size) / pixels)))
     if min(size) < LEAST_THUMBNAIL_SIDE or picture.pixels.shape[2] > MOST_PCA_CHANNELS:
         return None
@@ -180,7 +99,7 @@ def _thumbnail_features(picture: Picture, pixels: int) -> np.ndarray | None:
 def _subjects(features: np.ndarray) -> Subjects:
     barriers = _barrier_distance(features)
     saliency = np.sqrt(
-        _distinctness(features, ODD_PATCH, FAR, 2) * (barriers + 0.3 * barriers.mean())
+        patch_distinctness(features, ODD_PATCH, FAR, 2) * (barriers + 0.3 * barriers.mean())
     )
     # What stands out all along a row is a horizon.
     rows = scipy.ndimage.gaussian_filter1d(np.quantile(saliency, 0.25, axis=1), 1)
@@ -213,7 +132,7 @@ def _features(values: np.ndarray, size: Size) -> np.ndarray:
     return np.dstack([resize_to(np.dstack(planes), size), rough]).astype(np.float32)
 
 
-def _distinctness(features: np.ndarray, side: int, far: float, key_step: int) -> np.ndarray:
+def patch_distinctness(features: np.ndarray, side: int, far: float, key_step: int) -> np.ndarray:
     """Each patch is compared with one in every `key_step`."""
     height, width = features.shape[:2]
     padded = np.pad(features, ((side // 2,) * 2, (side // 2,) * 2, (0, 0)), "edge")

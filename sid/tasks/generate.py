@@ -10,17 +10,25 @@ from sid.engines.quilt.texture import analyse_texture
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.heights import keep_rows_in_order
 from sid.engines.scene.scene_parameters import NO_PRIORS, SEAM_TIERS, TIERS, SceneParameters
+from sid.engines.scene.staging import stage_subject
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.io.read import ImageLike
+from sid.patches.source import Source
 from sid.planning.plan import Plan
-from sid.planning.resolve import resolve
+from sid.planning.resolve import Settings, resolve
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
 
 LAYOUT = SceneParameters(
-    row_pull=1.0, rise=0.3, novelty=1.7, drafts=8, roughness=3.0, tiers=SEAM_TIERS
+    row_pull=1.0,
+    home_cost=2.0,
+    rise=0.3,
+    novelty=1.7,
+    drafts=8,
+    roughness=3.0,
+    tiers=SEAM_TIERS,
 )
 # With fresh noise at each of many steps, a layout settles where its pieces fit.
 CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "finer_steps": 10, "patch_size": 9}
@@ -103,4 +111,14 @@ def generate(
         )
         return request.run(keep_rows_in_order(settings, plan, scene, request.seed))
     config = resolve(settings, sources, size, **choices)
+    may_stage = times <= COLLAGE and _may_stage(settings, sources)
+    if may_stage and (staged := stage_subject(pictures[0], size, parameters, request.seed)):
+        pins, parameters = staged
+        return request.run(Plan(sources, output, config, Scene(parameters), (pins,)))
     return request.run(Plan(sources, output, config, Scene(parameters)))
+
+
+def _may_stage(settings: Settings, sources: Sequence[Source]) -> bool:
+    variation, is_whole = settings.variation, len(sources) == 1 and sources[0].avoid is None
+    is_usual = variation.wants_novelty and not variation.frees_subjects
+    return is_whole and is_usual and not settings.get("latent")

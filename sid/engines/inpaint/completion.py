@@ -96,7 +96,7 @@ class Inpaint(Engine):
             dense = replace(scale, grid=Grid(window, size, 1, config.rho))
             scales.append(exhaustive_scale(config, dense, may_be_exact=False) or scale)
         if self.layout:
-            scales[0] = self.layout.scale(plan, levels[0], seed)
+            scales[0] = self.layout.scale(plan, levels[0], space, seed)
         return scales
 
     def render_options(self, config: Config) -> RenderOptions:

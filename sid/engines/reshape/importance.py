@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from sid.features.details import Details, find_details
 from sid.features.lines import find_segments
-from sid.features.saliency import Details, Subject, find_details, find_subjects, upsample_mask
+from sid.features.saliency import find_subjects
 from sid.imaging.picture import Picture, Size
 
-# High powers, so that one small thing counts for its whole row or column, and a texture does not.
-STRIP_POWER, SUBJECT_POWER = 6, 4
+# A high power, so that one small thing counts for its whole row or column, and a texture does not.
+STRIP_POWER = 6
 # A strip as distinct as this all along has a stiffness of 1.
 USUAL_DETAIL = 0.72
 # What runs on along a strip's axis counts for this share less.
@@ -22,8 +23,8 @@ RUNNING_SHARE = 0.7
 STIFFEST_STRIP, WEIGHTIEST_SUBJECT = 80, 120
 # A subject of less weight may well be a cloud or a stretch of ground.
 PLAIN_WEIGHT = 15
-# From a small thing's mass to its weight.
-MASS_WEIGHT = 4
+# The main subject counts so many times, and a small thing so many times its mass.
+MAIN_WEIGHT, MASS_WEIGHT = 1.8, 4
 
 
 class Profile(NamedTuple):
@@ -57,9 +58,8 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
     details, segments = picture.once(find_details), picture.once(find_segments)
     distinctness = details.distinctness
     subjects = picture.once(find_subjects).found if has_subjects else ()
-    regions = [upsample_mask(each.region, distinctness.shape[::-1]) for each in subjects]
-    weights = [_weight(*each, distinctness) for each in zip(subjects, regions, strict=True)]
-    found = list(zip(map(details.refine, regions), weights, strict=True))
+    found = [details.outline(each) for each in subjects]
+    found[:1] = [(region, MAIN_WEIGHT * weight) for region, weight in found[:1]]
     plain = _union(found, distinctness.shape)
     found += [(region, MASS_WEIGHT * mass) for region, mass in details.small_things()]
     # An uneven stretch bends a slanted line most, and a level or upright one not at all.
@@ -83,14 +83,6 @@ def _union(found: Sequence[tuple[np.ndarray, float]], shape: tuple[int, ...]) ->
     """Of the regions that are plain enough."""
     plain = (region for region, weight in found if weight >= PLAIN_WEIGHT)
     return reduce(np.logical_or, plain, np.zeros(shape, bool))
-
-
-def _weight(subject: Subject, region: np.ndarray, distinctness: np.ndarray) -> float:
-    """It grows quickly with how far the subject's details stand out from the rest."""
-    inside = np.mean(distinctness[region] ** SUBJECT_POWER)
-    return float(
-        subject.merit * inside / np.mean(distinctness[~region] ** 2) ** (SUBJECT_POWER / 2)
-    )
 
 
 def _strip_stiffness(details: Details, dimension: int) -> np.ndarray:

@@ -23,10 +23,10 @@ class ReshapeParameters:
     they cross, and one line does not outweigh a plain subject."""
     smoothness: float = 25.0
     """Higher changes the strain more gradually, which rounds kinks but fills narrow gaps."""
-    crop_cost: float = 5.0
+    crop_cost: float = 9.0
     """Of losing a strip at either end, beside its stiffness. Higher shows more of the scene, and
-    squeezes it more. At this, an even scene is squeezed by about 30% before it is cropped."""
-    cut_cost: float = 0.04
+    squeezes it more. At this, an even scene is squeezed by half before it is cropped."""
+    cut_cost: float = 0.1
     """A crop also costs this share of the scene at the stiffness that it cuts through. Higher keeps
     things whole or drops them whole."""
     most_squeeze: float = 0.65
@@ -41,7 +41,7 @@ class ReshapeParameters:
     """The same for a place with this share of edges around it. Higher breaks up masonry."""
     distinctness: float = 2.2
     """The same for a place that is like no other. Higher lets small things go, or come twice."""
-    largest_misfit: float = 1.3
+    largest_misfit: float = 1.6
     """And for a place whose blocks miss its shapes by this much of its grain, which would hide
     less. Higher brings blotches into skies; lower leaves more texture stretched."""
 

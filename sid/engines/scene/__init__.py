@@ -5,6 +5,7 @@
     layout            the priors: what each patch costs in each cell
     drafts            the best of several layouts, with `trajectory` and `novelty`
     sketch            starting from a picture
+    staging           a lone subject, held whole in a new place
 
 The rest prepare one task's sketch, pins or guides.
 """

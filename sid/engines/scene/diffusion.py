@@ -62,7 +62,7 @@ class Scene(Engine):
     def scales(
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
     ) -> list[Scale]:
-        scales = [self.scale(plan, level, seed) for level in levels]
+        scales = [self.scale(plan, level, space, seed) for level in levels]
         scales[-1] = replace(scales[-1], guidance=self.guidance)
         if not (sketch := self.sketch):
             return scales
@@ -71,7 +71,7 @@ class Scene(Engine):
             own = Level(0, first.canvas, Patches.of([first.start], plan.config.patch_size))
             plain = replace(self, parameters=replace(self.parameters, has_priors=False))
             first = replace(
-                first, inversion=Inversion(plain.scale(plan, own, seed), sketch.is_source)
+                first, inversion=Inversion(plain.scale(plan, own, space, seed), sketch.is_source)
             )
         return [first, *finer]
 
@@ -83,7 +83,7 @@ class Scene(Engine):
             shows_estimate=self.guidance is not None,
         )
 
-    def scale(self, plan: Plan, level: Level, seed: int) -> Scale:
+    def scale(self, plan: Plan, level: Level, space: PixelSpace, seed: int) -> Scale:
         """The first that applies of: the layout, Equation 2 in full, ann, and the search."""
         config, is_first = plan.config, level.index == 0
         first_sigma = self.sketch.sigma if self.sketch and is_first else config.first_sigma
@@ -91,7 +91,7 @@ class Scene(Engine):
         grid = strided_grid(config, level.canvas, 0)
         dense = Scale(level.index, grid, level.patches, ExactDenoiser(), sigmas, config.eta)
         scale = (
-            (self._layout_scale(plan, dense, seed) if is_first else None)
+            (self._layout_scale(plan, dense, space, seed) if is_first else None)
             or exhaustive_scale(config, dense, may_be_exact=is_first)
             or self._search_scale(config, dense)
         )
@@ -102,7 +102,7 @@ class Scene(Engine):
         contrast = max(level.patches.contrast, LEAST_CONTRAST) / usual
         return replace(scale, sigmas=scale_sigmas(scale.sigmas, contrast))
 
-    def _layout_scale(self, plan: Plan, dense: Scale, seed: int) -> Scale | None:
+    def _layout_scale(self, plan: Plan, dense: Scale, space: PixelSpace, seed: int) -> Scale | None:
         """With our priors, on the finest grid that it can afford, if any."""
         parameters, patches = self.parameters, dense.patches
         if not parameters.has_priors or patches.count > LAYOUT_PATCHES:
@@ -123,7 +123,7 @@ class Scene(Engine):
         count = min(parameters.drafts, DRAFT_PAIRS // pairs)
         if count < 2 or patches.channels > MOST_PCA_CHANNELS:
             return scale
-        cost = DraftCost(parameters, grid, patches, denoiser)
+        cost = DraftCost(parameters, grid, patches, denoiser, space.encoding.gain)
         return replace(scale, drafts=partial(best_draft, count, cost))
 
     def _search_scale(self, config: Config, dense: Scale) -> Scale:

@@ -22,6 +22,8 @@ from sid.sampling.scale import Scale, Step
 
 # A pixel this close to the source's own counts as a copy of it.
 COPY_GAP = 0.2
+# So does one within this share of white, however low the picture's contrast.
+FAINT_GAP = 0.05
 # Enough of each for the ranking to be steady.
 DIRECTIONS, QUANTILES = 32, 128
 # The stress on texture over colour, in a draft's proportions.
@@ -62,8 +64,15 @@ class DraftCost:
     """
 
     def __init__(
-        self, parameters: SceneParameters, grid: Grid, patches: Patches, denoiser: SinkhornDenoiser
+        self,
+        parameters: SceneParameters,
+        grid: Grid,
+        patches: Patches,
+        denoiser: SinkhornDenoiser,
+        gain: float,
     ) -> None:
+        """`gain` is the span of the values, from black to white."""
+        self._faint_gap = FAINT_GAP * gain
         self._denoiser, self._parameters = denoiser, parameters
         self._shown = patches.strip_guides
         self._spot_side = min(SPOT_SIDE, patches.size, *grid.canvas.shape)
@@ -90,16 +99,14 @@ class DraftCost:
         if not self._copies:
             return cost
         shown = self._shown(draft)
-        likeness = max(
-            (np.abs(shown - each).mean(axis=2) < COPY_GAP).mean() for each in self._copies
+        gaps = [np.abs(shown - each).mean(axis=2) for each in self._copies]
+        copied = max(
+            max((each < COPY_GAP).mean() - parameters.copy_share for each in gaps),
+            max((each < self._faint_gap).mean() - parameters.faint_copy_share for each in gaps),
         )
         new = min(AMPLE_NOVELTY, *(novelty(shown) for novelty in self._novelties))
         new -= STALENESS_COST * max(0.0, LEAST_NOVELTY - new)
-        return (
-            cost
-            - parameters.novelty * new
-            + parameters.copy_cost * max(0.0, likeness - parameters.copy_share)
-        )
+        return cost - parameters.novelty * new + parameters.copy_cost * max(0.0, copied)
 
     def _worst_misfit(self, draft: np.ndarray) -> float:
         """Each spot's misfit is set against its contrast: a faint smudge shows in a clear sky."""

@@ -19,6 +19,8 @@ LEAST_FIRMNESS, FARTHEST = 0.02, 6
 FIRM_PLAY, LOOSE_PLAY = 0.7, 2.5
 # In patches: about as much of one as its window shows, to each side of its centre.
 SHOWN_REACH = 0.2
+# As a share of the width: a patch this near its own column is still at home.
+HOME_REACH = 0.15
 
 
 def layout_denoiser(
@@ -55,6 +57,7 @@ def layout_denoiser(
         grid.columns, parameters.frame[0], parameters.frame[2], own[:, 1], widths
     )
     column_costs = parameters.pull_cost * parameters.column_pull * astray**2
+    column_costs += parameters.home_cost * np.exp(-np.square(astray / HOME_REACH))
     # Unlike sources would not mix: the first to gain an edge takes the canvas. Each gets a band.
     bands = random.permutation(len(patches.boxes))[owners] + 0.5
     across = np.linspace(0, len(patches.boxes), len(grid.columns))[:, None]

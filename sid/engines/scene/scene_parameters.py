@@ -58,6 +58,8 @@ class SceneParameters:
     """Higher keeps patches nearer their own height. From 1 up, a level horizon has one place."""
     column_pull: float = 0.0
     """The same across. It leads back to the source, so only a low variation has any."""
+    home_cost: float = 0.0
+    """In nats, of a patch in its own column. Higher gives fewer near-copies, and more joins."""
     frame: tuple[float, float, float, float] = (0, 0, 1, 1)
     """Left, top, right and bottom of the source's own place, as fractions of the canvas."""
     pull_cost: float = 20.0
@@ -88,6 +90,8 @@ class SceneParameters:
     to outweigh any flaw."""
     copy_share: float = 0.45
     """Lower refuses more drafts. Calm sky and ground agree this far in any fair sample."""
+    faint_copy_share: float = 0.58
+    """The same for what differs too little to notice, as in a calm picture."""
 
     layout_contrast: float = 0.6
     """That for which the coarsest scale's sigmas are written. Higher gives every picture less
@@ -106,6 +110,7 @@ class SceneParameters:
             self,
             row_pull=self.row_pull * ((1 - variation.wildness) ** 3 + home_pull),
             column_pull=home_pull,
+            home_cost=self.home_cost * (1 - variation.closeness) ** 4,
             rise=self.rise * (1 - variation.closeness),
             overhang=self.overhang * (variation.closeness < 0.5),
             drafts=max(self.drafts, 6),
