@@ -91,7 +91,7 @@ def framing(visitor: Visitor) -> None:
         visitor.go_to(title).upload(visitor.file(photo((1200, 900))))
         if tool == "Extend":
             visitor.press(tool)
-        visitor.choose("Size" if tool == "Extend" else "Shape", "Half as wide again")
+        visitor.choose("Size", "Half as wide again")
         (edge, y), (inner, _) = visitor.on_screen((1.25, 0.5), (1.1, 0.5))
         visitor.page.mouse.move(edge, y)
         visitor.page.mouse.down()

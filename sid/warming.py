@@ -101,6 +101,7 @@ def _sample_runs() -> Iterator["sid.Run"]:
     yield sid.generate(scene, preset="paper", seed=0)
     yield sid.extend(scene, (144, 128), seed=0)
     yield sid.retarget(scene, (144, 160), spot, seed=0)
+    yield sid.retarget(scene, (256, 160), seed=0)
     yield sid.remove(scene, spot, seed=0)
     yield sid.paint(scene, spot, spot, seed=0)
     yield sid.tile(wall, seed=0)

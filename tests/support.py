@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from PIL import Image
+from scipy import ndimage
 from torch.nn import functional
 
 from sid.io.read import read_picture
@@ -41,6 +42,12 @@ def bricks(size, course, length=None, angle=0, seed=0):
     is_mortar = bed | (along % 1 < joint * course / (length or 2.5 * course))
     wall = np.where(is_mortar[..., None], 190, shades[..., None] * (150, 70, 55))
     return (wall + random.normal(0, 5, (*rows.shape, 1))).astype(np.uint8), bed
+
+
+def red_parts(pixels):
+    red = (pixels[..., 0] > 200) & (pixels[..., 1] < 60)
+    labels, _ = ndimage.label(red)
+    return [box for box in ndimage.find_objects(labels) if red[box].sum() > 12]
 
 
 def gap(first, second):

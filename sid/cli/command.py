@@ -144,7 +144,7 @@ def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> di
                 raise InputError(
                     f"the recipe was made with a {needed}; give it again with {flag_for(needed)}"
                 )
-        given = {**recipe.settings, "seed": recipe.seed, **given}
+        given = {**recipe.arguments, "seed": recipe.seed, **given}
     for needed in [*task.pictures, *task.required]:
         if needed not in task.optional and given.get(needed, arguments[needed]) is None:
             raise InputError(f"`sid {name}` needs {flag_for(needed)}")

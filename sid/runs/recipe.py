@@ -30,6 +30,11 @@ class Recipe:
     redone: list[tuple[int, str]] = field(default_factory=list)
     """The seed, and the mask's digest, of each region that was then drawn again."""
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The settings that replay it today. With no zoom written, nothing was scaled."""
+        return ({"zoom": 1.0} if "zoom" in TASKS[self.task].rules else {}) | self.settings
+
     def to_json(self) -> str:
         record = {"format": 2 if self.redone else 1} | asdict(self)
         if not self.redone:
@@ -112,8 +117,6 @@ def _validate(record: Any) -> Recipe:
     if task is None:
         raise InputError(f"its task is not one of {', '.join(TASKS)}")
     settings = {name: task.check(name, value) for name, value in part("settings", dict).items()}
-    if record["task"] == "retarget":  # releases that wrote no zoom never scaled
-        settings.setdefault("zoom", 1.0)
     if any(not isinstance(settings.get(name, False), bool) for name in MODELS):
         raise InputError("it names a model to load, which no recipe may do")
     if {"seed", "device"} & settings.keys() or any(m not in MODELS for m in part("supplied", list)):

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from support import ROOT, disc, photo
 import sid
 from sid.cli import main, outputs
 from sid.cli.console import progress
+from sid.imaging.picture import Picture
+from sid.io.write import write_picture
 
 SOURCE, MASK = photo(size=(80, 60)), disc((80, 60), (40, 30), 9)
 EDITED = np.where(MASK[..., None], np.uint8(255), SOURCE)
@@ -37,6 +40,9 @@ def read(name):
             {"eta": 0.3},
         ),
         ("retarget in.png --size 120x60 --protect mask.png", [SOURCE, (120, 60), MASK], {}),
+        ("retarget in.png --size 120x90 --zoom 0.5", [SOURCE, (120, 90)], {"zoom": 0.5}),
+        ("extend in.png --size 40x90 --zoom fit", [SOURCE, (40, 90)], {"zoom": "fit"}),
+        ("enlarge in.png --size 1.5", [SOURCE, (120, 90)], {}),
         ("symmetrize in.png --axis both --method exact", [SOURCE, "both"], {"method": "exact"}),
         ("tile in.png --axis x --patch-size 7", [SOURCE, "x"], {"patch_size": 7}),
         ("analogy mask.png in.png --strength 0.2", [MASK, SOURCE, 0.2], {}),
@@ -72,6 +78,17 @@ def test_from_repeats_a_result(line, capsys):
     assert not capsys.readouterr().err
     main(["tile", "edited.png", "--from", "first.png", "-o", "third.png"])
     assert "source is not the picture" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("written", "zoom"), [({}, 1), ({"zoom": "auto"}, 2)])
+def test_a_recipe_from_before_zoom_replays_unscaled(written, zoom):
+    settings = {"size": [200, 120]} | written
+    record = {"format": 1, "task": "retarget", "seed": 3, "settings": settings, "sid": "1.1.0"}
+    recipe = json.dumps(record | {"inputs": {}, "supplied": []})
+    write_picture(Picture(SOURCE), "old.png", recipe=recipe)
+    assert main(["--from", "old.png", "in.png", "-o", "new.png"]) == 0
+    expected = sid.retarget(SOURCE, (200, 120), zoom=zoom, seed=3).result().pixels
+    assert np.array_equal(read("new.png"), expected)
 
 
 def test_a_saved_result_can_be_redone_and_made_again(capsys):

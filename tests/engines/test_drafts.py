@@ -29,7 +29,7 @@ def test_the_cheapest_draft_is_the_one_shown(sign):
 def test_a_draft_costs_more_for_a_blot_or_for_losing_the_ground():
     scale = coarsest_scale()
     source = scale.patches.image
-    cost = DraftCost(SceneParameters(), scale.grid, scale.patches, scale.denoiser)
+    cost = DraftCost(SceneParameters(), scale.grid, scale.patches, scale.denoiser, 2)
     blotted, all_sky = source.copy(), np.tile(source[:3], (len(source), 1, 1))[: len(source)]
     blotted[2:6, 8:12, :3] = 2, -2, 2
     assert cost(source) < 0.02
@@ -38,7 +38,7 @@ def test_a_draft_costs_more_for_a_blot_or_for_losing_the_ground():
 
 def test_where_novelty_counts_the_source_loses_to_a_sample():
     scale = coarsest_scale()
-    cost = DraftCost(SceneParameters(novelty=1.7), scale.grid, scale.patches, scale.denoiser)
+    cost = DraftCost(SceneParameters(novelty=1.7), scale.grid, scale.patches, scale.denoiser, 2)
     *_, sample = scale.drafts(scale, 0)
     source = scale.patches.image
     assert cost(sample.blended) < cost(np.roll(source, 5, axis=1)) < cost(source)

@@ -28,6 +28,7 @@ def start(task, source, size=None, **options):
         "harmonize": ((source, edited), {"mask": mask}, own),
         "paint": ((source, mask, disc(size, (0, 0), min(size))), {}, size),
         "extend": ((source, larger), {}, larger),
+        "enlarge": ((source, 2), {}, (2 * own[0], 2 * own[1])),
     }
     arguments, more, expected = calls.get(task, ((source,), {"size": size}, size))
     return getattr(sid, task)(*arguments, **more | options), expected

@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from scipy import ndimage
-from support import Shuffle, disc, gap, has_seam, photo, steps
+from support import Shuffle, disc, gap, has_seam, photo, red_parts, steps
 
 import sid
 from sid.render.provenance import entropy, usage
@@ -44,6 +44,24 @@ def test_defaults_keep_the_horizon_where_the_paper_loses_it():
 def test_the_slow_methods_spend_extra_steps_on_the_layout_alone(options, counts):
     frames = list(sid.generate(photo(size=(48, 40)), scales=2, seed=0, **options))[:-1]
     assert list(Counter(frame.scale for frame in frames).values()) == counts
+
+
+@pytest.mark.parametrize("size", [(240, 160), (400, 160)])
+def test_a_lone_subject_stands_once_whole_and_somewhere_else(size):
+    source = (photo("galaxies.jpg", (30, 20)) // 5 + 110).repeat(8, 0).repeat(8, 1)
+    source = ndimage.gaussian_filter(source, (5, 5, 0))
+    source[60:100, 130:200] = photo("gravel.png", (70, 40)) // 6 + np.uint8([210, 0, 0])
+    for pixels in samples(source, size=size):
+        [box] = red_parts(pixels)
+        assert np.array_equal(pixels[box], source[60:100, 130:200])
+        assert abs(box[1].start - 130 * size[0] / 240) > 15
+
+
+def test_a_seeds_parity_does_not_tell_which_way_it_leans():
+    source = photo("hills.jpg", (90, 60))
+    rows = [sid.generate(source, seed=s).result().source_map[..., 1].mean() for s in range(32)]
+    leans = np.sign(rows - np.median(rows))
+    assert np.ptp(rows) > 6 and abs(np.mean(leans[::2] - leans[1::2])) < 1
 
 
 def test_several_sources_all_contribute():

@@ -1,51 +1,11 @@
-"""Retargeting, symmetry, tiling and analogy."""
+"""Symmetry, tiling and analogy."""
 
 import numpy as np
 import pytest
 from scipy import ndimage
-from support import disc, foreignness, gap, has_seam, photo, steps
+from support import foreignness, has_seam, photo, steps
 
 import sid
-
-
-def red_parts(pixels):
-    red = (pixels[..., 0] > 200) & (pixels[..., 1] < 60)
-    labels, _ = ndimage.label(red)
-    return [box for box in ndimage.find_objects(labels) if red[box].sum() > 12]
-
-
-@pytest.mark.parametrize("size", [(96, 180), (720, 180), (240, 72), (300, 500), (120, 100)])
-@pytest.mark.parametrize("preset", ["default", "paper"])
-def test_what_is_protected_appears_once_and_whole(size, preset):
-    source = photo("hills.jpg", (240, 180))
-    source[disc((240, 180), (150, 100), 20)] = 255, 0, 0
-    mask = disc((240, 180), (150, 100), 23)
-    pixels = sid.retarget(source, size, mask, seed=0, preset=preset).result().pixels
-    [box] = red_parts(pixels)
-    assert np.array_equal(pixels[box][10:-10], source[80:121, 130:171][10:-10])
-
-
-def test_two_protected_things_both_fit_a_narrow_picture():
-    source = photo("hills.jpg", (240, 180))
-    mask = disc((240, 180), (30, 100), 18) | disc((240, 180), (210, 60), 18)
-    source[mask] = 255, 0, 0
-    assert len(red_parts(sid.retarget(source, (96, 180), mask, seed=0).result().pixels)) == 2
-    with pytest.raises(sid.InputError, match="74 px"):
-        sid.retarget(source, (70, 180), mask)
-
-
-@pytest.mark.parametrize("size", [(100, 180), (720, 180), (240, 400)])
-def test_retargeting_does_not_stretch(size):
-    source = photo("gravel.png", (240, 180))
-    pixels = sid.retarget(source, size, seed=0).result().pixels
-    for axis in (0, 1):
-        assert steps(pixels, axis).mean() == pytest.approx(steps(source, axis).mean(), rel=0.1)
-
-
-def test_retargeting_keeps_the_composition():
-    source = photo("hills.jpg", (240, 160))
-    pixels = sid.retarget(source, (400, 160), seed=0).result().pixels
-    assert gap(pixels.mean(axis=1), source.mean(axis=1)) < 8
 
 
 @pytest.mark.parametrize("size", [(160, 120), (131, 97)])

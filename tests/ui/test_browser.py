@@ -54,7 +54,7 @@ def test_every_tab_streams_frames_stops_and_runs_again(title, visit):
     if title == "Structural analogy":
         visitor.upload(visitor.file(photo(size=(161, 121))), slot=1)
     if title == "Retarget":
-        visitor.choose("Shape", "3:2")
+        visitor.choose("Size", "3:2")
     if title == "ROI painting":
         visitor.field("Remove on release").uncheck()
         visitor.tab.get_by_label("Brush size").fill("6")

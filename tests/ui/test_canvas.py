@@ -6,6 +6,7 @@ from PIL import Image
 from playwright.sync_api import expect
 from support import disc, photo, pixels_of
 
+import sid
 from sid.runs.recipe import Recipe
 
 MIDDLE_OF_CANVAS = """canvas => {
@@ -135,7 +136,7 @@ def test_retarget_shows_its_frame_protects_and_zooms_both_panes(visit):
     source[98:103, 148:153] = 255, 0, 255
     visitor.upload(visitor.file(source))
     visitor.drag((0.5, 0.48), (0.5, 0.52))
-    visitor.choose("Shape", "3:1")
+    visitor.choose("Size", "3:1")
     expect(visitor.panes.last).to_contain_text("600 × 200")
     pixels = pixels_of(visitor.run())
     assert (pixels == (255, 0, 255)).all(axis=2).sum() == 25
@@ -156,8 +157,47 @@ def test_retarget_shows_its_frame_protects_and_zooms_both_panes(visit):
     visitor.drag((1.5, 0.5), (1.4, 0.5), (1.25, 0.5))
     expect(visitor.status).to_contain_text("A rough preview")
     expect(visitor.panes.last).to_contain_text("Preview · 450 × 200")
-    expect(visitor.field("Shape")).to_have_value("450x200")
+    expect(visitor.field("Size")).to_have_value("450x200")
     expect(visitor.main).to_have_text("Retarget")
+
+
+def test_a_named_size_is_announced_and_the_picture_scales_to_fit_it(visit):
+    visitor, source = visit("Retarget"), photo("hills.jpg", (300, 200))
+    visitor.upload(visitor.file(source))
+    announced = visitor.tab.get_by_label("Size to come")
+    visitor.drag((1.28, 0.5), (1.2, 0.5))
+    expect(visitor.field("Scale")).to_have_value("Keep the scale")
+    visitor.choose("Size", "Link preview, 1200x630")
+    expect(visitor.field("Scale")).to_have_value("Scale to fit")
+    expect(announced).to_contain_text("1200 × 630")
+    result = visitor.run()
+    expected = sid.retarget(source, (1200, 630), zoom="fit", seed=Recipe.read(result).seed)
+    assert np.array_equal(pixels_of(result), expected.result().pixels)
+    visitor.choose("Size", "9:16")
+    expect(announced).to_contain_text("150 × 267")
+
+    visitor.panes.first.get_by_label("Enlarge").select_option("3 times, to 900 × 600")
+    visitor.wait_for(2)
+    assert np.array_equal(pixels_of(visitor.download()), sid.enlarge(source, 3).result().pixels)
+
+
+def test_extend_takes_any_shape_and_enlarge_any_result(visit):
+    visitor, source = visit("ROI painting"), photo("hills.jpg", (180, 120))
+    visitor.upload(visitor.file(source))
+    visitor.press("Extend")
+    announced = visitor.tab.get_by_label("Size to come")
+    visitor.choose("Size", "9:16")
+    expect(announced).to_contain_text("180 × 320")
+    assert np.array_equal(pixels_of(visitor.run())[100:220], source)
+    visitor.choose("Size", "A border all round")
+    assert np.array_equal(pixels_of(visitor.run())[164:284, 36:216], source)
+    visitor.type("Size", "200x224")
+    assert Recipe.read(visitor.run()).settings["zoom"] == "fit"
+    visitor.press("Enlarge")
+    expect(announced).to_contain_text("400 × 448")
+    assert pixels_of(visitor.run()).shape == (448, 400, 3)
+    place = visitor.page.evaluate("sidBenches['ROI painting'].shown")
+    assert (place["corner"], place["zoom"]) == ([110, 164], 1)
 
 
 def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visit):

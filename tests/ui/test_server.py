@@ -66,6 +66,8 @@ def test_an_endpoint_needs_only_its_pictures(task, client, upload, tiny_clip):
     path, status = job.result()
     assert len(job.outputs()) >= 2 and status["progress"] == 1
     own = {"size": (144, 72)} if task in ("retarget", "extend") else {}
+    if task == "enlarge":
+        own = {"size": 2}
     if task == "move":
         own = {"offset": (0, 0)}
     if task == "stylize":
@@ -103,6 +105,7 @@ def test_the_accelerations_are_reachable(settings, client, upload):
     [
         ({"size": "9000x9000"}, "limit is 52,000,000"),
         ({"size": "900x900", "method": "exact"}, "with method exact"),
+        ({"zoom": "8", "method": "exact"}, "with method exact"),
         ({"steps": 500}, "steps is 500.*from 2 to 100"),
         ({"eta": -1}, "eta is -1"),
         ({"latent": "/some/folder"}, "whoever runs this server"),
@@ -269,3 +272,9 @@ def test_the_pages_routes_refuse_in_words(server):
 )
 def test_sizes_by_name_ratio_or_number(asked, size):
     assert resolve_size(asked, (400, 300)) == size
+
+
+def test_a_ratio_holds_all_of_what_is_extended_and_a_factor_enlarges():
+    assert resolve_size("9:16", (400, 300), "extend") == (400, 711)
+    assert resolve_size("21:9", (400, 300), "extend") == (700, 300)
+    assert resolve_size("1.5", (400, 300), "enlarge") == (600, 450)

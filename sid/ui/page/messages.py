@@ -104,20 +104,12 @@ def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
     tab, tool = _home_of(recipe.task)
     if tab.title != title:
         raise InputError(f"that result was made under {tab.title}; load it on that tab")
-    values: dict[str, Any] = {
-        "size": SAME,
-        "zoom": "1",
-        "grow": 0,
-        "count": 1,
-        "seed": str(recipe.seed),
-    }
-    for name, value in recipe.settings.items():
+    values: dict[str, Any] = {"size": SAME, "grow": 0, "count": 1, "seed": str(recipe.seed)}
+    for name, value in recipe.arguments.items():
         if isinstance(value, tuple):
             value = ("x" if name == "size" else ",").join(map(str, value))
         is_typed = name in ("size", "zoom", "steps", "eta", "patch_size", "rho", "scales")
         values[tool.aliases.get(name, name)] = str(value).removesuffix(".0") if is_typed else value
-    if "zoom" not in TASKS[recipe.task].rules:
-        del values["zoom"]
     if "latent" in recipe.supplied:
         values["latent"] = True
     if recipe.task == "tile":
