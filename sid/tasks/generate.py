@@ -23,7 +23,6 @@ from sid.settings import Options
 
 LAYOUT = SceneParameters(
     row_pull=1.0,
-    home_cost=2.0,
     rise=0.3,
     novelty=1.7,
     drafts=8,

@@ -49,6 +49,13 @@ def test_a_stretch_keeps_order_fills_its_length_and_moves_what_is_held_whole(sid
     assert held[0] >= 0 and held[-1] <= length
 
 
+def test_a_crop_spares_the_main_subject_though_lesser_things_outweigh_it():
+    spans, weights = np.array([[0.7, 1], [0, 0.3], [0.3, 0.6]]), np.array([20, 60, 60])
+    profile, held = Profile(np.ones(40), spans, weights, NO_SPANS, NO_WEIGHTS), np.zeros(400, bool)
+    places = solve_stretch(profile, held, 240, ReshapeParameters(), np.random.default_rng(0)).places
+    assert places[280] >= 0 and places[400] == 240
+
+
 def test_a_slanted_line_is_stretched_evenly_along_itself():
     stiffness = np.repeat([0.2, 6, 0.2, 0.2], 10)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sid.engines.enlarge.enlarge_parameters import EnlargeParameters
 from sid.jit.parallel import bare_kernel, inlined, over_rows
@@ -16,6 +17,8 @@ LEAST_BLOCKINESS = 1.6
 LARGEST_BLOCK_STEP = 0.4
 # The RMS step of a JPEG of quality 30 or so.
 COARSE_BLOCK_STEP = 0.03
+# Halos are sought at this share of all places.
+STEEP_SHARE = 0.015
 
 
 class Bounds(NamedTuple):
@@ -41,6 +44,21 @@ def block_step(greys: Sequence[np.ndarray]) -> float:
         *others, between = np.sort(phases)
         steps.append(np.sqrt(max(0.0, between - LEAST_BLOCKINESS * np.median(others))))
     return float(min(steps))
+
+
+def halo_height(greys: Sequence[np.ndarray]) -> float:
+    """How far the steepest edges overshoot on both sides at once, as a share of their slope."""
+    planes = [turned[::2] for grey in greys for turned in (grey[..., 0], grey[..., 0].T)]
+    if min(plane.shape[1] for plane in planes) < 10:
+        return 0.0
+    profiles = np.concatenate([sliding_window_view(each, 10, 1).reshape(-1, 10) for each in planes])
+    slopes = profiles[:, 5] - profiles[:, 4]
+    is_steep = np.abs(slopes) > np.quantile(np.abs(slopes), 1 - STEEP_SHARE)
+    profiles = profiles[is_steep] / slopes[is_steep, None]
+    edges = profiles[np.diff(profiles).argmax(axis=1) == 4]
+    above = edges[:, 5:7].max(axis=1) - edges[:, 8:].mean(axis=1)
+    below = edges[:, :2].mean(axis=1) - edges[:, 3:5].min(axis=1)
+    return float(np.median(np.minimum(above, below))) if len(edges) else 0.0
 
 
 def trust_in(image: np.ndarray, step: float, parameters: EnlargeParameters) -> np.ndarray:

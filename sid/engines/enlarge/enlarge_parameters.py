@@ -13,11 +13,11 @@ class EnlargeParameters:
     anchors: int = 256
     """Kinds of patch, each with a linear map of its own. More fit edges of more directions, and
     take longer for every pixel. It is a whole number of vectors."""
-    dictionaries: int = 4
+    dictionaries: int = 6
     """Sets of anchors, whose answers are averaged. More make fewer slips, in proportionate time."""
     examples: int = 60_000
     """Pairs of patches to learn from. More gain little past this, and take longer to start."""
-    neighbours: int = 450
+    neighbours: int = 300
     """The examples that each map is fitted to. More give steadier maps, which differ less."""
     ridge: float = 0.02
     """Pulls each map towards the one that fits all patches. Higher is softer, and safer on a
@@ -25,9 +25,12 @@ class EnlargeParameters:
     relaxations: tuple[float, ...] = (2.2, 1.4, 1.0)
     """A step of back-projection for each. More bring the result, once reduced, nearer the source.
     Those above 1 make up for the finest detail, which a plain step corrects by a quarter."""
-    overshoot: float = 0.42
+    overshoot: float = 0.5
     """How far a thin line may pass the tones around it, as a share of its contrast. Higher restores
     more of what reducing took from it, and starts to ring."""
+    halo_heights: tuple[float, float] = (0.1, 0.15)
+    """Between these a picture counts as sharpened, and `overshoot` falls to nothing. Lower takes
+    crisp pictures for sharpened ones, and dulls their thin lines."""
     block_masking: float = 25.0
     """No detail is added to contrast under so many of a JPEG's steps between blocks. Higher keeps
     blocks softer, and faint textures too."""

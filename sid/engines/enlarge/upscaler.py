@@ -6,7 +6,14 @@ from itertools import product
 
 import numpy as np
 
-from sid.engines.enlarge.artefacts import JPEG_BLOCK, block_step, bounds_of, enforce, trust_in
+from sid.engines.enlarge.artefacts import (
+    JPEG_BLOCK,
+    block_step,
+    bounds_of,
+    enforce,
+    halo_height,
+    trust_in,
+)
 from sid.engines.enlarge.enlarge_parameters import ENLARGING
 from sid.engines.enlarge.regression import fit_regressors
 from sid.imaging.canvas import Axis, Canvas
@@ -36,6 +43,9 @@ class Upscaler:
             None if self._picks else fit_regressors(greys, ENLARGING.for_size(picture.size))
         )
         self._block_step = block_step(greys)
+        self._overshoot = float(
+            np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
+        )
 
     def __call__(self, window: Canvas) -> np.ndarray:
         """A window of the picture, at the size of that window's canvas."""
@@ -66,7 +76,7 @@ class Upscaler:
             image = image if _twice(small) == large else resize(image, _twice(small), large)
         else:
             image = resize(source, small, large)
-        bounds = bounds_of(source, ENLARGING.overshoot)
+        bounds = bounds_of(source, self._overshoot)
         parents = [b.locate(a.parents_on(b)) for a, b in zip(large, small, strict=True)]
         for relaxation in ENLARGING.relaxations:
             image = _back_project(

@@ -4,6 +4,8 @@ After Panozzo, Weber and Sorkine, "Robust Image Retargeting via Axis-Aligned Def
 with a term that keeps slanted lines straight, and a linear one that leaves stiff strips rigid.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from sid.engines.reshape.importance import PLAIN_WEIGHT, Importance, Profile
@@ -32,7 +34,10 @@ def solve_mesh(
     random, stretches = np.random.default_rng(seed), []
     for d, profile in enumerate(importance.profiles):
         flags = np.zeros(source[1 - d], bool) if protected is None else protected.max(axis=1 - d)
-        stretches.append(solve_stretch(profile, flags, size[1 - d], parameters, random))
+        # A squeeze one way distorts all the more where the other way is stretched.
+        growth = max(1, size[d] / source[d]) if size[1 - d] < source[1 - d] else 1
+        own = replace(parameters, evenness=parameters.evenness * growth**4)
+        stretches.append(solve_stretch(profile, flags, size[1 - d], own, random))
     return Mesh(*stretches)
 
 
@@ -55,7 +60,8 @@ def solve_stretch(
         stiffness[_strips_in(span, count)] += parameters.subject_stiffness * weight
     start, stop = 0, side
     if length < side:
-        start, stop = _best_crop(stiffness[strips], protected, length, parameters)
+        needed = protected if protected.any() else _main_subject(profile, side, length)
+        start, stop = _best_crop(stiffness[strips], protected, needed, length, parameters)
     is_free = ~protected
     is_free[:start] = is_free[stop:] = False
     change, factors = length - (stop - start), np.ones(side)
@@ -87,12 +93,24 @@ def _most_strain(profile: Profile, widths: np.ndarray, mean: float) -> float:
     return mean * float(np.clip(needed, *MOST_STRAINS))
 
 
+def _main_subject(profile: Profile, side: int, length: int) -> np.ndarray:
+    """A flag for each of its pixels, if there is room for it."""
+    flags = np.zeros(side, bool)
+    if len(profile.subjects):
+        flags[_strips_in(profile.subjects[0], side)] = True
+    return flags & (flags.sum() <= length)
+
+
 def _best_crop(
-    stiffness: np.ndarray, protected: np.ndarray, length: int, parameters: ReshapeParameters
+    stiffness: np.ndarray,
+    protected: np.ndarray,
+    needed: np.ndarray,
+    length: int,
+    parameters: ReshapeParameters,
 ) -> tuple[int, int]:
-    """The pixels to keep, by the cost of losing the others, and of squeezing these to fit."""
+    """The pixels to keep, `needed` among them, by the costs of losing and of squeezing."""
     side = len(stiffness)
-    first, last = np.flatnonzero(protected)[[0, -1]] if protected.any() else (side, -1)
+    first, last = np.flatnonzero(needed)[[0, -1]] if needed.any() else (side, -1)
     cuts = np.unique(np.linspace(0, side - length, 33).astype(int))
     starts, stops = np.minimum(cuts, first)[:, None], np.maximum(side - cuts, last + 1)
 

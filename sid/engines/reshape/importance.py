@@ -23,8 +23,8 @@ RUNNING_SHARE = 0.7
 STIFFEST_STRIP, WEIGHTIEST_SUBJECT = 80, 120
 # A subject of less weight may well be a cloud or a stretch of ground.
 PLAIN_WEIGHT = 15
-# The main subject counts so many times, and a small thing so many times its mass.
-MAIN_WEIGHT, MASS_WEIGHT = 1.8, 4
+# From a small thing's mass to its weight.
+MASS_WEIGHT = 4
 
 
 class Profile(NamedTuple):
@@ -59,7 +59,6 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
     distinctness = details.distinctness
     subjects = picture.once(find_subjects).found if has_subjects else ()
     found = [details.outline(each) for each in subjects]
-    found[:1] = [(region, MAIN_WEIGHT * weight) for region, weight in found[:1]]
     plain = _union(found, distinctness.shape)
     found += [(region, MASS_WEIGHT * mass) for region, mass in details.small_things()]
     # An uneven stretch bends a slanted line most, and a level or upright one not at all.

@@ -21,7 +21,7 @@ class ReshapeParameters:
     line_stiffness: float = 4000.0
     """Higher keeps slanted lines straighter. At this, many lines outweigh a doubtful subject that
     they cross, and one line does not outweigh a plain subject."""
-    smoothness: float = 25.0
+    smoothness: float = 8.0
     """Higher changes the strain more gradually, which rounds kinks but fills narrow gaps."""
     crop_cost: float = 9.0
     """Of losing a strip at either end, beside its stiffness. Higher shows more of the scene, and
@@ -34,7 +34,7 @@ class ReshapeParameters:
     jitter: float = 0.25
     """By what share the seed varies `evenness` along the scene. Higher moves things further."""
 
-    coherence: float = 0.78
+    coherence: float = 0.82
     """From here up a place is an edge, and is shown as deformed. Lower leaves more texture
     stretched; higher lets wires and outlines break."""
     crowding: float = 0.35

@@ -110,7 +110,6 @@ class SceneParameters:
             self,
             row_pull=self.row_pull * ((1 - variation.wildness) ** 3 + home_pull),
             column_pull=home_pull,
-            home_cost=self.home_cost * (1 - variation.closeness) ** 4,
             rise=self.rise * (1 - variation.closeness),
             overhang=self.overhang * (variation.closeness < 0.5),
             drafts=max(self.drafts, 6),

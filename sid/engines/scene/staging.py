@@ -14,8 +14,8 @@ from sid.imaging.picture import Picture, Size
 from sid.imaging.placement import Placement
 from sid.planning.constraints import Pins
 
-# A lone subject has this merit and this weight, and nothing else has this share of its merit.
-LONE_MERIT, LONE_WEIGHT, RIVAL_SHARE = 3.7, 45, 0.65
+# A lone subject has this merit and this weight, and nothing beside it has the third.
+LONE_MERIT, LONE_WEIGHT, RIVAL_WEIGHT = 3.7, 45, 30
 # It could stand nowhere else if it took up more of the width, or the sides cut more of its height.
 WIDEST_LONE, DEEP_CUT = 0.72, 0.35
 # It goes up or down, with its ground, unless that has so plain a horizon, which would go in steps.
@@ -24,6 +24,8 @@ FIRM_HORIZON = 0.04
 LEAST_MOVE = 0.7
 # With much of the source held, what stands at its sides has to be free to appear anywhere.
 OVERHANG = 0.25
+# Or a calm ground would settle just where it was.
+HOME_COST = 2.0
 # Drafts with pins are slow, and have little left to decide.
 DRAFTS = 3
 
@@ -33,14 +35,12 @@ def lone_subject(picture: Picture) -> np.ndarray | None:
     subjects = picture.once(find_subjects).found
     if not subjects or subjects[0].merit < LONE_MERIT:
         return None
-    main, details = subjects[0], picture.once(find_details)
+    details = picture.once(find_details)
     (region, weight), *others = map(details.outline, subjects)
-    is_rivalled = any(each.merit > RIVAL_SHARE * main.merit for each in subjects[1:])
-    if weight < LONE_WEIGHT or is_rivalled:
-        return None
     # A plain body can part a head from its feet, so what stands in its columns belongs to it.
-    columns = region.max(axis=0)
-    parts = [each for each, weight in others if weight >= LONE_WEIGHT and each[:, columns].any()]
+    parts, columns = [each for each, weight in others if weight >= RIVAL_WEIGHT], region.max(axis=0)
+    if weight < LONE_WEIGHT or not all(each[:, columns].any() for each in parts):
+        return None
     near = scipy.ndimage.maximum_filter(np.any([region, *parts], axis=0), 11)
     parts += [each for each, _ in details.small_things() if (each & near).any()]
     region = _fill_between(_fill_between(np.any([region, *parts], axis=0)).T).T
@@ -71,7 +71,12 @@ def stage_subject(
         down, rise = (height - len(mask)) * (rows.start > 0), 0
     placement = Placement(rows.start, columns.start, rows.stop, columns.stop, down, across)
     parameters = replace(
-        parameters, rise=0, frame=(0, rise, 1, 1 + rise), overhang=OVERHANG, drafts=DRAFTS
+        parameters,
+        rise=0,
+        frame=(0, rise, 1, 1 + rise),
+        overhang=OVERHANG,
+        home_cost=HOME_COST,
+        drafts=DRAFTS,
     )
     return Pins(picture, mask, (placement,), exclusive=True), parameters
 
