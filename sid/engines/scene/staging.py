@@ -14,18 +14,17 @@ from sid.imaging.picture import Picture, Size
 from sid.imaging.placement import Placement
 from sid.planning.constraints import Pins
 
-# A lone subject has this merit and this weight, and nothing beside it has the third.
+# A lone subject has this merit and this weight, and nothing beside it has the third and is large.
 LONE_MERIT, LONE_WEIGHT, RIVAL_WEIGHT = 3.7, 45, 30
+RIVAL_AREA = 0.25
 # It could stand nowhere else if it took up more of the width, or the sides cut more of its height.
 WIDEST_LONE, DEEP_CUT = 0.72, 0.35
 # It goes up or down, with its ground, unless that has so plain a horizon, which would go in steps.
 FIRM_HORIZON = 0.04
 # It moves by at least this share of the room that it has on the side that it moves to.
-LEAST_MOVE = 0.7
-# With much of the source held, what stands at its sides has to be free to appear anywhere.
-OVERHANG = 0.25
-# Or a calm ground would settle just where it was.
-HOME_COST = 2.0
+LEAST_MOVE = 0.5
+# These keep a ground with no horizon from settling just where it was.
+OVERHANG, HOME_COST = 0.25, 3.0
 # Drafts with pins are slow, and have little left to decide.
 DRAFTS = 3
 
@@ -39,14 +38,18 @@ def lone_subject(picture: Picture) -> np.ndarray | None:
     (region, weight), *others = map(details.outline, subjects)
     # A plain body can part a head from its feet, so what stands in its columns belongs to it.
     parts, columns = [each for each, weight in others if weight >= RIVAL_WEIGHT], region.max(axis=0)
-    if weight < LONE_WEIGHT or not all(each[:, columns].any() for each in parts):
+    rivals = [each for each in parts if not each[:, columns].any()]
+    if weight < LONE_WEIGHT or any(each.sum() > RIVAL_AREA * region.sum() for each in rivals):
         return None
-    near = scipy.ndimage.maximum_filter(np.any([region, *parts], axis=0), 11)
-    parts += [each for each, _ in details.small_things() if (each & near).any()]
-    region = _fill_between(_fill_between(np.any([region, *parts], axis=0)).T).T
+    parts = [each for each in parts if each[:, columns].any()]
+    region = np.any([region, *parts], axis=0)
     height, width = region.any(axis=1).sum(), region.any(axis=0).mean()
-    is_stuck = region[:, [0, -1]].sum() > DEEP_CUT * height or width > WIDEST_LONE
-    return None if is_stuck else scipy.ndimage.maximum_filter(region, 3)
+    if region[:, [0, -1]].sum() > DEEP_CUT * height or width > WIDEST_LONE:
+        return None
+    near = scipy.ndimage.maximum_filter(region, 7)
+    parts = [each for each, _ in details.small_things() if (each & near).any()]
+    region = _fill_between(_fill_between(np.any([region, *parts], axis=0)).T).T
+    return scipy.ndimage.maximum_filter(region, 7)
 
 
 def _fill_between(region: np.ndarray) -> np.ndarray:
@@ -74,8 +77,8 @@ def stage_subject(
         parameters,
         rise=0,
         frame=(0, rise, 1, 1 + rise),
-        overhang=OVERHANG,
-        home_cost=HOME_COST,
+        overhang=freedom * OVERHANG,
+        home_cost=freedom * HOME_COST,
         drafts=DRAFTS,
     )
     return Pins(picture, mask, (placement,), exclusive=True), parameters
@@ -87,6 +90,7 @@ def _shift(
     """From a `side` to a `length`: in pixels, and as a share of that from its like place there."""
     least, most = -span.start, length - span.stop
     home = np.clip((span.start + span.stop) / 2 * (length / side - 1), least, most)
-    room = (least if random.uniform(least, most) < home else most) - home
+    before, after = home - least, most - home
+    room = -before if random.uniform(0, before**3 + after**3) < before**3 else after
     move = random.uniform(LEAST_MOVE, 1) * np.clip(room, -reach * length, reach * length)
     return round(home + move), float(move / length)
