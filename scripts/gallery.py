@@ -50,11 +50,17 @@ def applications() -> dict[str, Row]:
     )
     [numbers] = [each.strokes for each in PAINTING.examples if each.tool == "paint"]
     kinds, layout = (draw(numbers[role], hills.size) for role in ("source_labels", "labels"))
+    detail = example("rocket.jpg").crop((220, 120, 420, 240))
     return {
         "subject": [
             ("source", dandelions),
             ("retarget, narrower", made(sid.retarget(dandelions, (576, 576), seed=0))),
             ("retarget, wider", made(sid.retarget(dandelions, (1500, 576), seed=0))),
+        ],
+        "enlarge": [
+            ("source, 4 times, by Lanczos", detail.resize((800, 480), Image.Resampling.LANCZOS)),
+            ("enlarge", made(sid.enlarge(example("rocket.jpg"), 4)).crop((880, 480, 1680, 960))),
+            ("extend, zoom fit", made(sid.extend(hills, (1080, 1350), zoom="fit", seed=0))),
         ],
         "numbers": [
             ("source, labelled", painted(hills, kinds)),

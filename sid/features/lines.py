@@ -28,8 +28,11 @@ class Segments(NamedTuple):
 def find_segments(picture: Picture) -> Segments:
     size = shrink_size(picture.size, max(1, math.sqrt(math.prod(picture.size) / LINE_PIXELS)))
     thin = picture.subsample(2 * max(size))
-    grey = resize_to(values_of(thin, even_contrast=True), size).mean(axis=2)
-    down, across = (scipy.ndimage.sobel(grey, dimension) / 8 for dimension in (0, 1))
+    planes = np.moveaxis(resize_to(values_of(thin, even_contrast=True), size), 2, 0)
+    slopes = np.array([[scipy.ndimage.sobel(each, d) / 8 for each in planes] for d in (0, 1)])
+    # In the channel that changes most, since two colours can be equally light.
+    steepest = np.square(slopes).sum(axis=0, keepdims=True).argmax(axis=1, keepdims=True)
+    down, across = np.take_along_axis(slopes, steepest, axis=1)[:, 0]
     gradients, angles = np.hypot(down, across), np.arctan2(down, across) / (2 * np.pi)
     # A line on the border of two sectors would fall to pieces, so they are drawn twice.
     found = [_fit(_regions(angles + turn / SECTORS, gradients), gradients) for turn in (0, 0.5)]

@@ -46,18 +46,18 @@ def red(pixels):
 )
 def test_a_subject_stands_once_and_whole(task, size, left):
     source = with_tower(left)
-    pixels = task(source, size, seed=0).result().pixels
+    pixels = task(source, size, zoom=1, seed=0).result().pixels
     [box] = ndimage.find_objects(ndimage.label(red(pixels))[0])
     assert np.array_equal(pixels[box], source[30:HORIZON, left : left + 36])
 
 
 def test_high_variation_frees_the_subject_and_protect_replaces_it():
-    def area(**options):
+    def areas(**options):
         runs = (sid.retarget(with_tower(), (720, 160), seed=s, **options) for s in range(3))
-        return max(red(run.result().pixels).sum() for run in runs)
+        return {red(run.result().pixels).sum() for run in runs}
 
-    assert area() == 70 * 36
-    assert area(variation=1) > 1.3 * 70 * 36
+    assert areas() == areas(variation=0.8) == {70 * 36}
+    assert 70 * 36 not in areas(variation=1)
     narrow = sid.retarget(with_tower(), (60, 160), disc(SIZE, (40, 60), 28), seed=0)
     assert not red(narrow.result().pixels).any()
 

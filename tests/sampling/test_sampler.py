@@ -29,7 +29,7 @@ from sid.planning.constraints import Pins
 from sid.planning.methods import EXACT_PAIRS
 from sid.planning.plan import Level, Plan
 from sid.planning.resolve import Settings, resolve
-from sid.planning.synthesis import Synthesis
+from sid.planning.synthesis import Synthesis, space_for
 from sid.render.composite import Composite
 from sid.runs.recipe import Record
 from sid.sampling import sampler
@@ -110,7 +110,8 @@ def test_inverting_and_sampling_back_returns_the_picture(method, sigma):
     source, config = Source(picture), Config(method, 20, 0, 7, noise_follows_contrast=False)
     scene, canvas = Scene(NO_PRIORS, Sketch(source, sigma)), Canvas.of(image)
     [patches] = pyramid.patch_pyramid([image], [picture.size], [1], 7)
-    scale = scene.scale(Plan((source,), canvas, config, scene), Level(0, canvas, patches), 0)
+    plan = Plan((source,), canvas, config, scene)
+    scale = scene.scale(plan, Level(0, canvas, patches), space_for(plan, [source]), 0)
     inversion = Inversion(scale, keeps_matches=False)
     *steps, last = sampler.sample_scale(replace(scale, start=image, inversion=inversion), 0)
     assert gap(steps[19].noisy, image) > 0.7 * sigma

@@ -8,10 +8,11 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sid.engines.enlarge.enlarge_parameters import EnlargeParameters
+from sid.imaging.canvas import Canvas
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 
 JPEG_BLOCK = 8
-# Between blocks, lone steps have at least so many times the energy that they have inside.
+# Between blocks, lone steps have at least so many times the energy that they have anywhere inside.
 LEAST_BLOCKINESS = 1.6
 # In standard contrast. A real edge that happens to lie on the grid counts for no more.
 LARGEST_BLOCK_STEP = 0.4
@@ -28,9 +29,16 @@ class Bounds(NamedTuple):
     highs: np.ndarray
 
 
-def block_step(greys: Sequence[np.ndarray]) -> float:
-    """The RMS step between a JPEG's blocks, or 0. The parts start on one phase of its grid."""
-    steps = []
+class JpegGrid(NamedTuple):
+    step: float
+    """The RMS step between blocks, or 0 if none show."""
+    phases: Sequence[int]
+    """The last row of a block, and its last column, modulo their side."""
+
+
+def find_jpeg_grid(greys: Sequence[np.ndarray]) -> JpegGrid:
+    """The parts all start on one phase of it."""
+    steps, lasts = [], []
     for dimension in (0, 1):
         phases = np.zeros(JPEG_BLOCK)
         for grey in greys:
@@ -42,8 +50,9 @@ def block_step(greys: Sequence[np.ndarray]) -> float:
                 lines = np.square(lone).mean(axis=(1 - dimension, 2))
                 phases += [lines[n::JPEG_BLOCK].mean() / len(greys) for n in range(JPEG_BLOCK)]
         *others, between = np.sort(phases)
-        steps.append(np.sqrt(max(0.0, between - LEAST_BLOCKINESS * np.median(others))))
-    return float(min(steps))
+        steps.append(np.sqrt(max(0.0, between - LEAST_BLOCKINESS * others[-1])))
+        lasts.append(int(phases.argmax()))
+    return JpegGrid(float(min(steps)), lasts)
 
 
 def halo_height(greys: Sequence[np.ndarray]) -> float:
@@ -61,13 +70,18 @@ def halo_height(greys: Sequence[np.ndarray]) -> float:
     return float(np.median(np.minimum(above, below))) if len(edges) else 0.0
 
 
-def trust_in(image: np.ndarray, step: float, parameters: EnlargeParameters) -> np.ndarray:
-    """(H, W, 1): the share of added detail to keep, in a JPEG with such a `step` between blocks."""
-    grey = image.mean(axis=2, keepdims=True)
+def trust_in(
+    image: np.ndarray, window: Canvas, grid: JpegGrid, parameters: EnlargeParameters
+) -> np.ndarray:
+    """(H, W, 1): the share of added detail to keep, in a window of a JPEG."""
+    grey, coarseness = image.mean(axis=2, keepdims=True), min(1, grid.step / COARSE_BLOCK_STEP)
     spans = scipy.ndimage.morphological_gradient(grey, (5, 5, 1)) ** 2
-    # Beside strong edges it has ripples, the more the coarser its steps.
-    most = 1 - parameters.ripple_doubt * min(1, step / COARSE_BLOCK_STEP)
-    return np.float32(most) * spans / (spans + np.float32(parameters.block_masking * step) ** 2)
+    trust = spans / (spans + np.float32(parameters.block_masking * grid.step) ** 2)
+    # Beside strong edges it has ripples, and at each block's side a step.
+    trust *= 1 - parameters.ripple_doubt * coarseness
+    for lines, axis, last in zip((trust, trust.swapaxes(0, 1)), window, grid.phases, strict=True):
+        lines[(axis.positions - last) % JPEG_BLOCK < 2] *= 1 - coarseness
+    return trust
 
 
 def bounds_of(image: np.ndarray, overshoot: float) -> Bounds:

@@ -8,9 +8,9 @@ import numpy as np
 
 from sid.engines.enlarge.artefacts import (
     JPEG_BLOCK,
-    block_step,
     bounds_of,
     enforce,
+    find_jpeg_grid,
     halo_height,
     trust_in,
 )
@@ -42,7 +42,7 @@ class Upscaler:
         self._regressors = (
             None if self._picks else fit_regressors(greys, ENLARGING.for_size(picture.size))
         )
-        self._block_step = block_step(greys)
+        self._jpeg_grid = find_jpeg_grid(greys)
         self._overshoot = float(
             np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
         )
@@ -61,12 +61,9 @@ class Upscaler:
         image = self._step(image, canvas, large)
         if canvas != small:
             image = _back_project(image, large, source, small, 1)
-        if self._block_step:
-            plain, trust = (
-                resize(source, small, large),
-                trust_in(source, self._block_step, ENLARGING),
-            )
-            image = mix_pixels(plain, image, resize(trust, small, large))
+        if self._jpeg_grid.step:
+            trust = resize(trust_in(source, small, self._jpeg_grid, ENLARGING), small, large)
+            image = mix_pixels(resize(source, small, large), image, trust)
         return self._encoding.decode(large.part(image, window))
 
     def _step(self, source: np.ndarray, small: Canvas, large: Canvas) -> np.ndarray:

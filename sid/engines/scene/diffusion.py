@@ -36,6 +36,8 @@ LAYOUT_STRIDES = 0.16, 0.27, 0.4
 OVERHANG_PIXELS = 100_000
 # A flat picture would otherwise get sigmas of zero.
 LEAST_CONTRAST = 0.02
+# The gains that bring a usual picture, and a faint one, to the standard contrast.
+FAINT_GAINS = 5, 8
 
 FROM_NOTHING = SearchEffort(neighbours=3, local_tries=4, global_tries=12, passes=2)
 """With no coarser scale to say where to look."""
@@ -117,13 +119,15 @@ class Scene(Engine):
             return None
         # Overhanging matches are no place to copy from, so they need a finer scale, held whole.
         has_finer = dense.canvas != plan.canvas and math.prod(dense.canvas.size) <= OVERHANG_PIXELS
-        key = derive(seed, "layout")
+        key, gain = derive(seed, "layout"), space.encoding.gain
+        faintness = float(np.interp(gain, FAINT_GAINS, (0, 1))) * bool(parameters.novelty)
+        parameters = replace(parameters, home_cost=faintness * parameters.home_cost)
         denoiser = layout_denoiser(parameters, self.row_map, grid, patches, has_finer, key)
         scale = replace(dense, grid=grid, denoiser=denoiser)
         count = min(parameters.drafts, DRAFT_PAIRS // pairs)
         if count < 2 or patches.channels > MOST_PCA_CHANNELS:
             return scale
-        cost = DraftCost(parameters, grid, patches, denoiser, space.encoding.gain)
+        cost = DraftCost(parameters, grid, patches, denoiser, gain)
         return replace(scale, drafts=partial(best_draft, count, cost))
 
     def _search_scale(self, config: Config, dense: Scale) -> Scale:

@@ -58,8 +58,9 @@ class SceneParameters:
     """Higher keeps patches nearer their own height. From 1 up, a level horizon has one place."""
     column_pull: float = 0.0
     """The same across. It leads back to the source, so only a low variation has any."""
-    home_cost: float = 0.0
-    """In nats, of a patch in its own column. Higher gives fewer near-copies, and more joins."""
+    home_cost: float = 3.0
+    """In nats, of a faint picture's patch in its own column, where novelty counts. Higher gives
+    fewer near-copies, and more joins."""
     frame: tuple[float, float, float, float] = (0, 0, 1, 1)
     """Left, top, right and bottom of the source's own place, as fractions of the canvas."""
     pull_cost: float = 20.0

@@ -14,17 +14,18 @@ from sid.imaging.picture import Picture, Size
 from sid.imaging.placement import Placement
 from sid.planning.constraints import Pins
 
-# A lone subject has this merit and this weight, and nothing beside it has the third and is large.
-LONE_MERIT, LONE_WEIGHT, RIVAL_WEIGHT = 3.7, 45, 30
-RIVAL_AREA = 0.25
+# A lone subject has this merit and this weight.
+LONE_MERIT, LONE_WEIGHT = 3.7, 45
+# Another is its rival with this share of its merit, or with this weight and this share of its area.
+RIVAL_MERIT, RIVAL_WEIGHT, RIVAL_AREA = 0.65, 30, 0.25
 # It could stand nowhere else if it took up more of the width, or the sides cut more of its height.
 WIDEST_LONE, DEEP_CUT = 0.72, 0.35
 # It goes up or down, with its ground, unless that has so plain a horizon, which would go in steps.
 FIRM_HORIZON = 0.04
 # It moves by at least this share of the room that it has on the side that it moves to.
 LEAST_MOVE = 0.5
-# These keep a ground with no horizon from settling just where it was.
-OVERHANG, HOME_COST = 0.25, 3.0
+# This keeps a ground with no horizon from settling just where it was.
+OVERHANG = 0.25
 # Drafts with pins are slow, and have little left to decide.
 DRAFTS = 3
 
@@ -33,6 +34,8 @@ def lone_subject(picture: Picture) -> np.ndarray | None:
     """On a thumbnail: the main subject with all its parts, if it stands out plainly."""
     subjects = picture.once(find_subjects).found
     if not subjects or subjects[0].merit < LONE_MERIT:
+        return None
+    if any(each.merit > RIVAL_MERIT * subjects[0].merit for each in subjects[1:]):
         return None
     details = picture.once(find_details)
     (region, weight), *others = map(details.outline, subjects)
@@ -78,7 +81,6 @@ def stage_subject(
         rise=0,
         frame=(0, rise, 1, 1 + rise),
         overhang=freedom * OVERHANG,
-        home_cost=freedom * HOME_COST,
         drafts=DRAFTS,
     )
     return Pins(picture, mask, (placement,), exclusive=True), parameters

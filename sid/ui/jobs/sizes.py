@@ -17,7 +17,7 @@ FACTORS = {
 }
 RATIOS = ("21:9", "3:1", "16:9", "3:2", "4:3", "1:1", "4:5", "9:16")
 # Prints are at 300 dots to the inch.
-FORMATS = {
+NAMED_SIZES = {
     "1920x1080": "Full HD screen",
     "2560x1440": "QHD screen",
     "3840x2160": "4K screen",

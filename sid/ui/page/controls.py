@@ -7,7 +7,7 @@ import gradio as gr
 
 from sid.rules import Choice
 from sid.settings import COMMON
-from sid.ui.jobs.sizes import FORMATS
+from sid.ui.jobs.sizes import NAMED_SIZES
 
 ADVANCED = ("preset", "method", "steps", "eta", "patch_size", "rho", "scales", "latent")
 
@@ -18,7 +18,9 @@ def only(task: str) -> dict[str, Any]:
 
 
 def size(choices: Sequence[str], **more: Any) -> gr.Dropdown:
-    words = {each: f"{FORMATS[each]}, {each}" if each in FORMATS else each for each in choices}
+    words = {
+        each: f"{NAMED_SIZES[each]}, {each}" if each in NAMED_SIZES else each for each in choices
+    }
     return menu("Size", words, info="Or type one, like 1600x600", allow_custom_value=True, **more)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from sid.settings import ANCHORS
-from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS, FORMATS, RATIOS, SAME
+from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS, NAMED_SIZES, RATIOS, SAME
 from sid.ui.page import controls
 from sid.ui.page.controls import menu, only, size, slider, variation
 from sid.ui.page.tab import Example, Tab, Tool, stroke
@@ -12,7 +12,7 @@ REDO_HINT = "To redo a bad spot on the result, choose Mend and brush over it."
 FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
 COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
 MASK_FILE = "A mask, in place of the brush"
-SIZES = *FORMATS, *RATIOS, *list(FACTORS)[1:]
+SIZES = *NAMED_SIZES, *RATIOS, *list(FACTORS)[1:]
 
 
 def _generate_controls() -> dict[str, Any]:
