@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from sid.features.morphology import fill_holes
 from sid.features.saliency import (
     AROUND,
     Subject,
@@ -77,7 +78,7 @@ class Details(NamedTuple):
         parts = scipy.ndimage.binary_dilation(region, AROUND, reach, mask=region | is_part)
         parts &= is_part | (self.distinctness >= LEAST_DISTINCTNESS)
         parts = scipy.ndimage.maximum_filter(parts, 3)
-        return scipy.ndimage.binary_fill_holes(parts) if parts.any() else region
+        return fill_holes(parts) if parts.any() else region
 
 
 def find_details(picture: Picture) -> Details:

@@ -46,6 +46,13 @@ def dilate_square(region: np.ndarray, reach: int) -> np.ndarray:
     return np.ascontiguousarray(patches_touching(np.pad(region, reach), 2 * reach + 1, reach))
 
 
+def fill_holes(region: np.ndarray) -> np.ndarray:
+    """As scipy's `binary_fill_holes`, in one pass where that takes one for each pixel of depth."""
+    outside = np.ones(np.add(region.shape, 2), bool)
+    outside[1:-1, 1:-1] = ~region
+    return scipy.ndimage.label(outside)[0][1:-1, 1:-1] != 1
+
+
 def clear_share(region: np.ndarray, side: float) -> float:
     """Roughly, the share of the places outside `region` where a square of `side` fits."""
     small = subsample(region, SHAPE_SIDE)

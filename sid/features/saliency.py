@@ -15,6 +15,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
+from sid.features.morphology import dilate_square, fill_holes
 from sid.features.pca import MOST_PCA_CHANNELS, colour_axes
 from sid.features.roughness import roughness
 from sid.imaging.encoding import values_of
@@ -114,7 +115,7 @@ def _subjects(features: np.ndarray) -> Subjects:
         if subject.prominence >= LEAST_CONTRAST_RATIO and not (subject.region & taken).any():
             taken |= subject.region
             whole = scipy.ndimage.binary_dilation(subject.region, AROUND, 2, mask=saliency > faint)
-            whole = scipy.ndimage.binary_fill_holes(scipy.ndimage.binary_dilation(whole))
+            whole = fill_holes(scipy.ndimage.binary_dilation(whole))
             found.append(subject._replace(region=_trim_margins(whole, features[..., :-2])))
     # Of two that stand out alike, the larger is the main one.
     found.sort(key=lambda subject: -subject.merit * subject.region.sum() ** 0.1)
@@ -169,27 +170,33 @@ def _barrier_distance(features: np.ndarray) -> np.ndarray:
     highs, lows = features.copy(), features.copy()
     highs[1:-1, 1:-1], lows[1:-1, 1:-1] = np.inf, -np.inf
     for turn in range(8):
-        values, high, low = (np.rot90(each, turn) for each in (features, highs, lows))
-        for y in range(1, len(values)):
-            above, below = np.maximum(high[y - 1], values[y]), np.minimum(low[y - 1], values[y])
-            is_lower = above - below < high[y] - low[y]
-            np.copyto(high[y], above, where=is_lower)
-            np.copyto(low[y], below, where=is_lower)
+        _sweep_barriers(*(np.rot90(each, turn) for each in (features, highs, lows)))
     return np.sqrt(np.square(highs - lows).sum(axis=2))
+
+
+@kernel
+def _sweep_barriers(values: np.ndarray, highs: np.ndarray, lows: np.ndarray) -> None:
+    for y in range(1, len(values)):
+        for x in range(values.shape[1]):
+            for c in range(values.shape[2]):
+                high = max(highs[y - 1, x, c], values[y, x, c])
+                low = min(lows[y - 1, x, c], values[y, x, c])
+                if high - low < highs[y, x, c] - lows[y, x, c]:
+                    highs[y, x, c], lows[y, x, c] = high, low
 
 
 def _outlines(saliency: np.ndarray) -> Iterator[tuple[Subject, float]]:
     """Each region above each of several levels, and the level that its fainter parts may have."""
     for level in np.quantile(saliency, 1 - OUTLINE_SHARES):
-        labels, _ = scipy.ndimage.label(scipy.ndimage.binary_fill_holes(saliency > level), AROUND)
+        labels, _ = scipy.ndimage.label(fill_holes(saliency > level), AROUND)
         for label in 1 + np.flatnonzero(np.bincount(labels.ravel())[1:] >= LEAST_AREA):
             region = labels == label
-            ring = scipy.ndimage.maximum_filter(region, 9) & ~scipy.ndimage.maximum_filter(
-                region, 3
-            )
-            if (width := region.any(axis=0).mean()) <= WIDEST and ring.any():
+            if (width := region.any(axis=0).mean()) > WIDEST:
+                continue
+            if len(ring := np.sort(saliency[dilate_square(region, 4) & ~dilate_square(region, 1)])):
                 # Well above the ring's middle, so that what runs on to one side does not count.
-                inside, outside = saliency[region].mean(), np.quantile(saliency[ring], 0.7)
+                outside = np.interp(0.7 * (len(ring) - 1), np.arange(len(ring)), ring)
+                inside = saliency[region].mean()
                 merit = (inside - outside) * region.sum() ** 0.27 * (1 - width) ** 0.3
                 yield Subject(region, inside / outside, merit), (level + outside) / 2
 
