@@ -53,9 +53,9 @@ def applications() -> dict[str, Row]:
     detail = example("rocket.jpg").crop((220, 120, 420, 240))
     return {
         "subject": [
-            ("source", dandelions),
-            ("retarget, narrower", made(sid.retarget(dandelions, (576, 576), seed=0))),
-            ("retarget, wider", made(sid.retarget(dandelions, (1500, 576), seed=0))),
+            ("source", peaks),
+            ("retarget, square", made(sid.retarget(peaks, (900, 900), seed=0))),
+            ("retarget, 2560x1080", made(sid.retarget(peaks, (2560, 1080), seed=0))),
         ],
         "enlarge": [
             ("source, 4 times, by Lanczos", detail.resize((800, 480), Image.Resampling.LANCZOS)),

@@ -20,6 +20,8 @@ LEAST_STRAIN = 0.12
 # Nor may one give more than so many times the mean: as a rule, and for a subject's sake. The limit
 # leaves some play, so that the strips between subjects can still differ.
 MOST_STRAINS, STRAIN_PLAY = (2.4, 5.0), 1.15
+# More things than this are clouds or glints, which must not crowd the main subject out.
+FEW_THINGS = 6
 
 
 def solve_mesh(
@@ -55,13 +57,17 @@ def solve_stretch(
     if protected.all():
         return Stretch(np.arange(side + 1.0) + (length - side) // 2, length)
     strips = np.arange(side) * count // side
-    stiffness = profile.stiffness.copy()
-    for span, weight in zip(profile.subjects, profile.subject_weights, strict=True):
+    stiffness, weights = profile.stiffness.copy(), profile.subject_weights.astype(float)
+    if length < side and len(weights) > FEW_THINGS:
+        weights[1:] *= (FEW_THINGS / len(weights)) ** 2
+    for span, weight in zip(profile.subjects, weights, strict=True):
         stiffness[_strips_in(span, count)] += parameters.subject_stiffness * weight
     start, stop = 0, side
     if length < side:
         needed = protected if protected.any() else _main_subject(profile, side, length)
-        start, stop = _best_crop(stiffness[strips], protected, needed, length, parameters)
+        saliency = profile.saliency[np.arange(side) * len(profile.saliency) // side]
+        worth = stiffness[strips] + parameters.saliency_worth * saliency
+        start, stop = _best_crop(stiffness[strips], worth, protected, needed, length, parameters)
     is_free = ~protected
     is_free[:start] = is_free[stop:] = False
     change, factors = length - (stop - start), np.ones(side)
@@ -103,6 +109,7 @@ def _main_subject(profile: Profile, side: int, length: int) -> np.ndarray:
 
 def _best_crop(
     stiffness: np.ndarray,
+    worth: np.ndarray,
     protected: np.ndarray,
     needed: np.ndarray,
     length: int,
@@ -125,8 +132,8 @@ def _best_crop(
     saved, excess = within(strains), stops - starts - length
     energies = within(k * strains + (k + parameters.evenness) * strains**2)
     squeezing = (energies + costs * (excess[..., None] - saved)).max(axis=2).clip(0)
-    cut_edges = stiffness[starts] * (starts > 0) + stiffness[stops - 1] * (stops < side)
-    totals = squeezing - within(stiffness + parameters.crop_cost)
+    cut_edges = worth[starts] * (starts > 0) + worth[stops - 1] * (stops < side)
+    totals = squeezing - within(worth + parameters.crop_cost)
     totals += parameters.cut_cost * side * cut_edges
     i, j = np.unravel_index(np.where(excess >= 0, totals, np.inf).argmin(), totals.shape)
     return int(starts[i, 0]), int(stops[j])

@@ -36,6 +36,8 @@ class Profile(NamedTuple):
     subject_weights: np.ndarray
     lines: np.ndarray
     line_weights: np.ndarray
+    saliency: np.ndarray = np.ones(1)
+    """Of some other equal strips, with a mean of 1. It sees large things that are not unique."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,7 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
     sides = np.divide(picture.size[::-1], max(picture.size))
     down, across = (np.abs(np.diff(segments.ends, axis=1))[:, 0] * sides).T
     bends = segments.strengths**1.5 * down * across
+    salient = picture.once(find_subjects).saliency ** 3
     profiles = [
         Profile(
             _strip_stiffness(details, d),
@@ -72,6 +75,7 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
             _saturate(np.array([weight for _, weight in found]), WEIGHTIEST_SUBJECT),
             np.sort(segments.ends[..., d]).clip(0, 1),
             bends,
+            salient.mean(axis=1 - d) / salient.mean(),
         )
         for d in (0, 1)
     ]

@@ -23,11 +23,13 @@ class ReshapeParameters:
     they cross, and one line does not outweigh a plain subject."""
     smoothness: float = 8.0
     """Higher changes the strain more gradually, which rounds kinks but fills narrow gaps."""
-    crop_cost: float = 9.0
+    crop_cost: float = 2.0
     """Of losing a strip at either end, beside its stiffness. Higher shows more of the scene, and
-    squeezes it more. At this, an even scene is squeezed by half before it is cropped."""
-    cut_cost: float = 0.1
-    """A crop also costs this share of the scene at the stiffness that it cuts through. Higher keeps
+    squeezes it more."""
+    saliency_worth: float = 14.0
+    """Adds to that, for a strip of the usual saliency. Higher crops only the dullest parts."""
+    cut_cost: float = 0.15
+    """A crop also costs this share of the scene at the worth of what it cuts through. Higher keeps
     things whole or drops them whole."""
     most_squeeze: float = 0.65
     """The share of its width that a strip may lose. Past this even a sky looks crumpled."""
