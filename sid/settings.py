@@ -192,7 +192,13 @@ TASKS = {
     "remove": Task(
         "Refill the painted region, or what is transparent, from the rest of the picture.",
         ("source", "mask"),
-        {"grow": Number("Widen the mask by so many pixels.", 0, 1000, whole=True)},
+        {
+            "grow": Number("Widen the mask by so many pixels.", 0, 1000, whole=True),
+            "wrap": Choice(
+                "Which way the picture repeats; by default, as its file says.",
+                ("x", "y", "both", "none"),
+            ),
+        },
         optional=("mask",),
     ),
     "move": Task(

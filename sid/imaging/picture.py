@@ -35,6 +35,8 @@ class Picture:
     is_half: bool = False
     """It was stored in 16-bit floats, and may be again."""
     dpi: Dpi | None = None
+    wraps: tuple[bool, bool] = (False, False)
+    """Whether it says that it repeats across, and down."""
 
     @property
     def size(self) -> Size:
@@ -65,7 +67,7 @@ class Picture:
 
     def with_pixels(self, pixels: np.ndarray) -> "Picture":
         """Other pixels of the same kind."""
-        return replace(self, pixels=pixels, notices=(), gaps=None)
+        return replace(self, pixels=pixels, notices=(), gaps=None, wraps=(False, False))
 
     def crop(self, box: tuple[slice, slice]) -> "Picture":
         return self.with_pixels(np.ascontiguousarray(self.pixels[box]))

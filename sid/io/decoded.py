@@ -9,6 +9,7 @@ from sid.errors import InputError
 from sid.imaging import profiles
 from sid.imaging.picture import Dpi, Picture
 from sid.imaging.samples import join_alpha, orient, split_alpha, unpremultiply
+from sid.io.wraps import declared_wraps
 
 # Less is what writers put when they know of none, and a JPEG holds no more.
 LEAST_DPI, MOST_DPI = 2, 65_535
@@ -27,6 +28,8 @@ class Decoded:
     remarks: tuple[str, ...] = ()
     """Notices, each lacking its subject."""
     dpi: tuple[Any, Any] | None = None
+    recipe: object = None
+    xmp: object = None
 
     def to_picture(self, subject: str) -> Picture:
         """Upright pixels with straight alpha, CMYK converted and the profile checked."""
@@ -68,6 +71,7 @@ class Decoded:
             gaps,
             is_half=self.pixels.dtype == np.float16,
             dpi=self._upright_dpi(),
+            wraps=declared_wraps(self.recipe, self.xmp, pixels.shape[1]),
         )
 
     def _upright_dpi(self) -> Dpi | None:

@@ -13,8 +13,7 @@ from PIL import ExifTags, Image
 
 from sid.imaging.picture import Picture
 from sid.imaging.samples import split_alpha, to_depth
-from sid.io.pillow import register_codecs
-from sid.io.recipe_text import PNG_KEYWORD
+from sid.io.pillow import PNG_KEYWORD, register_codecs
 
 Encoder = Callable[[Picture, str | None, BinaryIO], None]
 """Writes a picture that fits the format, and the recipe if the format has a place for one."""

@@ -27,6 +27,7 @@ _HDR_CURVES = (16, 18)
 LARGEST_PNG_CHUNK = 32 << 20
 
 _globals_lock = threading.Lock()
+PNG_KEYWORD = "sid-recipe"
 
 
 @cache
@@ -153,6 +154,8 @@ def _with_metadata(pixels: np.ndarray, image: Image.Image) -> Decoded:
         premultiplied=image.mode in ("La", "RGBa"),
         more_frames=_has_more_frames(image),
         dpi=_dpi(image.info),
+        recipe=image.info.get(PNG_KEYWORD),
+        xmp=image.info.get("xmp"),
     )
 
 

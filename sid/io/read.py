@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,8 @@ def _read(image: ImageLike, role: str) -> Picture:
         return _read_array(image, role)
     if isinstance(image, Image.Image):
         with decoding(role):
-            return pillow.decode_image(image, role).to_picture(role)
+            # Its metadata outlives a crop, after which it would not repeat.
+            return replace(pillow.decode_image(image, role), recipe=None).to_picture(role)
     if isinstance(image, str | os.PathLike):
         return _read_file(image, describe(image, role))
     raise InputError(

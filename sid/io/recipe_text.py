@@ -4,9 +4,8 @@ from typing import BinaryIO
 
 from sid.errors import InputError
 from sid.io.opening import PathLike, describe, is_png, is_tiff, open_input
-from sid.io.pillow import open_header
+from sid.io.pillow import PNG_KEYWORD, open_header
 
-PNG_KEYWORD = "sid-recipe"
 TIFF_PREFIX = "sid-recipe="
 """Tells a recipe from whatever else a TIFF's ImageDescription may hold."""
 MAX_RECIPE_BYTES = 64 * 1024

@@ -129,6 +129,8 @@ def _decode_page(page: tifffile.TiffPage) -> Decoded:
         cmyk=page.photometric == PHOTOMETRIC.SEPARATED,
         premultiplied=alpha_kind == EXTRASAMPLE.ASSOCALPHA,
         remarks=("has channels besides colour and alpha, which are ignored",) if dropped else (),
+        recipe=str(page.description).removeprefix(TIFF_PREFIX),
+        xmp=page.tags.valueof("XMP"),
     )
 
 

@@ -15,10 +15,11 @@ from sid.patches.source import Source
 from sid.planning.constraints import Pins, pins_of
 from sid.planning.synthesis import Synthesis
 from sid.render.layers import Enlarged, Layer
+from sid.render.membrane import Membrane
 from sid.render.provenance import trace_roughly
 
-Element = Synthesis | Pins | Enlarged
-"""Something sampled, something copied as it is, or all of the first source."""
+Element = Synthesis | Pins | Enlarged | Membrane
+"""Something sampled, something copied as it is, all of the first source, or a smooth fill."""
 
 
 class Rendered(NamedTuple):
@@ -98,6 +99,11 @@ class Composite:
                     layer.lay(out[here], layer.copy(element, there), element.mask[there])
             elif isinstance(element, Enlarged):
                 out = layer.enlarge(element, self.pictures[0].size, window)
+            elif isinstance(element, Membrane):
+                place = element.place
+                for part, here in _intersections(place, window):
+                    fill = place.part(layer.span(element, under), part)
+                    layer.lay(out[here], fill, place.part(element.hole, part))
             elif hole := element.plan.engine.hole:
                 for part, here in _intersections(hole.window, window):
                     layer.lay(
@@ -126,6 +132,8 @@ class Composite:
                 if hole:
                     covered = hole.window.holds(rows, columns) & hole.covers(rows, columns)
                 found[covered] = trace_roughly(element, rows, columns)[covered]
+                continue
+            if isinstance(element, Membrane):  # it stays close to home
                 continue
             if isinstance(element, Enlarged):
                 places = (np.stack(np.meshgrid(rows, columns, indexing="ij"), 2) + 0.5) / self.zoom

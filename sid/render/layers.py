@@ -14,6 +14,7 @@ from sid.imaging.samples import lay_over
 from sid.planning.constraints import Pins
 from sid.planning.space import Surface
 from sid.planning.synthesis import Synthesis
+from sid.render.membrane import Membrane
 from sid.render.provenance import trace
 from sid.render.reconstruction import Reconstruction
 
@@ -39,6 +40,9 @@ class Layer(Protocol):
     def enlarge(self, enlarged: Enlarged, source: Size, window: Canvas) -> np.ndarray:
         """A window of the first source, which has that size."""
 
+    def span(self, membrane: Membrane, under: Surface) -> np.ndarray:
+        """All of its place."""
+
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         """Cover `under`, in place, as far as (H, W) `weights` say."""
 
@@ -50,6 +54,7 @@ class Pictures:
         self.are_sources, self._companions = are_sources, None if are_sources else pictures
         self._pictures = pictures
         self._reconstructions: dict[Synthesis, Reconstruction] = {}
+        self._spans: dict[Membrane, np.ndarray] = {}
         self.channels, self.dtype = pictures[0].pixels.shape[2], pictures[0].pixels.dtype
 
     def draw(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
@@ -64,6 +69,14 @@ class Pictures:
 
     def enlarge(self, enlarged: Enlarged, source: Size, window: Canvas) -> np.ndarray:
         return np.array(self._pictures[0].once(enlarged.upscaler)(window))
+
+    def span(self, membrane: Membrane, under: Surface) -> np.ndarray:
+        if membrane not in self._spans:
+            around = self._pictures[0].with_pixels(under(membrane.place))
+            self._spans[membrane] = (
+                membrane.copy(around.pixels) if self.picks else membrane.fill(around)
+            )
+        return self._spans[membrane]
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         lay_over(under, over, weights > 0.5 if self.picks else weights, self._pictures[0].has_alpha)
@@ -91,6 +104,9 @@ class Places:
         rows, columns = map(Axis.parents_on, window, Canvas.whole(source))
         places[..., 1], places[..., 2] = rows[:, None], columns
         return places
+
+    def span(self, membrane: Membrane, under: Surface) -> np.ndarray:
+        return membrane.copy(under(membrane.place))
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         lay_over(under, over, weights > 0.5)

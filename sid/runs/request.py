@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sid.engines.enlarge.zoom import Zoom
-from sid.engines.inpaint.holes import inpaint
+from sid.engines.inpaint.holes import inpaint, span_plain_holes
 from sid.engines.quilt.lighting import flatten_light
 from sid.engines.quilt.quilt_plan import map_guide
 from sid.errors import InputError
@@ -142,7 +142,10 @@ class Request:
 
     def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
         """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
-        fills = inpaint(under, mask, self.settings, self.seed)
+        if not self.settings.is_paper:
+            membranes, mask = span_plain_holes(under, mask, self.seed)
+            under = under.with_elements(*membranes)
+        fills = inpaint(under, mask, self.settings, self.seed) if mask.any() else []
         return self._start(under.with_elements(*fills, *over), fills)
 
     def show(self, composite: Composite) -> Run:

@@ -233,7 +233,8 @@ class Result:
 
     @property
     def _picture(self) -> Picture:
-        return self._model.with_pixels(self.pixels)
+        across, down = (edge == "wrap" for edge in self._composite.canvas.edges)
+        return replace(self._model.with_pixels(self.pixels), wraps=(across, down))
 
     def _paint(self) -> Iterator[float]:
         """Make the pixels, reporting the share done."""

@@ -1,8 +1,10 @@
 """Outpainting: a larger canvas around the untouched original."""
 
+from dataclasses import replace
 from typing import Unpack
 
 from sid.engines.inpaint.borders import plan_borders
+from sid.engines.inpaint.scan_frame import frame_thickness, paint_out_frame
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import size_text
@@ -46,6 +48,11 @@ def extend(
     request = Request("extend", options, size=size, anchor=anchor, zoom=None if zoom == 1 else zoom)
     request.refuse_latent()
     given = request.source(request.picture("source", source), avoid)
+    if thickness := frame_thickness(given.picture):
+        given = replace(given, picture=paint_out_frame(given.picture, thickness))
+        request.notices.append(
+            f"source has a line {thickness} px thick around it, as a scan has; it is painted out"
+        )
     canvas = Canvas.whole(request.size(given.picture))
     factor = request.zoom_factor(given, canvas.size)
     if isinstance(request.settings.get("zoom"), str):

@@ -1,15 +1,18 @@
 """Removing an object: its place is refilled from patches that do not touch it."""
 
+from dataclasses import replace
 from functools import reduce
-from typing import Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 
 from sid.errors import InputError
 from sid.features.morphology import dilate_disc
+from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture
 from sid.imaging.samples import white_of
 from sid.io.read import ImageLike
+from sid.io.wraps import wraps_named
 from sid.render.composite import Composite
 from sid.runs.request import Request
 from sid.runs.run import Run
@@ -25,6 +28,7 @@ def remove(
     *,
     grow: int = 0,
     avoid: ImageLike | None = None,
+    wrap: Literal["x", "y", "both", "none"] | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture with a region refilled from the rest. No other pixel changes.
@@ -37,6 +41,8 @@ def remove(
             what is transparent goes. Any NaN is filled either way.
         grow: Widens the mask by so many pixels, to take in an object's halo.
         avoid: White where no patch may be taken from.
+        wrap: Which way the picture repeats, so that a fill at its edge leaves no seam. By default,
+            a tile that sid saved and a full panorama say so themselves.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -46,12 +52,24 @@ def remove(
         >>> bool(speck[origins[..., 1], origins[..., 2]].any())
         False
     """
-    request = Request("remove", options, grow=None if grow == 0 else grow)
+    request = Request("remove", options, grow=None if grow == 0 else grow, wrap=wrap)
     request.refuse_latent()
     picture = request.picture("source", source, may_have_gaps=True)
-    hole = dilate_disc(_hole(request, picture, mask), request.settings.get("grow", 0))
+    if wrap is None and any(picture.wraps):  # noted, so that the result says so too
+        request.settings["wrap"] = "both" if all(picture.wraps) else "xy"[picture.wraps[1]]
+    across, down = wraps_named(request.settings.get("wrap"))
+    canvas = Canvas.whole(picture.size, ("wrap" if across else "open", "wrap" if down else "open"))
+    hole = _grow(_hole(request, picture, mask), request.settings.get("grow", 0), (down, across))
     composite = Composite.of_source(request.source(picture, avoid).also_avoid(hole))
-    return request.inpaint(composite, hole)
+    return request.inpaint(replace(composite, canvas=canvas), hole)
+
+
+def _grow(hole: np.ndarray, pixels: int, wraps: tuple[bool, bool]) -> np.ndarray:
+    down, across = (pixels * each for each in wraps)
+    if not down + across:
+        return dilate_disc(hole, pixels)
+    wider = dilate_disc(np.pad(hole, ((down, down), (across, across)), "wrap"), pixels)
+    return wider[down : down + len(hole), across : across + hole.shape[1]]
 
 
 def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 inpaint_parameters   the numbers that shape it
 holes, borders       from a mask, or a larger canvas, to plans
+plain_rims           holes that need no patches
+scan_frame           a line around the picture, which a border must not carry on
 completion           the engine: a denoiser and sigmas for each scale
 offsets              where the rim says to copy from, by `correlation`
 weighted_patchmatch  the denoiser

@@ -9,6 +9,7 @@ import scipy
 
 from sid.engines.inpaint.completion import Inpaint
 from sid.engines.inpaint.inpaint_parameters import ENCLOSED
+from sid.engines.inpaint.plain_rims import find_membrane
 from sid.errors import InputError
 from sid.features.morphology import clusters, depth, room_share
 from sid.imaging.canvas import Canvas
@@ -21,6 +22,7 @@ from sid.planning.resolve import Settings, resolve
 from sid.planning.synthesis import Synthesis
 from sid.render.composite import Composite
 from sid.render.layers import Pictures, Places
+from sid.render.membrane import Membrane
 
 # Holes nearer than twice this are filled together.
 APART = 16
@@ -43,6 +45,20 @@ def inpaint(
     windows = sorted(_windows(canvas, mask), key=lambda window: -math.prod(window.shape))
     plans = [_plan(composite, mask, window, settings) for window in windows]
     return [Synthesis(plan, derive(seed, n)) for n, plan in enumerate(plans)]
+
+
+def span_plain_holes(
+    composite: Composite, mask: np.ndarray, seed: int
+) -> tuple[list[Membrane], np.ndarray]:
+    """In a source as it stands: a membrane for each part with a plain rim, and the mask left."""
+    canvas, (source,) = composite.canvas, composite.sources
+    barred, left, membranes = mask if source.avoid is None else source.avoid, mask, []
+    for n, window in enumerate(_windows(canvas, mask)):
+        if found := find_membrane(source.picture, canvas, mask, barred, window, derive(seed, n)):
+            membranes.append(found)
+            left = left.copy() if left is mask else left
+            left[np.ix_(*(axis.home(axis.positions) for axis in window))] = False
+    return membranes, left
 
 
 def _plan(composite: Composite, mask: np.ndarray, window: Canvas, settings: Settings) -> Plan:

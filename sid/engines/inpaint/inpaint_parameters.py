@@ -47,6 +47,18 @@ class InpaintParameters:
     layer_pull: float = 1.0
     """The same, from the far side of a layer of the scene. Lower admits a second horizon."""
 
+    plain_share: float = 0.06
+    """A rim is plain if a smooth surface misses it by less than this share of the contrast around
+    it, and by less than `plain_spread`. Higher takes calm water for a panel."""
+    plain_spread: float = 0.03
+    """Like the next two, this is an RMS, where white is 2 from black. A JPEG rings less."""
+    plain_shapes: float = 0.004
+    """What a wide plain rim may hold of shapes larger than grain. Higher wipes out faint clouds."""
+    largest_grain: float = 0.1
+    """The most noise that a plain rim may have. More is a texture, which patches copy better."""
+    noise_shapes: float = 0.3
+    """A rim is noise if a blur leaves at most this share of it. Higher admits sand and grass."""
+
     search_rho: float = 1.0
     """While the search goes on, cells vote evenly, so that they have to agree."""
     rho: float = 0.3

@@ -13,6 +13,9 @@ LEAST_PROMINENCE, LEAST_CYCLES, MOST_PEAKS = 30, 1.7, 24
 LARGEST_BEND, BEND_PRICE, SHEAR_PRICE = 0.16, 0.4 / 0.1, 2.0
 # Fine enough to close a tile to about a pixel in a thousand.
 CLOSING_TRIES = 321
+# Courses are level, or upright, if they drift by less than this many of themselves in the picture,
+# and have this share of all that repeats.
+SQUARE_CYCLES, COURSE_SHARE = 0.5, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +80,7 @@ class SpectralPeaks:
         `d` of the (2, 2) answer is the step in the picture that one along axis `d` becomes.
         """
         steps = np.eye(2)
-        for dimension in np.flatnonzero(wraps):
+        for dimension in np.flatnonzero(wraps).tolist():
             length, own = lengths[dimension], np.eye(2)[dimension]
             # Past a repeat or so each way, the same choices only come round again.
             reach = min(LARGEST_BEND * length, 1 / LEAST_CYCLES)
@@ -86,9 +89,18 @@ class SpectralPeaks:
             bends = np.abs(slips / length)
             weights = np.where(own, 1, SHEAR_PRICE)
             bend = np.hypot(weights[0] * bends[:, None], weights[1] * bends)
+            tilts = np.abs(slips) > self._slip_that_tilts(1 - dimension)
+            np.moveaxis(misfit, 1 - dimension, 0)[tilts] = np.inf
             best = np.unravel_index((misfit + BEND_PRICE * bend).argmin(), misfit.shape)
             steps[:, dimension] += slips[list(best)] / length
         return steps
+
+    def _slip_that_tilts(self, dimension: int) -> float:
+        """Along an axis: half a course, if courses lie square to it. More would join the next."""
+        is_square = np.abs(self.frequencies[:, 1 - dimension]) < SQUARE_CYCLES
+        if self.shares[is_square].sum() < COURSE_SHARE * self.shares.sum():
+            return np.inf
+        return 0.5 / abs(self.frequencies[is_square][self.shares[is_square].argmax(), dimension])
 
     def warp(self, steps: np.ndarray, kept: np.ndarray) -> "SpectralPeaks":
         """After that bending, in a picture that has the `kept` share of the height and width."""

@@ -12,6 +12,7 @@ REDO_HINT = "To redo a bad spot on the result, choose Mend and brush over it."
 FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
 COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
 MASK_FILE = "A mask, in place of the brush"
+REPEATS = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
 SIZES = *NAMED_SIZES, *RATIOS, *list(FACTORS)[1:]
 
 
@@ -80,10 +81,9 @@ RETARGET = Tab(
 
 
 def _pattern_controls() -> dict[str, Any]:
-    repeats = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
     mirrors = {"left-right": "Left and right", "top-bottom": "Top and bottom", "both": "Both ways"}
     return {
-        "axis": menu("Repeats", repeats, **only("tile")),
+        "axis": menu("Repeats", REPEATS, **only("tile")),
         "mirror": menu("Mirrors", mirrors, **only("symmetrize")),
         "size": size([*FACTORS, *RATIOS]),
         "variation": variation(),
@@ -177,10 +177,12 @@ TEXT_STYLE = Tab(
 
 def _painting_controls() -> dict[str, Any]:
     anchors = {each: each.replace("-", " ").capitalize() for each in ("centre", *ANCHORS)}
+    wraps = {"auto": "As its file says", **REPEATS, "none": "Not at all"}
     factors = {str(each): f"{each} times" for each in ENLARGEMENTS}
     strength = "From tracing my strokes, to reinterpreting them"
     return {
         "grow": slider("Grow", "Pixels to add around it", 3, most=50, step=1, **only("remove")),
+        "wrap": menu("The picture repeats", wraps, **only("remove")),
         "instant": controls.switch("Remove on release", "Or hold Shift to wait", "remove", on=True),
         "offset": controls.text("Offset", "Pixels across, and down", "100,0", **only("move")),
         "strength": slider("Strength", strength, **only("harmonize")),
