@@ -10,6 +10,8 @@ from sid.errors import InputError
 
 LEAST_SIDE, LARGEST_SIDE = 4, 500_000
 
+Quadrilateral = tuple[tuple[float, float], ...]
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -143,6 +145,24 @@ class Place(Choice):
         return super().convert("centre" if str(value) == "center" else value) or Offset("").convert(
             value
         )
+
+
+@dataclass(frozen=True)
+class Corners(Rule):
+    @property
+    def allowed(self) -> str:
+        return "four points, each across and down, such as 20,10,400,40,390,300,10,350"
+
+    def convert(self, value: Any) -> Quadrilateral | None:
+        if isinstance(value, str):
+            numbers = [POSITIVE.parse(part) for part in re.findall(r"[^\s,;()\[\]]+", value)]
+            value = [numbers[n : n + 2] for n in range(0, len(numbers), 2)]
+        place = Number("", -LARGEST_SIDE, LARGEST_SIDE)
+        try:
+            points: Any = tuple((place.convert(x), place.convert(y)) for x, y in value)
+        except (TypeError, ValueError):
+            return None
+        return points if len(points) == 4 and not any(None in each for each in points) else None
 
 
 def _pair(value: Any, rule: Number) -> tuple[int, int] | None:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypedDict, get_type_hints
 from sid.errors import InputError
 from sid.rules import (
     Choice,
+    Corners,
     Dimensions,
     Model,
     Number,
@@ -165,7 +166,10 @@ TASKS = {
     "tile": Task(
         "Make a picture that repeats without a seam.",
         ("source",),
-        {"axis": Choice("Which way it repeats.", ("both", "x", "y"))} | _SIZE | _LIGHT,
+        {"axis": Choice("Which way it repeats.", ("both", "x", "y"))}
+        | _SIZE
+        | _LIGHT
+        | {"corners": Corners("A rectangle to straighten first, clockwise from its top left.")},
         takes_maps=True,
     ),
     "analogy": Task(

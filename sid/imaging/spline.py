@@ -10,6 +10,9 @@ LEAST_SPAN, MOST_SPANS = 10, 12
 FITTED_PIXELS = 3000
 # Beside the cost of bending. Without a little, a slope would run on for ever past what is known.
 TENSION = 0.003
+# The first of these is used whose error is within so many times the last's. A supple plate would
+# follow the noise, and carry its chance slopes far into a hole.
+STIFFNESSES, STIFFER_ERROR = (1000, 30, 1), 1.03
 
 
 class ThinPlate:
@@ -20,8 +23,11 @@ class ThinPlate:
         some = np.random.default_rng(0).permutation(len(rows))[:FITTED_PIXELS]
         rows, columns, shape = rows[some], columns[some], (down.shape[1], across.shape[1])
         design = (down[rows, :, None] * across[columns, None]).reshape(len(rows), -1)
-        matrix = design.T @ design + _bending(*shape)
-        weights = np.linalg.solve(matrix, design.T @ values[rows, columns])
+        wanted, (bending, tension) = values[rows, columns], _penalties(*shape)
+        matrix, loads = design.T @ design + TENSION * tension, design.T @ wanted
+        fits = [np.linalg.solve(matrix + each * bending, loads) for each in STIFFNESSES]
+        errors = np.array([np.square(design @ each - wanted).mean() for each in fits])
+        weights = fits[np.argmax(errors <= STIFFER_ERROR * errors[-1] + 1e-12)]
         # Rounded, since the library's sums change order with its threads.
         self._weights = weights.round(7).reshape(*shape, -1)
 
@@ -38,9 +44,9 @@ def _basis(side: int) -> np.ndarray:
     return ((2 - gaps).clip(0) ** 3 - 4 * (1 - gaps).clip(0) ** 3) / 6
 
 
-def _bending(rows: int, columns: int) -> np.ndarray:
+def _penalties(rows: int, columns: int) -> tuple[np.ndarray, np.ndarray]:
     def energy(down: int, across: int) -> np.ndarray:
         first, second = np.diff(np.eye(rows), down, 0), np.diff(np.eye(columns), across, 0)
         return np.kron(first.T @ first, second.T @ second)
 
-    return energy(2, 0) + 2 * energy(1, 1) + energy(0, 2) + TENSION * (energy(1, 0) + energy(0, 1))
+    return energy(2, 0) + 2 * energy(1, 1) + energy(0, 2), energy(1, 0) + energy(0, 1)

@@ -1,4 +1,4 @@
-"""Stretching and shearing a picture a little, without softening it."""
+"""Shearing a picture, or seeing it from another angle, without softening it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -38,81 +38,115 @@ class Transform(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Warp:
-    """A `Transform` that stretches and shears. Pairs come down first."""
+class Homography:
+    """A `Transform` that keeps lines straight."""
 
-    steps: np.ndarray
-    """(2, 2): column `d` is the step in the picture that one along axis `d` becomes, both in
-    heights and widths."""
+    matrix: np.ndarray
+    """(3, 3): from the (row, column, 1) of a new pixel to its place in the old picture."""
     size: Size
+    new_size: Size
 
-    @property
-    def kept_shares(self) -> np.ndarray:
-        """The warped picture's sides, in the old ones: the most that show nothing from outside."""
-        return np.linalg.solve(np.abs(self.steps), np.ones(2))
-
-    def size_of(self, size: Size) -> Size:
-        height, width = (self.kept_shares * size[::-1] + 1e-6).astype(int).tolist()
-        return width, height
+    @staticmethod
+    def shear(steps: np.ndarray, size: Size) -> "Homography":
+        """Column `d` of (2, 2) `steps` is what a step along axis `d` becomes, in heights and
+        widths. The new picture is the largest that shows nothing from outside.
+        """
+        sides = np.array(size[::-1])
+        new_sides = (np.linalg.solve(np.abs(steps), np.ones(2)) * sides + 1e-6).astype(int)
+        matrix = np.eye(3)
+        matrix[:2, :2] = steps * sides[:, None] / sides
+        matrix[:2, 2] = (sides - 1 - matrix[:2, :2] @ (new_sides - 1)) / 2
+        return Homography(matrix, size, tuple(new_sides[::-1].tolist()))
 
     def apply(self, picture: Picture) -> Picture:
-        width, height = self.size_of(picture.size)
+        own = self._for(picture.size)
+        width, height = own.new_size
         if has_palette(picture):
-            rows, columns = self.back(np.arange(height)[:, None], np.arange(width), picture.size)
-            return replace(picture, pixels=picture.pixels[rows, columns])
-        ((a, b), (c, d)), (top, left) = self._in_pixels(picture.size)
-        encoding = Encoding.of([picture], even_contrast=True)
-        values = encoding.encode(picture.pixels)
-        # Along the old rows and then down the new columns (Catmull and Smith, 1980).
-        halfway = np.empty((len(values), width, values.shape[2]), np.float32)
-        across = c / a, d - b * c / a, left - top * c / a
-        over_rows(
-            _shear_rows, len(halfway), 6 * halfway.size, values, across, False, _WEIGHTS, halfway
-        )
+            rows, columns = own.back(np.arange(height)[:, None], np.arange(width), picture.size)
+            return picture.with_pixels(picture.pixels[rows, columns])
+        box, own = own.cropped()
+        encoding = Encoding.of([part := picture.crop(box)], even_contrast=True)
+        values = encoding.encode(part.pixels)
         out = np.empty((height, width, values.shape[2]), np.float32)
-        over_rows(_shear_rows, height, 6 * out.size, halfway, (a, b, top), True, _WEIGHTS, out)
-        return replace(picture, pixels=encoding.decode(out))
+        over_rows(_warp_rows, height, WARP_TAPS**2 * out.size, values, own.matrix, _WEIGHTS, out)
+        return picture.with_pixels(encoding.decode(out))
 
     def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
-        """As far as the filter spreads it."""
-        spread = scipy.ndimage.maximum_filter(mask, WARP_TAPS + 1)[..., None].view(np.uint8)
-        return self.apply(Picture(spread)).pixels[..., 0] > 0
+        """As far as the filter spreads it. All that comes from outside counts too."""
+        box, own = self.cropped()
+        spread = np.pad(
+            scipy.ndimage.maximum_filter(mask[box], WARP_TAPS + 1), 1, constant_values=1
+        )
+        places = own.places(np.arange(self.new_size[1])[:, None], np.arange(self.new_size[0]))
+        return spread[_nearest([at + 1 for at in places], spread.shape)]
 
     def back(
         self, rows: np.ndarray, columns: np.ndarray, size: Size
     ) -> tuple[np.ndarray, np.ndarray]:
-        matrix, corner = self._in_pixels(size)
-        ys, xs = (
-            np.rint(start + down * rows + across * columns).clip(0, side - 1).astype(np.int32)
-            for (down, across), start, side in zip(matrix, corner, size[::-1], strict=True)
-        )
-        return ys, xs
+        return _nearest(self._for(size).places(rows, columns), size[::-1])
 
-    def _in_pixels(self, size: Size) -> tuple[list[list[float]], list[float]]:
-        sides, new_sides = np.array(size[::-1]), np.array(self.size_of(size)[::-1])
-        matrix = self.steps * sides[:, None] / sides
-        return matrix.tolist(), ((sides - 1 - matrix @ (new_sides - 1)) / 2).tolist()
+    def places(self, rows: np.ndarray, columns: np.ndarray) -> list[np.ndarray]:
+        """The rows and columns of the old picture, in fractions of a pixel."""
+        *scaled, distance = (
+            down * rows + across * columns + at for down, across, at in self.matrix
+        )
+        return [each / distance for each in scaled]
+
+    def _for(self, size: Size) -> "Homography":
+        ratios = np.divide(size, self.size)
+        new_size = np.rint(ratios * self.new_size).clip(1).astype(int)
+        shrink = magnification(np.divide(self.new_size, new_size)[::-1])
+        matrix = magnification(ratios[::-1]) @ self.matrix @ shrink
+        return Homography(matrix, size, tuple(new_size.tolist()))
+
+    def cropped(self) -> tuple[tuple[slice, slice], "Homography"]:
+        """The box of the old picture that shows, and the same transform of that box alone."""
+        ends = np.array([[0], [self.new_size[1]]]), np.array([0, self.new_size[0]])
+        rows, columns = (
+            slice(max(0, int(each.min()) - WARP_TAPS), int(each.max()) + WARP_TAPS)
+            for each in self.back(*ends, self.size)
+        )
+        matrix = translation(-rows.start, -columns.start) @ self.matrix
+        return (rows, columns), replace(self, matrix=matrix)
+
+
+def translation(down: float, across: float) -> np.ndarray:
+    return np.array([[1, 0, down], [0, 1, across], [0, 0, 1]], float)
+
+
+def magnification(ratios: np.ndarray) -> np.ndarray:
+    """From pixels to those of a copy so many times as high and as wide."""
+    return translation(*(ratios - 1) / 2) @ np.diag([*ratios, 1])
+
+
+def _nearest(places: list[np.ndarray], shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    rows, columns = (
+        np.rint(at).clip(0, side - 1).astype(np.int32)
+        for at, side in zip(places, shape, strict=True)
+    )
+    return rows, columns
 
 
 @bare_kernel
-def _shear_rows(
-    first: int,
-    stop: int,
-    image: np.ndarray,
-    line: tuple[float, float, float],
-    is_down: bool,
-    weights: np.ndarray,
-    out: np.ndarray,
+def _warp_rows(
+    first: int, stop: int, image: np.ndarray, h: np.ndarray, weights: np.ndarray, out: np.ndarray
 ) -> None:
-    """Resample along one axis, at the places that `line` makes of each row and column."""
-    last = image.shape[0 if is_down else 1] - 1
+    before, bottom, right = WARP_TAPS // 2 - 1, image.shape[0] - 1, image.shape[1] - 1
     for y in range(first, stop):
         for x in range(out.shape[1]):
-            at = math.floor((line[0] * y + line[1] * x + line[2]) * WARP_PHASES + 0.5)
-            start, shares = at // WARP_PHASES - (WARP_TAPS // 2 - 1), weights[at % WARP_PHASES]
+            phases = WARP_PHASES / (h[2, 0] * y + h[2, 1] * x + h[2, 2])
+            top, down = divmod(
+                math.floor((h[0, 0] * y + h[0, 1] * x + h[0, 2]) * phases + 0.5), WARP_PHASES
+            )
+            left, across = divmod(
+                math.floor((h[1, 0] * y + h[1, 1] * x + h[1, 2]) * phases + 0.5), WARP_PHASES
+            )
             for c in range(out.shape[2]):
                 value = np.float32(0)
-                for tap in range(WARP_TAPS):
-                    n = np.uint64(min(max(start + tap, 0), last))
-                    value += shares[tap] * (image[n, x, c] if is_down else image[y, n, c])
+                for v in range(WARP_TAPS):
+                    row, line = np.uint64(min(max(top - before + v, 0), bottom)), np.float32(0)
+                    for u in range(WARP_TAPS):
+                        column = np.uint64(min(max(left - before + u, 0), right))
+                        line += weights[across, u] * image[row, column, c]
+                    value += weights[down, v] * line
                 out[y, x, c] = value

@@ -12,7 +12,7 @@ from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, Size
 from sid.imaging.placement import Slices
 from sid.imaging.resize import resize_to
-from sid.imaging.warp import Transform
+from sid.imaging.warp import Homography, Transform
 from sid.jit.channels import stack_channels
 
 
@@ -40,6 +40,8 @@ class Source:
     """If it is cut from a larger source: that one's number, and the row and column it starts at."""
     transforms: tuple[Transform, ...] = ()
     """What was done to the picture that the caller gave, in order."""
+    view: Homography | None = None
+    """What was done to it after it was cut."""
 
     @property
     def given_size(self) -> Size:
@@ -51,7 +53,7 @@ class Source:
             for guide in self.guides
         )
         avoid = None if self.avoid is None else transform.apply_to_mask(self.avoid)
-        picture = transform.apply(self.picture)
+        picture, avoid = transform.apply(self.picture), _unless_empty(avoid)
         return Source(picture, tuple(guides), avoid, transforms=(*self.transforms, transform))
 
     def align(self, companion: Picture) -> Picture:
@@ -77,17 +79,22 @@ class Source:
             replace(guide, picture=guide.picture and guide.picture.crop(box))
             for guide in self.guides
         )
-        avoid = avoid if avoid is not None and avoid.any() else None
+        avoid = _unless_empty(avoid)
         return Source(
             self.picture.crop(box), tuple(guides), avoid, (number, box[0].start, box[1].start)
         )
 
+    def seen_through(self, view: Homography) -> "Source":
+        avoid = np.zeros(self.picture.size[::-1], bool) if self.avoid is None else self.avoid
+        picture, avoid = view.apply(self.visible), view.apply_to_mask(avoid)
+        return replace(self, picture=picture, avoid=_unless_empty(avoid), view=view)
+
     def with_companion(self, companions: Sequence[Picture], number: int) -> "Source":
         """Source `number` of a plan, with the part of its companion that it covers in its place."""
         number, top, left = self.origin or (number, 0, 0)
-        width, height = self.picture.size
-        box = slice(top, top + height), slice(left, left + width)
-        return replace(self, picture=companions[number].crop(box), guides=())
+        width, height = self.view.size if self.view else self.picture.size
+        part = companions[number].crop((slice(top, top + height), slice(left, left + width)))
+        return replace(self, picture=self.view.apply(part) if self.view else part, guides=())
 
     @cached_property
     def visible(self) -> Picture:
@@ -113,3 +120,7 @@ class Source:
                 push_pull_in_place(measured, dilate_square(self.avoid, guide.reach))
             channels.append(resize_to(measured, Canvas.of(shown).size))
         return stack_channels(channels) if self.guides else shown
+
+
+def _unless_empty(mask: np.ndarray | None) -> np.ndarray | None:
+    return mask if mask is not None and mask.any() else None

@@ -44,7 +44,7 @@ def shrink_factors(plan: Plan) -> list[float]:
 def _shrink_with_room(plan: Plan, shrink: float) -> float:
     """How far, up to `shrink`, the sources can shrink and keep many patches off what is avoided."""
     side = plan.config.patch_size * plan.config.reduction / plan.zoom
-    for avoid in (source.avoid for source in plan.sources if source.avoid is not None):
+    for avoid in (each.avoid for each in plan.sources if each.avoid is not None and not each.view):
         shrink = min(shrink, plan.config.largest_shrink)
         while shrink > 1 and clear_share(avoid, side * shrink) <= LEAST_CLEAR:
             shrink = max(1.0, shrink / LEAST_RATIO)

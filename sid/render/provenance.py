@@ -39,6 +39,10 @@ def _to_source_pixels(plan: Plan, found: np.ndarray, shrink: float) -> np.ndarra
         limits = np.array([each.picture.size[::-1] for each in plan.sources], np.int32) - 1
         places = (found[..., 1:] + 0.5) * shrink / plan.zoom
         found[..., 1:] = np.minimum(places, limits[found[..., 0]])
+    for number, source in enumerate(plan.sources):
+        if source.view:
+            own, rows, columns = found[..., 0] == number, found[..., 1], found[..., 2]
+            rows[own], columns[own] = source.view.back(rows[own], columns[own], source.view.size)
     if any(source.origin for source in plan.sources):
         starts = np.array([source.origin for source in plan.sources], np.int32)[found[..., 0]]
         found[..., 0] = 0

@@ -14,6 +14,7 @@ from sid.engines.quilt.quilt_plan import map_guide
 from sid.errors import InputError
 from sid.imaging.colour import conform
 from sid.imaging.picture import Picture, Size, size_text
+from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
 from sid.io.masks import Selection
 from sid.io.pixel_limit import check_pixels
@@ -80,17 +81,19 @@ class Request:
     def source(
         self, picture: Picture, avoid: ImageLike | None, maps: Sequence[ImageLike] | None = None
     ) -> Source:
-        """`picture` in the light that was asked for, less `avoid`, and matched on `maps` too."""
+        """`picture` less `avoid`, matched on `maps` too, and straightened and lit as asked."""
         source = Source(picture)
         if avoid is not None:
             selection = self.mask("avoid", avoid, picture.size, may_be_empty=True)
             source = source if selection.is_empty else source.also_avoid(selection.region)
+        if maps is not None:
+            guides = (map_guide(self.picture("maps", each), picture) for each in as_list(maps))
+            source = replace(source, guides=tuple(guides))
+        if corners := self.settings.get("corners"):
+            source = source.transform(rectification(corners, picture.size))
         if share := self.settings.get("even_light"):
-            source = replace(source, picture=flatten_light(picture, source.visible, share))
-        if maps is None:
-            return source
-        guides = (map_guide(self.picture("maps", each), picture) for each in as_list(maps))
-        return replace(source, guides=tuple(guides))
+            source = replace(source, picture=flatten_light(source.picture, source.visible, share))
+        return source
 
     def size(self, source: Picture, default: Size | None = None) -> Size:
         """Refused here if it is far too large, before time goes into looking at the source."""

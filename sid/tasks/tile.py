@@ -6,7 +6,7 @@ from typing import Literal, Unpack
 
 import numpy as np
 
-from sid.engines.quilt.quilt_plan import fitting_warp, plan_quilt, texture_of
+from sid.engines.quilt.quilt_plan import closing_steps, plan_quilt, texture_of
 from sid.engines.quilt.texture import LEAST_TEXTURE_SIDE, Texture
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.scene_parameters import SceneParameters
@@ -36,6 +36,7 @@ def tile(
     avoid: ImageLike | None = None,
     even_light: float = 0,
     maps: Sequence[ImageLike] | None = None,
+    corners: Sequence[tuple[float, float]] | str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture that repeats without a seam.
@@ -50,6 +51,8 @@ def tile(
         avoid: White where no patch may be taken from.
         even_light: From 0 to 1, how far to flatten the source's broad lighting first.
         maps: Height or other maps in the source's proportions, to match on beside its colour.
+        corners: Four points (across, down), clockwise from the top left, of a rectangle seen at a
+            slant. It is straightened, with its maps, and stands in for the source.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -57,9 +60,8 @@ def tile(
         >>> np.tile(tile.pixels, (3, 3, 1)).shape
         (768, 768, 1)
     """
-    request = Request(
-        "tile", options, axis=axis, size=size, even_light=None if even_light == 0 else even_light
-    )
+    light = None if even_light == 0 else even_light
+    request = Request("tile", options, axis=axis, size=size, even_light=light, corners=corners)
     original = request.source(request.picture("source", source), avoid, maps)
     settings, size = request.settings, request.size(original.picture)
     across, down = axis != "y", axis != "x"
@@ -84,7 +86,7 @@ def _closes_as_it_stands(
         and min(output.size) >= LEAST_TEXTURE_SIDE
         and not settings.get("latent")
         and source.avoid is None
-        and not (texture and fitting_warp(texture, source, output))
+        and (texture is None or closing_steps(texture, source, output) is None)
     )
 
 

@@ -130,6 +130,10 @@ def test_neither_of_two_like_objects_appears_in_the_hole():
     first, second = disc(SIZE, (50, 90), 12), disc(SIZE, (120, 90), 12)
     source[ndimage.binary_dilation(first | second, iterations=4)] = 230  # a frame on each
     source[first | second] = 255, 0, 0
+    assert redness(removed(source, first)[first]) == 0  # its plain frame is rim enough
+    first = disc(
+        SIZE, (50, 90), 15
+    )  # now the rim is the frame's outer edge, which the twin has too
     assert redness(removed(source, first)[first]) > 200
     assert redness(removed(source, first, avoid=second)[first]) == 0
 

@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
+from scipy import ndimage
 from support import disc, photo
 
 import sid
@@ -52,6 +53,31 @@ def test_a_wire_across_a_plain_rim_is_not_wiped_out():
     source = np.uint8(VIGNETTE)
     source[199:202], hole = 20, disc((600, 400), (300, 200), 30)
     assert sid.remove(source * ~hole, hole, seed=0).result().pixels[200, 270:331].max() < 80
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lake_gets_no_second_shore_and_one_level_bank(seed):
+    rows, columns = np.mgrid[:260, :390]
+    source = (250 - 0.35 * rows - 60 * (columns / 195 - 1) ** 2)[..., None] * (0.8, 0.9, 1)
+    source[22:40] = 50, 70, 100
+    source[190:] = photo("gravel.png", (390, 390))[:70] * (0.5, 0.6, 0.1)
+    hole = (rows > 78) & (rows < 254) & (columns > 38) & (columns < 344)
+    pixels = sid.remove(np.uint8(source), hole, seed=seed).result().pixels
+    assert pixels[79:175, 39:344, 2].min() > 125
+    assert np.abs((pixels[..., 2] < 45).sum(axis=0) - 70).max() <= 12
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_nothing_floats_in_a_sky_whose_rim_touches_a_branch(seed):
+    wood = Image.new("1", (300, 380))
+    for line in (10, 370, 250, 210), (60, 335, 70, 280), (150, 275, 150, 235), (110, 370, 150, 280):
+        ImageDraw.Draw(wood).line(line, 1, 13)
+    source = np.where(
+        np.array(wood)[..., None], photo("gravel.png", (300, 380)), np.uint8([0, 110, 190])
+    )
+    pixels = sid.remove(source, disc((300, 380), (140, 165), 88), seed=seed).result().pixels
+    assert ndimage.label(pixels[..., 0] > 25, np.ones((3, 3)))[1] == 1
+    assert pixels[:200, :215, 0].max() < 25
 
 
 def test_a_scans_frame_is_not_extended():

@@ -17,7 +17,7 @@ from sid.engines.quilt.cuts import minimum_error_cut
 from sid.engines.quilt.texture import analyse_texture
 from sid.imaging.palette import has_palette
 from sid.imaging.picture import Picture
-from sid.imaging.warp import Warp
+from sid.imaging.warp import Homography
 from sid.io.read import read_picture
 
 GRAVEL = photo("gravel.png", (256, 256))
@@ -237,7 +237,7 @@ def test_a_warp_matches_scipy(bends):
     noise = np.random.default_rng(0).random((70, 90))
     image, sides = ndimage.gaussian_filter(noise, 2).astype(np.float32), np.array([70, 90])
     steps = np.eye(2) + np.reshape(bends, (2, 2))
-    warped = Warp(steps, (90, 70)).apply(Picture(image[..., None])).pixels[..., 0]
+    warped = Homography.shear(steps, (90, 70)).apply(Picture(image[..., None])).pixels[..., 0]
     matrix = steps * sides[:, None] / sides
     corner = (sides - 1 - matrix @ (np.array(warped.shape) - 1)) / 2
     expected = ndimage.affine_transform(image, matrix, corner, warped.shape, mode="nearest")

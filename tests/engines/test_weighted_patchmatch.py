@@ -20,7 +20,8 @@ def test_it_finds_the_least_confidence_weighted_distance(sigma, costs):
     )
     mask = random.random((14, 14)) < 0.3
     parameters = InpaintParameters(confidence=0.4, roughness_gain=0, contrast_gain=0)
-    prior = OffsetPrior(np.zeros((0, 2), np.int64), (0.0, 0.0), tuple(map(float, costs)))
+    prices, costs = random.uniform(1, 1.5, 8), tuple(map(float, costs))
+    prior = OffsetPrior(np.zeros((0, 2), np.int64), (0.0, 0.0), costs, prices, (8, 1.0))
     effort = SearchEffort(1, 2, 200, passes=6)
     denoiser = InpaintDenoiser(lambda _: (known, mask), prior, parameters, effort)
     grid, patches = Grid(Canvas.of(known), size, 2, 0.3), Patches.of([source], size)
@@ -33,6 +34,7 @@ def test_it_finds_the_least_confidence_weighted_distance(sigma, costs):
         distances = [
             (weights[cell] * (query[cell] - source[y : y + size, x : x + size]) ** 2).sum()
             * (1 + costs[0] * abs(y - min(top, 8)) + costs[1] * abs(x - min(left, 8)))
+            * prices[(x - left) % 8]
             for y, x in np.ndindex(8, 8)
         ]
         assert tuple(found) == divmod(np.argmin(distances), 8)

@@ -55,7 +55,7 @@ def plan_borders(settings: Settings, source: Source, canvas: Canvas, top: int, l
     sources = (replace(_without_subjects(settings, source, borders), guides=guides),)
     place = canvas.window_over(top + np.arange(height), left + np.arange(width))
     hole = Hole(canvas, place, picture, guides=guides)
-    engine = Inpaint(BORDERING, hole, (-top, -left), layer=layer, layout=layout)
+    engine = Inpaint(BORDERING, hole, max(borders), (-top, -left), layer=layer, layout=layout)
     return Plan(sources, canvas, resolve(settings, sources, canvas.size, **choices), engine)
 
 

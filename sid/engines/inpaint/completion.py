@@ -4,18 +4,22 @@ After Wexler, Shechtman and Irani, "Space-Time Completion of Video" (2007).
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sid.denoisers.patchmatch import SearchEffort
+from sid.engines.inpaint.first_guess import FirstGuess
 from sid.engines.inpaint.inpaint_parameters import InpaintParameters
 from sid.engines.inpaint.offsets import DominantOffsets, known_on
+from sid.engines.inpaint.perspective import Views
 from sid.engines.inpaint.weighted_patchmatch import JUMP_CELLS, InpaintDenoiser, OffsetPrior
 from sid.engines.scene.diffusion import Scene
 from sid.patches.grid import Grid
+from sid.patches.nnf import NNF
 from sid.planning.config import Config
 from sid.planning.hole import Hole
 from sid.planning.methods import exhaustive_scale
@@ -43,12 +47,16 @@ FILL_TIERS = (
 )
 COPIED_EFFORT = SearchEffort(1, 3, 0, seams_only=True)
 FIRST_EFFORT = SearchEffort(1, 3, 5, passes=2)
+# Near the golden section, so that no seed soon comes back to the bands of another.
+SEED_TURN = 377, 987
 
 
 @dataclass(frozen=True, eq=False)
 class Inpaint(Engine):
     parameters: InpaintParameters
     hole: Hole
+    depth: float
+    """How far its middle lies from what is known."""
     home: tuple[float, float] = (0, 0)
     """The offset, down and across, from the hole's surroundings to their place in the source."""
     is_in_pattern: bool = False
@@ -57,17 +65,20 @@ class Inpaint(Engine):
     """The fill should come from within about so many rows of its home."""
     layout: Scene | None = None
     """Samples the coarsest scale, of a hole too wide to be filled from its edge."""
+    views: Views | None = None
 
     def scales(
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
     ) -> list[Scale]:
         config, size, parameters = plan.config, plan.config.patch_size, self.parameters
-        offsets = DominantOffsets(levels, self.is_in_pattern)
+        offsets = DominantOffsets(
+            [self._without_views(each) for each in levels], self.is_in_pattern
+        )
         shift_maps = {} if self.layout else offsets.shift_maps()
-        if shift_maps:  # a copy is no average
-            parameters = replace(parameters, roughness_gain=0.0, contrast_gain=0.0)
+        if shift_maps or self.views:  # a copy is no average
+            parameters = replace(parameters, roughness_gain=0.0, contrast_gain=0.0, first_hold=0.0)
         hole_share = np.count_nonzero(~known_on(levels[0]).mask) / math.prod(levels[0].canvas.size)
-        scales = []
+        guess, scales = FirstGuess(list(levels), parameters, self.depth), []
         for level in levels:
             index, window = level.index, level.canvas
             area = hole_share * math.prod(window.size)
@@ -80,18 +91,20 @@ class Inpaint(Engine):
             if self.is_in_pattern and index in shift_maps:  # a search would wear thin joints away
                 effort, sigmas = COPIED_EFFORT, np.array([LAST_SIGMA])
             assert level.known_region
-            prior = self._prior(level, levels[-1], offsets.on(index))
+            prior = self._prior(level, levels[-1], offsets.on(index), guess.levelness, seed)
+            copies = [each for each in (shift_maps.get(index), self.views) if each]
+            held = None if index in shift_maps else guess.held_on(level)
             scale = Scale(
                 index,
                 Grid(window, size, min(tier.stride, (size + 1) // 2), parameters.search_rho),
                 level.patches,
-                InpaintDenoiser(level.known_region.on, prior, parameters, effort),
+                InpaintDenoiser(level.known_region.on, prior, parameters, effort, held),
                 sigmas,
                 config.eta,
                 passes=JUMP_CELLS * effort.passes,
                 blends=False,
-                start=None if index else known_on(level).image,
-                initialiser=shift_maps.get(index),
+                start=None if index else guess.image,
+                initialiser=partial(_start_from, copies, guess, level) if copies or index else None,
             )
             dense = replace(scale, grid=Grid(window, size, 1, config.rho))
             scales.append(exhaustive_scale(config, dense, may_be_exact=False) or scale)
@@ -102,8 +115,44 @@ class Inpaint(Engine):
     def render_options(self, config: Config) -> RenderOptions:
         return RenderOptions(overhangs=self.layout is not None, rho=config.rho)
 
-    def _prior(self, level: Level, finest: Level, offsets: np.ndarray) -> OffsetPrior:
-        ratios, boxes = np.divide(level.canvas.size, finest.canvas.size)[::-1], level.patches.boxes
+    def _prior(
+        self, level: Level, finest: Level, offsets: np.ndarray, levelness: float, seed: int
+    ) -> OffsetPrior:
+        ratios = np.divide(level.canvas.size, finest.canvas.size)[::-1]
+        boxes = self._without_views(level).patches.boxes
         costs = np.divide(self.parameters.home_pulls, max(boxes[0, 1:])) * (len(boxes) == 1)
+        costs[0] *= 1 + self.parameters.level_pull * max(0, 2 * levelness - 1) ** 2
         costs[0] = max(costs[0], self.parameters.layer_pull / (self.layer * ratios[0]))
-        return OffsetPrior(offsets, tuple((ratios * self.home).tolist()), tuple(costs.tolist()))
+        home = tuple((ratios * self.home).tolist())
+        views = int(boxes[-1, :2].sum()), self.parameters.view_price
+        prices = self._seed_prices(level, ratios[1], seed)
+        return OffsetPrior(offsets, home, tuple(costs.tolist()), prices, views)
+
+    def _seed_prices(self, level: Level, ratio: float, seed: int) -> np.ndarray:
+        """Each seed favours its own bands of offsets, which the next two hardly share."""
+        reach = level.patches.status.shape[1] + level.canvas.size[0]
+        turns = np.r_[:reach, -reach:0] / (self.parameters.seed_period * self.depth * ratio)
+        phase = seed * SEED_TURN[0] % SEED_TURN[1] / SEED_TURN[1]
+        return 1 + self.parameters.seed_pull * (np.abs((turns + phase) % 1 - 0.5) > 0.2)
+
+    def _without_views(self, level: Level) -> Level:
+        if not self.views:
+            return level
+        patches = level.patches
+        (_, height, width), spare = patches.boxes[0], patches.size - 1
+        stored, status = (
+            patches.stored[:height, :width],
+            patches.status[: height - spare, : width - spare],
+        )
+        return replace(
+            level, patches=replace(patches, stored=stored, boxes=patches.boxes[:1], status=status)
+        )
+
+
+def _start_from(
+    copies: Sequence[Callable[[NNF], NNF]], guess: FirstGuess, level: Level, nnf: NNF
+) -> NNF:
+    """Each of the `copies` in turn, less what they would leave afloat."""
+    for copy in copies:
+        nnf = copy(nnf)
+    return guess.without_floating(nnf, level) if level.index else nnf

@@ -9,11 +9,13 @@ import scipy
 
 from sid.engines.inpaint.completion import Inpaint
 from sid.engines.inpaint.inpaint_parameters import ENCLOSED
+from sid.engines.inpaint.perspective import find_views
 from sid.engines.inpaint.plain_rims import find_membrane
 from sid.errors import InputError
-from sid.features.morphology import clusters, depth, room_share
+from sid.features.morphology import SHAPE_SIDE, clusters, depth, dilate_square, room_share
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Picture
+from sid.imaging.palette import has_palette
+from sid.imaging.picture import Picture, subsample, subsample_step
 from sid.jit.randomness import derive
 from sid.patches.source import Guide, Source
 from sid.planning.hole import Hole
@@ -30,6 +32,8 @@ APART = 16
 SEARCH_PIXELS = 96
 # That neighbourhood grows until patches fit in this share of it.
 LEAST_ROOM_SHARE = 0.25
+# To find room on the rim, the coarsest scale grows by at most so many times.
+MOST_ROOM_MADE = 5
 
 
 def inpaint(
@@ -44,7 +48,8 @@ def inpaint(
         raise InputError("mask covers the whole picture; leave some of it unpainted")
     windows = sorted(_windows(canvas, mask), key=lambda window: -math.prod(window.shape))
     plans = [_plan(composite, mask, window, settings) for window in windows]
-    return [Synthesis(plan, derive(seed, n)) for n, plan in enumerate(plans)]
+    # Not hashed: consecutive seeds are to give unlike fills.
+    return [Synthesis(plan, (seed + (n << 32)) % 2**63) for n, plan in enumerate(plans)]
 
 
 def span_plain_holes(
@@ -69,14 +74,41 @@ def _plan(composite: Composite, mask: np.ndarray, window: Canvas, settings: Sett
     reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, ENCLOSED.search_depths * own_depth))
     sources = tuple(_neighbourhoods(composite, origins, own, reach, patch_size))
     choices = ENCLOSED.choices(own_depth, settings.variation)
+    roomy = _side_with_room(canvas, mask, window, choices["largest_shrink"] * patch_size)
+    choices["largest_shrink"] = max(1.0, roomy / patch_size)
     config = resolve(settings, sources, canvas.size, zoom, "mask", **choices)
 
     place = window.on(canvas, math.ceil((patch_size + 1) * (config.largest_shrink + 1)))
     context = Picture(composite.render(Pictures(composite.pictures, are_sources=True), place))
     hole = Hole(window, place, context, canvas.part(mask, place), _guides_at(composite, place))
     home = _home_offset(origins, rimmed, sources[0], zoom)
-    engine = Inpaint(ENCLOSED, hole, home, composite.is_periodic)
-    return Plan(sources, canvas, config, engine, zoom=zoom)
+    # Only a photograph as it stands has a perspective.
+    is_photograph = canvas.edges == ("open", "open") and (len(sources), zoom) == (1, 1)
+    is_photograph &= len(hole.guides) == 1 and not has_palette(sources[0].visible)
+    views = None
+    if is_photograph and config.searches and not (settings.is_paper or composite.is_periodic):
+        views = find_views(hole, sources[0], home, own_depth)
+    engine = Inpaint(ENCLOSED, hole, own_depth, home, composite.is_periodic, views=views)
+    return Plan(sources + (views.sources if views else ()), canvas, config, engine, zoom=zoom)
+
+
+def _side_with_room(canvas: Canvas, mask: np.ndarray, window: Canvas, side: float) -> float:
+    """The largest, up to `side`, of a patch that can be had along most of the hole's rim.
+
+    Where a larger one fits only above a hole, the fill would be made of what lies above.
+    """
+    part = canvas.part(mask, window.on(canvas, math.ceil(side) + 1))
+    small, step = subsample(part, SHAPE_SIDE), subsample_step(part, SHAPE_SIDE)
+    rim, barred = dilate_square(small, 1) & ~small, np.pad(small, 1, constant_values=True)
+
+    def covered(side: float) -> int:
+        reach = math.ceil(side / step / 2)
+        centres = ~dilate_square(barred, reach)[1:-1, 1:-1]
+        return int((dilate_square(centres, reach) & rim).sum())
+
+    sides = np.geomspace(side, side / MOST_ROOM_MADE, 10).tolist()
+    enough = ENCLOSED.roomy_rim * covered(sides[-1])
+    return next(each for each in sides if covered(each) >= enough)
 
 
 def _guides_at(composite: Composite, place: Canvas) -> tuple[Guide, ...]:

@@ -25,13 +25,30 @@ class InpaintParameters:
     coarsest_depth: float = 4.0
     """How many pixels deep the hole is on the coarsest scale. Deeper keeps more detail there, but
     a patch must reach across to join what lies on its two sides."""
+    roomy_rim: float = 0.65
+    """It is deeper until patches fit along this share of the rim. Lower puts shore in a lake."""
     spacing: float = 1.7
     """How many times larger each scale is. Higher is quicker; close scales mend each other."""
     first_sigmas: tuple[float, float] = (0.1, 0.5)
     """The noise in the hole at the start, from variation 0 to 1. More frees the fill from the
     smooth guess that it starts with."""
-    later_sigma: float = 0.05
-    """That which finer scales start from. It only breaks ties: more would undo the coarser one."""
+    later_sigma: float = 0.18
+    """That which finer scales start from. More would undo the coarser one."""
+
+    held_scales: int = 2
+    """On so many scales the fill keeps to its smooth first guess. More loses detail."""
+    first_hold: float = 0.3
+    """How firmly, on the coarsest. Higher keeps layers level, and flattens what stands in them."""
+    calm_hold: float = 0.7
+    """How firmly where the rim is calm. Lower lets a shore into a lake, or a twig into a sky."""
+    calm_roughness: float = 0.7
+    """A rim is calm under this share of the usual roughness. Higher smooths fine textures."""
+    layered_levelness: tuple[float, float] = (0.8, 0.95)
+    """Between these shares of level lines around a hole, all of it comes to be held that firmly.
+    Higher lets a bank sag."""
+    thing_roughness: float = 1.5
+    """So many times the usual is a thing, which no copy may leave afloat in a calm place. Higher
+    lets faint ones through."""
 
     confidence: float = 0.2
     """What a guessed pixel counts for beside a known one. Higher, and the fill agrees with itself
@@ -41,11 +58,31 @@ class InpaintParameters:
     for this share more roughness than it has. Higher brings texture into calm places."""
     contrast_gain: float = 0.5
     """The same for each pixel's difference from its neighbours. Only the search sees it."""
-    home_pulls: tuple[float, float] = (1.0, 0.3)
+    home_pulls: tuple[float, float] = (1.5, 0.7)
     """A patch from the far end of the source, down and across, must fit this much better than one
     at home. Higher copies from nearer. Height says more than width of what a thing is."""
+    level_pull: float = 4.0
+    """The first of those grows by so many times where all lines around the hole are level. Higher
+    keeps a shore from going in steps, and repeats more of what lies beside the hole."""
     layer_pull: float = 1.0
     """The same, from the far side of a layer of the scene. Lower admits a second horizon."""
+
+    seed_pull: float = 0.3
+    """The same, from the offsets that a seed disfavours. Higher gives more different fills from
+    seed to seed, which fit less well."""
+    seed_period: float = 1.0
+    """Those come round every so many of the hole's depths. Longer bars all of a good place."""
+
+    views: int = 6
+    """The most views in perspective that a fill draws on. Each costs as much as a source."""
+    least_view_fit: float = 0.68
+    """How well one must correlate with the rim nearby. Lower pastes in what only looks alike."""
+    least_view_gain: float = 0.004
+    """What a view must add to that, over the whole hole. Lower adds views, and joins."""
+    least_view_cover: float = 0.5
+    """The share of the hole that they must fit between them. Lower admits chance fits."""
+    view_price: float = 0.7
+    """Its patches' distances count for this share. Lower keeps it whole, and its edges show."""
 
     plain_share: float = 0.06
     """A rim is plain if a smooth surface misses it by less than this share of the contrast around
@@ -87,5 +124,14 @@ class InpaintParameters:
 ENCLOSED = InpaintParameters()
 # A border has no far side to hold it in check, so it only carries on what it touches.
 BORDERING = InpaintParameters(
-    coarsest_depth=7.0, first_sigmas=(0.05, 0.3), roughness_gain=0.0, contrast_gain=0.0
+    coarsest_depth=7.0,
+    first_sigmas=(0.05, 0.3),
+    roughness_gain=0.0,
+    contrast_gain=0.0,
+    later_sigma=0.12,
+    held_scales=0,
+    seed_pull=0.0,
+    home_pulls=(2.0, 0.7),
+    spacing=1.5,
+    level_pull=0.0,
 )

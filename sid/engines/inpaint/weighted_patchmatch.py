@@ -9,6 +9,7 @@ import numpy as np
 
 from sid.denoisers.interface import Estimate
 from sid.denoisers.patchmatch import SearchEffort, is_free, propagate
+from sid.engines.inpaint.first_guess import Held
 from sid.engines.inpaint.inpaint_parameters import InpaintParameters
 from sid.imaging.canvas import Canvas
 from sid.jit.parallel import bare_kernel, inlined, over_rows
@@ -34,6 +35,10 @@ class OffsetPrior(NamedTuple):
     """The one that the surroundings came from."""
     costs: tuple[float, float]
     """By what share a distance grows with each row, and each column, from home."""
+    prices: np.ndarray
+    """What it is then multiplied by, for each offset across. The list repeats."""
+    views: tuple[int, float]
+    """The row at which any views start, and the one price of all their patches."""
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,13 @@ class InpaintDenoiser:
     prior: OffsetPrior
     parameters: InpaintParameters
     effort: SearchEffort
+    held: Held | None = None
 
     def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
         grid, patches, effort = nnf.grid, nnf.patches, self.effort
         image, mask = self.known(grid.canvas)
+        if self.held:
+            noisy = noisy + self.held.shares * (np.float32(1 - sigma) * self.held.image - noisy)
         query, confidence = np.empty_like(noisy), np.empty_like(noisy)
         root = math.sqrt(self.parameters.confidence / (1 + (sigma / DOUBTFUL_SIGMA) ** 2))
         gains = np.zeros((2, noisy.shape[2]), np.float32)
@@ -218,6 +226,8 @@ def _inpaint_rows(
                 if not is_free(status, y, x):
                     continue
                 price = 1 + row_cost * abs(y - home_y) + column_cost * abs(x - home_x)
+                price *= prior.prices[(x - columns.corners[j]) % len(prior.prices)]
+                price = price if y < prior.views[0] else prior.views[1]
                 distance = price * weighted_distance(images, top, left, y, x, least / price)
                 if distance < least:
                     least, best_y, best_x = distance, y, x

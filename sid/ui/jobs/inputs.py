@@ -9,6 +9,7 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.imaging.picture import Picture, Size
+from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
@@ -55,7 +56,9 @@ def job_for(order: Order, limits: Limits) -> Job:
             raise InputError("paint on the picture first" if order.asked else f"{role} is missing")
 
     if "size" in task.rules:
-        settings["size"] = resolve_size(settings.get("size"), first.size, order.task)
+        corners = settings.get("corners")
+        own = rectification(corners, first.size).new_size if corners else first.size
+        settings["size"] = resolve_size(settings.get("size"), own, order.task)
     size = pictures["labels"].size if "labels" in pictures else settings.get("size", first.size)
     # A zoom that is found, and not given, leaves no source larger than the result.
     zoom = max(1, settings["zoom"]) if isinstance(settings.get("zoom"), float) else 1

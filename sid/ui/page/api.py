@@ -22,7 +22,7 @@ from sid.ui.store.thumbnails import encode_image
 # For the settings that the library insists on.
 DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting", "offset": "0,0"}
 # Clients pass parameters by position, so any new one goes at the end of this, and so comes last.
-LATER = ("avoid", "grow", "redo", "redo_seed", "even_light", "maps", "zoom", "wrap")
+LATER = ("avoid", "grow", "redo", "redo_seed", "even_light", "maps", "zoom", "wrap", "corners")
 FOR_ALL = ("redo", "redo_seed")
 FILE_LISTS = ("more_sources", "redo", "maps")
 

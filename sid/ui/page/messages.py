@@ -106,6 +106,8 @@ def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
         raise InputError(f"that result was made under {tab.title}; load it on that tab")
     values: dict[str, Any] = {"size": SAME, "grow": 0, "count": 1, "seed": str(recipe.seed)}
     for name, value in recipe.arguments.items():
+        if name == "corners":
+            value = " ".join(f"{across:g},{down:g}" for across, down in value)
         if isinstance(value, tuple):
             value = ("x" if name == "size" else ",").join(map(str, value))
         is_typed = name in ("size", "zoom", "steps", "eta", "patch_size", "rho", "scales")
