@@ -26,6 +26,8 @@ class Config:
     """The coarsest scale is at most this many times smaller than the finest."""
     spacing: float = 2.0
     """About how many times larger each scale is than the last."""
+    spaced_to: float = 1.0
+    """One scale is just so many times smaller than the finest. From there each about doubles."""
     first_sigma: float = 1.0
     """The noise level that sampling starts from, unless a sketch gives one."""
     probes: int = 8

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from sid.denoisers.exact import ExactDenoiser
 from sid.denoisers.interface import Denoiser
 from sid.imaging.canvas import Canvas
@@ -17,6 +19,7 @@ EXACT_PAIRS = {"fast": 1_000_000, "auto": 4_000_000, "ann": 100_000_000}
 ANN_STRIDE = 0.2
 # Comparing a cell with this many patches in bulk takes about as long as a search.
 PAIRS_PER_SEARCH = 100
+PRICED_STRIDE, PRICED_RHO = 2, 0.3
 
 
 def exhaustive_scale(config: Config, dense: Scale, may_be_exact: bool) -> Scale | None:
@@ -46,6 +49,13 @@ def strided_grid(config: Config, canvas: Canvas, stride: float) -> Grid:
     # A window much narrower than the stride would show the cells as blocks.
     rho = max(rho, min(rho / Config.rho, 1) * pixels / size * (pixels > 1))
     return Grid(canvas, size, pixels, rho)
+
+
+def priced_scale(scale: Scale, sigmas: np.ndarray) -> Scale:
+    """`scale`, ready for a `TransportDenoiser`, which must be free to change its tones."""
+    size = scale.grid.size
+    grid = Grid(scale.canvas, size, min(PRICED_STRIDE, size - 1), PRICED_RHO)
+    return replace(scale, grid=grid, sigmas=sigmas, blends=False, target=None, comparisons=1.0)
 
 
 def _exact_denoiser(config: Config) -> Denoiser:

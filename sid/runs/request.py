@@ -120,7 +120,7 @@ class Request:
         if size == given:
             return source
         subject = f"at a zoom of {factor:.3g} the source"
-        if min(size) < LEAST_SIDE and self.settings["zoom"] == "auto":
+        if min(size) < LEAST_SIDE and self.settings.get("zoom") == "auto":
             return source
         if min(size) < LEAST_SIDE:
             raise InputError(

@@ -1,14 +1,13 @@
 """Structural analogy: one picture's layout, made of another's patches."""
 
-import math
 from dataclasses import replace
 from typing import Any, Unpack
 
-import numpy as np
-
-from sid.engines.scene.colour_transfer import evenness, transfer_colours
+from sid.engines.analogy.analogy_parameters import AnalogyParameters
+from sid.engines.analogy.brushwork import Brushwork
+from sid.engines.analogy.colour_transfer import evenness, plain_page, transfer_colours
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import NO_PRIORS, SceneParameters
+from sid.engines.scene.scene_parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Dpi, Picture
@@ -16,10 +15,11 @@ from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.plan import Plan
 from sid.planning.resolve import resolve
+from sid.planning.scale_factors import LEAST_RATIO
 from sid.planning.variation import lerp
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
-from sid.settings import Options
+from sid.settings import LARGEST_ZOOM, Options
 
 # No scale that the sketch is held on is larger, unless a codec shrinks it.
 SKETCH_SIDE, LATENT_SKETCH_SIDE = 400, 1024
@@ -27,17 +27,14 @@ SKETCH_SIDE, LATENT_SKETCH_SIDE = 400, 1024
 COARSEST = 1.3
 # The paper's: its patch and steps, three scales, and a short side of at most 64 px to start from.
 PAPER_CHOICES, PAPER_SHRINK, PAPER_START = {"patch_size": 11, "steps": 50}, 4, 64
-# Each of the tables below is for these strengths. Near a tracing, a step must be long to be seen.
-STRENGTHS = 0, 0.25, 0.5, 1
-# The short side of the coarsest scale, and of the finest that is held to the sketch:
-STARTS, HELD_SIDES = (90, 60, 50, 30), (400, 230, 170, 60)
-# That hold, and how evenly the style is used:
-HOLDS, BALANCES = (0.95, 0.8, 0.75, 0.55), (0.2, 0.65, 0.8, 0.9)
-# How far the strokes are then shaded to the sketch, where the style has none of the right tone:
-SHADINGS = 0.7, 0.33, 0.2, 0.0
-# From variation 0 to 1, the noise that sampling starts from.
-NOISES = 0.35, 0.85
-PATCH = 7
+PATCH, SPACING, FIRST_STEPS = 7, 1.5, 3
+# A style is enlarged to this share of the result's short side, less so many pixels. Smaller, its
+# few strokes would come round again and again.
+STYLE_SHARE, STYLE_SHORTFALL = 0.5, 150
+# From variation 0 to 1, a multiple of the usual noise.
+NOISES = 0.3, 1.7
+# Narrower than usual: there are joins everywhere, and blending them would dull the strokes.
+RHO = 0.105
 
 
 def analogy(
@@ -81,33 +78,29 @@ def analogy(
             Plan(sources, Canvas.whole(size), config, Scene(NO_PRIORS, sketch), zoom=zoom)
         )
 
-    zoom = min(zoom, 1)  # enlarging a small style would only blur it
-    start, held_side, hold, balance, shading = (
-        float(np.interp(strength, STRENGTHS, each))
-        for each in (STARTS, HELD_SIDES, HOLDS, BALANCES, SHADINGS)
-    )
-    shrink = max(1, min(size) / start)
+    factor = (STYLE_SHARE * min(size) - STYLE_SHORTFALL) / min(patches.size)
+    if factor > LEAST_RATIO and not request.settings.get("latent"):
+        sources = (request.zoom(sources[0], min(factor, LARGEST_ZOOM)),)
+    zoom, parameters = min(zoom, 1), AnalogyParameters.at(strength)
     config = resolve(
         request.settings,
         sources,
         size,
         zoom,
         coarsest=COARSEST,
-        largest_shrink=shrink,
+        largest_shrink=max(1, min(size) / parameters.first_side),
         patch_size=PATCH,
-        steps=6,
+        spacing=SPACING,
+        steps=FIRST_STEPS,
+        rho=RHO,
     )
-    sketch = Sketch(
-        repainted,
-        lerp(NOISES, request.settings.variation.amount),
-        hold=hold,
-        held_scales=1 + math.log2(held_side / start),
-        traced=True,
-        # An even texture has no dark patches to draw a dark shape with, so it is shaded instead.
-        tint=max(min(1, 1.3 - strength) * sources[0].visible.once(evenness), shading),
-    )
-    scene = Scene(SceneParameters(balance=balance), sketch)
-    return request.run(Plan(sources, Canvas.whole(size), config, scene, zoom=zoom))
+    config = replace(config, spaced_to=max(1, min(size) / config.reduction / parameters.last_side))
+    noise = parameters.noise * lerp(NOISES, request.settings.variation.amount)
+    page = shapes.once(plain_page)
+    # An even texture has no dark patches to draw a letter with, so that is shaded instead.
+    shading = min(1, 1.3 - strength) * patches.once(evenness) * float(page.max())
+    engine = Brushwork(replace(parameters, noise=noise), repainted, page, shading)
+    return request.run(Plan(sources, Canvas.whole(size), config, engine, zoom=zoom))
 
 
 def _with_dpi(picture: Picture, dpi: Dpi | None) -> Picture:

@@ -1,7 +1,10 @@
 """Harmonising: a rough edit, redrawn in the source's own patches."""
 
+import math
 from dataclasses import replace
 from typing import Unpack
+
+import numpy as np
 
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.edits import composite_edit, edited_region
@@ -9,6 +12,7 @@ from sid.engines.scene.scene_parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.features.morphology import depth, dilate_disc
 from sid.imaging.canvas import Canvas
+from sid.imaging.warp import Homography
 from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.hole import Hole
@@ -26,6 +30,10 @@ EDIT_PATCH = 9
 # Each pair runs from strength 0 to 1. The further strokes shrink beside a patch, in octaves, the
 # less of their flat paint has to be matched. Then the coarsest scale, and the hold on the edit.
 EDIT_OCTAVES, EDIT_COARSEST, EDIT_HOLDS = (0.2, 1.6), (5.0, 3.0), (0.7, 0.4)
+# On so many scales its outline is found anew. On fewer, straight pieces of edge climb it in steps.
+TRACED_SCALES = 4.0, 2.0
+# Up to so many pixels, the source is also drawn on mirrored and upside down.
+TURNED_PIXELS = 5_000_000
 # From variation 0 to 1.
 EDIT_NOISES = 0.2, 0.6
 
@@ -74,10 +82,24 @@ def harmonize(
     )
     noise, hold = lerp(EDIT_NOISES, request.settings.variation.amount), lerp(EDIT_HOLDS, strength)
     sketch = Sketch(Source(painted), noise, hold=hold, held_scales=2)
+    if not request.settings.is_paper:
+        sketch = replace(sketch, held_scales=lerp(TRACED_SCALES, strength), traced=True)
+    has_turns = not request.settings.is_paper and math.prod(picture.size) <= TURNED_PIXELS
     scene, hole = Scene(NO_PRIORS, sketch), dilate_disc(region, EDIT_BAND)
-    plan = Plan(sources, Canvas.whole(picture.size), config, scene)
+    plan = Plan(
+        _with_turns(sources[0]) if has_turns else sources, Canvas.whole(picture.size), config, scene
+    )
     if hole.all():
         return request.run(plan)
     reach = (config.patch_size + 1) * (config.largest_shrink + 1)
     plan = replace(plan, engine=replace(scene, hole=Hole.around(rest, hole, reach)))
     return request.run(plan, Composite.of_source(sources[0], rest))
+
+
+def _with_turns(source: Source) -> tuple[Source, ...]:
+    """A stroke has edges that face every way, and a scene may have only skylines."""
+    source, (width, height) = replace(source, origin=(0, 0, 0)), source.picture.size
+    mirrored = np.array([[1, 0, 0], [0, -1, width - 1], [0, 0, 1.0]])
+    turned = np.array([[-1, 0, height - 1], [0, -1, width - 1], [0, 0, 1.0]])
+    views = (Homography(each, (width, height), (width, height)) for each in (mirrored, turned))
+    return source, *map(source.seen_through, views)

@@ -1,22 +1,39 @@
 """The paper's region of interest: one part stays, and the rest is generated around it."""
 
-from typing import Unpack
+from typing import Any, Unpack
+
+import numpy as np
 
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import SceneParameters
+from sid.engines.scene.scene_parameters import SEAM_TIERS, SceneParameters
+from sid.engines.scene.staging import lone_subject
+from sid.features.saliency import upsample_mask
 from sid.imaging.canvas import Canvas
 from sid.io.read import ImageLike
+from sid.patches.source import Source
 from sid.planning.constraints import Pins
 from sid.planning.plan import Plan
-from sid.planning.resolve import resolve
+from sid.planning.resolve import Settings, resolve
 from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
 # The rest has to meet the kept region at its own height.
-LAYOUT = SceneParameters(row_pull=2.0, balance=0.7, novelty=0.5, roughness=3.0)
+LAYOUT = SceneParameters(
+    row_pull=1.5,
+    drift_cost=15.0,
+    novelty=2.5,
+    drafts=8,
+    roughness=3.0,
+    tiers=SEAM_TIERS,
+)
+CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "finer_steps": 10, "patch_size": 9}
+# Smaller patches than `generate` has, or those that reach the pins would settle everything.
+COARSEST = 2.7
 # A region under this share of the picture is a subject, and a second, broken copy would spoil it.
 LARGEST_SUBJECT = 0.25
+# A lone subject of which this share is painted is kept whole.
+PAINTED_SHARE = 0.15
 
 
 def keep(
@@ -44,8 +61,23 @@ def keep(
     request.refuse_latent()
     picture = request.picture("source", source)
     weights = request.mask("mask", mask, picture.size).weights
-    sources, is_subject = (request.source(picture, avoid),), weights.mean() < LARGEST_SUBJECT
-    settings, output = request.settings, Canvas.whole(picture.size)
+    sources, settings = (request.source(picture, avoid),), request.settings
+    is_subject = weights.mean() < LARGEST_SUBJECT
+    weights, output = _with_subject(weights, settings, sources[0]), Canvas.whole(picture.size)
     pins = Pins.in_place(picture, weights, exclusive=is_subject and not settings.is_paper)
-    config = resolve(settings, sources, picture.size)
+    choices = {} if settings.is_paper else CHOICES | settings.variation.choices(COARSEST)
+    config = resolve(settings, sources, picture.size, **choices)
     return request.run(Plan(sources, output, config, Scene(LAYOUT.at(settings)), (pins,)))
+
+
+def _with_subject(weights: np.ndarray, settings: Settings, source: Source) -> np.ndarray:
+    """What a mask misses of a subject would else turn up elsewhere, as a head without a body."""
+    is_sought = not (settings.is_paper or settings.variation.frees_subjects)
+    if (
+        not is_sought
+        or source.avoid is not None
+        or (region := source.picture.once(lone_subject)) is None
+    ):
+        return weights
+    whole = upsample_mask(region, source.picture.size)
+    return np.maximum(weights, whole) if weights[whole].mean() > PAINTED_SHARE else weights

@@ -6,9 +6,10 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from sid.engines.analogy.labels import label_guides
+from sid.engines.analogy.texture_by_numbers import LABEL_WEIGHT, TextureByNumbers
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.labels import label_guides
-from sid.engines.scene.scene_parameters import GUIDED_TIERS, SceneParameters
+from sid.engines.scene.scene_parameters import NO_PRIORS
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, check_proportions
@@ -22,14 +23,17 @@ from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
 
-# A wrong label costs as much as this many times the spread of the source's colours.
-LABEL_WEIGHT = 4.0
 # Small patches follow an outline. The labels give the composition, so the coarsest scale is large.
 # Nor is there need of the strongest noise: steps are better spent where textures form.
-CHOICES: dict[str, Any] = {"patch_size": 7, "eta": 1.0, "spacing": 1.8, "first_sigma": 0.5}
+CHOICES: dict[str, Any] = {
+    "patch_size": 7,
+    "eta": 1.0,
+    "spacing": 1.8,
+    "first_sigma": 0.5,
+    "steps": 5,
+    "rho": 0.15,
+}
 COARSEST = 4.0
-# The call to use every patch is what keeps a large area from repeating one.
-LAYOUT = SceneParameters(balance=1.0, tiers=GUIDED_TIERS)
 # For each pixel, while the labels are told apart.
 LABEL_BYTES = 100
 
@@ -85,5 +89,5 @@ def paint(
     config = resolve(
         settings, sources, wanted.size, **CHOICES, **settings.variation.choices(COARSEST)
     )
-    scene = Scene(replace(LAYOUT, has_priors=not settings.is_paper))
-    return request.run(Plan(sources, Canvas.whole(wanted.size), config, scene, (target,)))
+    engine = Scene(NO_PRIORS) if settings.is_paper else TextureByNumbers(target.guides)
+    return request.run(Plan(sources, Canvas.whole(wanted.size), config, engine, (target,)))

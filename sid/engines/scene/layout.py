@@ -58,6 +58,9 @@ def layout_denoiser(
     )
     column_costs = parameters.pull_cost * parameters.column_pull * astray**2
     column_costs += parameters.home_cost * np.exp(-np.square(astray / HOME_REACH))
+    if parameters.drift_cost and parameters.novelty:
+        drift = (astray - random.uniform(HOME_REACH, 1 - HOME_REACH) + 0.5) % 1 - 0.5
+        column_costs -= parameters.drift_cost * np.exp(-np.square(drift / HOME_REACH))
     # Unlike sources would not mix: the first to gain an edge takes the canvas. Each gets a band.
     bands = random.permutation(len(patches.boxes))[owners] + 0.5
     across = np.linspace(0, len(patches.boxes), len(grid.columns))[:, None]

@@ -32,7 +32,7 @@ SEAM_TIERS = (
     Tier(400_000, 0.36, (), SearchEffort(1, 4, 0, passes=2, seams_only=True)),
     TIERS[-1],
 )
-# A thin line in a guide first shows on a fine scale, so every cell goes on looking, and far afield.
+# A thin line first shows on a fine scale, so every cell goes on looking, and far afield.
 GUIDED_TIERS = (
     Tier(40_000, 0.2, (0.5, 0.3, 0.15), SearchEffort(1, 4, 4)),
     Tier(400_000, 0.2, (0.2,), SearchEffort(1, 3, 2)),
@@ -61,6 +61,9 @@ class SceneParameters:
     home_cost: float = 3.0
     """In nats, of a faint picture's patch in its own column, where novelty counts. Higher gives
     fewer near-copies, and more joins."""
+    drift_cost: float = 0.0
+    """In nats, of a patch that has not moved across by as much as its seed says. With none, all
+    that is not pinned would stay beside what is. Higher gives a mere shift."""
     frame: tuple[float, float, float, float] = (0, 0, 1, 1)
     """Left, top, right and bottom of the source's own place, as fractions of the canvas."""
     pull_cost: float = 20.0

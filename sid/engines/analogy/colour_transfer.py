@@ -19,6 +19,8 @@ BINS = 24
 RANK_SHARE = 0.45
 # Shapes within this share of the short side gain so much contrast.
 ACCENT_REACH, ACCENT = 0.06, 1.0
+# A page varies by less than this, where white is 2 from black, over this share of the picture.
+PAGE_SPREAD, LEAST_PAGE = 0.03, 0.25
 
 
 def transfer_colours(structure: Picture, style: Picture, size: Size, longest_side: int) -> Picture:
@@ -63,6 +65,18 @@ def evenness(style: Picture) -> float:
         resize_to(values, (side, side)).var(axis=(0, 1)).sum() for side in (8, PALETTE_SIDE)
     )
     return max(0.0, 1 - float(np.sqrt(broad / (fine + 1e-12))))
+
+
+def plain_page(structure: Picture) -> np.ndarray:
+    """(h, w, 1): 1 on a page of one flat colour, and a half on what it shows. A sky is no page."""
+    size = shrink_size(structure.size, max(1, min(structure.size) / PALETTE_SIDE))
+    shapes = _flatten_alpha(structure.subsample(3 * max(size)), size)
+    is_flat = scipy.ndimage.morphological_gradient(shapes, (3, 3, 1)).max(axis=2) < PAGE_SPREAD
+    if not is_flat.any():
+        return np.zeros((*is_flat.shape, 1), np.float32)
+    is_flat &= np.abs(shapes - np.median(shapes[is_flat], axis=0)).max(axis=2) < PAGE_SPREAD
+    page = np.where(scipy.ndimage.binary_dilation(is_flat, iterations=2), 1, 0.5)
+    return np.float32(is_flat.mean() > LEAST_PAGE) * page[..., None].astype(np.float32)
 
 
 def _flatten_alpha(picture: Picture, size: Size) -> np.ndarray:

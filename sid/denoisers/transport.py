@@ -1,0 +1,235 @@
+"""Nearest patches under prices from optimal transport, so that all of them get their share of use.
+
+Left alone, matching drifts to dull, average patches. Sinkhorn's algorithm (Cuturi, 2013) on a
+sample of cells and patches gives a dual, which extends to every patch in closed form.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.denoisers.interface import Estimate
+from sid.jit.parallel import any_int, bare_kernel, in_parallel, kernel, over_rows
+from sid.jit.product import ROWS, Packed, multiply_rows, product
+from sid.jit.vectors import LANES, decay, dot, if_less, load, splat, store, total
+from sid.patches.dataset import FREE, PRICED_OUT, Patches, gather
+from sid.patches.nnf import NNF
+
+# Patches are compared along so many principal axes, under a window of this width in patches.
+PATCH_AXES, COMPARED_RHO = 32, 0.25
+# The transport is solved for so many cells and patches, in so many rounds.
+TRANSPORTED, TRANSPORT_ROUNDS = 512, 30
+# Its entropy, as a share of the mean cost.
+REGULARISATION = 0.02
+# Each cell looks at so many patches, beside those that continue its neighbours.
+OFFERED_PATCHES = 3072
+# So many patches are gathered at a time.
+EMBEDDED = 2048
+# Down the cells and back, twice.
+COHERING_SWEEPS = 4
+
+
+class Embedding(NamedTuple):
+    """Patches as short vectors, at about their true distances."""
+
+    axes: Packed
+    vectors: np.ndarray
+    """(N, axes), for each free patch."""
+    numbers: np.ndarray
+    """For each corner, its row there, or -1."""
+
+    @property
+    def nbytes(self) -> int:
+        return self.vectors.nbytes + self.numbers.nbytes
+
+    @staticmethod
+    def of(patches: Patches) -> "Embedding":
+        line = np.exp(-np.square(np.linspace(-0.5, 0.5, patches.size) / COMPARED_RHO) / 4)
+        window = np.outer(line, line).repeat(patches.channels).astype(np.float32)
+        some = patches.gather(patches.corners[:: patches.count // 500 + 1]) * window
+        axes = np.linalg.svd(some - some.mean(axis=0), full_matrices=False)[2][:PATCH_AXES]
+        packed = Packed.of((axes.round(3) * window).T)
+        numbers = np.full(patches.status.shape, -1)
+        numbers[patches.status == FREE] = np.arange(patches.count)
+        return Embedding(
+            packed, _embed(patches.image, patches.corners, patches.size, packed), numbers
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class TransportDenoiser:
+    evenness: np.ndarray
+    """For each cell, from 0 to 1: how much of a patch's price it pays."""
+    coherence: np.ndarray
+    """What each cell gains by continuing all its neighbours, as a share of the mean cost."""
+    target: np.ndarray
+    holds: np.ndarray
+    """For each pixel or channel: how far the search sees the `target` image in place of its own."""
+    groups: tuple[np.ndarray, np.ndarray] | None = None
+    """Of each cell, and of each free patch. Use is evened out within each group alone."""
+
+    def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
+        grid, patches, random = nnf.grid, nnf.patches, np.random.default_rng(key)
+        if Embedding not in patches.indexes:
+            patches.indexes[Embedding] = Embedding.of(patches)
+        axes, keys, numbers = patches.indexes[Embedding]
+        own = noisy / np.float32(max(1 - sigma, 0.05))
+        seen = grid.pad(own + self.holds * (self.target - own))
+        queries = _embed(seen, grid.corners, grid.size, axes)
+
+        # With two more axes, a cell's cost for a patch is one dot product.
+        bids = _columns(-2 * queries, np.ones(len(queries)), self.evenness)
+        offers = _columns(keys, _squares(keys), np.zeros(len(keys)))
+        cheapest, gains = np.empty(len(queries), int), np.empty(len(queries))
+        for cells, rows, is_priced in self._markets(len(queries), len(keys)):
+            chances = self.evenness[cells] + 1e-3
+            count = math.ceil(TRANSPORTED * math.sqrt(len(cells) / len(queries)))
+            payers = queries[random.choice(cells, count, p=chances / chances.sum())]
+            prices, mean_cost = transport_prices(payers, keys[rows], random)
+            offers[rows, -1] += is_priced * (prices - prices.mean())
+            offered = random.permutation(rows)[:OFFERED_PATCHES]
+            cheapest[cells] = offered[_minima(bids[cells], offers[offered], 0.0)[0]]
+            gains[cells] = mean_cost * self.coherence[cells]
+
+        found, best = patches.corners[cheapest] - grid.corners, nnf.best.reshape(-1, 2)
+        offsets = np.where(best < 0, found, best - grid.corners)
+        _cohere(offsets, found, grid.corners, len(grid.columns), gains, bids, offers, numbers)
+        nnf = nnf.with_matches(offsets + grid.corners)
+        return Estimate(nnf.image, nnf)
+
+    def _markets(self, cells: int, patches: int) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
+        """Each group's cells and patches. One with no patches has all, at their own prices."""
+        of_cells, of_patches = self.groups or (np.zeros(cells), np.zeros(patches))
+        for group in np.unique(of_cells):
+            own = np.flatnonzero(of_patches == group)
+            yield (
+                np.flatnonzero(of_cells == group),
+                own if len(own) else np.arange(patches),
+                bool(len(own)),
+            )
+
+
+def transport_prices(
+    queries: np.ndarray, keys: np.ndarray, random: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    """What to add to each key's squared distance, and the mean cost of a pair."""
+    some = keys[random.integers(len(keys), size=len(queries))]
+    costs = _squares(some)[:, None] + _squares(queries).astype(np.float64)
+    costs -= 2 * product(some, Packed.of(queries.T))[:, : len(queries)]
+    mean_cost, floors = max(float(costs.mean()), 1e-6), costs.min(axis=0)
+    entropy, costs = REGULARISATION * mean_cost, costs - floors
+    gibbs = np.exp(np.maximum((costs.min(axis=1, keepdims=True) - costs) / entropy, -200))
+    scalings = np.ones(len(queries))
+    for _ in range(TRANSPORT_ROUNDS):
+        scalings = 1 / np.einsum("k,kq->q", 1 / np.einsum("kq,q->k", gibbs, scalings), gibbs)
+    duals = floors + entropy * np.log(scalings)
+    bids = _columns(-2 * queries, _squares(queries) - duals)
+    return -_squares(keys) - _minima(_columns(keys, np.ones(len(keys))), bids, entropy)[
+        1
+    ], mean_cost
+
+
+def _embed(image: np.ndarray, corners: np.ndarray, size: int, axes: Packed) -> np.ndarray:
+    def embed(first: int) -> np.ndarray:
+        return product(gather(image, corners[first : first + EMBEDDED], size), axes)[:, : axes.width]
+
+    return np.concatenate(in_parallel(embed, range(0, len(corners), EMBEDDED)))
+
+
+def _squares(vectors: np.ndarray) -> np.ndarray:
+    return np.einsum("nd,nd->n", vectors, vectors)
+
+
+def _columns(*parts: np.ndarray) -> np.ndarray:
+    return np.column_stack([each.astype(np.float32, copy=False) for each in parts])
+
+
+def _minima(rows: np.ndarray, others: np.ndarray, softness: float) -> tuple[np.ndarray, np.ndarray]:
+    """Of each row's dot products with the `others`: which is least, and their soft minimum."""
+    packed, groups = Packed.of(others.T), -(-len(rows) // ROWS)
+    padded = np.pad(rows, ((0, groups * ROWS - len(rows)), (0, 0)))
+    places, minima = np.empty(len(padded), np.int64), np.empty(len(padded), np.float32)
+    arguments = padded, packed.panels, len(others), softness, places, minima
+    over_rows(_minima_rows, groups, rows.size * len(others) / 32, *arguments)
+    return places[: len(rows)], minima[: len(rows)]
+
+
+@kernel
+def _minima_rows(
+    first: int,
+    stop: int,
+    rows: np.ndarray,
+    panels: np.ndarray,
+    count: int,
+    softness: float,
+    places: np.ndarray,
+    minima: np.ndarray,
+) -> None:
+    width = len(panels) * panels.shape[2]
+    dots, lanes = np.empty((ROWS, width), np.float32), np.empty((2, LANES), np.float32)
+    for top in range(first * ROWS, stop * ROWS, ROWS):
+        multiply_rows(any_int(0), any_int(1), rows[top : top + ROWS], panels, dots)
+        for n in range(ROWS):
+            for i in range(count, width):
+                dots[n, i] = PRICED_OUT
+            least, starts = splat(np.inf), splat(0)
+            for i in range(0, width, LANES):
+                value = load(dots, n * width + i)
+                starts = if_less(value, least, splat(i), starts)
+                least = if_less(value, least, value, least)
+            store(lanes, 0, least)
+            store(lanes, LANES, starts)
+            lane = 0
+            for i in range(LANES):
+                lane = i if lanes[0, i] < lanes[0, lane] else lane
+            places[top + n], minima[top + n] = int(lanes[1, lane]) + lane, lanes[0, lane]
+            if softness > 0:
+                mass, floor, sharpness = splat(0), splat(lanes[0, lane]), splat(1 / softness)
+                for i in range(0, width, LANES):
+                    mass += decay((load(dots, n * width + i) - floor) * sharpness)
+                minima[top + n] -= softness * np.log(total(mass))
+
+
+@bare_kernel
+def _cohere(
+    offsets: np.ndarray,
+    found: np.ndarray,
+    corners: np.ndarray,
+    width: int,
+    gains: np.ndarray,
+    queries: np.ndarray,
+    keys: np.ndarray,
+    numbers: np.ndarray,
+) -> None:
+    """Iterated conditional modes (Besag, 1986): a cell takes its own offset, the one `found` for
+    it or a neighbour's, and gains by each neighbour that agrees.
+    """
+    count = len(offsets)
+    for visit in range(COHERING_SWEEPS * count):
+        cell = visit % count if visit // count % 2 else count - 1 - visit % count
+        around = (
+            cell - width * (cell >= width),
+            cell + width * (cell + width < count),
+            cell - (cell % width > 0),
+            cell + (cell % width < width - 1),
+        )
+        least, best_down, best_across = np.inf, found[cell, 0], found[cell, 1]
+        for attempt in range(6):
+            other = cell if attempt > 3 else around[attempt]
+            down, across = offsets[other, 0], offsets[other, 1]
+            if attempt == 5:
+                down, across = found[cell, 0], found[cell, 1]
+            y, x = corners[cell, 0] + down, corners[cell, 1] + across
+            is_inside = 0 <= y < numbers.shape[0] and 0 <= x < numbers.shape[1]
+            if not is_inside or numbers[y, x] < 0:
+                continue
+            cost = dot(queries[cell], keys[numbers[y, x]])
+            for each in around:
+                agrees = each != cell and offsets[each, 0] == down and offsets[each, 1] == across
+                cost -= agrees * gains[cell] / 4
+            if cost < least:
+                least, best_down, best_across = cost, down, across
+        offsets[cell, 0], offsets[cell, 1] = best_down, best_across

@@ -1,0 +1,116 @@
+"""The engine for painting by numbers: optimal transport within each label, and then a search."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+
+from sid.denoisers.patchmatch import SearchEffort
+from sid.denoisers.transport import TransportDenoiser
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import SceneParameters, Tier
+from sid.features.morphology import dilate_square
+from sid.imaging.resize import resize_to
+from sid.patches.dataset import FREE, RESERVED
+from sid.planning.hole import Hole
+from sid.planning.methods import priced_scale
+from sid.planning.plan import Engine, Level, Plan
+from sid.planning.space import PixelSpace
+from sid.sampling.scale import Scale
+from sid.sampling.schedule import LAST_SIGMA
+
+# A wrong label costs as much as this many times the spread of the source's colours.
+LABEL_WEIGHT = 4.0
+# Scales are priced up to so many pixels of canvas or source, in so many rounds.
+LABELLED_PIXELS, LABELLED_ROUNDS = 100_000, 2
+# A thin line of a label first shows on a fine scale, so every cell goes on looking, and far afield.
+LABEL_SEARCH = SceneParameters(
+    has_priors=False, tiers=(Tier(math.inf, 0.27, (), SearchEffort(1, 3, 1, passes=2)),)
+)
+# Graded labels are cut into at most so many, each this far from the rest, in their own span.
+MOST_GROUPS, GROUP_GAP = 12, 0.2
+# Each pair is for a cell on an outline, and one inside its label. Higher evenness is more varied,
+# and follows the outline less; higher coherence copies larger pieces.
+LABEL_EVENNESS, LABEL_COHERENCE = (0.2, 0.9), (0.05, 0.25)
+# A patch is offered only within so many times the median distance from its label's usual colour,
+# or else this near it.
+STRAY_GAP, LEAST_STRAY = 3, 0.5
+# None is withheld if less than this share would be left.
+LEAST_OFFERED = 0.4
+# A patch is inside its label if the square of this side at its middle is.
+INSIDE_SIDE = 5
+
+
+@dataclass(frozen=True, eq=False)
+class TextureByNumbers(Engine):
+    wanted: np.ndarray
+    """(H, W, C): the labels, as the last channels of the source have them."""
+    hole: Hole | None = None
+
+    def scales(
+        self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
+    ) -> list[Scale]:
+        scales = Scene(LABEL_SEARCH).scales(plan, levels, space, seed)
+        labels = _distinct(self.wanted)
+        return [
+            self._priced(each, labels)
+            if max(math.prod(each.canvas.size), each.patches.count) <= LABELLED_PIXELS
+            else each
+            for each in scales
+        ]
+
+    def _priced(self, scale: Scale, labels: np.ndarray) -> Scale:
+        sigmas = np.full(LABELLED_ROUNDS, LAST_SIGMA) if scale.index else scale.sigmas
+        scale = priced_scale(scale, sigmas)
+        patches, wanted = scale.patches, resize_to(self.wanted, scale.canvas.size)
+        middle, shown = patches.size // 2, patches.channels - wanted.shape[2]
+        middles = tuple(slice(middle, middle + side) for side in patches.status.shape)
+        offered = _groups(patches.image[..., shown:], labels)[middles]
+        colours = scipy.ndimage.uniform_filter(patches.image[..., :shown], (3, 3, 1))[middles]
+        strays = _are_strays(colours, offered // 2)
+        strays |= dilate_square(strays & (offered % 2 == 1), 1)
+        patches = patches.exclude([strays], RESERVED, LEAST_OFFERED)
+        cells = _groups(wanted, labels)[tuple((scale.grid.corners + middle).T)]
+        denoiser = TransportDenoiser(
+            np.take(LABEL_EVENNESS, cells % 2),
+            np.take(LABEL_COHERENCE, cells % 2),
+            np.pad(wanted, ((0, 0), (0, 0), (shown, 0))),
+            (np.arange(patches.channels) >= shown).astype(np.float32),
+            (cells, offered[patches.status == FREE]),
+        )
+        return replace(scale, patches=patches, denoiser=denoiser)
+
+
+def _are_strays(colours: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Which are unlike their label's usual, as what a loose stroke takes in from next door is."""
+    strays = np.zeros(labels.shape, bool)
+    for own in (labels == each for each in np.unique(labels)):
+        gaps = np.linalg.norm(colours[own] - np.median(colours[own], axis=0), axis=1)
+        strays[own] = gaps > max(STRAY_GAP * np.median(gaps), LEAST_STRAY)
+    return strays
+
+
+def _distinct(labels: np.ndarray) -> np.ndarray:
+    """(N, C): the commonest, and then each that lies farthest from those before."""
+    step = max(1, min(labels.shape[:2]) // 64)
+    values, counts = np.unique(
+        labels[::step, ::step].reshape(-1, labels.shape[2]), axis=0, return_counts=True
+    )
+    chosen = [values[counts.argmax()]]
+    gaps = np.linalg.norm(values - chosen[0], axis=1)
+    least = GROUP_GAP * gaps.max()
+    while gaps.max() > least and len(chosen) < MOST_GROUPS:
+        chosen.append(values[gaps.argmax()])
+        gaps = np.minimum(gaps, np.linalg.norm(values - chosen[-1], axis=1))
+    return np.array(chosen)
+
+
+def _groups(image: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """(H, W): twice the nearest label's number, and one more inside it; -2 if none is near."""
+    gaps = np.linalg.norm(image[..., None, :] - labels, axis=-1)
+    nearest = np.where(gaps.min(axis=2) > LABEL_WEIGHT / 2, -1, gaps.argmin(axis=2))
+    return 2 * nearest + (scipy.ndimage.morphological_gradient(nearest, INSIDE_SIDE) == 0) * (
+        nearest >= 0
+    )
