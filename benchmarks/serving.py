@@ -36,17 +36,19 @@ class Server:
 
 @contextmanager
 def serving(
-    command: Sequence[str] = (sys.executable, "app.py"), folder: Path = ROOT, **environment: str
+    command: Sequence[str] = (sys.executable, "app.py"),
+    folder: Path = ROOT,
+    port: int = 0,
+    **environment: str,
 ) -> Iterator[Server]:
     """The app on a free loopback port, with no way to the model hub."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port = port or probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as scratch:
         storage, log = Path(scratch) / "storage", Path(scratch) / "log"
-        settings = (
-            os.environ | {"GRADIO_TEMP_DIR": str(storage), "HF_HUB_OFFLINE": "1"} | environment
-        )
+        places = {"GRADIO_TEMP_DIR": str(storage), "SID_WORK_DIR": str(storage / "kept")}
+        settings = os.environ | places | {"HF_HUB_OFFLINE": "1"} | environment
         with log.open("wb") as output:
             process = subprocess.Popen(
                 [*command, "--port", str(port)],

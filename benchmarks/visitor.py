@@ -19,7 +19,7 @@ TO_SCREEN = """async ([title, index, points]) => {
         ["scenes", "painting"].map((name) => import(`/sid/script/${name}.js`)));
     const bench = sidBenches[title], scene = scenesOf(bench).at(index);
     const canvases = [...document.querySelectorAll(".pane:not([hidden]) canvas")];
-    const own = canvases.filter((each) => each.closest(".stage").offsetParent);
+    const own = canvases.filter((each) => each.closest(".stage").clientWidth);
     const box = own.at(index).getBoundingClientRect();
     const sides = [own.at(index).clientWidth, own.at(index).clientHeight];
     const { scale, origin } = bench.view.placement(sides, scene.size, extentOf(scene));
@@ -36,10 +36,7 @@ class Visitor:
         self.go_to(title)
 
     def go_to(self, title: str) -> "Visitor":
-        # On a narrow screen the last tabs are in a menu, so they are not clicked by position.
-        self.page.locator("button[role=tab], .overflow-dropdown button").filter(
-            has_text=title
-        ).first.dispatch_event("click")
+        self.page.locator(f'button[role=tab][data-tab-id="{title}"]').click()
         self.title, self.tab = title, self.page.locator(f"#tab-{TABS[title].tools[0].task}")
         self.status, self.main = self.tab.locator(".status p"), self.tab.locator("button.main")
         self.panes = self.tab.locator(".pane:not([hidden])")

@@ -83,6 +83,14 @@ class SinkhornDenoiser:
         mix_patches(work.weights, work.values, work.rows, work.columns, image)
         return Estimate(image, nnf.with_matches(self.corners[best]))
 
+    def weights(self, noisy: np.ndarray, sigma: float) -> np.ndarray:
+        """(cells, patches): those that a step on `noisy` mixes with."""
+        work, best = self.workspace(), np.empty(self.grid.count, np.int64)
+        arguments = self.grid.pad(noisy), work.cells, work.size, work.keys, work.weights
+        compare(0, len(work.weights) // ROWS, *arguments)
+        weigh(work.weights, work.priors, sigma, best)
+        return work.weights[: len(best), : len(self.corners)]
+
     def workspace(self) -> Workspace:
         grid = self.grid
         weights = np.empty((-(-grid.count // ROWS) * ROWS, self.costs.shape[1]), np.float32)

@@ -134,7 +134,9 @@ def transport_prices(
 
 def _embed(image: np.ndarray, corners: np.ndarray, size: int, axes: Packed) -> np.ndarray:
     def embed(first: int) -> np.ndarray:
-        return product(gather(image, corners[first : first + EMBEDDED], size), axes)[:, : axes.width]
+        return product(gather(image, corners[first : first + EMBEDDED], size), axes)[
+            :, : axes.width
+        ]
 
     return np.concatenate(in_parallel(embed, range(0, len(corners), EMBEDDED)))
 

@@ -10,11 +10,10 @@ import torch
 from torch.nn import functional
 
 from sid.errors import ModelError
-from sid.models.hub import refusal
+from sid.models.hub import DEFAULT_REPOSITORY, refusal
 
 # Plain "ViT-B-32" has the wrong activation for OpenAI's weights.
 DEFAULT_CLIP = "ViT-B-32-quickgelu"
-DEFAULT_REPOSITORY = "timm/vit_base_patch32_clip_224.openai"
 
 # Averaging over phrasings keeps the quirks of any one from steering the picture.
 TEMPLATES = (

@@ -2,6 +2,7 @@
 
 from sid.errors import reason_for
 
+DEFAULT_REPOSITORY = "timm/vit_base_patch32_clip_224.openai"
 LOGIN_HINT = " If it is gated, accept its terms on huggingface.co and run `hf auth login`."
 
 

@@ -32,6 +32,10 @@ class Preview:
         lay_over(around, pixels, inside & hole.covers(rows, columns))
         return around
 
+    def decode(self, values: np.ndarray) -> np.ndarray:
+        """Any values of the run's, such as patches."""
+        return self._synthesis.space.preview(np.ascontiguousarray(values))
+
     def _around_at(self, size: Size) -> np.ndarray:
         assert self._around
         if size == self._around.size:

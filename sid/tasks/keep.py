@@ -27,9 +27,9 @@ LAYOUT = SceneParameters(
     roughness=3.0,
     tiers=SEAM_TIERS,
 )
-CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "finer_steps": 10, "patch_size": 9}
+CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "finer_steps": 10}
 # Smaller patches than `generate` has, or those that reach the pins would settle everything.
-COARSEST = 2.7
+COARSEST = 2.5
 # A region under this share of the picture is a subject, and a second, broken copy would spoil it.
 LARGEST_SUBJECT = 0.25
 # A lone subject of which this share is painted is kept whole.

@@ -46,6 +46,7 @@ def job_for(order: Order, limits: Limits) -> Job:
     if task.pictures[0] not in read:
         raise InputError(f"choose a {task.pictures[0]} picture first")
     first = read[task.pictures[0]][0]
+    limits.check_sizes(resolve_size(order.layout, first.size))
     pictures: dict[str, Any] = painted_layers(order, read[painted_role(order)][0].size)
     pictures |= {role: each if len(each) > 1 else each[0] for role, each in read.items()}
     for role in (each for each in task.pictures if each not in pictures):
@@ -84,7 +85,8 @@ def painted_layers(order: Order, size: Size) -> dict[str, Picture]:
     """The layers that an order's strokes make, by role."""
     layers: dict[str, np.ndarray | None] = {}
     for role, strokes in order.strokes.items():
-        layers[role] = draw_strokes(strokes, size, in_colour=role in IN_COLOUR)
+        own = resolve_size(order.layout, size) if role == "labels" else size
+        layers[role] = draw_strokes(strokes, own, in_colour=role in IN_COLOUR)
         if role != "labels":
             layers["avoid"] = draw_strokes(strokes, size, "avoid")
     return {role: Picture(layer) for role, layer in layers.items() if layer is not None}

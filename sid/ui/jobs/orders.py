@@ -35,6 +35,11 @@ class Order:
     under: str | None = None
     """The key of the picture that this edits."""
 
+    layout: Any = None
+    """The size of painted labels, as it was asked for."""
+    visitor: str = ""
+    """Whose share of the store its results count against."""
+
     @property
     def wraps(self) -> tuple[bool, bool]:
         """Whether its result repeats across, and down."""

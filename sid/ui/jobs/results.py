@@ -1,8 +1,10 @@
 """Storing a result: as a file for the API, or on the shelf for a page."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 
+from sid.errors import InputError
 from sid.job import Attempt, Job
 from sid.runs.inspection import picture_of, recipe_of
 from sid.settings import TASKS
@@ -16,12 +18,15 @@ from sid.ui.store.storage import new_folder, write_whole
 def save_result(attempt: Attempt, task: str, seed: int) -> Path:
     """In a format that loses nothing."""
     result = attempt.run.result()
-    path = new_folder() / f"{task}-{seed}{'.tif' if needs_tiff(result.pixels) else '.png'}"
+    path = (
+        new_folder(result.pixels.nbytes)
+        / f"{task}-{seed}{'.tif' if needs_tiff(result.pixels) else '.png'}"
+    )
     result.save(path)
     return path
 
 
-def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int) -> Card:
+def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int, seconds: float) -> Card:
     assert order.asked
     result, wraps = attempt.run.result(), order.wraps
     name = card_of(order.files[TASKS[order.task].pictures[0]][0])["name"]
@@ -32,6 +37,7 @@ def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int) -> Card:
         picture, own = picture_of(result.apply(*job.companions[number])), card_of(key)["name"]
         maps.append(shelve(picture, own, wraps=wraps, stem=f"{stem}-{number + 1}-{own}"))
     facts = {"task": order.task, "seed": seed, "notices": attempt.notices, "maps": maps}
+    facts |= {"seconds": round(seconds, 2), "isPaper": order.settings.get("preset") == "paper"}
     card = shelve(picture_of(result), name, order.under, wraps=wraps, stem=stem, **facts)
     again = order.asked | {"values": order.asked["values"] | {"seed": str(seed), "count": 1}}
     write_whole(folder_of(card["key"]) / "asked.json", json.dumps(again).encode())
@@ -42,8 +48,9 @@ def annotate(card: Card, attempt: Attempt, recorder: Recorder) -> None:
     """Add what takes time, and is not needed to show it."""
     folder = folder_of(card["key"])
     write_whole(folder / "recipe.json", recipe_of(attempt.run).to_json().encode())
-    insides = {
-        "steps": recorder.save(folder),
-        "entropy": draw_origins(attempt.run.result(), attempt.sources, folder),
-    }
-    write_whole(folder / "insides.json", json.dumps(insides).encode())
+    with suppress(InputError):  # the store is full, and the picture matters more
+        insides = {
+            "steps": recorder.save(folder),
+            "entropy": draw_origins(attempt.run.result(), attempt.sources, folder),
+        }
+        write_whole(folder / "insides.json", json.dumps(insides).encode())

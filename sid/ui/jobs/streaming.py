@@ -24,6 +24,8 @@ from sid.ui.jobs.orders import Finished, Order, Progress
 from sid.ui.jobs.queueing import QUEUE
 from sid.ui.jobs.work import carry_out, for_visitors
 from sid.ui.limits import Limits
+from sid.ui.store.eviction import VISITOR
+from sid.ui.store.shelf import GONE
 
 QUICKEST_PACE, HEARTBEAT = 0.08, 0.3
 FAILED = "something went wrong on the server; its log has the details"
@@ -68,6 +70,7 @@ def _work(order: Order, limits: Limits, updates: Updates, stop: threading.Event)
     def tell(place: int) -> None:
         updates.put(Progress(0, f"Waiting: number {place} in the queue"))
 
+    VISITOR.set(order.visitor)
     overdue = threading.Event()
     alarm = threading.Timer(limits.max_seconds, overdue.set)
     alarm.daemon = True
@@ -87,6 +90,8 @@ def _work(order: Order, limits: Limits, updates: Updates, stop: threading.Event)
         updates.put(for_visitors(error))
     except gr.Error as error:  # ZeroGPU's word for a spent quota, or a full queue
         updates.put(plain_text(error.message))
+    except FileNotFoundError:  # it was dropped for room while in use
+        updates.put(GONE)
     except MemoryError:
         updates.put("the server has too little memory for this just now; try a smaller size")
     except Exception:

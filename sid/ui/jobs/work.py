@@ -46,6 +46,7 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     due = time.monotonic() + QUICK_EDIT * bool(order.under)
     job = job_for(order, limits)
     count, replayed = len(job.seeds), len(order.redo_strokes) / (1 + len(order.redo_strokes))
+    started = time.monotonic()
     for index, attempt in enumerate(job.attempts()):
         seed = attempt.run.seed
         for made in attempt.companion_sizes:
@@ -70,9 +71,10 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
                 seed, tuple(attempt.notices), results.save_result(attempt, order.task, seed)
             )
             continue
-        card = results.shelve_result(order, job, attempt, seed)
+        card = results.shelve_result(order, job, attempt, seed, time.monotonic() - started)
         yield Finished(seed, tuple(attempt.notices), card=card)
         results.annotate(card, attempt, recorder)  # while the page is already showing it
+        started = time.monotonic()
 
 
 @with_gpu

@@ -1,13 +1,14 @@
 """One named endpoint for each application: its pictures first, then settings with defaults."""
 
-import html
 import inspect
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import gradio as gr
+from gradio_client.utils import is_http_url_like
 from PIL import Image
 
 from sid.errors import InputError
@@ -16,6 +17,7 @@ from sid.settings import COMMON, TASKS
 from sid.ui.jobs.orders import Order, Progress, Stored
 from sid.ui.jobs.streaming import stream
 from sid.ui.limits import Limits
+from sid.ui.store.eviction import visitor_name
 from sid.ui.store.storage import new_folder
 from sid.ui.store.thumbnails import encode_image
 
@@ -46,14 +48,14 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
     defaults = {key: "2" if name == "enlarge" else DEFAULTS[key] for key in task.required}
     inputs = {key: _field(key, rules.get(key), defaults.get(key)) for key in names}
 
-    def endpoint(*values: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+    def endpoint(request: gr.Request, *values: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
         given = dict(zip(inputs, values, strict=True))
         files = {role: uploaded_files(given[role]) for role in task.roles if given[role]}
         files.get("source", []).extend(uploaded_files(given.get("more_sources")))
         settings = defaults | {key: given[key] for key in rules if given[key] not in (None, "")}
         redo_masks = uploaded_files(given["redo"])
         order = Order(name, files, settings, redo_masks=redo_masks, redo_seed=given["redo_seed"])
-        picture = None
+        order, picture = replace(order, visitor=visitor_of(request, request.session_hash)), None
         try:
             with closing(stream(order, limits)) as updates:
                 for update in updates:
@@ -66,12 +68,17 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
                             {"progress": 1, "seed": update.seed, "notices": update.notices},
                         )
         except InputError as error:
-            raise gr.Error(html.escape(str(error), quote=False), print_exception=False) from None
+            raise gr.Error(str(error), print_exception=False) from None
 
     needed = set(task.pictures) - set(task.optional)
     # Gradio takes the names of an endpoint's parameters, and their defaults, from its signature.
     endpoint.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
         [
+            inspect.Parameter(
+                "request", inspect.Parameter.POSITIONAL_OR_KEYWORD, annotation=gr.Request
+            )
+        ]
+        + [
             inspect.Parameter(
                 key,
                 inspect.Parameter.POSITIONAL_OR_KEYWORD,
@@ -95,6 +102,10 @@ def concurrency(limits: Limits) -> dict[str, Any]:
     return {"concurrency_id": "work", "concurrency_limit": limits.workers + limits.max_queue + 1}
 
 
+def visitor_of(request: Any, browser: object) -> str:
+    return visitor_name(request.client and request.client.host, browser)
+
+
 def uploaded_files(value: str | list[str] | None) -> list[Stored]:
     """The files in a `gr.File`."""
     return [Path(each) for each in ([value] if isinstance(value, str) else value or [])]
@@ -102,9 +113,23 @@ def uploaded_files(value: str | list[str] | None) -> list[Stored]:
 
 def _frame_file(preview: Image.Image) -> str:
     data, kind = encode_image(preview)
-    path = new_folder() / f"frame.{kind}"
+    path = new_folder(len(data)) / f"frame.{kind}"
     path.write_bytes(data)
     return str(path)
+
+
+def _without_urls(field: Any) -> Any:
+    """Gradio would fetch a URL that is given in place of a file, whatever its size."""
+    take = field.async_move_resource_to_block_cache
+
+    async def take_uploads_only(path: Any) -> Any:
+        if is_http_url_like(str(path)):
+            message = f"{field.label} is a URL, which this server does not fetch; upload the file"
+            raise gr.Error(message, print_exception=False)
+        return await take(path)
+
+    field.async_move_resource_to_block_cache = take_uploads_only
+    return field
 
 
 def _field(name: str, rule: Rule | None, default: str | None) -> Any:
@@ -112,7 +137,9 @@ def _field(name: str, rule: Rule | None, default: str | None) -> Any:
     if name == "redo_seed":
         return gr.Number(label=name)
     if rule is None:
-        return gr.File(label=name, file_count="multiple" if name in FILE_LISTS else "single")
+        return _without_urls(
+            gr.File(label=name, file_count="multiple" if name in FILE_LISTS else "single")
+        )
     if name == "latent":
         return gr.Checkbox(label=name)
     return gr.Number(label=name) if type(rule) is Number else gr.Textbox(default, label=name)

@@ -4,27 +4,31 @@ import gradio as gr
 
 from sid.ui.limits import Limits
 from sid.ui.page.api import add_endpoints
+from sid.ui.page.showcase import Showcase
 from sid.ui.page.tabs import TABS
 from sid.ui.page.workbench import add_workbench
 
-HEADER = "<h1>sid</h1><p>New pictures from pieces of one picture. No training, no GPU.</p>"
+HEADER = "<h1>sid</h1><p>New pictures from pieces of one picture</p>"
 FOOTER = (
     "After Qiu, Kutulakos and Lindell, *Efficient and Training-Free Single-Image Diffusion Models* "
     "(CVPR 2026). Examples by Aitzol Berasategi and Trevor “Freespace” (CC BY 4.0), Clemens "
     "Engelhardt, CC0Textures, NASA and SpaceX. Pictures may have up to {megapixels:g} megapixels "
-    "and {limits.max_upload_mb} MB, and are deleted after {limits.keep_minutes} minutes unused."
+    "and {limits.max_upload_mb} MB."
 )
 
 
-def build_page(limits: Limits) -> gr.Blocks:
+def build_page(limits: Limits) -> tuple[gr.Blocks, Showcase]:
+    configs = {}
     with gr.Blocks(title="sid", analytics_enabled=False, fill_width=True) as page:
         gr.HTML(HEADER, elem_id="header")
         with gr.Tabs():
             for tab in TABS.values():
-                with gr.Tab(tab.title, id=tab.title, elem_id=f"tab-{tab.tools[0].task}"):
-                    add_workbench(tab, limits)
+                with gr.Tab(
+                    tab.label or tab.title, id=tab.title, elem_id=f"tab-{tab.tools[0].task}"
+                ):
+                    configs[tab.title] = add_workbench(tab, limits)
         gr.Markdown(
             FOOTER.format(limits=limits, megapixels=limits.max_pixels / 1e6), elem_id="credits"
         )
         add_endpoints(limits)
-    return page.queue(max_size=limits.max_queue, api_open=False)
+    return page.queue(max_size=limits.max_queue, api_open=False), Showcase(configs, limits)

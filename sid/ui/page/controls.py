@@ -12,9 +12,9 @@ from sid.ui.jobs.sizes import NAMED_SIZES
 ADVANCED = ("preset", "method", "steps", "eta", "patch_size", "rho", "scales", "latent")
 
 
-def only(task: str) -> dict[str, Any]:
-    """For a control that the style sheet shows with one tool alone."""
-    return {"elem_classes": ["only", f"for-{task}"]}
+def only(*tasks: str) -> dict[str, Any]:
+    """For a control that the style sheet shows with some tools alone."""
+    return {"elem_classes": ["only", *(f"for-{task}" for task in tasks)]}
 
 
 def size(choices: Sequence[str], **more: Any) -> gr.Dropdown:
@@ -61,7 +61,7 @@ def switch(label: str, info: str, task: str, on: bool = False) -> gr.Checkbox:
 
 
 def variation() -> gr.Slider:
-    return slider("Variation", "From close to my picture, to wild")
+    return slider("Variation", "From close to my picture, to wild", elem_classes="variation")
 
 
 def even_light(**more: Any) -> gr.Slider:
@@ -82,4 +82,4 @@ def _advanced_control(name: str) -> Any:
         return gr.Checkbox(label="Latent space", info=rule.effect, interactive=True)
     if isinstance(rule, Choice):
         return gr.Dropdown(list(rule.choices), label=label, info=rule.effect, interactive=True)
-    return text(label, rule.effect, placeholder="automatic")
+    return text(label, rule.effect, placeholder="automatic", elem_classes=f"setting-{name}")

@@ -20,7 +20,7 @@ MOST_MENDS = 64
 
 
 def order_of(asked: Any) -> Order:
-    """`asked` is a run as the page describes it, or else strokes that mend an earlier result."""
+    """`asked` is a run as the page describes it, or an earlier one with a mend or a preset."""
     try:
         under = None
         if "mend" in asked:
@@ -28,6 +28,9 @@ def order_of(asked: Any) -> Order:
             earlier = asked_for(under)
             mends = [*earlier.get("mends", []), asked["strokes"]]
             asked = {"mend_seed": asked["seed"]} | earlier | {"mends": mends}
+        if "again" in asked:
+            earlier = asked_for(asked["again"])
+            asked = earlier | {"values": earlier["values"] | {"preset": asked["preset"]}}
         return _order(asked, under)
     except (AttributeError, KeyError, StopIteration, TypeError):
         raise InputError(UNREADABLE) from None
@@ -73,6 +76,7 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
         redo_seed=asked.get("mend_seed"),
         asked={name: value for name, value in asked.items() if name not in ("run", "recipe")},
         under=under or (files["source"][0] if tab.in_place else None),
+        layout=values.get("size") if tool.paint == "labels" else None,
     )
 
 
@@ -103,7 +107,9 @@ def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
     """The tool and the values that give a recipe's settings. Other controls keep their defaults."""
     tab, tool = _home_of(recipe.task)
     if tab.title != title:
-        raise InputError(f"that result was made under {tab.title}; load it on that tab")
+        raise InputError(
+            f"that result was made under {tab.label or tab.title}; load it on that tab"
+        )
     values: dict[str, Any] = {"size": SAME, "grow": 0, "count": 1, "seed": str(recipe.seed)}
     for name, value in recipe.arguments.items():
         if name == "corners":

@@ -53,6 +53,9 @@ class Tab:
     slots: tuple[str, ...] = ("source",)
     in_place: bool = False
     """Each result takes the place of its source."""
+    label: str | None = None
+    """What a visitor reads, if not the title, by which stored history knows the tab."""
+    needs_model: bool = False
 
 
 def stroke(radius: float, *points: tuple[float, float], colour: str = "#1f3a1c") -> dict[str, Any]:

@@ -88,6 +88,12 @@ def _pattern_controls() -> dict[str, Any]:
         "size": size([*FACTORS, *RATIOS]),
         "variation": variation(),
         "even_light": controls.even_light(**only("tile")),
+        "corners": controls.text(
+            "Corners",
+            "Press Straighten, or type four points",
+            placeholder="The whole picture",
+            **only("tile"),
+        ),
         "steers": controls.switch("Match on the maps too", "If joints show only there", "tile"),
     }
 
@@ -136,11 +142,11 @@ ANALOGY = Tab(
         "variation": variation(),
     },
     (
-        Example(("letter.png", "dandelions.jpg")),
         Example(("dandelions.jpg", "stream.jpg")),
+        Example(("letter.png", "stream.jpg")),
         Example(("letter.png", "gravel.png")),
         Example(("letter.png", "brushes.jpg")),
-        Example(("peaks.jpg", "hills.jpg")),
+        Example(("peaks.jpg", "brushes.jpg")),
     ),
     slots=("structure", "style"),
 )
@@ -152,9 +158,8 @@ TEXT_STYLE = Tab(
             "stylize",
             "Text style",
             "Restyle",
-            "Unless the server has its model, the first run downloads 600 MB. Without a GPU, a "
-            "512 px picture takes half a minute, and a larger one can take several minutes. "
-            "Paint to restyle only a part.",
+            "Paint to restyle only a part. Without a GPU, a 512 px picture takes half a minute, "
+            "and a larger one can take several minutes.",
             role="mask",
             previews=False,
             files={"mask": MASK_FILE},
@@ -172,6 +177,7 @@ TEXT_STYLE = Tab(
         Example(("hills.jpg",), {"prompt": "a Monet painting"}),
         Example(("stream.jpg",), {"prompt": "a Japanese woodblock print"}),
     ),
+    needs_model=True,
 )
 
 
@@ -183,10 +189,12 @@ def _painting_controls() -> dict[str, Any]:
     return {
         "grow": slider("Grow", "Pixels to add around it", 3, most=50, step=1, **only("remove")),
         "wrap": menu("The picture repeats", wraps, **only("remove")),
-        "instant": controls.switch("Remove on release", "Or hold Shift to wait", "remove", on=True),
+        "instant": controls.switch(
+            "Remove on release", "Or hold Shift while you drag, to wait", "remove", on=True
+        ),
         "offset": controls.text("Offset", "Pixels across, and down", "100,0", **only("move")),
         "strength": slider("Strength", strength, **only("harmonize")),
-        "size": size([SAME, *SIZES], **only("extend")),
+        "size": size([SAME, *SIZES], **only("extend", "paint")),
         "zoom": controls.zoom("fit", **only("extend")),
         "factor": menu(
             "Enlarge by",
@@ -217,7 +225,7 @@ PAINTING = Tab(
             "remove",
             "Remove",
             "Remove",
-            "Brush over something, and let go.",
+            "Brush over something, and let go. After Lasso, Box or Select, press Remove.",
             role="mask",
             runs_on="stroke",
             previews=False,
@@ -227,7 +235,7 @@ PAINTING = Tab(
             "move",
             "Move",
             "Move",
-            "Paint over something, then drag it.",
+            "Paint over something, then drag it by its handle. A missed part follows, if painted.",
             role="mask",
             runs_on="drag",
             previews=False,
@@ -254,8 +262,8 @@ PAINTING = Tab(
             "paint",
             "Paint by numbers",
             "Paint it",
-            "Give each kind of thing in the source a colour, then lay those colours out anew. "
-            "What you leave bare is a kind too.",
+            "Each kind of thing in the source has a colour. Repaint any that are wrong, then lay "
+            "the colours out anew.",
             role="source_labels",
             paint="labels",
             files={"source_labels": "The source's labels", "labels": "The new layout"},
@@ -308,6 +316,7 @@ PAINTING = Tab(
         Example(("stream.jpg",), {"size": "Half as wide again", "anchor": "centre"}, "extend"),
     ),
     in_place=True,
+    label="Remove & edit (ROI painting)",
 )
 
 TABS = {tab.title: tab for tab in (GENERATE, RETARGET, PATTERN, ANALOGY, TEXT_STYLE, PAINTING)}

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import gradio as gr
@@ -15,11 +15,12 @@ from sid.settings import ANCHORS, TASKS
 from sid.ui.jobs import strokes
 from sid.ui.jobs.orders import Progress
 from sid.ui.jobs.queueing import stop_signal
+from sid.ui.jobs.selecting import LABEL_COLOURS
 from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS
 from sid.ui.jobs.streaming import stream
 from sid.ui.limits import Limits
 from sid.ui.page import controls
-from sid.ui.page.api import concurrency
+from sid.ui.page.api import concurrency, visitor_of
 from sid.ui.page.messages import order_of
 from sid.ui.page.tab import Example, Tab, Tool, in_pixels
 from sid.ui.store import shelf, thumbnails
@@ -32,13 +33,21 @@ import(new URL("sid/script/main.js", location.origin + location.pathname.replace
     submit: (asked) => trigger("submit", asked),
     setControls: () => trigger("apply"),
     listen: (hear) => watch("value", () => hear(props.value)),
-  }));
+  }), () => {
+    element.closest(".bench").querySelector(".stage").textContent =
+      "The page's script could not be loaded. Behind a proxy's sub-path, pass on all of that, " +
+      "and start sid with GRADIO_ROOT_PATH.";
+  });
 """
-ASKED = "run", "tab", "tool", "values", "pictures", "files", "strokes", "recipe", "mend", "seed"
+ASKED = (
+    *("run", "tab", "tool", "values", "pictures", "files", "strokes", "recipe"),
+    *("mend", "seed", "again", "preset"),
+)
 PRIVATE: dict[str, Any] = {"api_visibility": "private", "show_progress": "hidden"}
 
 
-def add_workbench(tab: Tab, limits: Limits) -> None:
+def add_workbench(tab: Tab, limits: Limits) -> dict[str, Any]:
+    """Returns all that the page is told of the tab."""
     with gr.Row(elem_classes="bench"):
         gr.HTML(
             html_template='<div class="stage"></div>',
@@ -46,7 +55,7 @@ def add_workbench(tab: Tab, limits: Limits) -> None:
             apply_default_css=False,
             elem_classes="stage-box",
         )
-        with gr.Column(min_width=280, elem_classes="side"):
+        with gr.Column(min_width=260, elem_classes="side"):
             named = tab.controls() | {"seed": controls.seed()}
             with gr.Accordion("Advanced", open=False):
                 named |= controls.advanced_controls()
@@ -54,6 +63,12 @@ def add_workbench(tab: Tab, limits: Limits) -> None:
             wire = gr.HTML(
                 html_template="", js_on_load=MOUNT, elem_classes="wire", config=json.dumps(config)
             )
+        gr.HTML(
+            html_template='<div class="stage below"></div>',
+            js_on_load="",
+            apply_default_css=False,
+            elem_classes="stage-box below-box",
+        )
 
     bench, fields = f"sidBenches[{json.dumps(tab.title)}]", list(named.values())
     gr.on(
@@ -67,15 +82,18 @@ def add_workbench(tab: Tab, limits: Limits) -> None:
     wire.submit(
         _reporter(limits), None, wire, trigger_mode="multiple", **PRIVATE, **concurrency(limits)
     ).failure(None, js=f"() => {{ {bench}.runs.lost(); }}", **PRIVATE)
+    return config
 
 
 def _reporter(limits: Limits) -> Any:
-    def report(event: gr.EventData) -> Iterator[dict[str, Any]]:
+    def report(event: gr.EventData, request: gr.Request) -> Iterator[dict[str, Any]]:
         """Each piece of news holds all that is finished, because the page may skip some."""
         asked = {name: getattr(event, name) for name in ASKED if hasattr(event, name)}
         news: dict[str, Any] = {"run": asked.get("run"), "results": []}
         try:
-            with closing(stream(order_of(asked), limits, stop_signal(news["run"]))) as updates:
+            visitor = visitor_of(request, getattr(event, "browser", None))
+            order = replace(order_of(asked), visitor=visitor)
+            with closing(stream(order, limits, stop_signal(news["run"]))) as updates:
                 for update in updates:
                     if isinstance(update, Progress):
                         frame = update.preview and thumbnails.encode_image(update.preview).url
@@ -99,6 +117,9 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
         "title": tab.title,
         "slots": tab.slots,
         "inPlace": tab.in_place,
+        "needsModel": tab.needs_model,
+        "showsExamples": not (tab.in_place or tab.needs_model),
+        "labelColours": LABEL_COLOURS,
         "tools": [asdict(tool) | {"sizedBy": _size_control(tool)} for tool in tab.tools],
         "examples": [_example(each) for each in tab.examples],
         "values": values,
@@ -112,7 +133,8 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
 
 
 def _size_control(tool: Tool) -> str | None:
-    return tool.aliases.get("size", "size") if "size" in TASKS[tool.task].rules else None
+    has_size = "size" in TASKS[tool.task].rules or tool.paint == "labels"
+    return tool.aliases.get("size", "size") if has_size else None
 
 
 def _example(example: Example) -> dict[str, Any]:

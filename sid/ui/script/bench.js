@@ -1,55 +1,88 @@
 // One tab's state, and what a visitor can do to it.
 //
-// A document is {tool, pictures, files, strokes, result, original, last}. It is replaced, never
-// changed, so that each step of history is one. `last` is the request behind the picture shown.
+// A document is {tool, pictures, files, strokes, result, original, last, fills, layout}. It is replaced,
+// never changed, so that each step of history is one. `last` is the request behind the picture shown,
+// `fills` are its results so far, and `layout` is the size that the strokes of new labels are for.
+import { connection } from "./connection.js";
 import { Controls } from "./controls.js";
+import { cornersText, sizeFor } from "./frame.js";
 import { History } from "./history.js";
-import { recall, remember, wasKept } from "./memory.js";
+import { recall, remember } from "./memory.js";
+import { MODES } from "./modes.js";
 import { Runs } from "./runs.js";
-import { upload } from "./server.js";
-import { AVOID_COLOUR, MASK_COLOUR } from "./strokes.js";
+import { Selecting } from "./selecting.js";
+import { ask, kept, showcase, upload } from "./server.js";
+import { AVOID_COLOUR, MASK_COLOUR, stretched } from "./strokes.js";
 import { View } from "./view.js";
 
 const KEPT_RESULTS = 48;
-const BLANK = { files: {}, strokes: {}, result: null, last: null };
+const BLANK = { files: {}, strokes: {}, result: null, last: null, fills: [], layout: null };
 const PREVIEWED = ["variation", "strength"];
-export const LABEL_COLOURS = {
-  red: "#e5484d",
-  green: "#30a46c",
-  amber: "#f5a623",
-  blue: "#3e63dd",
-  violet: "#ab4aba",
-};
 
-const cardsOf = (
-  doc,
-) => [doc.result, doc.original, ...Object.values(doc.pictures), ...Object.values(doc.files).flat()];
+const cardsOf = ({ result, original, pictures, files, fills = [] }) =>
+  [result, original, ...Object.values(pictures), ...Object.values(files).flat(), ...fills].filter(
+    Boolean,
+  );
 
 export class Bench {
   view = new View();
   runs = new Runs(this);
+  selecting = new Selecting(this);
+  /** The names of pictures that the server has dropped. */
+  losses = [];
   /** {text, isError}, until the next change. */
   message = null;
   shows = { before: false, subject: true, repeat: true, map: -1, pane: 0 };
-  colours = { colour: "#1f3a1c", labels: LABEL_COLOURS.red };
+  colours = { colour: "#1f3a1c", labels: "#e5484d" };
   /** The brush's diameter in pixels of the picture, or null to suit the picture. */
   chosenSize = null;
   recipe = null;
+  /** Where the last stroke ended, for a straight one to start from. */
+  lastPoint = null;
   onChange = () => {};
+  #straightened = {};
   #zoomBeforeDrag = null;
 
   constructor(config, wire) {
     Object.assign(this, { config, wire });
     this.controls = new Controls(Object.keys(config.values));
     const saved = recall(config.title);
-    const isWhole = (doc) => cardsOf(doc).filter(Boolean).every(wasKept);
-    const history = saved && new History(saved.steps, saved.at).filtered(isWhole);
-    const first = { ...BLANK, tool: config.tools[0].task };
-    this.history = history ?? new History([this.#withExample(first, config.examples[0])]);
-    this.values = { ...config.values, ...(history ? saved.values : config.examples[0].values) };
-    this.results = saved?.results.filter(wasKept) ?? [];
+    this.history = saved ? new History(saved.steps, saved.at) : this.#firstHistory();
+    this.values = { ...config.values, ...(saved?.values ?? config.examples[0].values) };
+    this.results = saved?.results ?? [];
     this.carried = saved?.carried ?? 0;
-    this.mode = this.tool.role ? "brush" : "pan";
+    // Until a tool is chosen, a finger scrolls.
+    this.hasChosen = false;
+    this.mode = this.tool.role && !matchMedia("(pointer: coarse)").matches ? "brush" : "pan";
+    if (saved) this.audit();
+  }
+
+  /** Drops the steps and results whose pictures the server no longer has, and names those. */
+  async audit() {
+    const cards = [...this.history.steps.flatMap(cardsOf), ...this.results];
+    const keys = await kept([...new Set(cards.map(({ key }) => key))]).catch(() => null);
+    const lost = cards.filter(({ key }) => keys && !keys.includes(key));
+    if (!lost.length) return;
+    const [left, isKept] = [this.doc, (card) => !lost.some(({ key }) => key === card.key)];
+    const nameOf = ({ name, task }) => task ? `${name}, after ${task}` : name;
+    this.losses = [...new Set([...this.losses, ...lost.map(nameOf)])];
+    this.results = this.results.filter(isKept);
+    // What was painted outlives a result that is gone.
+    const steps = this.history.steps.map((doc) =>
+      doc.result && !isKept(doc.result) ? { ...doc, result: null, last: null, fills: [] } : doc
+    );
+    this.history =
+      new History(steps, this.history.at).filtered((doc) => cardsOf(doc).every(isKept)) ??
+        this.#firstHistory();
+    if (lost.some(({ key }) => key === recall("current")?.card.key)) {
+      remember("current", { ...recall("current"), isLost: true });
+    }
+    this.#afterSwitch(left);
+  }
+
+  forgetLosses() {
+    this.losses = [];
+    this.onChange();
   }
 
   get doc() {
@@ -62,6 +95,20 @@ export class Bench {
 
   get source() {
     return this.doc.pictures[this.config.slots[0]];
+  }
+
+  /** The source's, once it is straightened. */
+  get sourceSize() {
+    const { key, size } = this.source;
+    const corners = this.tool.task === "tile" && this.values.corners;
+    if (corners && this.#straightened.asked !== key + corners) {
+      const wanted = this.#straightened = { ...this.#straightened, asked: key + corners };
+      ask("straightened", { key, corners }).then((found) => {
+        wanted.size = found;
+        this.onChange();
+      }, (error) => wanted === this.#straightened && this.tell(error.message, true));
+    }
+    return corners && this.#straightened.size || size;
   }
 
   /** Whether results take the source's place. Painting by numbers goes on needing its source. */
@@ -79,6 +126,7 @@ export class Bench {
   }
 
   changed() {
+    if (this.tool.paint === "labels") this.#fitLayout();
     const { history: { steps, at }, values, results, carried } = this;
     remember(this.config.title, { steps, at, values, results, carried });
     this.onChange();
@@ -96,7 +144,49 @@ export class Bench {
       this.tell(await work());
     } catch (error) {
       this.tell(error.message, true);
+      this.doubt();
     }
+  }
+
+  /** After a failure: the server may be gone, or have dropped a picture. */
+  doubt() {
+    connection.look();
+    this.audit();
+  }
+
+  chooseMode(mode) {
+    if (MODES[mode].suits(this.tool)) [this.mode, this.hasChosen] = [mode, true];
+    this.onChange();
+  }
+
+  chooseInk(colour) {
+    this.colours[this.tool.paint] = colour;
+    this.chooseMode(["lasso", "rectangle", "bucket"].includes(this.mode) ? this.mode : "brush");
+  }
+
+  toggleShown(name) {
+    this.shows[name] = !this.shows[name];
+    if (name === "screen") {
+      const change = this.shows.screen
+        ? document.documentElement.requestFullscreen?.()
+        : document.exitFullscreen?.();
+      change?.catch(() => {}); // the stage then fills the window, at least
+    }
+    this.onChange();
+  }
+
+  toggleCorners() {
+    const [width, height] = this.source.size;
+    const inset = [[1, 1], [9, 1], [9, 9], [1, 9]].map((
+      [x, y],
+    ) => [x * width / 10, y * height / 10]);
+    this.shows.pane = 0;
+    this.setValues({ corners: this.values.corners ? "" : cornersText(inset) });
+  }
+
+  clearStrokes() {
+    const bare = this.tool.paint === "labels" ? { source_labels: [] } : {}; // and none are proposed
+    if (this.hasStrokes) this.commit({ strokes: bare });
   }
 
   commit(changes, { amends = false } = {}) {
@@ -126,7 +216,9 @@ export class Bench {
     if (painted && tool !== left.tool) {
       this.commit({ ...this.#withPicture("source", painted), tool });
     } else this.commit({ tool }, { amends: true });
+    this.hasChosen = true;
     this.#afterSwitch(left);
+    this.chooseMode(this.tool.role ? "brush" : "pan");
   }
 
   chooseExample(example) {
@@ -137,6 +229,17 @@ export class Bench {
     this.commit({ ...this.#withExample(left, example), values: this.values });
     this.#afterSwitch(left);
     this.#offer(example.cards[0]);
+    this.#showExample(this.config.examples.indexOf(example));
+  }
+
+  /** Its finished result, unless the visitor has moved on by the time that it comes. */
+  async #showExample(number) {
+    const { doc, config, runs } = this;
+    const result = config.showsExamples && await showcase(config.title, number).catch(() => null);
+    if (!result || this.doc !== doc || runs.current || runs.preview) return;
+    this.history.amend({ ...doc, result });
+    this.shows.pane = Infinity;
+    this.changed();
   }
 
   choosePicture(slot, card) {
@@ -173,12 +276,11 @@ export class Bench {
   enter() {
     remember("tab", this.config.title);
     const current = recall("current");
-    if (!current || current.serial <= this.carried) return;
-    this.carried = current.serial;
-    const isThere = current.visit === performance.timeOrigin || wasKept(current.card);
-    if (isThere && current.card.key !== this.source.key) {
+    const isNew = current?.serial > this.carried && !current.isLost;
+    if (isNew) this.carried = current.serial;
+    if (isNew && current.card.key !== this.source.key) {
       this.choosePicture(this.config.slots[0], current.card);
-    }
+    } else if (this.history.steps.length === 1 && !this.doc.result) this.#showExample(0);
   }
 
   upload(slot, [file]) {
@@ -244,22 +346,48 @@ export class Bench {
     this.tell(null);
   }
 
-  newStroke() {
-    const kind = this.mode;
+  newStroke(kind = ["avoid", "erase"].includes(this.mode) ? this.mode : "brush") {
     const colour = kind === "avoid" ? AVOID_COLOUR : this.colours[this.tool.paint] ?? MASK_COLOUR;
     return { kind, colour, radius: this.brushSize / 2, points: [] };
   }
 
   addStroke(role, stroke, waits) {
     if (role === "mend") return this.runs.mend(stroke);
+    if (this.runs.joinsMove(stroke)) return this.runs.moveToo(stroke);
     const { strokes } = this.doc;
     this.commit({ strokes: { ...strokes, [role]: [...strokes[role] ?? [], stroke] } });
-    const isInstant = this.tool.runs_on === "stroke" && this.values.instant && !waits;
-    if (isInstant && stroke.kind === "brush") this.runs.afterStroke();
+    if (!waits && stroke.kind === "brush") this.finishStroke();
+  }
+
+  finishStroke() {
+    if (this.tool.runs_on === "stroke" && this.values.instant && this.hasStrokes) {
+      this.runs.afterStroke();
+    }
   }
 
   get hasStrokes() {
     return Object.values(this.doc.strokes).some((strokes) => strokes.length);
+  }
+
+  #firstHistory() {
+    const { tools, examples } = this.config;
+    return new History([this.#withExample({ tool: tools[0].task }, examples[0])]);
+  }
+
+  /** New labels are stretched to whatever size is chosen. */
+  #fitLayout() {
+    const { doc, source, config } = this;
+    const [old, layout] = [
+      doc.layout ?? source.size,
+      sizeFor(this.tool, this.values, source.size, config),
+    ];
+    this.selecting.proposeLabels();
+    if (!layout || String(old) === String(layout) || Math.max(...layout) > 1e5) return;
+    const ratios = layout.map((side, axis) => side / old[axis]);
+    const labels = (doc.strokes.labels ?? []).map((each) =>
+      stretched(each, ratios, config.widestBrush / 2)
+    );
+    this.history.amend({ ...doc, layout, result: null, strokes: { ...doc.strokes, labels } });
   }
 
   #withPicture(slot, card) {
@@ -277,7 +405,14 @@ export class Bench {
   #afterSwitch(left) {
     this.runs.dropPreview();
     if (left.tool !== this.doc.tool) {
-      [this.mode, this.shows.pane] = [this.tool.role ? "brush" : "pan", 0];
+      [this.mode, this.shows.pane] = [
+        this.tool.role && (this.hasChosen || this.mode !== "pan") ? "brush" : "pan",
+        0,
+      ];
+    }
+    if (left.original.key !== this.doc.original.key) {
+      this.lastPoint = null;
+      if (this.values.corners) this.setValues({ corners: "" });
     }
     if (String(left.pictures[this.config.slots[0]].size) !== String(this.source.size)) {
       this.view.fit();
@@ -288,6 +423,6 @@ export class Bench {
 
   #offer(card) {
     this.carried = (recall("current")?.serial ?? 0) + 1;
-    remember("current", { card, serial: this.carried, visit: performance.timeOrigin });
+    remember("current", { card, serial: this.carried });
   }
 }

@@ -1,4 +1,5 @@
 // Building elements. Text is only ever set as text.
+import { icon } from "./icons.js";
 
 export function make(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
@@ -12,6 +13,41 @@ export function make(tag, attributes = {}, ...children) {
 
 export function button(text, onclick, attributes = {}) {
   return make("button", { type: "button", onclick, ...attributes }, text);
+}
+
+/** `caption` stands under the icon, if the name is too long to. */
+export function iconButton(picture, name, title, onclick, caption = name) {
+  const attributes = {
+    type: "button",
+    class: `icon ${picture}-icon`,
+    "aria-label": name,
+    title,
+    onclick,
+  };
+  return make("button", attributes, icon(picture), make("span", {}, caption));
+}
+
+export const bar = (name, label, ...children) =>
+  make("div", { class: `bar ${name}`, role: "group", "aria-label": label }, ...children);
+
+/** A picture as large as fits, whose `frame` is just its own box. */
+export function figure(text) {
+  const [image, caption] = [make("img", { alt: "" }), make("figcaption", {}, text)];
+  const frame = make("div", { class: "frame" }, image);
+  function show(src, size) {
+    image.onload = () => {
+      const [width, height] = size ?? [image.naturalWidth, image.naturalHeight];
+      frame.style.setProperty("--shape", width / height);
+      frame.classList.toggle("coarse", Math.max(image.naturalWidth, image.naturalHeight) < 200);
+    };
+    if (image.src !== src) image.src = src;
+  }
+  return {
+    element: make("figure", {}, make("div", { class: "room" }, frame), caption),
+    frame,
+    caption,
+    show,
+  };
 }
 
 export function setText(element, text) {

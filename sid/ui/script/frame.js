@@ -43,6 +43,15 @@ export function frameFor(tool, values, size, config, zoom) {
     : null;
 }
 
+export const cornersText = (points) =>
+  points.map((point) => point.map(Math.round).join(",")).join(" ");
+
+/** The four points in the text of that control, or null. */
+export function cornersIn(text) {
+  const numbers = (String(text).match(/-?[\d.]+/g) ?? []).map(Number);
+  return numbers.length === 8 ? [0, 2, 4, 6].map((n) => numbers.slice(n, n + 2)) : null;
+}
+
 /** For each axis -1, 1 or 0: the edge at a point of the picture, or null if there is none. */
 export function gripAt(frame, point, scale) {
   const reach = GRIP / scale;

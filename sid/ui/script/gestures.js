@@ -1,10 +1,12 @@
 // What pointers do on a pane. A drag is {move(point), end(point, event)}; one that is dropped without
 // its `end`, as when a second finger lands, leaves nothing behind.
-import { dragged, gripAt } from "./frame.js";
-import { distance, extended, isPainted } from "./strokes.js";
+import { cornersText, dragged, gripAt } from "./frame.js";
+import { actsOn } from "./modes.js";
+import { area, box, closed, distance, extended, inkAt } from "./strokes.js";
 import { inPicture } from "./view.js";
 
-const SPLIT_GRIP = 16;
+const [SPLIT_GRIP, HANDLE_GRIP] = [16, 20];
+const ROUND = ["brush", "avoid", "erase"];
 
 export function listenTo(pane) {
   const { canvas, bench } = pane;
@@ -27,18 +29,23 @@ export function listenTo(pane) {
     canvas.focus({ preventScroll: true });
     pointers.set(event.pointerId, at(event));
     drop();
-    if (pointers.size === 1) drag = intentAt(pane, at(event), event.button !== 0).begin();
+    if (pointers.size === 1) drag = intentAt(pane, at(event), event).begin();
     pane.redraw();
   });
+  // The page scrolls under one finger, unless that has something else to do.
+  canvas.addEventListener("touchstart", (event) => {
+    if (!drag?.scrolls && event.cancelable) event.preventDefault();
+  }, { passive: false });
   canvas.addEventListener("pointermove", (event) => {
     const [point, before] = [at(event), [...pointers.values()]];
     if (pointers.has(event.pointerId)) pointers.set(event.pointerId, point);
     if (pointers.size > 1) return pinch(pane, before, [...pointers.values()]);
-    const intent = drag ? null : intentAt(pane, point, false);
-    const paints = pane.hand.stroke || intent?.cursor === "crosshair";
+    const intent = drag ? null : intentAt(pane, point, event);
+    const paints = (pane.hand.stroke || intent?.cursor === "crosshair") &&
+      ROUND.includes(bench.mode);
     if (intent) canvas.style.cursor = intent.cursor;
     pane.hand.point = paints ? point : null;
-    drag?.move(point);
+    drag?.move?.(point);
     pane.redraw();
   });
   for (const ending of ["pointerup", "pointercancel"]) {
@@ -74,29 +81,42 @@ function pinch(pane, before, after) {
 }
 
 /** What a drag from a point would do, and the cursor that says so. */
-function intentAt(pane, point, isOtherButton) {
+function intentAt(pane, point, { button, pointerType, altKey }) {
   const { bench, scene, placement, hand } = pane;
   const start = inPicture(placement, point);
   const intent = (cursor, begin, ...more) => ({ cursor, begin: () => begin(pane, ...more) });
-  if (isOtherButton || bench.isSpaceHeld) return intent("grab", panning, point);
+  const isAt = (place) => distance(place, start) * placement.scale < HANDLE_GRIP;
+  if (button > 0 || bench.isSpaceHeld) return intent("grab", panning, point);
   if (scene.before && Math.abs(point[0] - hand.split * placement.box[0]) < SPLIT_GRIP) {
     return intent("ew-resize", splitting);
   }
   const grip = scene.frame && gripAt(scene.frame, start, placement.scale);
   if (grip) {
-    return intent(
-      grip.every(Boolean) ? "move" : grip[0] ? "ew-resize" : "ns-resize",
-      framing,
-      start,
-      grip,
-    );
+    const cursor = grip.every(Boolean) ? "move" : grip[0] ? "ew-resize" : "ns-resize";
+    return intent(cursor, framing, start, grip);
   }
-  const canLift = bench.tool.runs_on === "drag" && ["brush", "pan"].includes(bench.mode);
-  if (canLift && isPainted(scene.strokes, start)) return intent("move", lifting, start);
-  const modes =
-    { mend: ["brush"], avoid: ["avoid", "erase"], labels: ["brush", "erase"] }[scene.role];
-  const paints = scene.role && (modes ?? ["brush", "avoid", "erase"]).includes(bench.mode);
-  return paints ? intent("crosshair", brushing, start) : intent("grab", panning, point);
+  const corner = scene.corners ? scene.corners.findIndex(isAt) : -1;
+  if (corner >= 0) return intent("move", cornering, corner);
+  // With a brush in hand, a stroke that starts on the paint adds to it.
+  const mode = pointerType === "touch" && !bench.hasChosen ? "pan" : bench.mode;
+  const isLifted = mode === "pan" ? scene.handle && inkAt(scene.strokes, start) : false;
+  if (isLifted || (scene.handle && isAt(scene.handle) && mode !== "erase")) {
+    return intent("move", lifting, start);
+  }
+  if (!actsOn(mode, scene.role)) {
+    return pointerType === "touch" && bench.view.scale === null
+      ? intent("grab", () => ({ scrolls: true }))
+      : intent("grab", panning, point);
+  }
+  const ink = bench.newStroke(altKey && scene.role !== "mend" ? "erase" : undefined);
+  const begin = {
+    lasso: lassoing,
+    rectangle: boxing,
+    select: filling,
+    bucket: filling,
+    dropper: picking,
+  };
+  return intent("crosshair", begin[mode] ?? brushing, start, ink);
 }
 
 const shiftFrom = (start, pane, point) =>
@@ -116,18 +136,69 @@ function splitting({ hand, placement }) {
   return { move: ([x]) => hand.split = Math.min(1, Math.max(0, x / placement.box[0])) };
 }
 
-function brushing(pane, start) {
-  const { bench, hand, scene: { role } } = pane;
-  hand.stroke = extended(bench.newStroke(), start);
+function brushing(pane, start, ink) {
+  const { bench, hand, scene: { role, paint } } = pane;
+  hand.stroke = extended(ink, start);
   return {
     move: (point) => hand.stroke = extended(hand.stroke, inPicture(pane.placement, point)),
     end(point, { shiftKey }) {
-      bench.addStroke(
-        role,
-        extended(hand.stroke, inPicture(pane.placement, point), true),
-        shiftKey,
-      );
+      let stroke = extended(hand.stroke, inPicture(pane.placement, point), true);
+      const isStraight = shiftKey && stroke.points.length < 3 && bench.lastPoint?.role === role;
+      if (isStraight) stroke = { ...stroke, points: [bench.lastPoint.point, stroke.points.at(-1)] };
+      // A wire goes all at once, when Shift is let go.
+      bench.isLineOpen ||= isStraight;
+      bench.lastPoint = { role, point: stroke.points.at(-1) };
+      const fills = paint === "mask" && ink.kind !== "erase";
+      bench.addStroke(role, fills ? closed(stroke) : stroke, shiftKey);
     },
+  };
+}
+
+function lassoing(pane, start, ink) {
+  let path = { radius: 10 / pane.placement.scale, points: [start] };
+  return outlining(pane, (point) => area(ink, [(path = extended(path, point)).points]));
+}
+
+const boxing = (pane, start, ink) => outlining(pane, (point) => box(ink, start, point));
+
+/** An area waits for the main button, so that it can be added to or tightened first. */
+function outlining(pane, areaTo) {
+  const { bench, hand, scene: { role } } = pane;
+  return {
+    move: (point) => hand.stroke = areaTo(inPicture(pane.placement, point)),
+    end: () => hand.stroke?.rings[0].length > 2 && bench.addStroke(role, hand.stroke, true),
+  };
+}
+
+const filling = ({ bench, scene }, start, ink) => ({
+  end: () => bench.selecting.at(scene, start, ink),
+});
+
+function picking({ bench, scene, canvas }, start) {
+  return {
+    end(point) {
+      const place = point.map((at) => at * canvas.width / canvas.clientWidth);
+      const [...values] = canvas.getContext("2d").getImageData(...place, 1, 1).data.slice(0, 3);
+      const seen = `#${values.map((value) => value.toString(16).padStart(2, "0")).join("")}`;
+      const colour = scene.paint === "labels" ? inkAt(scene.strokes, start) : seen;
+      if (colour) bench.chooseInk(colour);
+    },
+  };
+}
+
+function cornering(pane, number) {
+  const { bench, scene: { corners, size } } = pane;
+  return {
+    move(point) {
+      const place = inPicture(pane.placement, point).map((at, axis) =>
+        Math.min(size[axis], Math.max(0, at))
+      );
+      bench.setValues({
+        corners: cornersText(corners.map((each, n) => n === number ? place : each)),
+      });
+      bench.tell(null);
+    },
+    end: () => bench.runs.glance(),
   };
 }
 

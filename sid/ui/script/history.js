@@ -17,7 +17,7 @@ export class History {
   }
 
   amend(step) {
-    this.steps = this.steps.with(this.at, step);
+    this.steps = this.steps.map((each, n) => n === this.at ? step : each);
   }
 
   canGo(direction) {

@@ -1,9 +1,11 @@
 // The keyboard, for whichever tab is in view.
+import { MODES } from "./modes.js";
 
 const BRUSH_STEP = 1.25;
 
-export function listenToKeys(bench, stage, zoom) {
-  const mode = (name) => () => bench.mode = name;
+export function listenToKeys(bench, stage, zoom, present) {
+  const modes = Object.entries(MODES).map(([mode, { key }]) => [key, () => bench.chooseMode(mode)]);
+  const ifSelecting = (act) => () => MODES.select.suits(bench.tool) && bench.selecting[act]();
   const resize = (factor, round) => () => {
     bench.chosenSize = Math.min(
       bench.config.widestBrush,
@@ -11,10 +13,13 @@ export function listenToKeys(bench, stage, zoom) {
     );
   };
   const plain = {
-    b: mode("brush"),
-    e: mode("erase"),
-    a: mode("avoid"),
-    h: mode("pan"),
+    ...Object.fromEntries(modes),
+    t: ifSelecting("tighten"),
+    i: ifSelecting("invert"),
+    n: () => bench.runs.otherFill(),
+    f: () => bench.toggleShown("screen"),
+    p: present,
+    delete: () => bench.clearStrokes(),
     "[": resize(1 / BRUSH_STEP, Math.floor),
     "]": resize(BRUSH_STEP, Math.ceil),
     0: () => zoom.fit(),
@@ -22,8 +27,9 @@ export function listenToKeys(bench, stage, zoom) {
     "+": () => zoom.by(Math.SQRT2),
     "=": () => zoom.by(Math.SQRT2),
     "-": () => zoom.by(Math.SQRT1_2),
-    "\\": () => bench.shows.before = !bench.shows.before,
-    escape: () => bench.runs.stop(),
+    "\\": () => bench.toggleShown("before"),
+    escape: () =>
+      bench.shows.screen && !bench.runs.current ? bench.toggleShown("screen") : bench.runs.stop(),
   };
   const withControl = {
     z: ({ shiftKey }) => bench.step(shiftKey ? 1 : -1),
@@ -36,7 +42,7 @@ export function listenToKeys(bench, stage, zoom) {
     const isTyping = target.matches?.(
       "textarea, select, input:not([type=range], [type=checkbox], [type=color])",
     );
-    if (!stage.offsetParent || (isTyping && key !== "Enter")) return;
+    if (!stage.clientWidth || (isTyping && key !== "Enter")) return;
     if (key === " " && stage.querySelector("canvas:hover")) {
       bench.isSpaceHeld = true;
       return event.preventDefault();
@@ -48,6 +54,11 @@ export function listenToKeys(bench, stage, zoom) {
     act(event);
     bench.onChange();
   });
-  addEventListener("keyup", ({ key }) => bench.isSpaceHeld &&= key !== " ");
+  addEventListener("keyup", ({ key }) => {
+    bench.isSpaceHeld &&= key !== " ";
+    if (key !== "Shift" || !bench.isLineOpen) return;
+    bench.isLineOpen = false;
+    bench.finishStroke();
+  });
   addEventListener("blur", () => bench.isSpaceHeld = false);
 }

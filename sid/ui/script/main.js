@@ -1,13 +1,16 @@
 // Putting a tab's stage together. `wire` is its link to Gradio; see page/workbench.py.
+import { actionBar, banner, viewBar } from "./actions.js";
 import { Bench } from "./bench.js";
+import { connection } from "./connection.js";
 import { button, listing, make, press } from "./dom.js";
-import { inspector } from "./inspector.js";
 import { listenToKeys } from "./keys.js";
 import { recall } from "./memory.js";
 import { Pane } from "./pane.js";
+import { forgetFailures } from "./pictures.js";
+import { presenter } from "./presenter.js";
 import { scenesOf } from "./scenes.js";
 import { furtherInputs, shelves } from "./shelves.js";
-import { actionBar, brushBar, toolBar, viewBar } from "./toolbars.js";
+import { toolBar } from "./toolbars.js";
 
 // For Gradio's own events, which can reach nothing but globals.
 globalThis.sidBenches = {};
@@ -15,7 +18,7 @@ let tabToReopen = recall("tab");
 
 export function mount(row, config, wire) {
   const bench = globalThis.sidBenches[config.title] = new Bench(config, wire);
-  const stage = row.querySelector(".stage");
+  const [stage, below] = row.querySelectorAll(".stage");
   const panes = [...config.slots, "result"].map(() => new Pane(bench));
   const zoom = zooming(bench, panes);
   // A phone has room for one pane at a time.
@@ -40,6 +43,7 @@ export function mount(row, config, wire) {
       const scenes = scenesOf(bench);
       const front = Math.min(bench.shows.pane, scenes.length - 1);
       listSwitches(scenes.map(({ name }) => name));
+      stage.dataset.panes = scenes.length;
       switches.hidden = scenes.length < 2;
       panes.forEach((pane, n) => {
         pane.element.hidden = !scenes[n];
@@ -50,17 +54,19 @@ export function mount(row, config, wire) {
       });
     },
   };
+  const talk = presenter(bench);
   const parts = [
     toolBar(bench),
-    brushBar(bench),
+    banner(bench),
     canvases,
-    viewBar(bench, zoom),
     actionBar(bench),
-    shelves(bench),
-    furtherInputs(bench),
-    inspector(bench),
+    viewBar(bench, zoom, talk.open),
+    talk,
   ];
+  const lower = [shelves(bench), furtherInputs(bench)];
+  const presetValues = placeholders(bench, row.querySelector(".side"));
   stage.replaceChildren(...parts.map((part) => part.element));
+  below.replaceChildren(...lower.map((part) => part.element));
 
   let isDue = false;
   bench.onChange = () => {
@@ -69,19 +75,61 @@ export function mount(row, config, wire) {
     queueMicrotask(() => {
       isDue = false;
       stage.dataset.tool = bench.doc.tool;
-      for (const part of parts) part.update();
+      stage.classList.toggle("fills-screen", Boolean(bench.shows.screen));
+      for (const part of [...parts, ...lower, presetValues]) part.update();
     });
   };
   wire.listen((news) => bench.runs.hear(news));
   wire.setControls();
-  listenToKeys(bench, stage, zoom);
+  listenToKeys(bench, stage, zoom, talk.open);
+  connection.addEventListener("change", () => bench.onChange());
+  connection.addEventListener("return", async () => {
+    forgetFailures();
+    await bench.audit();
+    bench.runs.resume();
+    for (const pane of panes) if (pane.scene) pane.redraw();
+  });
+  document.addEventListener("fullscreenchange", () => {
+    bench.shows.screen &&= Boolean(document.fullscreenElement);
+    bench.onChange();
+  });
   document.addEventListener("paste", ({ clipboardData }) => {
     const pane = panes.find(({ element }) => element.matches(":hover")) ?? panes[0];
-    if (stage.offsetParent) pane.take([...clipboardData.files]);
+    if (stage.clientWidth) pane.take([...clipboardData.files]);
   });
   reopenTab();
-  new ResizeObserver(() => stage.offsetParent && bench.enter()).observe(stage);
+  new ResizeObserver(() => stage.clientWidth && bench.enter()).observe(stage);
   bench.onChange();
+}
+
+/** With the paper's preset, an empty control shows the value that the run will have. */
+function placeholders(bench, side) {
+  let [shown, turn] = [];
+  return {
+    async update() {
+      const { values, doc } = bench;
+      const isPaper = values.preset === "paper";
+      const state = isPaper &&
+        JSON.stringify([values, doc.tool, bench.source.key, bench.hasStrokes]);
+      if (state === shown) return;
+      const own = turn = {};
+      shown = state;
+      side.classList.toggle("paper", isPaper);
+      const found = isPaper ? await bench.runs.settings() : {};
+      if (own !== turn) return;
+      // Gradio makes the fields only when their section is opened.
+      side.onclick = () => setTimeout(fill, 100);
+      fill();
+      function fill() {
+        for (const name of ["steps", "eta", "patch_size", "rho", "scales"]) {
+          const field = side.querySelector(`.setting-${name} :is(input, textarea)`);
+          if (field) {
+            field.placeholder = found[name] ?? (isPaper ? "set by the picture" : "automatic");
+          }
+        }
+      }
+    },
+  };
 }
 
 function zooming(bench, panes) {
@@ -107,6 +155,6 @@ function zooming(bench, panes) {
 
 function reopenTab() {
   const tabs = [...document.querySelectorAll("button[role=tab], .overflow-dropdown button")];
-  tabs.find((tab) => tab.textContent.trim() === tabToReopen)?.click();
+  tabs.find((tab) => tab.dataset.tabId === tabToReopen)?.click();
   tabToReopen = null;
 }

@@ -1,5 +1,4 @@
 // What outlasts a reload. It lives in this browser alone, and names pictures by their secret keys.
-import { kept } from "./server.js";
 
 const PLACE = "sid";
 const FORMAT = 1;
@@ -35,19 +34,16 @@ function revived(table) {
   return objects;
 }
 
-async function recalled() {
+function recalled() {
   try {
     const { format, table } = JSON.parse(localStorage.getItem(PLACE));
-    if (format !== FORMAT) throw new Error("another version wrote this");
-    const objects = revived(table);
-    const keys = new Set(objects.filter((each) => each.base).map((card) => card.key));
-    return [objects.at(-1), new Set(await kept([...keys]))];
+    return format === FORMAT ? revived(table).at(-1) : {};
   } catch {
-    return [{}, new Set()]; // a first visit, or a browser that keeps nothing
+    return {}; // a first visit, or a browser that keeps nothing
   }
 }
 
-const [state, keptKeys] = await recalled();
+const state = recalled();
 let timer;
 
 function write() {
@@ -60,8 +56,10 @@ function write() {
 
 export const recall = (name) => state[name];
 
-/** Whether the server still had this picture when the page was loaded. */
-export const wasKept = (card) => keptKeys.has(card.key);
+export function forget() {
+  for (const name of Object.keys(state)) delete state[name];
+  write();
+}
 
 export function remember(name, value) {
   state[name] = value;

@@ -4,15 +4,16 @@ import { address } from "./server.js";
 import { drawStrokes } from "./strokes.js";
 
 const ACCENT = "#6366f1";
-const OPACITIES = { mask: 0.5, colour: 1, labels: 0.6 };
+const OPACITIES = { mask: 0.5, colour: 1, labels: 0.45 };
 // Around a frame, as a share of it, so that there is room to drag it outwards.
 const FRAME_ROOM = 0.1;
-const scratch = document.createElement("canvas").getContext("2d");
+const [scratch, sheet] = [0, 1].map(() => document.createElement("canvas").getContext("2d"));
 
 /** [left, top, width, height] of all that there is to see. */
-export function extentOf({ size, frame, wraps }) {
+export function extentOf({ size, frame, wraps, corners }) {
   const spans = size.map((side, axis) => {
     if (wraps?.[axis]) return [-side, 3 * side];
+    if (corners) return [-side / 25, side * 1.08];
     if (!frame) return [0, side];
     const [start, stop] = [Math.min(0, frame[axis]), Math.max(side, frame[axis] + frame[axis + 2])];
     return [start - FRAME_ROOM * (stop - start), (1 + 2 * FRAME_ROOM) * (stop - start)];
@@ -29,7 +30,7 @@ export function paintScene(pen, placement, scene, hand, redraw) {
   };
   const places = repeats(place, scene);
   const { card, glimpse, size } = scene;
-  pen.reset();
+  pen.clearRect(0, 0, pen.canvas.width, pen.canvas.height);
   if (glimpse?.isUnder) drawGlimpse(pen, place, glimpse);
   for (const each of card ? places : []) drawPicture(pen, each, card, redraw);
   if (glimpse && !glimpse.isUnder) drawGlimpse(pen, place, glimpse);
@@ -45,7 +46,7 @@ export function paintScene(pen, placement, scene, hand, redraw) {
     ? 0
     : OPACITIES[scene.paint] / (glimpse?.within ? 2 : 1);
   if (strokes.length) {
-    layered(pen, opacity, (layer) => {
+    layered(pen, card || glimpse ? opacity : 1, (layer) => {
       for (const { origin } of places) {
         layer.rect(
           ...origin,
@@ -58,6 +59,8 @@ export function paintScene(pen, placement, scene, hand, redraw) {
   }
   if (hand.shift) drawLifted(pen, place, scene, hand.shift, redraw);
   if (scene.frame) drawFrame(pen, place, scene.frame, ratio);
+  if (scene.corners) drawHandles(pen, place, scene.corners, ratio);
+  if (scene.handle && !hand.shift && strokes.length) drawHandles(pen, place, [scene.handle], ratio);
   if (hand.cursor) drawCursor(pen, hand.cursor, placement.scale, ratio);
 }
 
@@ -78,7 +81,7 @@ function layered(pen, opacity, draw) {
 
 /** What `draw` makes, seen only through the strokes. */
 function through(pen, place, strokes, draw, opacity = 1) {
-  const sheet = new OffscreenCanvas(pen.canvas.width, pen.canvas.height).getContext("2d");
+  Object.assign(sheet.canvas, { width: pen.canvas.width, height: pen.canvas.height });
   draw(sheet);
   layered(pen, opacity, (layer) => {
     drawStrokes(
@@ -111,6 +114,7 @@ function drawBefore(pen, { scale, origin }, { before, size, slot, card }, split,
     at + scale * (card.corner?.[axis] ?? (size[axis] - fit * before.size[axis]) / 2)
   );
   pen.save();
+  pen.beginPath();
   pen.rect(0, 0, split * width, height);
   pen.clip();
   pen.clearRect(0, 0, width, height);
@@ -118,9 +122,7 @@ function drawBefore(pen, { scale, origin }, { before, size, slot, card }, split,
   pen.restore();
   pen.fillStyle = ACCENT;
   pen.fillRect(split * width - 1, 0, 3, height);
-  pen.beginPath();
-  pen.roundRect(split * width - 6, height / 2 - 24, 13, 48, 6);
-  pen.fill();
+  pen.fillRect(split * width - 6, height / 2 - 24, 13, 48);
 }
 
 function outline(pen, { scale, origin }, rectangle, colour, ratio) {
@@ -139,6 +141,27 @@ function drawFrame(pen, place, frame, ratio) {
     pen.beginPath();
     pen.arc(left + x * width, top + y * height, 7 * ratio, 0, 2 * Math.PI);
     pen.fill();
+    pen.stroke();
+  }
+}
+
+/** Joined by lines, each with a cross that says it can be dragged. */
+function drawHandles(pen, { scale, origin }, handles, ratio) {
+  const points = handles.map((point) => point.map((at, axis) => origin[axis] + at * scale));
+  Object.assign(pen, { fillStyle: ACCENT, strokeStyle: ACCENT, lineWidth: 2 * ratio });
+  pen.beginPath();
+  for (const point of points) pen.lineTo(...point);
+  pen.closePath();
+  pen.stroke();
+  pen.strokeStyle = "white";
+  for (const [x, y] of points) {
+    pen.beginPath();
+    pen.arc(x, y, 12 * ratio, 0, 2 * Math.PI);
+    pen.fill();
+    for (const [across, down] of [[7 * ratio, 0], [0, 7 * ratio]]) {
+      pen.moveTo(x - across, y - down);
+      pen.lineTo(x + across, y + down);
+    }
     pen.stroke();
   }
 }

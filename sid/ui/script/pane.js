@@ -9,12 +9,12 @@ const FORMATS = { png: "PNG", jpg: "JPEG", webp: "WebP", tif: "TIFF" };
 export class Pane {
   hand = { split: 0.5 };
   #isDue = false;
-  #look;
-  #image;
+  #look = [];
 
   constructor(bench) {
     this.bench = bench;
-    this.canvas = make("canvas", { role: "img", tabindex: -1 });
+    this.canvas = make("canvas", { role: "img", tabindex: 0 });
+    this.checks = make("div", { class: "checks" });
     this.label = make("span", { class: "pane-label" });
     this.upload = chooser("Upload", (files) => this.take(files));
     const options = Object.entries(FORMATS).map(([value, name]) => make("option", { value }, name));
@@ -53,7 +53,7 @@ export class Pane {
         },
       },
       line,
-      make("div", { class: "pane-picture" }, this.canvas),
+      make("div", { class: "pane-picture" }, this.checks, this.canvas),
     );
     new ResizeObserver(() => bench.onChange()).observe(this.canvas);
     listenTo(this);
@@ -90,9 +90,15 @@ export class Pane {
     this.enlarge.disabled = this.save.disabled || Boolean(runs.current);
     const { clientWidth, clientHeight } = this.canvas;
     // Drawing is the slow part where there is no GPU, so it is skipped if nothing shown has changed.
-    const look = JSON.stringify([scene, view, brushSize, clientWidth, clientHeight]);
-    if (look !== this.#look || glimpse?.image !== this.#image) this.redraw();
-    [this.#look, this.#image] = [look, glimpse?.image];
+    const look = [
+      JSON.stringify([{ ...scene, strokes: null }, view, brushSize, clientWidth, clientHeight]),
+      glimpse?.image,
+      ...scene.strokes,
+    ];
+    if (look.length !== this.#look.length || look.some((each, n) => each !== this.#look[n])) {
+      this.redraw();
+    }
+    this.#look = look;
   }
 
   redraw = () => {
@@ -106,6 +112,13 @@ export class Pane {
       if (canvas.width !== width || canvas.height !== height) {
         Object.assign(canvas, { width, height });
       }
+      const { scale, origin: [left, top], size } = this.placement;
+      const shown = this.scene.card ? size.map((side) => Math.max(0, side * scale - 2)) : [0, 0];
+      this.checks.style.clipPath = `polygon(${
+        [[0, 0], [1, 0], [1, 1], [0, 1]].map(([x, y]) =>
+          `${left + 1 + x * shown[0]}px ${top + 1 + y * shown[1]}px`
+        )
+      })`;
       const cursor = hand.point && { point: hand.point, diameter: bench.brushSize };
       paintScene(
         canvas.getContext("2d"),

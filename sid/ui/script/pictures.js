@@ -17,6 +17,11 @@ function requested(url) {
   return entry;
 }
 
+/** So that those which the server did not give are asked for again. */
+export function forgetFailures() {
+  for (const [url, { isReady }] of images) if (!isReady) images.delete(url);
+}
+
 /** The image if it is at hand. If not, `redraw` is called when it is. */
 export function imageAt(url, redraw) {
   const entry = requested(url);

@@ -2,14 +2,18 @@
 //
 // News names its run, and any that is not the one in hand is ignored. So nothing that was on its way
 // when Stop was pressed can show afterwards.
+import { connection } from "./connection.js";
 import { frameFor, zoomFor } from "./frame.js";
 import { ready } from "./pictures.js";
 import * as server from "./server.js";
+import { boundsOf, inkAt, middleOf } from "./strokes.js";
 
 // A control that has been still for so many milliseconds gets a finer preview.
 const REST = 120;
 // With one request waiting behind another, the server need not idle while the page draws.
 const LANES = 2;
+/** How many there are to step through, for one removal. */
+export const FILLS = 3;
 const ENLARGING = { tab: "ROI painting", tool: "enlarge", files: {}, strokes: {} };
 const randomSeed = () => crypto.getRandomValues(new Uint32Array(1))[0] >>> 1;
 const mapped = (object, change) =>
@@ -42,7 +46,7 @@ export class Runs {
         (!tool.frame || values.size === "Same size");
     }
     const inputs = ({ pictures, files, values }) =>
-      JSON.stringify([pictures, files, values.size, values.zoom]);
+      JSON.stringify([pictures, files, values.size, values.zoom, values.corners]);
     return inputs(doc.last) === inputs(this.#asked());
   }
 
@@ -57,6 +61,55 @@ export class Runs {
   sameSeed() {
     const asked = this.#seeded(this.bench.shown.seed);
     if (!this.current) this.#submit({ ...asked, values: { ...asked.values, count: 1 } });
+  }
+
+  /** Which of the last removal's fills is shown, or -1. */
+  get fillShown() {
+    const { doc, shown } = this.bench;
+    return doc.tool === "remove" && this.repeats
+      ? (doc.fills ?? []).findIndex(({ key }) => key === shown.key)
+      : -1;
+  }
+
+  /** The next of them, in the same step of history. Their seeds are consecutive. */
+  otherFill() {
+    if (this.current || this.fillShown < 0) return;
+    const [{ doc }, next] = [this.bench, (this.fillShown + 1) % FILLS];
+    const { fills, last } = doc;
+    if (fills[next]) return this.bench.showResult(fills[next], { last }, { amends: true });
+    const values = { ...last.values, seed: String(BigInt(last.values.seed) + BigInt(next)) };
+    this.#submit({ ...last, values }, { stroked: doc, fills, last });
+  }
+
+  /** Whether a stroke is on a part that the last move left behind. */
+  joinsMove(stroke) {
+    const { tool, last, strokes } = this.bench.doc;
+    if (tool !== "move" || last?.tool !== tool || strokes.mask?.length || this.current) {
+      return false;
+    }
+    const [moved, offset] = [last.strokes.mask ?? [], last.values.offset.split(",")];
+    const [old, own] = [moved, [stroke]].map(boundsOf);
+    const reach = this.bench.brushSize / 2;
+    const touches = own.every(([least, most], axis) =>
+      least < old[axis][1] + reach && most > old[axis][0] - reach
+    );
+    return touches && !inkAt(moved, middleOf([stroke]).map((at, axis) => at - offset[axis]));
+  }
+
+  moveToo(stroke) {
+    const { doc } = this.bench;
+    const { strokes } = doc.last;
+    this.#submit({ ...doc.last, strokes: { ...strokes, mask: [...strokes.mask, stroke] } }, {
+      stroked: doc,
+    });
+  }
+
+  /** Resolves to the card of a result made again with a preset, which nothing else shows. */
+  again(card, preset) {
+    return new Promise((resolve, reject) => {
+      if (this.current) throw new Error("another run is going on");
+      this.#submit({ again: card.key, preset, strokes: {} }, { aside: { resolve, reject } });
+    });
   }
 
   /** The stroke and its removal are then one step of history. One made meanwhile waits its turn. */
@@ -84,15 +137,37 @@ export class Runs {
   stop() {
     if (!this.current) return;
     server.stop(this.current.id);
+    this.current.aside?.reject(new Error("stopped"));
     this.current = null;
     this.bench.tell("Stopped");
   }
 
   /** Gradio gave up on the request. */
-  lost() {
-    if (!this.current) return;
-    this.current = null;
-    this.bench.tell("The server did not answer. It may be busy, so try again.", true);
+  async lost() {
+    const run = this.current;
+    if (!run) return;
+    await connection.look();
+    if (this.current !== run) return;
+    if (!connection.isAway) {
+      return this.#end(run, "The server did not answer. It may be busy, so try again.");
+    }
+    run.activity = "Waiting for the server";
+    this.bench.onChange();
+  }
+
+  /** The server is back, and knows nothing of the run in hand. */
+  resume() {
+    const { current: run } = this;
+    if (!run) return;
+    server.stop(run.id);
+    if (run.heard) return this.#end(run);
+    const { id: _, ...rest } = run;
+    this.#submit(run.asked, rest);
+  }
+
+  /** What the advanced settings come to. */
+  settings() {
+    return server.ask("settings", this.#seeded(0)).catch(() => ({}));
   }
 
   hear(news) {
@@ -182,7 +257,7 @@ export class Runs {
     this.current.place = this.#placeOfUpload();
     this.dropPreview();
     bench.shows.pane = Infinity;
-    bench.wire.submit({ ...asked, run: id });
+    bench.wire.submit({ ...asked, run: id, browser: server.BROWSER });
     bench.tell(null);
   }
 
@@ -194,8 +269,13 @@ export class Runs {
     await Promise.all([frame?.decode(), ...fresh.slice(0, 1).map(ready)]);
     if (this.current !== run) return;
     Object.assign(run, { share: news.share ?? run.share, activity: news.activity ?? run.activity });
-    if (frame && !run.heard) run.frame = frame;
+    if (frame && !run.heard && !run.aside) run.frame = frame;
     for (const card of fresh) {
+      if (run.aside) {
+        run.aside.resolve(card);
+        run.heard++;
+        continue;
+      }
       this.bench.addResult(card);
       if (!run.heard++) this.#show(run, card);
     }
@@ -209,7 +289,7 @@ export class Runs {
   #show(run, card) {
     const { bench } = this;
     const { doc, tool } = bench;
-    const changes = { last: run.last };
+    const changes = { last: run.last, fills: [...run.fills ?? [], card] };
     if (bench.isInPlace) {
       const left = (doc.strokes[tool.role] ?? []).filter((stroke) => !run.strokes.includes(stroke));
       changes.strokes = { ...doc.strokes, [tool.role]: left };
@@ -222,7 +302,11 @@ export class Runs {
 
   #end(run, error) {
     this.current = null;
-    if (error) return this.bench.tell(error, true);
+    if (error) {
+      run.aside?.reject(new Error(error));
+      this.bench.doubt();
+      return this.bench.tell(error, true);
+    }
     if (run.hasFollower) this.afterStroke();
     for (const stroke of run.mends ?? []) this.mend(stroke);
   }

@@ -2,8 +2,9 @@
 //
 // A scene is {name, size} and any of: `card`, the picture; `slot`, if it can be uploaded; `before`,
 // to compare with; `glimpse`, an unfinished image and the box it fills; `role`, what strokes here
-// become; `frame` and its `zoom`; `subject`; `wraps`; and `isResult`.
-import { frameFor, sizeFor, zoomFor } from "./frame.js";
+// become; `frame` and its `zoom`; `subject`; `corners` and `handle`, to drag; `wraps`; and `isResult`.
+import { cornersIn, frameFor, sizeFor, zoomFor } from "./frame.js";
+import { middleOf } from "./strokes.js";
 
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
@@ -28,6 +29,9 @@ function sourceScene({ config, doc, tool, values, shows }, slot) {
     strokes,
     paint: tool.paint,
     zoom,
+    corners: tool.task === "tile" && cornersIn(values.corners),
+    handle: tool.runs_on === "drag" && strokes.some(({ kind }) => kind === "brush") &&
+      middleOf(strokes),
     frame: frameFor(tool, values, card.size, config, zoom),
     subject: tool.frame === "centred" && shows.subject && !isProtected && !isFreed,
   };
@@ -62,7 +66,7 @@ function resultScene(bench) {
   const card = image && !within ? null : doc.result?.maps?.[shows.map] ?? doc.result;
   const asked = (current?.asked ?? preview)?.values ?? values;
   const isLayout = tool.paint === "labels";
-  const size = card?.size ?? current?.size ?? sizeFor(tool, asked, source.size, config) ??
+  const size = card?.size ?? current?.size ?? sizeFor(tool, asked, bench.sourceSize, config) ??
     source.size;
   const mending = [...within ?? [], ...current?.mends ?? []];
   return {

@@ -1,6 +1,8 @@
 // Rows of small pictures: the examples, the results so far, and further inputs.
-import { button, chooser, listing, make, press } from "./dom.js";
-import { address } from "./server.js";
+import { connection } from "./connection.js";
+import { button, chooser, listing, make, press, setText } from "./dom.js";
+import { forget } from "./memory.js";
+import { address, clearWork } from "./server.js";
 
 const LISTS = ["more", "maps", "companions", "normals"];
 const AVOID = { avoid: "A mask of what nothing may be copied from" };
@@ -22,11 +24,15 @@ export function shelves(bench) {
   const choices = examples.map((example) => {
     const tool = tools.find(({ task }) => task === example.tool)?.label;
     const name = [tool, ...example.cards.map((card) => card.name)].filter(Boolean).join(", ");
-    return button(thumbnail(example.cards.at(-1)), () => bench.chooseExample(example), {
-      title: name,
-      "aria-label": name,
-      ...tool && { "data-caption": tool.split(" ")[0] },
-    });
+    return button(
+      make("span", {}, ...example.cards.map(thumbnail)),
+      () => bench.chooseExample(example),
+      {
+        title: name,
+        "aria-label": name,
+        ...tool && { "data-caption": tool.split(" ")[0] },
+      },
+    );
   });
   const [results, row] = strip("results", "Results");
   const list = listing(row, (card) => {
@@ -82,6 +88,13 @@ export function furtherInputs(bench) {
     "Load the settings from a saved result",
     (files) => bench.loadSettings(files),
   );
+  const keeping = make("span");
+  const clear = button("Clear kept work", async () => {
+    if (!confirm("Delete every picture, stroke and step of history that sid has kept?")) return;
+    await bench.attempt("Clearing", async () => void await clearWork());
+    forget();
+    location.reload();
+  });
   return {
     element: make(
       "details",
@@ -89,14 +102,23 @@ export function furtherInputs(bench) {
       summary,
       rows,
       make("div", { class: "bar" }, settings),
+      make("div", { class: "bar" }, keeping, clear),
     ),
     update() {
+      const { keptMegabytes, keptMinutes } = connection.status;
+      clear.hidden = !keptMegabytes;
+      setText(
+        keeping,
+        keptMegabytes
+          ? `Up to ${keptMegabytes} MB of work is kept on this machine; the oldest goes first.`
+          : `The server deletes a picture after ${keptMinutes ?? "some"} minutes unused.`,
+      );
       const { tool, doc: { files } } = bench;
       if (shown[0] === tool && shown[1] === files) return;
       shown = [tool, files];
       const roles = Object.entries({ ...tool.files, ...AVOID });
       const count = roles.flatMap(([role]) => files[role] ?? []).length;
-      summary.textContent = `Maps, masks and other files${count ? ` (${count})` : ""}`;
+      summary.textContent = `Maps, masks and kept work${count ? ` (${count})` : ""}`;
       rows.replaceChildren(...roles.map(row));
     },
   };

@@ -1,23 +1,42 @@
-// Brush strokes: {kind, radius, colour, points}, in the picture's own pixels.
+// Strokes: {kind, radius, colour, points, rings}, in the picture's own pixels. One covers the brush's
+// path through its `points`, and what lies inside an odd number of its `rings`, if it has any.
 
 export const MASK_COLOUR = "#ff2d87";
 export const AVOID_COLOUR = "#00c2ff";
+const MIXES = { erase: "destination-out", invert: "xor" };
+const paths = new WeakMap();
 
 /** Onto a layer of their own, so that the eraser takes nothing else away. */
 export function drawStrokes(pen, { scale, origin }, strokes) {
   pen.save();
   pen.setTransform(scale, 0, 0, scale, ...origin);
   pen.lineCap = pen.lineJoin = "round";
-  for (const { kind, radius, colour, points } of strokes) {
-    pen.globalCompositeOperation = kind === "erase" ? "destination-out" : "source-over";
-    pen.strokeStyle = colour;
-    pen.lineWidth = 2 * radius;
-    pen.beginPath();
-    pen.moveTo(points[0][0] - 0.01, points[0][1]); // so that a single click leaves a dot
-    for (const point of points) pen.lineTo(...point);
-    pen.stroke();
+  for (const stroke of strokes) {
+    const { line, inside } = pathsOf(stroke);
+    pen.globalCompositeOperation = MIXES[stroke.kind] ?? "source-over";
+    pen.strokeStyle = pen.fillStyle = stroke.colour;
+    pen.lineWidth = 2 * stroke.radius;
+    pen.stroke(line);
+    pen.fill(inside, "evenodd");
   }
   pen.restore();
+}
+
+function pathsOf(stroke) {
+  if (!paths.has(stroke)) {
+    const [line, inside] = [new Path2D(), new Path2D()];
+    for (
+      const [path, points] of [
+        [line, stroke.points],
+        ...(stroke.rings ?? []).map((ring) => [inside, ring]),
+      ]
+    ) {
+      if (points.length) path.moveTo(points[0][0] - 0.01, points[0][1]); // a click leaves a dot
+      for (const point of points) path.lineTo(...point);
+    }
+    paths.set(stroke, { line, inside });
+  }
+  return paths.get(stroke);
 }
 
 /** Points sit on the middles of pixels, as the server will draw them. */
@@ -28,13 +47,74 @@ export function extended(stroke, point, isLast = false) {
   return isNear ? stroke : { ...stroke, points: [...stroke.points, next] };
 }
 
+export const area = ({ kind, colour }, rings) => ({ kind, colour, radius: 0.5, points: [], rings });
+
+export function box(ink, ...corners) {
+  const [[left, top], [right, bottom]] = corners.map((point) => point.map(Math.round));
+  return area(ink, [[[left, top], [right, top], [right, bottom], [left, bottom]]]);
+}
+
+/** With its inside, if it comes back to itself around an area. */
+export function closed(stroke) {
+  const { points, radius } = stroke;
+  const ends = Math.min(points.length / 3, 200);
+  for (let skipped = 0; skipped < ends; skipped++) {
+    for (let start = 0; start <= skipped; start++) {
+      const stop = points.length - (skipped - start);
+      if (distance(points[start], points[stop - 1]) > 2.5 * radius + 2) continue;
+      const ring = points.slice(start, stop);
+      return Math.abs(areaOf(ring)) > Math.PI * radius ** 2 ? { ...stroke, rings: [ring] } : stroke;
+    }
+  }
+  return stroke;
+}
+
+const edgesOf = (ring) => ring.map((end, n) => [ring.at(n - 1), end]);
+const areaOf = (ring) =>
+  edgesOf(ring).reduce((sum, [a, b]) => sum + a[0] * b[1] - a[1] * b[0], 0) / 2;
+
+export function stretched(stroke, ratios, widest) {
+  const moved = (points) => points.map((point) => point.map((at, axis) => at * ratios[axis]));
+  const radius = Math.min(widest, Math.max(0.5, stroke.radius * Math.sqrt(ratios[0] * ratios[1])));
+  return { ...stroke, radius, points: moved(stroke.points), rings: stroke.rings?.map(moved) };
+}
+
 export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
-/** Whether the main brush shows at a point. */
-export function isPainted(strokes, point) {
-  const covers = ({ radius, points }) =>
+/** For each axis, the least and the greatest that the main brush reaches. */
+export function boundsOf(strokes) {
+  const bounds = [[Infinity, -Infinity], [Infinity, -Infinity]];
+  for (const { kind, radius, points, rings = [] } of strokes) {
+    for (const point of kind === "brush" ? [points, ...rings].flat() : []) {
+      bounds.forEach(([least, most], axis) => {
+        bounds[axis] = [
+          Math.min(least, point[axis] - radius),
+          Math.max(most, point[axis] + radius),
+        ];
+      });
+    }
+  }
+  return bounds;
+}
+
+export const middleOf = (strokes) => boundsOf(strokes).map(([least, most]) => (least + most) / 2);
+
+/** The colour that the main brush shows at a point, if any. */
+export function inkAt(strokes, point) {
+  let ink = null;
+  for (const { kind, colour } of strokes.filter((stroke) => covers(stroke, point))) {
+    ink = kind === "brush" || (kind === "invert" && !ink) ? colour : null;
+  }
+  return ink;
+}
+
+function covers({ radius, points, rings = [] }, point) {
+  const [x, y] = point;
+  const crossed = rings.flatMap(edgesOf).filter(([a, b]) =>
+    (a[1] > y) !== (b[1] > y) && x < a[0] + (y - a[1]) * (b[0] - a[0]) / (b[1] - a[1])
+  );
+  return crossed.length % 2 === 1 ||
     points.some((end, n) => distanceToLine(point, points[Math.max(0, n - 1)], end) <= radius);
-  return strokes.findLast(covers)?.kind === "brush";
 }
 
 function distanceToLine(point, start, end) {

@@ -16,7 +16,7 @@ from sid.ui.store.shelf import Card, card_of, folder_of, picture_at
 from sid.ui.store.storage import new_folder
 
 DOWNLOAD_FORMATS = "png", "jpg", "webp", "tif"
-LONGEST_NAME = 60
+LONGEST_NAME, SHORT_NAME = 60, 20
 # A result is shown a moment before the rest of it is stored.
 STORING_SECONDS = 10
 
@@ -36,7 +36,9 @@ def stem_of(file_name: str) -> str:
 def download(key: str, extension: str, whole_set: bool) -> Download:
     if extension not in DOWNLOAD_FORMATS:
         raise InputError(f"the format must be one of {', '.join(DOWNLOAD_FORMATS)}")
-    card, folder = card_of(key), new_folder()
+    card = card_of(key)
+    keys = [key, *(each["key"] for each in card.get("maps", []) if whole_set)]
+    folder = new_folder((1 + whole_set) * sum(picture_at(each).pixels.nbytes for each in keys))
     stem = card.get("stem", card["name"])
     recipe = stored_file(key, "recipe.json").read_text() if "task" in card else None
     file = folder / f"picture.{extension}"
@@ -44,13 +46,13 @@ def download(key: str, extension: str, whole_set: bool) -> Download:
     if not whole_set:
         return Download(file, f"{stem}.{extension}", notices)
     with zipfile.ZipFile(folder / "set.zip", "w") as archive:
-        archive.write(file, f"{stem}.{extension}")
-        for each in card.get("maps", []):
+        archive.write(file, f"picture.{extension}")
+        for n, each in enumerate(card.get("maps", []), 1):
             notices += write_picture(picture_at(each["key"]), file, overwrite=True)
-            archive.write(file, f"{each['stem']}.{extension}")
+            archive.write(file, f"map-{n}-{each['name'][:SHORT_NAME]}.{extension}")
         for role, layer in _layers(card).items():
             write_picture(layer, folder / "layer.png", overwrite=True)
-            archive.write(folder / "layer.png", f"painted/{role}.png")
+            archive.write(folder / "layer.png", f"painted-{role.replace('_', '-')}.png")
     return Download(folder / "set.zip", f"{stem}.zip", list(dict.fromkeys(notices)))
 
 

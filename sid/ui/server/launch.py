@@ -1,7 +1,6 @@
 """Starting and stopping the server."""
 
 import os
-import signal
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 import gradio as gr
 
 from sid.errors import InputError
+from sid.io.atomic import exit_on_signals
 from sid.io.pillow import register_codecs
 from sid.rules import POSITIVE, Number, check_value
 from sid.ui.jobs.memory import use_few_heaps
@@ -16,10 +16,11 @@ from sid.ui.jobs.zerogpu import load_models
 from sid.ui.limits import Limits
 from sid.ui.page.build import build_page
 from sid.ui.server.routes import page_routes
-from sid.ui.store.storage import temporary_storage
+from sid.ui.store.storage import temporary_storage, work_folder
 from sid.warming import warm_kernels
 
 PORT = Number("The port to listen on.", 1, 65535, whole=True)
+LOOPBACK = "127.0.0.1", "localhost", "::1"
 PLEASE_WAIT = "Compiling for this processor, which takes about half a minute the first time only."
 # Beyond one for each request in the queue.
 SPARE_THREADS = 16
@@ -52,9 +53,17 @@ def serve(
     load_models()
     warm_kernels(lambda: print(PLEASE_WAIT, flush=True))
 
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # so that the storage is removed
-    with temporary_storage(limits):
-        page = build_page(limits)
+    exit_on_signals(0)  # so that the storage is removed
+    is_reachable = (
+        share or credentials or os.environ.get("GRADIO_ROOT_PATH") or os.environ.get("SID_PUBLIC")
+    )
+    is_private = (
+        host in LOOPBACK
+        and not is_reachable
+        and os.environ.get("GRADIO_SHARE", "").lower() != "true"
+    )
+    with temporary_storage(limits, work_folder() if is_private else None):
+        page, showcase = build_page(limits)
         try:
             page.launch(
                 server_name=host,
@@ -62,14 +71,14 @@ def serve(
                 share=share,
                 auth=credentials,
                 theme=THEME,
-                css_paths=Path(__file__).parents[1] / "page" / "style.css",
+                css_paths=sorted((Path(__file__).parents[1] / "page").glob("*.css")),
                 max_file_size=limits.max_upload_mb << 20,
                 footer_links=["api", "settings"],
                 run_history=False,
                 enable_monitoring=False,
                 ssr_mode=False,
                 max_threads=limits.workers + limits.max_queue + SPARE_THREADS,
-                app_kwargs={"routes": page_routes(limits)},
+                app_kwargs={"routes": page_routes(limits, showcase, is_private)},
                 prevent_thread_lock=True,
             )
         except OSError:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import secrets
 import shutil
 import threading
 from collections.abc import Awaitable, Callable
@@ -21,16 +22,20 @@ from sid.features.saliency import find_subjects, upsample_mask
 from sid.imaging.resize import shrink_size
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
-from sid.runs.frame import View
 from sid.runs.recipe import Recipe
+from sid.ui.jobs.availability import clip_notice
 from sid.ui.jobs.live_preview import live_preview
 from sid.ui.jobs.queueing import stop_signal
 from sid.ui.limits import Limits
+from sid.ui.page.api import visitor_of
 from sid.ui.page.messages import controls_for, order_of
+from sid.ui.page.showcase import Showcase
+from sid.ui.server import questions, slides
 from sid.ui.server.downloads import download, stem_of, stored_file
 from sid.ui.store import recording, shelf, thumbnails
+from sid.ui.store.eviction import VISITOR
 from sid.ui.store.provenance_maps import ORIGIN_PICTURES
-from sid.ui.store.storage import new_folder
+from sid.ui.store.storage import clear_kept_work, keeps_work, new_folder
 
 SCRIPTS = {path.name: path for path in (Path(__file__).parents[1] / "script").glob("*.js")}
 # A key's picture never changes.
@@ -55,8 +60,11 @@ class Guarded(APIRoute):
                 is_small = length.isdecimal() and int(length) <= LARGEST_MESSAGE
                 if "x-sid" not in request.headers or not (is_small or self.name == "upload"):
                     return JSONResponse({"error": "the server cannot take that request"}, 400)
+            VISITOR.set(visitor_of(request, request.headers.get("x-sid")))
             try:
                 return await handle(request)
+            except FileNotFoundError:  # it was dropped for room while in use
+                return JSONResponse({"error": shelf.GONE}, 400)
             except InputError as error:
                 return JSONResponse({"error": str(error)}, 400)
 
@@ -67,7 +75,7 @@ async def _is_logged_in(request: Request) -> bool:
     return request.app.auth is None or await request.app.get_current_user(request) is not None
 
 
-def page_routes(limits: Limits) -> list[Any]:
+def page_routes(limits: Limits, showcase: Showcase, is_private: bool) -> list[Any]:
     router = APIRouter(prefix="/sid", route_class=Guarded, include_in_schema=False)
     answers: dict[str, Callable[..., Response]] = {
         "/script/{name}": script,
@@ -78,14 +86,27 @@ def page_routes(limits: Limits) -> list[Any]:
         "/{key}/subject": subject,
         "/{key}/insides": insides,
         "/{key}/insides/{name}": origins,
-        "/{key}/steps/{view}": animation,
-        "/{key}/steps/{view}/{index}": step,
+        "/{key}/animation": animation,
+        "/{key}/steps/{name}/{index}": step,
         "/{key}/download/{extension}": download_file,
     }
     for path, answer in answers.items():
         router.get(path)(answer)
     router.post("/kept")(kept_keys)
     router.post("/stop/{run}")(stop)
+    router.post("/clear")(clear_kept_work)
+    router.post("/showcase")(showcase.card)
+    started = secrets.token_hex(8)
+
+    @router.get("/status")
+    def status() -> dict[str, Any]:
+        kept = {"keptMegabytes": limits.keep_mb} if keeps_work() else {}
+        model = clip_notice(is_owner=is_private)
+        return {"started": started, "keptMinutes": limits.keep_minutes, "model": model} | kept
+
+    @router.post("/ask/{question}")
+    def ask(question: str, asked: Annotated[dict[str, Any], Body()]) -> Response:
+        return JSONResponse(questions.answer(question, asked, limits))
 
     @router.post("/glance")
     def preview(asked: Annotated[dict[str, Any], Body()], is_fine: bool = False) -> Response:
@@ -93,7 +114,11 @@ def page_routes(limits: Limits) -> list[Any]:
 
     @router.post("/upload")
     async def upload(request: Request, name: str, settings_for: str | None = None) -> Any:
-        folder = new_folder()
+        length = request.headers.get("content-length", "")
+        most = limits.max_upload_mb << 20
+        folder = await run_in_threadpool(
+            new_folder, min(int(length), most) if length.isdecimal() else most
+        )
         try:
             file = folder / (stem_of(name) + _suffix(name))
             await _receive(request, file, limits.max_upload_mb)
@@ -147,26 +172,30 @@ def subject(key: str) -> Response:
 
 
 def insides(key: str) -> Response:
-    return FileResponse(stored_file(key, "insides.json"), media_type="application/json")
+    return Response(stored_file(key, "insides.json").read_bytes(), media_type="application/json")
 
 
 def origins(key: str, name: str) -> Response:
     if name not in ORIGIN_PICTURES:
         return Response(status_code=404)
-    return FileResponse(stored_file(key, "insides.json").with_name(name), media_type="image/jpeg")
+    data = stored_file(key, "insides.json").with_name(name).read_bytes()
+    return Response(data, media_type="image/jpeg", headers=FOR_GOOD)
 
 
-def step(key: str, view: View, index: int) -> Response:
-    folder, size = stored_file(key, "insides.json").parent, shelf.card_of(key)["size"]
-    found = recording.recorded_steps(folder, view, size, slice(index, index + 1))
-    return _image(found[0]) if found else Response(status_code=404)
+def step(key: str, name: str, index: int) -> Response:
+    found = recording.recorded(stored_file(key, "insides.json").parent, name, index)
+    if found is None:
+        return Response(status_code=404)
+    if name == "weights":
+        return Response(found.tobytes(), media_type="application/json", headers=FOR_GOOD)
+    return _image(Image.fromarray(found), exact=True)
 
 
-def animation(key: str, view: View) -> Response:
-    steps = recording.recorded_steps(
-        stored_file(key, "insides.json").parent, view, shelf.card_of(key)["size"]
-    )
-    return Response(recording.animation(steps), media_type="image/gif")
+def animation(key: str) -> Response:
+    file = stored_file(key, "insides.json")
+    steps, size = json.loads(file.read_bytes())["steps"], shelf.card_of(key)["size"]
+    with _heavy:
+        return Response(slides.animation(file.parent, steps, size), media_type="image/gif")
 
 
 def download_file(key: str, extension: str, whole_set: bool = False) -> Response:

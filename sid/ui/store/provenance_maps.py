@@ -9,6 +9,7 @@ from sid.imaging.picture import Picture
 from sid.render.provenance import entropy, usage
 from sid.runs.inspection import overview_of
 from sid.runs.run import Result
+from sid.ui.store.storage import write_whole
 from sid.ui.store.thumbnails import FRAME_SIDE, display_image, encode_image
 
 HEAT = "#1a1a5e", "#ffe14d", "#d6342c"  # never used, used most, and between
@@ -43,7 +44,7 @@ def draw_origins(result: Result, sources: tuple[Picture, ...], folder: Path) -> 
     tinted = Image.blend(grey, ImageOps.colorize(Image.fromarray(heat), *HEAT), 0.7)
     images = Image.fromarray(mapped), Image.fromarray(key), tinted
     for name, image in zip(ORIGIN_PICTURES, images, strict=True):
-        (folder / name).write_bytes(encode_image(image).data)
+        write_whole(folder / name, encode_image(image).data)
     return entropy(np.concatenate([count.ravel() for count in counts]))
 
 

@@ -1,22 +1,21 @@
-"""A recording of a run's steps, to scrub through afterwards or download as an animation."""
+"""A recording of a run's steps, to present afterwards."""
 
 import io
-from collections.abc import Sequence
+import json
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 from PIL import Image
 
-from sid.imaging.picture import Picture, Size
-from sid.imaging.resize import shrink_size
+from sid.imaging.picture import Picture
 from sid.runs.frame import Frame, View
-from sid.runs.inspection import bytes_held, was_blended
+from sid.runs.inspection import bytes_held, explain, source_of, was_blended
+from sid.ui.store.storage import write_whole
 from sid.ui.store.thumbnails import FRAME_SIDE, display_image
 
 VIEWS: tuple[View, ...] = get_args(View)
 MOST_STEPS = 64
-ANIMATION_SIDE = 512
 HELD_BYTES = 48 << 20
 
 
@@ -26,7 +25,8 @@ class Recorder:
     def __init__(self, profile: bytes | None) -> None:
         self._profile = profile
         self._frames: list[Frame] = []
-        self._steps: list[tuple[str, dict[View, Image.Image]]] = []
+        self._steps: list[tuple[dict[str, Any], dict[str, np.ndarray]]] = []
+        self._sources: dict[str, np.ndarray] = {}
         self._seen, self._every = 0, 1
         self._last: tuple[int, int] | None = None
 
@@ -38,18 +38,20 @@ class Recorder:
             self._draw()
 
     def picture(self, frame: Frame, view: View) -> Image.Image:
-        return display_image(Picture(frame.view(view, FRAME_SIDE), self._profile), FRAME_SIDE)
+        return self._shown(frame.view(view, FRAME_SIDE), FRAME_SIDE)
 
-    def save(self, folder: Path) -> list[str]:
-        """Returns a label for each step."""
+    def save(self, folder: Path) -> list[dict[str, Any]]:
+        """Returns the facts of each step."""
         self._draw()
-        arrays = {
-            f"{view}{index}": np.asarray(image)
-            for index, (_, views) in enumerate(self._steps)
-            for view, image in views.items()
-        }
-        np.savez(folder / "process.npz", allow_pickle=False, **arrays)
-        return [label for label, _ in self._steps]
+        arrays: dict[str, Any] = dict(self._sources)
+        for index, (_, own) in enumerate(self._steps):
+            arrays |= {f"{name}{index}": array for name, array in own.items()}
+        np.savez(file := io.BytesIO(), **arrays)
+        write_whole(folder / "process.npz", file.getvalue())
+        return [facts for facts, _ in self._steps]
+
+    def _shown(self, pixels: np.ndarray, side: int | None = None) -> Image.Image:
+        return display_image(Picture(pixels, self._profile), side or max(pixels.shape))
 
     def _draw(self) -> None:
         for frame in self._frames:
@@ -57,30 +59,21 @@ class Recorder:
                 self._steps, self._every = self._steps[::2], 2 * self._every
             elif self._steps and (self._seen - 1) % self._every:
                 self._steps.pop()  # it was kept only in case it was the last
-            views: dict[View, Image.Image] = dict.fromkeys(VIEWS, self.picture(frame, "blended"))
-            views["noisy"] = self.picture(frame, "noisy")
-            if was_blended(frame):
-                views["denoised"] = self.picture(frame, "denoised")
-            label = f"Scale {frame.scale + 1}, step {frame.step + 1}, noise {frame.sigma:.2f}"
-            self._steps.append((label, views))
+            views = VIEWS if was_blended(frame) else ("noisy", "blended")
+            arrays: dict[str, np.ndarray] = {v: np.asarray(self.picture(frame, v)) for v in views}
+            facts, weights, patches = explain(frame)
+            arrays["weights"] = np.frombuffer(json.dumps(weights).encode(), np.uint8)
+            arrays["patches"] = np.asarray(self._shown(patches))
+            if (name := f"source{frame.scale}") not in self._sources:
+                self._sources[name] = np.asarray(self._shown(source_of(frame, FRAME_SIDE)))
+            self._steps.append((facts, arrays))
             self._seen += 1
         self._frames = []
 
 
-def recorded_steps(
-    folder: Path, view: View, shape: Size, steps: slice = slice(None)
-) -> list[Image.Image]:
-    """At one size on every scale, with the coarse ones' pixels showing."""
-    size = shrink_size(shape, max(shape) / ANIMATION_SIDE)
+def recorded(folder: Path, name: str, index: int) -> np.ndarray | None:
+    """A step's view, "weights" or "patches", or a scale's "source"."""
     with np.load(folder / "process.npz") as arrays:
-        indices = range(len(arrays) // len(VIEWS))[steps]
-        images = [Image.fromarray(arrays[f"{view}{index}"]) for index in indices]
-    filters = Image.Resampling.BICUBIC, Image.Resampling.NEAREST
-    return [each.resize(size, filters[2 * max(each.size) < ANIMATION_SIDE]) for each in images]
-
-
-def animation(steps: Sequence[Image.Image]) -> bytes:
-    (first, *rest), file = steps, io.BytesIO()
-    pauses = [160] * len(rest) + [2000]
-    first.save(file, "gif", save_all=True, append_images=rest, duration=pauses, loop=0, disposal=2)
-    return file.getvalue()
+        if name == "denoised" and f"{name}{index}" not in arrays:
+            name = "blended"  # nothing was blended in
+        return arrays.get(f"{name}{index}")

@@ -6,6 +6,7 @@ is stored, and sent, as the box that it changed.
 
 import hashlib
 import json
+import os
 import re
 import threading
 from dataclasses import fields
@@ -19,7 +20,7 @@ from sid.errors import InputError
 from sid.features.morphology import bounding_box
 from sid.imaging.picture import Picture
 from sid.io.read import read_picture
-from sid.ui.store.storage import new_folder, refresh, storage_root, write_whole
+from sid.ui.store.storage import new_folder, refresh, reserve, shelf_root, write_whole
 
 _PACKAGE = Path(__file__).parents[2]
 # A wheel carries the examples inside the package; a checkout and a Space have them beside it.
@@ -43,14 +44,14 @@ EXAMPLE_FILES = {example_key(path.name): path for path in ASSETS.glob("*.[jp][pn
 
 def shelve(picture: Picture, name: str, under: str | None = None, **facts: Any) -> Card:
     """`under` is the key of a picture that this may differ little from."""
-    return _write(new_folder(), picture, name, under, facts)
+    return _write(new_folder(root=shelf_root()), picture, name, under, facts)
 
 
 def folder_of(key: object) -> Path:
     """Also puts off its removal."""
     if not (isinstance(key, str) and re.fullmatch("[0-9a-f]{32}", key)):
         raise InputError(GONE)
-    folder = storage_root() / key
+    folder = shelf_root() / key
     with _unpacking:
         if key in EXAMPLE_FILES and not (folder / "card.json").exists():
             folder.mkdir(exist_ok=True)
@@ -74,7 +75,8 @@ def picture_at(key: object) -> Picture:
 
 def stored_pixels(key: str) -> np.ndarray:
     """All of a base, or just the box of a patch. Only the parts that are read cost memory."""
-    return np.asarray(np.load(folder_of(key) / "pixels.npy", mmap_mode="c"))
+    mode: Any = None if os.name == "nt" else "c"  # Windows cannot remove a file that is mapped
+    return np.asarray(np.load(folder_of(key) / "pixels.npy", mmap_mode=mode))
 
 
 def needs_tiff(pixels: np.ndarray) -> bool:
@@ -108,6 +110,7 @@ def _write(
         below, (left, top, right, bottom) = card_of(under), box
         pixels, base = pixels[top:bottom, left:right], below["base"]
         patches = [*below["patches"], {"key": folder.name, "box": box}]
+    reserve(pixels.nbytes + (0 if picture.gaps is None else picture.gaps.nbytes))
     np.save(folder / "pixels.npy", pixels)
     if picture.gaps is not None:
         np.save(folder / "gaps.npy", picture.gaps)

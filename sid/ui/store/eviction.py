@@ -1,0 +1,71 @@
+"""Choosing what to drop when the store is full: the least used files of whoever holds the most."""
+
+import hashlib
+import os
+import shutil
+from collections import Counter
+from contextlib import suppress
+from contextvars import ContextVar
+from pathlib import Path
+from typing import NamedTuple
+
+OWNER_FILE = "owner"
+# A younger folder may be in use. Its owner is refused more room, before it is dropped for them.
+IN_USE_SECONDS = 10
+
+VISITOR = ContextVar("visitor", default="")
+"""Whose request is in hand, as `visitor_name` gives it."""
+
+
+class Folder(NamedTuple):
+    age: float
+    size: int
+    owner: str
+    path: Path
+
+
+def visitor_name(address: object, browser: object) -> str:
+    """A browser names itself, so shares go by address first. Neither is stored as it is."""
+    return " ".join(
+        hashlib.sha256(repr(each).encode()).hexdigest()[:8] for each in (address, browser)
+    )
+
+
+def survey(root: Path | None, now: float) -> list[Folder]:
+    folders = []
+    for path in root.glob("*") if root else ():
+        with suppress(OSError), os.scandir(path) as entries:
+            sizes = {entry.name: entry.stat().st_size for entry in entries}
+            owner = (path / OWNER_FILE).read_text() if OWNER_FILE in sizes else ""
+            folders.append(Folder(now - path.stat().st_mtime, sum(sizes.values()), owner, path))
+    return folders
+
+
+def evict(folders: list[Folder], cap: int, wanted: int = 0) -> int:
+    """Drop folders until the visitor in hand has room for `wanted` bytes, or may have no more.
+
+    Returns the bytes that are left.
+    """
+    asker, used = VISITOR.get(), sum(each.size for each in folders)
+    left, dropped, freed = sorted(folders), [], 0
+    while used - freed + wanted > cap:
+        shares = Counter({asker: wanted})
+        for each in left:
+            shares[each.owner] += each.size
+        greediest = _greediest(shares)
+        oldest = next((each for each in reversed(left) if each.owner == greediest), None)
+        if oldest is None or (wanted and greediest == asker and oldest.age < IN_USE_SECONDS):
+            return used
+        left.remove(oldest)
+        dropped.append(oldest.path)
+        freed += oldest.size
+    for path in dropped:
+        shutil.rmtree(path, ignore_errors=True)
+    return used - freed
+
+
+def _greediest(shares: Counter[str]) -> str:
+    addresses = Counter[str]()
+    for owner, size in shares.items():
+        addresses[owner.partition(" ")[0]] += size
+    return max(shares, key=lambda owner: (addresses[owner.partition(" ")[0]], shares[owner]))
