@@ -1,10 +1,15 @@
 PYTHON ?= python3
 PYTHON_312 ?= python3.12
 BIN := .venv/bin
+HEAVY := torch|diffusers|open_clip|faiss
 
-.PHONY: run test quick test-3.12 check space
+.PHONY: run run-light test quick test-3.12 check space
 
 run: .venv/.installed
+	$(BIN)/python app.py $(ARGS)
+
+# Without torch: all but text style and latent space.
+run-light: .venv/.installed-light
 	$(BIN)/python app.py $(ARGS)
 
 test: .venv/.installed-dev
@@ -32,6 +37,12 @@ space: .venv/.installed
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+.venv/.installed-light: requirements.txt pyproject.toml | $(BIN)/python
+	grep -Ev '^($(HEAVY))' $< > .venv/light.txt
+	$(BIN)/python -m pip install -r .venv/light.txt
+	$(BIN)/python -m pip install --no-deps -e .
+	touch $@
+
 .venv/.installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -e .
 	touch $@
@@ -42,6 +53,6 @@ $(BIN)/python:
 
 .venv/3.12/.installed: requirements.txt
 	$(PYTHON_312) -m venv .venv/3.12
-	grep -Ev '^(gradio|torch|diffusers|open_clip|faiss)' $< > .venv/3.12/requirements.txt
+	grep -Ev '^(gradio|$(HEAVY))' $< > .venv/3.12/requirements.txt
 	.venv/3.12/bin/python -m pip install -r .venv/3.12/requirements.txt pytest hypothesis
 	touch $@

@@ -28,12 +28,9 @@ def compile_kernels(space: Path) -> None:
     settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     command = [sys.executable, "-B", "-c", "from sid.warming import warm_kernels; warm_kernels()"]
     subprocess.run(command, cwd=space, env=settings, check=True)
-    # They are good only for this numba, and this Python.
+    # They are good only for this numba.
     with (space / "requirements.txt").open("a") as requirements:
         requirements.write(f"numba=={version('numba')}\n")
-    readme, python = space / "README.md", "{}.{}".format(*sys.version_info)
-    text = re.sub("python_version: .*", f'python_version: "{python}"', readme.read_text("utf-8"))
-    readme.write_text(text, "utf-8")
 
 
 def assemble(folder: Path, with_kernels: bool) -> None:
@@ -63,10 +60,15 @@ if __name__ == "__main__":
     parser.add_argument("folder", nargs="?", type=Path, default=Path("build/space"))
     parser.add_argument("--no-kernels", action="store_true", help="leave them to each start")
     arguments = parser.parse_args()
-    is_like_a_space = (sys.platform, platform.machine()) == ("linux", "x86_64")
+    python = re.findall(r'python_version: "(.*)"', (ROOT / "spaces.yaml").read_text("utf-8"))[0]
+    here = sys.platform, platform.machine(), "{}.{}".format(*sys.version_info)
+    is_like_a_space = here == ("linux", "x86_64", python)
     assemble(arguments.folder, is_like_a_space and not arguments.no_kernels)
     if not is_like_a_space:
-        print("Kernels can be compiled for it only on x86 Linux: each start takes 30 s more.")
+        print(
+            f"Its kernels can be compiled only by Python {python} on x86 Linux, as it has. "
+            "Without them, each start takes half a minute more."
+        )
     print(
         "Ready. Create the Space at huggingface.co/new-space: with a free account, on ZeroGPU."
         f"\nThen: hf upload OWNER/NAME {arguments.folder} . --repo-type space"

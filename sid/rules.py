@@ -95,6 +95,16 @@ class SizeOrFactor(Number):
 
 
 @dataclass(frozen=True)
+class Switch(Rule):
+    @property
+    def allowed(self) -> str:
+        return "True or False"
+
+    def convert(self, value: Any) -> bool | None:
+        return value if isinstance(value, bool) else None
+
+
+@dataclass(frozen=True)
 class Text(Rule):
     pattern: str
     described: str

@@ -18,6 +18,7 @@ from sid.rules import (
     Place,
     Rule,
     SizeOrFactor,
+    Switch,
     Text,
     check_value,
     quote,
@@ -112,6 +113,8 @@ class Task:
     takes_maps: bool = False
     optional: tuple[str, ...] = ()
     """Those of `pictures` that may be left out."""
+    edits_in_place: bool = False
+    """Its result is still the photograph that it was given, of that time and place."""
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -141,6 +144,7 @@ _ZOOM: dict[str, Rule] = {
         choices=("auto", "fit"),
     )
 }
+_INVERT: dict[str, Rule] = {"invert": Switch("The mask is drawn the other way round.")}
 KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.", ("normal",))
 
 TASKS = {
@@ -153,7 +157,7 @@ TASKS = {
     "retarget": Task(
         "Bring a picture to any size, without stretching its subjects.",
         ("source",),
-        _SIZE | _ZOOM,
+        _SIZE | _ZOOM | _INVERT,
         masks=("protect",),
         required=("size",),
     ),
@@ -188,11 +192,18 @@ TASKS = {
             "strength": Number("How hard the prompt pushes; 1 by default.", 0, 10),
             "fill": Number("The share of the pixels that each step may change.", 0.01, 1),
             "model": Model("An open_clip model's name or folder.", ("__call__",)),
-        },
+        }
+        | _INVERT,
         masks=("mask",),
         required=("prompt",),
+        edits_in_place=True,
     ),
-    "keep": Task("Keep the painted region and generate the rest anew.", ("source", "mask"), {}),
+    "keep": Task(
+        "Keep the painted region and generate the rest anew.",
+        ("source", "mask"),
+        _INVERT,
+        edits_in_place=True,
+    ),
     "remove": Task(
         "Refill the painted region, or what is transparent, from the rest of the picture.",
         ("source", "mask"),
@@ -202,20 +213,25 @@ TASKS = {
                 "Which way the picture repeats; by default, as its file says.",
                 ("x", "y", "both", "none"),
             ),
-        },
+        }
+        | _INVERT,
         optional=("mask",),
+        edits_in_place=True,
     ),
     "move": Task(
         "Move the painted object, and refill its old place.",
         ("source", "mask"),
-        {"offset": Offset("How far it moves, across and down.")},
+        {"offset": Offset("How far it moves, across and down.")} | _INVERT,
         required=("offset",),
+        edits_in_place=True,
     ),
     "harmonize": Task(
         "Turn strokes or a pasted object into the source's own texture.",
         ("source", "edited"),
-        {"strength": Number("From tracing the edit (0) to reinterpreting it freely (1).", 0, 1)},
+        {"strength": Number("From tracing the edit (0) to reinterpreting it freely (1).", 0, 1)}
+        | _INVERT,
         masks=("mask",),
+        edits_in_place=True,
     ),
     "paint": Task(
         "Paint by numbers: draw each label from where the source has it.",

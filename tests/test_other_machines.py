@@ -9,6 +9,8 @@ import pytest
 from packaging.requirements import Requirement
 from support import ROOT
 
+from sid.cli.console import seconds_left
+
 
 def run(code, **environment):
     paths = os.pathsep.join([str(ROOT), str(ROOT / "tests")])
@@ -180,3 +182,66 @@ def test_a_kernel_on_disk_serves_a_new_caller_which_follows_its_changes(tmp_path
     call("outer", 11, from_disk=True)
     write("inner", "@kernel\ndef inner_kernel(x): return 3 * x")
     call("outer", 16, from_disk=False)
+
+
+def test_a_kernel_runs_uncached_where_it_must_and_never_as_it_was(tmp_path):
+    (tmp_path / "times.py").write_text(
+        "from sid.jit.parallel import kernel\nfrom factor import FACTOR\n"
+        "@kernel\ndef times(x): return FACTOR * x"
+    )
+
+    def call(factor, fault="", from_disk=False):
+        (tmp_path / "factor.py").write_text(f"FACTOR = {factor}")
+        run(
+            f"""
+            import resource, signal, sys, numba.core.caching as caching
+            sys.path.append({str(tmp_path)!r})
+            {fault}
+            from times import times
+            assert times(5) == {5 * factor} and bool(times.stats.cache_hits) == {from_disk}
+            """,
+            PYTHONDONTWRITEBYTECODE="1",
+        )
+
+    call(2)
+    call(3, "resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))")  # as on a full disk
+    call(3)
+    call(3, from_disk=True)
+    call(4, "caching._CacheLocator.ensure_cache_path = lambda _: open('/no/such/folder')")
+    assert len(list((tmp_path / "__pycache__").iterdir())) == 1
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_command_that_is_told_to_end_leaves_no_part(name, tmp_path):
+    source, output = str(ROOT / "assets" / "gravel.png"), str(tmp_path / "a.png")
+    run(f"""
+        import os, signal, pytest
+        from sid.cli import main
+        os.fsync = lambda _: os.kill(os.getpid(), signal.{name})
+        with pytest.raises(SystemExit):
+            main(["tile", {source!r}, "-o", {output!r}])
+    """)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "lacking"),
+    [
+        ("win32", "ARM64", "3.12", {"torch", "diffusers", "open_clip_torch", "faiss-cpu"}),
+        ("win32", "AMD64", "3.15", {"faiss-cpu"}),
+        ("linux", "aarch64", "3.12", set()),
+    ],
+)
+def test_nothing_is_required_where_it_has_no_wheel(system, machine, python, lacking):
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    needs = [Requirement(line) for line in lines if not line.startswith("#")]
+    there = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    taken = {each.name for each in needs if not each.marker or each.marker.evaluate(there)}
+    assert {each.name for each in needs} - taken == lacking
+
+
+def test_the_time_left_leaves_out_compiling():
+    reports = [(25.0, 0.009)]
+    assert seconds_left(reports) is None
+    reports += [(25 + n / 10, n / 20) for n in range(1, 8)]
+    assert seconds_left(reports) == pytest.approx(1.3)

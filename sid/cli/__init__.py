@@ -11,6 +11,7 @@ from contextlib import contextmanager
 
 from sid.cli.arguments import parse
 from sid.errors import InputError
+from sid.signals import exit_on_signals
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         else:
             with _pause_collector():
                 from sid.cli.command import run_command
+            exit_on_signals()
             with _silence_libraries():
                 run_command(command, arguments)
     except (InputError, MemoryError) as error:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from sid.errors import InputError
-from sid.rules import Choice, Rule
+from sid.rules import Choice, Rule, Switch
 from sid.settings import COMMON, TASKS, Task
 from sid.version import VERSION
 
@@ -103,6 +103,8 @@ def _add_setting(group: argparse._ActionsContainer, name: str, rule: Rule) -> No
     if name == "latent":
         effect += " Alone, the small FLUX one; or give a name or folder."
         group.add_argument(flag, nargs="?", const=True, metavar="MODEL", help=effect)
+    elif isinstance(rule, Switch):
+        group.add_argument(flag, action="store_const", const=True, help=effect)
     else:
         choices = f" {rule.allowed.capitalize()}." if isinstance(rule, Choice) else ""
         group.add_argument(flag, type=rule.parse, help=effect + choices)

@@ -15,6 +15,7 @@ from sid.cli.console import Report, progress, tell
 from sid.cli.outputs import batch, check_fits, destinations, make_folder
 from sid.errors import InputError
 from sid.imaging.picture import Picture, size_text
+from sid.io.opening import describe, is_tiff, open_input
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.io.write import check_destination
@@ -72,7 +73,8 @@ class Command:
     def run_once(self) -> None:
         first, output = self.arguments[self.role], self.arguments["output"]
         stem = Path(first[0] if isinstance(first, list) else first).stem
-        base = Path(output or f"{stem}-{self.job.task}.png")
+        is_data = not output and _is_data(first[0] if isinstance(first, list) else first, self.role)
+        base = Path(output or f"{stem}-{self.job.task}.{'tif' if is_data else 'png'}")
         self._make(first, base, not output, partial(progress, quiet=self.arguments["quiet"]), tell)
 
     def run_each(self) -> None:
@@ -155,6 +157,12 @@ def _read(role: str, given: str | list[str]) -> Picture | list[Picture]:
     if isinstance(given, list):
         return [read_picture(path, role) for path in given]
     return read_picture(given, role, may_have_gaps=True)
+
+
+def _is_data(path: str, role: str) -> bool:
+    """Whether a PNG would not do for its result."""
+    with open_input(path, describe(path, role)) as file:
+        return is_tiff(file) and read_picture(path, role, may_have_gaps=True).is_data
 
 
 def _silently(label: str) -> AbstractContextManager[Report]:

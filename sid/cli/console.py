@@ -1,7 +1,8 @@
 """What the command says on stderr while it works."""
 
 import sys
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from tqdm import tqdm
@@ -10,14 +11,25 @@ Report = Callable[[float], object]
 """Takes the share done."""
 
 BAR = "{desc} {percentage:3.0f}% |{bar}| {elapsed} gone"
-# Until either is reached, the pace may be that of compiling or loading, and foretells nothing.
-STEADY_SHARE, STEADY_SECONDS = 0.5, 20
+# The pace is taken over the latter half of the reports, since the first include compiling and
+# loading. It foretells nothing until they cover this share of the work, or so many seconds.
+STEADY_SHARE, STEADY_SECONDS = 0.1, 20
+
+
+def seconds_left(reports: Sequence[tuple[float, float]]) -> float | None:
+    """From the time and the share done of each report so far."""
+    (then, before), (now, share) = reports[len(reports) // 2], reports[-1]
+    is_steady = share - before >= STEADY_SHARE or (
+        now - then >= STEADY_SECONDS and len(reports) > 8
+    )
+    return (1 - share) * (now - then) / (share - before) if is_steady and share > before else None
 
 
 @contextmanager
 def progress(label: str, quiet: bool) -> Iterator[Report]:
     """A bar with the time left, which appears only if the work takes a while."""
     pace = 0.2 if sys.stderr.isatty() else 5
+    reports: list[tuple[float, float]] = []
     with tqdm(
         desc=label,
         total=1,
@@ -29,8 +41,9 @@ def progress(label: str, quiet: bool) -> Iterator[Report]:
     ) as bar:
 
         def report(share: float) -> None:
-            if share >= STEADY_SHARE or bar.format_dict["elapsed"] >= STEADY_SECONDS:
-                bar.bar_format = BAR + ", {remaining} left"
+            reports.append((time.monotonic(), share))
+            left = seconds_left(reports)
+            bar.bar_format = BAR if left is None else f"{BAR}, {tqdm.format_interval(left)} left"
             bar.update(min(share, 1) - bar.n)
 
         yield report

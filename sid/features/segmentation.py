@@ -19,7 +19,7 @@ ODD_SHARE, LIKE_NEIGHBOURS = 0.28, 8
 LEAST_PIECE = 0.1
 # Among labels: the weights of roughness and of height, beside colour. Then the blur that makes
 # them whole, as a share of the picture, and the least share that one may have.
-LABEL_ROUGHNESS, LABEL_HEIGHT, LABEL_BLUR, LEAST_LABEL = 1.5, 0.12, 0.015, 0.03
+LABEL_ROUGHNESS, LABEL_HEIGHT, LABEL_BLUR, LEAST_LABEL = 1.5, 0.25, 0.015, 0.03
 
 
 def like_colour(colours: np.ndarray, point: tuple[int, int]) -> np.ndarray:
@@ -89,7 +89,9 @@ def _unlike_surroundings(colours: np.ndarray, rough: np.ndarray, around: np.ndar
     known = colours[around]
     tree = scipy.spatial.KDTree(known[:: len(known) // 1000 + 1])
     gaps = np.zeros(rough.shape)
-    gaps[::2, ::2][rough[::2, ::2]] = tree.query(colours[::2, ::2][rough[::2, ::2]], [LIKE_NEIGHBOURS])[0][:, 0]
+    gaps[::2, ::2][rough[::2, ::2]] = tree.query(
+        colours[::2, ::2][rough[::2, ::2]], [LIKE_NEIGHBOURS]
+    )[0][:, 0]
     gaps = scipy.ndimage.gaussian_filter(gaps, 2)
     return rough & (gaps > ODD_SHARE * np.quantile(gaps[rough], 0.995))
 

@@ -34,8 +34,11 @@ def convert_like(picture: Picture, model: Picture) -> Picture:
 
 def for_display(picture: Picture) -> np.ndarray:
     """uint8 sRGB pixels, (H, W, 3 or 4). Of more than four channels the first three show."""
-    if colour_channels(picture) > 3:
-        picture = Picture(np.ascontiguousarray(picture.pixels[..., :3]))
+    if picture.is_data or colour_channels(picture) > 3:
+        shown = picture.pixels[..., : 3 if colour_channels(picture) >= 3 else 1]
+        if signed := picture.signed:  # heights use a sliver of their type's range
+            shown = (shown - np.float32(signed.low)) / np.float32(max(1, signed.high - signed.low))
+        picture = Picture(np.ascontiguousarray(shown))
     return convert(picture, None, 3, np.dtype(np.uint8)).pixels
 
 
@@ -49,17 +52,22 @@ def convert(picture: Picture, profile: bytes | None, channels: int, dtype: np.dt
     own_channels, own_dtype = colour_channels(picture), picture.pixels.dtype
     if (picture.profile, own_channels, own_dtype) == (profile, channels, dtype):
         return picture
-    if own_channels != channels and max(own_channels, channels) > 3:
+    if own_channels != channels and not {own_channels, channels} <= {1, 3}:
         raise InputError(
             f"a picture with {own_channels} colour channels cannot be combined "
             f"with one that has {channels}"
         )
-    colour, alpha = split_alpha(picture.pixels)
+    colour, alpha = (picture.pixels, None) if picture.packed else split_alpha(picture.pixels)
     # Converting at the deeper of the two depths rounds once instead of twice.
     colour = to_depth(colour, max(own_dtype, dtype, key=DEPTHS.index))
     colour = profiles.convert(colour, picture.profile, profile, channels)
-    return Picture(
-        join_alpha(to_depth(colour, dtype), alpha), profile, picture.notices, dpi=picture.dpi
+    pixels, signed = join_alpha(to_depth(colour, dtype), alpha), picture.signed
+    return replace(
+        picture,
+        pixels=pixels,
+        profile=profile,
+        is_half=False,
+        signed=signed if dtype == own_dtype else None,
     )
 
 

@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
 from sid.errors import InputError
+from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.samples import white_of
 
 Answer = TypeVar("Answer")
@@ -29,7 +30,7 @@ class Picture:
     profile: bytes | None = None
     notices: tuple[str, ...] = ()
     gaps: np.ndarray | None = None
-    """(H, W) bool: where it held NaN, and now holds zeros. Only filling admits such a picture."""
+    """(H, W) bool: where it has no data. Any NaN there is now zero."""
     packed: bool = False
     """Each channel is a map of its own, so none is an alpha."""
     is_half: bool = False
@@ -37,6 +38,18 @@ class Picture:
     dpi: Dpi | None = None
     wraps: tuple[bool, bool] = (False, False)
     """Whether it says that it repeats across, and down."""
+    signed: Signed | None = None
+    metadata: Metadata = field(default_factory=Metadata)
+
+    @property
+    def stored_pixels(self) -> np.ndarray:
+        """In the type that they were given in."""
+        return self.signed.restore(self.pixels) if self.signed else self.pixels
+
+    @property
+    def is_data(self) -> bool:
+        """No format but TIFF holds it as it is."""
+        return bool(self.signed or self.packed)
 
     @property
     def size(self) -> Size:

@@ -3,9 +3,7 @@
 import errno
 import os
 import secrets
-import signal
 import stat
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -101,12 +99,3 @@ def _publish_new(partial: Path, target: Path) -> None:
         except OSError:
             target.unlink()
             raise
-
-
-def exit_on_signals(status: int | None = None) -> None:
-    """Being told to end then unwinds as an exit does, which leaves no temporary file behind."""
-    for number in (
-        getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)
-    ):
-        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, lambda got, _: sys.exit(128 + got if status is None else status))

@@ -4,13 +4,15 @@ import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from sid.imaging.picture import Dpi, Size
+from sid.imaging.metadata import Metadata
+from sid.imaging.picture import Picture, Size
 from sid.imaging.samples import join_alpha, split_alpha, to_depth, unpremultiply
 from sid.io.atomic import atomic_file, cannot_write, real_path, reporting_failure, scratch_file
 from sid.io.formats import TIFF
@@ -33,10 +35,11 @@ def write_tiled(
     profile: bytes | None,
     recipe: str | None,
     overwrite: bool,
-    dpi: Dpi | None = None,
+    like: Picture | None = None,
 ) -> None:
     """Writes full-width (rows, W, C) bands, top to bottom, atomically.
 
+    The file has the resolution, the kind of values and the metadata of a picture that it is `like`.
     Every band but the last is a multiple of `TIFF_TILE` rows high. None is asked for until the
     destination has passed its checks, and each may be reused once the next is asked for.
     """
@@ -53,7 +56,8 @@ def write_tiled(
 
     levels = _pyramid((size[1], size[0], channels))
     strips = _checked_strips(bands, levels[0], dtype)
-    options = write_options(channels, profile, recipe, dpi) | {"subifds": len(levels) - 1}
+    model = like or Picture(np.zeros((1, 1, channels), dtype), profile)
+    options = write_options(model, recipe) | {"subifds": len(levels) - 1}
     with (
         atomic_file(path, overwrite=overwrite) as file,
         tifffile.TiffWriter(file, bigtiff=True) as writer,
@@ -62,12 +66,12 @@ def write_tiled(
         for shape in levels[:-1]:
             # Beside the result, because the system's temporary folder may live in memory.
             spool = spools.enter_context(scratch_file(real_path(path).parent))
-            _write_level(writer, _spooling_halves(strips, spool), shape, dtype, options)
+            _write_level(writer, _spooling_halves(strips, spool, model), shape, model, options)
             strips = _replay(spool, _halve(shape), dtype)
-            options = write_options(channels, profile) | {
+            options = write_options(replace(model, dpi=None, metadata=Metadata())) | {
                 "subfiletype": tifffile.FILETYPE.REDUCEDIMAGE
             }
-        _write_level(writer, strips, levels[-1], dtype, options)
+        _write_level(writer, strips, levels[-1], model, options)
 
 
 def space_needed(size: Size, channels: int, dtype: DTypeLike) -> int:
@@ -107,15 +111,17 @@ def _write_level(
     writer: Any,
     strips: Iterator[np.ndarray],
     shape: Shape,
-    dtype: np.dtype,
+    model: Picture,
     options: dict[str, Any],
 ) -> None:
     # Copies, because tifffile queues tiles while their band may already be reused.
-    tiles = (tile.copy() for strip in strips for tile in _tiles(strip))
+    tiles = (
+        model.with_pixels(tile.copy()).stored_pixels for strip in strips for tile in _tiles(strip)
+    )
     writer.write(
         tiles,
         shape=shape if shape[2] > 1 else shape[:2],
-        dtype=dtype,
+        dtype=model.signed.dtype if model.signed else model.pixels.dtype,
         tile=(TIFF_TILE, TIFF_TILE),
         maxworkers=min(os.cpu_count() or 1, _MOST_THREADS),
         **options,
@@ -145,10 +151,13 @@ def _checked_strips(
         raise ValueError(f"the bands end at row {done} of {height}")
 
 
-def _spooling_halves(strips: Iterator[np.ndarray], spool: IO[bytes]) -> Iterator[np.ndarray]:
+def _spooling_halves(
+    strips: Iterator[np.ndarray], spool: IO[bytes], model: Picture
+) -> Iterator[np.ndarray]:
     """Passes the strips on, leaving each at half size in `spool`."""
+    halve = _halve_tile if model.has_alpha else _average_blocks
     for strip in strips:
-        spool.write(np.concatenate([_halve_tile(tile) for tile in _tiles(strip)], axis=1).data)
+        spool.write(np.concatenate([halve(tile) for tile in _tiles(strip)], axis=1).data)
         yield strip
 
 
@@ -162,8 +171,7 @@ def _replay(spool: IO[bytes], shape: Shape, dtype: np.dtype) -> Iterator[np.ndar
 
 def _halve_tile(tile: np.ndarray) -> np.ndarray:
     colour, alpha = split_alpha(tile)
-    if alpha is None:
-        return _average_blocks(tile)
+    assert alpha is not None
     # Weighted by alpha, so that colour hidden under it does not bleed into view.
     opacity = to_depth(alpha, np.float32)
     weighted = _average_blocks(to_depth(colour, np.float32) * opacity)

@@ -1,12 +1,14 @@
 """What a codec hands over, and the steps that make a `Picture` of it whatever the format."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from sid.errors import InputError
 from sid.imaging import profiles
+from sid.imaging.metadata import Metadata, Signed, flip_sign_bit
 from sid.imaging.picture import Dpi, Picture
 from sid.imaging.samples import join_alpha, orient, split_alpha, unpremultiply
 from sid.io.wraps import declared_wraps
@@ -30,16 +32,21 @@ class Decoded:
     dpi: tuple[Any, Any] | None = None
     recipe: object = None
     xmp: object = None
+    metadata: Metadata = field(default_factory=Metadata)
+    are_bands: bool = False
+    """Each channel is a measurement of its own."""
+    is_typed: bool = False
+    """A signed type was chosen for what it holds, and did not just come of arithmetic."""
 
     def to_picture(self, subject: str) -> Picture:
         """Upright pixels with straight alpha, CMYK converted and the profile checked."""
-        pixels = _standard_depth(self.pixels, subject)
-        gaps = None
-        if pixels.dtype.kind == "f" and np.isnan(pixels.max()):
-            gaps = np.isnan(pixels).any(axis=2)
-            pixels = np.where(gaps[..., None], np.float32(0), pixels)
-            gaps = np.ascontiguousarray(orient(gaps, self.orientation))
-        if self.cmyk:
+        pixels, gaps = _without_gaps(self.pixels, self.metadata.nodata)
+        pixels, signed = _unsigned(pixels, gaps, self.is_typed)
+        pixels = _standard_depth(pixels, subject)
+        gaps = None if gaps is None else np.ascontiguousarray(orient(gaps, self.orientation))
+        if self.are_bands:
+            colour, alpha = pixels, None
+        elif self.cmyk:
             colour, alpha = pixels[..., :4], pixels[..., 4:] if pixels.shape[2] > 4 else None
         else:
             colour, alpha = split_alpha(pixels)
@@ -72,6 +79,9 @@ class Decoded:
             is_half=self.pixels.dtype == np.float16,
             dpi=self._upright_dpi(),
             wraps=declared_wraps(self.recipe, self.xmp, pixels.shape[1]),
+            packed=self.are_bands,
+            signed=signed,
+            metadata=self.metadata,
         )
 
     def _upright_dpi(self) -> Dpi | None:
@@ -82,6 +92,33 @@ class Decoded:
         if not (LEAST_DPI <= across <= MOST_DPI and LEAST_DPI <= down <= MOST_DPI):
             return None
         return (down, across) if self.orientation in (5, 6, 7, 8) else (across, down)
+
+
+def _without_gaps(pixels: np.ndarray, nodata: str | None) -> tuple[np.ndarray, np.ndarray | None]:
+    """Where it is NaN, or `nodata` in every band. Floats that would rule every sum become zero."""
+    is_float, found = pixels.dtype.kind == "f", []
+    if is_float and np.isnan(pixels.max()):
+        found.append(np.isnan(pixels).any(axis=2))
+    with suppress(TypeError, ValueError), np.errstate(over="ignore"):
+        value = float(nodata)  # type: ignore[arg-type]
+        found.append((pixels == (pixels.dtype.type(value) if is_float else value)).all(axis=2))
+    if not found or not (gaps := np.logical_or.reduce(found)).any():
+        return pixels, None
+    return np.where(gaps[..., None], pixels.dtype.type(0), pixels) if is_float else pixels, gaps
+
+
+def _unsigned(
+    pixels: np.ndarray, gaps: np.ndarray | None, is_typed: bool
+) -> tuple[np.ndarray, Signed | None]:
+    if pixels.dtype.kind != "i":
+        return pixels, None
+    is_narrow, low, high = pixels.itemsize <= 2, pixels.min(), pixels.max()
+    fits = is_typed and -(2**15) <= low < 0 and high < 2**15
+    if not (fits or (is_narrow and (is_typed or low < 0))):
+        return pixels, None
+    held = flip_sign_bit(pixels.astype(f"i{min(pixels.itemsize, 2)}"))
+    valid = held if gaps is None or gaps.all() else held[~gaps]
+    return held, Signed(pixels.dtype.name, int(valid.min()), int(valid.max()))
 
 
 def _standard_depth(pixels: np.ndarray, subject: str) -> np.ndarray:

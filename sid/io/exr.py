@@ -9,16 +9,20 @@ import OpenEXR
 from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.io.decoded import Decoded
-from sid.io.pixel_limit import check_pixels
+from sid.io.pixel_limit import check_pixels, check_values
 
 _CHANNELS = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
 
 
 def decode_file(file: BinaryIO, subject: str) -> Decoded:
     data = file.read()
-    low, high = OpenEXR.File(io.BytesIO(data), header_only=True).header()["dataWindow"]
-    width, height = (high.astype(np.int64) - low + 1).tolist()
-    check_pixels((width, height), subject)
+    values = 0
+    for part in OpenEXR.File(io.BytesIO(data), header_only=True).parts[::-1]:  # all are decoded
+        low, high = part.header["dataWindow"]
+        width, height = (high.astype(np.int64) - low + 1).tolist()
+        check_pixels((width, height), subject)
+        values += width * height * len(part.header["channels"])
+    check_values(values, 4, subject)
     parts = OpenEXR.File(io.BytesIO(data), separate_channels=True).parts
     planes = {name: channel.pixels for name, channel in parts[0].channels.items()}
     names = _choose_channels(list(planes), subject)

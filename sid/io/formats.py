@@ -13,7 +13,9 @@ from PIL import ExifTags, Image
 
 from sid.imaging.picture import Picture
 from sid.imaging.samples import split_alpha, to_depth
+from sid.io.exif import exif_of
 from sid.io.pillow import PNG_KEYWORD, register_codecs
+from sid.io.xmp import packet_of
 
 Encoder = Callable[[Picture, str | None, BinaryIO], None]
 """Writes a picture that fits the format, and the recipe if the format has a place for one."""
@@ -53,6 +55,10 @@ def _encode_png(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
     if picture.dpi:
         per_metre = (round(each / 0.0254) for each in picture.dpi)
         file.write(_png_chunk(b"pHYs", struct.pack(">IIB", *per_metre, 1)))
+    if exif := picture.metadata.exif:
+        file.write(_png_chunk(b"eXIf", exif_of(exif).tobytes().removeprefix(b"Exif\0\0")))
+    if xmp := picture.metadata.xmp:
+        file.write(_png_chunk(b"iTXt", b"XML:com.adobe.xmp" + bytes(5) + packet_of(xmp)))
     if recipe is not None:
         file.write(_png_chunk(b"tEXt", f"{PNG_KEYWORD}\0{recipe}".encode("ascii")))
     file.write(memoryview(encoded)[_PNG_HEADER_BYTES:])
@@ -67,10 +73,9 @@ def _encode_tiff(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
 
     from sid.io.tiff import write_options
 
-    pixels = picture.pixels
+    pixels = picture.stored_pixels
     with tifffile.TiffWriter(file, bigtiff=pixels.nbytes > _CLASSIC_TIFF_BYTES) as writer:
-        options = write_options(pixels.shape[2], picture.profile, recipe, picture.dpi)
-        writer.write(_without_lone_channel(pixels), **options)
+        writer.write(_without_lone_channel(pixels), **write_options(picture, recipe))
 
 
 def _encode_gif(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
@@ -96,20 +101,20 @@ def _pillow_encoder(name: str, **options: object) -> Encoder:
     def encode(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
         register_codecs()
         image = Image.fromarray(_without_lone_channel(picture.pixels))
-        _save(
-            image, file, name, icc_profile=picture.profile, **options, **_resolution(picture, name)
-        )
+        _save(image, file, name, icc_profile=picture.profile, **options, **_tags(picture, name))
 
     return encode
 
 
-def _resolution(picture: Picture, name: str) -> dict[str, object]:
-    """The newer formats have a place for it only in EXIF."""
-    if picture.dpi is None or name in ("JPEG", "BMP"):
-        return {"dpi": picture.dpi} if picture.dpi else {}
-    exif, tags = Image.Exif(), ExifTags.Base
-    exif[tags.XResolution], exif[tags.YResolution], exif[tags.ResolutionUnit] = *picture.dpi, 2
-    return {"exif": exif.tobytes()}
+def _tags(picture: Picture, name: str) -> dict[str, object]:
+    """The newer formats have a place for the resolution only in EXIF."""
+    exif, tags, xmp = exif_of(picture.metadata.exif), ExifTags.Base, picture.metadata.xmp
+    options: dict[str, object] = {"xmp": packet_of(xmp)} if xmp else {}
+    if picture.dpi and name in ("JPEG", "BMP"):
+        options["dpi"] = picture.dpi
+    elif picture.dpi:
+        exif[tags.XResolution], exif[tags.YResolution], exif[tags.ResolutionUnit] = *picture.dpi, 2
+    return options | ({"exif": exif.tobytes()} if exif else {})
 
 
 def _save(image: Image.Image, file: BinaryIO, name: str, **options: object) -> None:

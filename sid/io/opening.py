@@ -76,6 +76,22 @@ def is_tiff(file: BinaryIO) -> bool:
     return first_bytes(file).startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
 
 
+def has_raw_signature(file: BinaryIO) -> bool:
+    """Olympus, Panasonic, Fujifilm and Canon. Other makers' files pass for TIFF."""
+    start = first_bytes(file)
+    return (
+        start.startswith((b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FUJIFILM"))
+        or start[4:12] == b"ftypcrx "
+    )
+
+
+def refuse_raw(subject: str) -> InputError:
+    return InputError(
+        f"{subject} is a camera raw file; develop it first, in Lightroom, darktable or the like, "
+        "and export a TIFF or JPEG"
+    )
+
+
 def is_exr(file: BinaryIO) -> bool:
     return first_bytes(file).startswith(b"v/1\x01")
 

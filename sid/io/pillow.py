@@ -9,12 +9,15 @@ from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
-from PIL import ExifTags, Image, ImageFile, PngImagePlugin, TgaImagePlugin
+from PIL import ExifTags, Image, ImageFile, IptcImagePlugin, PngImagePlugin, TgaImagePlugin
 
 from sid.errors import InputError
+from sid.imaging.metadata import Metadata
 from sid.io.decoded import Decoded
+from sid.io.exif import carried_tags, tags_in
 from sid.io.opening import first_bytes
 from sid.io.pixel_limit import HOW_TO_RAISE, check_pixels, max_pixels
+from sid.io.xmp import properties_in
 
 # Pillow knows many more, some of which run outside programs.
 _LATE_FORMATS = "WEBP", "AVIF", "HEIF"  # whose libraries are slow to load
@@ -25,6 +28,33 @@ _WIDE_PRIMARIES = (9, 11, 12)
 _HDR_CURVES = (16, 18)
 # Of a profile or a text, unpacked. Printers' profiles and editors' histories run to megabytes.
 LARGEST_PNG_CHUNK = 32 << 20
+
+# As Adobe, Apple, Google and the ISO mark them.
+_GAIN_MAP = "has an HDR gain map, which is left out, so the result has standard brightness"
+_DEPTH_MAP = "has a depth map, which is left out"
+_MAP_SIGNS = {
+    _GAIN_MAP: (
+        b"hdr-gain-map",
+        b"hdrgm:",
+        b"hdrgainmap",
+        b"HDRGainMap",
+        b"iso:ts:21496",
+        b'"GainMap"',
+    ),
+    _DEPTH_MAP: (
+        b"GDepth:",
+        b"photos/1.0/depthmap",
+        b"dd/1.0/depthmap",
+        b"depthData:",
+        b'="Depth"',
+    ),
+}
+# Where else a caption, an author and a copyright may stand: in a PNG's text, and in IPTC.
+_OLDER_PLACES = {
+    "ImageDescription": ("Description", (2, 120)),
+    "Artist": ("Author", (2, 80)),
+    "Copyright": ("Copyright", (2, 116)),
+}
 
 _globals_lock = threading.Lock()
 PNG_KEYWORD = "sid-recipe"
@@ -96,7 +126,17 @@ def decode_file(file: BinaryIO, subject: str) -> Decoded:
     if needs_libpng:
         file.seek(0)
         return _with_metadata(imagecodecs.png_decode(file.read()), image)
-    return decode_image(image, subject)
+    decoded = decode_image(image, subject)
+    if image.format in ("JPEG", "MPO", "AVIF"):
+        file.seek(0)
+        decoded.remarks += _unused_maps(file.read(-1 if image.format != "AVIF" else 1 << 16))
+    return decoded
+
+
+def _unused_maps(data: bytes) -> tuple[str, ...]:
+    return tuple(
+        remark for remark, signs in _MAP_SIGNS.items() if any(each in data for each in signs)
+    )
 
 
 def decode_tiff(file: BinaryIO, subject: str) -> Decoded:
@@ -156,7 +196,20 @@ def _with_metadata(pixels: np.ndarray, image: Image.Image) -> Decoded:
         dpi=_dpi(image.info),
         recipe=image.info.get(PNG_KEYWORD),
         xmp=image.info.get("xmp"),
+        metadata=_metadata(image),
     )
+
+
+def _metadata(image: Image.Image) -> Metadata:
+    older, tags, iptc = {}, {}, {}
+    with _quiet_pillow():  # what is damaged, in any way, is done without
+        with suppress(Exception):
+            tags = tags_in(image.getexif())
+        with suppress(Exception):
+            iptc = IptcImagePlugin.getiptcinfo(image) or {}  # type: ignore[arg-type]
+    for name, (keyword, record) in _OLDER_PLACES.items():
+        older[name] = image.info.get(keyword) or iptc.get(record)
+    return Metadata(carried_tags(older) | tags, properties_in(image.info.get("xmp")))
 
 
 def _orientation(image: Image.Image) -> object:
@@ -203,10 +256,16 @@ def _decode_heif(file: BinaryIO) -> Decoded:
     )
     profile = heif.info.get("icc_profile")
     remark = "is wide-gamut or HDR but has no ICC profile; it is taken as sRGB and may look dull"
+    tagged = Image.new("1", (1, 1))
+    tagged.info = {name: heif.info[name] for name in ("exif", "xmp") if heif.info.get(name)}
+    maps = _unused_maps(str(heif.info.get("aux")).encode())
+    maps += (_DEPTH_MAP,) * bool(heif.info.get("depth_images"))
     return Decoded(
         np.atleast_3d(np.array(heif)),  # libheif has already turned it upright.
         profile=profile,
-        remarks=(remark,) if unlike_srgb and not profile else (),
+        remarks=(remark,) * (unlike_srgb and not profile) + maps,
+        xmp=heif.info.get("xmp"),
+        metadata=_metadata(tagged),
         premultiplied=heif.premultiplied_alpha,
         more_frames=len(heif) > 1,
         dpi=_dpi(heif.info),

@@ -8,8 +8,11 @@ from numbers import Integral
 
 from sid.errors import InputError
 from sid.imaging.picture import Size
+from sid.io.memory_limit import check_memory
 
 DEFAULT_MAX_PIXELS = 180_000_000
+# CMYK and alpha; and the largest tile that writers use.
+ORDINARY_CHANNELS, ORDINARY_TILE_PIXELS = 5, 4096 * 4096
 HOW_TO_RAISE = "if you trust it, raise the limit with --max-pixels or SID_MAX_PIXELS"
 
 _override: ContextVar[int | None] = ContextVar("pixel_limit", default=None)
@@ -41,6 +44,16 @@ def pixel_limit(limit: int | None) -> Iterator[None]:
         yield
     finally:
         _override.reset(token)
+
+
+def check_values(values: int, itemsize: int, subject: str) -> None:
+    """Memory also grows with channels, slices and tile size, which a header is free to inflate."""
+    if values > ORDINARY_CHANNELS * max(max_pixels(), ORDINARY_TILE_PIXELS):
+        raise InputError(
+            f"{subject} has {values:,} values in its channels, slices or tiles, "
+            f"too many for the limit of {max_pixels():,} pixels; {HOW_TO_RAISE}"
+        )
+    check_memory(values * itemsize, f"{subject}, with all its channels,")
 
 
 def check_pixels(size: Size, subject: str) -> None:

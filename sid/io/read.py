@@ -12,7 +12,16 @@ from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.io import pillow
 from sid.io.decoded import Decoded
-from sid.io.opening import PathLike, decoding, describe, is_exr, is_tiff, open_input
+from sid.io.opening import (
+    PathLike,
+    decoding,
+    describe,
+    has_raw_signature,
+    is_exr,
+    is_tiff,
+    open_input,
+    refuse_raw,
+)
 from sid.io.pillow import register_codecs
 from sid.io.pixel_limit import check_pixels
 
@@ -24,7 +33,8 @@ ImageLike = str | os.PathLike[str] | Image.Image | np.ndarray | Picture
 def read_picture(image: ImageLike, role: str = "source", may_have_gaps: bool = False) -> Picture:
     """The picture as a viewer shows it, at full depth. Messages call it by its `role`."""
     picture = _read(image, role)
-    if picture.gaps is not None and not may_have_gaps:
+    has_nan = picture.gaps is not None and picture.metadata.nodata in (None, "nan", "NaN")
+    if has_nan and not may_have_gaps:
         subject = describe(image, role) if isinstance(image, str | os.PathLike) else role
         raise InputError(f"{subject} contains NaN or infinite values; remove can fill the NaN")
     return picture
@@ -53,6 +63,8 @@ def _read(image: ImageLike, role: str) -> Picture:
 
 def _read_file(path: PathLike, subject: str) -> Picture:
     with open_input(path, subject) as file:
+        if has_raw_signature(file):
+            raise refuse_raw(subject)
         if is_tiff(file):
             from sid.io import tiff
 

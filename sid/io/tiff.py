@@ -8,18 +8,20 @@ import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from sid.errors import InputError
-from sid.imaging.picture import Dpi
+from sid.imaging.picture import Dpi, Picture
 from sid.imaging.profiles import lab_to_srgb
 from sid.imaging.samples import to_depth, white_of
 from sid.io.decoded import Decoded
+from sid.io.opening import refuse_raw
 from sid.io.pillow import decode_tiff, grey_if_neutral
-from sid.io.pixel_limit import HOW_TO_RAISE, check_pixels, max_pixels
+from sid.io.pixel_limit import check_pixels, check_values
 from sid.io.recipe_text import TIFF_PREFIX
+from sid.io.tiff_tags import extra_tags, is_raw, read_metadata
 
 # tifffile's default would hold hundreds of megabytes of tiles on their way through the codec.
 _BUFFER_BYTES = 16 << 20
-_ORDINARY_CHANNELS = 5  # CMYK and alpha.
-_ORDINARY_TILE_PIXELS = 4096 * 4096
+# Their decoders need the size, and fill out a short strip themselves.
+_FAX = COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4
 _MOST_PAGES_INSPECTED = 32
 _COLOUR_SAMPLES = {
     PHOTOMETRIC.MINISWHITE: 1,
@@ -33,16 +35,15 @@ _COLOUR_SAMPLES = {
 }
 
 
-def write_options(
-    channels: int, profile: bytes | None = None, recipe: str | None = None, dpi: Dpi | None = None
-) -> dict[str, Any]:
-    """Arguments of `TiffWriter.write` for a lossless page that any TIFF reader opens."""
-    if channels in (2, 4):
+def write_options(model: Picture, recipe: str | None = None) -> dict[str, Any]:
+    """Arguments of `TiffWriter.write` for a lossless page of that kind, which any reader opens."""
+    channels, profile, dpi = model.pixels.shape[2], model.profile, model.dpi
+    is_rgb = channels in (3, 4) and not model.packed
+    extra_samples = [EXTRASAMPLE.UNSPECIFIED] * (0 if is_rgb else channels - 1)
+    if model.has_alpha:
         extra_samples = [EXTRASAMPLE.UNASSALPHA]
-    else:
-        extra_samples = [EXTRASAMPLE.UNSPECIFIED] * (channels - 1 if channels > 4 else 0)
     return {
-        "photometric": "rgb" if channels in (3, 4) else "minisblack",
+        "photometric": "rgb" if is_rgb else "minisblack",
         "planarconfig": "contig" if channels > 1 else None,
         "extrasamples": extra_samples or None,
         "compression": "adobe_deflate",
@@ -54,6 +55,7 @@ def write_options(
         "resolutionunit": "inch" if dpi else None,
         "software": "sid",
         "metadata": None,
+        "extratags": extra_tags(model.metadata),
         "buffersize": _BUFFER_BYTES,
     }
 
@@ -61,10 +63,13 @@ def write_options(
 def decode_file(file: BinaryIO, subject: str) -> Decoded:
     with tifffile.TiffFile(file) as tiff:
         page = tiff.pages.first
+        if is_raw(tiff):
+            raise refuse_raw(subject)
         _check_header(page, tiff.filehandle.size, subject)
         decoded = decode_tiff(file, subject) if _needs_pillow(page) else _decode_page(page)
         decoded.more_frames = page.imagedepth > 1 or _has_more_pages(tiff)
         decoded.dpi = _dpi(page)
+        decoded.metadata, decoded.is_typed = read_metadata(page), True
         return decoded
 
 
@@ -78,15 +83,9 @@ def _dpi(page: tifffile.TiffPage) -> Dpi | None:
 
 def _check_header(page: tifffile.TiffPage, file_size: int, subject: str) -> None:
     check_pixels((page.imagewidth, page.imagelength), subject)
-    # Memory also grows with channels, slices and tile size, which a header is free to inflate.
     tile_pixels = page.tilewidth * page.tilelength * page.tiledepth
     pixels = max(page.imagewidth * page.imagelength * page.imagedepth, tile_pixels)
-    values = pixels * page.samplesperpixel
-    if values > _ORDINARY_CHANNELS * max(max_pixels(), _ORDINARY_TILE_PIXELS):
-        raise InputError(
-            f"{subject} has {values:,} values in its channels, slices or tiles, "
-            f"too many for the limit of {max_pixels():,} pixels; {HOW_TO_RAISE}"
-        )
+    check_values(pixels * page.samplesperpixel, -(-int(np.max(page.bitspersample)) // 8), subject)
     if page.photometric not in _COLOUR_SAMPLES:
         name = getattr(page.photometric, "name", page.photometric)
         raise InputError(f"{subject} is a TIFF with an unsupported colour model ({name})")
@@ -131,12 +130,13 @@ def _decode_page(page: tifffile.TiffPage) -> Decoded:
         remarks=("has channels besides colour and alpha, which are ignored",) if dropped else (),
         recipe=str(page.description).removeprefix(TIFF_PREFIX),
         xmp=page.tags.valueof("XMP"),
+        are_bands=_has_bands(page),
     )
 
 
 def _check_segments(page: tifffile.TiffPage, stored: np.ndarray) -> None:
     """Newer tifffile pads a short strip or tile with zeros, so each that ends so is measured."""
-    if page.imagedepth > 1 or page.compression in tifffile.TIFF.IMAGE_COMPRESSIONS:
+    if page.imagedepth > 1 or page.compression in (*tifffile.TIFF.IMAGE_COMPRESSIONS, *_FAX):
         return
     _, height, width, samples = stored.shape
     sides = (
@@ -167,6 +167,8 @@ def _drop_spare_samples(pixels: np.ndarray, page: tifffile.TiffPage) -> tuple[np
     colours, samples = _COLOUR_SAMPLES[PHOTOMETRIC(page.photometric)], pixels.shape[2]
     if samples < colours:
         raise ValueError("too few samples for the colour model")
+    if _has_bands(page):
+        return pixels, EXTRASAMPLE.UNSPECIFIED
     # Writers that leave out the tag mean plain alpha.
     kinds = page.extrasamples or (EXTRASAMPLE.UNASSALPHA,)
     for index, kind in zip(range(colours, samples), kinds, strict=False):
@@ -174,8 +176,13 @@ def _drop_spare_samples(pixels: np.ndarray, page: tifffile.TiffPage) -> tuple[np
             return (
                 pixels if samples == colours + 1 else pixels[..., [*range(colours), index]]
             ), kind
-    multispectral = page.photometric == PHOTOMETRIC.MINISBLACK and samples not in (2, 4)
-    return (pixels if multispectral else pixels[..., :colours]), EXTRASAMPLE.UNSPECIFIED
+    return pixels[..., :colours], EXTRASAMPLE.UNSPECIFIED
+
+
+def _has_bands(page: tifffile.TiffPage) -> bool:
+    is_grey_and_alpha = page.samplesperpixel == 2 and not page.extrasamples
+    has_alpha = is_grey_and_alpha or any(page.extrasamples)
+    return page.photometric == PHOTOMETRIC.MINISBLACK and page.samplesperpixel > 1 and not has_alpha
 
 
 def _fill_range(pixels: np.ndarray, bits: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The one writer of pictures: the format follows the extension, and losses are reported."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from sid.imaging.colour import colour_channels, convert
 from sid.imaging.picture import Picture, Size
 from sid.imaging.samples import DEPTHS, join_alpha, over_white, split_alpha, white_of
 from sid.io.atomic import atomic_file, cannot_write, check_writable
-from sid.io.formats import BY_EXTENSION, THIN, TIFF, Format
+from sid.io.formats import BMP, BY_EXTENSION, EXR, GIF, TGA, THIN, TIFF, Format
 from sid.io.opening import PathLike
 from sid.io.recipe_text import can_store
 
@@ -37,6 +38,7 @@ def write_picture(
     check_recipe(path, recipe)
     kind = format_of(path)
     notices: list[str] = []
+    picture = _fit_data(picture, kind, path, notices)
     picture = _fit_colour(picture, kind, notices)
     picture = _fit_alpha(picture, kind, notices)
     if kind.palette and _overflows_palette(picture):
@@ -73,6 +75,26 @@ def _check_size(path: Path, kind: Format, size: Size) -> None:
     else:
         return
     raise cannot_write(path, f"{kind.name} holds at most {most}, not {width}x{height}; use .tif")
+
+
+def _fit_data(picture: Picture, kind: Format, path: Path, notices: list[str]) -> Picture:
+    metadata, channels = picture.metadata, picture.pixels.shape[2]
+    if kind is TIFF:
+        return picture
+    if metadata.geo or metadata.nodata:
+        notices.append(f"{kind.name} cannot hold the georeferencing or nodata value; .tif keeps it")
+    if (metadata.exif or metadata.xmp) and kind in (BMP, GIF, TGA, EXR):
+        notices.append(f"{kind.name} is written without author, date or caption; .png keeps them")
+    if picture.signed:
+        notices.append(
+            f"{kind.name} holds no signed values, so all were raised by half their range; "
+            ".tif keeps them"
+        )
+    if picture.packed and channels in (2, 4):
+        if kind.alpha != "soft":
+            raise cannot_write(path, f"{kind.name} cannot hold {channels} bands; use .tif")
+        notices.append(f"{kind.name} has no bands, so the last became alpha; .tif keeps them")
+    return replace(picture, packed=False) if picture.packed else picture
 
 
 def _fit_colour(picture: Picture, kind: Format, notices: list[str]) -> Picture:

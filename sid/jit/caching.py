@@ -1,18 +1,20 @@
 """What compiled kernels are made for, and where they are kept."""
 
-import hashlib
 import os
 import secrets
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
-from numba.core.caching import Cache, CompileResultCacheImpl, FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.codegen import get_host_cpu_features
 from numba.core.runtime import rtsys
+
+from sid.jit.cache_files import KernelFiles
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,7 +39,7 @@ def has_wide_registers() -> bool:
 def choose_cache() -> None:
     """numba tries the package's own folders first. On Windows that hangs, if they are read-only."""
     if os.name == "nt" and not numba.config.CACHE_DIR and not _is_writable(Path(__file__).parent):  # type: ignore[attr-defined]
-        home = os.environ.get("LOCALAPPDATA") or Path.home()
+        home = os.environ.get("LOCALAPPDATA") or os.path.expanduser("~")  # noqa: PTH111
         os.environ["NUMBA_CACHE_DIR"] = str(Path(home) / "sid" / "kernels")
         numba.config.reload_config()
 
@@ -75,34 +77,23 @@ class _Lean(CompileResultCacheImpl):
 class QuickCache(FunctionCache):
     """Loads a kernel without first importing all that numba would need to compile one.
 
-    That takes a third of a short command's time. And where numba renews a kernel only when its own
-    file changes, this looks at the files of what it calls too.
+    That takes a third of a short command's time.
     """
 
     _impl_class = _Lean
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        here = Path(__file__)
-        files = {here, here.with_name("vectors.py"), *_files_behind(self._py_func)}
-        return vars(Cache)["_index_key"](self, sig, codegen), tuple(sorted(map(_digest, files)))
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file: Any = KernelFiles(Path(self.cache_path), function)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # the disk is full, and the next process compiles again
+            self._save_overload(sig, data)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors():
             return self._load_overload(sig, target_context)
-
-
-def _files_behind(function: Any) -> Iterator[Path]:
-    yield Path(function.__code__.co_filename)
-    for name in function.__code__.co_names:
-        called = getattr(function.__globals__.get(name), "py_func", function)
-        if called is not function:
-            yield from _files_behind(called)
-
-
-@cache
-def _digest(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 def cached_jit(**options: Any) -> Callable[[Function], Function]:
@@ -111,7 +102,8 @@ def cached_jit(**options: Any) -> Callable[[Function], Function]:
 
     def compiled(function: Function) -> Function:
         dispatcher = numba.njit(**options)(function)
-        vars(dispatcher)["_cache"] = QuickCache(function)  # numba has no public way to choose one
+        with suppress(RuntimeError):  # no folder can be written, so each process compiles
+            vars(dispatcher)["_cache"] = QuickCache(function)  # numba has no public way to set it
         return cast(Function, dispatcher)
 
     return compiled

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 def require_torch(feature: str) -> None:
     if find_spec("torch") is None:
         raise InputError(
-            f"{feature} needs PyTorch 2.8 or later, which is not installed; Intel Macs have none"
+            f"{feature} needs PyTorch 2.8 or later, which is not installed; `make run` or "
+            "`pip install .` adds it, except on Intel Macs and Windows on ARM, which have none"
         )
 
 

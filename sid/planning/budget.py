@@ -1,15 +1,14 @@
 """What a plan will cost in memory and time, worked out from its sizes before anything is made."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
 
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Size, size_text
+from sid.io.memory_limit import check_memory
 from sid.io.pixel_limit import max_pixels
 from sid.jit.parallel import thread_count
 from sid.models.devices import gpu_for
@@ -18,8 +17,6 @@ from sid.planning.constraints import pins_of
 from sid.planning.plan import Plan
 from sid.rules import limit_in_environment
 
-# Of the machine's memory, a run may take this share. Where that is unknown, it is taken as this.
-MEMORY_SHARE, USUAL_MEMORY = 0.8, 16 << 30
 # A step holds about so many images of its canvas, and a tile with its margins has this side.
 WORKING_COPIES, TILE_WINDOW = 7, 2400
 # Bytes for each pixel of a scale's canvas, in fields, masks and maps, whatever its channels.
@@ -41,33 +38,6 @@ def time_limit(seconds: int) -> Iterator[None]:
         yield
     finally:
         _seconds.reset(token)
-
-
-def memory_limit() -> int:
-    """`SID_MAX_MEMORY_MB`, else what the machine, its container and this process's cap allow."""
-    if asked := limit_in_environment("SID_MAX_MEMORY_MB"):
-        return asked << 20
-    total, free = USUAL_MEMORY, math.inf
-    with suppress(AttributeError, OSError, ValueError):  # Windows has no sysconf
-        total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    with suppress(OSError, ValueError):
-        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    with suppress(ImportError, OSError):
-        import resource
-
-        if (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
-            pages = int(Path("/proc/self/statm").read_text().split()[0])
-            free = cap - pages * resource.getpagesize()
-    return int(MEMORY_SHARE * min(total, free))
-
-
-def check_memory(needed: float, cause: str) -> None:
-    """Refuses so many bytes, if they are too many. `cause` opens the message."""
-    if needed > (limit := memory_limit()):
-        raise InputError(
-            f"{cause} would take about {needed / 2**30:,.1f} GiB of memory, over the limit of "
-            f"{max(limit, 0) / 2**30:.1f} GiB (SID_MAX_MEMORY_MB)"
-        )
 
 
 def canvas_bytes(size: Size, channels: int) -> int:

@@ -36,6 +36,8 @@ class Frame:
         (0, 1.0, (13, 20, 3))
     """
 
+    _model: Picture
+
     def __init__(
         self,
         step: Step,
@@ -52,7 +54,8 @@ class Frame:
     @cached_property
     def pixels(self) -> np.ndarray:
         """The picture so far, at this scale's size, with the result's channels and depth."""
-        return self._finished() if self._finished else self.view("blended")
+        pixels = self._finished() if self._finished else self.view("blended")
+        return self._model.with_pixels(pixels).stored_pixels
 
     def view(self, name: View, longest_side: int | None = None) -> np.ndarray:
         """This step's "noisy" input, its "denoised" estimate, or that estimate "blended"."""

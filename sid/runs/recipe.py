@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Protocol
 
 from sid.errors import InputError
+from sid.imaging.picture import Picture
 from sid.io.recipe_text import read_recipe_text
 from sid.settings import TASKS
 from sid.version import VERSION
@@ -88,6 +89,12 @@ class Record:
     settings: Mapping[str, Any]
     inputs: Mapping[str, Sequence[Input]]
     redone: tuple[tuple[int, Input], ...] = ()
+
+    @property
+    def pictures(self) -> list[Picture]:
+        return [
+            each for given in self.inputs.values() for each in given if isinstance(each, Picture)
+        ]
 
     @property
     def last_seed(self) -> int:

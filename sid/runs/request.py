@@ -12,16 +12,18 @@ from sid.engines.inpaint.holes import inpaint, span_plain_holes
 from sid.engines.quilt.lighting import flatten_light
 from sid.engines.quilt.quilt_plan import map_guide
 from sid.errors import InputError
+from sid.features.push_pull import push_pull_fill
 from sid.imaging.colour import conform
 from sid.imaging.picture import Picture, Size, size_text
 from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
 from sid.io.masks import Selection
+from sid.io.memory_limit import check_memory
 from sid.io.pixel_limit import check_pixels
 from sid.io.read import ImageLike, as_list, read_picture
 from sid.jit.randomness import fresh_seed
 from sid.patches.source import Source
-from sid.planning.budget import canvas_bytes, check_memory
+from sid.planning.budget import canvas_bytes
 from sid.planning.constraints import Pins
 from sid.planning.plan import Plan
 from sid.planning.resolve import Settings
@@ -64,7 +66,12 @@ class Request:
             )
         self._inputs.setdefault(role, []).append(picture)
         self.notices += picture.notices
-        return picture
+        if picture.gaps is None or may_have_gaps:
+            return picture
+        if picture.gaps.all():
+            raise InputError(f"{role} holds nothing but its nodata value")
+        self.notices.append(f"{role} has nodata, which is smoothed over and never drawn from")
+        return replace(push_pull_fill(picture, picture.gaps), gaps=picture.gaps)
 
     def pictures(self, role: str, images: ImageLike | Sequence[ImageLike]) -> tuple[Picture, ...]:
         many = as_list(images)
@@ -73,7 +80,10 @@ class Request:
         return tuple(conform([self.picture(role, image) for image in many]))
 
     def mask(self, role: str, mask: ImageLike, size: Size, **allowances: bool) -> Selection:
-        selection = Selection.read(mask, size, role).check(role, **allowances)
+        is_inverted = role != "avoid" and self.settings.get("invert", False)
+        selection = Selection.read(mask, size, role, is_inverted).check(role, **allowances)
+        if self.task in ("remove", "move", "harmonize") and role == "mask" and not is_inverted:
+            selection = selection.doubt(role, "; invert (--invert) swaps it")
         self.notices += selection.notices
         self._inputs[role] = [selection]
         return selection
@@ -82,7 +92,7 @@ class Request:
         self, picture: Picture, avoid: ImageLike | None, maps: Sequence[ImageLike] | None = None
     ) -> Source:
         """`picture` less `avoid`, matched on `maps` too, and straightened and lit as asked."""
-        source = Source(picture)
+        source = Source(picture, avoid=picture.gaps)
         if avoid is not None:
             selection = self.mask("avoid", avoid, picture.size, may_be_empty=True)
             source = source if selection.is_empty else source.also_avoid(selection.region)

@@ -12,6 +12,7 @@ import numpy as np
 
 from sid.engines.inpaint.holes import inpaint
 from sid.errors import StoppedError
+from sid.imaging.metadata import Metadata
 from sid.imaging.picture import Picture, Size
 from sid.io.bigtiff import write_tiled
 from sid.io.masks import Selection
@@ -29,7 +30,7 @@ from sid.rules import check_value
 from sid.runs.companions import Companions
 from sid.runs.frame import Frame, stream_frames
 from sid.runs.recipe import Record
-from sid.settings import COMMON
+from sid.settings import COMMON, TASKS
 
 
 class Run:
@@ -58,7 +59,7 @@ class Run:
         self._is_finished = False
         # Nothing in there refers to the run: a cycle would keep a dropped one's arrays alive.
         self._frames = stream_frames(
-            shown, result._composite, result._paint(), lambda: result.pixels, result.size
+            shown, result._composite, result._paint(), lambda: result._picture.pixels, result.size
         )
 
     def __iter__(self) -> Iterator[Frame]:
@@ -69,6 +70,7 @@ class Run:
                 frame = next(self._frames, None)
             if frame is None:
                 return
+            frame._model = self._pending._model
             self._is_finished = frame.progress == 1
             yield frame
 
@@ -107,7 +109,11 @@ class Result:
         companions: Companions | None = None,
     ) -> None:
         self._composite, self._record, self._companions = composite, record, companions
-        self._model = (companions or composite).pictures[0]
+        model = (companions or composite).pictures[0]
+        inputs = companions.pictures if companions else record.pictures
+        is_in_place = TASKS[record.task].edits_in_place
+        credits = Metadata.credits_of([each.metadata for each in inputs])
+        self._model = replace(model, metadata=inputs[0].metadata if is_in_place else credits)
         self._pixels: np.ndarray | None = None
         self._stop = threading.Event()
         self.seed = record.last_seed
@@ -117,11 +123,7 @@ class Result:
     @property
     def pixels(self) -> np.ndarray:
         """(H, W, C), with the source's channels and bit depth."""
-        if self._pixels is None:
-            with self._stoppable():
-                deque(self._paint(), maxlen=0)
-        assert self._pixels is not None
-        return self._pixels
+        return self._picture.stored_pixels
 
     @cached_property
     def source_map(self) -> np.ndarray:
@@ -172,7 +174,7 @@ class Result:
             True
         """
         seed = fresh_seed() if seed is None else check_value("seed", seed, COMMON["seed"])
-        selection = Selection.read(mask, self._composite.canvas.size).check("mask")
+        selection = Selection.read(mask, self._composite.canvas.size).check("mask").doubt("mask")
         is_at_hand = self._pixels is not None and not self._companions
         composite = self._composite.for_redo(self._picture if is_at_hand else None)
         fills = inpaint(composite, selection.region, Settings(), seed)
@@ -215,7 +217,7 @@ class Result:
                 channels=self._rendering.channels,
                 dtype=self._rendering.dtype,
                 profile=self._model.profile,
-                dpi=self._model.dpi,
+                like=self._model,
                 recipe=recipe,
                 overwrite=overwrite,
             )
@@ -233,8 +235,12 @@ class Result:
 
     @property
     def _picture(self) -> Picture:
+        if self._pixels is None:
+            with self._stoppable():
+                deque(self._paint(), maxlen=0)
+        assert self._pixels is not None
         across, down = (edge == "wrap" for edge in self._composite.canvas.edges)
-        return replace(self._model.with_pixels(self.pixels), wraps=(across, down))
+        return replace(self._model.with_pixels(self._pixels), wraps=(across, down))
 
     def _paint(self) -> Iterator[float]:
         """Make the pixels, reporting the share done."""

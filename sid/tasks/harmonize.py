@@ -45,6 +45,7 @@ def harmonize(
     mask: ImageLike | None = None,
     *,
     avoid: ImageLike | None = None,
+    invert: bool = False,
     **options: Unpack[Options],
 ) -> Run:
     """Strokes or a pasted object, redrawn in the source's own texture.
@@ -55,6 +56,7 @@ def harmonize(
         strength: From tracing the edit (0) to reinterpreting it freely (1).
         mask: White where to redraw. By default, wherever the two pictures differ.
         avoid: White where no patch may be taken from.
+        invert: Takes `mask` the other way round: black selects, or what was erased.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -63,7 +65,7 @@ def harmonize(
         >>> sid.harmonize("assets/gravel.png", strokes, seed=7).result().size
         (512, 512)
     """
-    request = Request("harmonize", options, strength=strength)
+    request = Request("harmonize", options, strength=strength, invert=invert or None)
     request.refuse_latent()
     picture = request.picture("source", source)
     painted = composite_edit(request.picture("edited", edited), picture)

@@ -41,6 +41,7 @@ def keep(
     mask: ImageLike,
     *,
     avoid: ImageLike | None = None,
+    invert: bool = False,
     **options: Unpack[Options],
 ) -> Run:
     """A new picture around a region that stays as it is.
@@ -49,6 +50,7 @@ def keep(
         source: A path, a PIL image or an (H, W[, C]) array.
         mask: White where the source is kept, bit for bit. A soft edge fades.
         avoid: White where no patch may be taken from.
+        invert: Takes `mask` the other way round: black selects, or what was erased.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -57,7 +59,7 @@ def keep(
         >>> sid.keep("assets/gravel.png", mask, seed=7).result().source_map[250, 260].tolist()
         [0, 250, 260]
     """
-    request = Request("keep", options)
+    request = Request("keep", options, invert=invert or None)
     request.refuse_latent()
     picture = request.picture("source", source)
     weights = request.mask("mask", mask, picture.size).weights

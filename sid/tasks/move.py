@@ -21,6 +21,7 @@ def move(
     offset: tuple[int, int] | str,
     *,
     avoid: ImageLike | None = None,
+    invert: bool = False,
     **options: Unpack[Options],
 ) -> Run:
     """A picture with an object moved, and its old place refilled.
@@ -30,6 +31,7 @@ def move(
         mask: White over the object. It may be loose: the ground that it takes in fades out.
         offset: How many pixels the object moves, (across, down).
         avoid: White where no patch may be taken from.
+        invert: Takes `mask` the other way round: black selects, or what was erased.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -39,7 +41,7 @@ def move(
         >>> result.source_map[170, 320].tolist()
         [0, 220, 220]
     """
-    request = Request("move", options, offset=offset)
+    request = Request("move", options, offset=offset, invert=invert or None)
     request.refuse_latent()
     picture = request.picture("source", source)
     hole = request.mask("mask", mask, picture.size).region

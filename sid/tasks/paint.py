@@ -13,9 +13,9 @@ from sid.engines.scene.scene_parameters import NO_PRIORS
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, check_proportions
+from sid.io.memory_limit import check_memory
 from sid.io.read import ImageLike
 from sid.patches.source import Guide
-from sid.planning.budget import check_memory
 from sid.planning.constraints import TargetGuides
 from sid.planning.plan import Plan
 from sid.planning.resolve import resolve

@@ -29,6 +29,7 @@ def remove(
     grow: int = 0,
     avoid: ImageLike | None = None,
     wrap: Literal["x", "y", "both", "none"] | None = None,
+    invert: bool = False,
     **options: Unpack[Options],
 ) -> Run:
     """A picture with a region refilled from the rest. No other pixel changes.
@@ -38,11 +39,12 @@ def remove(
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
         mask: White over what is to go; even the faint edge of a soft brush counts. Without one,
-            what is transparent goes. Any NaN is filled either way.
+            what is transparent goes. Any NaN or nodata is filled either way.
         grow: Widens the mask by so many pixels, to take in an object's halo.
         avoid: White where no patch may be taken from.
         wrap: Which way the picture repeats, so that a fill at its edge leaves no seam. By default,
             a tile that sid saved and a full panorama say so themselves.
+        invert: Takes `mask` the other way round: black selects, or what was erased.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -52,7 +54,9 @@ def remove(
         >>> bool(speck[origins[..., 1], origins[..., 2]].any())
         False
     """
-    request = Request("remove", options, grow=None if grow == 0 else grow, wrap=wrap)
+    request = Request(
+        "remove", options, grow=None if grow == 0 else grow, wrap=wrap, invert=invert or None
+    )
     request.refuse_latent()
     picture = request.picture("source", source, may_have_gaps=True)
     if wrap is None and any(picture.wraps):  # noted, so that the result says so too
@@ -83,7 +87,7 @@ def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndar
         if picture.has_alpha and _hides_all(hole, picture.pixels[..., -1]):
             raise InputError(
                 "mask covers all that is opaque in the source; "
-                "to fill what is transparent, give no mask"
+                "to fill what is transparent, give no mask, or invert it"
             )
     return reduce(np.logical_or, (each for each in (hole, picture.gaps) if each is not None))
 

@@ -51,6 +51,7 @@ def retarget(
     *,
     avoid: ImageLike | None = None,
     zoom: float | str = "auto",
+    invert: bool = False,
     **options: Unpack[Options],
 ) -> Run:
     """The same scene at another size, in which calm parts give and subjects keep their shape.
@@ -64,13 +65,16 @@ def retarget(
         avoid: White where no patch may be taken from.
         zoom: How large the source's content comes out: a factor up to 8, "fit" to hold all of it,
             or "auto", which scales a scene if both its sides grow, or both shrink.
+        invert: Takes `protect` the other way round: black selects, or what was erased.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
         >>> sid.retarget("assets/rocket.jpg", (427, 427), seed=7).result().size
         (427, 427)
     """
-    request = Request("retarget", options, size=size, zoom="auto" if zoom is None else zoom)
+    request = Request(
+        "retarget", options, size=size, zoom="auto" if zoom is None else zoom, invert=invert or None
+    )
     given = request.source(request.picture("source", source), avoid)
     settings, size, held = request.settings, request.size(given.picture), None
     if protect is not None:

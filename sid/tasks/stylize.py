@@ -49,6 +49,7 @@ def stylize(
     model: Any = None,
     *,
     avoid: ImageLike | None = None,
+    invert: bool = False,
     **options: Unpack[Options],
 ) -> Run:
     """A picture restyled after a text prompt, as in supplement S4.4 of the paper.
@@ -62,6 +63,7 @@ def stylize(
         model: An open_clip name or folder, or a callable `(images, prompt) -> loss` on
             (N, 3, H, W) tensors in [0, 1]. By default `SID_CLIP`, else OpenAI's ViT-B/32.
         avoid: White where no patch may be taken from.
+        invert: Takes `mask` the other way round: black selects, or what was erased.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -72,7 +74,15 @@ def stylize(
         >>> bool(pixels[..., 0].mean() > 128)
         True
     """
-    request = Request("stylize", options, prompt=prompt, strength=strength, fill=fill, model=model)
+    request = Request(
+        "stylize",
+        options,
+        prompt=prompt,
+        strength=strength,
+        fill=fill,
+        model=model,
+        invert=invert or None,
+    )
     request.refuse_latent()
     settings, picture = request.settings, request.picture("source", source)
     colours = picture.pixels.shape[2] - picture.has_alpha

@@ -178,7 +178,7 @@ def test_bad_limit_in_code() -> None:
         (np.array([[0, np.nan]]), "NaN"),
         (np.array([[0, -np.inf]]), "infinite"),
         (np.array([[0, 1e300]]), "infinite"),
-        (np.array([[-1, 5]], np.int16), "int16 values from -1 to 5"),
+        (np.array([[-1, 5]], np.int64), "int64 values from -1 to 5"),
         (np.array([[70000]], np.uint32), "uint32"),
         (np.zeros((2, 2), complex), "complex128"),
         (np.broadcast_to(0, (10**6, 10**6)), "over the limit"),

@@ -124,7 +124,7 @@ def test_lost_depth_is_rounded_with_a_notice(tmp_path: Path) -> None:
 
 
 @pytest.mark.parametrize("extension", ["png", "tif", "jpg", "webp", "avif", "heic"])
-def test_profile_is_kept_and_camera_data_is_not(tmp_path: Path, extension: str) -> None:
+def test_profile_is_kept_and_the_place_is_not(tmp_path: Path, extension: str) -> None:
     exif = Image.Exif()
     exif[0x010F] = "Camera maker"
     exif.get_ifd(0x8825)[1] = "N"
@@ -133,7 +133,7 @@ def test_profile_is_kept_and_camera_data_is_not(tmp_path: Path, extension: str) 
     assert write_picture(read_picture(tmp_path / "in.jpg"), path) == ()
     with Image.open(path) as image:
         assert image.info["icc_profile"] == ADOBE_RGB
-        assert not {0x010F, 0x8825} & set(image.getexif())
+        assert {0x010F, 0x8825} & set(image.getexif()) == {0x010F}
 
 
 @pytest.mark.parametrize("extension", ["png", "tif", "jpg"])

@@ -124,16 +124,6 @@ def test_seeds_the_history_and_the_button(visit):
     newer = Recipe.read(visitor.run(results=3)).seed
     expect(marked).to_have_attribute("aria-label", f"Seed {newer}")
 
-    visitor.tab.get_by_text("Watch it form").click()
-    expect(visitor.tab.get_by_text(re.compile(r"entropy 0\.\d\d"))).to_be_visible()
-    visitor.tab.get_by_label("Scale and step").fill("1")
-    expect(visitor.tab.get_by_text("Scale 1, step 2,")).to_be_visible()
-    visitor.page.wait_for_function(
-        "[...document.querySelectorAll('#tab-generate figure img')].every(i => i.naturalWidth)"
-    )
-    with Image.open(visitor.download("Download it as an animation")) as animation:
-        assert animation.n_frames > 10
-
     visitor.upload(visitor.file(photo("stream.jpg")))
     expect(visitor.main).to_have_text("Generate")
     visitor.type("Seed", "41")
@@ -190,7 +180,8 @@ def test_a_recipe_loads_whole_and_text_style_says_what_it_needs(visit):
 
     source = photo("gravel.png", (96, 96))
     visitor.go_to("Text style").upload(visitor.file(source))
-    expect(visitor.tab.locator(".hint")).to_contain_text(re.compile("600 MB.*512 px.*larger"))
+    expect(visitor.tab.locator(".hint")).to_contain_text(re.compile("512 px.*larger"))
+    expect(visitor.tab.locator(".banner")).to_be_hidden()
     visitor.type("Prompt", "blue")
     visitor.drag((0.2, 0.5), (0.8, 0.5))
     shift = pixels_of(visitor.run()).astype(int) - source

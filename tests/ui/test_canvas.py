@@ -210,6 +210,9 @@ def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visi
             visitor.main.bounding_box(),
         )
         assert picture["height"] >= 240 and 0 < picture["y"] < main["y"] <= 844 - main["height"]
+        setting = visitor.tab.locator(".side input:visible").first.bounding_box()
+        assert setting["y"] + setting["height"] <= 844
+        assert visitor.tab.locator(".toolbar").bounding_box()["height"] < 70
         for target in visitor.tab.locator(".stage button:visible").all():
             assert min(target.bounding_box()[side] for side in ("width", "height")) >= 44
 
@@ -234,6 +237,15 @@ def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visi
         touch(*gesture)
     expect(visitor.button("Fit")).to_have_attribute("aria-pressed", "false")
     expect(visitor.button("Clear")).to_be_disabled()
-    for gesture in (("Start", 0), ("Move", 30), ("End",)):
+    swipe = ("Start", 0), ("Move", 30), ("End",)
+    for gesture in swipe:
+        touch(*gesture)
+    expect(visitor.button("Clear")).to_be_disabled()
+    expect(visitor.button("Stop")).to_be_disabled()
+    assert not visitor.results.count()
+    visitor.press("Brush")
+    visitor.press("Fit")
+    [(x, y)] = visitor.on_screen((0.5, 0.5))
+    for gesture in swipe:
         touch(*gesture)
     visitor.wait_for(1)

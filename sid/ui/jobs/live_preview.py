@@ -40,7 +40,7 @@ def live_preview(order: Order, limits: Limits, is_fine: bool) -> Image.Image:
             for frame in attempt.run:
                 if finished_side(frame) >= (FINE_SIDE if is_fine else ROUGH_SIDE):
                     break
-            return Recorder(attempt.sources[0].profile).picture(frame, "blended")
+            return Recorder(attempt.sources[0]).picture(frame, "blended")
     except StoppedError:
         raise InputError("this is too large to preview") from None
     finally:

@@ -20,7 +20,7 @@ def save_result(attempt: Attempt, task: str, seed: int) -> Path:
     result = attempt.run.result()
     path = (
         new_folder(result.pixels.nbytes)
-        / f"{task}-{seed}{'.tif' if needs_tiff(result.pixels) else '.png'}"
+        / f"{task}-{seed}{'.tif' if needs_tiff(picture_of(result)) else '.png'}"
     )
     result.save(path)
     return path

@@ -108,7 +108,7 @@ def tightened(picture: Picture, strokes: Any) -> Rings:
 def proposed_labels(picture: Picture) -> list[tuple[str, Rings]]:
     """Each lies over those before, so that no gap is left between them."""
     view = Closeup.of(picture, side=LABELLING_SIDE)
-    labels = propose_labels(view.colours, len(LABEL_COLOURS) - 1)
+    labels = propose_labels(view.colours, len(LABEL_COLOURS))
     colours = list(LABEL_COLOURS.values())[: labels.max() + 1]
     return [(colour, view.rings(labels >= n)) for n, colour in enumerate(colours)]
 

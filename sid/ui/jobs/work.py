@@ -54,7 +54,7 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
         if count < order.count:
             attempt.notices.append(f"at this size the server makes {count} at a time")
 
-        recorder = Recorder(attempt.sources[0].profile)
+        recorder = Recorder(attempt.sources[0])
         activity = f"Variation {index + 1} of {count}" if count > 1 else "Working"
         for share, frame in attempt.frames():
             is_new = share > replayed

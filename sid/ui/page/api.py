@@ -12,7 +12,7 @@ from gradio_client.utils import is_http_url_like
 from PIL import Image
 
 from sid.errors import InputError
-from sid.rules import Number, Rule
+from sid.rules import Number, Rule, Switch
 from sid.settings import COMMON, TASKS
 from sid.ui.jobs.orders import Order, Progress, Stored
 from sid.ui.jobs.streaming import stream
@@ -24,7 +24,18 @@ from sid.ui.store.thumbnails import encode_image
 # For the settings that the library insists on.
 DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting", "offset": "0,0"}
 # Clients pass parameters by position, so any new one goes at the end of this, and so comes last.
-LATER = ("avoid", "grow", "redo", "redo_seed", "even_light", "maps", "zoom", "wrap", "corners")
+LATER = (
+    "avoid",
+    "grow",
+    "redo",
+    "redo_seed",
+    "even_light",
+    "maps",
+    "zoom",
+    "wrap",
+    "corners",
+    "invert",
+)
 FOR_ALL = ("redo", "redo_seed")
 FILE_LISTS = ("more_sources", "redo", "maps")
 
@@ -53,6 +64,8 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
         files = {role: uploaded_files(given[role]) for role in task.roles if given[role]}
         files.get("source", []).extend(uploaded_files(given.get("more_sources")))
         settings = defaults | {key: given[key] for key in rules if given[key] not in (None, "")}
+        if not settings.get("invert"):  # a checkbox is never left out
+            settings.pop("invert", None)
         redo_masks = uploaded_files(given["redo"])
         order = Order(name, files, settings, redo_masks=redo_masks, redo_seed=given["redo_seed"])
         order, picture = replace(order, visitor=visitor_of(request, request.session_hash)), None
@@ -140,6 +153,6 @@ def _field(name: str, rule: Rule | None, default: str | None) -> Any:
         return _without_urls(
             gr.File(label=name, file_count="multiple" if name in FILE_LISTS else "single")
         )
-    if name == "latent":
+    if name == "latent" or isinstance(rule, Switch):
         return gr.Checkbox(label=name)
     return gr.Number(label=name) if type(rule) is Number else gr.Textbox(default, label=name)

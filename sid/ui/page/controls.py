@@ -60,6 +60,13 @@ def switch(label: str, info: str, task: str, on: bool = False) -> gr.Checkbox:
     return gr.Checkbox(on, label=label, info=info, interactive=True, **only(task))
 
 
+def invert(*tasks: str) -> gr.Checkbox:
+    info = "For a mask file that is drawn the other way round"
+    return gr.Checkbox(
+        label="Invert the mask", info=info, interactive=True, **(only(*tasks) if tasks else {})
+    )
+
+
 def variation() -> gr.Slider:
     return slider("Variation", "From close to my picture, to wild", elem_classes="variation")
 

@@ -64,6 +64,8 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
     mends = list(asked.get("mends", []))
     check_value("the number of mended spots", len(mends), Number("", 0, MOST_MENDS, whole=True))
     roles = [tool.role or "avoid", *["labels"] * (tool.paint == "labels")]
+    if not files.get(tool.role or "") or tool.paint != "mask":  # strokes have a button for it
+        values = values | {"invert": False}
     return Order(
         tool.task,
         files,

@@ -65,6 +65,7 @@ RETARGET = Tab(
         "size": size([*SIZES, SAME], value="21:9"),
         "zoom": controls.zoom(),
         "variation": variation(),
+        "invert": controls.invert(),
     },
     (
         Example(("hills.jpg",), {"size": "21:9"}),
@@ -170,6 +171,7 @@ TEXT_STYLE = Tab(
         "strength": slider("Strength", "How hard the prompt pushes", 1, most=10),
         "fill": slider("Coverage", "How much of the picture changes", least=0.01),
         "variation": variation(),
+        "invert": controls.invert(),
     },
     (
         Example(("rocket.jpg",), {"prompt": "Van Gogh"}),
@@ -207,6 +209,7 @@ def _painting_controls() -> dict[str, Any]:
             "Position of the original", anchors, allow_custom_value=True, **only("extend")
         ),
         "variation": variation(),
+        "invert": controls.invert("remove", "move", "keep"),
     }
 
 

@@ -29,7 +29,7 @@ export class Bench {
   runs = new Runs(this);
   selecting = new Selecting(this);
   /** The names of pictures that the server has dropped. */
-  losses = [];
+  losses;
   /** {text, isError}, until the next change. */
   message = null;
   shows = { before: false, subject: true, repeat: true, map: -1, pane: 0 };
@@ -54,7 +54,8 @@ export class Bench {
     // Until a tool is chosen, a finger scrolls.
     this.hasChosen = false;
     this.mode = this.tool.role && !matchMedia("(pointer: coarse)").matches ? "brush" : "pan";
-    if (saved) this.audit();
+    this.losses = saved?.losses ?? [];
+    if (saved) this.audit().then(() => saved.isOwed && !this.losses.length && this.runs.start());
   }
 
   /** Drops the steps and results whose pictures the server no longer has, and names those. */
@@ -82,7 +83,7 @@ export class Bench {
 
   forgetLosses() {
     this.losses = [];
-    this.onChange();
+    this.changed();
   }
 
   get doc() {
@@ -127,8 +128,10 @@ export class Bench {
 
   changed() {
     if (this.tool.paint === "labels") this.#fitLayout();
-    const { history: { steps, at }, values, results, carried } = this;
-    remember(this.config.title, { steps, at, values, results, carried });
+    const { history: { steps, at }, values, results, carried, losses, runs } = this;
+    // Gradio reloads the page when its server is back, which must not lose the run that waits.
+    const isOwed = connection.isAway && Boolean(runs.current?.last?.tool);
+    remember(this.config.title, { steps, at, values, results, carried, losses, isOwed });
     this.onChange();
   }
 

@@ -36,39 +36,38 @@ export function originsPage() {
   };
 }
 
+/** Both are made afresh, one after the other, so that their times compare. */
 export function comparisonPage(bench) {
-  let [own, other, failure] = [];
-  const [paper, ours] = [figure(""), figure("")];
+  const presets = { paper: "The paper's settings, with our search", default: "Our settings" };
+  const figures = Object.values(presets).map((name) => figure(name));
+  let [own, made, failure] = [null, [], null];
 
   function update() {
-    if (!own) return;
-    const pair = own.isPaper ? [own, other] : [other, own];
-    [[paper, "The paper's settings"], [ours, "Ours"]].forEach(([each, name], n) => {
-      const card = pair[n];
-      const state = failure ?? `working, ${Math.round(100 * (bench.runs.current?.share ?? 0))}%`;
-      setText(each.caption, `${name}: ${card ? `seed ${card.seed}, ${card.seconds} s` : state}`);
-      each.frame.style.visibility = card ? "" : "hidden";
-      if (card) each.show(address(card.key, "overview"), card.size);
+    Object.values(presets).forEach((name, n) => {
+      const [card, { caption, frame, show }] = [made[n], figures[n]];
+      const share = n === made.length ? bench.runs.current?.share ?? 0 : 0;
+      const state = failure ?? `working, ${Math.round(100 * share)}%`;
+      setText(caption, `${name}: ${card ? `seed ${card.seed}, ${card.seconds} s` : state}`);
+      frame.style.visibility = card ? "" : "hidden";
+      if (card) show(address(card.key, "overview"), card.size);
     });
   }
 
+  const row = make("div", { class: "figures" }, ...figures.map((each) => each.element));
   return {
-    element: make(
-      "div",
-      { class: "page" },
-      make("div", { class: "figures" }, paper.element, ours.element),
-    ),
+    element: make("div", { class: "page" }, row),
     update,
     load(card) {
-      if (card.key !== own?.key) [own, other] = [card, null];
+      if (card.key !== own?.key) [own, made] = [card, []];
     },
     async enter() {
-      const card = own;
-      if (!card || other || bench.runs.current?.aside) return update();
+      if (!own || bench.runs.current?.aside) return;
+      const [card, cards] = [own, made];
       failure = null;
       try {
-        const made = await bench.runs.again(card, card.isPaper ? "default" : "paper");
-        if (card === own) other = made;
+        for (const preset of Object.keys(presets).slice(cards.length)) {
+          cards.push(await bench.runs.again(card, preset));
+        }
       } catch (error) {
         failure = error.message;
       }

@@ -82,7 +82,7 @@ export function mount(row, config, wire) {
   wire.listen((news) => bench.runs.hear(news));
   wire.setControls();
   listenToKeys(bench, stage, zoom, talk.open);
-  connection.addEventListener("change", () => bench.onChange());
+  connection.addEventListener("change", () => bench.changed());
   connection.addEventListener("return", async () => {
     forgetFailures();
     await bench.audit();

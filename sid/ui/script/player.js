@@ -145,6 +145,7 @@ function narration({ among, sigma, scale, isInverting, isBlended }, before, isLa
   if (before && before.scale < scale) {
     return "On to a finer scale: the layout is carried over, and the same places give more detail.";
   }
+  if (!scale && among === 1) return "The layout is decided here: each patch takes its best match.";
   if (!scale) {
     return "The layout is decided here: as the noise falls, the weights gather on fewer patches.";
   }

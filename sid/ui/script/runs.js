@@ -257,7 +257,8 @@ export class Runs {
     this.current.place = this.#placeOfUpload();
     this.dropPreview();
     bench.shows.pane = Infinity;
-    bench.wire.submit({ ...asked, run: id, browser: server.BROWSER });
+    if (connection.isAway) this.current.activity = "Waiting for the server";
+    else bench.wire.submit({ ...asked, run: id, browser: server.BROWSER });
     bench.tell(null);
   }
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import gradio as gr
 
 from sid.errors import InputError
-from sid.io.atomic import exit_on_signals
 from sid.io.pillow import register_codecs
 from sid.rules import POSITIVE, Number, check_value
+from sid.signals import exit_on_signals
 from sid.ui.jobs.memory import use_few_heaps
 from sid.ui.jobs.zerogpu import load_models
 from sid.ui.limits import Limits

@@ -12,6 +12,8 @@ from typing import NamedTuple
 OWNER_FILE = "owner"
 # A younger folder may be in use. Its owner is refused more room, before it is dropped for them.
 IN_USE_SECONDS = 10
+# Anyone may have this share of the store, however little each of the others has.
+SURE_SHARE = 0.25
 
 VISITOR = ContextVar("visitor", default="")
 """Whose request is in hand, as `visitor_name` gives it."""
@@ -52,6 +54,8 @@ def evict(folders: list[Folder], cap: int, wanted: int = 0) -> int:
         shares = Counter({asker: wanted})
         for each in left:
             shares[each.owner] += each.size
+        if shares[asker] <= SURE_SHARE * cap and len(shares) > 1:
+            del shares[asker]
         greediest = _greediest(shares)
         oldest = next((each for each in reversed(left) if each.owner == greediest), None)
         if oldest is None or (wanted and greediest == asker and oldest.age < IN_USE_SECONDS):

@@ -22,8 +22,9 @@ HELD_BYTES = 48 << 20
 class Recorder:
     """Small frames are held as they are, so that a quick run is shown before they are drawn."""
 
-    def __init__(self, profile: bytes | None) -> None:
-        self._profile = profile
+    def __init__(self, model: Picture) -> None:
+        """`model` is a picture of the same kind as the frames."""
+        self._model = model
         self._frames: list[Frame] = []
         self._steps: list[tuple[dict[str, Any], dict[str, np.ndarray]]] = []
         self._sources: dict[str, np.ndarray] = {}
@@ -51,7 +52,7 @@ class Recorder:
         return [facts for facts, _ in self._steps]
 
     def _shown(self, pixels: np.ndarray, side: int | None = None) -> Image.Image:
-        return display_image(Picture(pixels, self._profile), side or max(pixels.shape))
+        return display_image(self._model.with_pixels(pixels), side or max(pixels.shape))
 
     def _draw(self) -> None:
         for frame in self._frames:

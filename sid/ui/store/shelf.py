@@ -9,7 +9,7 @@ import json
 import os
 import re
 import threading
-from dataclasses import fields
+from dataclasses import asdict, fields
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.features.morphology import bounding_box
+from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.picture import Picture
 from sid.io.read import read_picture
 from sid.ui.store.storage import new_folder, refresh, reserve, shelf_root, write_whole
@@ -79,9 +80,10 @@ def stored_pixels(key: str) -> np.ndarray:
     return np.asarray(np.load(folder_of(key) / "pixels.npy", mmap_mode=mode))
 
 
-def needs_tiff(pixels: np.ndarray) -> bool:
-    """Whether a PNG would lose any of them."""
-    return pixels.dtype.kind == "f" or pixels.shape[2] > 4
+def needs_tiff(picture: Picture) -> bool:
+    """Whether a PNG would lose any of it."""
+    is_deep = picture.pixels.dtype.kind == "f" or picture.pixels.shape[2] > 4
+    return is_deep or picture.is_data or bool(picture.metadata.geo)
 
 
 @lru_cache(maxsize=3)  # with their digests, which each frame of a live preview needs
@@ -93,6 +95,8 @@ def _load_picture(folder: Path) -> Picture:
         pixels[top:bottom, left:right] = stored_pixels(patch["key"])
     traits = json.loads((folder / "traits.json").read_text("utf-8"))
     traits = {name: tuple(each) if type(each) is list else each for name, each in traits.items()}
+    traits["signed"] = traits["signed"] and Signed(*traits["signed"])
+    traits["metadata"] = Metadata(**traits["metadata"])
     profile, gaps = folder / "profile.icc", folder / "gaps.npy"
     return Picture(
         pixels,
@@ -118,7 +122,7 @@ def _write(
         (folder / "profile.icc").write_bytes(picture.profile)
     names = {each.name for each in fields(Picture)} - {"pixels", "profile", "gaps"}
     (folder / "traits.json").write_text(
-        json.dumps({each: getattr(picture, each) for each in names})
+        json.dumps({each: getattr(picture, each) for each in names}, default=asdict)
     )
     card = {
         "key": folder.name,
@@ -126,7 +130,7 @@ def _write(
         "size": picture.size,
         "base": base,
         "patches": patches,
-        "needsTiff": needs_tiff(pixels),
+        "needsTiff": needs_tiff(picture),
         "notices": picture.notices,
     } | facts
     write_whole(folder / "card.json", json.dumps(card).encode())
