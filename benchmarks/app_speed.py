@@ -44,6 +44,11 @@ DRAGGING = """async (slider, title) => {
     return seen.size / 3;
 }"""
 
+COUNTING = """() => {
+    const frames = [];
+    (function count() { frames.push(requestAnimationFrame(count)); })();
+    return frames;
+}"""
 # Gathers the previews that are shown from now on.
 WATCHING = """title => {
     const seen = new Set();
@@ -74,7 +79,31 @@ def removing(visitor: Visitor) -> None:
         visitor.wait_for(turn)
         visitor.page.wait_for_timeout(1000)
     taken = statistics.median(visitor.page.evaluate("times")[1:])
-    report("release to a small removal, 13 MP", f"{taken:.2f} s", taken <= 0.7, "0.7 s")
+    report("release to a small removal, 13 MP", f"{taken:.2f} s", taken <= 0.4, "0.4 s")
+
+
+def selecting(visitor: Visitor) -> None:
+    visitor.upload(visitor.file(photo((4416, 2944), "hills.jpg"), "large.jpg"))
+    visitor.press("Select")
+    visitor.page.wait_for_timeout(2000)
+    visitor.page.evaluate(TIMING.replace("bench.shown", "bench.doc"), visitor.title)
+    for turn in range(1, 9):
+        visitor.drag((turn / 9, 0.1 + turn / 14))
+        visitor.page.wait_for_function(f"times.length === {turn}")
+    times = visitor.page.evaluate("times")
+    figure = f"{statistics.median(times):.2f} s, at worst {max(times):.2f} s"
+    report("click to a selection, 13 MP", figure, max(times) <= 0.3, "0.3 s")
+
+
+def stroking(visitor: Visitor) -> None:
+    visitor.upload(visitor.file(photo((8640, 5760), "stream.jpg"), "huge.jpg", quality=40))
+    visitor.press("Keep")
+    visitor.page.wait_for_timeout(3000)
+    frames = visitor.page.evaluate_handle(COUNTING)
+    started = time.perf_counter()
+    visitor.drag(*((0.5 + 0.4 * math.sin(n / 5), 0.1 + n / 60) for n in range(48)))
+    rate = frames.evaluate("frames => frames.length") / (time.perf_counter() - started)
+    report("frames while painting, 50 MP", f"{rate:.0f} a second", rate >= 30, "30")
 
 
 def previewing(visitor: Visitor) -> None:
@@ -101,7 +130,7 @@ def framing(visitor: Visitor) -> None:
             visitor.page.wait_for_timeout(15)
         rate = seen.evaluate("seen => seen.size") / now
         visitor.page.mouse.up()
-        report(f"previews, {tool}'s frame, 1 MP", f"{rate:.1f} a second", rate >= 8, "8")
+        report(f"previews, {tool}'s frame, 1 MP", f"{rate:.1f} a second", rate >= 10, "10")
 
 
 def stopping(visitor: Visitor, pid: int) -> None:
@@ -154,6 +183,8 @@ if __name__ == "__main__":
         for measure, tab in (
             (clicking, "Generate"),
             (removing, "ROI painting"),
+            (selecting, "ROI painting"),
+            (stroking, "ROI painting"),
             (previewing, "Generate"),
             (framing, "Retarget"),
         ):

@@ -46,13 +46,15 @@ def mixed_requests(folder: Path) -> list[Request]:
     (folder / "cut.png").write_bytes((folder / "peaks.png").read_bytes()[:5000])
     (folder / "text.png").write_text("not a picture")
     second = {"analogy": "hills", "keep": "mask", "remove": "mask", "harmonize": "edited"}
+    others = ["generate", "retarget", "symmetrize", "tile", "extend", "enlarge"]
     dice, requests = random.Random(0), []
     for seed in range(REQUESTS):
         kind = dice.choices(["good", "cancelled", "bad"], [70, 15, 15])[0]
-        task = dice.choice(["generate", "retarget", "symmetrize", "tile", "extend", *second])
+        task = dice.choice([*others, *second])
         names = [dice.choice(["cut", "text"] if kind == "bad" else list(pictures))]
         names += [second[task]] if task in second else []
         size = "2400x1800" if kind == "cancelled" else "560x300"
+        size = "800x600" if (task, size) == ("enlarge", "560x300") else size
         settings = {"seed": seed} | (
             {} if task in ("keep", "remove", "harmonize") else {"size": size}
         )

@@ -21,7 +21,7 @@ from sid.patches.nnf import NNF
 # Patches are compared along so many principal axes, under a window of this width in patches.
 PATCH_AXES, COMPARED_RHO = 32, 0.25
 # The transport is solved for so many cells and patches, in so many rounds.
-TRANSPORTED, TRANSPORT_ROUNDS = 512, 30
+TRANSPORTED, TRANSPORT_ROUNDS = 384, 24
 # Its entropy, as a share of the mean cost.
 REGULARISATION = 0.02
 # Each cell looks at so many patches, beside those that continue its neighbours.

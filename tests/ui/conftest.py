@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 from serving import launch_chromium
 from visitor import Visitor
 
-expect.set_options(timeout=int(os.environ.get("TMO", 60_000)))
+expect.set_options(timeout=60_000)
 
 # The page draws one number for a seed. A run's name takes several, and must stay unique.
 SEEDING = """seed => {
@@ -39,7 +39,7 @@ def visit(browser, server, tmp_path, luck):
             lambda r: r.url.startswith((server.url, "data:", "blob:")) or faults.append(r.url),
         )
         page.add_init_script(f"({SEEDING})({luck.getrandbits(31)})")
-        page.set_default_timeout(int(os.environ.get("TMO", 60_000)))
+        page.set_default_timeout(60_000)
         page.goto(server.url)
         pages.append(page)
         return Visitor(page, tmp_path, title)

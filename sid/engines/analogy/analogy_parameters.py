@@ -37,7 +37,9 @@ class AnalogyParameters:
     def at(strength: float) -> "AnalogyParameters":
         def between(name: str) -> Any:
             values = [getattr(each, name) for each in (TRACING, USUAL_ANALOGY, FREE_PAINTING)]
-            return type(values[0])(np.interp(strength, (0, 0.5, 1), values))
+            # The sides go in a few steps, so that nearby strengths share a pyramid.
+            place = round(6 * strength) / 6 if name.endswith("_side") else strength
+            return type(values[0])(np.interp(place, (0, 0.5, 1), values))
 
         return AnalogyParameters(*(between(each.name) for each in fields(AnalogyParameters)))
 

@@ -49,7 +49,9 @@ def plan_borders(settings: Settings, source: Source, canvas: Canvas, top: int, l
             layout = Scene(replace(WIDE_LAYOUT, frame=tuple(frame)).at(settings))
         choices |= WIDE_CHOICES
     else:
-        choices["largest_shrink"] = max(1.0, min(choices["largest_shrink"], layer / LAYER_PIXELS))
+        # In a few steps, so that a frame that is being dragged keeps its pyramid.
+        shrink = 2 ** (math.ceil(3 * math.log2(choices["largest_shrink"])) / 3)
+        choices["largest_shrink"] = max(1.0, min(shrink, layer / LAYER_PIXELS))
 
     guides = (BORDERING.guide,)
     sources = (replace(_without_subjects(settings, source, borders), guides=guides),)

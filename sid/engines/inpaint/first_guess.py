@@ -24,8 +24,8 @@ ANISOTROPY = 4
 CALM_RIM = 0.3
 # Where it is calm, it spreads across the lines at least this readily.
 CALM_CONDUCTANCE = 0.3
-# Past so many pixels on its coarsest scale a hole is long and thin, and its rim is guess enough.
-MOST_GUESSED = 6000
+# A hole that would take more work is a long, thin stroke, whose rim is guess enough.
+MOST_GUESSING = 3e8
 
 
 class Held(NamedTuple):
@@ -61,21 +61,20 @@ class FirstGuess:
     def _diffuse(self, isotropy: np.ndarray) -> np.ndarray:
         """The steady state of a diffusion that favours one axis, but for (H, W) `isotropy`."""
         image, mask = known_on(self.levels[0])
-        hole, (height, width) = ~mask.ravel(), mask.shape
-        if not self.parameters.held_scales or hole.all() or not 0 < hole.sum() <= MOST_GUESSED:
+        is_wanted = self.parameters.held_scales and mask.any() and not mask.all()
+        if not is_wanted or mask.size * min(mask.shape) ** 2 > MOST_GUESSING:
             return image
-        laplacian = 0
-        for steps, share in (
-            (scipy.sparse.kron(_steps(height), scipy.sparse.eye_array(width)), 1 - self.levelness),
-            (scipy.sparse.kron(scipy.sparse.eye_array(height), _steps(width)), self.levelness),
-        ):
-            both_calm = (abs(steps) @ isotropy.ravel() - 1).clip(0)
-            conductances = np.maximum(share**ANISOTROPY + 1e-4, both_calm * CALM_CONDUCTANCE)
-            laplacian += steps.T @ scipy.sparse.diags_array(conductances) @ steps
-        rows, values = scipy.sparse.csr_array(laplacian)[hole], image.reshape(len(hole), -1).copy()
-        solver = scipy.sparse.linalg.splu(rows[:, hole].tocsc())
-        values[hole] = solver.solve(-rows[:, ~hole] @ values[~hole]).round(5)
-        return values.reshape(image.shape)
+        down, across = (
+            np.maximum(share**ANISOTROPY + 1e-4, CALM_CONDUCTANCE * (both - 1))
+            for share, both in (
+                (1 - self.levelness, isotropy[1:] + isotropy[:-1]),
+                (self.levelness, isotropy[:, 1:] + isotropy[:, :-1]),
+            )
+        )
+        if mask.shape[1] <= mask.shape[0]:
+            return _steady_state(image, mask, down, across)
+        turned = _steady_state(image.swapaxes(0, 1), mask.T, across.T, down.T)
+        return np.ascontiguousarray(turned.swapaxes(0, 1))
 
     def held_on(self, level: Level) -> Held | None:
         parameters, first = self.parameters, self.levels[0].canvas
@@ -133,5 +132,16 @@ def _mean_step(image: np.ndarray, mask: np.ndarray) -> float:
     return float(steps.sum()) / max(1, len(steps)) + 1e-9
 
 
-def _steps(side: int) -> "scipy.sparse.sparray":
-    return scipy.sparse.eye_array(side - 1, side, k=1) - scipy.sparse.eye_array(side - 1, side)
+def _steady_state(
+    image: np.ndarray, known: np.ndarray, down: np.ndarray, across: np.ndarray
+) -> np.ndarray:
+    """`down` and `across` are the conductances between neighbours."""
+    width, firmness = known.shape[1], 1e6 * known.ravel()
+    down, across = np.pad(down, ((0, 1), (0, 0))).ravel(), np.pad(across, ((0, 0), (0, 1))).ravel()
+    bands = np.zeros((width + 1, known.size))
+    bands[0] = firmness + down + np.roll(down, width) + across + np.roll(across, 1)
+    bands[1] -= across
+    bands[width] -= down
+    loads = firmness[:, None] * image.reshape(known.size, -1)
+    solved = scipy.linalg.solveh_banded(bands, loads, lower=True, check_finite=False)
+    return solved.round(4).astype(np.float32).reshape(image.shape)

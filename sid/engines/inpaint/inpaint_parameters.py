@@ -32,7 +32,7 @@ class InpaintParameters:
     first_sigmas: tuple[float, float] = (0.1, 0.5)
     """The noise in the hole at the start, from variation 0 to 1. More frees the fill from the
     smooth guess that it starts with."""
-    later_sigma: float = 0.18
+    later_sigma: float = 0.15
     """That which finer scales start from. More would undo the coarser one."""
 
     held_scales: int = 2
@@ -53,7 +53,7 @@ class InpaintParameters:
     confidence: float = 0.2
     """What a guessed pixel counts for beside a known one. Higher, and the fill agrees with itself
     and not with the rim."""
-    roughness_gain: float = 0.15
+    roughness_gain: float = 0.17
     """A guess is an average, so each round would choose smoother patches than the last. It asks
     for this share more roughness than it has. Higher brings texture into calm places."""
     contrast_gain: float = 0.5
@@ -67,7 +67,7 @@ class InpaintParameters:
     layer_pull: float = 1.0
     """The same, from the far side of a layer of the scene. Lower admits a second horizon."""
 
-    seed_pull: float = 0.3
+    seed_pull: float = 0.22
     """The same, from the offsets that a seed disfavours. Higher gives more different fills from
     seed to seed, which fit less well."""
     seed_period: float = 1.0
@@ -75,7 +75,7 @@ class InpaintParameters:
 
     views: int = 6
     """The most views in perspective that a fill draws on. Each costs as much as a source."""
-    least_view_fit: float = 0.68
+    least_view_fit: float = 0.65
     """How well one must correlate with the rim nearby. Lower pastes in what only looks alike."""
     least_view_gain: float = 0.004
     """What a view must add to that, over the whole hole. Lower adds views, and joins."""

@@ -9,13 +9,14 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from sid.engines.inpaint.correlation import MaskedCorrelation, best_offsets
 from sid.engines.inpaint.inpaint_parameters import ENCLOSED
-from sid.engines.inpaint.registration import Registration
+from sid.engines.inpaint.registration import LEAST_WEIGHT, Registration
 from sid.features.morphology import bounding_box
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
@@ -32,17 +33,21 @@ from sid.planning.hole import Hole
 FITTING_DEPTH, FITTING_RIM = 16, 7
 # A shallower hole is bridged by patches, and a hole so many depths long lies on no one plane.
 LEAST_VIEW_DEPTH, LONGEST_VIEW = 10, 14
+# Unless a shift correlates this well with half of them, on average, the rim shows no pattern.
+LEAST_PROMISE = 0.72
 # So many shifts are tried for each of so many sectors. A shorter one finds the rim itself.
 RIM_SECTORS, SECTOR_SHIFTS, LEAST_SHIFT = 8, 7, 4
 # In radii of the rim: how much of it a fit takes in, from the first stage to the last.
 FIT_REACHES, FIT_STEPS, FIT_STIFFNESS = (0.45, 0.8, 1.3), 5, 0.35
 # The best few are also repeated and undone, which reaches the bays that the hole hides.
 REPEATED_VIEWS, VIEW_POWERS = 4, (-1, 2, -2, 3, -3)
+# So many are judged place by place.
+JUDGED_VIEWS = 32
 # A view may magnify by up to so much either way. One that bends by less than so many pixels is a
 # shift, which is better copied than resampled.
 LARGEST_MAGNIFICATION, LEAST_BEND = 2.0, 0.6
 # The fit is judged on a grid of about so many places a side.
-FIT_SIDE = 24
+FIT_SIDE = 20
 # Added to the rim's energy, so that one line through a calm rim, which fits anywhere, is no match.
 LEAST_BUSYNESS = 0.06
 
@@ -100,6 +105,14 @@ def find_views(hole: Hole, source: Source, home: tuple[float, float], depth: flo
     return Views(sources, window, np.array([fitting.fit_of(matrices[n])[0] for n in chosen]))
 
 
+class Sector(NamedTuple):
+    gaps: np.ndarray
+    """The squared distance of each point of the rim from its middle."""
+    shifts: np.ndarray
+    fit: float
+    """That of the best."""
+
+
 @dataclass(frozen=True, eq=False)
 class RimFit:
     """A hole's rim and its source, both `shrink` times smaller."""
@@ -112,13 +125,16 @@ class RimFit:
 
     def homographies(self) -> Iterator[np.ndarray]:
         points = self._registration.points
-        angles = np.arctan2(*points.T)
-        middles = (
-            np.cos(angles - 2 * np.pi * n / RIM_SECTORS).argmax() for n in range(RIM_SECTORS)
-        )
-        gaps = [np.square(points - points[n]).sum(axis=1) for n in middles] + [0 * angles]
-        found = [each for some in in_parallel(self._grow, gaps) for each in some]
+        angles, turns = np.arctan2(*points.T), 2 * np.pi * np.arange(RIM_SECTORS) / RIM_SECTORS
+        middles = points[np.cos(angles - turns[:, None]).argmax(axis=1)]
+        gaps = [np.square(points - each).sum(axis=1) for each in middles]
+        sectors = in_parallel(self._shifts_for, gaps[::2])
+        if np.mean([each.fit for each in sectors]) < LEAST_PROMISE:
+            return iter(())
+        sectors += in_parallel(self._shifts_for, [*gaps[1::2], 0 * angles])
+        found = [each for some in in_parallel(self._grow, sectors) for each in some]
         found.sort(key=lambda each: -self._agreement(each, np.ones((1, len(points))))[0])
+        found = found[:JUDGED_VIEWS]
         back = np.linalg.inv(self._shift(self._home))
         for matrix in found[:REPEATED_VIEWS]:
             for power in VIEW_POWERS:
@@ -159,6 +175,11 @@ class RimFit:
         return self.hole.covers(rows, columns)
 
     @cached_property
+    def _fitted(self) -> np.ndarray:
+        """Every other pixel of the rim says as much as all."""
+        return self.rim & (np.indices(self.rim.shape).sum(axis=0) % 2 == 0)
+
+    @cached_property
     def _around(self) -> tuple[np.ndarray, np.ndarray]:
         assert self.hole.mask is not None
         return _normalised_detail(self.hole.picture, self.hole.mask, self.shrink)
@@ -167,10 +188,10 @@ class RimFit:
     def _registration(self) -> Registration:
         image, usable = _normalised_detail(self.source.picture, self.source.avoid, self.shrink)
         usable = scipy.ndimage.binary_erosion(usable, border_value=1)
-        places = np.argwhere(self.rim)
+        places = np.argwhere(self._fitted)
         centre = places.mean(axis=0)
         radius = math.sqrt(places.var(axis=0).sum())
-        values = self._around[0][self.rim]
+        values = self._around[0][self._fitted]
         return Registration(image, usable, (places - centre) / radius, values, centre, radius)
 
     @cached_property
@@ -197,7 +218,7 @@ class RimFit:
             self._grid.reshape(-1, 2), self._registration.points, "sqeuclidean"
         )
         weights = 1 / np.square(gaps + 0.15)
-        return weights / weights.mean(axis=1, keepdims=True)
+        return (weights / weights.mean(axis=1, keepdims=True)).astype(np.float32)
 
     @property
     def _home(self) -> np.ndarray:
@@ -206,22 +227,25 @@ class RimFit:
     def _shift(self, offset: np.ndarray) -> np.ndarray:
         return translation(*offset / self._registration.radius)
 
-    def _grow(self, gaps: np.ndarray) -> list[np.ndarray]:
-        """From the shifts that fit around one point. `gaps` are the squared distances from it."""
-        registration, box = self._registration, bounding_box(self.rim, 0)
-        stages = [np.exp(-gaps / (2 * reach**2)) for reach in FIT_REACHES]
-        weights = np.zeros(self.rim.shape, np.float32)
-        weights[self.rim] = stages[0]
+    def _shifts_for(self, gaps: np.ndarray) -> Sector:
+        """Around one point of the rim. `gaps` are the squared distances from it."""
+        registration, weights = self._registration, np.zeros(self.rim.shape, np.float32)
+        weights[self._fitted] = np.exp(-gaps / (2 * FIT_REACHES[0] ** 2))
+        box = bounding_box(weights > LEAST_WEIGHT, 0)
         template, image = self._around[0][box][..., None], registration.image[..., None]
         unlikeness = MaskedCorrelation.of(
             template, weights[box], image, registration.usable
         ).unlikeness
-        shifts = best_offsets(unlikeness, image.shape[:2], SECTOR_SHIFTS + 1)
-        shifts = shifts - [side.start for side in box]
-        shifts = shifts[np.hypot(*(shifts - self._home).T) > LEAST_SHIFT][:SECTOR_SHIFTS]
-        found = [self._shift(each) for each in shifts]
-        for stage in stages:
-            found = [registration.refine(each, stage, FIT_STEPS, FIT_STIFFNESS) for each in found]
+        offsets = best_offsets(unlikeness, image.shape[:2], SECTOR_SHIFTS + 1)
+        shifts = offsets - [side.start for side in box]
+        is_far = np.hypot(*(shifts - self._home).T) > LEAST_SHIFT
+        fit = 1 - unlikeness[tuple(offsets[is_far].T)].min(initial=1)
+        return Sector(gaps, shifts[is_far][:SECTOR_SHIFTS], float(fit))
+
+    def _grow(self, sector: Sector) -> list[np.ndarray]:
+        found, refine = [self._shift(each) for each in sector.shifts], self._registration.refine
+        for weights in (np.exp(-sector.gaps / (2 * reach**2)) for reach in FIT_REACHES):
+            found = [refine(each, weights, FIT_STEPS, FIT_STIFFNESS) for each in found]
         return found
 
     def _agreement(self, matrix: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -231,7 +255,7 @@ class RimFit:
         terms = np.stack(
             [2 * seen * values, seen**2 + values**2 * np.where(shown, 1, 0.3) + LEAST_BUSYNESS]
         )
-        products, energies = np.einsum("pn,tn->tp", weights, terms)
+        products, energies = np.einsum("pn,tn->tp", weights, terms.astype(np.float32))
         return products / energies
 
     def _is_mild(self, matrix: np.ndarray) -> bool:

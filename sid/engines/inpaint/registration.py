@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.jit.parallel import kernel
+from sid.jit.vectors import LANES, load, splat, store
 
 # Added to the Hessian's diagonal, for each squared pixel of a step. It keeps steps within a line's
 # width where the points say little, as along a straight edge.
@@ -15,7 +16,6 @@ OVERSHOOT = 1.5
 LEAST_WEIGHT = 0.03
 # How much more a change of perspective costs than a stretch or a shear. A shift is free.
 _STIFFNESS = np.array([1, 1, 0, 1, 1, 0, 3, 3.0])
-_IDENTITY = np.eye(3).ravel()[:8]
 
 
 class Registration(NamedTuple):
@@ -35,34 +35,23 @@ class Registration(NamedTuple):
         self, matrix: np.ndarray, weights: np.ndarray, steps: int, stiffness: float
     ) -> np.ndarray:
         """A (3, 3) `matrix` that fits the weighted points better."""
-        prior = _STIFFNESS * stiffness
-        for _ in range(steps):
-            _, hessian, gradient = _linearise(self, matrix, weights)
-            hessian += np.diag(prior + DAMPING * self.radius**2)
-            step = np.linalg.solve(hessian, gradient + prior * (_IDENTITY - matrix.ravel()[:8]))
-            matrix = matrix + OVERSHOOT * np.append(step, 0).reshape(3, 3).round(6)
+        some, matrix = weights >= LEAST_WEIGHT, matrix.copy()
+        part = self._replace(points=self.points[some], values=self.values[some])
+        _descend(part, matrix, weights[some], steps, _STIFFNESS * stiffness)
         return matrix
 
     def seen(self, matrix: np.ndarray) -> np.ndarray:
         """The image at each point's new place, or NaN."""
-        return _linearise(self, matrix, np.zeros(len(self.points)))[0]
+        return _sample(self, matrix)[:, 0]
 
 
 @kernel
-def _linearise(
-    task: Registration, h: np.ndarray, weights: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """What the points see, and the mean Hessian and gradient of their robust error."""
-    image, usable, points, values, centre, radius = task
-    seen, hessian, gradient, slopes = (
-        np.empty(len(points)),
-        np.zeros((8, 8)),
-        np.zeros(8),
-        np.empty(8),
-    )
-    mass = 1e-9
+def _sample(task: Registration, h: np.ndarray) -> np.ndarray:
+    """(N, LANES): what each point sees, and its slopes with the matrix's first eight entries."""
+    image, usable, points, _, centre, radius = task
+    out = np.zeros((len(points), LANES), np.float32)
     for n in range(len(points)):
-        v, u, seen[n] = points[n, 0], points[n, 1], np.nan
+        v, u, out[n, 0] = points[n, 0], points[n, 1], np.nan
         nearness = 1 / (h[2, 0] * v + h[2, 1] * u + 1)
         down = (h[0, 0] * v + h[0, 1] * u + h[0, 2]) * nearness
         across = (h[1, 0] * v + h[1, 1] * u + h[1, 2]) * nearness
@@ -70,26 +59,54 @@ def _linearise(
         if not (nearness > 0 and 0 <= y < image.shape[0] - 1 and 0 <= x < image.shape[1] - 1):
             continue
         i, j = int(y), int(x)
-        if not usable[i, j]:
-            continue
-        over, under = image[i, j + 1] - image[i, j], image[i + 1, j + 1] - image[i + 1, j]
-        top, bottom = image[i, j] + (x - j) * over, image[i + 1, j] + (x - j) * under
-        seen[n] = top + (y - i) * (bottom - top)
-        if weights[n] < LEAST_WEIGHT:
-            continue
-        dy, dx = (bottom - top) * radius, (over + (y - i) * (under - over)) * radius
-        for row, slope in enumerate((dy, dx, -(dy * down + dx * across))):
-            for column in range(3 if row < 2 else 2):
-                slopes[3 * row + column] = slope * nearness * (v, u, 1.0)[column]
-        error = values[n] - seen[n]
-        weight = weights[n] / (1 + 2 * error**2)
-        mass += weight
+        if usable[i, j]:
+            over, under = image[i, j + 1] - image[i, j], image[i + 1, j + 1] - image[i + 1, j]
+            top, bottom = image[i, j] + (x - j) * over, image[i + 1, j] + (x - j) * under
+            dy = (bottom - top) * radius * nearness
+            dx = (over + (y - i) * (under - over)) * radius * nearness
+            dz = -(dy * down + dx * across)
+            row = (
+                top + (y - i) * (bottom - top),
+                dy * v,
+                dy * u,
+                dy,
+                dx * v,
+                dx * u,
+                dx,
+                dz * v,
+                dz * u,
+            )
+            for k in range(9):
+                out[n, k] = row[k]
+    return out
+
+
+@kernel
+def _descend(
+    task: Registration, h: np.ndarray, weights: np.ndarray, steps: int, prior: np.ndarray
+) -> None:
+    """Gauss-Newton steps on a robust error, in place."""
+    system = np.empty((9, LANES), np.float32)
+    for _ in range(steps):
+        rows, mass = _sample(task, h), 1e-9
+        for p in range(9):
+            store(system, p * LANES, splat(0))
+        for n in range(len(rows)):
+            error = task.values[n] - rows[n, 0]
+            if not np.isnan(error):
+                weight, rows[n, 0] = weights[n] / (1 + 2 * error**2), error
+                mass += weight
+                for p in range(1, 9):
+                    more = splat(weight * rows[n, p]) * load(rows, n * LANES)
+                    store(system, p * LANES, load(system, p * LANES) + more)
+        # Its first column is the gradient, and the rest the Hessian.
         for p in range(8):
-            gradient[p] += weight * error * slopes[p]
-            for q in range(8):
-                hessian[p, q] += weight * slopes[p] * slopes[q]
-    for p in range(8):
-        gradient[p] /= mass
-        for q in range(8):
-            hessian[p, q] /= mass
-    return seen, hessian, gradient
+            system[p + 1, 0] += mass * prior[p] * ((p % 4 == 0) - h[p // 3, p % 3])
+            system[p + 1, p + 1] += mass * (prior[p] + DAMPING * task.radius**2)
+        for p in range(1, 9):
+            pivot = load(system, p * LANES) * splat(1 / system[p, p])
+            for q in range(1, 9):
+                store(system, q * LANES, load(system, q * LANES) - splat(system[q, p]) * pivot)
+            store(system, p * LANES, pivot)
+        for p in range(8):
+            h[p // 3, p % 3] += OVERSHOOT * system[p + 1, 0]
