@@ -14,6 +14,8 @@ from sheets import contact_sheet
 
 import sid
 
+ROW = "| {} | {:.2f} | {:.3f} | {:.2f} |"
+
 
 def likeness(structure: Image.Image, result: Image.Image) -> float:
     greys = (np.asarray(each.convert("F").resize((64, 64))) for each in (structure, result))
@@ -58,8 +60,8 @@ def main() -> None:
         seen = np.asarray(style.resize((round(zoom * style.width), round(zoom * style.height))))
         rows.append([likeness(structure, result), palette(seen, pixels), vigour(seen, pixels)])
         strips.append([("structure", structure), ("style", style), ("analogy", result)])
-        print("| {0.stem}, {1.stem} | {2:.2f} | {3:.3f} | {4:.2f} |".format(*paths, *rows[-1]))
-    print("| mean | {:.2f} | {:.3f} | {:.2f} |".format(*np.mean(rows, axis=0)))
+        print(ROW.format(", ".join(path.stem for path in paths), *rows[-1]))
+    print(ROW.format("mean", *np.mean(rows, axis=0)))
     if arguments.sheet:
         contact_sheet(strips).save(arguments.sheet, quality=88)
 

@@ -17,8 +17,8 @@ FOOTER = (
 )
 
 
-def build_page(limits: Limits) -> tuple[gr.Blocks, Showcase]:
-    configs = {}
+def build_page(limits: Limits, showcase: Showcase | None = None) -> gr.Blocks:
+    configs = showcase.configs if showcase else {}
     with gr.Blocks(title="sid", analytics_enabled=False, fill_width=True) as page:
         gr.HTML(HEADER, elem_id="header")
         with gr.Tabs():
@@ -31,4 +31,4 @@ def build_page(limits: Limits) -> tuple[gr.Blocks, Showcase]:
             FOOTER.format(limits=limits, megapixels=limits.max_pixels / 1e6), elem_id="credits"
         )
         add_endpoints(limits)
-    return page.queue(max_size=limits.max_queue, api_open=False), Showcase(configs, limits)
+    return page.queue(max_size=limits.max_queue, api_open=False)

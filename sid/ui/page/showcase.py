@@ -1,7 +1,6 @@
 """The result that each example opens with. It is made when first asked for, and then shared."""
 
 import threading
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -16,13 +15,14 @@ SHOWCASE_SEED = "1"
 
 
 class Showcase:
-    def __init__(self, configs: Mapping[str, dict[str, Any]], limits: Limits) -> None:
-        """`configs` are the tabs', as the page gets them."""
-        self._configs, self._limits, self._making = configs, limits, threading.Lock()
+    def __init__(self, limits: Limits) -> None:
+        self.configs: dict[str, dict[str, Any]] = {}
+        """Each tab's, as the page gets it. Building the page fills them in."""
+        self._limits, self._making = limits, threading.Lock()
         self._keys: dict[tuple[str, int], str] = {}
 
     def card(self, title: str, number: int) -> Card:
-        config = self._configs.get(title)
+        config = self.configs.get(title)
         if not (config and config["showsExamples"] and 0 <= number < len(config["examples"])):
             raise InputError("that example has no result")
         with self._making:

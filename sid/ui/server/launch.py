@@ -15,6 +15,7 @@ from sid.ui.jobs.memory import use_few_heaps
 from sid.ui.jobs.zerogpu import load_models
 from sid.ui.limits import Limits
 from sid.ui.page.build import build_page
+from sid.ui.page.showcase import Showcase
 from sid.ui.server.routes import page_routes
 from sid.ui.store.storage import temporary_storage, work_folder
 from sid.warming import warm_kernels
@@ -63,7 +64,7 @@ def serve(
         and os.environ.get("GRADIO_SHARE", "").lower() != "true"
     )
     with temporary_storage(limits, work_folder() if is_private else None):
-        page, showcase = build_page(limits)
+        page = build_page(limits, showcase := Showcase(limits))
         try:
             page.launch(
                 server_name=host,
