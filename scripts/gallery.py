@@ -91,10 +91,10 @@ def applications() -> dict[str, Row]:
             ("analogy: a letter in gravel", made(sid.analogy(letter, gravel, seed=0))),
         ],
         "analogy": [
-            ("structure", letter),
-            ("style", dandelions),
+            ("structure", dandelions),
+            ("style", stream),
             *(
-                (f"analogy, strength {s}", made(sid.analogy(letter, dandelions, s, seed=0)))
+                (f"analogy, strength {s}", made(sid.analogy(dandelions, stream, s, seed=0)))
                 for s in (0, 0.5, 1)
             ),
         ],
@@ -116,6 +116,14 @@ def applications() -> dict[str, Row]:
             ("extend, on both sides", made(sid.extend(hills, (1920, 852), seed=0))),
         ],
     }
+
+
+def save_forming(path: Path) -> None:
+    size, frames = (420, 280), list(sid.generate(example("hills.jpg"), seed=1))
+    views = [frame.view("noisy" if frame.sigma > 0.5 else "blended", size[0]) for frame in frames]
+    first, *rest = (Image.fromarray(each).resize(size, Image.Resampling.NEAREST) for each in views)
+    pauses = [120] * len(rest) + [2000]
+    first.save(path, save_all=True, append_images=rest, duration=pauses, loop=0)
 
 
 def presets() -> list[Row]:
@@ -155,12 +163,15 @@ if __name__ == "__main__":
     rows = applications()
     sheets = {
         "overview": [
-            rows[name] for name in ("generate", "subject", "regions", "patterns", "numbers")
+            rows["subject"],
+            [*rows["regions"][:2], rows["generate"][2]],
+            [*rows["analogy"][:2], rows["analogy"][3]],
         ],
         "gallery": list(rows.values()),
         "presets": presets(),
         "guided": [guided()],
     }
     PICTURES.mkdir(exist_ok=True)
+    save_forming(PICTURES / "forming.gif")
     for name, sheet in sheets.items():
         contact_sheet(sheet).save(PICTURES / f"{name}.jpg", quality=86)

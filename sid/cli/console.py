@@ -1,7 +1,6 @@
 """What the command says on stderr while it works."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -11,18 +10,21 @@ Report = Callable[[float], object]
 """Takes the share done."""
 
 BAR = "{desc} {percentage:3.0f}% |{bar}| {elapsed} gone"
-# The pace is taken over the latter half of the reports, since the first include compiling and
-# loading. It foretells nothing until they cover this share of the work, or so many seconds.
+# A pace foretells nothing until it has held over this share of the work, or over so many seconds.
 STEADY_SHARE, STEADY_SECONDS = 0.1, 20
 
 
 def seconds_left(reports: Sequence[tuple[float, float]]) -> float | None:
-    """From the time and the share done of each report so far."""
+    """From the seconds gone and the share done at each report so far.
+
+    The pace is taken over their latter half if it can be, since the first include compiling.
+    """
     (then, before), (now, share) = reports[len(reports) // 2], reports[-1]
-    is_steady = share - before >= STEADY_SHARE or (
-        now - then >= STEADY_SECONDS and len(reports) > 8
-    )
-    return (1 - share) * (now - then) / (share - before) if is_steady and share > before else None
+    is_long = now - then >= STEADY_SECONDS and len(reports) > 8
+    if share > before and (share - before >= STEADY_SHARE or is_long):
+        return (1 - share) * (now - then) / (share - before)
+    is_well_on = share >= 0.5 or (share >= STEADY_SHARE and now >= STEADY_SECONDS)
+    return (1 - share) * now / share if is_well_on else None
 
 
 @contextmanager
@@ -41,9 +43,11 @@ def progress(label: str, quiet: bool) -> Iterator[Report]:
     ) as bar:
 
         def report(share: float) -> None:
-            reports.append((time.monotonic(), share))
+            reports.append((bar.format_dict["elapsed"], share))
             left = seconds_left(reports)
-            bar.bar_format = BAR if left is None else f"{BAR}, {tqdm.format_interval(left)} left"
+            bar.bar_format = (
+                BAR if left is None else f"{BAR}, {tqdm.format_interval(round(left))} left"
+            )
             bar.update(min(share, 1) - bar.n)
 
         yield report

@@ -206,7 +206,9 @@ def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visi
         visitor.go_to(title)
         assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 390
         picture, main = (
-            visitor.tab.locator(".front canvas").bounding_box(),
+            visitor.tab.locator(".panes").evaluate(
+                "panes => panes.querySelector('.front canvas').getBoundingClientRect().toJSON()"
+            ),
             visitor.main.bounding_box(),
         )
         assert picture["height"] >= 240 and 0 < picture["y"] < main["y"] <= 844 - main["height"]

@@ -4,12 +4,10 @@ import json
 import os
 import shutil
 import signal
-import sys
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-import httpx
 import numpy as np
 import pytest
 from gradio_client import Client, handle_file
@@ -111,17 +109,6 @@ def test_the_store_is_capped_and_a_greedy_visitor_pushes_out_only_their_own(tmp_
         for _ in range(9):
             store("greedy", 0, age=0)
     assert store("late", 0).exists() and modest.exists()
-
-
-def test_a_server_open_to_others_keeps_nothing(tmp_path):
-    with serving([sys.executable, "app.py"], SID_PUBLIC="1") as server:
-        with httpx.Client(base_url=f"{server.url}/sid", headers={"x-sid": "1"}) as web:
-            web.post("/upload?name=a.png", content=(ASSETS / "gravel.png").read_bytes())
-            assert web.post("/clear").status_code == 400
-            assert "Its owner can add it" in web.get("/status").json()["model"]
-        server.process.terminate()
-        server.process.wait(30)
-        assert not list(server.storage.rglob("*.npy"))
 
 
 def test_a_model_that_is_there_needs_no_notice(tiny_clip, monkeypatch):

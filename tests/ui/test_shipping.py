@@ -132,6 +132,8 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path):
             Image.open(io.BytesIO(web.get(picture).content)), Image.open(example).convert("RGB")
         )
         assert "export function mount" in web.get("/sid/script/main.js").text
+        assert web.post("/sid/clear", headers={"x-sid": "1"}).status_code == 400
+        assert "Its owner can add it" in web.get("/sid/status").json()["model"]
         server.process.terminate()
         server.process.wait(30)
-        assert not list(server.storage.glob("sid-*"))
+        assert not list(server.storage.iterdir())  # open to others, it keeps nothing

@@ -63,7 +63,9 @@ def test_the_first_screen_has_a_real_result_which_can_carry_a_talk(visit):
     keys.press("2")
     expect(talk.get_by_text(re.compile(r"entropy 0\.\d\d"))).to_be_visible()
     keys.press("3")
-    expect(talk.get_by_text(re.compile(r"settings.*: seed 1, [\d.]+ s"))).to_have_count(2)
+    expect(talk.locator(".page:visible figcaption")).to_have_text(
+        [re.compile(r"seed 1, [\d.]+ s")] * 2
+    )
     visitor.page.wait_for_function(
         "[...document.querySelectorAll('#tab-generate figure img')].every(i => i.naturalWidth)"
     )

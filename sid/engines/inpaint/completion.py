@@ -46,6 +46,7 @@ FILL_TIERS = (
     FillTier(math.inf, 3, 1, SearchEffort(1, 3, 0, passes=2, seams_only=True)),
 )
 COPIED_EFFORT = SearchEffort(1, 3, 0, seams_only=True)
+COPIED_SIGMA = 0.05
 FIRST_EFFORT = SearchEffort(1, 3, 5, passes=2)
 # Near the golden section, so that no seed soon comes back to the bands of another.
 SEED_TURN = 377, 987
@@ -77,6 +78,8 @@ class Inpaint(Engine):
         shift_maps = {} if self.layout else offsets.shift_maps()
         if shift_maps or self.views:  # a copy is no average
             parameters = replace(parameters, roughness_gain=0.0, contrast_gain=0.0, first_hold=0.0)
+        if shift_maps:  # and noise would wear its lines
+            parameters = replace(parameters, later_sigma=COPIED_SIGMA)
         hole_share = np.count_nonzero(~known_on(levels[0]).mask) / math.prod(levels[0].canvas.size)
         guess, scales = FirstGuess(list(levels), parameters, self.depth), []
         for level in levels:

@@ -1,5 +1,6 @@
 """The smooth guess that a fill starts from, and keeps to where its rim is calm."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -22,6 +23,8 @@ LINE_BLUR = 0.12
 ANISOTROPY = 4
 # With less of its rim calm, a hole lies among things, and may hold some.
 CALM_RIM = 0.3
+# Things are told on scales of up to so many pixels, which are never made in tiles.
+FLOATING_PIXELS = 60_000
 # Where it is calm, it spreads across the lines at least this readily.
 CALM_CONDUCTANCE = 0.3
 # A hole that would take more work is a long, thin stroke, whose rim is guess enough.
@@ -87,7 +90,7 @@ class FirstGuess:
 
     def without_floating(self, nnf: NNF, level: Level) -> NNF:
         """A thing in a calm place, joined to nothing that is known, gives way to what is around."""
-        if not self._is_rim_calm:
+        if math.prod(level.canvas.shape) > FLOATING_PIXELS or not self._is_rim_calm:
             return nnf
         grid, middle = nnf.grid, nnf.grid.size // 2
         centres = [cells.line.corners + middle for cells in (grid.rows, grid.columns)]

@@ -43,6 +43,8 @@ export function presenter(bench) {
     });
     pages.Steps.pause();
     pages[name]?.enter?.();
+    // A control that was just hidden would drop the focus, and the keys with it.
+    if (name) element.focus();
   }
 
   async function open() {
