@@ -74,14 +74,14 @@ def command() -> None:
         ours = sys.executable, "-m", "sid", "generate", path, "-o", out, "--force"
         compileall.compile_dir(Path(sid.__file__).parent, quiet=1)  # as installing does
         first = seconds(lambda: running(*ours, NUMBA_CACHE_DIR=folder)(0))
-        report("the first command, compiling", f"{first:.1f} s", first <= 8, "8 s")
+        report("the first command, compiling", f"{first:.1f} s", first <= 7, "7 s")
         works = {"command": running(*ours), "call": _calling("generate", (source,))}
         if shutil.which("gmic"):
             works["gmic"] = running("gmic", path, "syntexturize_matchpatch", "1024,1024", "-o", out)
         times = medians(works, 5)
     gmic = times.get("gmic", math.nan)
     report("G'MIC, the whole process", f"{gmic:.2f} s")
-    for name, label, target in (("command", "the whole process", 4), ("call", "a warm call", 25)):
+    for name, label, target in (("command", "the whole process", 5), ("call", "a warm call", 30)):
         ratio = gmic / times[name]
         report(
             f"generate, {label}",
