@@ -136,4 +136,5 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path):
         assert "Its owner can add it" in web.get("/sid/status").json()["model"]
         server.process.terminate()
         server.process.wait(30)
-        assert not list(server.storage.iterdir())  # open to others, it keeps nothing
+        # Open to others, it keeps nothing. Gradio makes this empty folder as it starts.
+        assert set(server.storage.rglob("*")) <= {server.storage / "vibe_edit_history"}
