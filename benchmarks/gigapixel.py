@@ -53,7 +53,7 @@ if __name__ == "__main__":
     report(
         f"result, {RESULT_SIZE}",
         f"{elapsed:.0f} s, {memory:.1f} GiB",
-        elapsed <= 120 and memory <= 4,
-        "120 s, 4 GiB",
+        elapsed <= 90 and memory <= 2.5,
+        "90 s, 2.5 GiB",
     )
     save_crops(result)
