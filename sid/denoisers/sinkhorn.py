@@ -186,9 +186,10 @@ def weigh(weights: np.ndarray, priors: Priors, sigma: float, best: np.ndarray) -
             store(weights, row + i, decay(load(weights, row + i) - least))
 
     favour, use = np.ones(width, np.float32), np.zeros(width, np.float32)
+    # A weight this small only costs time in the product that follows. Panels have no say in it.
+    least_weight = 0.01 / (2 * LANES * -(-width // (2 * LANES)))
     for turn in range(ROUNDS + 1):
-        # A weight this small only costs time in the product that follows.
-        negligible = splat(0.01 / width if turn == ROUNDS else 1e-20)
+        negligible = splat(least_weight if turn == ROUNDS else 1e-20)
         for row in range(0, cells * width, width):
             mass = splat(0)
             for i in range(0, width, LANES):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from sid.features.distinctness import patch_distinctness
 from sid.features.morphology import fill_holes
 from sid.features.saliency import (
     AROUND,
     Subject,
-    patch_distinctness,
     thumbnail_features,
     upsample_mask,
 )

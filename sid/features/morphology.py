@@ -5,6 +5,7 @@ import scipy
 
 from sid.imaging.picture import subsample, subsample_step
 from sid.imaging.placement import Slices
+from sid.jit.parallel import bare_kernel
 
 # A region's shape is judged on a copy of about this many pixels a side.
 SHAPE_SIDE = 128
@@ -42,15 +43,51 @@ def patches_touching(mask: np.ndarray, size: int, reach: int) -> np.ndarray:
 
 
 def dilate_square(region: np.ndarray, reach: int) -> np.ndarray:
-    """A boolean region, with a square of `reach` around each of its pixels."""
-    return np.ascontiguousarray(patches_touching(np.pad(region, reach), 2 * reach + 1, reach))
+    """A boolean region, or each of a stack, with a square of `reach` around each of its pixels."""
+    wider = region.copy()
+    for lines in (wider, wider.swapaxes(-1, -2)):
+        covered = 0
+        while covered < reach:  # doubling: any reach in log time
+            shift = min(covered + 1, reach - covered)
+            lines[..., shift:] |= lines[..., :-shift].copy(order="K")
+            lines[..., :-shift] |= lines[..., shift:].copy(order="K")
+            covered += shift
+    return wider
 
 
 def fill_holes(region: np.ndarray) -> np.ndarray:
     """As scipy's `binary_fill_holes`, in one pass where that takes one for each pixel of depth."""
     outside = np.ones(np.add(region.shape, 2), bool)
     outside[1:-1, 1:-1] = ~region
-    return scipy.ndimage.label(outside)[0][1:-1, 1:-1] != 1
+    return label(outside, diagonally=False)[1:-1, 1:-1] != 1
+
+
+def label(region: np.ndarray, diagonally: bool) -> np.ndarray:
+    """As scipy's, whose import would take a fifth of a short command's time."""
+    pitch = region.shape[1] + 2
+    labels = np.zeros((len(region) + 2, pitch), np.int32)
+    labels[1:-1, 1:-1] -= region
+    steps = np.array([1, pitch, pitch - 1, pitch + 1][: 4 if diagonally else 2])
+    _flood_parts(labels.ravel(), np.append(steps, -steps), np.empty(region.size, np.int64))
+    return labels[1:-1, 1:-1]
+
+
+@bare_kernel
+def _flood_parts(labels: np.ndarray, steps: np.ndarray, stack: np.ndarray) -> None:
+    """Number the connected parts of the pixels that hold -1."""
+    count = 0
+    for seed in range(len(labels)):
+        if labels[seed] >= 0:
+            continue
+        count += 1
+        labels[seed], stack[0], waiting = count, seed, 1
+        while waiting:
+            waiting -= 1
+            pixel = stack[waiting]
+            for step in steps:
+                if labels[pixel + step] < 0:
+                    labels[pixel + step], stack[waiting] = count, pixel + step
+                    waiting += 1
 
 
 def clear_share(region: np.ndarray, side: float) -> float:

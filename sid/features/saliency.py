@@ -6,7 +6,7 @@ parts it from the picture's edges (Zhang and others, "Minimum Barrier Salient Ob
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,14 +15,15 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
-from sid.features.morphology import dilate_square, fill_holes
+from sid.features.distinctness import patch_distinctness
+from sid.features.morphology import fill_holes
 from sid.features.pca import MOST_PCA_CHANNELS, colour_axes
+from sid.features.proposals import Proposal, propose_regions
 from sid.features.roughness import roughness
 from sid.imaging.encoding import values_of
 from sid.imaging.picture import Picture, Size
 from sid.imaging.resize import resize_to, shrink_size
 from sid.jit.parallel import kernel
-from sid.jit.product import Packed, product
 
 # Subjects are sought on a thumbnail of this many pixels, with texture from one so much finer.
 THUMBNAIL_PIXELS, TEXTURE_ZOOM = 2400, 4
@@ -32,10 +33,7 @@ LEAST_THUMBNAIL_SIDE = 16
 COLOUR_FLOOR, ROUGHNESS_WEIGHT = 0.03, 0.8
 # A patch of this side is explained by its nearest two, at least this share of the picture away.
 ODD_PATCH, FAR = 5, 0.2
-# Outlines are tried where these shares of the picture stand out.
-OUTLINE_SHARES = np.geomspace(0.004, 0.45, 14)
-# A subject has so many pixels of the thumbnail. Wider than this share, it is a layer of scenery.
-LEAST_AREA, WIDEST = 6, 0.75
+ROW_BLUR = np.exp(-0.5 * np.arange(-4, 5) ** 2)
 # A subject stands out this many times from its surroundings, and has this merit, alone and as a
 # share of the main subject's.
 LEAST_CONTRAST_RATIO, LEAST_MERIT, LEAST_MERIT_SHARE = 1.4, 1.3, 0.3
@@ -76,9 +74,48 @@ class Subjects:
         return region
 
 
+class Survey(NamedTuple):
+    """The first and quicker half of the search, on the thumbnail."""
+
+    features: np.ndarray
+    saliency: np.ndarray
+    proposals: Sequence[Proposal]
+
+    @property
+    def best_merit(self) -> float:
+        """No subject has more."""
+        return self.proposals[0].merit if self.proposals else 0
+
+
+def survey(picture: Picture) -> Survey:
+    if (features := thumbnail_features(picture, THUMBNAIL_PIXELS)) is None:
+        return Survey(np.zeros((1, 1, 3)), np.ones((1, 1)), ())
+    barriers = _barrier_distance(features)
+    saliency = np.sqrt(
+        patch_distinctness(features, ODD_PATCH, FAR, 2) * (barriers + 0.3 * barriers.mean())
+    )
+    # What stands out all along a row is a horizon.
+    rows = np.pad(np.quantile(saliency, 0.25, axis=1), len(ROW_BLUR) // 2, "symmetric")
+    rows = np.convolve(rows, ROW_BLUR / ROW_BLUR.sum(), "valid").astype(np.float32)
+    saliency = (saliency - 0.5 * rows[:, None] + 0.2 * np.median(saliency)).clip(1e-3)
+    return Survey(features, saliency, propose_regions(saliency))
+
+
 def find_subjects(picture: Picture) -> Subjects:
-    features = thumbnail_features(picture, THUMBNAIL_PIXELS)
-    return Subjects(np.ones((1, 1)), ()) if features is None else _subjects(features)
+    features, saliency, proposals = surveyed = picture.once(survey)
+    found: list[Subject] = []
+    taken = np.zeros(saliency.shape, bool)
+    for region, prominence, merit, faint in proposals:
+        if merit < max(LEAST_MERIT, LEAST_MERIT_SHARE * surveyed.best_merit):
+            break
+        if prominence >= LEAST_CONTRAST_RATIO and not (region & taken).any():
+            taken |= region
+            whole = scipy.ndimage.binary_dilation(region, AROUND, 2, mask=saliency > faint)
+            whole = fill_holes(scipy.ndimage.binary_dilation(whole))
+            found.append(Subject(_trim_margins(whole, features[..., :-2]), prominence, merit))
+    # Of two that stand out alike, the larger is the main one.
+    found.sort(key=lambda subject: -subject.merit * subject.region.sum() ** 0.1)
+    return Subjects(saliency / np.median(saliency), found)
 
 
 def upsample_mask(region: np.ndarray, size: Size) -> np.ndarray:
@@ -97,31 +134,6 @@ def thumbnail_features(picture: Picture, pixels: int) -> np.ndarray | None:
     return _features(resize_to(values, min(thin.size, shrink_size(size, 1 / zoom))), size)
 
 
-def _subjects(features: np.ndarray) -> Subjects:
-    barriers = _barrier_distance(features)
-    saliency = np.sqrt(
-        patch_distinctness(features, ODD_PATCH, FAR, 2) * (barriers + 0.3 * barriers.mean())
-    )
-    # What stands out all along a row is a horizon.
-    rows = scipy.ndimage.gaussian_filter1d(np.quantile(saliency, 0.25, axis=1), 1)
-    saliency = (saliency - 0.5 * rows[:, None] + 0.2 * np.median(saliency)).clip(1e-3)
-
-    found: list[Subject] = []
-    taken = np.zeros(saliency.shape, bool)
-    outlines = sorted(_outlines(saliency), key=lambda outline: -outline[0].merit)
-    for subject, faint in outlines:
-        if subject.merit < max(LEAST_MERIT, LEAST_MERIT_SHARE * outlines[0][0].merit):
-            break
-        if subject.prominence >= LEAST_CONTRAST_RATIO and not (subject.region & taken).any():
-            taken |= subject.region
-            whole = scipy.ndimage.binary_dilation(subject.region, AROUND, 2, mask=saliency > faint)
-            whole = fill_holes(scipy.ndimage.binary_dilation(whole))
-            found.append(subject._replace(region=_trim_margins(whole, features[..., :-2])))
-    # Of two that stand out alike, the larger is the main one.
-    found.sort(key=lambda subject: -subject.merit * subject.region.sum() ** 0.1)
-    return Subjects(saliency / np.median(saliency), found)
-
-
 def _features(values: np.ndarray, size: Size) -> np.ndarray:
     """The three main colours, of about equal variance, and how rough they are."""
     sample = resize_to(values, size).reshape(-1, values.shape[2]).astype(np.float64)
@@ -131,38 +143,6 @@ def _features(values: np.ndarray, size: Size) -> np.ndarray:
     rough = sum(resize_to(roughness(plane), size) ** 2 for plane in planes) ** 0.25
     rough *= ROUGHNESS_WEIGHT / np.sqrt(np.var(rough, axis=(0, 1)).mean() + 0.01)
     return np.dstack([resize_to(np.dstack(planes), size), rough]).astype(np.float32)
-
-
-def patch_distinctness(features: np.ndarray, side: int, far: float, key_step: int) -> np.ndarray:
-    """Each patch is compared with one in every `key_step`."""
-    height, width = features.shape[:2]
-    padded = np.pad(features, ((side // 2,) * 2, (side // 2,) * 2, (0, 0)), "edge")
-    places = np.ascontiguousarray(np.argwhere(np.ones((height, width))))
-    patches = sliding_window_view(padded, (side, side), (0, 1)).reshape(len(places), -1)
-    norms = np.einsum("nd,nd->n", patches, patches)
-    is_key = (7 * places[:, 0] + places[:, 1]) % key_step == 0
-    dots = product(patches, Packed.of(patches[is_key].T))
-    near = far * max(height, width)
-    nearest = norms + _two_nearest(dots, norms[is_key], places, places[is_key], near)
-    return np.sqrt(nearest.clip(0)).reshape(height, width) / side
-
-
-@kernel
-def _two_nearest(
-    dots: np.ndarray, norms: np.ndarray, places: np.ndarray, key_places: np.ndarray, near: float
-) -> np.ndarray:
-    """Each patch's mean squared distance, less its own norm, to two keys that lie not `near`."""
-    means = np.empty(len(places), np.float32)
-    for n in range(len(places)):
-        first = second = np.inf
-        for key in range(len(norms)):
-            distance = norms[key] - 2 * dots[n, key]
-            if distance < second:
-                down, across = places[n, 0] - key_places[key, 0], places[n, 1] - key_places[key, 1]
-                if down * down + across * across >= near * near:
-                    first, second = min(first, distance), max(first, distance)
-        means[n] = (first + second) / 2
-    return means
 
 
 def _barrier_distance(features: np.ndarray) -> np.ndarray:
@@ -183,22 +163,6 @@ def _sweep_barriers(values: np.ndarray, highs: np.ndarray, lows: np.ndarray) -> 
                 low = min(lows[y - 1, x, c], values[y, x, c])
                 if high - low < highs[y, x, c] - lows[y, x, c]:
                     highs[y, x, c], lows[y, x, c] = high, low
-
-
-def _outlines(saliency: np.ndarray) -> Iterator[tuple[Subject, float]]:
-    """Each region above each of several levels, and the level that its fainter parts may have."""
-    for level in np.quantile(saliency, 1 - OUTLINE_SHARES):
-        labels, _ = scipy.ndimage.label(fill_holes(saliency > level), AROUND)
-        for label in 1 + np.flatnonzero(np.bincount(labels.ravel())[1:] >= LEAST_AREA):
-            region = labels == label
-            if (width := region.any(axis=0).mean()) > WIDEST:
-                continue
-            if len(ring := np.sort(saliency[dilate_square(region, 4) & ~dilate_square(region, 1)])):
-                # Well above the ring's middle, so that what runs on to one side does not count.
-                outside = np.interp(0.7 * (len(ring) - 1), np.arange(len(ring)), ring)
-                inside = saliency[region].mean()
-                merit = (inside - outside) * region.sum() ** 0.27 * (1 - width) ** 0.3
-                yield Subject(region, inside / outside, merit), (level + outside) / 2
 
 
 def _trim_margins(region: np.ndarray, colours: np.ndarray) -> np.ndarray:

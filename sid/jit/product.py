@@ -9,12 +9,12 @@ from sid.jit.parallel import kernel, over_rows
 from sid.jit.vectors import LANES, aligned_zeros, load, splat, store
 
 ROWS = 4
-# The columns summed at once. The sums of a whole panel would not fit in narrow registers.
+# The columns of a panel: as many as the registers can sum at once.
 SPAN = 2 * LANES if has_wide_registers() else LANES
 
 
 class Packed(NamedTuple):
-    """A right-hand matrix, cut into panels two vectors wide."""
+    """A right-hand matrix, cut into panels `SPAN` wide."""
 
     panels: np.ndarray
     width: int
@@ -26,20 +26,28 @@ class Packed(NamedTuple):
     @staticmethod
     def of(matrix: np.ndarray) -> "Packed":
         depth, width = matrix.shape
-        panels = aligned_zeros(-(-width // (2 * LANES)), depth, 2 * LANES)
-        for panel, first in zip(panels, range(0, width, 2 * LANES), strict=True):
-            panel[:, : width - first] = matrix[:, first : first + 2 * LANES]
+        panels = aligned_zeros(-(-width // SPAN), depth, SPAN)
+        whole, rest = divmod(width, SPAN)
+        panels[:whole] = matrix[:, : width - rest].reshape(depth, whole, SPAN).swapaxes(0, 1)
+        panels[whole:, :, :rest] = matrix[:, width - rest :]
         return Packed(panels, width)
 
 
 def product(left: np.ndarray, right: Packed) -> np.ndarray:
     """`left @ right` in float32, with zeros up to the padded width. Zeros in `left` save time."""
-    groups = -(-len(left) // ROWS)
-    padded = np.zeros((groups * ROWS, left.shape[1]), np.float32)
-    padded[: len(left)] = left
+    padded, cost = pad_rows(left), left.size * right.width / 32
     out = aligned_zeros(len(padded), right.padded_width)
-    over_rows(multiply_rows, groups, left.size * right.width / 32, padded, right.panels, out)
+    over_rows(multiply_rows, len(padded) // ROWS, cost, padded, right.panels, out)
     return out[: len(left)]
+
+
+def pad_rows(left: np.ndarray) -> np.ndarray:
+    """A left-hand matrix in float32, with rows of zeros up to a multiple of `ROWS`."""
+    if len(left) % ROWS == 0 and left.flags.writeable:
+        return np.ascontiguousarray(left, np.float32)
+    padded = np.zeros((-(-len(left) // ROWS) * ROWS, left.shape[1]), np.float32)
+    padded[: len(left)] = left
+    return padded
 
 
 def nearest(rows: np.ndarray, keys: Packed, norms: np.ndarray) -> np.ndarray:
@@ -61,18 +69,17 @@ def multiply_rows(
         for k in range(depth):
             live[count] = k
             count += (a[k] != 0) | (b[k] != 0) | (c[k] != 0) | (d[k] != 0)
-        for column in range(0, len(panels) * 2 * LANES, SPAN):
-            panel, inset = divmod(column, 2 * LANES)
+        for panel in range(len(panels)):
             a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0)
             for i in range(count):
                 k = live[i]
-                at = (panel * depth + np.int64(k)) * 2 * LANES + inset
+                at = (panel * depth + np.int64(k)) * SPAN
                 low, high = load(panels, at), load(panels, at + SPAN - LANES)
                 a0, a1 = a0 + splat(a[k]) * low, a1 + splat(a[k]) * high
                 b0, b1 = b0 + splat(b[k]) * low, b1 + splat(b[k]) * high
                 c0, c1 = c0 + splat(c[k]) * low, c1 + splat(c[k]) * high
                 d0, d1 = d0 + splat(d[k]) * low, d1 + splat(d[k]) * high
-            at = top * pitch + column
+            at = top * pitch + panel * SPAN
             for low, high in ((a0, a1), (b0, b1), (c0, c1), (d0, d1)):
                 store(out, at, low)
                 if SPAN > LANES:

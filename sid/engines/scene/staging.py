@@ -9,7 +9,7 @@ from sid.engines.scene.scene_parameters import SceneParameters
 from sid.features.details import find_details
 from sid.features.horizon import appearance, horizons
 from sid.features.morphology import bounding_box
-from sid.features.saliency import find_subjects, upsample_mask
+from sid.features.saliency import find_subjects, survey, upsample_mask
 from sid.imaging.picture import Picture, Size
 from sid.imaging.placement import Placement
 from sid.planning.constraints import Pins
@@ -32,6 +32,8 @@ DRAFTS = 3
 
 def lone_subject(picture: Picture) -> np.ndarray | None:
     """On a thumbnail: the main subject with all its parts, if it stands out plainly."""
+    if picture.once(survey).best_merit < LONE_MERIT:
+        return None
     subjects = picture.once(find_subjects).found
     if not subjects or subjects[0].merit < LONE_MERIT:
         return None
