@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from sid.engines.analogy.analogy_parameters import AnalogyParameters
 from sid.engines.analogy.brushwork import Brushwork
-from sid.engines.analogy.colour_transfer import evenness, plain_page, transfer_colours
+from sid.engines.analogy.colour_transfer import homogeneity, plain_page, transfer_colours
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.scene_parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
@@ -27,14 +27,11 @@ SKETCH_SIDE, LATENT_SKETCH_SIDE = 400, 1024
 COARSEST = 1.3
 # The paper's: its patch and steps, three scales, and a short side of at most 64 px to start from.
 PAPER_CHOICES, PAPER_SHRINK, PAPER_START = {"patch_size": 11, "steps": 50}, 4, 64
-PATCH, SPACING, FIRST_STEPS = 7, 1.5, 3
 # A style is enlarged to this share of the result's short side, less so many pixels. Smaller, its
 # few strokes would come round again and again.
 STYLE_SHARE, STYLE_SHORTFALL = 0.5, 150
 # From variation 0 to 1, a multiple of the usual noise.
 NOISES = 0.3, 1.7
-# Narrower than usual: there are joins everywhere, and blending them would dull the strokes.
-RHO = 0.105
 
 
 def analogy(
@@ -82,23 +79,13 @@ def analogy(
     if factor > LEAST_RATIO and not request.settings.get("latent"):
         sources = (request.zoom(sources[0], min(factor, LARGEST_ZOOM)),)
     zoom, parameters = min(zoom, 1), AnalogyParameters.at(strength)
-    config = resolve(
-        request.settings,
-        sources,
-        size,
-        zoom,
-        coarsest=COARSEST,
-        largest_shrink=max(1, min(size) / parameters.first_side),
-        patch_size=PATCH,
-        spacing=SPACING,
-        steps=FIRST_STEPS,
-        rho=RHO,
-    )
+    choices = parameters.choices(min(size)) | {"coarsest": COARSEST}
+    config = resolve(request.settings, sources, size, zoom, **choices)
     config = replace(config, spaced_to=max(1, min(size) / config.reduction / parameters.last_side))
     noise = parameters.noise * lerp(NOISES, request.settings.variation.amount)
     page = shapes.once(plain_page)
     # An even texture has no dark patches to draw a letter with, so that is shaded instead.
-    shading = min(1, 1.3 - strength) * patches.once(evenness) * float(page.max())
+    shading = min(1, 1.3 - strength) * patches.once(homogeneity) * float(page.max())
     engine = Brushwork(replace(parameters, noise=noise), repainted, page, shading)
     return request.run(Plan(sources, Canvas.whole(size), config, engine, zoom=zoom))
 

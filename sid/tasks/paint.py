@@ -6,8 +6,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from sid.engines.analogy.analogy_parameters import LABELS
 from sid.engines.analogy.labels import label_guides
-from sid.engines.analogy.texture_by_numbers import LABEL_WEIGHT, TextureByNumbers
+from sid.engines.analogy.texture_by_numbers import TextureByNumbers
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.scene_parameters import NO_PRIORS
 from sid.errors import InputError
@@ -83,9 +84,9 @@ def paint(
         request.notices.append(
             "source_labels has no {}, so the nearest, {}, stands in for it".format(*found.missing)
         )
-    guide = Guide(LABEL_WEIGHT, np.positive, picture=Picture(found.offered, packed=True))
+    guide = Guide(LABELS.weight, np.positive, picture=Picture(found.offered, packed=True))
     sources = (replace(request.source(picture, avoid), guides=(guide,)),)
-    settings, target = request.settings, TargetGuides(np.float32(LABEL_WEIGHT) * found.wanted)
+    settings, target = request.settings, TargetGuides(np.float32(LABELS.weight) * found.wanted)
     config = resolve(
         settings, sources, wanted.size, **CHOICES, **settings.variation.choices(COARSEST)
     )

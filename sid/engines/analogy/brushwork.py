@@ -47,13 +47,14 @@ class Brushwork(Engine):
         for n, scale in enumerate(scales):
             decides = n == 0 or min(scale.canvas.size) <= parameters.last_side + 1
             if decides and max(math.prod(scale.canvas.size), scale.patches.count) <= MOST_PRICED:
-                scales[n] = self._priced(scale, resize_to(sketch, scale.canvas.size), plan.config)
+                target = resize_to(sketch, scale.canvas.size)
+                scales[n] = self._transport_scale(scale, target, plan.config)
         return scales
 
     def render_options(self, config: Config) -> RenderOptions:
         return RenderOptions(tint=(self.sketch.picture, self.shading) if self.shading else None)
 
-    def _priced(self, scale: Scale, target: np.ndarray, config: Config) -> Scale:
+    def _transport_scale(self, scale: Scale, target: np.ndarray, config: Config) -> Scale:
         own, is_first = self.parameters, scale.index == 0
         sigmas = (
             even_sigmas(config.steps, own.noise) if is_first else np.full(own.rounds, LAST_SIGMA)

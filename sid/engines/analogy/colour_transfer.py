@@ -57,7 +57,7 @@ def transfer_colours(structure: Picture, style: Picture, size: Size, longest_sid
     return replace(style, pixels=encoding.decode(values))
 
 
-def evenness(style: Picture) -> float:
+def homogeneity(style: Picture) -> float:
     """Near 1 for a texture that is alike all over, near 0 for a scene of light and dark parts."""
     small = style.subsample(3 * PALETTE_SIDE)
     values = values_of(small, even_contrast=False)

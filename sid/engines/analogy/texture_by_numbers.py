@@ -9,6 +9,7 @@ import scipy
 
 from sid.denoisers.patchmatch import SearchEffort
 from sid.denoisers.transport import TransportDenoiser
+from sid.engines.analogy.analogy_parameters import LABELS
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.scene_parameters import SceneParameters, Tier
 from sid.features.morphology import dilate_square
@@ -21,19 +22,14 @@ from sid.planning.space import PixelSpace
 from sid.sampling.scale import Scale
 from sid.sampling.schedule import LAST_SIGMA
 
-# A wrong label costs as much as this many times the spread of the source's colours.
-LABEL_WEIGHT = 4.0
-# Scales are priced up to so many pixels of canvas or source, in so many rounds.
-LABELLED_PIXELS, LABELLED_ROUNDS = 100_000, 2
+# Scales are priced up to so many pixels of canvas or source.
+LABELLED_PIXELS = 100_000
 # A thin line of a label first shows on a fine scale, so every cell goes on looking, and far afield.
 LABEL_SEARCH = SceneParameters(
     has_priors=False, tiers=(Tier(math.inf, 0.27, (), SearchEffort(1, 3, 1, passes=2)),)
 )
 # Graded labels are cut into at most so many, each this far from the rest, in their own span.
 MOST_GROUPS, GROUP_GAP = 12, 0.2
-# Each pair is for a cell on an outline, and one inside its label. Higher evenness is more varied,
-# and follows the outline less; higher coherence copies larger pieces.
-LABEL_EVENNESS, LABEL_COHERENCE = (0.2, 0.9), (0.05, 0.25)
 # A patch is offered only within so many times the median distance from its label's usual colour,
 # or else this near it.
 STRAY_GAP, LEAST_STRAY = 3, 0.5
@@ -53,16 +49,16 @@ class TextureByNumbers(Engine):
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
     ) -> list[Scale]:
         scales = Scene(LABEL_SEARCH).scales(plan, levels, space, seed)
-        labels = _distinct(self.wanted)
+        labels = _farthest_point_sample(self.wanted)
         return [
-            self._priced(each, labels)
+            self._transport_scale(each, labels)
             if max(math.prod(each.canvas.size), each.patches.count) <= LABELLED_PIXELS
             else each
             for each in scales
         ]
 
-    def _priced(self, scale: Scale, labels: np.ndarray) -> Scale:
-        sigmas = np.full(LABELLED_ROUNDS, LAST_SIGMA) if scale.index else scale.sigmas
+    def _transport_scale(self, scale: Scale, labels: np.ndarray) -> Scale:
+        sigmas = np.full(LABELS.rounds, LAST_SIGMA) if scale.index else scale.sigmas
         scale = priced_scale(scale, sigmas)
         patches, wanted = scale.patches, resize_to(self.wanted, scale.canvas.size)
         middle, shown = patches.size // 2, patches.channels - wanted.shape[2]
@@ -73,9 +69,10 @@ class TextureByNumbers(Engine):
         strays |= dilate_square(strays & (offered % 2 == 1), 1)
         patches = patches.exclude([strays], RESERVED, LEAST_OFFERED)
         cells = _groups(wanted, labels)[tuple((scale.grid.corners + middle).T)]
+        is_inside = cells % 2 == 1
         denoiser = TransportDenoiser(
-            np.take(LABEL_EVENNESS, cells % 2),
-            np.take(LABEL_COHERENCE, cells % 2),
+            np.where(is_inside, LABELS.evenness, LABELS.outline_evenness),
+            np.where(is_inside, LABELS.coherence, LABELS.outline_coherence),
             np.pad(wanted, ((0, 0), (0, 0), (shown, 0))),
             (np.arange(patches.channels) >= shown).astype(np.float32),
             (cells, offered[patches.status == FREE]),
@@ -92,7 +89,7 @@ def _are_strays(colours: np.ndarray, labels: np.ndarray) -> np.ndarray:
     return strays
 
 
-def _distinct(labels: np.ndarray) -> np.ndarray:
+def _farthest_point_sample(labels: np.ndarray) -> np.ndarray:
     """(N, C): the commonest, and then each that lies farthest from those before."""
     step = max(1, min(labels.shape[:2]) // 64)
     values, counts = np.unique(
@@ -110,7 +107,6 @@ def _distinct(labels: np.ndarray) -> np.ndarray:
 def _groups(image: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """(H, W): twice the nearest label's number, and one more inside it; -2 if none is near."""
     gaps = np.linalg.norm(image[..., None, :] - labels, axis=-1)
-    nearest = np.where(gaps.min(axis=2) > LABEL_WEIGHT / 2, -1, gaps.argmin(axis=2))
-    return 2 * nearest + (scipy.ndimage.morphological_gradient(nearest, INSIDE_SIDE) == 0) * (
-        nearest >= 0
-    )
+    nearest = np.where(gaps.min(axis=2) > LABELS.weight / 2, -1, gaps.argmin(axis=2))
+    is_inside = scipy.ndimage.morphological_gradient(nearest, INSIDE_SIDE) == 0
+    return 2 * nearest + (is_inside & (nearest >= 0))
