@@ -15,11 +15,8 @@ from sid.imaging.picture import Size
 
 # Each narrows the gap to the answer by about this share, which leaves it far under a pixel.
 INTERIOR_STEPS, CENTRING = 16, 0.15
-# A strip that would give less than this share of the mean stays rigid, and so stays sharp.
-LEAST_STRAIN = 0.12
-# Nor may one give more than so many times the mean: as a rule, and for a subject's sake. The limit
-# leaves some play, so that the strips between subjects can still differ.
-MOST_STRAINS, STRAIN_PLAY = (2.4, 5.0), 1.15
+# The limit on strain leaves some play, so that the strips between subjects can still differ.
+STRAIN_PLAY = 1.15
 # More things than this are clouds or glints, which must not crowd the main subject out.
 FEW_THINGS = 6
 
@@ -74,13 +71,16 @@ def solve_stretch(
     if change:
         widths = np.bincount(strips, is_free, count) / np.bincount(strips, None, count).clip(1)
         mean = abs(change) / is_free.sum()
-        most = _most_strain(profile, widths, mean) if change > 0 else parameters.most_squeeze
+        most = parameters.most_squeeze
+        if change > 0:
+            most = mean * _strain_limit(profile, widths, parameters)
         strains = np.ones(count)
         if mean < most:  # or there is no room to choose
             matrix = _quadratic_terms(profile, stiffness, parameters, random)
             # Rounded, since the library's sums change order with its threads.
             strains = minimise(matrix, stiffness, widths, mean, most).round(6)
-            strains[(strains < LEAST_STRAIN * mean) & (mean < (1 - LEAST_STRAIN) * most)] = 0
+            if mean < (1 - parameters.least_strain) * most:  # the rest can make up for them
+                strains[strains < parameters.least_strain * mean] = 0
         strains = strains[strips] * is_free
         factors += strains * (change / strains.sum())
     return Stretch(_whole_pixel_places(factors, start, stop, length), length)
@@ -90,13 +90,13 @@ def _strips_in(span: np.ndarray, count: int) -> slice:
     return slice(int(span[0] * count), int(np.ceil(span[1] * count)))
 
 
-def _most_strain(profile: Profile, widths: np.ndarray, mean: float) -> float:
-    """In growing. It is raised, within limits, until the plain subjects need not give."""
+def _strain_limit(profile: Profile, widths: np.ndarray, parameters: ReshapeParameters) -> float:
+    """In growing, as a multiple of the mean. It rises until the plain subjects need not give."""
     is_ground = np.ones(len(widths), bool)
     for span in profile.subjects[profile.subject_weights >= PLAIN_WEIGHT]:
         is_ground[_strips_in(span, len(widths))] = False
     needed = STRAIN_PLAY * widths.sum() / max(widths[is_ground].sum(), 1e-6)
-    return mean * float(np.clip(needed, *MOST_STRAINS))
+    return float(np.clip(needed, *parameters.most_strains))
 
 
 def _main_subject(profile: Profile, side: int, length: int) -> np.ndarray:

@@ -33,6 +33,12 @@ class ReshapeParameters:
     things whole or drops them whole."""
     most_squeeze: float = 0.65
     """The share of its width that a strip may lose. Past this even a sky looks crumpled."""
+    most_strains: tuple[float, float] = (2.4, 5.0)
+    """In growing, a strip may give so many times the mean: as a rule, and to spare a subject.
+    Higher keeps more strips rigid, and smears those that give."""
+    least_strain: float = 0.12
+    """A strip that would give less than this share of the mean stays rigid, and so stays sharp.
+    Higher leaves more for the rest to give."""
     jitter: float = 0.25
     """By what share the seed varies `evenness` along the scene. Higher moves things further."""
 

@@ -59,7 +59,7 @@ class Retexture(Engine):
         return [replace(scales[0], initialiser=blocks), *scales[1:]]
 
     def render_options(self, config: Config) -> RenderOptions:
-        return RenderOptions(deformed=Deformed(self.mesh, self._shown_after, self.source.avoid))
+        return RenderOptions(deformed=Deformed(self.mesh, self._overlay_weights, self.source.avoid))
 
     @cached_property
     def _edges(self) -> np.ndarray:
@@ -102,7 +102,7 @@ class Retexture(Engine):
         matches = corners + lay_blocks(transfer, key)[tuple(blocks)]
         return nnf.with_matches(matches.clip(0, np.subtract(patches.status.shape, 1)))
 
-    def _shown_after(self, nnfs: Sequence[NNF]) -> np.ndarray:
+    def _overlay_weights(self, nnfs: Sequence[NNF]) -> np.ndarray:
         """Those edges, and wherever the blocks turned out to miss the scene's shapes."""
         canvas, laid = nnfs[0].grid.canvas, nnfs[0].image
         missed = self.mesh.apply(nnfs[0].patches.image, canvas) - laid
