@@ -41,7 +41,7 @@ class Decoded:
     def to_picture(self, subject: str) -> Picture:
         """Upright pixels with straight alpha, CMYK converted and the profile checked."""
         pixels, gaps = _without_gaps(self.pixels, self.metadata.nodata)
-        pixels, signed = _unsigned(pixels, gaps, self.is_typed)
+        pixels, signed = _to_unsigned(pixels, gaps, self.is_typed)
         pixels = _standard_depth(pixels, subject)
         gaps = None if gaps is None else np.ascontiguousarray(orient(gaps, self.orientation))
         if self.are_bands:
@@ -107,7 +107,7 @@ def _without_gaps(pixels: np.ndarray, nodata: str | None) -> tuple[np.ndarray, n
     return np.where(gaps[..., None], pixels.dtype.type(0), pixels) if is_float else pixels, gaps
 
 
-def _unsigned(
+def _to_unsigned(
     pixels: np.ndarray, gaps: np.ndarray | None, is_typed: bool
 ) -> tuple[np.ndarray, Signed | None]:
     if pixels.dtype.kind != "i":

@@ -57,11 +57,11 @@ def exif_of(tags: Mapping[str, Any]) -> Image.Exif:
         if name in MAIN_TAGS:
             exif[ExifTags.Base[name]] = value.encode()
         else:
-            shot[int(ExifTags.Base[name])] = _typed(name, value)
+            shot[int(ExifTags.Base[name])] = _tag_value(name, value)
     if shot:
         exif[ExifTags.IFD.Exif] = shot
     return exif
 
 
-def _typed(name: str, value: Any) -> Any:
+def _tag_value(name: str, value: Any) -> Any:
     return IFDRational(Fraction(value).limit_denominator(32_000)) if name in RATIO_TAGS else value

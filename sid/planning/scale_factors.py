@@ -39,12 +39,12 @@ def shrink_factors(plan: Plan) -> list[float]:
         shrink = min(wanted, most)
         middle = max(1, min(shrink, config.spaced_to))
         middle = middle if middle > LEAST_RATIO else 1
-        coarse = [middle * each for each in _spaced(shrink / middle, config.spacing)]
-        return [*coarse, *_spaced(middle, 2), 1.0]
+        coarse = [middle * each for each in _geometric_series(shrink / middle, config.spacing)]
+        return [*coarse, *_geometric_series(middle, 2), 1.0]
     return [shrink ** (level / halvings) for level in range(halvings, 0, -1)] + [1.0]
 
 
-def _spaced(shrink: float, spacing: float) -> list[float]:
+def _geometric_series(shrink: float, spacing: float) -> list[float]:
     """From `shrink` towards 1, in even ratios."""
     count = max(round(math.log(shrink, spacing)), int(shrink > LEAST_RATIO))
     return [shrink ** (level / count) for level in range(count, 0, -1)]

@@ -33,14 +33,14 @@ UPSCALING_MARGIN = 20
 
 class Upscaler:
     def __init__(self, picture: Picture) -> None:
-        self._pixels, self._picks = picture.pixels, has_palette(picture)
+        self._pixels, self._has_palette = picture.pixels, has_palette(picture)
         # With no knee, or the result would be true to the source only once squeezed.
         self._encoding = replace(Encoding.of([picture], even_contrast=True), knee=math.inf)
         spans = (_studied_spans(side) for side in picture.pixels.shape[:2])
         parts = (self._encoding.encode(picture.pixels[box]) for box in product(*spans))
         greys = [part.mean(axis=2, keepdims=True) for part in parts]
         self._regressors = (
-            None if self._picks else fit_regressors(greys, ENLARGING.for_size(picture.size))
+            None if self._has_palette else fit_regressors(greys, ENLARGING.for_size(picture.size))
         )
         self._jpeg_grid = find_jpeg_grid(greys)
         self._overshoot = float(
@@ -50,7 +50,7 @@ class Upscaler:
     def __call__(self, window: Canvas) -> np.ndarray:
         """A window of the picture, at the size of that window's canvas."""
         whole = Canvas.of(self._pixels)
-        if self._picks or window.size == whole.size:
+        if self._has_palette or window.size == whole.size:
             return whole.read(self._pixels, *map(Axis.parents_on, window, whole))
         small = window.on(whole, UPSCALING_MARGIN)
         large = small.on(Canvas.whole(window.size))

@@ -90,7 +90,8 @@ def label_at(strokes: Any, size: Size, asked: Any) -> Rings:
     return view.rings(dilate_square(region, 1))
 
 
-def tightened(picture: Picture, strokes: Any) -> Rings:
+def area_within(picture: Picture, strokes: Any) -> Rings:
+    """The part of a rough selection that is unlike what lies around it."""
     whole = picture.once(Closeup.of)
     rough = draw_strokes(strokes, whole.colours.shape[1::-1], shrink=whole.ratios)
     if rough is None:

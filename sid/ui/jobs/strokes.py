@@ -35,7 +35,7 @@ class Stroke(NamedTuple):
         points = np.concatenate([self.points, *self.rings])
         return np.array([points.min(axis=0) - self.radius, points.max(axis=0) + self.radius])
 
-    def moved(self, corner: ArrayLike, shrink: ArrayLike = 1) -> "Stroke":
+    def relative_to(self, corner: ArrayLike, shrink: ArrayLike = 1) -> "Stroke":
         points, *rings = ((each - corner) / shrink for each in (self.points, *self.rings))
         radius = max(0.5, self.radius / float(np.max(shrink)))
         return self._replace(radius=radius, points=points, rings=rings)
@@ -56,7 +56,7 @@ def draw_strokes(
     Every other kind rubs it out, and "invert" swaps brush and bare within its area. None if
     nothing is left. With `shrink` and `corner`, the layer is a reduced part of the picture.
     """
-    read = (each.moved(corner, shrink) for each in _read_strokes(strokes))
+    read = (each.relative_to(corner, shrink) for each in _read_strokes(strokes))
     found = [copy for each in read for copy in _wrap_copies(each, size, wraps)]
     found = [each for each in found if kind == "brush" or each.kind != "invert"]
     ends = np.array([each.ends for each in found if each.kind in (kind, "invert")])
@@ -67,7 +67,7 @@ def draw_strokes(
     part = Image.new("RGBA" if in_colour else "L", (right - left, bottom - top))
     for each in found:
         ink = 0 if each.kind not in (kind, "invert") else each.colour if in_colour else 255
-        _draw(part, each.moved(box[0]), ink)
+        _draw(part, each.relative_to(box[0]), ink)
     if part.getbbox() is None:
         return None
     layer = np.zeros((size[1], size[0], len(part.getbands())), np.uint8)
@@ -83,7 +83,10 @@ def _draw(image: Image.Image, stroke: Stroke, ink: int | str) -> None:
         pen.circle(point, stroke.radius - 0.5, ink)
     low, high = np.clip(np.floor(stroke.ends) + np.c_[[0, 1]], 0, image.size).astype(int)
     if stroke.rings and (high > low).all():
-        box, inside = (*low.tolist(), *high.tolist()), _inside(stroke.moved(low).rings, high - low)
+        box, inside = (
+            (*low.tolist(), *high.tolist()),
+            _inside(stroke.relative_to(low).rings, high - low),
+        )
         if stroke.kind == "invert":
             bare = np.asarray(image.crop(box).split()[-1]) == 0
             image.paste(0, box, Image.fromarray(inside))
@@ -113,7 +116,7 @@ def _wrap_copies(stroke: Stroke, size: Size, wraps: tuple[bool, bool]) -> list[S
         turns.append(
             [side * n for n in range(max(first, -2), min(last, 2) + 1)] if is_ring else [0]
         )
-    return [stroke.moved(shift) for shift in product(*turns)]
+    return [stroke.relative_to(shift) for shift in product(*turns)]
 
 
 def _read_strokes(strokes: Any) -> list[Stroke]:

@@ -7,9 +7,9 @@ import { FILLS } from "./runs.js";
 export function actionBar(bench) {
   const { runs } = bench;
   // What was typed a moment ago takes Gradio a frame or two to pass on.
-  const settled = (act) => () => requestAnimationFrame(() => requestAnimationFrame(act));
-  const start = button("", settled(() => runs.start()), { class: "main", title: "Ctrl+Enter" });
-  const same = button("Same seed", settled(() => runs.sameSeed()));
+  const afterTyping = (act) => () => requestAnimationFrame(() => requestAnimationFrame(act));
+  const start = button("", afterTyping(() => runs.start()), { class: "main", title: "Ctrl+Enter" });
+  const same = button("Same seed", afterTyping(() => runs.sameSeed()));
   const other = button("", () => runs.otherFill(), {
     title: "Another fill for the last stroke (N)",
   });

@@ -12,7 +12,7 @@ import { MODES } from "./modes.js";
 import { Runs } from "./runs.js";
 import { Selecting } from "./selecting.js";
 import { ask, kept, showcase, upload } from "./server.js";
-import { AVOID_COLOUR, MASK_COLOUR, stretched } from "./strokes.js";
+import { AVOID_COLOUR, MASK_COLOUR, stretch } from "./strokes.js";
 import { View } from "./view.js";
 
 const KEPT_RESULTS = 48;
@@ -388,7 +388,7 @@ export class Bench {
     if (!layout || String(old) === String(layout) || Math.max(...layout) > 1e5) return;
     const ratios = layout.map((side, axis) => side / old[axis]);
     const labels = (doc.strokes.labels ?? []).map((each) =>
-      stretched(each, ratios, config.widestBrush / 2)
+      stretch(each, ratios, config.widestBrush / 2)
     );
     this.history.amend({ ...doc, layout, result: null, strokes: { ...doc.strokes, labels } });
   }

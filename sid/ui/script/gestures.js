@@ -2,7 +2,7 @@
 // its `end`, as when a second finger lands, leaves nothing behind.
 import { cornersText, dragged, gripAt } from "./frame.js";
 import { actsOn } from "./modes.js";
-import { area, box, closed, distance, extended, inkAt } from "./strokes.js";
+import { addPoint, area, box, distance, fillLoop, inkAt } from "./strokes.js";
 import { inPicture } from "./view.js";
 
 const [SPLIT_GRIP, HANDLE_GRIP] = [16, 20];
@@ -138,25 +138,25 @@ function splitting({ hand, placement }) {
 
 function brushing(pane, start, ink) {
   const { bench, hand, scene: { role, paint } } = pane;
-  hand.stroke = extended(ink, start);
+  hand.stroke = addPoint(ink, start);
   return {
-    move: (point) => hand.stroke = extended(hand.stroke, inPicture(pane.placement, point)),
+    move: (point) => hand.stroke = addPoint(hand.stroke, inPicture(pane.placement, point)),
     end(point, { shiftKey }) {
-      let stroke = extended(hand.stroke, inPicture(pane.placement, point), true);
+      let stroke = addPoint(hand.stroke, inPicture(pane.placement, point), true);
       const isStraight = shiftKey && stroke.points.length < 3 && bench.lastPoint?.role === role;
       if (isStraight) stroke = { ...stroke, points: [bench.lastPoint.point, stroke.points.at(-1)] };
       // A wire goes all at once, when Shift is let go.
       bench.isLineOpen ||= isStraight;
       bench.lastPoint = { role, point: stroke.points.at(-1) };
       const fills = paint === "mask" && ink.kind !== "erase";
-      bench.addStroke(role, fills ? closed(stroke) : stroke, shiftKey);
+      bench.addStroke(role, fills ? fillLoop(stroke) : stroke, shiftKey);
     },
   };
 }
 
 function lassoing(pane, start, ink) {
   let path = { radius: 10 / pane.placement.scale, points: [start] };
-  return outlining(pane, (point) => area(ink, [(path = extended(path, point)).points]));
+  return outlining(pane, (point) => area(ink, [(path = addPoint(path, point)).points]));
 }
 
 const boxing = (pane, start, ink) => outlining(pane, (point) => box(ink, start, point));

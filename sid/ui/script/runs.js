@@ -16,9 +16,9 @@ const LANES = 2;
 export const FILLS = 3;
 const ENLARGING = { tab: "ROI painting", tool: "enlarge", files: {}, strokes: {} };
 const randomSeed = () => crypto.getRandomValues(new Uint32Array(1))[0] >>> 1;
-const mapped = (object, change) =>
+const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, each]) => [name, change(each)]));
-const brushed = (strokes = []) => strokes.filter(({ kind }) => kind !== "avoid");
+const withoutAvoid = (strokes = []) => strokes.filter(({ kind }) => kind !== "avoid");
 
 export class Runs {
   /** The one in hand: {id, asked, share, activity, frame, heard}. */
@@ -42,7 +42,7 @@ export class Runs {
     const { doc, tool, isInPlace, values } = this.bench;
     if (doc.last?.tool !== doc.tool || doc.tool === "enlarge") return false;
     if (isInPlace) {
-      return !brushed(doc.strokes[tool.role]).length &&
+      return !withoutAvoid(doc.strokes[tool.role]).length &&
         (!tool.frame || values.size === "Same size");
     }
     const inputs = ({ pictures, files, values }) =>
@@ -55,11 +55,11 @@ export class Runs {
   }
 
   start(seed = this.#seed ?? randomSeed(), more = {}) {
-    if (!this.current) this.#submit(this.#seeded(seed), more);
+    if (!this.current) this.#submit(this.#withSeed(seed), more);
   }
 
   sameSeed() {
-    const asked = this.#seeded(this.bench.shown.seed);
+    const asked = this.#withSeed(this.bench.shown.seed);
     if (!this.current) this.#submit({ ...asked, values: { ...asked.values, count: 1 } });
   }
 
@@ -167,7 +167,7 @@ export class Runs {
 
   /** What the advanced settings come to. */
   settings() {
-    return server.ask("settings", this.#seeded(0)).catch(() => ({}));
+    return server.ask("settings", this.#withSeed(0)).catch(() => ({}));
   }
 
   hear(news) {
@@ -192,7 +192,7 @@ export class Runs {
 
   async #fetchPreview(isFine) {
     const { bench } = this;
-    const [number, asked] = [++this.#sent, this.#seeded(this.#seed)];
+    const [number, asked] = [++this.#sent, this.#withSeed(this.#seed)];
     const image = await server.glance(asked, isFine).catch(() => null); // a run will say why
     if (number <= this.#stale) return;
     this.#stale = number;
@@ -211,14 +211,14 @@ export class Runs {
       tab: config.title,
       tool: doc.tool,
       values,
-      pictures: mapped(doc.pictures, (card) => card.key),
-      files: mapped(doc.files, (cards) => cards.map((card) => card.key)),
+      pictures: mapValues(doc.pictures, (card) => card.key),
+      files: mapValues(doc.files, (cards) => cards.map((card) => card.key)),
       strokes: doc.strokes,
       recipe: recipe?.values.seed === this.typedSeed ? recipe.recipe : null,
     };
   }
 
-  #seeded(seed) {
+  #withSeed(seed) {
     const { doc: { last }, isInPlace, values } = this.bench;
     const isRedone = isInPlace && this.repeats;
     const asked = isRedone ? last : this.#asked();
@@ -242,7 +242,7 @@ export class Runs {
   #submit(asked, more = {}) {
     const { bench } = this;
     const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
-    const strokes = bench.isInPlace ? brushed(asked.strokes[bench.tool.role]) : [];
+    const strokes = bench.isInPlace ? withoutAvoid(asked.strokes[bench.tool.role]) : [];
     this.current = {
       id,
       asked,

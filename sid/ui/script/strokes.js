@@ -40,7 +40,7 @@ function pathsOf(stroke) {
 }
 
 /** Points sit on the middles of pixels, as the server will draw them. */
-export function extended(stroke, point, isLast = false) {
+export function addPoint(stroke, point, isLast = false) {
   const next = point.map((at) => Math.floor(at) + 0.5);
   const last = stroke.points.at(-1);
   const isNear = last && distance(last, next) < Math.max(1, isLast ? 0 : stroke.radius / 5);
@@ -55,7 +55,7 @@ export function box(ink, ...corners) {
 }
 
 /** With its inside, if it comes back to itself around an area. */
-export function closed(stroke) {
+export function fillLoop(stroke) {
   const { points, radius } = stroke;
   const ends = Math.min(points.length / 3, 200);
   for (let skipped = 0; skipped < ends; skipped++) {
@@ -73,7 +73,7 @@ const edgesOf = (ring) => ring.map((end, n) => [ring.at(n - 1), end]);
 const areaOf = (ring) =>
   edgesOf(ring).reduce((sum, [a, b]) => sum + a[0] * b[1] - a[1] * b[0], 0) / 2;
 
-export function stretched(stroke, ratios, widest) {
+export function stretch(stroke, ratios, widest) {
   const moved = (points) => points.map((point) => point.map((at, axis) => at * ratios[axis]));
   const radius = Math.min(widest, Math.max(0.5, stroke.radius * Math.sqrt(ratios[0] * ratios[1])));
   return { ...stroke, radius, points: moved(stroke.points), rings: stroke.rings?.map(moved) };

@@ -26,7 +26,7 @@ def answer(question: str, asked: dict[str, Any], limits: Limits) -> Any:
         "label": lambda: selecting.label_at(
             asked["strokes"], TASKS["generate"].check("size", asked["size"]), asked["point"]
         ),
-        "tighten": lambda: selecting.tightened(picture_at(asked["key"]), asked["strokes"]),
+        "tighten": lambda: selecting.area_within(picture_at(asked["key"]), asked["strokes"]),
         "labels": lambda: selecting.proposed_labels(picture_at(asked["key"])),
         "straightened": lambda: (
             rectification(

@@ -183,7 +183,7 @@ def origins(key: str, name: str) -> Response:
 
 
 def step(key: str, name: str, index: int) -> Response:
-    found = recording.recorded(stored_file(key, "insides.json").parent, name, index)
+    found = recording.read_recording(stored_file(key, "insides.json").parent, name, index)
     if found is None:
         return Response(status_code=404)
     if name == "weights":

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from sid.imaging.picture import Size
 from sid.imaging.resize import shrink_size
-from sid.ui.store.recording import VIEWS, recorded
+from sid.ui.store.recording import VIEWS, read_recording
 
 PANEL_SIDE, SLIDE_GAP, CAPTION_HEIGHT = 420, 10, 36
 # In milliseconds, for each step and for the last.
@@ -29,7 +29,7 @@ def _slide(folder: Path, index: int, facts: dict[str, Any], size: Size) -> Image
     slide = Image.new("RGB", (3 * pitch + SLIDE_GAP, size[1] + 2 * CAPTION_HEIGHT), "white")
     pen, font = ImageDraw.Draw(slide), ImageFont.load_default(CAPTION_HEIGHT * 0.6)
     for n, view in enumerate(VIEWS):
-        pixels, left = recorded(folder, view, index), SLIDE_GAP + n * pitch
+        pixels, left = read_recording(folder, view, index), SLIDE_GAP + n * pitch
         assert pixels is not None
         image = Image.fromarray(pixels).convert("RGBA")
         is_coarse = 2 * max(image.size) < PANEL_SIDE  # its pixels should then show

@@ -39,7 +39,7 @@ class Recorder:
             self._draw()
 
     def picture(self, frame: Frame, view: View) -> Image.Image:
-        return self._shown(frame.view(view, FRAME_SIDE), FRAME_SIDE)
+        return self._display_image(frame.view(view, FRAME_SIDE), FRAME_SIDE)
 
     def save(self, folder: Path) -> list[dict[str, Any]]:
         """Returns the facts of each step."""
@@ -51,7 +51,7 @@ class Recorder:
         write_whole(folder / "process.npz", file.getvalue())
         return [facts for facts, _ in self._steps]
 
-    def _shown(self, pixels: np.ndarray, side: int | None = None) -> Image.Image:
+    def _display_image(self, pixels: np.ndarray, side: int | None = None) -> Image.Image:
         return display_image(self._model.with_pixels(pixels), side or max(pixels.shape))
 
     def _draw(self) -> None:
@@ -64,15 +64,15 @@ class Recorder:
             arrays: dict[str, np.ndarray] = {v: np.asarray(self.picture(frame, v)) for v in views}
             facts, weights, patches = explain(frame)
             arrays["weights"] = np.frombuffer(json.dumps(weights).encode(), np.uint8)
-            arrays["patches"] = np.asarray(self._shown(patches))
+            arrays["patches"] = np.asarray(self._display_image(patches))
             if (name := f"source{frame.scale}") not in self._sources:
-                self._sources[name] = np.asarray(self._shown(source_of(frame, FRAME_SIDE)))
+                self._sources[name] = np.asarray(self._display_image(source_of(frame, FRAME_SIDE)))
             self._steps.append((facts, arrays))
             self._seen += 1
         self._frames = []
 
 
-def recorded(folder: Path, name: str, index: int) -> np.ndarray | None:
+def read_recording(folder: Path, name: str, index: int) -> np.ndarray | None:
     """A step's view, "weights" or "patches", or a scale's "source"."""
     with np.load(folder / "process.npz") as arrays:
         if name == "denoised" and f"{name}{index}" not in arrays:
