@@ -1,7 +1,7 @@
-"""The queue for the workers, and stopping a run. A place is held until the work has ended."""
+"""The queue for the workers. A place is held until the work has ended."""
 
 import threading
-from collections import OrderedDict, deque
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -45,18 +45,3 @@ class WorkQueue:
 
 
 QUEUE = WorkQueue()
-
-
-REMEMBERED_RUNS = 512
-
-_signals: OrderedDict[str, threading.Event] = OrderedDict()
-_signals_lock = threading.Lock()
-
-
-def stop_signal(run: object) -> threading.Event:
-    """The page names each run, so its Stop may even overtake the run."""
-    with _signals_lock:
-        signal = _signals.setdefault(str(run)[:64], threading.Event())
-        while len(_signals) > REMEMBERED_RUNS:
-            _signals.popitem(last=False)
-    return signal

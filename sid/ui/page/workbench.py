@@ -14,9 +14,9 @@ from sid.planning.variation import FREE_VARIATION
 from sid.settings import ANCHORS, TASKS
 from sid.ui.jobs import strokes
 from sid.ui.jobs.orders import Progress
-from sid.ui.jobs.queueing import stop_signal
 from sid.ui.jobs.selecting import LABEL_COLOURS
 from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS
+from sid.ui.jobs.stopping import stop_signal
 from sid.ui.jobs.streaming import stream
 from sid.ui.limits import Limits
 from sid.ui.page import controls

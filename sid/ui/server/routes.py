@@ -25,7 +25,7 @@ from sid.io.read import read_picture
 from sid.runs.recipe import Recipe
 from sid.ui.jobs.availability import clip_notice
 from sid.ui.jobs.live_preview import live_preview
-from sid.ui.jobs.queueing import stop_signal
+from sid.ui.jobs.stopping import stop_signal
 from sid.ui.limits import Limits
 from sid.ui.page.api import visitor_of
 from sid.ui.page.messages import controls_for, order_of
