@@ -165,8 +165,8 @@ class Corners(Rule):
 
     def convert(self, value: Any) -> Quadrilateral | None:
         if isinstance(value, str):
-            numbers = [POSITIVE.parse(part) for part in re.findall(r"[^\s,;()\[\]]+", value)]
-            value = [numbers[n : n + 2] for n in range(0, len(numbers), 2)]
+            parts = [POSITIVE.parse(part) for part in re.findall(r"[^\s,;()\[\]]+", value)]
+            value = [parts[n : n + 2] for n in range(0, len(parts), 2)]
         place = Number("", -LARGEST_SIDE, LARGEST_SIDE)
         try:
             points: Any = tuple((place.convert(x), place.convert(y)) for x, y in value)

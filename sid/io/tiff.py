@@ -148,17 +148,13 @@ def _check_segments(page: tifffile.TiffPage, stored: np.ndarray) -> None:
     )
     is_suspect = ~stored[:, ys[1:, None] - 1, xs[1:] - 1, -1].astype(bool)
     file, decompress = page.parent.filehandle, tifffile.TIFF.DECOMPRESSORS[page.compression]
+    whole_bytes = sides[0] * sides[1] * samples * stored.itemsize
     for index in np.flatnonzero(is_suspect):
         _, row, column = np.unravel_index(index, is_suspect.shape)
         bits = np.diff(ys)[row] * np.diff(xs)[column] * samples * np.min(page.bitspersample)
         file.seek(page.dataoffsets[index])
         data = file.read(page.databytecounts[index])
-        if (
-            data
-            and page.fillorder == 1
-            and 8 * len(decompress(data, out=sides[0] * sides[1] * samples * stored.itemsize))
-            < bits
-        ):
+        if data and page.fillorder == 1 and 8 * len(decompress(data, out=whole_bytes)) < bits:
             raise EOFError("a strip or tile is cut short")
 
 

@@ -94,8 +94,7 @@ def _twice(window: Canvas) -> Canvas:
 
 
 def _studied_spans(length: int) -> list[slice]:
-    count = min(STUDIED_PARTS, length // STUDIED_SIDE)
-    if count < STUDIED_PARTS:
+    if length < STUDIED_PARTS * STUDIED_SIDE:
         return [slice(None)]
-    starts = (np.arange(count) + 0.5) * length / count - STUDIED_SIDE / 2
+    starts = (np.arange(STUDIED_PARTS) + 0.5) * length / STUDIED_PARTS - STUDIED_SIDE / 2
     return [slice(start, start + STUDIED_SIDE) for start in starts.astype(int) & -JPEG_BLOCK]

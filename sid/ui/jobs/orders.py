@@ -6,6 +6,7 @@ from typing import Any
 
 from PIL import Image
 
+from sid.io.wraps import Wraps, wraps_named
 from sid.runs.recipe import Recipe
 from sid.ui.store.shelf import Card
 
@@ -41,10 +42,9 @@ class Order:
     """Whose share of the store its results count against."""
 
     @property
-    def wraps(self) -> tuple[bool, bool]:
+    def wraps(self) -> Wraps:
         """Whether its result repeats across, and down."""
-        axis = self.settings.get("axis", "both")
-        return self.task == "tile" and axis != "y", self.task == "tile" and axis != "x"
+        return wraps_named(self.settings.get("axis", "both") if self.task == "tile" else None)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sid.errors import InputError
 from sid.imaging.rectify import rectification
+from sid.planning.config import Config
 from sid.planning.resolve import PAPER
 from sid.runs.inspection import settings_of
 from sid.settings import TASKS
@@ -48,7 +49,6 @@ def answer(question: str, asked: dict[str, Any], limits: Limits) -> Any:
 def _resolved_settings(asked: dict[str, Any], limits: Limits) -> dict[str, Any]:
     """Those that the paper's preset comes to. Without its inputs or model, a run has Table 1's."""
     order = check_order(replace(order_of(asked), count=1, companions=[], recipe=None), limits)
-    table = {name: PAPER[name] for name in ("steps", "eta", "patch_size")} | {"rho": 0.2}
     if (
         order.task in ("stylize", "enlarge")
         or order.settings.get("latent")
@@ -58,4 +58,5 @@ def _resolved_settings(asked: dict[str, Any], limits: Limits) -> dict[str, Any]:
     try:
         return settings_of(next(job_for(order, limits).attempts()).run)
     except InputError:
-        return table if not order.under else {}
+        table = {name: PAPER[name] for name in ("steps", "eta", "patch_size")} | {"rho": Config.rho}
+        return {} if order.under else table
