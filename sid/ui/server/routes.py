@@ -25,7 +25,7 @@ from sid.io.read import read_picture
 from sid.runs.recipe import Recipe
 from sid.ui.jobs.availability import clip_notice
 from sid.ui.jobs.live_preview import live_preview
-from sid.ui.jobs.queueing import stop_signal
+from sid.ui.jobs.stopping import stop_signal
 from sid.ui.limits import Limits
 from sid.ui.page.api import visitor_of
 from sid.ui.page.messages import controls_for, order_of
@@ -183,7 +183,7 @@ def origins(key: str, name: str) -> Response:
 
 
 def step(key: str, name: str, index: int) -> Response:
-    found = recording.recorded(stored_file(key, "insides.json").parent, name, index)
+    found = recording.read_recording(stored_file(key, "insides.json").parent, name, index)
     if found is None:
         return Response(status_code=404)
     if name == "weights":
