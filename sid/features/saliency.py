@@ -41,6 +41,7 @@ LEAST_CONTRAST_RATIO, LEAST_MERIT, LEAST_MERIT_SHARE = 1.4, 1.3, 0.3
 CROWDED = 0.65
 # Where a side cuts a subject, its colours stray by this share of what the subject's own do.
 CUT_LIKENESS = 0.25
+BILINEAR, BAND_PIXELS = Image.Resampling.BILINEAR, 4_000_000
 AROUND = np.ones((3, 3), bool)
 
 
@@ -120,8 +121,16 @@ def find_subjects(picture: Picture) -> Subjects:
 
 def upsample_mask(region: np.ndarray, size: Size) -> np.ndarray:
     """A region of the thumbnail, at the picture's size."""
-    shades = Image.fromarray(region * np.uint8(255)).resize(size, Image.Resampling.BILINEAR)
-    return np.asarray(shades) > 127
+    (width, height), step = size, len(region) / size[1]
+    shades = Image.fromarray(region * np.uint8(255)).resize((width, len(region)), BILINEAR)
+    # In bands, of which the empty ones are never written, and so cost no memory.
+    mask, rows = np.zeros((height, width), bool), max(1, BAND_PIXELS // width)
+    for top in range(0, height, rows):
+        band = mask[top : top + rows]
+        box = 0, top * step, width, min((top + len(band)) * step, len(region))
+        if (held := np.asarray(shades.resize(band.shape[::-1], BILINEAR, box)) > 127).any():
+            band[:] = held
+    return mask
 
 
 def thumbnail_features(picture: Picture, pixels: int) -> np.ndarray | None:

@@ -8,7 +8,7 @@ import numpy as np
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.picture import Size
 from sid.jit.parallel import bare_kernel, kernel, over_rows
-from sid.jit.vectors import LANES, load, splat, store
+from sid.jit.vectors import HALF, LANES, load, splat, store, store_half
 
 BAND_VALUES = 4_000_000
 
@@ -110,13 +110,13 @@ def _mix_columns(
         row, finished = image[y], out[y]
         for i in range(len(row)):
             line[i] = row[i]
-        for x in range(len(indices)):
-            for channel in range(0, channels, LANES):
+        for channel in range((channels - 1) // HALF * HALF, -1, -HALF):
+            for x in range(len(indices)):
                 pixel = splat(0)
                 for tap in range(indices.shape[1]):
                     pixel += splat(weights[x, tap]) * load(
                         line, indices[x, tap] * channels + channel
                     )
-                store(mixed, x * channels + channel, pixel)
+                store_half(mixed, x * channels + channel, pixel)
         for i in range(len(finished)):
             finished[i] = mixed[i]

@@ -2,8 +2,10 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -21,6 +23,7 @@ from sid.io.write import check_destination, check_recipe, format_of
 
 TIFF_TILE = 512
 _MOST_THREADS = 8
+_WAITING_BYTES = 64 << 20
 
 Shape = tuple[int, int, int]
 
@@ -32,14 +35,13 @@ def write_tiled(
     size: Size,
     channels: int,
     dtype: DTypeLike,
-    profile: bytes | None,
+    like: Picture,
     recipe: str | None,
     overwrite: bool,
-    like: Picture | None = None,
 ) -> None:
     """Writes full-width (rows, W, C) bands, top to bottom, atomically.
 
-    The file has the resolution, the kind of values and the metadata of a picture that it is `like`.
+    The file has the profile, resolution, kind of values and metadata of a picture it is `like`.
     Every band but the last is a multiple of `TIFF_TILE` rows high. None is asked for until the
     destination has passed its checks, and each may be reused once the next is asked for.
     """
@@ -56,8 +58,7 @@ def write_tiled(
 
     levels = _pyramid((size[1], size[0], channels))
     strips = _checked_strips(bands, levels[0], dtype)
-    model = like or Picture(np.zeros((1, 1, channels), dtype), profile)
-    options = write_options(model, recipe) | {"subifds": len(levels) - 1}
+    options = write_options(like, recipe) | {"subifds": len(levels) - 1}
     with (
         atomic_file(path, overwrite=overwrite) as file,
         tifffile.TiffWriter(file, bigtiff=True) as writer,
@@ -66,12 +67,12 @@ def write_tiled(
         for shape in levels[:-1]:
             # Beside the result, because the system's temporary folder may live in memory.
             spool = spools.enter_context(scratch_file(real_path(path).parent))
-            _write_level(writer, _spooling_halves(strips, spool, model), shape, model, options)
+            _write_level(writer, _spooling_halves(strips, spool, like), shape, like, options)
             strips = _replay(spool, _halve(shape), dtype)
-            options = write_options(replace(model, dpi=None, metadata=Metadata())) | {
+            options = write_options(replace(like, dpi=None, metadata=Metadata())) | {
                 "subfiletype": tifffile.FILETYPE.REDUCEDIMAGE
             }
-        _write_level(writer, strips, levels[-1], model, options)
+        _write_level(writer, strips, levels[-1], like, options)
 
 
 def space_needed(size: Size, channels: int, dtype: DTypeLike) -> int:
@@ -114,19 +115,39 @@ def _write_level(
     model: Picture,
     options: dict[str, Any],
 ) -> None:
-    # Copies, because tifffile queues tiles while their band may already be reused.
-    tiles = (
-        model.with_pixels(tile.copy()).stored_pixels for strip in strips for tile in _tiles(strip)
-    )
-    writer.write(
-        tiles,
-        shape=shape if shape[2] > 1 else shape[:2],
-        dtype=model.signed.dtype if model.signed else model.pixels.dtype,
-        tile=(TIFF_TILE, TIFF_TILE),
-        maxworkers=min(os.cpu_count() or 1, _MOST_THREADS),
-        **options,
-    )
+    tiles = (_whole_tile(tile, model) for strip in strips for tile in _tiles(strip))
+    with closing(_compress_behind(tiles)) as compressed:
+        writer.write(
+            compressed,
+            shape=shape if shape[2] > 1 else shape[:2],
+            dtype=model.signed.dtype if model.signed else model.pixels.dtype,
+            tile=(TIFF_TILE, TIFF_TILE),
+            **options,
+        )
     next(strips, None)  # tifffile stops at the last tile; let the source finish, or object.
+
+
+def _whole_tile(tile: np.ndarray, model: Picture) -> np.ndarray:
+    """A copy as it is stored, so that its band may be reused."""
+    stored = model.with_pixels(tile).stored_pixels
+    return np.pad(stored, [(0, TIFF_TILE - side) for side in tile.shape[:2]] + [(0, 0)])
+
+
+def _compress_behind(tiles: Iterator[np.ndarray]) -> Generator[bytes]:
+    """On other threads, while this one makes the next tiles. tifffile would make it wait."""
+    from sid.io.tiff import compress_segment
+
+    waiting: deque[Future[bytes]] = deque()
+    threads = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for tile in tiles:
+            waiting.append(threads.submit(compress_segment, tile))
+            while waiting and (waiting[0].done() or len(waiting) * tile.nbytes > _WAITING_BYTES):
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        threads.shutdown(cancel_futures=True)
 
 
 def _tiles(strip: np.ndarray) -> Iterator[np.ndarray]:

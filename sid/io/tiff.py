@@ -3,6 +3,7 @@
 from itertools import islice
 from typing import Any, BinaryIO
 
+import imagecodecs
 import numpy as np
 import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
@@ -19,6 +20,7 @@ from sid.io.recipe_text import TIFF_PREFIX
 from sid.io.tiff_tags import extra_tags, is_raw, read_metadata
 
 # tifffile's default would hold hundreds of megabytes of tiles on their way through the codec.
+DEFLATE_LEVEL = 1
 _BUFFER_BYTES = 16 << 20
 # Their decoders need the size, and fill out a short strip themselves.
 _FAX = COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4
@@ -47,7 +49,7 @@ def write_options(model: Picture, recipe: str | None = None) -> dict[str, Any]:
         "planarconfig": "contig" if channels > 1 else None,
         "extrasamples": extra_samples or None,
         "compression": "adobe_deflate",
-        "compressionargs": {"level": 1},
+        "compressionargs": {"level": DEFLATE_LEVEL},
         "predictor": True,
         "iccprofile": profile,
         "description": None if recipe is None else TIFF_PREFIX + recipe,
@@ -58,6 +60,13 @@ def write_options(model: Picture, recipe: str | None = None) -> dict[str, Any]:
         "extratags": extra_tags(model.metadata),
         "buffersize": _BUFFER_BYTES,
     }
+
+
+def compress_segment(pixels: np.ndarray) -> bytes:
+    """An (H, W, C) tile or strip, as `write_options` declare it."""
+    predict = imagecodecs.floatpred_encode if pixels.dtype.kind == "f" else imagecodecs.delta_encode
+    differences = predict(pixels, axis=-2).tobytes()
+    return bytes(imagecodecs.deflate_encode(differences, level=DEFLATE_LEVEL))
 
 
 def decode_file(file: BinaryIO, subject: str) -> Decoded:

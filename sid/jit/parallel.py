@@ -84,7 +84,11 @@ def in_parallel(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[A
 
     threads = thread_count()
     helper_count = min(threads, len(items)) - 1
-    helpers = [_pool(threads - 1).submit(copy_context().run, drain) for _ in range(helper_count)]
+    jobs = [drain]
+    helpers = [
+        _pool(threads - 1).submit(copy_context().run, lambda: jobs[0]())
+        for _ in range(helper_count)
+    ]
     try:
         drain()
     finally:
@@ -92,6 +96,8 @@ def in_parallel(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[A
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+        # A cancelled helper stays queued while the pool is busy, and would keep its arrays alive.
+        jobs.clear()
     return answers
 
 

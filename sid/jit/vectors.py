@@ -24,7 +24,7 @@ from sid.jit.parallel import inlined
 # Its declared types count the typing context as one of the caller's arguments.
 intrinsic: Any = extending.intrinsic
 
-LANES = 16
+LANES, HALF = 16, 8
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(ir.IntType(32), LANES)
 _WHOLE = types.uint8, types.uint16
@@ -104,6 +104,19 @@ def load_some(typer: Any, array: Any, index: Any, count: Any) -> Any:
 def store(typer: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, signature, arguments)[0], align=4)
+
+    return (types.void(array, types.intp, _vector), emit) if _holds(array) else None
+
+
+@intrinsic
+def store_half(typer: Any, array: Any, index: Any, value: Any) -> Any:
+    """The first `HALF` lanes. On narrow registers, LLVM then drops all work on the others."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        lanes = ir.Constant(ir.VectorType(ir.IntType(32), HALF), list(range(HALF)))
+        half = builder.shuffle_vector(arguments[2], arguments[2], lanes)
+        address, _ = _address(context, builder, signature, arguments)
+        builder.store(half, builder.bitcast(address, half.type.as_pointer()), align=4)
 
     return (types.void(array, types.intp, _vector), emit) if _holds(array) else None
 

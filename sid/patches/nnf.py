@@ -8,7 +8,7 @@ import numpy as np
 
 from sid.imaging.resize import Taps, resample
 from sid.jit.channels import scale_pixels
-from sid.jit.parallel import kernel, over_rows
+from sid.jit.parallel import bare_kernel, kernel, over_rows
 from sid.jit.vectors import LANES, load, load_some, splat, store, whole_vectors
 from sid.patches.dataset import Patches
 from sid.patches.grid import Grid, Line
@@ -105,10 +105,47 @@ def _fold(grid: Grid, source: np.ndarray, matches: np.ndarray, weights: np.ndarr
     shares[:, :span] = grid.columns.shares.repeat(channels, axis=1)
     out = np.empty((*grid.canvas.shape, channels), np.float32)
     cost = grid.rows.offsets.size * shares.size * weights.shape[2] / 2
+    interior = np.zeros(grid.shape, bool)
+    cells = grid.rows.line.corners, grid.columns.line.corners, grid.size, matches, weights
+    over_rows(_mark_interior, len(interior), 20 * interior.size, *cells, interior)
     rows = grid.rows.taps, grid.rows.offsets
     columns = grid.columns.line, grid.canvas.columns.start, shares, span
-    over_rows(_fold_rows, len(out), cost, source, matches, weights, *rows, *columns, out)
+    over_rows(_fold_rows, len(out), cost, source, matches, weights, interior, *rows, *columns, out)
     return out
+
+
+@bare_kernel
+def _mark_interior(
+    first: int,
+    stop: int,
+    ys: np.ndarray,
+    xs: np.ndarray,
+    size: int,
+    matches: np.ndarray,
+    weights: np.ndarray,
+    interior: np.ndarray,
+) -> None:
+    """The cells inside a copied piece, which all that overlap them continue. Most cells are."""
+    for i in range(first, stop):
+        if ys[i] - ys[0] < size or ys[-1] - ys[i] < size:  # its neighbours may wrap round
+            continue
+        top, bottom = i, i + 1
+        while ys[i] - ys[top - 1] < size:
+            top -= 1
+        while ys[bottom] - ys[i] < size:
+            bottom += 1
+        cells, seam, before = interior[i], xs[0], (0, 0)
+        for j in range(len(xs)):
+            shift = matches[i, j, 0, 0] - ys[i], matches[i, j, 0, 1] - xs[j]
+            agreed = shift == before and j < len(xs) - 1
+            for v in range(top, bottom):
+                agreed &= (matches[v, j, 0, 0] - ys[v], matches[v, j, 0, 1] - xs[j]) == shift
+                agreed &= weights[v, j, 0] == 1
+            seam, before = seam if agreed else xs[j], shift
+            cells[j], u = xs[j] - seam >= size, j
+            while not agreed and u and xs[j] - xs[u - 1] < size:
+                u -= 1
+                cells[u] = False
 
 
 @kernel
@@ -118,6 +155,7 @@ def _fold_rows(
     source: np.ndarray,
     matches: np.ndarray,
     weights: np.ndarray,
+    interior: np.ndarray,
     rows: Taps,
     offsets: np.ndarray,
     columns: Line,
@@ -134,11 +172,14 @@ def _fold_rows(
     amounts = np.empty(len(starts), np.float32)
     for y in range(first, stop):
         cells, cell_shares, depths = rows.indices[y], rows.weights[y], offsets[y]
+        is_copy, own = interior[cells[0]], matches[cells[0]]
         for i in range(len(line)):
             line[i] = 0
         # Neighbours overlap in `line`, and a load stalls on a store that it half overlaps.
         for phase in range(8):
             for column in range(phase, len(corners), 8):
+                if is_copy[column]:
+                    continue
                 count, previous = 0, -(1 << 62)
                 for k in range(weights.shape[2]):
                     for tap in range(len(cells)):
@@ -158,6 +199,15 @@ def _fold_rows(
                         mixed += splat(amounts[n]) * load_some(source, starts[n] + i, span - i)
                     share = load(shares, column * shares.shape[1] + i)
                     store(line, here + i, load(line, here + i) + share * mixed)
+        begin = 0  # each run of interior cells is copied at once
+        for column in range(len(corners)):
+            if not is_copy[column]:
+                begin = column + 1
+            elif not is_copy[column + 1]:
+                copied = source[own[begin, 0, 0] + depths[0], own[begin, 0, 1] :].ravel()
+                run = line[(corners[begin] - start) * channels :]
+                for i in range((corners[column] - corners[begin]) * channels + span):
+                    run[i] = copied[i]
         if columns.ring:
             for i in range(span):
                 line[i] += line[width + i]

@@ -1,5 +1,6 @@
 """The sources' patches on every scale, kept for the next sample of the same sources."""
 
+import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
@@ -11,7 +12,8 @@ from sid.features.roughness import roughness
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Affine
 from sid.imaging.picture import Size
-from sid.imaging.resize import resize_to, shrink_size
+from sid.imaging.resize import resize, resize_to, shrink_size
+from sid.imaging.samples import white_of
 from sid.jit.channels import stack_channels
 from sid.patches.dataset import Patches
 
@@ -19,15 +21,34 @@ from sid.patches.dataset import Patches
 CACHE_BYTES, CACHE_ENTRIES = 400 << 20, 4
 # Roughness is measured on the largest scale of up to so many pixels.
 ROUGHNESS_PIXELS = 100_000
+# A larger scale is rounded to its source's depth, so many rows at a time.
+FLOAT_PIXELS, BAND_ROWS = 16_000_000, 256
 
 
 def image_pyramid(image: np.ndarray, sizes: Sequence[Size]) -> list[np.ndarray]:
-    """`image` at each of `sizes`, which run coarse to fine. Each is made from the next."""
+    """`image` at each of `sizes`, which run coarse to fine. Each is made from the next.
+
+    They are float32, but for the very large ones of an image of whole numbers.
+    """
     reduced = []
     for size in reversed(sizes):
-        image = resize_to(image, size)
+        stays_whole = image.dtype.kind == "u" and math.prod(size) > FLOAT_PIXELS
+        image = _resize_whole_numbers(image, size) if stays_whole else resize_to(image, size)
         reduced.append(image)
     return reduced[::-1]
+
+
+def _resize_whole_numbers(pixels: np.ndarray, size: Size) -> np.ndarray:
+    canvas, target = Canvas.of(pixels), Canvas.whole(size)
+    if canvas == target:
+        return pixels
+    out = np.zeros((*target.shape, pixels.shape[2]), pixels.dtype)
+    for top in range(0, len(out), BAND_ROWS):
+        rows = replace(target.rows, start=top, stop=min(top + BAND_ROWS, len(out)))
+        band = resize(pixels, canvas, Canvas(rows, target.columns))
+        if band.any():  # most of a mask is never written, and so costs no memory
+            out[top : top + BAND_ROWS] = np.rint(band.clip(0, white_of(out.dtype), band), out=band)
+    return out
 
 
 def patch_pyramid(
@@ -48,10 +69,14 @@ def patch_pyramid(
 def lean_pyramid(
     pixels: np.ndarray, affine: Affine, factors: Sequence[float], patch_size: int
 ) -> list[Patches]:
-    """One source's, whose finest scale is its own `pixels`, which take a quarter of the memory."""
-    sizes = [shrink_size(Canvas.of(pixels).size, factor) for factor in factors[:-1]]
-    coarse = [Patches.of([affine.apply(each)], patch_size) for each in image_pyramid(pixels, sizes)]
-    return [*coarse, replace(Patches.of([pixels], patch_size), affine=affine)]
+    """One source's, whose finest scales are whole numbers, in a quarter of the memory."""
+    sizes = [shrink_size(Canvas.of(pixels).size, factor) for factor in factors]
+    return [
+        replace(Patches.of([level], patch_size), affine=affine)
+        if level.dtype == pixels.dtype
+        else Patches.of([affine.apply(level)], patch_size)
+        for level in image_pyramid(pixels, sizes)
+    ]
 
 
 def with_roughness(pyramid: Sequence[Patches], weight: float, scales: int) -> list[Patches]:

@@ -216,7 +216,6 @@ class Result:
                 size=self.size,
                 channels=self._rendering.channels,
                 dtype=self._rendering.dtype,
-                profile=self._model.profile,
                 like=self._model,
                 recipe=recipe,
                 overwrite=overwrite,

@@ -35,16 +35,13 @@ class ScalePins:
 
     def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
         """`image` with the held pixels laid over it."""
-        shown = list(overlaps(self.placements, canvas))
+        shown = [each for each in overlaps(self.placements, canvas) if self.weights[each[0]].any()]
         image = image.copy() if shown else image
+        gain, offsets = self.patches.affine or (np.float32(1), np.zeros(image.shape[2], np.float32))
         for there, here in shown:
             height, width = self.weights[there].shape
             corners = there[0].start, there[1].start, here[0].start, here[1].start
-            source, weights = self.patches.stored, self.weights
-            if self.patches.affine:  # only what shows here is turned to floats
-                source, weights = self.patches.values(source[there]), weights[there].astype("f")
-                corners = 0, 0, *corners[2:]
-            arguments = source, weights, *corners, width, image
+            arguments = self.patches.stored, gain, offsets, self.weights, *corners, width, image
             over_rows(_paste_rows, height, height * width * image.shape[2], *arguments)
         return image
 
@@ -75,6 +72,8 @@ def _paste_rows(
     first: int,
     stop: int,
     source: np.ndarray,
+    gain: float,
+    offsets: np.ndarray,
     weights: np.ndarray,
     source_y: int,
     source_x: int,
@@ -87,5 +86,6 @@ def _paste_rows(
         held, firmness = source[source_y + y, source_x:], weights[source_y + y, source_x:]
         line = image[top + y, left:]
         for x in range(width):
-            for c in range(image.shape[2]):
-                line[x, c] += firmness[x] * (held[x, c] - line[x, c])
+            for c in range(image.shape[2] if firmness[x] else 0):
+                value = np.float32(held[x, c]) * gain + offsets[c]
+                line[x, c] += np.float32(firmness[x]) * (value - line[x, c])

@@ -13,6 +13,7 @@ import tifffile
 from PIL import Image
 
 from sid.errors import InputError
+from sid.imaging.picture import Picture
 from sid.io.bigtiff import write_tiled
 from sid.io.read import read_picture
 from sid.io.recipe_text import read_recipe_text
@@ -32,7 +33,7 @@ def write(
         size=(width, height),
         channels=channels,
         dtype=like.dtype,
-        profile=profile,
+        like=Picture(like[:1, :1], profile),
         recipe='{"seed": 7}',
         overwrite=False,
     )

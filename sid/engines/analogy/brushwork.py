@@ -10,7 +10,7 @@ import scipy
 from sid.denoisers.transport import TransportDenoiser
 from sid.engines.analogy.analogy_parameters import AnalogyParameters
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import SEAM_TIERS, SceneParameters
+from sid.engines.scene.scene_parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.imaging.resize import resize_to
 from sid.patches.source import Source
@@ -25,7 +25,7 @@ from sid.sampling.schedule import LAST_SIGMA, even_sigmas
 # A scale with more cells or patches would take too long to price, and is searched.
 MOST_PRICED = 250_000
 # Once the pieces are chosen, only their joins are mended.
-FINISH = SceneParameters(has_priors=False, tiers=SEAM_TIERS[-1:])
+FINISH = SceneParameters(has_priors=False, tiers=LARGE_TIERS)
 
 
 @dataclass(frozen=True, eq=False)

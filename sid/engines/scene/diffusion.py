@@ -11,7 +11,7 @@ from sid.denoisers.exact import ExactDenoiser
 from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
 from sid.engines.scene.drafts import DraftCost, best_draft
 from sid.engines.scene.layout import layout_denoiser
-from sid.engines.scene.scene_parameters import GUIDED_TIERS, SceneParameters
+from sid.engines.scene.scene_parameters import TRACED_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.features.horizon import RowMap
 from sid.features.pca import MOST_PCA_CHANNELS
@@ -78,11 +78,8 @@ class Scene(Engine):
         return [first, *finer]
 
     def render_options(self, config: Config) -> RenderOptions:
-        sketch = self.sketch
         return RenderOptions(
-            overhangs=self.parameters.has_priors,
-            tint=(sketch.source.picture, sketch.tint) if sketch and sketch.tint else None,
-            shows_estimate=self.guidance is not None,
+            overhangs=self.parameters.has_priors, shows_estimate=self.guidance is not None
         )
 
     def scale(self, plan: Plan, level: Level, space: PixelSpace, seed: int) -> Scale:
@@ -133,11 +130,12 @@ class Scene(Engine):
     def _search_scale(self, config: Config, dense: Scale) -> Scale:
         sketch, tiers = self.sketch, self.parameters.tiers
         if sketch and sketch.traced and dense.index < sketch.held_scales:
-            tiers = GUIDED_TIERS
+            tiers = TRACED_TIERS
         tier = next(tier for tier in tiers if math.prod(dense.canvas.shape) <= tier.pixels)
         effort, sigmas = tier.effort, np.array([*tier.sigmas, LAST_SIGMA])
         if dense.index == 0:
             effort = FROM_ITSELF if sketch and sketch.is_source else FROM_NOTHING
             sigmas = dense.sigmas
         grid, denoiser = strided_grid(config, dense.canvas, tier.stride), PatchMatchDenoiser(effort)
-        return replace(dense, grid=grid, denoiser=denoiser, sigmas=sigmas, passes=effort.passes)
+        scale = replace(dense, grid=grid, denoiser=denoiser, sigmas=sigmas, passes=effort.passes)
+        return replace(scale, blends=tier.blends)

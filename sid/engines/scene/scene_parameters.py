@@ -17,23 +17,30 @@ class Tier(NamedTuple):
     sigmas: tuple[float, ...]
     """Those before the last."""
     effort: SearchEffort
+    blends: bool = True
+    """Whether low frequencies come from the coarser scale, which takes a third of the time."""
 
 
+# Past a few megapixels, the coarser scales have long settled where each piece lies.
+LARGE_TIERS = (
+    Tier(3_000_000, 0.42, (), SearchEffort(1, 4, 0, passes=2, seams_only=True)),
+    Tier(math.inf, 0.42, (), SearchEffort(1, 4, 0, passes=2, seams_only=True), blends=False),
+)
 TIERS = (
     Tier(20_000, 0.2, (0.7, 0.5, 0.3), SearchEffort(2, 4, 2)),
     Tier(80_000, 0.27, (0.4,), SearchEffort(1, 4, 0)),
     Tier(400_000, 0.36, (0.2,), SearchEffort(1, 4, 0, seams_only=True)),
-    Tier(math.inf, 0.42, (), SearchEffort(1, 4, 0, passes=2, seams_only=True)),
+    *LARGE_TIERS,
 )
 # A layout that has settled into a few pieces that fit needs little more than its seams mended.
 SEAM_TIERS = (
     Tier(5_000, 0.2, (0.5, 0.3), SearchEffort(1, 4, 1)),
     Tier(20_000, 0.27, (0.4,), SearchEffort(1, 4, 0)),
     Tier(400_000, 0.36, (), SearchEffort(1, 4, 0, passes=2, seams_only=True)),
-    TIERS[-1],
+    *LARGE_TIERS,
 )
-# A thin line first shows on a fine scale, so every cell goes on looking, and far afield.
-GUIDED_TIERS = (
+# A sketch's thin line first shows on a fine scale, so every cell goes on looking, and far afield.
+TRACED_TIERS = (
     Tier(40_000, 0.2, (0.5, 0.3, 0.15), SearchEffort(1, 4, 4)),
     Tier(400_000, 0.2, (0.2,), SearchEffort(1, 3, 2)),
     Tier(math.inf, 0.27, (), SearchEffort(1, 3, 1, passes=2)),

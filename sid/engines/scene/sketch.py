@@ -31,8 +31,6 @@ class Sketch:
     """A fraction holds the last of them only so far."""
     traced: bool = False
     """It has detail for each of those scales to find anew, and is not just a layout."""
-    tint: float = 0.0
-    """How much of the broad tone that patches could not supply is added at the end, from 0 to 1."""
 
     def steer(self, scales: Sequence[Scale], space: PixelSpace) -> list[Scale]:
         """`scales`, with the coarsest starting from this, and the first few pulled towards it."""

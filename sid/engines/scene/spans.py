@@ -26,7 +26,7 @@ def max_pool(held: np.ndarray | None) -> np.ndarray:
     """A small copy that loses no speck."""
     if held is None:
         return np.zeros((1, 1), bool)
-    for dimension in (0, 1):
+    for dimension in (1, 0):  # along rows it is several times as quick
         side = held.shape[dimension]
         held = np.logical_or.reduceat(held, np.arange(STRATA) * side // STRATA, dimension)
     return held
