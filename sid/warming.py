@@ -1,4 +1,6 @@
-"""Compiling the kernels, on two cores where there are two. `python -m sid.warming` does them all.
+"""Compiling the kernels, on two cores where there are two.
+
+`python -m sid.warming [FOLDER]` compiles those of every application, and copies them to FOLDER.
 
 numba compiles one function at a time in a process. So a second process starts with the kernels
 that a run needs last, and the first finds those on disk when it gets there.
@@ -6,10 +8,12 @@ that a run needs last, and the first finds those on disk when it gets there.
 
 import gc
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 from numba.core import event
@@ -18,6 +22,7 @@ from PIL import Image
 import sid
 from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
 from sid.imaging.canvas import Canvas
+from sid.jit.cache_files import files_in_use
 from sid.jit.parallel import thread_count
 from sid.patches.dataset import Patches
 from sid.patches.grid import Grid
@@ -112,3 +117,7 @@ def _sample_runs() -> Iterator["sid.Run"]:
 
 if __name__ == "__main__":
     warm_kernels()
+    for folder in sys.argv[1:]:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for file in files_in_use:
+            shutil.copy(file, folder)

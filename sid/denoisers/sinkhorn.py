@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.denoisers.interface import Estimate
-from sid.jit.parallel import any_int, inlined, kernel, over_rows
+from sid.jit.extrema import argmax, argmin
+from sid.jit.parallel import any_int, kernel, over_rows
 from sid.jit.product import ROWS, Packed, multiply_rows, nearest
 from sid.jit.vectors import LANES, decay, dot, if_less, load, splat, store, total
 from sid.patches.dataset import gather
@@ -181,7 +182,7 @@ def weigh(weights: np.ndarray, priors: Priors, sigma: float, best: np.ndarray) -
             store(weights, row + i, energy)
             least = if_less(energy, least, energy, least)
         store(lowest, 0, least)
-        least = splat(lowest[_place_of_most(lowest, -1)])
+        least = splat(lowest[argmin(lowest)])
         for i in range(0, width, LANES):
             store(weights, row + i, decay(load(weights, row + i) - least))
 
@@ -206,14 +207,4 @@ def weigh(weights: np.ndarray, priors: Priors, sigma: float, best: np.ndarray) -
         share = splat(1 / dot(weights[row], favour))
         for i in range(row * width, (row + 1) * width, LANES):
             store(weights, i, load(weights, i) * share)
-        best[row] = _place_of_most(weights[row], 1)
-
-
-@inlined
-def _place_of_most(values: np.ndarray, sign: int) -> int:
-    """`argmax` would load numba's linear algebra, which takes longer than a whole sample."""
-    best = 0
-    for i in range(1, len(values)):
-        if sign * values[i] > sign * values[best]:
-            best = i
-    return best
+        best[row] = argmax(weights[row])

@@ -6,49 +6,73 @@ import secrets
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
+PRECOMPILED = Path(__file__).with_name("precompiled")
+"""Those that `setup.py` compiled as it built the package, for the machine that it ran on."""
 _SHARED_FILES = [Path(__file__).with_name(name) for name in ("caching.py", "vectors.py")]
+
+files_in_use: set[Path] = set()
 
 
 class KernelFiles:
     """In place of numba's index, which can come to name a file that a failed write left old."""
 
-    def __init__(self, folder: Path, function: Any) -> None:
-        self._folder, self._function = folder, function
+    def __init__(self, function: Any) -> None:
+        self._function = function
         self._stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
 
-    def load(self, key: Any) -> Any:
-        try:
-            return pickle.loads(self._path(key).read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError):
-            return None
+    def load(self, signature: Any, target: object) -> Any:
+        name = self._name(signature, target)
+        return _read(PRECOMPILED / name) or (self._folder and _read(self._folder / name))
 
-    def save(self, key: Any, data: Any) -> None:
+    def save(self, signature: Any, target: object, data: Any) -> None:
         """Raises `OSError` on a full disk, and then leaves nothing."""
-        path, partial = self._path(key), self._folder / f"{secrets.token_hex(8)}.part"
+        if not (folder := self._folder):
+            return
+        path = folder / self._name(signature, target)
+        partial = folder / f"{secrets.token_hex(8)}.part"
+        folder.mkdir(parents=True, exist_ok=True)
         try:
             partial.write_bytes(dumps(data))
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
-        for other in self._folder.glob(f"{self._stem}.*.nbc"):
+        files_in_use.add(path)
+        for other in folder.glob(f"{self._stem}.*.nbc"):
             if other.suffixes[-3:-2] != path.suffixes[-3:-2]:
                 with suppress(OSError):
                     other.unlink()
 
-    def _path(self, key: Any) -> Path:
-        signature, target, *_ = key
+    @cached_property
+    def _folder(self) -> Path | None:
+        """Where numba would keep it. If no folder can be written, each process compiles."""
+        try:
+            return Path(FunctionCache(self._function).cache_path)
+        except RuntimeError:
+            return None
+
+    def _name(self, signature: Any, target: object) -> str:
         code = _digest(*map(_file_digest, _SHARED_FILES), *_ingredients(self._function))
         use = _digest(numba.__version__, sys.version_info[:2], target, *_types(signature))
-        return self._folder / f"{self._stem}.{code}.{use}.nbc"
+        return f"{self._stem}.{code}.{use}.nbc"
+
+
+def _read(path: Path) -> Any:
+    try:
+        data = pickle.loads(path.read_bytes())
+    except (OSError, EOFError, pickle.UnpicklingError):
+        return None
+    files_in_use.add(path)
+    return data
 
 
 def _ingredients(function: Any) -> Iterator[object]:

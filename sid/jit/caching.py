@@ -10,8 +10,9 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.caching import NullCache
 from numba.core.codegen import get_host_cpu_features
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from sid.jit.cache_files import KernelFiles
@@ -54,56 +55,49 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
-class _Lean(CompileResultCacheImpl):
-    """Leaves out of loading what a kernel does not need in order to run."""
-
-    def reduce(self, result: Any) -> tuple[Any, ...]:
-        (name, kind, (code, bitcode)), *parts, environments = super().reduce(result)
-        # numba parses all the bitcode to learn this one name.
-        entry = result.fndesc.llvm_cpython_wrapper_name
-        outline = llvm.parse_assembly(f'define void @"{entry}"() {{ ret void }}').as_bitcode()
-        # Each environment imports a module as it loads. Only one with constants is ever read.
-        environments = tuple(each for each in environments if each.consts)
-        return bitcode, ((name, kind, (code, outline)), *parts, environments)
-
-    def rebuild(self, target_context: Any, payload: Any) -> Any:
-        """The bitcode is parsed only if a kernel that calls this one has to be compiled."""
-        bitcode, parts = payload
-        result = super().rebuild(target_context, parts)
-        vars(result.library)["_get_module_for_linking"] = partial(llvm.parse_bitcode, bitcode)
-        return result
-
-
-class QuickCache(FunctionCache):
+class QuickCache(NullCache):
     """Loads a kernel without first importing all that numba would need to compile one.
 
     That takes a third of a short command's time.
     """
 
-    _impl_class = _Lean
-
     def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        self._cache_file: Any = KernelFiles(Path(self.cache_path), function)
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # the disk is full, and the next process compiles again
-            self._save_overload(sig, data)
+        self._files = KernelFiles(function)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+        if (stored := self._files.load(sig, target_context.codegen().magic_tuple())) is None:
+            return None
+        bitcode, parts = stored
+        result = CompileResult._rebuild(target_context, *parts)
+        # The bitcode is parsed only if a kernel that calls this one has to be compiled.
+        vars(result.library)["_get_module_for_linking"] = partial(llvm.parse_bitcode, bitcode)
+        return result
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        """Leaves out of loading what a kernel does not need in order to run."""
+        if cres.library.has_dynamic_globals:  # it holds addresses of this process
+            return
+        (name, kind, (code, bitcode)), *parts, environments = cres._reduce()
+        # numba parses all the bitcode to learn this one name.
+        entry = cres.fndesc.llvm_cpython_wrapper_name
+        outline = llvm.parse_assembly(f'define void @"{entry}"() {{ ret void }}').as_bitcode()
+        # Each environment imports a module as it loads. Only one with constants is ever read.
+        environments = tuple(each for each in environments if each.consts)
+        stored = bitcode, ((name, kind, (code, outline)), *parts, environments)
+        with suppress(OSError):  # the disk is full, and the next process compiles again
+            self._files.save(sig, cres.codegen.magic_tuple(), stored)
 
 
 def cached_jit(**options: Any) -> Callable[[Function], Function]:
     """A decorator that compiles a function on first use, and keeps it on disk."""
     options["no_cfunc_wrapper"] = True
 
-    def compiled(function: Function) -> Function:
+    def decorate(function: Function) -> Function:
         dispatcher = numba.njit(**options)(function)
-        with suppress(RuntimeError):  # no folder can be written, so each process compiles
-            vars(dispatcher)["_cache"] = QuickCache(function)  # numba has no public way to set it
+        # There is no public way to set a cache, or to skip the search of every package for plugins.
+        vars(dispatcher)["_cache"] = QuickCache(function)
+        vars(dispatcher)["_compilation_chain_init_hook"] = lambda: None
         return cast(Function, dispatcher)
 
-    return compiled
+    return decorate

@@ -30,6 +30,7 @@ bare_kernel = cached_jit(nogil=True, error_model="numpy", _nrt=False)
 inlined = numba.njit(inline="always", error_model="numpy")
 # For a constant that one kernel passes another, which would else be compiled again for that value.
 any_int: Any = numba.int64
+any_bool: Any = numba.boolean
 
 _stop_signals: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop_signals", default=())
 

@@ -5,7 +5,8 @@ Dividing the error by the edges is from Kwatra and others, "Graphcut Textures" (
 
 import numpy as np
 
-from sid.jit.parallel import inlined, kernel
+from sid.jit.extrema import argmin
+from sid.jit.parallel import any_bool, inlined, kernel
 
 # Added to the error, so that a cut is short even where the blocks agree.
 LENGTH_PRICE = 0.15
@@ -66,7 +67,7 @@ def minimum_error_cut(strip: np.ndarray, runs: np.ndarray) -> float:
             for j in range(first, stop, step):
                 if line[j - step] + strip[i, j] < line[j]:
                     line[j], entries[i, j] = line[j - step] + strip[i, j], entries[i, j - step]
-    j = int(sums[rows].argmin())
+    j = end = argmin(sums[rows])
     for i in range(rows - 1, -1, -1):
         entry = entries[i, j]
         runs[i, 0], runs[i, 1], j = entry, j, entry
@@ -74,7 +75,7 @@ def minimum_error_cut(strip: np.ndarray, runs: np.ndarray) -> float:
         for other in (max(entry - 1, 0), min(entry + 1, columns - 1)):
             if sums[i, other] < least:
                 least, j = sums[i, other], other
-    return sums[rows].min()
+    return sums[rows, end]
 
 
 @kernel
@@ -83,9 +84,10 @@ def _drop_outside(
 ) -> None:
     """A joint along the cut goes whole to the side that has it, to outline the stone there."""
     height, width = keeps.shape
-    is_ours = np.ones((len(runs), depth), np.bool_)
+    is_ours = np.empty((len(runs), depth), np.bool_)
     for i in range(len(runs)):
-        is_ours[i, : min(runs[i, 0], runs[i, 1])] = False
+        for j in range(depth):
+            is_ours[i, j] = j >= min(runs[i, 0], runs[i, 1])
     for i in range(len(runs)):
         for j in range(min(runs[i, 0], runs[i, 1]), max(runs[i, 0], runs[i, 1]) + 1):
             y, x = _place(side, i, j, height, width)
@@ -96,7 +98,8 @@ def _drop_outside(
                     is_ours[v, u] = lead >= 0
     for i in range(len(runs)):
         for j in range(depth):
-            keeps[_place(side, i, j, height, width)] &= is_ours[i, j]
+            y, x = _place(side, i, j, height, width)
+            keeps[y, x] &= is_ours[i, j]
 
 
 @inlined
@@ -112,18 +115,20 @@ def crop_block(
 ) -> np.ndarray:
     """A rectangle of `image`. Past the edges that `wraps`, or else repeats them."""
     out = np.empty((height, width, image.shape[2]), np.float32)
-    columns = np.arange(left, left + width)
-    columns = (
-        columns % image.shape[1]
-        if wraps
-        else np.minimum(np.maximum(columns, 0), image.shape[1] - 1)
-    )
+    columns = np.empty(width, np.int64)
+    for x in range(width):
+        columns[x] = _locate(left + x, image.shape[1], wraps)
     for y in range(height):
-        row = image[(top + y) % len(image) if wraps else min(max(top + y, 0), len(image) - 1)]
+        row = image[_locate(top + y, len(image), wraps)]
         for x in range(width):
             for c in range(image.shape[2]):
                 out[y, x, c] = row[columns[x], c]
     return out
+
+
+@inlined
+def _locate(position: int, length: int, wraps: bool) -> int:
+    return position % length if wraps else min(max(position, 0), length - 1)
 
 
 @kernel
@@ -139,8 +144,10 @@ def paste_block(
     """Cut `block` to fit what it overlaps, and lay it on a canvas that may wrap."""
     height, width, channels = block.shape
     keeps = np.empty((height, width), np.bool_)
-    cut_around(crop_block(image, top, left, height, width, True), block, depths, keeps)
-    columns = np.arange(left, left + width) % image.shape[1]
+    cut_around(crop_block(image, top, left, height, width, any_bool(True)), block, depths, keeps)
+    columns = np.empty(width, np.int64)
+    for x in range(width):
+        columns[x] = (left + x) % image.shape[1]
     for y in range(height):
         row = (top + y) % len(image)
         for x in range(width):

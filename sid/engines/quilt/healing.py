@@ -10,6 +10,7 @@ from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
 from sid.engines.quilt.blocks import Blocks
 from sid.imaging.canvas import Canvas
 from sid.imaging.resize import resize_to
+from sid.jit.extrema import argmin
 from sid.jit.parallel import kernel
 from sid.patches.dataset import Patches
 from sid.patches.nnf import NNF
@@ -187,7 +188,7 @@ def _shift_blocks(
                             gap = np.float32(image[y + step // 3 - 1, x + step % 3 - 1, c])
                             gap -= np.float32(image[v, u, c])
                             errors[step] += gap * gap
-            step = int(errors.argmin())
+            step = argmin(errors)
             if errors[step] < errors[4]:
                 shifts[block, 0] += step // 3 - 1
                 shifts[block, 1] += step % 3 - 1

@@ -17,7 +17,8 @@ from sid.engines.quilt.cuts import crop_block, cut_around, paste_block
 from sid.engines.quilt.quilt_parameters import QuiltParameters
 from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Axis, Canvas
-from sid.jit.parallel import check_stop, kernel
+from sid.jit.extrema import argmax
+from sid.jit.parallel import any_bool, check_stop, kernel
 
 # Blocks may be spread by this share of a step in all, to save adding one more.
 LEEWAY = 0.3
@@ -145,8 +146,9 @@ class Quilter:
                     self._bar(errors, chosen[other] + corners[label] - corners[other], RUNNING_ON)
                     if not self.peaks:  # a regular texture may have no other block that is in step
                         self._bar(errors, chosen[other], SAME_BLOCK)
+                lowest, chances = errors.min(), random.random(finalists)
                 y, x, misfit = _choose(
-                    errors, counts, under, self.features, depths, random.random(finalists), weights
+                    errors, lowest, counts, under, self.features, depths, chances, weights
                 )
                 error += misfit**2  # one bad cut shows more than two middling ones
             else:
@@ -217,6 +219,7 @@ def _count_use(
 @kernel
 def _choose(
     errors: np.ndarray,
+    lowest: float,
     uses: np.ndarray,
     under: np.ndarray,
     source: np.ndarray,
@@ -226,7 +229,7 @@ def _choose(
 ) -> tuple[int, int, float]:
     """The next block's corner, and the cost of its cut. Each finalist has one of `chances`."""
     (rows, columns), (tolerance, reuse_cost, cut_exponent, jitter) = errors.shape, weights
-    most = tolerance * max(errors.min(), 0) + NEGLIGIBLE_ERROR
+    most = tolerance * max(lowest, 0) + NEGLIGIBLE_ERROR
     least_use = np.inf
     for y in range(rows):
         for x in range(columns):
@@ -239,7 +242,7 @@ def _choose(
                 price = (errors[y, x] + NEGLIGIBLE_ERROR) * (
                     1 + reuse_cost * (uses[y, x] - least_use)
                 )
-                worst = prices.argmax()
+                worst = argmax(prices)
                 if price < prices[worst]:
                     prices[worst], places[worst, 0], places[worst, 1] = price, y, x
 
@@ -249,7 +252,9 @@ def _choose(
     for n in range(len(chances)):
         if prices[n] < np.inf:
             y, x = places[n, 0], places[n, 1]
-            error = cut_around(under, crop_block(source, y, x, height, width, False), depths, keeps)
+            error = cut_around(
+                under, crop_block(source, y, x, height, width, any_bool(False)), depths, keeps
+            )
             price = prices[n] * error**cut_exponent * (1 + jitter * chances[n])
             if price < best:
                 best, best_y, best_x, best_error = price, y, x, error
