@@ -62,6 +62,7 @@ def _copy_rows(
     first: int, stop: int, image: np.ndarray, count: int, start: int, out: np.ndarray
 ) -> None:
     for y in range(first, stop):
+        row, line = image[y], out[y, :, start:]
         for c in range(count):
             for x in range(image.shape[1]):
-                out[y, x, start + c] = image[y, x, c]
+                line[x, c] = row[x, c]

@@ -92,7 +92,8 @@ def with_roughness(pyramid: Sequence[Patches], weight: float, scales: int) -> li
             stack_channels([image, resize_to(guides, Canvas.of(image).size)])
             for image, guides in zip(patches.images, measured, strict=True)
         ]
-        guided[index] = Patches.of(images, patches.size, patches.guides + 2)
+        wider = Patches.of(images, patches.size, patches.guides + 2)
+        guided[index] = replace(wider, status=patches.status)
     return guided
 
 

@@ -1,7 +1,8 @@
 """A picture to draw on: what is shown of it, what is matched, and where drawing is allowed."""
 
+import hashlib
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -99,13 +100,19 @@ class Source:
     @cached_property
     def visible(self) -> Picture:
         """The picture with what is avoided smoothed over, so that it cannot tint coarse scales."""
-        return self.picture if self.avoid is None else push_pull_fill(self.picture, self.avoid)
+        return self.picture.once(_smooth_over, self._avoided) if self._avoided else self.picture
+
+    @cached_property
+    def _avoided(self) -> "_Region | None":
+        if self.avoid is None:
+            return None
+        return _Region(hashlib.sha256(np.packbits(self.avoid).data).digest(), self.avoid)
 
     @property
     def key(self) -> Hashable:
-        """Equal for sources with equal values."""
+        """Equal for sources with equal values, which avoid the same."""
         guides = tuple((c.weight, c.measure, c.picture and c.picture.digest) for c in self.guides)
-        return self.visible.digest, guides
+        return self.visible.digest, guides, self._avoided and self._avoided.digest
 
     def with_guides(self, shown: np.ndarray, values: Callable[[], np.ndarray]) -> np.ndarray:
         """The matched channels: `shown`, which is the picture as it is sampled, then the guides.
@@ -120,6 +127,18 @@ class Source:
                 push_pull_in_place(measured, dilate_square(self.avoid, guide.reach))
             channels.append(resize_to(measured, Canvas.of(shown).size))
         return stack_channels(channels) if self.guides else shown
+
+
+@dataclass(frozen=True)
+class _Region:
+    """A mask that equals another of the same pixels, such as the last preview's."""
+
+    digest: bytes
+    mask: np.ndarray = field(compare=False)
+
+
+def _smooth_over(picture: Picture, region: _Region) -> Picture:
+    return push_pull_fill(picture, region.mask)
 
 
 def _unless_empty(mask: np.ndarray | None) -> np.ndarray | None:

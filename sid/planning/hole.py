@@ -16,6 +16,8 @@ from sid.sampling.known_region import Known, KnownRegion
 
 # A coarse pixel is guessed, not known, once the hole has this share of it.
 GUESSED_SHARE = 0.3
+# A picture of up to so many pixels keeps its values, for the next preview as its frame is dragged.
+KEPT_PIXELS = 3_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,10 @@ class Hole:
     def known_regions(self, space: PixelSpace, canvases: Sequence[Canvas]) -> list[KnownRegion]:
         """One for each scale, coarsest first."""
         place, hole = self.place, self.mask
-        image = space.encode_source(Source(self.picture, self.guides, hole))
+        if hole is None and math.prod(self.picture.size) <= KEPT_PIXELS:
+            image = self.picture.once(_encode_whole, space, self.guides)
+        else:
+            image = space.encode_source(Source(self.picture, self.guides, hole))
         mask = np.ones(place.shape, bool) if hole is None else ~hole
         known_regions = [KnownRegion(place, Known(image, mask))]
         shares = None if hole is None else hole[..., None].astype(np.float32)
@@ -66,3 +71,7 @@ class Hole:
             known_regions.append(KnownRegion(coarse, Known(image, mask)))
             place = coarse
         return known_regions[::-1]
+
+
+def _encode_whole(picture: Picture, space: PixelSpace, guides: tuple[Guide, ...]) -> np.ndarray:
+    return space.encode_source(Source(picture, guides))

@@ -124,9 +124,11 @@ class Synthesis:
         plan = self.plan
         geometry = tuple(plan.source_sizes), tuple(self.factors), plan.config.patch_size
         key = tuple(source.key for source in plan.sources), self.space, geometry
-        pyramid = cached_pyramid(key, lambda: self.patch_pyramid(self.space, plan.sources))
+        pyramid = cached_pyramid(
+            key, lambda: exclude_avoided(plan.sources, self.patch_pyramid(self.space, plan.sources))
+        )
         self.space.learn_preview(pyramid[-1], plan.sources[0].picture)
-        pyramid = exclude_avoided(plan.sources, plan.engine.add_guides(pyramid, plan.config))
+        pyramid = plan.engine.add_guides(pyramid, plan.config)
         levels = [
             Level(n, *each) for n, each in enumerate(zip(self.canvases, pyramid, strict=True))
         ]
