@@ -115,6 +115,8 @@ class Task:
     """Those of `pictures` that may be left out."""
     edits_in_place: bool = False
     """Its result is still the photograph that it was given, of that time and place."""
+    replaces_mask: bool = False
+    """What its mask selects is drawn anew, so a mask of nearly everything may be inverted."""
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -217,6 +219,7 @@ TASKS = {
         | _INVERT,
         optional=("mask",),
         edits_in_place=True,
+        replaces_mask=True,
     ),
     "move": Task(
         "Move the painted object, and refill its old place.",
@@ -224,6 +227,7 @@ TASKS = {
         {"offset": Offset("How far it moves, across and down.")} | _INVERT,
         required=("offset",),
         edits_in_place=True,
+        replaces_mask=True,
     ),
     "harmonize": Task(
         "Turn strokes or a pasted object into the source's own texture.",
@@ -232,6 +236,7 @@ TASKS = {
         | _INVERT,
         masks=("mask",),
         edits_in_place=True,
+        replaces_mask=True,
     ),
     "paint": Task(
         "Paint by numbers: draw each label from where the source has it.",

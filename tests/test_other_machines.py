@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import textwrap
+import tomllib
 
 import pytest
 from packaging.requirements import Requirement
@@ -238,6 +239,30 @@ def test_nothing_is_required_where_it_has_no_wheel(system, machine, python, lack
     there = {"sys_platform": system, "platform_machine": machine, "python_version": python}
     taken = {each.name for each in needs if not each.marker or each.marker.evaluate(there)}
     assert {each.name for each in needs} - taken == lacking
+
+
+def test_the_build_has_what_compiling_needs_in_the_versions_that_will_load_it():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    _, *for_kernels = project["build-system"]["requires"]
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    assert {each for each in lines if each.startswith("numba")} <= set(for_kernels) <= set(lines)
+    run("""
+        import sys
+        others = "gradio", "torch", "tqdm", "tifffile", "pillow_heif", "OpenEXR", "faiss"
+        sys.modules.update(dict.fromkeys(others))
+        from sid.warming import warm_kernels
+        warm_kernels()
+    """)
+
+
+def test_a_scene_with_no_lone_subject_loads_only_what_it_uses(tmp_path):
+    source, output = str(ROOT / "assets" / "hills.jpg"), str(tmp_path / "a.png")
+    run(f"""
+        import sys
+        from sid.cli import main
+        assert main(["generate", {source!r}, "-o", {output!r}]) == 0
+        assert not {{"scipy.ndimage", "scipy.linalg", "torch", "gradio"}} & set(sys.modules)
+    """)
 
 
 def test_the_time_left_leaves_out_compiling():

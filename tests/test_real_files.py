@@ -11,7 +11,8 @@ from PIL import ExifTags, Image
 
 import sid
 from sid.io.masks import Selection
-from sid.io.read import read_picture, register_codecs
+from sid.io.pillow import register_codecs
+from sid.io.read import read_picture
 
 ROWS, COLUMNS = np.mgrid[:60, :80]
 HOLE = np.hypot(ROWS - 30, COLUMNS - 40) < 5

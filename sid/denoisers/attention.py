@@ -29,6 +29,7 @@ class AttentionDenoiser:
     """Needs a grid of stride 1."""
 
     device: torch.device
+    is_exact = True
 
     def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
         grid, patches = nnf.grid, nnf.patches

@@ -26,6 +26,8 @@ BLOCK_ROWS, BLOCK_COLUMNS = 30, 256
 class ExactDenoiser:
     """Needs a grid of stride 1."""
 
+    is_exact = True
+
     def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
         grid = nnf.grid
         if sigma >= 1:

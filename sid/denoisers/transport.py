@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.denoisers.interface import Estimate
+from sid.jit.extrema import argmin
 from sid.jit.parallel import any_int, bare_kernel, in_parallel, kernel, over_rows
-from sid.jit.product import ROWS, Packed, multiply_rows, product
+from sid.jit.product import ROWS, Packed, multiply_rows, pad_rows, product
 from sid.jit.vectors import LANES, decay, dot, if_less, load, splat, store, total
 from sid.patches.dataset import FREE, PRICED_OUT, Patches, gather
 from sid.patches.nnf import NNF
@@ -81,26 +82,26 @@ class TransportDenoiser:
         queries = _embed(seen, grid.corners, grid.size, axes)
 
         # With two more axes, a cell's cost for a patch is one dot product.
-        bids = _columns(-2 * queries, np.ones(len(queries)), self.evenness)
-        offers = _columns(keys, _squares(keys), np.zeros(len(keys)))
+        left = _columns(-2 * queries, np.ones(len(queries)), self.evenness)
+        right = _columns(keys, _squares(keys), np.zeros(len(keys)))
         cheapest, gains = np.empty(len(queries), int), np.empty(len(queries))
-        for cells, rows, is_priced in self._markets(len(queries), len(keys)):
+        for cells, rows, is_priced in self._members(len(queries), len(keys)):
             chances = self.evenness[cells] + 1e-3
             count = math.ceil(TRANSPORTED * math.sqrt(len(cells) / len(queries)))
-            payers = queries[random.choice(cells, count, p=chances / chances.sum())]
-            prices, mean_cost = transport_prices(payers, keys[rows], random)
-            offers[rows, -1] += is_priced * (prices - prices.mean())
+            sampled = queries[random.choice(cells, count, p=chances / chances.sum())]
+            prices, mean_cost = transport_prices(sampled, keys[rows], random)
+            right[rows, -1] += is_priced * (prices - prices.mean())
             offered = random.permutation(rows)[:OFFERED_PATCHES]
-            cheapest[cells] = offered[_minima(bids[cells], offers[offered], 0.0)[0]]
+            cheapest[cells] = offered[_minima(left[cells], right[offered], 0.0)[0]]
             gains[cells] = mean_cost * self.coherence[cells]
 
         found, best = patches.corners[cheapest] - grid.corners, nnf.best.reshape(-1, 2)
         offsets = np.where(best < 0, found, best - grid.corners)
-        _cohere(offsets, found, grid.corners, len(grid.columns), gains, bids, offers, numbers)
+        _cohere(offsets, found, grid.corners, len(grid.columns), gains, left, right, numbers)
         nnf = nnf.with_matches(offsets + grid.corners)
         return Estimate(nnf.image, nnf)
 
-    def _markets(self, cells: int, patches: int) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
+    def _members(self, cells: int, patches: int) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
         """Each group's cells and patches. One with no patches has all, at their own prices."""
         of_cells, of_patches = self.groups or (np.zeros(cells), np.zeros(patches))
         for group in np.unique(of_cells):
@@ -126,17 +127,15 @@ def transport_prices(
     for _ in range(TRANSPORT_ROUNDS):
         scalings = 1 / np.einsum("k,kq->q", 1 / np.einsum("kq,q->k", gibbs, scalings), gibbs)
     duals = floors + entropy * np.log(scalings)
-    bids = _columns(-2 * queries, _squares(queries) - duals)
-    return -_squares(keys) - _minima(_columns(keys, np.ones(len(keys))), bids, entropy)[
-        1
-    ], mean_cost
+    left = _columns(-2 * queries, _squares(queries) - duals)
+    _, soft_minima = _minima(_columns(keys, np.ones(len(keys))), left, entropy)
+    return -_squares(keys) - soft_minima, mean_cost
 
 
 def _embed(image: np.ndarray, corners: np.ndarray, size: int, axes: Packed) -> np.ndarray:
     def embed(first: int) -> np.ndarray:
-        return product(gather(image, corners[first : first + EMBEDDED], size), axes)[
-            :, : axes.width
-        ]
+        patches = gather(image, corners[first : first + EMBEDDED], size)
+        return product(patches, axes)[:, : axes.width]
 
     return np.concatenate(in_parallel(embed, range(0, len(corners), EMBEDDED)))
 
@@ -151,11 +150,10 @@ def _columns(*parts: np.ndarray) -> np.ndarray:
 
 def _minima(rows: np.ndarray, others: np.ndarray, softness: float) -> tuple[np.ndarray, np.ndarray]:
     """Of each row's dot products with the `others`: which is least, and their soft minimum."""
-    packed, groups = Packed.of(others.T), -(-len(rows) // ROWS)
-    padded = np.pad(rows, ((0, groups * ROWS - len(rows)), (0, 0)))
+    packed, padded = Packed.of(others.T), pad_rows(rows)
     places, minima = np.empty(len(padded), np.int64), np.empty(len(padded), np.float32)
     arguments = padded, packed.panels, len(others), softness, places, minima
-    over_rows(_minima_rows, groups, rows.size * len(others) / 32, *arguments)
+    over_rows(_minima_rows, len(padded) // ROWS, rows.size * len(others) / 32, *arguments)
     return places[: len(rows)], minima[: len(rows)]
 
 
@@ -184,9 +182,7 @@ def _minima_rows(
                 least = if_less(value, least, value, least)
             store(lanes, 0, least)
             store(lanes, LANES, starts)
-            lane = 0
-            for i in range(LANES):
-                lane = i if lanes[0, i] < lanes[0, lane] else lane
+            lane = argmin(lanes[0])
             places[top + n], minima[top + n] = int(lanes[1, lane]) + lane, lanes[0, lane]
             if softness > 0:
                 mass, floor, sharpness = splat(0), splat(lanes[0, lane]), splat(1 / softness)

@@ -40,7 +40,7 @@ class Details(NamedTuple):
     colours: np.ndarray
     """The bin of each pixel's colour."""
 
-    def running(self, dimension: int) -> np.ndarray:
+    def opening_along(self, dimension: int) -> np.ndarray:
         """The part of `distinctness` that runs on along an axis, as a horizon's does across."""
         length = max(3, round(LONGEST_THING * max(self.distinctness.shape)))
         return scipy.ndimage.grey_opening(self.distinctness, np.roll((length, 1), dimension))

@@ -64,7 +64,7 @@ class Homography:
         if has_palette(picture):
             rows, columns = own.back(np.arange(height)[:, None], np.arange(width), picture.size)
             return picture.with_pixels(picture.pixels[rows, columns])
-        box, own = own.cropped()
+        box, own = own.crop()
         encoding = Encoding.of([part := picture.crop(box)], even_contrast=True)
         values = encoding.encode(part.pixels)
         out = np.empty((height, width, values.shape[2]), np.float32)
@@ -73,7 +73,7 @@ class Homography:
 
     def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
         """As far as the filter spreads it. All that comes from outside counts too."""
-        box, own = self.cropped()
+        box, own = self.crop()
         spread = np.pad(
             scipy.ndimage.maximum_filter(mask[box], WARP_TAPS + 1), 1, constant_values=1
         )
@@ -99,7 +99,7 @@ class Homography:
         matrix = magnification(ratios[::-1]) @ self.matrix @ shrink
         return Homography(matrix, size, tuple(new_size.tolist()))
 
-    def cropped(self) -> tuple[tuple[slice, slice], "Homography"]:
+    def crop(self) -> tuple[tuple[slice, slice], "Homography"]:
         """The box of the old picture that shows, and the same transform of that box alone."""
         ends = np.array([[0], [self.new_size[1]]]), np.array([0, self.new_size[0]])
         rows, columns = (

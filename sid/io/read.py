@@ -22,10 +22,7 @@ from sid.io.opening import (
     open_input,
     refuse_raw,
 )
-from sid.io.pillow import register_codecs
 from sid.io.pixel_limit import check_pixels
-
-__all__ = ["ImageLike", "as_list", "read_picture", "register_codecs"]
 
 ImageLike = str | os.PathLike[str] | Image.Image | np.ndarray | Picture
 

@@ -10,9 +10,8 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
-from numba.core.caching import NullCache
+from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.codegen import get_host_cpu_features
-from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 from sid.jit.cache_files import KernelFiles
@@ -55,6 +54,11 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
+class _Serialiser(CompileResultCacheImpl):
+    def __init__(self) -> None:
+        """numba's would look for a folder to write in, which most runs never need."""
+
+
 class QuickCache(NullCache):
     """Loads a kernel without first importing all that numba would need to compile one.
 
@@ -69,7 +73,7 @@ class QuickCache(NullCache):
         if (stored := self._files.load(sig, target_context.codegen().magic_tuple())) is None:
             return None
         bitcode, parts = stored
-        result = CompileResult._rebuild(target_context, *parts)
+        result = _Serialiser().rebuild(target_context, parts)
         # The bitcode is parsed only if a kernel that calls this one has to be compiled.
         vars(result.library)["_get_module_for_linking"] = partial(llvm.parse_bitcode, bitcode)
         return result
@@ -78,7 +82,7 @@ class QuickCache(NullCache):
         """Leaves out of loading what a kernel does not need in order to run."""
         if cres.library.has_dynamic_globals:  # it holds addresses of this process
             return
-        (name, kind, (code, bitcode)), *parts, environments = cres._reduce()
+        (name, kind, (code, bitcode)), *parts, environments = _Serialiser().reduce(cres)
         # numba parses all the bitcode to learn this one name.
         entry = cres.fndesc.llvm_cpython_wrapper_name
         outline = llvm.parse_assembly(f'define void @"{entry}"() {{ ret void }}').as_bitcode()

@@ -112,6 +112,12 @@ class Patches:
         return _places(self.status == FREE)
 
     @cached_property
+    def free_centres(self) -> np.ndarray:
+        """(H, W) bool: whether the patch centred on each pixel, or the nearest one, is free."""
+        before = self.size // 2
+        return np.pad(self.status == FREE, (before, self.size - 1 - before), "edge")
+
+    @cached_property
     def spread(self) -> np.ndarray:
         """Corners of free patches, all of them or an even sample, to draw from at random."""
         step = int((self.count / SPREAD_SIZE) ** 0.5) + 1

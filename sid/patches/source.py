@@ -1,6 +1,7 @@
 """A picture to draw on: what is shown of it, what is matched, and where drawing is allowed."""
 
 import hashlib
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
@@ -10,11 +11,15 @@ import numpy as np
 from sid.features.morphology import dilate_square
 from sid.features.push_pull import push_pull_fill, push_pull_in_place
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Picture, Size
+from sid.imaging.encoding import values_of
+from sid.imaging.picture import Picture, Size, check_proportions
 from sid.imaging.placement import Slices
 from sid.imaging.resize import resize_to
 from sid.imaging.warp import Homography, Transform
 from sid.jit.channels import stack_channels
+
+# Beside the colour, all of whose channels together have 1. A map is given because it shows more.
+MAP_WEIGHT = 1.5
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,15 @@ class Guide:
     """How far from a pixel the measure looks."""
     picture: Picture | None = None
     """Encoded values that line up with the source, to measure in its place."""
+
+
+def map_guide(each: Picture, source: Picture) -> Guide:
+    """A height or other map, to be matched beside the source's colour."""
+    check_proportions("a map", each.size, source.size)
+    packed = replace(each, packed=True)
+    values = resize_to(values_of(packed, even_contrast=True), source.size)
+    weight = MAP_WEIGHT * math.sqrt(source.pixels.shape[2] / values.shape[2])
+    return Guide(weight, np.positive, picture=packed.with_pixels(values))
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,7 +39,7 @@ class Hole:
         canvas, (rows, columns) = Canvas.whole(picture.size), bounding_box(mask, 0)
         window = canvas.window_over(np.r_[rows], np.r_[columns])
         place = window.on(canvas, math.ceil(reach))
-        context = Picture(np.ascontiguousarray(canvas.part(picture.pixels, place)))
+        context = picture.with_pixels(np.ascontiguousarray(canvas.part(picture.pixels, place)))
         return Hole(window, place, context, canvas.part(mask, place))
 
     def covers(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from sid.features.morphology import patches_touching
 from sid.imaging.picture import Picture, Size
 from sid.models.devices import require_torch, resolve_device
 from sid.patches.source import Source
-from sid.planning.config import Config
+from sid.planning.config import SEARCH_METHODS, Config
 from sid.planning.variation import Variation
 
 # Table 1 of the paper, with none of our additions.
@@ -50,6 +50,10 @@ class Settings(dict[str, Any]):
     @property
     def is_paper(self) -> bool:
         return self.get("preset") == "paper"
+
+    @property
+    def searches(self) -> bool:
+        return self.get("method", "auto") in SEARCH_METHODS
 
     @property
     def variation(self) -> Variation:

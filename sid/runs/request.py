@@ -9,9 +9,8 @@ import numpy as np
 
 from sid.engines.enlarge.zoom import Zoom
 from sid.engines.inpaint.holes import inpaint, span_plain_holes
-from sid.engines.quilt.lighting import flatten_light
-from sid.engines.quilt.quilt_plan import map_guide
 from sid.errors import InputError
+from sid.features.lighting import flatten_light
 from sid.features.push_pull import push_pull_fill
 from sid.imaging.colour import conform
 from sid.imaging.picture import Picture, Size, size_text
@@ -22,7 +21,7 @@ from sid.io.memory_limit import check_memory
 from sid.io.pixel_limit import check_pixels
 from sid.io.read import ImageLike, as_list, read_picture
 from sid.jit.randomness import fresh_seed
-from sid.patches.source import Source
+from sid.patches.source import Source, map_guide
 from sid.planning.budget import canvas_bytes
 from sid.planning.constraints import Pins
 from sid.planning.plan import Plan
@@ -82,7 +81,7 @@ class Request:
     def mask(self, role: str, mask: ImageLike, size: Size, **allowances: bool) -> Selection:
         is_inverted = role != "avoid" and self.settings.get("invert", False)
         selection = Selection.read(mask, size, role, is_inverted).check(role, **allowances)
-        if self.task in ("remove", "move", "harmonize") and role == "mask" and not is_inverted:
+        if TASKS[self.task].replaces_mask and role == "mask" and not is_inverted:
             selection = selection.doubt(role, "; invert (--invert) swaps it")
         self.notices += selection.notices
         self._inputs[role] = [selection]

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.denoisers.exact import ExactDenoiser
 from sid.denoisers.interface import softmax_weights
 from sid.denoisers.sinkhorn import SinkhornDenoiser
 from sid.jit.product import Packed, product
@@ -34,7 +33,7 @@ def weights_of(step: Step) -> Weights:
     grid, patches = nnf.grid, nnf.patches
     # An inversion's steps weigh the starting picture's own patches.
     is_own = patches is step.scale.patches
-    is_exact = is_own and (isinstance(denoiser, ExactDenoiser) or hasattr(denoiser, "device"))
+    is_exact = is_own and getattr(denoiser, "is_exact", False)
     if is_exact:
         work = patches.count * patches.size**2 * patches.channels
         most = int(np.clip(EXPLAINING_WORK / work, LEAST_EXPLAINED, most))

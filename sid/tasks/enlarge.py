@@ -30,7 +30,7 @@ def enlarge(
         size: A factor from 1 to 8, or (width, height) or text such as "1600x600", in the source's
             proportions.
         avoid: White where a later `redo` may take no patch from.
-        **options: Taken as by the other applications; see `help(sid)`. None has any effect.
+        **options: Those of `help(sid)`. `latent` is refused, and the others have no effect.
 
     Example:
         >>> sid.enlarge("assets/rocket.jpg", 2).result().size

@@ -9,7 +9,13 @@ from sid.engines.quilt.quilt_plan import plan_quilt, texture_of
 from sid.engines.quilt.texture import analyse_texture
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.heights import keep_rows_in_order
-from sid.engines.scene.scene_parameters import NO_PRIORS, SEAM_TIERS, TIERS, SceneParameters
+from sid.engines.scene.scene_parameters import (
+    FREE_CHOICES,
+    NO_PRIORS,
+    SEAM_TIERS,
+    TIERS,
+    SceneParameters,
+)
 from sid.engines.scene.staging import stage_subject
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
@@ -29,8 +35,6 @@ LAYOUT = SceneParameters(
     roughness=3.0,
     tiers=SEAM_TIERS,
 )
-# With fresh noise at each of many steps, a layout settles where its pieces fit.
-CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "finer_steps": 10, "patch_size": 9}
 COARSEST = 1.9
 # A canvas this many times as tall as its source has to say where the rows go.
 TALLER = 1.15
@@ -102,7 +106,7 @@ def generate(
             f"this is {times:.0f} times the source's area, so it can only be a collage of the "
             "same few things; give a zoom, such as fit, or try retarget or extend"
         )
-    choices, parameters = CHOICES | settings.variation.choices(COARSEST), LAYOUT.at(settings)
+    choices, parameters = FREE_CHOICES | settings.variation.choices(COARSEST), LAYOUT.at(settings)
     if has_scenery and is_taller and not settings.variation.frees_subjects:
         scene = Scene(replace(parameters, tiers=TIERS))
         plan = Plan(

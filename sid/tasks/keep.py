@@ -1,17 +1,16 @@
 """The paper's region of interest: one part stays, and the rest is generated around it."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import SEAM_TIERS, SceneParameters
+from sid.engines.scene.scene_parameters import FREE_CHOICES, SEAM_TIERS, SceneParameters
 from sid.engines.scene.staging import lone_subject
 from sid.features.saliency import upsample_mask
 from sid.imaging.canvas import Canvas
 from sid.io.read import ImageLike
 from sid.patches.source import Source
-from sid.planning.config import SEARCH_METHODS
 from sid.planning.constraints import Pins
 from sid.planning.plan import Plan
 from sid.planning.resolve import Settings, resolve
@@ -28,7 +27,6 @@ LAYOUT = SceneParameters(
     roughness=3.0,
     tiers=SEAM_TIERS,
 )
-CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "finer_steps": 10, "patch_size": 9}
 # Smaller patches than `generate` has, or those that reach the pins would settle everything.
 COARSEST = 2.7
 # A region under this share of the picture is a subject, and a second, broken copy would spoil it.
@@ -68,8 +66,8 @@ def keep(
     is_subject = weights.mean() < LARGEST_SUBJECT
     weights, output = _with_subject(weights, settings, sources[0]), Canvas.whole(picture.size)
     pins = Pins.in_place(picture, weights, exclusive=is_subject and not settings.is_paper)
-    is_ours = not settings.is_paper and settings.get("method", "auto") in SEARCH_METHODS
-    choices = CHOICES | settings.variation.choices(COARSEST) if is_ours else {}
+    is_ours = not settings.is_paper and settings.searches
+    choices = FREE_CHOICES | settings.variation.choices(COARSEST) if is_ours else {}
     config = resolve(settings, sources, picture.size, **choices)
     return request.run(Plan(sources, output, config, Scene(LAYOUT.at(settings)), (pins,)))
 

@@ -13,7 +13,7 @@ from sid.engines.reshape.retexture import Retexture
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.scene_parameters import NO_PRIORS, SceneParameters
 from sid.engines.scene.sketch import Sketch
-from sid.engines.scene.spans import Kept, pin_spans, spread_spans
+from sid.engines.scene.spans import Span, pin_spans, spread_spans
 from sid.engines.scene.subjects import subject_mask, subjects_in
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
@@ -34,7 +34,7 @@ PAPER_CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 1.3}
 REARRANGING = 0.75
 # That heals rather than composes: on a large scale, in few steps, with little call for every patch.
 CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 2.6, "steps": 6}
-LAYOUT = SceneParameters(balance=0.3)
+LAYOUT = SceneParameters(balance=0.3, drafts=1)
 HOLD, HELD_SCALES = 0.35, 3
 # The noise that hides the sketch, at variation 0, at that variation and at 1.
 NOISES = 0.2, 0.6, 0.95
@@ -103,7 +103,7 @@ def _plan_scene(
     is_sampled = bool(settings.get("latent")) or settings.variation.amount >= REARRANGING
     if is_sampled and held is None:
         held = subject_mask(subjects_in(settings, given), source, size)
-    kept: list[Sequence[Kept]] = [(), ()]
+    kept: list[Sequence[Span]] = [(), ()]
     if held is not None:
         kept = [
             spread_spans(held.max(axis=1), size[1], "tall"),

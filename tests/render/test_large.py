@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 import tifffile
+from PIL import Image
 from support import Shuffle, bricks, disc, photo
 
 import sid
+from sid.patches import pyramid
 from sid.patches.dataset import Patches
 from sid.patches.pyramid import forget_pyramids
 from sid.planning import budget, synthesis
@@ -69,6 +71,33 @@ def test_stop_ends_a_streamed_save_and_leaves_no_file(monkeypatch, tmp_path):
     with pytest.raises(sid.StoppedError):
         run.result().save(tmp_path / "big.tif", progress=lambda share: run.stop())
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("depth", [np.uint8, np.uint16])
+def test_very_large_scales_keep_the_sources_depth(depth, monkeypatch):
+    pixels = SOURCE.astype(depth) * depth(np.iinfo(depth).max // 255)
+    sizes = [(80, 60), (161, 120), (321, 241), (640, 480)]
+    exact = pyramid.image_pyramid(pixels.astype(np.float32), sizes)
+    monkeypatch.setattr(pyramid, "FLOAT_PIXELS", 10_000)
+    monkeypatch.setattr(pyramid, "BAND_ROWS", 50)
+    levels = pyramid.image_pyramid(pixels, sizes)
+    assert [level.dtype for level in levels] == [np.float32, depth, depth, depth]
+    assert levels[-1] is pixels
+    assert np.abs(levels[-2] - exact[-2].clip(0, np.iinfo(depth).max)).max() <= 0.51
+
+
+def test_a_kept_region_holds_on_scales_of_whole_numbers(monkeypatch):
+    monkeypatch.setattr(budget, "LEAN_PIXELS", 1000)
+    monkeypatch.setattr(pyramid, "FLOAT_PIXELS", 10_000)
+    forget_pyramids()
+    kept = disc((640, 480), (300, 240), 60)
+    frames = [each for each in sid.keep(SOURCE, kept, seed=1) if each.step == 0]
+    forget_pyramids()
+    half = next(each.pixels for each in frames if 300 < each.pixels.shape[1] < 400)
+    size = half.shape[1::-1]
+    inside = np.array(Image.fromarray(disc((640, 480), (300, 240), 50)).resize(size))
+    expected = np.array(Image.fromarray(SOURCE).resize(size, Image.Resampling.BICUBIC))
+    assert np.abs(half.astype(int) - expected)[inside].max() <= 2
 
 
 LEAN_RUNS = {

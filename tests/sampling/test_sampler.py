@@ -311,3 +311,10 @@ def test_a_fused_trajectory_takes_the_steps_that_the_loop_does(eta):
         assert np.array_equal(ours.noisy, loop.noisy) and np.array_equal(ours.blended, loop.blended)
         assert np.array_equal(ours.nnf.matches, loop.nnf.matches)
     assert can_fuse(scale)
+
+
+@pytest.mark.parametrize("channels", [3, 8, 9, 21])
+def test_each_channel_is_resized_as_if_alone(channels):
+    image = np.random.default_rng(0).random((20, 31, channels), np.float32)
+    alone = [resize_to(image[..., [c]].copy(), (17, 29)) for c in range(channels)]
+    assert np.array_equal(resize_to(image, (17, 29)), np.dstack(alone))

@@ -4,6 +4,7 @@ from scipy import ndimage
 from support import disc, foreignness, gap, photo, steps
 
 import sid
+from sid.imaging.picture import Picture
 
 SIZE = (200, 150)
 SOURCE, MASK = photo("stream.jpg", SIZE), disc(SIZE, (110, 80), 25)
@@ -132,3 +133,16 @@ def test_extend_surrounds_the_untouched_original(anchor, left, top):
 def test_extend_does_not_crop():
     with pytest.raises(sid.InputError, match="at least 200x150"):
         sid.extend(SOURCE, (300, 149))
+
+
+@pytest.mark.parametrize("task", ["move", "remove"])
+def test_a_fourth_band_of_zeros_is_not_taken_for_alpha(task):
+    bands = np.dstack([photo("stream.jpg"), np.zeros((120, 160), np.uint8)])
+    spot = disc((160, 120), (50, 60), 18)
+    arguments = (spot, (60, 0)) if task == "move" else (spot,)
+    moved, plain = (
+        getattr(sid, task)(picture, *arguments, seed=1).result().pixels
+        for picture in (Picture(bands, packed=True), bands[..., :3].copy())
+    )
+    there = np.roll(spot, 60 * (task == "move"), axis=1)
+    assert moved[there][:, :3].mean() == pytest.approx(plain[there].mean(), rel=0.15)

@@ -105,20 +105,25 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path):
     shutil.copytree(
         ROOT, clone, ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info")
     )
+    lend_kernels(clone)
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", installed, clone]
-    subprocess.run(pip, check=True)
+    subprocess.run([*pip, "--no-build-isolation"], check=True)
     shutil.rmtree(clone)
-    lend_kernels(installed)
     command = [*BARE_PYTHON, str(installed / "bin" / "sid")]
     paths = {"PYTHONPATH": os.pathsep.join([str(installed), LIBRARIES])}
     example = installed / "sid" / "assets" / "gravel.png"
-    subprocess.run(
-        [*command, "generate", example, "-o", "out.png"],
-        cwd=tmp_path,
-        env=os.environ | paths,
-        check=True,
-    )
-    assert read_picture(tmp_path / "out.png").size == (512, 512)
+    for task in ("generate", "tile"):
+        done = subprocess.run(
+            [*command, task, example, "-o", f"{task}.png"],
+            cwd=tmp_path,
+            env=os.environ | paths,
+            check=True,
+            capture_output=True,
+            text=True,
+        )
+        assert read_picture(tmp_path / f"{task}.png").size == (512, 512)
+        assert "compiling" not in done.stderr
+    assert {each.parent.name for each in installed.rglob("*.nbc")} == {"precompiled"}
 
     with (
         serving([*command, "app", "--login", "ann:se:cret"], tmp_path, **paths) as server,

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from sid.features.morphology import bounding_box
+from sid.features.morphology import bounding_box, fill_holes
 from sid.features.push_pull import FILL_MARGIN, push_pull_fill
 from sid.imaging.canvas import Canvas
 from sid.imaging.palette import has_palette
@@ -34,12 +34,12 @@ def cutout(
     values = to_depth(part.pixels, np.float32)
     old, new = (
         to_depth(push_pull_fill(each, inside).pixels, np.float32)
-        for each in (part, Picture(np.ascontiguousarray(beneath)))
+        for each in (part, ground.with_pixels(np.ascontiguousarray(beneath)))
     )
     grain = (values - scipy.ndimage.uniform_filter(values, (FILL_MARGIN, FILL_MARGIN, 1)))[~inside]
     spread = CUTOUT_SPREADS * np.median(np.abs(grain).max(axis=1)) + LEAST_SPREAD
     unlike = (np.abs(values - old).max(axis=2) / spread - 1).clip(0, 1)
-    unlike[scipy.ndimage.binary_fill_holes(unlike == 1)] = 1
+    unlike[fill_holes(unlike == 1)] = 1
     inward = scipy.ndimage.distance_transform_edt(inside)
     fade = (inward / max(1, CUTOUT_FADE * inward.max())).clip(0, 1)
 
@@ -47,4 +47,4 @@ def cutout(
     if not has_palette(picture):
         pixels[box] = to_depth(values + (1 - unlike[..., None]) * (new - old), pixels.dtype)
     weights[box] = np.maximum(unlike, fade) * inside
-    return Picture(pixels, picture.profile), weights
+    return picture.with_pixels(pixels), weights

@@ -31,7 +31,7 @@ CALM_CONDUCTANCE = 0.3
 MOST_GUESSING = 3e8
 
 
-class Held(NamedTuple):
+class HoldTarget(NamedTuple):
     image: np.ndarray
     shares: np.ndarray
     """(H, W, 1): how far it replaces the fill, in what the search sees."""
@@ -79,14 +79,14 @@ class FirstGuess:
         turned = _steady_state(image.swapaxes(0, 1), mask.T, across.T, down.T)
         return np.ascontiguousarray(turned.swapaxes(0, 1))
 
-    def held_on(self, level: Level) -> Held | None:
+    def held_on(self, level: Level) -> HoldTarget | None:
         parameters, first = self.parameters, self.levels[0].canvas
         if level.index >= parameters.held_scales:
             return None
         image, calm = (resize(each, first, level.canvas) for each in (self.image, self._calm))
         layered = np.interp(self.levelness, parameters.layered_levelness, (0, parameters.calm_hold))
         least = max(parameters.first_hold * (level.index == 0), float(layered))
-        return Held(image, (parameters.calm_hold * calm).clip(least, 1))
+        return HoldTarget(image, (parameters.calm_hold * calm).clip(least, 1))
 
     def without_floating(self, nnf: NNF, level: Level) -> NNF:
         """A thing in a calm place, joined to nothing that is known, gives way to what is around."""

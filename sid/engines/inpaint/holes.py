@@ -15,7 +15,7 @@ from sid.errors import InputError
 from sid.features.morphology import SHAPE_SIDE, clusters, depth, dilate_square, room_share
 from sid.imaging.canvas import Canvas
 from sid.imaging.palette import has_palette
-from sid.imaging.picture import Picture, subsample, subsample_step
+from sid.imaging.picture import subsample, subsample_step
 from sid.jit.randomness import derive
 from sid.patches.source import Guide, Source
 from sid.planning.hole import Hole
@@ -79,7 +79,8 @@ def _plan(composite: Composite, mask: np.ndarray, window: Canvas, settings: Sett
     config = resolve(settings, sources, canvas.size, zoom, "mask", **choices)
 
     place = window.on(canvas, math.ceil((patch_size + 1) * (config.largest_shrink + 1)))
-    context = Picture(composite.render(Pictures(composite.pictures, are_sources=True), place))
+    shown = composite.render(Pictures(composite.pictures, are_sources=True), place)
+    context = composite.pictures[0].with_pixels(shown)
     hole = Hole(window, place, context, canvas.part(mask, place), _guides_at(composite, place))
     home = _home_offset(origins, rimmed, sources[0], zoom)
     # Only a photograph as it stands has a perspective.
@@ -101,14 +102,14 @@ def _side_with_room(canvas: Canvas, mask: np.ndarray, window: Canvas, side: floa
     small, step = subsample(part, SHAPE_SIDE), subsample_step(part, SHAPE_SIDE)
     rim, barred = dilate_square(small, 1) & ~small, np.pad(small, 1, constant_values=True)
 
-    def covered(side: float) -> int:
+    def rim_coverage(side: float) -> int:
         reach = math.ceil(side / step / 2)
         centres = ~dilate_square(barred, reach)[1:-1, 1:-1]
         return int((dilate_square(centres, reach) & rim).sum())
 
     sides = np.geomspace(side, side / MOST_ROOM_MADE, 10).tolist()
-    enough = ENCLOSED.roomy_rim * covered(sides[-1])
-    return next(each for each in sides if covered(each) >= enough)
+    enough = ENCLOSED.roomy_rim * rim_coverage(sides[-1])
+    return next(each for each in sides if rim_coverage(each) >= enough)
 
 
 def _guides_at(composite: Composite, place: Canvas) -> tuple[Guide, ...]:

@@ -103,11 +103,9 @@ class DominantOffsets:
         rim = known & dilate_square(~known, RIM_WIDTH * (1 + self.is_in_pattern))
         return rim if rim.any() else None
 
-    @cached_property
+    @property
     def _usable(self) -> np.ndarray:
-        patches = self.levels[self._index].patches
-        before = patches.size // 2
-        return np.pad(patches.status == FREE, (before, patches.size - 1 - before), "edge")
+        return self.levels[self._index].patches.free_centres
 
     @property
     def _corner(self) -> np.ndarray:

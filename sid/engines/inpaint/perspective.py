@@ -149,7 +149,7 @@ class RimFit:
     def fit_of(self, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """On a grid over the window: how well it fits the rim nearby, and if it shows anything."""
         fit = self._agreement(matrix, self._nearness)
-        seen = self._registration._replace(points=self._grid.reshape(-1, 2)).seen(matrix)
+        seen = self._registration._replace(points=self._grid.reshape(-1, 2)).sample(matrix)
         return fit.reshape(self.wanted.shape), np.isfinite(seen).reshape(self.wanted.shape)
 
     def homography(self, matrix: np.ndarray) -> Homography:
@@ -250,7 +250,7 @@ class RimFit:
 
     def _agreement(self, matrix: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """A correlation with the rim, for each row of weights. What is hidden counts against it."""
-        seen, values = self._registration.seen(matrix), self._registration.values
+        seen, values = self._registration.sample(matrix), self._registration.values
         shown, seen = np.isfinite(seen), np.nan_to_num(seen)
         terms = np.stack(
             [2 * seen * values, seen**2 + values**2 * np.where(shown, 1, 0.3) + LEAST_BUSYNESS]

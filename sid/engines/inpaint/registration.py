@@ -40,7 +40,7 @@ class Registration(NamedTuple):
         _descend(part, matrix, weights[some], steps, _STIFFNESS * stiffness)
         return matrix
 
-    def seen(self, matrix: np.ndarray) -> np.ndarray:
+    def sample(self, matrix: np.ndarray) -> np.ndarray:
         """The image at each point's new place, or NaN."""
         return _sample(self, matrix)[:, 0]
 

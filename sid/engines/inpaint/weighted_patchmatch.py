@@ -9,7 +9,7 @@ import numpy as np
 
 from sid.denoisers.interface import Estimate
 from sid.denoisers.patchmatch import SearchEffort, is_free, propagate
-from sid.engines.inpaint.first_guess import Held
+from sid.engines.inpaint.first_guess import HoldTarget
 from sid.engines.inpaint.inpaint_parameters import InpaintParameters
 from sid.imaging.canvas import Canvas
 from sid.jit.parallel import bare_kernel, inlined, over_rows
@@ -48,7 +48,7 @@ class InpaintDenoiser:
     prior: OffsetPrior
     parameters: InpaintParameters
     effort: SearchEffort
-    held: Held | None = None
+    held: HoldTarget | None = None
 
     def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
         grid, patches, effort = nnf.grid, nnf.patches, self.effort

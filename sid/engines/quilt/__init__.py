@@ -1,7 +1,7 @@
 """Textures: image quilting in large blocks, whose joins are then healed with patches.
 
 quilt_parameters  the numbers that shape it
-texture           whether a picture is one, from its `spectrum` and `lighting`
+texture           whether a picture is one, from its `spectrum` and how even it is
 quilt_plan        from a texture to a plan
 blocks            the size at which blocks are chosen, and the best of several quilts
 quilting, cuts    choosing each block, and cutting it to fit

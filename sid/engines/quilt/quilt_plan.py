@@ -1,6 +1,5 @@
 """Planning a quilt, if the source is a texture that has room for one."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,34 +9,20 @@ from sid.engines.quilt.healing import Quilt
 from sid.engines.quilt.quilt_parameters import QuiltParameters
 from sid.engines.quilt.texture import Texture, analyse_texture
 from sid.imaging.canvas import Canvas
-from sid.imaging.encoding import values_of
-from sid.imaging.picture import Picture, check_proportions
-from sid.imaging.resize import resize_to
+from sid.imaging.picture import Picture
 from sid.imaging.warp import Homography
 from sid.jit.channels import stack_channels
-from sid.patches.source import Guide, Source
-from sid.planning.config import SEARCH_METHODS
+from sid.patches.source import Source
 from sid.planning.plan import Plan
 from sid.planning.resolve import Settings, resolve
 
 # A tile that misses whole repeats by less than this many pixels closes as it is.
 LEAST_SLIP = 1.0
-# Beside the colour, all of whose channels together have 1. A map is given because it shows more.
-MAP_WEIGHT = 1.5
-
-
-def map_guide(each: Picture, source: Picture) -> Guide:
-    """A height or other map, to be matched beside the source's colour."""
-    check_proportions("a map", each.size, source.size)
-    packed = replace(each, packed=True)
-    values = resize_to(values_of(packed, even_contrast=True), source.size)
-    weight = MAP_WEIGHT * math.sqrt(source.pixels.shape[2] / values.shape[2])
-    return Guide(weight, np.positive, picture=packed.with_pixels(values))
 
 
 def texture_of(settings: Settings, source: Source) -> Texture | None:
     """None unless the source is a texture, and the caller has left the layout to us."""
-    is_ours = settings.get("method", "auto") in SEARCH_METHODS and "scales" not in settings
+    is_ours = settings.searches and "scales" not in settings
     if settings.is_paper or settings.get("latent") or not is_ours:
         return None
     maps = (guide.picture for guide in source.guides if guide.picture)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from sid.engines.quilt.lighting import broad_light
 from sid.engines.quilt.spectrum import SpectralPeaks
+from sid.features.lighting import broad_light
 from sid.features.pca import MOST_PCA_CHANNELS, colour_axes
 from sid.features.roughness import roughness
 from sid.imaging.canvas import Canvas

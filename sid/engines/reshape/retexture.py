@@ -19,7 +19,6 @@ from sid.imaging.mesh import Mesh
 from sid.imaging.resize import resize_to
 from sid.jit.channels import stack_channels
 from sid.jit.randomness import derive
-from sid.patches.dataset import FREE
 from sid.patches.nnf import NNF
 from sid.patches.source import Source
 from sid.planning.config import Config
@@ -81,13 +80,13 @@ class Retexture(Engine):
     def _lay_blocks(self, grain: np.ndarray, key: int, nnf: NNF) -> NNF:
         parameters, grid, patches = self.parameters, nnf.grid, nnf.patches
         source = stack_channels([patches.image, np.float32(parameters.roughness) * grain])
-        edges, before = resize_to(self._edges, patches.sizes[0]).clip(0, 1), patches.size // 2
+        edges = resize_to(self._edges, patches.sizes[0]).clip(0, 1)
         shown = np.maximum(self.mesh.apply(edges, grid.canvas), self.mesh.rigidity(grid.canvas))
         home_rows, home_columns = self.mesh.origins(grid.canvas, patches.sizes[0])
         transfer = Transfer(
             source,
             np.ascontiguousarray(edges[..., 0]),
-            np.pad(patches.status == FREE, (before, patches.size - 1 - before), "edge"),
+            patches.free_centres,
             self.mesh.apply(source, grid.canvas),
             shown[..., 0].clip(0, 1),
             home_rows,
@@ -98,7 +97,7 @@ class Retexture(Engine):
             parameters.edge_cost,
         )
         corners = grid.corners.reshape(*grid.shape, 2)
-        blocks = np.moveaxis((corners + before) // transfer.side, 2, 0)
+        blocks = np.moveaxis((corners + patches.size // 2) // transfer.side, 2, 0)
         matches = corners + lay_blocks(transfer, key)[tuple(blocks)]
         return nnf.with_matches(matches.clip(0, np.subtract(patches.status.shape, 1)))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.spans import Kept, follow_rows, max_pool, pin_spans, spread_spans
+from sid.engines.scene.spans import Span, follow_rows, max_pool, pin_spans, spread_spans
 from sid.engines.scene.subjects import subject_mask, subjects_in
 from sid.features.horizon import stretch_rows
 from sid.features.morphology import bounding_box
@@ -34,5 +34,5 @@ def keep_rows_in_order(settings: Settings, plan: Plan, scene: Scene, seed: int) 
         room = width // count - (span.stop - span.start)
         lefts = np.arange(count) * width // count
         lefts += np.random.default_rng(seed).integers(0, room + 1, count)
-        columns = [Kept(span.start, span.stop, left - span.start) for left in lefts.tolist()]
+        columns = [Span(span.start, span.stop, left - span.start) for left in lefts.tolist()]
     return replace(plan, constraints=pin_spans(source.picture, held, (rows, columns)))

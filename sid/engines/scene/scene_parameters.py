@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sid.denoisers.patchmatch import SearchEffort
 from sid.planning.resolve import Settings
@@ -47,6 +47,10 @@ TRACED_TIERS = (
 )
 
 
+# For a new layout: with fresh noise at each of many steps, it settles where its pieces fit.
+FREE_CHOICES: dict[str, Any] = {"eta": 1.0, "steps": 20, "finer_steps": 10, "patch_size": 9}
+
+
 @dataclass(frozen=True)
 class SceneParameters:
     has_priors: bool = True
@@ -65,6 +69,8 @@ class SceneParameters:
     """Higher keeps patches nearer their own height. From 1 up, a level horizon has one place."""
     column_pull: float = 0.0
     """The same across. It leads back to the source, so only a low variation has any."""
+    home_pull: float = 12.0
+    """What variation 0 adds to both: enough to hold every patch at home. It soon falls away."""
     home_cost: float = 3.0
     """In nats, of a faint picture's patch in its own column, where novelty counts. Higher gives
     fewer near-copies, and more joins."""
@@ -88,7 +94,7 @@ class SceneParameters:
     """How far a patch may overhang the source's sides, as a share of it. Higher lets what stands
     there appear anywhere; past a quarter, the window shows the made-up part."""
 
-    drafts: int = 1
+    drafts: int = 6
     """Layouts to choose among, if time allows. More lowers the worst flaw, up to about eight."""
     novelty: float = 0.0
     """What it is worth, beside its flaws, that a draft is not the source slid sideways. The source
@@ -115,15 +121,13 @@ class SceneParameters:
         if settings.is_paper:
             return replace(self, has_priors=False)
         variation = settings.variation
-        # At variation 0 this holds every patch at home; it is gone well before the middle.
-        home_pull = 12 * variation.closeness**5
+        home_pull = self.home_pull * variation.closeness**5
         return replace(
             self,
             row_pull=self.row_pull * ((1 - variation.wildness) ** 3 + home_pull),
             column_pull=home_pull,
             rise=self.rise * (1 - variation.closeness),
             overhang=self.overhang * (variation.closeness < 0.5),
-            drafts=max(self.drafts, 6),
             novelty=self.novelty * variation.wants_novelty * (1 - variation.closeness),
         )
 

@@ -13,7 +13,7 @@ from sid.imaging.placement import Placement
 from sid.planning.constraints import Pins
 
 
-class Kept(NamedTuple):
+class Span(NamedTuple):
     """Along one axis, a stretch of pixels that must appear once and whole."""
 
     start: int
@@ -32,7 +32,7 @@ def max_pool(held: np.ndarray | None) -> np.ndarray:
     return held
 
 
-def follow_rows(row_map: RowMap, kept: Sequence[Kept], side: int, length: int) -> list[Kept]:
+def follow_rows(row_map: RowMap, kept: Sequence[Span], side: int, length: int) -> list[Span]:
     """`kept`, each moved to where its middle row goes."""
     middles = [(each.start + each.stop) / 2 for each in kept]
     shifts = row_map.place_of(np.divide(middles, side)) * length - middles
@@ -40,7 +40,7 @@ def follow_rows(row_map: RowMap, kept: Sequence[Kept], side: int, length: int) -
 
 
 def pin_spans(
-    picture: Picture, held: np.ndarray | None, kept: Sequence[Sequence[Kept]]
+    picture: Picture, held: np.ndarray | None, kept: Sequence[Sequence[Span]]
 ) -> tuple[Pins, ...]:
     if held is None:
         return ()
@@ -52,7 +52,7 @@ def pin_spans(
     return (Pins(picture, held, placements, exclusive=True),)
 
 
-def spread_spans(protected: np.ndarray, length: int, extent: str) -> list[Kept]:
+def spread_spans(protected: np.ndarray, length: int, extent: str) -> list[Span]:
     """Where each protected run along an axis goes when only the gaps change length."""
     starts, stops = np.flatnonzero(np.diff(protected, prepend=False, append=False)).reshape(-1, 2).T
     needed = int(protected.sum())
@@ -65,4 +65,4 @@ def spread_spans(protected: np.ndarray, length: int, extent: str) -> list[Kept]:
     free_before = starts - (np.cumsum(stops - starts) - (stops - starts))
     share = free_before / free if free else np.array([0.5])
     shifts = np.rint(share * (length - needed)).astype(int) - free_before
-    return list(map(Kept, starts.tolist(), stops.tolist(), shifts.tolist()))
+    return list(map(Span, starts.tolist(), stops.tolist(), shifts.tolist()))

@@ -159,7 +159,7 @@ TEXT_STYLE = Tab(
             "stylize",
             "Text style",
             "Restyle",
-            "Paint to restyle only a part. Without a GPU, a 512 px picture takes half a minute, "
+            "Paint to restyle only a part. Without a GPU, a 512 px picture takes about 20 seconds, "
             "and a larger one can take several minutes.",
             role="mask",
             previews=False,

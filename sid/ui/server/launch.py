@@ -55,9 +55,8 @@ def serve(
     warm_kernels(lambda: print(PLEASE_WAIT, flush=True))
 
     exit_on_signals(0)  # so that the storage is removed
-    is_reachable = (
-        share or credentials or os.environ.get("GRADIO_ROOT_PATH") or os.environ.get("SID_PUBLIC")
-    )
+    is_public = os.environ.get("SID_PUBLIC", "").lower() not in ("", "0", "false")
+    is_reachable = share or credentials or os.environ.get("GRADIO_ROOT_PATH") or is_public
     is_private = (
         host in LOOPBACK
         and not is_reachable
