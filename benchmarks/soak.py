@@ -39,25 +39,27 @@ def mixed_requests(folder: Path) -> list[Request]:
     mask = np.zeros(SIZE[::-1], bool)
     mask[120:170, 150:230] = True
     pictures = {name: photo(SIZE, f"{name}.jpg") for name in ("peaks", "hills", "stream")}
-    for name, pixels in (
-        pictures | {"mask": mask, "edited": pictures["peaks"] * ~mask[..., None]}
-    ).items():
+    layers = {"mask": mask, "labels": mask[::-1], "edited": pictures["peaks"] * ~mask[..., None]}
+    for name, pixels in (pictures | layers).items():
         Image.fromarray(pixels).save(folder / f"{name}.png")
     (folder / "cut.png").write_bytes((folder / "peaks.png").read_bytes()[:5000])
     (folder / "text.png").write_text("not a picture")
-    second = {"analogy": "hills", "keep": "mask", "remove": "mask", "harmonize": "edited"}
+    more = {name: ["mask"] for name in ("keep", "remove", "move")}
+    more |= {"analogy": ["hills"], "harmonize": ["edited"], "paint": ["mask", "labels"]}
     others = ["generate", "retarget", "symmetrize", "tile", "extend", "enlarge"]
     dice, requests = random.Random(0), []
     for seed in range(REQUESTS):
         kind = dice.choices(["good", "cancelled", "bad"], [70, 15, 15])[0]
-        task = dice.choice([*others, *second])
+        task = dice.choice([*others, *more])
         names = [dice.choice(["cut", "text"] if kind == "bad" else list(pictures))]
-        names += [second[task]] if task in second else []
+        names += more.get(task, [])
         size = "2400x1800" if kind == "cancelled" else "560x300"
         size = "800x600" if (task, size) == ("enlarge", "560x300") else size
-        settings = {"seed": seed} | (
-            {} if task in ("keep", "remove", "harmonize") else {"size": size}
-        )
+        settings: dict[str, Any] = {"seed": seed}
+        if task in (*others, "analogy"):
+            settings["size"] = size
+        if task == "move":
+            settings["offset"] = "90,20"
         requests.append(Request(kind, task, [folder / f"{name}.png" for name in names], settings))
     return requests
 

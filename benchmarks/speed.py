@@ -1,6 +1,6 @@
 """Speed targets: python benchmarks/speed.py [PART ...]
 
-The parts are generate, command, applications, textures, exact and text.
+The parts are generate, command, installed, applications, textures, exact and text.
 """
 
 import compileall
@@ -20,13 +20,27 @@ from unittest import mock
 import numpy as np
 import plain
 import torch
-from measuring import medians, photo, report, seconds
-from PIL import Image
+from measuring import ASSETS, medians, photo, report, seconds
+from PIL import Image, ImageDraw
 
 import sid
 from sid.denoisers.patchmatch import PatchMatchDenoiser
 
 SMALL, LARGE = (248, 186), (1024, 1024)
+FIRST_COMMANDS = (
+    "generate a.png",
+    "tile brick.png",
+    "retarget a.png --size 1500x1024",
+    "remove a.png spot.png",
+    "symmetrize a.png",
+    "analogy a.png brick.png",
+    "keep a.png spot.png",
+    "move a.png spot.png --offset 200,0",
+    "harmonize a.png edited.png",
+    "paint a.png spot.png spot.png",
+    "extend a.png --size 1400x1024",
+    "enlarge a.png --size 2",
+)
 
 
 def small_tensor() -> torch.Tensor:
@@ -51,8 +65,8 @@ def generate() -> None:
     report(
         "generate, 248x186",
         f"{times['small']:.3f} s, {ratio:.0f}x plain",
-        ratio >= 10_000 or times["small"] <= 0.05,
-        "0.05 s or 10,000x",
+        ratio >= 10_000,
+        "10,000x",
     )
     report("  with the paper's preset", f"{times['paper']:.3f} s")
     report("generate, 1024x1024", f"{times['large']:.3f} s", times["large"] <= 0.65, "0.65 s")
@@ -65,17 +79,17 @@ def command() -> None:
     source = photo(LARGE)
     with tempfile.TemporaryDirectory() as folder:
         path, out = Path(folder) / "source.png", Path(folder) / "out.png"
-        Image.fromarray(source).save(path)
+        (image := Image.fromarray(source)).save(path)
+        ImageDraw.Draw(image).circle((600, 500), 110, "red")
+        image.save(subject := path.with_stem("subject"))
 
-        def running(*words: Any, **environment: str) -> Callable[[int], object]:
-            settings = os.environ | environment
-            return lambda _: subprocess.run(words, check=True, capture_output=True, env=settings)
+        def running(*words: Any) -> Callable[[int], object]:
+            return lambda _: subprocess.run(words, check=True, capture_output=True)
 
-        ours = sys.executable, "-m", "sid", "generate", path, "-o", out, "--force"
+        ours = sys.executable, "-m", "sid", "generate", "-o", out, "--force"
         compileall.compile_dir(Path(sid.__file__).parent, quiet=1)  # as installing does
-        first = seconds(lambda: running(*ours, NUMBA_CACHE_DIR=folder)(0))
-        report("the first command, compiling", f"{first:.1f} s", first <= 7, "7 s")
-        works = {"command": running(*ours), "call": _calling("generate", (source,))}
+        works = {"command": running(*ours, path), "call": _calling("generate", (source,))}
+        works["subject"] = running(*ours, subject)
         if shutil.which("gmic"):
             works["gmic"] = running("gmic", path, "syntexturize_matchpatch", "1024,1024", "-o", out)
         times = medians(works, 5)
@@ -89,6 +103,34 @@ def command() -> None:
             ratio >= target,
             f"{target}x",
         )
+    report("  the whole process, with a lone subject", f"{times['subject']:.2f} s")
+
+
+def installed() -> None:
+    """Each application's first command, after installing a clean copy of the project."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, unbuilt = Path(scratch), shutil.ignore_patterns(".*", "build", "__pycache__")
+        shutil.copytree(ASSETS.parent, folder / "project", ignore=unbuilt)
+        spot = np.pad(np.ones((200, 120), bool), ((400, 424), (400, 504)))
+        edited = photo(LARGE) * ~spot[..., None]
+        for name, pixels in {"a": photo(LARGE), "edited": edited, "spot": spot}.items():
+            Image.fromarray(pixels).save(folder / f"{name}.png")
+        shutil.copy(ASSETS / "brick.png", folder)
+
+        def timed(words: str) -> float:
+            settings = os.environ | {"PYTHONPATH": str(folder / "site")}
+            run = partial(subprocess.run, check=True, capture_output=True, cwd=folder, env=settings)
+            return seconds(lambda: run([sys.executable, "-m", *words.split()]))
+
+        taken = timed("pip install --no-deps --target site ./project")
+        report("building and installing, less dependencies", f"{taken:.0f} s")
+        for words in FIRST_COMMANDS:
+            taken = timed(f"sid {words}")
+            report(f"the first {words.split()[0]}", f"{taken:.1f} s", taken <= 7, "7 s")
+        shutil.rmtree(folder / "site" / "sid" / "jit" / "precompiled")
+        for words in FIRST_COMMANDS[:4]:
+            taken = timed(f"sid {words}")
+            report(f"  {words.split()[0]}, if the install's do not serve", f"{taken:.1f} s")
 
 
 def applications() -> None:
@@ -191,7 +233,8 @@ def text() -> None:
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (generate, command, applications, textures, exact, text)
+        part.__name__: part
+        for part in (generate, command, installed, applications, textures, exact, text)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {min(unknown)!r}.\n{__doc__}")

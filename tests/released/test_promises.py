@@ -1,11 +1,13 @@
 """What was written against a release, or stored by one, still works."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import interface
 import pixels
 import pytest
+import recipes
 from calls import CALLS
 
 import sid
@@ -65,6 +67,15 @@ def test_a_format_1_recipe_opens_whole_and_knows_its_inputs(text, tmp_path):
     run.result().save(tmp_path / "again.png")
     again = Recipe.read(tmp_path / "again.png")
     assert (again.inputs, again.supplied) == (recipe.inputs, recipe.supplied)
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("recipes-*.*.jsonl")), ids=lambda path: path.stem)
+def test_a_releases_recipes_open_whole_and_are_still_those_of_their_calls(path, tmp_path):
+    lines, now = path.read_text().splitlines(), recipes.saved_recipes(tmp_path)
+    for text, today in zip(lines, now[: len(lines)], strict=True):
+        recipe = Recipe.from_json(text)
+        assert recipe.to_json() == text
+        assert replace(recipe, sid=today.sid) == today
 
 
 def test_pixels_change_only_with_the_version():
