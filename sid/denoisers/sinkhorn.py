@@ -14,7 +14,18 @@ from sid.denoisers.interface import Estimate
 from sid.jit.extrema import argmax, argmin
 from sid.jit.parallel import any_int, kernel, over_rows
 from sid.jit.product import ROWS, Packed, multiply_rows, nearest
-from sid.jit.vectors import LANES, decay, dot, if_less, load, splat, store, total
+from sid.jit.vectors import (
+    LANES,
+    decay,
+    dot,
+    if_less,
+    load,
+    load_some,
+    splat,
+    store,
+    total,
+    whole_vectors,
+)
 from sid.patches.dataset import gather
 from sid.patches.grid import Grid
 from sid.patches.nnf import NNF
@@ -146,7 +157,9 @@ def mix_patches(
     """Each cell's weighted mean of the patches, folded onto the image."""
     (ys, row_shares), (xs, column_shares) = rows, columns
     size, channels = ys.shape[1], image.shape[2]
-    image.fill(0)
+    # Each column of cells is folded down first, along whole rows of its patches.
+    span = size * channels
+    strips = np.zeros((len(xs), len(image), whole_vectors(span)), np.float32)
     some = np.empty((ROWS, values.shape[1]), np.float32)
     mixed = np.empty((ROWS, values.shape[0] * values.shape[2]), np.float32)
     for top in range(0, len(weights), ROWS):
@@ -157,12 +170,18 @@ def mix_patches(
         for n in range(min(ROWS, len(ys) * len(xs) - top)):
             i, j = divmod(top + n, len(xs))
             for v in range(size):
-                for u in range(size if row_shares[i, v] > 0 else 0):
-                    share = row_shares[i, v] * column_shares[j, u]
-                    for c in range(channels if share > 0 else 0):
-                        image[ys[i, v], xs[j, u], c] += (
-                            share * mixed[n, (v * size + u) * channels + c]
-                        )
+                if row_shares[i, v] > 0:
+                    share, strip = splat(row_shares[i, v]), strips[j, ys[i, v]]
+                    for k in range(0, span, LANES):
+                        patch = load_some(mixed[n], v * span + k, span - k)
+                        store(strip, k, load(strip, k) + share * patch)
+    image.fill(0)
+    for column in range(len(xs)):
+        for u in range(size):
+            x, weight = np.uint64(xs[column, u]), column_shares[column, u]
+            for c in range(channels if weight > 0 else 0):
+                for y in range(len(image)):
+                    image[y, x, c] += weight * strips[column, y, np.uint64(u * channels + c)]
 
 
 @kernel
@@ -200,8 +219,9 @@ def weigh(weights: np.ndarray, priors: Priors, sigma: float, best: np.ndarray) -
                 weight = load(weights, row + i) * load(favour, i) * share
                 store(weights, row + i, if_less(weight, negligible, splat(0), weight))
                 store(use, i, load(use, i) + weight)
-        for i in range(width):
-            favour[i], use[i] = (use[i] / marginals[i] + FLOOR) ** -balance, 0
+        for i in range(width if turn < ROUNDS else 0):
+            excess, use[i] = use[i] / marginals[i] + FLOOR, 0
+            favour[i] = 1 / excess if balance == 1 else excess**-balance  # a power is slow
     favour[:] = 1
     for row in range(cells):  # make up for the weights just dropped
         share = splat(1 / dot(weights[row], favour))

@@ -16,8 +16,8 @@ from sid.features.saliency import (
 )
 from sid.imaging.picture import Picture
 
-# The thumbnail's pixels, a patch's side, how far off its like must lie, and one key in so many.
-FINE_PIXELS, FINE_PATCH, FINE_FAR, FINE_KEY_STEP = 9600, 3, 0.12, 19
+# The thumbnail's pixels, a patch's side, how far off its like must lie, and one patch in so many.
+FINE_PIXELS, FINE_PATCH, FINE_FAR, FINE_STEP = 9600, 3, 0.12, 19
 # Colours are counted in bins this wide. One is a subject's own if that holds this share of it.
 COLOUR_BIN, OWN_COLOUR_SHARE = 0.8, 0.5
 # Beside the picture's mean: what is less distinct is no part of a subject's outline.
@@ -85,7 +85,7 @@ def find_details(picture: Picture) -> Details:
     features = thumbnail_features(picture, FINE_PIXELS)
     if features is None:
         return Details(np.ones((1, 1)), np.zeros((1, 1)), np.zeros((1, 1), int))
-    found = patch_distinctness(features, FINE_PATCH, FINE_FAR, FINE_KEY_STEP) + 1e-3
+    found = patch_distinctness(features, FINE_PATCH, FINE_FAR, FINE_STEP) + 1e-3
     bins = np.floor(features[..., :-2] / COLOUR_BIN).clip(-8, 7).astype(int) + 8
     colours = (bins * 16 ** np.arange(bins.shape[2])).sum(axis=2)
     return Details(found / found.mean(), _row_contrast(features), colours)

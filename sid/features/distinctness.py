@@ -1,64 +1,78 @@
-"""How unlike all that lies far from it each patch is (Goferman, Zelnik-Manor and Tal, 2012)."""
+"""How unlike all that lies far from it each patch is (Goferman, Zelnik-Manor and Tal, 2012).
+
+All the pairs of patches with one displacement are compared together, since they share their sums
+(Darbon and others, "Fast Nonlocal Filtering Applied to Electron Cryomicroscopy", 2008).
+"""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from sid.jit.parallel import any_int, kernel, over_rows
-from sid.jit.product import ROWS, Packed, multiply_rows, pad_rows
+from sid.jit.parallel import in_parallel, kernel
 from sid.jit.vectors import LANES, if_less, load, splat, store
 
+# Each row of the lattice of displacements lies this far on from the last, so no columns form.
+SHEAR = 7
 
-def patch_distinctness(features: np.ndarray, side: int, far: float, key_step: int) -> np.ndarray:
+
+def patch_distinctness(features: np.ndarray, side: int, far: float, step: int) -> np.ndarray:
     """Each patch's distance to the nearest two of those a `far` share of the picture away.
 
-    It is compared with one in every `key_step`.
+    It is compared with one in every `step`.
     """
-    height, width = features.shape[:2]
-    padded = np.pad(features, ((side // 2,) * 2, (side // 2,) * 2, (0, 0)), "edge")
-    patches = sliding_window_view(padded, (side, side), (0, 1)).reshape(height * width, -1)
-    norms = np.einsum("nd,nd->n", patches, patches)
-    ys, xs = np.indices((height, width)).reshape(2, -1)
-    is_key = (7 * ys + xs) % key_step == 0
-    keys = Packed.of(patches[is_key].T)
-    about_keys = np.full((3, keys.padded_width), np.inf, np.float32)
-    about_keys[:, : keys.width] = norms[is_key], ys[is_key], xs[is_key]
+    (height, width), reach = features.shape[:2], side // 2
+    spare = (SHEAR - width - 2 * reach) % step
+    # Flattened, a displacement is one number. The rows below let a last vector overrun.
+    margins = (0, 0), (reach, reach + LANES // width + 1), (reach, reach + spare)
+    planes = np.pad(np.moveaxis(features, 2, 0), margins, "edge").astype(np.float32, "C")
+    count = height * planes.shape[2]
+    places = np.full((2, *planes.shape[1:]), np.nan, np.float32)
+    places[:, :height, :width] = np.indices((height, width))
 
-    queries, near = pad_rows(patches), far * max(height, width)
-    means = np.empty(len(queries), np.float32)
-    arguments = queries, width, keys.panels, about_keys, near, means
-    over_rows(_two_nearest, len(queries) // ROWS, queries.size * keys.width / 32, *arguments)
-    return np.sqrt((norms + means[: len(norms)]).clip(0)).reshape(height, width) / side
+    def search(first: int) -> np.ndarray:
+        nearest, shifts = np.full_like(places, np.inf), np.arange(first, count, 2 * step)
+        _two_nearest(planes, places, nearest, shifts, count, side, far * max(height, width))
+        return nearest[:, :height, :width]
+
+    odd, even = in_parallel(search, (step, 2 * step))
+    least_sum = np.min([odd.sum(axis=0), even.sum(axis=0), odd[0] + even[0]], axis=0)
+    return np.sqrt(least_sum / 2) / side
 
 
 @kernel
 def _two_nearest(
-    first: int,
-    stop: int,
-    queries: np.ndarray,
-    width: int,
-    panels: np.ndarray,
-    about_keys: np.ndarray,
+    planes: np.ndarray,
+    places: np.ndarray,
+    nearest: np.ndarray,
+    shifts: np.ndarray,
+    count: int,
+    side: int,
     near: float,
-    means: np.ndarray,
 ) -> None:
-    """Each query's mean squared distance, less its own norm, to two keys that lie not `near`."""
-    norms, ys, xs = about_keys[0], about_keys[1], about_keys[2]
-    dots, lanes = np.empty((ROWS, len(norms)), np.float32), np.empty(2 * LANES, np.float32)
-    for n in range(first * ROWS, stop * ROWS):
-        if n % ROWS == 0:
-            multiply_rows(any_int(0), any_int(1), queries[n : n + ROWS], panels, dots)
-        least = next_least = splat(np.inf)
-        for key in range(0, len(norms), LANES):
-            down, across = load(ys, key) - splat(n // width), load(xs, key) - splat(n % width)
-            distance = load(norms, key) - splat(2) * load(dots[n % ROWS], key)
-            apart = down * down + across * across
-            distance = if_less(apart, splat(near * near), splat(np.inf), distance)
-            larger = if_less(distance, least, least, distance)
-            next_least = if_less(larger, next_least, larger, next_least)
-            least = if_less(distance, least, distance, least)
-        store(lanes, 0, least)
-        store(lanes, LANES, next_least)
-        best = second = np.float32(np.inf)
-        for value in lanes:
-            best, second = min(best, value), min(second, max(best, value))
-        means[n] = (best + second) / 2
+    """Patches go by their corners. Where there is none the place is NaN, which is never far."""
+    ys, xs, least, next_least = places[0], places[1], nearest[0], nearest[1]
+    length, pitch = planes[0].size, planes.shape[2]
+    squares, distances = np.zeros(length + LANES, np.float32), np.empty(length, np.float32)
+    for shift in shifts:
+        covered = count - shift + (side - 1) * pitch
+        for n in range(0, covered, LANES):
+            total = splat(0)
+            for at in range(n, planes.size, length):
+                gap = load(planes, at) - load(planes, at + shift)
+                total += gap * gap
+            store(squares, n, total)
+        for n in range(0, covered, LANES):
+            total = splat(0)
+            for across in range(side):
+                total += load(squares, n + across)
+            store(squares, n, total)
+        for n in range(0, count - shift, LANES):
+            total = splat(0)
+            for down in range(side):
+                total += load(squares, n + down * pitch)
+            dy, dx = load(ys, n + shift) - load(ys, n), load(xs, n + shift) - load(xs, n)
+            store(distances, n, if_less(splat(near**2), dy * dy + dx * dx, total, splat(np.inf)))
+        for start in (0, shift):  # each distance serves both patches of its pair
+            for n in range(0, count - shift, LANES):
+                new, best = load(distances, n), load(least, start + n)
+                larger, second = if_less(new, best, best, new), load(next_least, start + n)
+                store(least, start + n, if_less(new, best, new, best))
+                store(next_least, start + n, if_less(larger, second, larger, second))

@@ -1,6 +1,7 @@
 """The broad lighting of a texture, and taking it out."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import scipy
@@ -23,14 +24,20 @@ def broad_light(values: np.ndarray, curved: bool) -> np.ndarray:
 
 def _light_grid(values: np.ndarray, curved: bool) -> np.ndarray:
     grid = resize_to(values, (LIGHT_CELLS, LIGHT_CELLS))
-    down, across = np.meshgrid(*[np.linspace(-1, 1, LIGHT_CELLS)] * 2, indexing="ij")
-    terms = [down**0, down, across, *[down**2, down * across, across**2] * curved]
-    basis = np.stack(terms, axis=-1).reshape(LIGHT_CELLS**2, -1)
-    fitted = (basis @ np.linalg.lstsq(basis, grid.reshape(len(basis), -1))[0]).reshape(grid.shape)
+    basis = _polynomials(curved)
+    fitted = (basis @ (basis.T @ grid.reshape(len(basis), -1))).reshape(grid.shape)
     # A blur alone would flatten a slope where it meets the picture's edge.
     if curved:
         fitted += scipy.ndimage.gaussian_filter(grid - fitted, (LIGHT_BLUR, LIGHT_BLUR, 0))
     return fitted.astype(np.float32)
+
+
+@cache
+def _polynomials(curved: bool) -> np.ndarray:
+    """An orthonormal basis over the grid, of degree 1 or 2."""
+    down, across = np.meshgrid(*[np.linspace(-1, 1, LIGHT_CELLS)] * 2, indexing="ij")
+    terms = [down**0, down, across, *[down**2, down * across, across**2] * curved]
+    return np.linalg.qr(np.stack(terms, axis=-1).reshape(LIGHT_CELLS**2, -1)).Q
 
 
 def flatten_light(picture: Picture, seen: Picture, share: float) -> Picture:

@@ -8,6 +8,7 @@ parts it from the picture's edges (Zhang and others, "Minimum Barrier Salient Ob
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -148,7 +149,10 @@ def _features(values: np.ndarray, size: Size) -> np.ndarray:
     sample = resize_to(values, size).reshape(-1, values.shape[2]).astype(np.float64)
     spreads, directions = colour_axes(sample)
     axes = (directions / np.sqrt(spreads.clip(0) + COLOUR_FLOOR * spreads[-1] + 1e-6))[:, -3:]
-    planes = [np.einsum("yxc,c->yx", values, axis)[..., None] for axis in axes.T.astype(np.float32)]
+    channels = np.moveaxis(values, 2, 0)[..., None].copy()  # numpy is slow along a short last axis
+    planes = [
+        reduce(np.add, map(np.multiply, channels, axis)) for axis in axes.T.astype(np.float32)
+    ]
     rough = sum(resize_to(roughness(plane), size) ** 2 for plane in planes) ** 0.25
     rough *= ROUGHNESS_WEIGHT / np.sqrt(np.var(rough, axis=(0, 1)).mean() + 0.01)
     return np.dstack([resize_to(np.dstack(planes), size), rough]).astype(np.float32)

@@ -1,27 +1,24 @@
 """The formats `sid` writes: what each can hold, and its encoder."""
 
 import io
-import struct
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import BinaryIO, Literal
 
-import imagecodecs
 import numpy as np
 from PIL import ExifTags, Image
 
 from sid.imaging.picture import Picture
 from sid.imaging.samples import split_alpha, to_depth
+from sid.io import png
 from sid.io.exif import exif_of
-from sid.io.pillow import PNG_KEYWORD, register_codecs
+from sid.io.pillow import register_codecs
 from sid.io.xmp import packet_of
 
 Encoder = Callable[[Picture, str | None, BinaryIO], None]
 """Writes a picture that fits the format, and the recipe if the format has a place for one."""
 
 THIN = 32  # Below this, x265 takes blocks too small for the HEVC levels of long pictures.
-_PNG_HEADER_BYTES = 33  # The signature and the IHDR chunk, which must come first.
 _CLASSIC_TIFF_BYTES = 2**32 - 2**27  # 32-bit offsets, less room for incompressible pixels.
 
 
@@ -39,33 +36,6 @@ class Format:
     profiles: tuple[int, ...] = (3,)
     """The numbers of colour channels for which it stores an ICC profile."""
     palette: bool = False
-
-
-def _encode_png(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
-    # On photographs, run lengths after Paeth prediction beat zlib's level 1 in speed and size.
-    encoded = imagecodecs.png_encode(
-        _without_lone_channel(picture.pixels),
-        level=1,
-        strategy=imagecodecs.PNG.STRATEGY.RLE,
-        filter=imagecodecs.PNG.FILTER.PAETH,
-    )
-    file.write(encoded[:_PNG_HEADER_BYTES])
-    if picture.profile:
-        file.write(_png_chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.profile)))
-    if picture.dpi:
-        per_metre = (round(each / 0.0254) for each in picture.dpi)
-        file.write(_png_chunk(b"pHYs", struct.pack(">IIB", *per_metre, 1)))
-    if exif := picture.metadata.exif:
-        file.write(_png_chunk(b"eXIf", exif_of(exif).tobytes().removeprefix(b"Exif\0\0")))
-    if xmp := picture.metadata.xmp:
-        file.write(_png_chunk(b"iTXt", b"XML:com.adobe.xmp" + bytes(5) + packet_of(xmp)))
-    if recipe is not None:
-        file.write(_png_chunk(b"tEXt", f"{PNG_KEYWORD}\0{recipe}".encode("ascii")))
-    file.write(memoryview(encoded)[_PNG_HEADER_BYTES:])
-
-
-def _png_chunk(kind: bytes, data: bytes) -> bytes:
-    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
 
 
 def _encode_tiff(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
@@ -128,7 +98,7 @@ def _without_lone_channel(pixels: np.ndarray) -> np.ndarray:
     return pixels[..., 0] if pixels.shape[2] == 1 else pixels
 
 
-PNG = Format("PNG", _encode_png, max_side=1_000_000, deepest=np.uint16, profiles=(1, 3))
+PNG = Format("PNG", png.encode, max_side=1_000_000, deepest=np.uint16, profiles=(1, 3))
 TIFF = Format(
     "TIFF",
     _encode_tiff,

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.jit.caching import has_wide_registers
+from sid.jit.extrema import argmin
 from sid.jit.parallel import kernel, over_rows
-from sid.jit.vectors import LANES, aligned_zeros, load, splat, store
+from sid.jit.vectors import LANES, aligned_zeros, if_less, load, splat, store
 
 ROWS = 4
 # The columns of a panel: as many as the registers can sum at once.
@@ -52,9 +53,22 @@ def pad_rows(left: np.ndarray) -> np.ndarray:
 
 def nearest(rows: np.ndarray, keys: Packed, norms: np.ndarray) -> np.ndarray:
     """Each row's squared distance to the nearest key, given the keys' squared norms."""
-    scores = product(rows, keys)[:, : keys.width]
-    scores -= norms[: keys.width] / 2
-    return (np.einsum("nd,nd->n", rows, rows) - 2 * scores.max(axis=1)).clip(0)
+    distances, padded = np.einsum("nd,nd->n", rows, rows), np.full(keys.padded_width, np.inf)
+    padded[: keys.width] = norms[: keys.width]
+    _add_least(product(rows, keys), padded.astype(np.float32), distances)
+    return distances
+
+
+@kernel
+def _add_least(dots: np.ndarray, norms: np.ndarray, distances: np.ndarray) -> None:
+    lanes = np.empty(LANES, np.float32)
+    for row in range(len(dots)):
+        least = splat(np.inf)
+        for i in range(0, len(norms), LANES):
+            rest = load(norms, i) - splat(2) * load(dots[row], i)
+            least = if_less(rest, least, rest, least)
+        store(lanes, 0, least)
+        distances[row] = max(0, distances[row] + lanes[argmin(lanes)])
 
 
 @kernel

@@ -8,17 +8,19 @@ from sid.features.distinctness import patch_distinctness
 from sid.features.proposals import propose_regions
 
 
-@pytest.mark.parametrize(("shape", "side", "key_step"), [((17, 23), 5, 2), ((30, 16), 3, 19)])
-def test_distinctness_is_the_distance_to_the_two_nearest_far_patches(shape, side, key_step):
+@pytest.mark.parametrize(
+    ("shape", "side", "step"), [((17, 23), 5, 2), ((16, 22), 5, 2), ((30, 16), 3, 19)]
+)
+def test_distinctness_is_the_distance_to_the_two_nearest_far_patches(shape, side, step):
     features = np.random.default_rng(0).standard_normal((*shape, 5)).astype(np.float32)
     padded = np.pad(features, [(side // 2,) * 2] * 2 + [(0, 0)], "edge")
     places = np.argwhere(np.ones(shape))
     patches = np.array([padded[y : y + side, x : x + side].ravel() for y, x in places])
-    is_key = places @ (7, 1) % key_step == 0
-    squares = cdist(patches, patches[is_key], "sqeuclidean")
-    squares[cdist(places, places[is_key]) < 0.21 * max(shape)] = np.inf
+    squares = cdist(patches, patches, "sqeuclidean")
+    squares[(places[:, None] - places) @ (7, 1) % step > 0] = np.inf
+    squares[cdist(places, places) < 0.21 * max(shape)] = np.inf
     expected = np.sqrt(np.sort(squares)[:, :2].mean(axis=1)).reshape(shape) / side
-    assert patch_distinctness(features, side, 0.21, key_step) == pytest.approx(expected, rel=1e-4)
+    assert patch_distinctness(features, side, 0.21, step) == pytest.approx(expected, rel=1e-4)
 
 
 def test_the_best_proposal_is_the_spot_that_stands_out_and_no_band_is_one():
