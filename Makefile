@@ -1,6 +1,7 @@
 PYTHON ?= python3
 PYTHON_312 ?= python3.12
 BIN := .venv/bin
+PROJECT := requirements.txt pyproject.toml setup.py
 HEAVY := torch|diffusers|open_clip|faiss
 
 .PHONY: run run-light test quick test-3.12 check space
@@ -37,17 +38,17 @@ space: .venv/.installed
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.installed-light: requirements.txt pyproject.toml | $(BIN)/python
+.venv/.installed-light: $(PROJECT) | $(BIN)/python
 	grep -Ev '^($(HEAVY))' $< > .venv/light.txt
 	$(BIN)/python -m pip install -r .venv/light.txt
 	$(BIN)/python -m pip install --no-deps -e .
 	touch $@
 
-.venv/.installed: requirements.txt pyproject.toml | $(BIN)/python
+.venv/.installed: $(PROJECT) | $(BIN)/python
 	$(BIN)/python -m pip install -e .
 	touch $@
 
-.venv/.installed-dev: requirements.txt pyproject.toml | $(BIN)/python
+.venv/.installed-dev: $(PROJECT) | $(BIN)/python
 	$(BIN)/python -m pip install -e ".[dev]"
 	touch $@ .venv/.installed
 

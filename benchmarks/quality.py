@@ -86,7 +86,7 @@ def figures(source: np.ndarray, samples: np.ndarray, features: Features) -> list
     return [
         statistics.mean(frechet_distance(flat, each.reshape(len(each), -1)) for each in views),
         statistics.mean(worst_spot(reference, each) for each in views),
-        statistics.mean(map(Novelty(source), samples)),
+        float(Novelty(source)(np.array(samples)).mean()),
         float((close.mean(axis=(1, 2)) >= 0.7).mean()),
         (roughness(samples) / (roughness(source) + 1e-12)) ** 0.5,
     ]

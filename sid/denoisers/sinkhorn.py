@@ -117,10 +117,11 @@ class SinkhornDenoiser:
             weights,
         )
 
-    def misfit(self, image: np.ndarray) -> float:
-        """The mean squared distance from a clean image's cells to their nearest patches."""
-        cells = gather(self.grid.pad(image), self.grid.corners, self.grid.size)
-        return float(nearest(cells, self.keys, self.norms).mean())
+    def misfits(self, images: np.ndarray) -> np.ndarray:
+        """For each clean image, the mean squared distance of its cells to their nearest patches."""
+        grid = self.grid
+        cells = np.concatenate([gather(grid.pad(each), grid.corners, grid.size) for each in images])
+        return nearest(cells, self.keys, self.norms).reshape(len(images), -1).mean(axis=1)
 
 
 @kernel

@@ -20,7 +20,7 @@ def test_the_cheapest_draft_is_the_one_shown(sign):
     scale = coarsest_scale()
     drafts = [list(sample_scale(scale, derive(9, "draft", n))) for n in range(5)]
     reds = [sign * steps[-1].blended[..., 0].mean() for steps in drafts]
-    shown = list(best_draft(5, lambda image: sign * image[..., 0].mean(), scale, 9))
+    shown = list(best_draft(5, lambda images: sign * images[..., 0].mean(axis=(1, 2)), scale, 9))
     assert len(set(reds)) == 5
     for ours, expected in zip(shown, drafts[np.argmin(reds)], strict=True):
         assert np.allclose(ours.blended, expected.blended, atol=1e-5)
@@ -32,8 +32,9 @@ def test_a_draft_costs_more_for_a_blot_or_for_losing_the_ground():
     cost = DraftCost(SceneParameters(), scale.grid, scale.patches, scale.denoiser, 2)
     blotted, all_sky = source.copy(), np.tile(source[:3], (len(source), 1, 1))[: len(source)]
     blotted[2:6, 8:12, :3] = 2, -2, 2
-    assert cost(source) < 0.02
-    assert min(cost(blotted), cost(all_sky)) > 0.2
+    own, *faulty = cost(np.array([source, blotted, all_sky]))
+    assert own < 0.02
+    assert min(faulty) > 0.2
 
 
 def test_where_novelty_counts_the_source_loses_to_a_sample():
@@ -41,4 +42,7 @@ def test_where_novelty_counts_the_source_loses_to_a_sample():
     cost = DraftCost(SceneParameters(novelty=1.7), scale.grid, scale.patches, scale.denoiser, 2)
     *_, sample = scale.drafts(scale, 0)
     source = scale.patches.image
-    assert cost(sample.blended) < cost(np.roll(source, 5, axis=1)) < cost(source)
+    drafts = np.array([sample.blended, np.roll(source, 5, axis=1), source])
+    sampled, slid, own = costs = cost(drafts)
+    assert sampled < slid < own
+    assert costs == pytest.approx([cost(draft[None])[0] for draft in drafts], abs=1e-5)

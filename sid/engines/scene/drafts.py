@@ -37,26 +37,26 @@ AMPLE_NOVELTY = 0.62
 
 
 def best_draft(
-    count: int, cost: Callable[[np.ndarray], float], scale: Scale, seed: int
+    count: int, cost: Callable[[np.ndarray], np.ndarray], scale: Scale, seed: int
 ) -> Iterator[Step]:
     """The steps of the cheapest of so many runs of the coarsest scale."""
 
-    def draw(draft: int) -> tuple[float, Iterator[Step]]:
+    def draw(draft: int) -> tuple[np.ndarray, Iterator[Step]]:
         if can_fuse(scale):
             trajectory = sample_trajectory(scale, draft)
-            return cost(trajectory.denoised[-1]), trajectory.steps(scale)
+            return trajectory.denoised[-1], trajectory.steps(scale)
         last = deque(sample_scale(scale, draft), maxlen=1)[0]
-        return cost(last.blended), sample_scale(scale, draft)
+        return last.blended, sample_scale(scale, draft)
 
     seeds = [derive(seed, "draft", draft) for draft in range(count)]
     # From pure noise every draft's first estimate is the same, so it need not wait for the choice.
     yield next(sample_scale(scale, seeds[0]))
-    _, steps = min(in_parallel(draw, seeds), key=lambda each: each[0])
-    yield from islice(steps, 1, None)
+    drafts, steps = zip(*in_parallel(draw, seeds), strict=True)
+    yield from islice(steps[cost(np.array(drafts)).argmin()], 1, None)
 
 
 class DraftCost:
-    """Scores a finished draft; lower is better.
+    """Scores finished drafts; lower is better.
 
     A draft should have no spot that is unlike all of the source, and hold the source's contents in
     like proportions: a sliced Wasserstein distance between 3x3 neighbourhoods. The source itself
@@ -91,30 +91,39 @@ class DraftCost:
         spots = np.concatenate([self._spots(image) for image in patches.images])
         self._spot_keys, self._spot_norms = Packed.of(spots.T), np.einsum("nd,nd->n", spots, spots)
 
-    def __call__(self, draft: np.ndarray) -> float:
-        parameters = self._parameters
-        imbalance = np.square(self._profile([draft]) - self._contents).mean()
-        cost = self._worst_misfit(draft) + imbalance
-        cost += parameters.misfit_cost * math.sqrt(self._denoiser.misfit(draft))
-        if not self._copies:
-            return cost
-        shown = self._shown(draft)
-        gaps = [np.abs(shown - each).mean(axis=2) for each in self._copies]
-        copied = max(
-            max((each < COPY_GAP).mean() - parameters.copy_share for each in gaps),
-            max((each < self._faint_gap).mean() - parameters.faint_copy_share for each in gaps),
-        )
-        new = min(AMPLE_NOVELTY, *(novelty(shown) for novelty in self._novelties))
-        new -= STALENESS_COST * max(0.0, LEAST_NOVELTY - new)
-        return cost - parameters.novelty * new + parameters.copy_cost * max(0.0, copied)
+    def __call__(self, drafts: np.ndarray) -> np.ndarray:
+        """Of (N, H, W, C) drafts. They are so small that one at a time takes far longer."""
+        terms = self._worst_misfits, self._imbalances, self._mean_misfits, self._staleness
+        return np.sum(in_parallel(lambda term: term(drafts), terms), axis=0)
 
-    def _worst_misfit(self, draft: np.ndarray) -> float:
+    def _imbalances(self, drafts: np.ndarray) -> np.ndarray:
+        profiles = np.array([self._profile([draft]) for draft in drafts])
+        return np.square(profiles - self._contents).mean(axis=(1, 2))
+
+    def _mean_misfits(self, drafts: np.ndarray) -> np.ndarray:
+        return self._parameters.misfit_cost * np.sqrt(self._denoiser.misfits(drafts))
+
+    def _staleness(self, drafts: np.ndarray) -> np.ndarray:
+        if not self._copies:
+            return np.zeros(len(drafts))
+        parameters, shown = self._parameters, self._shown(drafts)
+        gaps = np.abs(shown - np.array(self._copies)[:, None]).mean(axis=-1)
+        copied = np.maximum(
+            (gaps < COPY_GAP).mean(axis=(2, 3)) - parameters.copy_share,
+            (gaps < self._faint_gap).mean(axis=(2, 3)) - parameters.faint_copy_share,
+        ).max(axis=0)
+        new = np.min([novelty(shown) for novelty in self._novelties], axis=0, initial=AMPLE_NOVELTY)
+        new -= STALENESS_COST * (LEAST_NOVELTY - new).clip(0)
+        return parameters.copy_cost * copied.clip(0) - parameters.novelty * new
+
+    def _worst_misfits(self, drafts: np.ndarray) -> np.ndarray:
         """Each spot's misfit is set against its contrast: a faint smudge shows in a clear sky."""
-        spots = self._spots(draft)
-        norms = np.einsum("nd,nd->n", spots, spots)
-        misfits = nearest(spots, self._spot_keys, self._spot_norms)
-        misfits = np.sort(np.sqrt(misfits / (norms + 0.1 * norms.mean() + 1e-12)))
-        return float(misfits[-math.ceil(WORST_SHARE * len(misfits)) :].mean())
+        spots = np.concatenate([self._spots(draft) for draft in drafts])
+        norms = np.einsum("nd,nd->n", spots, spots).reshape(len(drafts), -1)
+        misfits = nearest(spots, self._spot_keys, self._spot_norms).reshape(norms.shape)
+        contrasts = norms + 0.1 * norms.mean(axis=1, keepdims=True) + 1e-12
+        worst = math.ceil(WORST_SHARE * norms.shape[1])
+        return np.sort(np.sqrt(misfits / contrasts))[:, -worst:].mean(axis=1)
 
     def _spots(self, image: np.ndarray) -> np.ndarray:
         side, shown = self._spot_side, self._shown(image).shape[2]

@@ -10,8 +10,10 @@ class Novelty:
         self._spectrum = np.fft.rfft2(np.moveaxis(source, 2, 0)).conj()
         self._energy = np.square(source).sum()
 
-    def __call__(self, other: np.ndarray) -> float:
-        spectrum = (self._spectrum * np.fft.rfft2(np.moveaxis(other, 2, 0))).sum(axis=0)
-        overlaps = np.fft.irfft2(spectrum, other.shape[:2])
-        errors = (self._energy + np.square(other).sum() - 2 * overlaps).clip(0)
-        return float(np.sqrt(errors.min() / (errors.mean() + 1e-12)))
+    def __call__(self, others: np.ndarray) -> np.ndarray:
+        """Of each of (..., H, W, C) pictures."""
+        spectra = (self._spectrum * np.fft.rfft2(np.moveaxis(others, -1, -3))).sum(axis=-3)
+        overlaps = np.fft.irfft2(spectra, others.shape[-3:-1]).reshape(*others.shape[:-3], -1)
+        energies = self._energy + np.square(others).sum(axis=(-3, -2, -1))
+        errors = (energies[..., None] - 2 * overlaps).clip(0)
+        return np.sqrt(errors.min(axis=-1) / (errors.mean(axis=-1) + 1e-12))
