@@ -47,6 +47,23 @@ def test_every_tab_runs_and_the_picture_goes_along(visit):
         assert result.name == f"été _b_-{recipe.task}-{recipe.seed}.png"
 
 
+def test_a_look_at_another_tab_leaves_the_source_and_its_result(visit):
+    visitor = visit()
+    visitor.go_to("Retarget").upload(visitor.file(photo(size=(120, 90))))
+    result = pixels_of(visitor.run())
+    expect(visitor.go_to("Generate").panes.first).to_contain_text(f"{result.shape[1]} × ")
+    assert np.array_equal(pixels_of(visitor.go_to("Retarget").download()), result)
+    expect(visitor.panes.first).to_contain_text("120 × 90")
+
+
+def test_a_long_error_can_be_read_whole(visit):
+    visitor = visit()
+    (path := visitor.folder / f"{'long name ' * 12}.jpg").write_text("not a picture")
+    visitor.panes.first.locator("input[type=file]").set_input_files(path)
+    expect(visitor.status).to_contain_text("is not a JPEG")
+    assert visitor.status.evaluate("p => p.offsetHeight <= p.parentElement.clientHeight")
+
+
 @pytest.mark.parametrize("title", TABS)
 def test_every_tab_streams_frames_stops_and_runs_again(title, visit):
     visitor = visit(title)

@@ -21,6 +21,7 @@ import sid
 from sid.runs.recipe import Recipe
 from sid.ui.jobs.availability import clip_notice
 from sid.ui.limits import Limits
+from sid.ui.server.launch import is_declared_public
 from sid.ui.store import shelf, storage
 from sid.ui.store.eviction import VISITOR, survey, visitor_name
 
@@ -63,6 +64,21 @@ def test_work_outlives_the_server_and_what_is_lost_is_named(browser, tmp_path):
         expect(visitor.go_to("ROI painting").panes.first).to_contain_text("1280 × 852")
         assert not [each for each in kept.rglob("card.json") if "quay" in each.read_text()]
     page.close()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "is_public"),
+    [
+        ("SID_PUBLIC", "1", True),
+        ("SID_PUBLIC", "0", False),
+        ("SID_PUBLIC", "False", False),
+        ("GRADIO_SHARE", "True", True),
+        ("GRADIO_ROOT_PATH", "/sid", True),
+    ],
+)
+def test_the_environment_can_say_that_a_server_is_public(monkeypatch, name, value, is_public):
+    monkeypatch.setenv(name, value)
+    assert is_declared_public() == is_public
 
 
 def test_history_that_1_1_wrote_opens(visit):

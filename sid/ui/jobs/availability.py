@@ -19,8 +19,8 @@ BY_HAND = (
 def clip_notice(is_owner: bool) -> str | None:
     """What stands in the way, and what the reader can do about it."""
     if not (find_spec("torch") and find_spec("open_clip")):
-        advice = "Stop the server and start it with “make run”, which adds them."
-        return f"Text style needs torch and open_clip. {advice if is_owner else FOR_VISITORS}"
+        advice = "Stop the server and start it with “make run”, which adds them (several GB)."
+        return f"Text style needs PyTorch and open_clip. {advice if is_owner else FOR_VISITORS}"
     named = os.environ.get("SID_CLIP")
     cached = (try_to_load_from_cache(DEFAULT_REPOSITORY, each) for each in CLIP_WEIGHTS)
     if Path(named).is_dir() if named else any(isinstance(each, str) for each in cached):

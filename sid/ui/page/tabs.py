@@ -53,8 +53,8 @@ RETARGET = Tab(
             "retarget",
             "Retarget",
             "Retarget",
-            "Drag the frame, then press Retarget. The subject, in yellow, stays whole, or else "
-            "whatever you paint. Brush over a bad spot on the result to redo it.",
+            "Drag the frame, then press Retarget. What you paint stays whole, or else any subject "
+            "found (yellow). Brush over a bad spot on the result to redo it.",
             role="protect",
             frame="centred",
             redoes=True,
@@ -95,7 +95,7 @@ def _pattern_controls() -> dict[str, Any]:
             placeholder="The whole picture",
             **only("tile"),
         ),
-        "steers": controls.switch("Match on the maps too", "If joints show only there", "tile"),
+        "steers": controls.switch("Match on the maps too", "If colour hides the joints", "tile"),
     }
 
 
@@ -185,12 +185,12 @@ TEXT_STYLE = Tab(
 
 def _painting_controls() -> dict[str, Any]:
     anchors = {each: each.replace("-", " ").capitalize() for each in ("centre", *ANCHORS)}
-    wraps = {"auto": "As its file says", **REPEATS, "none": "Not at all"}
+    wraps = {"auto": "Automatic", **REPEATS, "none": "No"}
     factors = {str(each): f"{each} times" for each in ENLARGEMENTS}
     strength = "From tracing my strokes, to reinterpreting them"
     return {
         "grow": slider("Grow", "Pixels to add around it", 3, most=50, step=1, **only("remove")),
-        "wrap": menu("The picture repeats", wraps, **only("remove")),
+        "wrap": menu("Keep it seamless", wraps, info="For a tile or a panorama", **only("remove")),
         "instant": controls.switch(
             "Remove on release", "Or hold Shift while you drag, to wait", "remove", on=True
         ),
@@ -238,7 +238,7 @@ PAINTING = Tab(
             "move",
             "Move",
             "Move",
-            "Paint over something, then drag it by its handle. A missed part follows, if painted.",
+            "Paint over something, then drag it by its handle. If a part stays behind, paint it.",
             role="mask",
             runs_on="drag",
             previews=False,
@@ -275,7 +275,7 @@ PAINTING = Tab(
             "extend",
             "Extend",
             "Extend",
-            "Drag the frame's edges outwards, then press Extend. Remove mends a bad spot.",
+            "Drag the frame's edges outwards, then press Extend. Use Remove on any bad spot.",
             frame="anchored",
         ),
         Tool(

@@ -281,7 +281,8 @@ export class Bench {
     const current = recall("current");
     const isNew = current?.serial > this.carried && !current.isLost;
     if (isNew) this.carried = current.serial;
-    if (isNew && current.card.key !== this.source.key) {
+    // Its own result comes back from a tab that was only looked at.
+    if (isNew && ![this.source.key, this.doc.result?.key].includes(current.card.key)) {
       this.choosePicture(this.config.slots[0], current.card);
     } else if (this.history.steps.length === 1 && !this.doc.result) this.#showExample(0);
   }

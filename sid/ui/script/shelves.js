@@ -3,6 +3,7 @@ import { connection } from "./connection.js";
 import { button, chooser, listing, make, press, setText } from "./dom.js";
 import { forget } from "./memory.js";
 import { address, clearWork } from "./server.js";
+import { SHORT_NAMES } from "./toolbars.js";
 
 const LISTS = ["more", "maps", "companions", "normals"];
 const AVOID = { avoid: "A mask of what nothing may be copied from" };
@@ -30,7 +31,7 @@ export function shelves(bench) {
       {
         title: name,
         "aria-label": name,
-        ...tool && { "data-caption": tool.split(" ")[0] },
+        ...tool && { "data-caption": SHORT_NAMES[example.tool] ?? tool },
       },
     );
   });

@@ -3,7 +3,7 @@ import { bar, button, iconButton, make, press, setText } from "./dom.js";
 import { MODES } from "./modes.js";
 import { AVOID_COLOUR, MASK_COLOUR } from "./strokes.js";
 
-const SHORT_NAMES = { paint: "Numbers" };
+export const SHORT_NAMES = { paint: "Numbers" };
 
 export function toolBar(bench) {
   const parts = [tasks, modes, inks, edits].map((part) => part(bench));

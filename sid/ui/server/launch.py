@@ -55,13 +55,7 @@ def serve(
     warm_kernels(lambda: print(PLEASE_WAIT, flush=True))
 
     exit_on_signals(0)  # so that the storage is removed
-    is_public = os.environ.get("SID_PUBLIC", "").lower() not in ("", "0", "false")
-    is_reachable = share or credentials or os.environ.get("GRADIO_ROOT_PATH") or is_public
-    is_private = (
-        host in LOOPBACK
-        and not is_reachable
-        and os.environ.get("GRADIO_SHARE", "").lower() != "true"
-    )
+    is_private = host in LOOPBACK and not (share or credentials or is_declared_public())
     with temporary_storage(limits, work_folder() if is_private else None):
         page = build_page(limits, showcase := Showcase(limits))
         try:
@@ -87,6 +81,15 @@ def serve(
             ) from None
         sys.stdout.flush()
         page.block_thread()
+
+
+def is_declared_public() -> bool:
+    """Whether the environment says that others can reach a server on loopback."""
+    return (
+        os.environ.get("SID_PUBLIC", "").lower() not in ("", "0", "false")
+        or os.environ.get("GRADIO_SHARE", "").lower() == "true"
+        or bool(os.environ.get("GRADIO_ROOT_PATH"))
+    )
 
 
 def _credentials(login: str | None) -> tuple[str, str] | None:
