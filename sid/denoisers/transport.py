@@ -51,7 +51,8 @@ class Embedding(NamedTuple):
         line = np.exp(-np.square(np.linspace(-0.5, 0.5, patches.size) / COMPARED_RHO) / 4)
         window = np.outer(line, line).repeat(patches.channels).astype(np.float32)
         some = patches.gather(patches.corners[:: patches.count // 500 + 1]) * window
-        axes = np.linalg.svd(some - some.mean(axis=0), full_matrices=False)[2][:PATCH_AXES]
+        centred = some - some.mean(axis=0, dtype=np.float64)
+        axes = np.linalg.eigh(centred.T @ centred)[1].T[::-1][:PATCH_AXES]
         packed = Packed.of((axes.round(3) * window).T)
         numbers = np.full(patches.status.shape, -1)
         numbers[patches.status == FREE] = np.arange(patches.count)

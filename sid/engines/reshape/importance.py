@@ -1,9 +1,9 @@
 """What in a scene would suffer from being stretched, or from being replaced."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -12,6 +12,7 @@ from sid.features.details import Details, find_details
 from sid.features.lines import find_segments
 from sid.features.saliency import find_subjects
 from sid.imaging.picture import Picture, Size
+from sid.jit.parallel import in_parallel
 
 # A high power, so that one small thing counts for its whole row or column, and a texture does not.
 STRIP_POWER = 6
@@ -57,9 +58,10 @@ class Importance:
 
 
 def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
-    details, segments = picture.once(find_details), picture.once(find_segments)
+    analyses: list[Callable[[Picture], Any]] = [find_segments, find_details, find_subjects]
+    segments, details, search = in_parallel(picture.once, analyses)
     distinctness = details.distinctness
-    subjects = picture.once(find_subjects).found if has_subjects else ()
+    subjects = search.found if has_subjects else ()
     found = [details.outline(each) for each in subjects]
     plain = _union(found, distinctness.shape)
     found += [(region, MASS_WEIGHT * mass) for region, mass in details.small_things()]
@@ -67,7 +69,7 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
     sides = np.divide(picture.size[::-1], max(picture.size))
     down, across = (np.abs(np.diff(segments.ends, axis=1))[:, 0] * sides).T
     bends = segments.strengths**1.5 * down * across
-    salient = picture.once(find_subjects).saliency ** 3
+    salient = search.saliency**3
     profiles = [
         Profile(
             _strip_stiffness(details, d),
