@@ -61,7 +61,7 @@ def switch(label: str, info: str, task: str, on: bool = False) -> gr.Checkbox:
 
 
 def invert(*tasks: str) -> gr.Checkbox:
-    info = "For a file attached under “Maps, masks and kept work”"
+    info = "For a mask file, attached below the examples"
     return gr.Checkbox(
         label="Invert the mask", info=info, interactive=True, **(only(*tasks) if tasks else {})
     )
