@@ -13,9 +13,11 @@ run: .venv/.installed
 run-light: .venv/.installed-light
 	$(BIN)/python app.py $(ARGS)
 
+# Two workers fill two cores. The spare threads of torch and BLAS would only spin against them.
 test: .venv/.installed-dev
+	$(BIN)/python -m compileall -q sid
 	$(BIN)/python -m sid.warming
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 quick: .venv/.installed-dev
 	$(BIN)/python -m pytest tests/io tests/runs tests/test_structure.py \
