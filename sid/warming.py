@@ -102,7 +102,8 @@ def _sample_runs() -> Iterator["sid.Run"]:
     scene, spot = np.sort(noise, axis=0), np.pad(np.ones((20, 20), bool), 54)
     wall = noise // 4 + np.uint8(190) * (np.arange(128) % 12 < 2)[:, None]
     # Only a large picture with large shapes gets drafts, and tone that is handed down the scales.
-    yield sid.generate(np.array(Image.fromarray(scene[::16, ::16]).resize((1024, 768))), seed=0)
+    photograph = Image.fromarray(scene[::16, ::16]).resize((1024, 768))
+    yield sid.generate(photograph, seed=0)
     yield sid.generate(scene, preset="paper", seed=0)
     yield sid.extend(scene, (144, 128), seed=0)
     yield sid.retarget(scene, (144, 160), spot, seed=0)
@@ -112,6 +113,7 @@ def _sample_runs() -> Iterator["sid.Run"]:
     yield sid.paint(scene, spot, spot, seed=0)
     yield sid.analogy(scene, wall, seed=0)
     yield sid.tile(wall, seed=0)
+    yield sid.enlarge(photograph.crop((0, 0, 256, 256)), 2)
     yield sid.generate(scene & np.uint8(128), seed=0)  # pixel art
 
 

@@ -151,6 +151,8 @@ def test_once_warmed_no_application_waits_for_the_compiler():
             sid.keep(hills, spot),
             sid.move(hills, spot, (200, 0)),
             sid.paint(hills, spot, spot[::-1]),
+            sid.enlarge(rocket, 2),
+            sid.harmonize(scene.pixels, scene.pixels * ~spot[..., None]),
         ]
         assert all(run.result().source_map.size for run in runs)
         assert len(before) > 20
