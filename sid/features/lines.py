@@ -33,11 +33,20 @@ def find_segments(picture: Picture) -> Segments:
     # In the channel that changes most, since two colours can be equally light.
     steepest = np.square(slopes).sum(axis=0, keepdims=True).argmax(axis=1, keepdims=True)
     down, across = np.take_along_axis(slopes, steepest, axis=1)[:, 0]
-    gradients, angles = np.hypot(down, across), np.arctan2(down, across) / (2 * np.pi)
+    gradients, angles = np.hypot(down, across), _turns(down, across)
     # A line on the border of two sectors would fall to pieces, so they are drawn twice.
     found = [_fit(_regions(angles + turn / SECTORS, gradients), gradients) for turn in (0, 0.5)]
     ends, strengths = map(np.concatenate, zip(*found, strict=True))
     return Segments((ends + 0.5) / size[::-1], strengths)
+
+
+def _turns(down: np.ndarray, across: np.ndarray) -> np.ndarray:
+    """Each gradient's direction, in turns, and the same on every processor.
+
+    A diagonal lies just on the border of two sectors, and numpy's float32 arctangent for AVX-512
+    is a bit or two off. Double precision, rounded, is not.
+    """
+    return np.arctan2(down, across, dtype=np.float64).astype(np.float32) / (2 * np.pi)
 
 
 def _regions(angles: np.ndarray, gradients: np.ndarray) -> np.ndarray:

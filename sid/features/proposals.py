@@ -31,7 +31,7 @@ def propose_regions(saliency: np.ndarray) -> list[Proposal]:
     # Side by side, they take a tenth of the time that they would one by one.
     inner, outer = (dilate_square(regions, reach) for reach in RING)
     rings = (outer & ~inner).reshape(len(regions), saliency.size)
-    order = np.argsort(saliency, axis=None)
+    order = np.argsort(saliency, axis=None, kind="stable")
     ascending, proposals = saliency.ravel()[order], []
     areas, widths = regions.sum(axis=(1, 2)), regions.any(axis=1).mean(axis=1)
     for region, level, is_ring, area, width in zip(

@@ -75,7 +75,7 @@ def propose_labels(colours: np.ndarray, most: int) -> np.ndarray:
     shares = np.bincount(votes.argmax(axis=0).ravel(), minlength=len(votes)) / grain.size
     votes = votes[shares >= LEAST_LABEL]
     heights = (votes * rows).sum(axis=(1, 2)) / votes.sum(axis=(1, 2))
-    return votes[heights.argsort()].argmax(axis=0)
+    return votes[heights.argsort(kind="stable")].argmax(axis=0)
 
 
 def _opponent(colours: np.ndarray) -> np.ndarray:
