@@ -147,6 +147,10 @@ _ZOOM: dict[str, Rule] = {
     )
 }
 _INVERT: dict[str, Rule] = {"invert": Switch("The mask is drawn the other way round.")}
+_LOOK: dict[str, Rule] = {
+    "keep_colours": Number("From the style's colours (0) to the picture's own (1).", 0, 1),
+    "strokes": Number("From the style's colour and light only (0) to its patches (1).", 0, 1),
+}
 KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.", ("normal",))
 
 TASKS = {
@@ -182,7 +186,10 @@ TASKS = {
         "Rebuild one picture's layout from another's patches.",
         ("structure", "style"),
         {"strength": Number("From tracing the structure (0) to following the style (1).", 0, 1)}
-        | _SIZE,
+        | _SIZE
+        | _LOOK
+        | _INVERT,
+        masks=("mask",),
     ),
     "stylize": Task(
         "Restyle a picture after a text prompt.",

@@ -47,13 +47,22 @@ class Embedding(NamedTuple):
         return self.vectors.nbytes + self.numbers.nbytes
 
     @staticmethod
-    def of(patches: Patches) -> "Embedding":
+    def of(patches: Patches, mean_weight: float) -> "Embedding":
+        """A patch's mean colour counts for `mean_weight` of its true share."""
         line = np.exp(-np.square(np.linspace(-0.5, 0.5, patches.size) / COMPARED_RHO) / 4)
         window = np.outer(line, line).repeat(patches.channels).astype(np.float32)
-        some = patches.gather(patches.corners[:: patches.count // 500 + 1]) * window
+        shares = np.square(window) * (patches.channels / np.square(window).sum())
+
+        def channel_sums(rows: np.ndarray) -> np.ndarray:
+            sums = rows.reshape(len(rows), -1, patches.channels).sum(axis=1)
+            return np.tile(np.float32(1 - mean_weight) * sums, patches.size**2)
+
+        some = patches.gather(patches.corners[:: patches.count // 500 + 1])
+        some = (some - channel_sums(some * shares)) * window
         centred = some - some.mean(axis=0, dtype=np.float64)
         axes = np.linalg.eigh(centred.T @ centred)[1].T[::-1][:PATCH_AXES]
-        packed = Packed.of((axes.round(3) * window).T)
+        axes = axes.round(3) * window
+        packed = Packed.of((axes - channel_sums(axes) * shares).T)
         numbers = np.full(patches.status.shape, -1)
         numbers[patches.status == FREE] = np.arange(patches.count)
         return Embedding(
@@ -72,15 +81,23 @@ class TransportDenoiser:
     """For each pixel or channel: how far the search sees the `target` image in place of its own."""
     groups: tuple[np.ndarray, np.ndarray] | None = None
     """Of each cell, and of each free patch. Use is evened out within each group alone."""
+    marginal: np.ndarray | None = None
+    """For each free patch, how much use it should get, if not all alike."""
+    guides: tuple[np.ndarray, np.ndarray] | None = None
+    """Further coordinates of each cell, and of each free patch."""
+    mean_weight: float = 1.0
+    """Lower matches a patch more by its shapes, and less by its colour."""
 
     def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
         grid, patches, random = nnf.grid, nnf.patches, np.random.default_rng(key)
-        if Embedding not in patches.indexes:
-            patches.indexes[Embedding] = Embedding.of(patches)
-        axes, keys, numbers = patches.indexes[Embedding]
+        if (name := (Embedding, self.mean_weight)) not in patches.indexes:
+            patches.indexes[name] = Embedding.of(patches, self.mean_weight)
+        axes, keys, numbers = patches.indexes[name]
         own = noisy / np.float32(max(1 - sigma, 0.05))
         seen = grid.pad(own + self.holds * (self.target - own))
         queries = _embed(seen, grid.corners, grid.size, axes)
+        if self.guides:
+            queries, keys = _columns(queries, self.guides[0]), _columns(keys, self.guides[1])
 
         # With two more axes, a cell's cost for a patch is one dot product.
         left = _columns(-2 * queries, np.ones(len(queries)), self.evenness)
@@ -90,9 +107,9 @@ class TransportDenoiser:
             chances = self.evenness[cells] + 1e-3
             count = math.ceil(TRANSPORTED * math.sqrt(len(cells) / len(queries)))
             sampled = queries[random.choice(cells, count, p=chances / chances.sum())]
-            prices, mean_cost = transport_prices(sampled, keys[rows], random)
+            offered = self._offer(rows, random)
+            prices, mean_cost = transport_prices(sampled, keys[np.resize(offered, count)], keys[rows])
             right[rows, -1] += is_priced * (prices - prices.mean())
-            offered = random.permutation(rows)[:OFFERED_PATCHES]
             cheapest[cells] = offered[_minima(left[cells], right[offered], 0.0)[0]]
             gains[cells] = mean_cost * self.coherence[cells]
 
@@ -101,6 +118,13 @@ class TransportDenoiser:
         _cohere(offsets, found, grid.corners, len(grid.columns), gains, left, right, numbers)
         nnf = nnf.with_matches(offsets + grid.corners)
         return Estimate(nnf.image, nnf)
+
+    def _offer(self, rows: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """A sample of some free patches, in the proportions in which they should be used."""
+        if self.marginal is None:
+            return random.permutation(rows)[:OFFERED_PATCHES]
+        chances = self.marginal[rows]
+        return random.choice(rows, OFFERED_PATCHES, p=chances / chances.sum())
 
     def _members(self, cells: int, patches: int) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
         """Each group's cells and patches. One with no patches has all, at their own prices."""
@@ -115,10 +139,12 @@ class TransportDenoiser:
 
 
 def transport_prices(
-    queries: np.ndarray, keys: np.ndarray, random: np.random.Generator
+    queries: np.ndarray, some: np.ndarray, keys: np.ndarray
 ) -> tuple[np.ndarray, float]:
-    """What to add to each key's squared distance, and the mean cost of a pair."""
-    some = keys[random.integers(len(keys), size=len(queries))]
+    """What to add to each key's squared distance, and the mean cost of a pair.
+
+    The keys are then used in the proportions of `some`, a sample of them.
+    """
     costs = _squares(some)[:, None] + _squares(queries).astype(np.float64)
     costs -= 2 * product(some, Packed.of(queries.T))[:, : len(queries)]
     mean_cost, floors = max(float(costs.mean()), 1e-6), costs.min(axis=0)

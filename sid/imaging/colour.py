@@ -23,7 +23,7 @@ def conform(pictures: Sequence[Picture]) -> list[Picture]:
     dtype = max((picture.pixels.dtype for picture in pictures), key=DEPTHS.index)
     converted = [convert(p, leader.profile, colour_channels(leader), dtype) for p in pictures]
     if any(picture.has_alpha for picture in pictures):
-        return [_with_alpha(picture) for picture in converted]
+        return [with_alpha(picture) for picture in converted]
     return converted
 
 
@@ -71,7 +71,7 @@ def convert(picture: Picture, profile: bytes | None, channels: int, dtype: np.dt
     )
 
 
-def _with_alpha(picture: Picture) -> Picture:
+def with_alpha(picture: Picture) -> Picture:
     if picture.has_alpha:
         return picture
     opaque = np.full_like(picture.pixels[..., :1], white_of(picture.pixels.dtype))

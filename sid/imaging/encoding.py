@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, Size, subsample
-from sid.imaging.resize import resize, resize_to
+from sid.imaging.resize import resize
 from sid.imaging.samples import white_of
 from sid.jit.parallel import over_rows
 
@@ -163,13 +163,14 @@ def values_of(picture: Picture, even_contrast: bool) -> np.ndarray:
     return Encoding.of([picture], even_contrast).encode(picture.pixels)
 
 
-def resized_pixels(picture: Picture, size: Size) -> np.ndarray:
-    """At its own depth, and with no colour taken from what is transparent."""
-    encoding = Encoding.of([picture], even_contrast=False)
+def resized_pixels(picture: Picture, size: Size | Canvas) -> np.ndarray:
+    """At its own depth, and with no colour taken from what is transparent. `size` may be a window."""
+    canvas, encoding = Canvas.of(picture.pixels), Encoding.of([picture], even_contrast=False)
+    window = size if isinstance(size, Canvas) else Canvas.whole(size)
     if picture.pixels.dtype.kind == "u" and not picture.has_alpha:  # spares a large copy in floats
-        resized = resize(picture.pixels, Canvas.of(picture.pixels), Canvas.whole(size))
-        return encoding.decode(encoding.affine.apply(resized))
-    return encoding.decode(resize_to(encoding.encode(picture.pixels), size))
+        return encoding.decode(encoding.affine.apply(resize(picture.pixels, canvas, window)))
+    values = encoding.encode(picture.pixels)
+    return encoding.decode(values if window == canvas else resize(values, canvas, window))
 
 
 def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Antialiased bicubic resizing between canvases, edges and windows included."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,6 +37,27 @@ def resize_to(image: np.ndarray, size: Size) -> np.ndarray:
 
 def shrink_size(size: Size, factor: float) -> Size:
     return max(1, round(size[0] / factor)), max(1, round(size[1] / factor))
+
+
+def shrink_to_area(size: Size, pixels: float) -> Size:
+    """In the same proportions, with about so many pixels at most."""
+    return shrink_size(size, max(1, math.sqrt(size[0] * size[1] / pixels)))
+
+
+def gaussian_blur(image: np.ndarray, sigma: float, size: Size | None = None) -> np.ndarray:
+    """An (H, W, C) image, blurred by `sigma` of its own pixels and read out at any `size`."""
+    canvas = Canvas.of(image)
+    pairs = zip(canvas, Canvas.whole(size or canvas.size), strict=True)
+    return resample(image, *(_gaussian(axis, target, max(sigma, 0.5)) for axis, target in pairs))
+
+
+@lru_cache(maxsize=128)
+def _gaussian(axis: Axis, target: Axis, sigma: float) -> Taps:
+    centres, reach = target.map_to(axis, target.positions), math.ceil(2.5 * sigma)
+    positions = np.rint(centres).astype(np.int64)[:, None] + np.arange(-reach, reach + 1)
+    weights = np.exp(-0.5 * np.square((positions - centres[:, None]) / sigma))
+    weights /= weights.sum(axis=1, keepdims=True)
+    return Taps(axis.locate(positions), weights.astype(np.float32))
 
 
 @lru_cache(maxsize=128)

@@ -114,19 +114,19 @@ class Source:
     @cached_property
     def visible(self) -> Picture:
         """The picture with what is avoided smoothed over, so that it cannot tint coarse scales."""
-        return self.picture.once(_smooth_over, self._avoided) if self._avoided else self.picture
+        return self.picture.once(_smooth_over, self.avoided) if self.avoided else self.picture
 
     @cached_property
-    def _avoided(self) -> "_Region | None":
+    def avoided(self) -> "Region | None":
         if self.avoid is None:
             return None
-        return _Region(hashlib.sha256(np.packbits(self.avoid).data).digest(), self.avoid)
+        return Region(hashlib.sha256(np.packbits(self.avoid).data).digest(), self.avoid)
 
     @property
     def key(self) -> Hashable:
         """Equal for sources with equal values, which avoid the same."""
         guides = tuple((c.weight, c.measure, c.picture and c.picture.digest) for c in self.guides)
-        return self.visible.digest, guides, self._avoided and self._avoided.digest
+        return self.visible.digest, guides, self.avoided and self.avoided.digest
 
     def with_guides(self, shown: np.ndarray, values: Callable[[], np.ndarray]) -> np.ndarray:
         """The matched channels: `shown`, which is the picture as it is sampled, then the guides.
@@ -144,14 +144,14 @@ class Source:
 
 
 @dataclass(frozen=True)
-class _Region:
+class Region:
     """A mask that equals another of the same pixels, such as the last preview's."""
 
     digest: bytes
     mask: np.ndarray = field(compare=False)
 
 
-def _smooth_over(picture: Picture, region: _Region) -> Picture:
+def _smooth_over(picture: Picture, region: Region) -> Picture:
     return push_pull_fill(picture, region.mask)
 
 

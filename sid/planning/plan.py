@@ -10,15 +10,19 @@ import numpy as np
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.mesh import Mesh
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Size
+from sid.imaging.resize import resize_to, shrink_to_area
 from sid.patches.dataset import Patches
 from sid.patches.nnf import NNF
 from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.hole import Hole
-from sid.planning.space import PixelSpace
+from sid.planning.space import PixelSpace, Surface
 from sid.sampling.known_region import KnownRegion
 from sid.sampling.scale import Scale, ScaleConstraint
+
+# A fusion is fitted on a copy of about so many pixels.
+FITTED_PIXELS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +59,26 @@ class RenderOptions(NamedTuple):
     """The coarsest scale's matches may overhang the source, so no tone is measured there."""
     rho: float | None = None
     """The window to fold under, if not the one that was searched with."""
-    tint: tuple[Picture, float] | None = None
-    """A picture, and the share of its broad tone to add where the patches lack it."""
     deformed: Deformed | None = None
     shows_estimate: bool = False
     """The result is the last estimate as guidance left it, and not the matched patches."""
+
+
+class Fusion(ABC):
+    """A last step from the patches' pixels to the result's. Companion maps go without it."""
+
+    def fit_values(self, values: np.ndarray, space: PixelSpace) -> np.ndarray:
+        """`fit`, from the sampled values of any whole scale."""
+        size = shrink_to_area(Canvas.of(values).size, FITTED_PIXELS)
+        return self.fit(space.preview(resize_to(np.ascontiguousarray(values), size)))
+
+    @abstractmethod
+    def fit(self, drawing: np.ndarray) -> np.ndarray:
+        """Its coefficients, from the whole canvas at a small size."""
+
+    @abstractmethod
+    def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
+        """A window of the result, at any size. `draw` gives the patches' pixels there."""
 
 
 class Engine(ABC):
@@ -96,6 +115,7 @@ class Plan:
     constraints: tuple[Constraint, ...] = ()
     zoom: float = 1.0
     """The sources' magnification on the finest scale."""
+    fusion: Fusion | None = None
 
     @property
     def canvas(self) -> Canvas:

@@ -58,11 +58,20 @@ class Pictures:
         self.channels, self.dtype = pictures[0].pixels.shape[2], pictures[0].pixels.dtype
 
     def draw(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
-        if self.picks and not synthesis.render_options.shows_estimate:
-            return gather_pixels(self._pictures, *np.moveaxis(trace(synthesis, window), 2, 0))
-        if synthesis not in self._reconstructions:
-            self._reconstructions[synthesis] = Reconstruction(synthesis, self._companions, under)
-        return self._reconstructions[synthesis].pixels(window)
+        def reconstruction() -> Reconstruction:
+            if synthesis not in self._reconstructions:
+                made = Reconstruction(synthesis, self._companions, under)
+                self._reconstructions[synthesis] = made
+            return self._reconstructions[synthesis]
+
+        def patches(window: Canvas) -> np.ndarray:
+            if self.picks and not synthesis.render_options.shows_estimate:
+                return gather_pixels(self._pictures, *np.moveaxis(trace(synthesis, window), 2, 0))
+            return reconstruction().pixels(window)
+
+        if self.are_sources and (fusion := synthesis.plan.fusion):
+            return fusion.apply(reconstruction().coefficients, patches, window)
+        return patches(window)
 
     def copy(self, pins: Pins, there: Slices) -> np.ndarray:
         return (self._companions[0] if self._companions else pins.picture).pixels[there]

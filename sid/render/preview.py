@@ -20,10 +20,13 @@ class Preview:
         """The whole picture at `size`, from the `values` in a window of one scale."""
         whole, plan = Canvas.whole(size), self._synthesis.plan
         if size == canvas.size or is_noisy:  # filtering would average the noise away
-            values = canvas.read(values, *_nearest(whole, canvas))
+            resized = canvas.read(values, *_nearest(whole, canvas))
         else:
-            values = resize(np.ascontiguousarray(values), canvas, whole)
-        pixels = self._synthesis.space.preview(values)
+            resized = resize(np.ascontiguousarray(values), canvas, whole)
+        pixels = self._synthesis.space.preview(resized)
+        if plan.fusion and not is_noisy:
+            coefficients = plan.fusion.fit_values(values, self._synthesis.space)
+            return plan.fusion.apply(coefficients, lambda _: pixels, whole)
         if not ((hole := plan.engine.hole) and self._around):
             return pixels
         rows, columns = _nearest(whole, plan.output)

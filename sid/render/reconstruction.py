@@ -1,6 +1,7 @@
 """From one synthesis's finished fields to pixels, for its sources or pictures aligned with them."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from sid.patches.nnf import NNF
 from sid.planning.synthesis import Synthesis, space_for
 from sid.render.boundary import boundary_terms, feather
 from sid.render.overlay import Overlay
-from sid.render.tone import SWEEPS, Tone, add_tint, level_tone
+from sid.render.tone import SWEEPS, Tone, level_tone
 from sid.sampling.known_region import Known
 
 SOLVED_PIXELS = 400_000
@@ -56,6 +57,17 @@ class Reconstruction:
         """A window of the output, with the pictures' own channels and depth."""
         return self._space.decode(self._values, window)
 
+    @cached_property
+    def coefficients(self) -> np.ndarray:
+        """Those of the plan's fusion, from the finest scale that is held whole."""
+        assert self._plan.fusion
+        deque(self._synthesis.steps(), maxlen=0)
+        nnf = self._synthesis.nnfs[-1].over(self._pyramid[self._synthesis.whole_count - 1])
+        values = nnf.image
+        if self._plan.config.levels_tone:
+            values = nnf.spread(self._tint(self._whole_tone), plus=values)
+        return self._plan.fusion.fit_values(values, self._space)
+
     def _values(self, window: Canvas) -> np.ndarray:
         nnfs, last = self._synthesis.finish(window, spare_cells=SWEEPS)
         nnf = last.nnf.over(self._pyramid[-1])
@@ -89,11 +101,7 @@ class Reconstruction:
         most = SOLVED_PIXELS / (4 if self._known_regions else 1)
         small = sum(math.prod(nnf.grid.canvas.shape) <= most for nnf in nnfs)
         index = min(max(small - 1, int(self._options.overhangs)), len(nnfs) - 1)
-        tone = self._level(nnfs[index], index, None)
-        if self._options.tint and self._is_own:
-            target, share = self._options.tint
-            tone = add_tint(tone, self._space.encode(target.pixels), share)
-        return index, tone
+        return index, self._level(nnfs[index], index, None)
 
     @cached_property
     def _missing_tone(self) -> np.ndarray:

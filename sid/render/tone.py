@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.imaging.resize import resize_to, shrink_size
 from sid.jit.parallel import bare_kernel, in_parallel, inlined, over_rows
 from sid.jit.vectors import dot
 from sid.patches.grid import Line, neighbour
@@ -23,8 +22,6 @@ REACH = 0.2
 HOLE_SCREENING = 0.03
 # Holds a cell to its own colour beside a seam that does not fit, or errors would add up over many.
 SEAM_SCREENING = 0.3
-# A tint has this many pixels on its short side: shapes, but no texture.
-TINT_SIDE = 80
 # A finer scale's seams lie within a cell or two of the coarser one's.
 SWEEPS = 4
 # Each iteration reaches one cell further, and a correction has died away by then.
@@ -78,16 +75,6 @@ def level_tone(
             lambda c: _relax(planes[c], loads[c], links, diagonal, scratch[c]), range(channels)
         )
     return Tone(nnf, np.stack([plane * ~nnf.pinned for plane in planes], axis=-1))
-
-
-def add_tint(tone: Tone, target: np.ndarray, share: float) -> Tone:
-    """`tone` plus a `share` of the broad difference between `target` and the patches."""
-    grid = tone.nnf.grid
-    broad = shrink_size(grid.canvas.size, max(1, min(grid.canvas.size) / TINT_SIDE))
-    missing = resize_to(target, broad) - resize_to(tone.nnf.image, broad)
-    centres = (cells.line.corners + grid.size // 2 for cells in (grid.rows, grid.columns))
-    missing = grid.canvas.read(resize_to(missing, grid.canvas.size), *centres)
-    return tone._replace(offsets=tone.offsets + np.float32(share) * missing)
 
 
 @inlined

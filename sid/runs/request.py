@@ -87,6 +87,10 @@ class Request:
         self._inputs[role] = [selection]
         return selection
 
+    def weights(self, mask: ImageLike | None, size: Size) -> np.ndarray | None:
+        """Of an optional `mask` of where a picture may change."""
+        return None if mask is None else self.mask("mask", mask, size, may_be_full=True).weights
+
     def source(
         self, picture: Picture, avoid: ImageLike | None, maps: Sequence[ImageLike] | None = None
     ) -> Source:

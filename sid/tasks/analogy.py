@@ -1,16 +1,20 @@
 """Structural analogy: one picture's layout, made of another's patches."""
 
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
-from sid.engines.analogy.analogy_parameters import AnalogyParameters
+import numpy as np
+
+from sid.engines.analogy.analogy_parameters import AS_DRAWN, AnalogyParameters, FusionParameters
 from sid.engines.analogy.brushwork import Brushwork
-from sid.engines.analogy.colour_transfer import homogeneity, plain_page, transfer_colours
+from sid.engines.analogy.pairing import Pairing
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.scene_parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Dpi, Picture
+from sid.imaging.colour import colour_channels, conform, with_alpha
+from sid.imaging.palette import has_palette
+from sid.imaging.picture import Picture, Size
 from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.plan import Plan
@@ -41,6 +45,10 @@ def analogy(
     size: SizeLike | None = None,
     *,
     avoid: ImageLike | None = None,
+    keep_colours: float = 0.0,
+    strokes: float = 1.0,
+    mask: ImageLike | None = None,
+    invert: bool = False,
     **options: Unpack[Options],
 ) -> Run:
     """One picture's layout, made of another's patches.
@@ -53,42 +61,93 @@ def analogy(
         strength: From tracing the structure (0) to following the style (1).
         size: (width, height) or text such as "1600x600". By default, the structure's.
         avoid: White where no patch may be taken from, in the style.
+        keep_colours: From the style's colours (0) to the structure's own (1).
+        strokes: From the style's colour and light only, with every detail kept (0), to its
+            patches (1).
+        mask: White where the structure may change; grey fades. By default, everywhere.
+        invert: Takes `mask` the other way round: black selects, or what was erased.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
         >>> sid.analogy("assets/letter.png", "assets/gravel.png", seed=7).result().size
         (640, 640)
     """
-    request = Request("analogy", options, strength=strength, size=size)
+    request = Request(
+        "analogy",
+        options,
+        strength=strength,
+        size=size,
+        keep_colours=keep_colours,
+        strokes=strokes,
+        invert=invert or None,
+    )
+    settings = request.settings
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
-    size, strength = request.size(patches, shapes.size), request.settings.get("strength", 0.5)
-    sources = (request.source(patches.once(_with_dpi, shapes.dpi), avoid),)
-    zoom = min(size) / min(patches.size)
-    side = LATENT_SKETCH_SIDE if request.settings.get("latent") else SKETCH_SIDE
-    repainted = Source(shapes.once(transfer_colours, sources[0].visible, size, side))
-    if request.settings.is_paper:
-        shrink = max(PAPER_SHRINK, min(size) / PAPER_START)
-        choices: dict[str, Any] = PAPER_CHOICES | {"coarsest": COARSEST, "largest_shrink": shrink}
-        config = resolve(request.settings, sources, size, zoom, **choices)
-        sketch = Sketch(repainted, sigma=min(max(strength, 0.1), 0.95), inverted=True)
-        return request.run(
-            Plan(sources, Canvas.whole(size), config, Scene(NO_PRIORS, sketch), zoom=zoom)
-        )
+    look = Look(
+        settings.get("strength", 0.5),
+        settings.get("keep_colours", 0.0),
+        settings.get("strokes", 1.0),
+        request.weights(mask, shapes.size),
+    )
+    shapes, patches = patches.once(_of_one_kind, shapes, look.shows_structure)
+    if shapes.is_transparent and not patches.has_alpha:
+        request.notices.append("the style's channels leave no room for the structure's transparency")
+    size = request.size(patches, shapes.size)
+    return request.run(plan_analogy(request, shapes, request.source(patches, avoid), size, look))
 
-    factor = (STYLE_SHARE * min(size) - STYLE_SHORTFALL) / min(patches.size)
-    if factor > LEAST_RATIO and not request.settings.get("latent"):
-        sources = (request.zoom(sources[0], min(factor, LARGEST_ZOOM)),)
-    zoom, parameters = min(zoom, 1), AnalogyParameters.at(strength)
+
+class Look(NamedTuple):
+    strength: float
+    keep_colours: float
+    strokes: float
+    mask: np.ndarray | None = None
+
+    @property
+    def shows_structure(self) -> bool:
+        """Some of its own pixels or colours are in the result."""
+        return self.mask is not None or self.keep_colours > 0
+
+
+def plan_analogy(request: Request, structure: Picture, style: Source, size: Size, look: Look) -> Plan:
+    settings = request.settings
+    pairing = structure.once(Pairing.of, style.picture, style.avoided)
+    sketch = pairing.sketch(size, LATENT_SKETCH_SIDE if settings.get("latent") else SKETCH_SIDE)
+    plan = (_plan_paper if settings.is_paper else _plan)(request, pairing, sketch, style, size, look)
+    is_exact = settings.is_paper or has_palette(style.picture)
+    parameters = AS_DRAWN if is_exact else FusionParameters.at(look.strength)
+    return replace(plan, fusion=pairing.fusion(parameters, *look[1:]))
+
+
+def _plan(
+    request: Request, pairing: Pairing, sketch: Source, style: Source, size: Size, look: Look
+) -> Plan:
+    settings, zoom = request.settings, min(size) / min(style.picture.size)
+    factor = (STYLE_SHARE * min(size) - STYLE_SHORTFALL) / min(style.picture.size)
+    if factor > LEAST_RATIO and look.strokes and not settings.get("latent"):
+        style = request.zoom(style, min(factor, LARGEST_ZOOM))
+    zoom, parameters = min(zoom, 1), AnalogyParameters.at(look.strength)
     choices = parameters.choices(min(size)) | {"coarsest": COARSEST}
-    config = resolve(request.settings, sources, size, zoom, **choices)
+    config = resolve(settings, [style], size, zoom, **choices)
     config = replace(config, spaced_to=max(1, min(size) / config.reduction / parameters.last_side))
-    noise = parameters.noise * lerp(NOISES, request.settings.variation.amount)
-    page = shapes.once(plain_page)
-    # An even texture has no dark patches to draw a letter with, so that is shaded instead.
-    shading = min(1, 1.3 - strength) * patches.once(homogeneity) * float(page.max())
-    engine = Brushwork(replace(parameters, noise=noise), repainted, page, shading)
-    return request.run(Plan(sources, Canvas.whole(size), config, engine, zoom=zoom))
+    noise = parameters.noise * lerp(NOISES, settings.variation.amount)
+    engine = Brushwork(replace(parameters, noise=noise), sketch, pairing.correspondence)
+    return Plan((style,), Canvas.whole(size), config, engine, zoom=zoom)
 
 
-def _with_dpi(picture: Picture, dpi: Dpi | None) -> Picture:
-    return replace(picture, dpi=dpi)
+def _plan_paper(
+    request: Request, pairing: Pairing, sketch: Source, style: Source, size: Size, look: Look
+) -> Plan:
+    zoom, shrink = min(size) / min(style.picture.size), max(PAPER_SHRINK, min(size) / PAPER_START)
+    choices: dict[str, Any] = PAPER_CHOICES | {"coarsest": COARSEST, "largest_shrink": shrink}
+    config = resolve(request.settings, [style], size, zoom, **choices)
+    engine = Scene(NO_PRIORS, Sketch(sketch, min(max(look.strength, 0.1), 0.95), inverted=True))
+    return Plan((style,), Canvas.whole(size), config, engine, zoom=zoom)
+
+
+def _of_one_kind(style: Picture, structure: Picture, shows_structure: bool) -> list[Picture]:
+    """The structure, and the style as the result will be: with room for what shows of that."""
+    if shows_structure:
+        structure, style = conform([structure, style])
+    elif structure.is_transparent and not style.is_data and colour_channels(style) in (1, 3):
+        style = with_alpha(style)
+    return [structure, replace(style, dpi=structure.dpi)]

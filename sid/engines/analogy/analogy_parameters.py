@@ -1,7 +1,7 @@
 """The numbers that shape an analogy, and a painting by numbers."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,11 @@ class AnalogyParameters:
 
     first_side: float = 44.0
     """The short side of the coarsest scale. Smaller gives longer strokes, and looser shapes."""
-    last_side: float = 140.0
+    last_side: float = 170.0
     """That of the last scale that decides anything. Larger traces finer detail, slowly."""
     hold: float = 0.84
     """How far the search sees the sketch, where that has detail. Higher traces it more closely."""
-    calm_hold: float = 0.3
+    calm_hold: float = 0.25
     """The same where it has none. Higher breaks long strokes into dabs."""
     detail: float = 0.17
     """The local contrast from which a place has detail. Higher leaves faint shapes out."""
@@ -24,10 +24,14 @@ class AnalogyParameters:
     """What a cell with detail gains by continuing its neighbours. Higher loses small shapes."""
     calm_coherence: float = 0.1
     """The same for a calm one. Higher copies larger pieces of the style."""
-    evenness: float = 0.98
-    """The share of a patch's price that is paid. Lower is duller than the style."""
-    page_evenness: float = 0.3
-    """The same on a plain page, and halfway to it in the shapes there. Higher blots the page."""
+    evenness: float = 0.8
+    """The share of a patch's price that a cell with detail pays. Lower is duller than the style."""
+    calm_evenness: float = 0.95
+    """The same for a calm one. Lower stamps one stroke all over a sky."""
+    mean_weight: ClassVar[float] = 0.5
+    """That of a patch's colour, beside its shapes. Higher breaks a gradient into bands."""
+    guide_weights: ClassVar[tuple[float, float]] = 1.6, 0.6
+    """Of roughness and height. Higher keeps rock out of a sky, and follows shapes less well."""
     noise: float = 0.3
     """That on the coarsest scale, at the usual variation. More varies the strokes by seed."""
     rounds: int = 2
@@ -70,7 +74,6 @@ TRACING = AnalogyParameters(
     detail=0.1,
     coherence=0.003,
     calm_coherence=0.02,
-    evenness=0.8,
 )
 USUAL_ANALOGY = AnalogyParameters()
 FREE_PAINTING = AnalogyParameters(
@@ -82,6 +85,101 @@ FREE_PAINTING = AnalogyParameters(
     coherence=0.05,
     calm_coherence=0.14,
 )
+
+
+class Transport(NamedTuple):
+    """What it costs to send part of the structure to part of the style, beside 1 for hue."""
+
+    light: float
+    roughness: float
+    height: float
+    balance: float
+    """Higher uses the style's parts more nearly in its own proportions."""
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        return self.light, 1, 1, self.roughness, self.height
+
+
+@dataclass(frozen=True)
+class TransferParameters:
+    """For finding the style's counterpart to each colour of the structure."""
+
+    for_colours: Transport = Transport(light=0.7, roughness=0.7, height=0.8, balance=5.0)
+    for_patches: Transport = Transport(light=0.4, roughness=1.3, height=0.8, balance=0.7)
+    white_balance: float = 0.5
+    """The share of each picture's mean hue that is discounted. At 0, blue can only find blue."""
+    entropy: float = 0.24
+    """Higher averages more of the style's colours, which greys them."""
+    rank_share: float = 0.4
+    """How far a tone follows its rank, and not its value. Higher darkens a bright picture's faces."""
+    stretch_share: float = 0.15
+    """How far tones are spread evenly over the style's range. Lower loses those that it lacks."""
+    least_range: float = 1.0
+    """Where white is 2 from black. A structure of less gets only part of the style's range."""
+    bandwidth: float = 0.45
+    """In spreads of the structure's colours. Lower is more colourful, and shows noise."""
+    own_hues: float = 0.65
+    """How much of their differences like hues keep. Higher is more natural, and less the style."""
+    own_light: float = 0.5
+    """How far a part takes its counterpart's brightness. Higher can reverse a contrast."""
+    most_saturation: float = 1.4
+    """The largest gain by which an averaged hue is restored."""
+    most_contrast: float = 2.5
+    """The largest by which a pale style's tones are spread."""
+    accent: float = 0.7
+    """The contrast that the sketch's small shapes gain."""
+    accent_reach: float = 0.05
+    """Their size, as a share of the short side."""
+
+
+TRANSFER = TransferParameters()
+
+
+@dataclass(frozen=True)
+class FusionParameters:
+    """The defaults are for a strength of 0.5."""
+
+    hold: float = 0.7
+    """How far the drawing's shapes are corrected to the structure's. Lower is more loosely drawn."""
+    fine_hold: float = 0.85
+    """The same with the smaller brush, on what matters. Higher is more like a photograph there."""
+    radius: float = 1 / 55
+    """As a share of the short side: what is smaller is a stroke, and stays."""
+    fineness: float = 3.5
+    """How many times smaller the smaller brush is."""
+    smoothing: float = 0.03
+    """The variance under which the structure's detail is left out. Higher is more abstract."""
+    least_contrast: float = 0.7
+    """As a share of the structure's. Lower drowns a subject in a pale style."""
+    free_hues: float = 0.5
+    own_light: float = 0.25
+    own_detail: float = 0.6
+    fine_smoothing: float = 0.008
+    loudest: float | None = 1.8
+    """The strongest strokes in a calm place and a rough one, beside the style's usual."""
+    loudest_calm: float = 0.13
+    masking: float = 2.0
+    """The same on what matters, beside its own grain. Higher makes a lattice of a face."""
+    most_gain: float = 1.1
+    """Of any stroke. It makes up for what folding and filtering take."""
+
+    @staticmethod
+    def at(strength: float) -> "FusionParameters":
+        usual, places = FusionParameters(), (0, 0.5, 1)
+        return FusionParameters(
+            hold=float(np.interp(strength, places, (0.95, usual.hold, 0.1))),
+            fine_hold=float(np.interp(strength, places, (1, usual.fine_hold, 0))),
+            radius=float(np.interp(strength, places, (1 / 90, usual.radius, 1 / 30))),
+        )
+
+    def holding(self, share: float) -> "FusionParameters":
+        """With that `share` more of the structure's light and colour."""
+        return replace(self, hold=self.hold + (1 - self.hold) * share)
+
+
+AS_DRAWN = FusionParameters(hold=0, fine_hold=0, free_hues=0, least_contrast=0, loudest=None, most_gain=1)
+"""The patches are left as they are."""
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from sid.denoisers.transport import TransportDenoiser
 from sid.engines.analogy.analogy_parameters import AnalogyParameters
+from sid.engines.analogy.correspondence import Correspondence
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.scene_parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
-from sid.imaging.resize import resize_to
+from sid.imaging.resize import gaussian_blur, resize_to
 from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.hole import Hole
 from sid.planning.methods import priced_scale
-from sid.planning.plan import Engine, Level, Plan, RenderOptions
+from sid.planning.plan import Engine, Level, Plan
 from sid.planning.space import PixelSpace
 from sid.sampling.scale import Scale
 from sid.sampling.schedule import LAST_SIGMA, even_sigmas
@@ -32,10 +32,7 @@ FINISH = SceneParameters(has_priors=False, tiers=LARGE_TIERS)
 class Brushwork(Engine):
     parameters: AnalogyParameters
     sketch: Source
-    page: np.ndarray
-    """(h, w, 1) over the canvas: 1 where the structure is a plain page."""
-    shading: float = 0.0
-    """How much of the sketch's broad tone is added where the patches lack it."""
+    correspondence: Correspondence
     hole: Hole | None = None
 
     def scales(
@@ -51,29 +48,39 @@ class Brushwork(Engine):
                 scales[n] = self._transport_scale(scale, target, plan.config)
         return scales
 
-    def render_options(self, config: Config) -> RenderOptions:
-        return RenderOptions(tint=(self.sketch.picture, self.shading) if self.shading else None)
-
     def _transport_scale(self, scale: Scale, target: np.ndarray, config: Config) -> Scale:
         own, is_first = self.parameters, scale.index == 0
         sigmas = (
             even_sigmas(config.steps, own.noise) if is_first else np.full(own.rounds, LAST_SIGMA)
         )
         scale = priced_scale(scale, sigmas)
-        detail = _local_contrast(target) / (own.detail * max(target.std(), 1e-6))
-        detail, page = np.square(detail.clip(0, 1)), resize_to(self.page, scale.canvas.size)
-        middles = tuple((scale.grid.corners + scale.grid.size // 2).T)
+        detail = _local_contrast(target) / np.float32(own.detail * max(target.std(), 1e-6))
+        detail = np.square(detail.clip(0, 1))
+        middle = scale.grid.size // 2
+
+        def of_cells(small: np.ndarray) -> np.ndarray:
+            return resize_to(small, scale.canvas.size)[tuple((scale.grid.corners + middle).T)]
+
+        def of_patches(small: np.ndarray) -> np.ndarray:
+            patches = scale.patches
+            return resize_to(small, patches.sizes[0])[tuple((patches.corners + middle).T)]
+
+        wanted, offered = (each * np.float32(own.guide_weights) for each in self.correspondence.guides)
+        demand = of_patches(self.correspondence.demand)[:, 0].astype(np.float64)
+        details = of_cells(detail)[:, 0]
         denoiser = TransportDenoiser(
-            np.interp(page[middles][:, 0], (0, 1), (own.evenness, own.page_evenness)),
-            np.interp(detail[middles][:, 0], (0, 1), (own.calm_coherence, own.coherence)),
+            np.interp(details, (0, 1), (own.calm_evenness, own.evenness)),
+            np.interp(details, (0, 1), (own.calm_coherence, own.coherence)),
             target,
             own.calm_hold + (own.hold - own.calm_hold) * np.maximum(detail, is_first),
+            marginal=demand.clip(1e-3 * abs(demand).mean() + 1e-30),
+            guides=(of_cells(wanted), of_patches(offered)),
+            mean_weight=own.mean_weight,
         )
         return replace(scale, denoiser=denoiser)
 
 
 def _local_contrast(image: np.ndarray) -> np.ndarray:
     """(H, W, 1): the RMS of what this scale shows and a coarser one would not."""
-    fine = image - scipy.ndimage.gaussian_filter(image, (1.5, 1.5, 0))
-    energy = np.square(fine).mean(axis=2, keepdims=True)
-    return np.sqrt(scipy.ndimage.gaussian_filter(energy, (1.2, 1.2, 0)))
+    energy = np.square(image - gaussian_blur(image, 1.5)).mean(axis=2, keepdims=True)
+    return np.sqrt(gaussian_blur(energy, 1.2))

@@ -1,137 +1,135 @@
-"""Repainting one picture in another's colours, so that the other's patches can match it."""
+"""A smooth map from the structure's colours to the style's, which keeps every detail."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
-from sid.features.pca import MOST_PCA_CHANNELS, colour_axes
-from sid.imaging.colour import for_display
-from sid.imaging.encoding import Encoding, values_of
-from sid.imaging.picture import Picture, Size
-from sid.imaging.resize import resize_to, shrink_size
+from sid.engines.analogy.analogy_parameters import TRANSFER
+from sid.engines.analogy.correspondence import CHROMA, Correspondence
+from sid.jit.parallel import bare_kernel, over_rows
 
-# Colours are compared as the sampler's coarse scales see them.
-PALETTE_SIDE = 64
-# Steps in the style's ramp from dark to light: enough to bend, too few to follow its noise.
-BINS = 24
-# How far a tone's place on the ramp follows its rank, and not its value.
-RANK_SHARE = 0.45
-# Shapes within this share of the short side gain so much contrast.
-ACCENT_REACH, ACCENT = 0.06, 1.0
-# A page varies by less than this, where white is 2 from black, over this share of the picture.
-PAGE_SPREAD, LEAST_PAGE = 0.03, 0.25
+# The table's steps in tone, and in each direction of hue, which span so many spreads of it.
+TONE_STEPS, HUE_STEPS, HUE_SPAN = 22, 9, 2.5
 
 
-def transfer_colours(structure: Picture, style: Picture, size: Size, longest_side: int) -> Picture:
-    """A sketch of `structure`, in the shape of `size`, with the tones and channels of `style`.
+@dataclass(frozen=True, eq=False)
+class ColourMap:
+    """An affine map of RGB values, plus a lookup table of what that leaves."""
 
-    Each pixel takes the style's colour of like brightness. What is left of its hue is
-    added back, as far as the style has such hues too.
+    matrix: np.ndarray
+    """(C, 4), with the constant last."""
+    table: np.ndarray
+    """(tones, hues, hues, C)"""
+    to_table: np.ndarray
+    """(3, 4): from a colour to its place there."""
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        out = np.empty((*values.shape[:2], len(self.matrix)), np.float32)
+        parts = (np.ascontiguousarray(each, np.float32) for each in (values, *vars(self).values()))
+        over_rows(_look_up, len(out), 20 * out.size, *parts, out)
+        return out
+
+    def then(self, matrix: np.ndarray) -> "ColourMap":
+        """This, followed by a (C, C + 1) affine map."""
+        composed = np.einsum("ij,jk->ik", matrix, np.vstack([self.matrix, (0, 0, 0, 1)]))
+        table = np.einsum("ij,...j->...i", matrix[:, :-1], self.table)
+        return replace(self, matrix=composed, table=table)
+
+    def towards(self, matrix: np.ndarray, share: float) -> "ColourMap":
+        """A `share` of the way from this to a (C, 4) affine map."""
+        mixed = self.matrix + share * (matrix - self.matrix)
+        return replace(self, matrix=mixed, table=(1 - share) * self.table)
+
+
+def fit_colour_map(correspondence: Correspondence) -> ColourMap:
+    """Tones follow the curve, and a kernel regression moves each colour to where it was sent.
+
+    The regression keeps like colours alike, as in Rabin, Delon and Gousseau, "Removing Artefacts
+    from Color and Contrast Modifications" (2011).
     """
-    size = shrink_size(size, max(1, max(size) / longest_side))
-    shapes = _flatten_alpha(structure.subsample(3 * max(size)), size).reshape(-1, 3)
-    small = style.subsample(6 * PALETTE_SIDE)
-    encoding = Encoding.of([small], even_contrast=False)
-    palette = resize_to(
-        encoding.encode(small.pixels),
-        shrink_size(small.size, max(1, min(small.size) / PALETTE_SIDE)),
+    structure, style = correspondence.structure, correspondence.style
+    channels, curve = len(style.luma), correspondence.tone_curve
+    steps = np.array([TONE_STEPS, HUE_STEPS, HUE_STEPS]) - 1
+    middle = np.array([0, *structure.mean(structure.hues)])
+    reach = np.array([1, *[HUE_SPAN * structure.saturation] * 2])
+    to_table = np.column_stack([np.vstack([correspondence.tone_axis, CHROMA]), reach - middle])
+    to_table *= (steps / (2 * reach))[:, None]
+
+    # Hues differ within a part as they did, if the style has such hues at all.
+    matrix = np.zeros((channels, 4))
+    if style.has_hues:
+        share = TRANSFER.own_hues * min(1, max(0, style.saturation / structure.saturation - 0.25))
+        matrix[:3, :3] = share * (np.eye(3) - structure.luma)
+
+    nodes = np.indices(steps + 1).reshape(3, -1).T
+    places = np.einsum("nc,kc->nk", structure.colours, to_table[:, :3]) + to_table[:, 3]
+    greys = np.sign(style.luma)
+    node_lights, lights = (
+        np.interp(each[:, :1], np.linspace(0, steps[0], len(curve)), curve) * greys
+        for each in (nodes, places)
     )
-    palette = palette.reshape(-1, palette.shape[2]).astype(np.float64)
+    misses = _destinations(correspondence) - lights
+    misses -= np.einsum("nc,kc->nk", structure.colours, matrix[:, :3])
+    misses -= (1 - TRANSFER.own_light) * (misses * style.luma).sum(axis=1, keepdims=True) * greys
 
-    tone, palette_tone = _boost_detail(_tone(shapes).reshape(size[::-1])).ravel(), _tone(palette)
-    order = np.argsort(palette_tone, kind="stable")
-    ramp = np.array([part.mean(axis=0) for part in np.array_split(palette[order], BINS)])
-    # Ranks alone would paint a white page in the style's average colour, so range counts too.
-    low, high = np.quantile(tone, [0.005, 0.995])
-    within_range = ((tone - low) / max(high - low, 1e-3)).clip(0, 1)
-    place = RANK_SHARE * _ranks(tone) + (1 - RANK_SHARE) * within_range
-    colours = _sample_ramp(ramp, place)
-    if palette.shape[1] - encoding.transparent == 3:
-        hues = palette[:, :3] - _sample_ramp(ramp, _ranks(palette_tone))[:, :3]
-        wanted = _hue(shapes - shapes.mean(axis=0)) - _hue(
-            colours[:, :3] - colours[:, :3].mean(axis=0)
-        )
-        colours[:, :3] += _limit_spread(wanted, _hue(hues))
-    values = colours.reshape(size[1], size[0], -1).astype(np.float32)
-    return replace(style, pixels=encoding.decode(values))
-
-
-def homogeneity(style: Picture) -> float:
-    """Near 1 for a texture that is alike all over, near 0 for a scene of light and dark parts."""
-    small = style.subsample(3 * PALETTE_SIDE)
-    values = values_of(small, even_contrast=False)
-    broad, fine = (
-        resize_to(values, (side, side)).var(axis=(0, 1)).sum() for side in (8, PALETTE_SIDE)
+    tone_spread = structure.spread(places[:, 0]) + 0.5
+    widths = np.array([1.4 * tone_spread, *steps[1:] / (2 * HUE_SPAN)]) * TRANSFER.bandwidth
+    gaps = sum(
+        np.square(a[:, None] - b, dtype=np.float32)
+        for a, b in zip((nodes / widths).T, (places / widths).T, strict=True)
     )
-    return max(0.0, 1 - float(np.sqrt(broad / (fine + 1e-12))))
+    # Its tails are long, so that a rare colour follows those nearest to it, and not just one.
+    weights = 1 / (1 + np.asarray(gaps) / 3)
+    weights *= weights * weights * structure.masses.astype(np.float32)
+    smoothed = np.einsum("gn,cn->gc", weights, np.ascontiguousarray(misses.T, np.float32))
+    table = node_lights + smoothed / weights.sum(axis=1, keepdims=True)
+    return ColourMap(matrix, table.reshape(*steps + 1, channels), to_table)
 
 
-def plain_page(structure: Picture) -> np.ndarray:
-    """(h, w, 1): 1 on a page of one flat colour, and a half on what it shows. A sky is no page."""
-    size = shrink_size(structure.size, max(1, min(structure.size) / PALETTE_SIDE))
-    shapes = _flatten_alpha(structure.subsample(3 * max(size)), size)
-    is_flat = scipy.ndimage.morphological_gradient(shapes, (3, 3, 1)).max(axis=2) < PAGE_SPREAD
-    if not is_flat.any():
-        return np.zeros((*is_flat.shape, 1), np.float32)
-    is_flat &= np.abs(shapes - np.median(shapes[is_flat], axis=0)).max(axis=2) < PAGE_SPREAD
-    page = np.where(scipy.ndimage.binary_dilation(is_flat, iterations=2), 1, 0.5)
-    return np.float32(is_flat.mean() > LEAST_PAGE) * page[..., None].astype(np.float32)
+def _destinations(correspondence: Correspondence) -> np.ndarray:
+    """The mean colour that each sample was sent to, with some of the saturation that it loses."""
+    style, coupling = correspondence.style, correspondence.coupling
+    means = np.einsum("nm,cm->nc", coupling, np.ascontiguousarray(style.colours.T))
+    if style.has_hues:
+        wanted = np.einsum("nm,m->n", coupling, np.linalg.norm(style.hues, axis=1))
+        found = np.linalg.norm(np.einsum("nc,kc->nk", means[:, :3], CHROMA), axis=1)
+        gains = ((wanted + 0.02) / (found + 0.02)).clip(1, TRANSFER.most_saturation)
+        lights = (means * style.luma).sum(axis=1, keepdims=True)
+        means[:, :3] = lights + gains[:, None] * (means[:, :3] - lights)
+    return means
 
 
-def _flatten_alpha(picture: Picture, size: Size) -> np.ndarray:
-    """In [-1, 1]. A light shape on transparency goes on black, where it shows."""
-    shown = for_display(picture).astype(np.float32) / np.float32(127.5) - 1
-    colour = shown[..., :3]
-    if shown.shape[2] == 4:
-        cover = (shown[..., 3:] + 1) / 2
-        ground = np.float32(-1 if (colour * cover).sum() > 1.5 * cover.sum() else 1)
-        colour = ground + cover * (colour - ground)
-    return resize_to(colour, size).astype(np.float64)
+@bare_kernel
+def _look_up(
+    first: int,
+    stop: int,
+    values: np.ndarray,
+    matrix: np.ndarray,
+    table: np.ndarray,
+    to_table: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Trilinear interpolation."""
 
+    def affine(rows: np.ndarray, n: int, y: int, x: int) -> float:
+        red, green, blue = values[y, x, 0], values[y, x, 1], values[y, x, 2]
+        return rows[n, 0] * red + rows[n, 1] * green + rows[n, 2] * blue + rows[n, 3]
 
-def _tone(colours: np.ndarray) -> np.ndarray:
-    """Brightness, or where that says little, the direction in which the colours differ most."""
-    centred = colours - colours.mean(axis=0)
-    brightness = centred.sum(axis=1) / np.sqrt(colours.shape[1])
-    if colours.shape[1] > MOST_PCA_CHANNELS:
-        return brightness
-    spreads, directions = colour_axes(colours)
-    if brightness.var() >= 0.4 * spreads[-1]:
-        return brightness
-    return (centred * directions[:, -1]).sum(axis=1) * (1 if directions[:, -1].sum() >= 0 else -1)
+    def locate(axis: int, y: int, x: int) -> tuple[int, float]:
+        last = np.float32(table.shape[axis] - 1.001)
+        place = min(max(affine(to_table, axis, y, x), np.float32(0)), last)
+        return int(place), place - np.float32(int(place))
 
-
-def _boost_detail(tone: np.ndarray) -> np.ndarray:
-    """With its small shapes stronger, such as eyes, which brushwork would otherwise drown."""
-    accents = tone - scipy.ndimage.gaussian_filter(tone, ACCENT_REACH * min(tone.shape))
-    # No lighter than the page, or a letter would have a halo.
-    low, high = np.quantile(tone, [0.05, 0.95])
-    return (tone + ACCENT * accents).clip(np.minimum(tone, low), np.maximum(tone, high))
-
-
-def _ranks(values: np.ndarray) -> np.ndarray:
-    """From 0 to 1, and the same for values that differ only by noise."""
-    ordered, blur = np.sort(values), 0.02 * np.ptp(values) + 1e-9
-    grid = np.linspace(ordered[0], ordered[-1] + 1e-9, 256)
-    below = np.searchsorted(ordered, grid[:, None] + blur * np.linspace(-1, 1, 8)).mean(axis=1)
-    return np.interp(values, grid, below / len(values))
-
-
-def _sample_ramp(ramp: np.ndarray, places: np.ndarray) -> np.ndarray:
-    stops = (np.arange(len(ramp)) + 0.5) / len(ramp)
-    return np.stack([np.interp(places, stops, channel) for channel in ramp.T], axis=-1)
-
-
-def _hue(colours: np.ndarray) -> np.ndarray:
-    return colours - colours.mean(axis=1, keepdims=True)
-
-
-def _limit_spread(wanted: np.ndarray, available: np.ndarray) -> np.ndarray:
-    """`wanted`, scaled down along each direction in which `available` varies less."""
-    spreads, directions = np.linalg.eigh(
-        np.einsum("ni,nj->ij", available, available) / len(available)
-    )
-    along = np.einsum("ni,ij->nj", wanted, directions)
-    along *= np.minimum(1, np.sqrt(spreads.clip(0) / ((along**2).mean(axis=0) + 1e-9)))
-    return np.einsum("nj,ij->ni", along, directions)
+    for y in range(first, stop):
+        for x in range(out.shape[1]):
+            (i, u), (j, v), (k, w) = locate(0, y, x), locate(1, y, x), locate(2, y, x)
+            for c in range(out.shape[2]):
+                a = table[i, j, k, c] + w * (table[i, j, k + 1, c] - table[i, j, k, c])
+                b = table[i, j + 1, k, c]
+                b += w * (table[i, j + 1, k + 1, c] - b)
+                d = table[i + 1, j, k, c]
+                d += w * (table[i + 1, j, k + 1, c] - d)
+                e = table[i + 1, j + 1, k, c]
+                e += w * (table[i + 1, j + 1, k + 1, c] - e)
+                darker, lighter = a + v * (b - a), d + v * (e - d)
+                out[y, x, c] = affine(matrix, c, y, x) + darker + u * (lighter - darker)

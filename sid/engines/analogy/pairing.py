@@ -1,0 +1,107 @@
+"""A structure beside a style: what is worked out once for the two, whatever the settings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sid.engines.analogy.analogy_parameters import TRANSFER, FusionParameters
+from sid.engines.analogy.colour_transfer import ColourMap, fit_colour_map
+from sid.engines.analogy.correspondence import LUMA, Correspondence, correspond
+from sid.engines.analogy.fusion import ContentFusion
+from sid.imaging.colour import colour_channels, convert, for_display
+from sid.imaging.encoding import resized_pixels
+from sid.imaging.picture import Picture, Size
+from sid.imaging.resize import gaussian_blur, shrink_size
+from sid.imaging.samples import white_of
+from sid.patches.source import Region, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    structure: Picture
+    style: Picture
+    content: Picture
+    """The structure in RGB, with what is transparent smoothed over."""
+    correspondence: Correspondence
+    colour_map: ColourMap
+
+    @staticmethod
+    def of(structure: Picture, style: Picture, avoided: Region | None) -> "Pairing":
+        content = _in_rgb(structure, style)
+        correspondence = correspond(content, Source(style, avoid=avoided and avoided.mask))
+        colour_map = fit_colour_map(correspondence)
+        return Pairing(structure, style, content.visible, correspondence, colour_map)
+
+    def sketch(self, size: Size, longest_side: int) -> Source:
+        """The structure in the style's colours and the shape of `size`, for patches to match."""
+        size = shrink_size(size, max(1, max(size) / longest_side))
+        structure, style = self.correspondence.structure, self.correspondence.style
+        small = resized_pixels(self.content.subsample(2 * max(size)), size)
+        values = self.colour_map(structure.encoding.encode(small))
+        # Small shapes such as eyes are made stronger, or brushwork would drown them.
+        lights = np.einsum("yxc,c->yx", values, style.luma.astype(np.float32))[..., None]
+        accents = lights - gaussian_blur(lights, TRANSFER.accent_reach * min(size))
+        # No lighter than the page, or a letter would have a halo.
+        low, high = np.quantile(lights, [0.05, 0.95]).tolist()
+        accented = (lights + TRANSFER.accent * accents).clip(lights.clip(None, low), lights.clip(high))
+        values += (accented - lights) * np.sign(style.luma, dtype=np.float32)
+        return Source(self.style.with_pixels(style.encoding.decode(values)))
+
+    def fusion(
+        self,
+        parameters: FusionParameters,
+        keep_colours: float,
+        strokes: float,
+        mask: np.ndarray | None,
+    ) -> ContentFusion:
+        """With a `mask` or any `keep_colours`, the two pictures must be of one kind."""
+        colour_map = self.colour_map.then(self._contrast(strokes * parameters.least_contrast))
+        if keep_colours:
+            colour_map = colour_map.towards(self._own_colours(), keep_colours)
+        keeps_alpha = self.structure.is_transparent and self.style.has_alpha
+        return ContentFusion(
+            parameters.holding(keep_colours),
+            self.content,
+            self.correspondence,
+            colour_map,
+            strokes,
+            Picture(np.ascontiguousarray(self.structure.pixels[..., -1:])) if keeps_alpha else None,
+            None if mask is None else (self.structure, Picture(1 - mask[..., None])),
+        )
+
+    def _contrast(self, least: float) -> np.ndarray:
+        """The affine map that gives a pale style's tones the `least` share of the structure's."""
+        structure, style = self.correspondence.structure, self.correspondence.style
+        lights = (self.colour_map(structure.colours[None])[0] * style.luma).sum(axis=1)
+        tones = (structure.colours * self.correspondence.tone_axis).sum(axis=1)
+        mean, spread = float(structure.mean(lights)), structure.spread(lights)
+        gain = np.clip(least * structure.spread(tones) / (spread + 1e-6), 1, TRANSFER.most_contrast)
+        # Moved down, or up, so that little of it is lost in white or in black.
+        low, high = (mean + gain * (structure.quantiles(lights, (0.02, 0.98)) - mean)).tolist()
+        shift = (max(-1 - low, 0) - max(high - 1, 0)) * (gain > 1)
+        change = np.append((gain - 1) * style.luma, (1 - gain) * mean + shift)
+        return np.eye(len(style.luma), len(change)) + np.outer(np.sign(style.luma), change)
+
+    def _own_colours(self) -> np.ndarray:
+        """The affine map from the structure's values to the same colours in the style's."""
+        own, other = self.correspondence.structure.encoding, self.correspondence.style.encoding
+        matrix = np.eye(3) if self.correspondence.style.has_hues else LUMA[None]
+        constant = (own.centre[0] - other.centre[0]) * other.gain
+        matrix = np.column_stack([matrix * other.gain / own.gain, np.full(len(matrix), constant)])
+        opaque = 0, 0, 0, (1 - other.centre[-1]) * other.gain
+        return np.vstack([matrix, *[opaque] * other.transparent])
+
+
+def _in_rgb(structure: Picture, style: Picture) -> Source:
+    """In the style's profile, if that is one for RGB. It avoids what is transparent."""
+    if structure.is_data or colour_channels(structure) > 3:
+        shown = Picture(for_display(structure))
+    else:
+        profile = style.profile if colour_channels(style) == 3 else None
+        shown = convert(structure, profile, 3, structure.pixels.dtype)
+    if not shown.has_alpha:
+        return Source(shown)
+    alpha = shown.pixels[..., -1]
+    is_clear = alpha < 0.5 * min(alpha.max(), white_of(alpha.dtype))
+    colour = Picture(np.ascontiguousarray(shown.pixels[..., :3]))
+    return Source(colour, avoid=is_clear if is_clear.any() else None)
