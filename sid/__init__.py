@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from sid.tasks.keep import keep
     from sid.tasks.move import move
     from sid.tasks.paint import paint
+    from sid.tasks.references import references
     from sid.tasks.remove import remove
     from sid.tasks.retarget import retarget
     from sid.tasks.stylize import stylize
@@ -60,6 +61,7 @@ __all__ = [
     "keep",
     "move",
     "paint",
+    "references",
     "remove",
     "retarget",
     "stylize",

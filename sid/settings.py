@@ -111,6 +111,8 @@ class Task:
     """Its optional masks."""
     required: tuple[str, ...] = ()
     takes_maps: bool = False
+    takes_references: bool = False
+    """Pictures to choose a style among. They are handed over unread, since most go unused."""
     optional: tuple[str, ...] = ()
     """Those of `pictures` that may be left out."""
     edits_in_place: bool = False
@@ -121,7 +123,8 @@ class Task:
     @property
     def roles(self) -> tuple[str, ...]:
         """The names of all the pictures and masks it takes."""
-        return *self.pictures, *self.masks, "avoid", *["maps"] * self.takes_maps
+        lists = ["maps"] * self.takes_maps + ["references"] * self.takes_references
+        return *self.pictures, *self.masks, "avoid", *lists
 
     @property
     def names(self) -> list[str]:
@@ -198,11 +201,18 @@ TASKS = {
             "prompt": Text(
                 "The look to aim for.", r"(?=.*\S).{1,500}", "1 to 500 characters of text"
             ),
-            "strength": Number("How hard the prompt pushes; 1 by default.", 0, 10),
-            "fill": Number("The share of the pixels that each step may change.", 0.01, 1),
-            "model": Model("An open_clip model's name or folder.", ("__call__",)),
+            "strength": Number("How far the picture goes towards it; 1 by default.", 0, 10),
+            "fill": Number("By gradient: the share of the pixels that a step may change.", 0.01, 1),
+            "model": Model("A SigLIP or open_clip model's name or folder.", ("__call__",)),
+            "by": Choice(
+                "Draw with a reference that fits the words, or follow the model's gradient.",
+                ("auto", "reference", "gradient"),
+            ),
+            "rank": Number("Which choice of reference, from 1, the best.", 1, 10_000, whole=True),
         }
+        | _LOOK
         | _INVERT,
+        takes_references=True,
         masks=("mask",),
         required=("prompt",),
         edits_in_place=True,

@@ -37,6 +37,14 @@ def read_picture(image: ImageLike, role: str = "source", may_have_gaps: bool = F
     return picture
 
 
+def check_is_picture(path: PathLike, role: str) -> None:
+    """By its first bytes, which is quick. It may still turn out to be damaged."""
+    subject = describe(path, role)
+    with open_input(path, subject) as file:
+        if not (is_tiff(file) or is_exr(file)):
+            pillow.open_header(file, subject)
+
+
 def as_list(images: ImageLike | Sequence[ImageLike]) -> list[Any]:
     """One picture, or several, as a list."""
     return list(images) if isinstance(images, list | tuple) else [images]

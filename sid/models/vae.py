@@ -86,7 +86,7 @@ def load_vae(name: str) -> Any:
         vae = kind.from_pretrained(name, subfolder=subfolder, low_cpu_mem_usage=False)
     except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
         raise ModelError(
-            f"latent: cannot load the autoencoder {name!r} {refusal(error)} "
+            f"latent: cannot load the autoencoder {name!r} {refusal(error, DEFAULT_VAE)} "
             f"On a connected machine run `hf download {DEFAULT_VAE} --local-dir FOLDER`, "
             "then give that folder."
         ) from error

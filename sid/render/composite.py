@@ -38,6 +38,8 @@ class Composite:
     zoom: float = 1.0
     """The sources' magnification."""
     rendered: Rendered | None = None
+    repaints: "Composite | None" = None
+    """The caller's picture, if the sources only lend it their look."""
 
     @staticmethod
     def of(synthesis: Synthesis) -> "Composite":
@@ -66,6 +68,11 @@ class Composite:
     @property
     def pictures(self) -> tuple[Picture, ...]:
         return tuple(source.picture for source in self.sources)
+
+    @property
+    def arrangement(self) -> "Composite":
+        """What the source map tells, and companion maps follow."""
+        return self.repaints or self
 
     @property
     def is_periodic(self) -> bool:

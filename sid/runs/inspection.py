@@ -20,7 +20,7 @@ def sources_of(run: Run) -> tuple[Picture, ...]:
 
 def companion_size(run: Run, companion: Picture, kind: str | None) -> Size:
     """That of what `apply` will make. Raises `InputError` now, if it would then."""
-    composite = run._pending._composite
+    composite = run._pending._composite.arrangement
     return Companions.read([companion], kind, composite).size_in(composite)
 
 

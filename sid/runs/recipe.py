@@ -11,10 +11,13 @@ from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.io.recipe_text import read_recipe_text
 from sid.settings import TASKS
+from sid.styles.collection import Reference
 from sid.version import VERSION
 
-# Format 2 adds "redone". A recipe without any is still written as format 1.
-FORMATS = 1, 2
+# Format 2 adds "redone", and 3 "reference". A recipe is written in the first that holds it.
+FORMATS = 1, 2, 3
+# What a recipe means by leaving out a setting, which is what releases before that setting did.
+UNWRITTEN: dict[str, Any] = {"zoom": 1.0, "by": "gradient"}
 # These may name files or code, so a recipe says only that the caller supplied one.
 MODELS = ("latent", "model")
 
@@ -30,16 +33,25 @@ class Recipe:
     sid: str = VERSION
     redone: list[tuple[int, str]] = field(default_factory=list)
     """The seed, and the mask's digest, of each region that was then drawn again."""
+    reference: str | None = None
+    """The key of the one that text style chose."""
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """The settings that replay it today. With no zoom written, nothing was scaled."""
-        return ({"zoom": 1.0} if "zoom" in TASKS[self.task].rules else {}) | self.settings
+        """The settings that replay it today."""
+        rules = TASKS[self.task].rules
+        return {name: value for name, value in UNWRITTEN.items() if name in rules} | self.settings
+
+    def reference_for(self, settings: Mapping[str, Any]) -> str | None:
+        """The one that was chosen, unless `settings` ask for another choice."""
+        ours, theirs = ((each.get("prompt"), each.get("rank", 1)) for each in (self.settings, settings))
+        return self.reference if ours == theirs else None
 
     def to_json(self) -> str:
-        record = {"format": 2 if self.redone else 1} | asdict(self)
-        if not self.redone:
-            del record["redone"]
+        version = 3 if self.reference else 2 if self.redone else 1
+        record = {"format": version} | asdict(self)
+        for later in ("redone", "reference")[version - 1 :]:
+            del record[later]
         return json.dumps(record, separators=(",", ":"), allow_nan=False)
 
     @staticmethod
@@ -70,6 +82,8 @@ class Recipe:
         ]
         if any(ours != theirs for ours, theirs in zip(self.redone, other.redone, strict=False)):
             notices.append("a redo mask is not the one that the recipe was made with")
+        if self.reference_for(other.settings) not in (None, other.reference):
+            notices.append("the recipe's reference is not among these, so another was chosen")
         if self.sid != other.sid:
             notices.append(f"the recipe is from sid {self.sid}, so the pixels may differ")
         return notices
@@ -89,6 +103,7 @@ class Record:
     settings: Mapping[str, Any]
     inputs: Mapping[str, Sequence[Input]]
     redone: tuple[tuple[int, Input], ...] = ()
+    reference: Reference | None = None
 
     @property
     def pictures(self) -> list[Picture]:
@@ -107,7 +122,8 @@ class Record:
         portable = {name: value for name, value in settings.items() if name not in left_out}
         digests = {role: [each.digest for each in given] for role, given in self.inputs.items()}
         redone = [(seed, mask.digest) for seed, mask in self.redone]
-        return Recipe(self.task, self.seed, portable, digests, supplied, redone=redone)
+        key = self.reference and self.reference.key
+        return Recipe(self.task, self.seed, portable, digests, supplied, VERSION, redone, key)
 
 
 def _validate(record: Any) -> Recipe:
@@ -139,6 +155,6 @@ def _validate(record: Any) -> Recipe:
     if not all(type(each) is list and len(each) == 2 and type(each[1]) is str for each in redone):
         raise InputError("its redone regions are not seeds and masks")
     redone = [(task.check("seed", each_seed), digest) for each_seed, digest in redone]
-    return Recipe(
-        record["task"], seed, settings, record["inputs"], record["supplied"], record["sid"], redone
-    )
+    reference = part("reference", str) if record["format"] > 2 else None
+    inputs, supplied = record["inputs"], record["supplied"]
+    return Recipe(record["task"], seed, settings, inputs, supplied, record["sid"], redone, reference)

@@ -33,6 +33,7 @@ from sid.runs.recipe import Input, Record
 from sid.runs.run import Result, Run
 from sid.runs.zooming import automatic_zoom, fitting_zoom
 from sid.settings import TASKS
+from sid.styles.collection import Reference
 
 # For each value of an enlarged source: itself, and its pyramid.
 ZOOMED_BYTES = 7
@@ -55,6 +56,7 @@ class Request:
             )
         self.seed: int = self.settings.get("seed", fresh_seed())
         self.notices: list[str] = []
+        self._reference: Reference | None = None
         self._inputs: dict[str, list[Input]] = {}
 
     def picture(self, role: str, image: ImageLike, may_have_gaps: bool = False) -> Picture:
@@ -108,6 +110,11 @@ class Request:
             source = replace(source, picture=flatten_light(source.picture, source.visible, share))
         return source
 
+    def note_reference(self, reference: Reference, is_own: bool) -> None:
+        self._reference = reference
+        if is_own:
+            self._inputs["references"] = [reference]
+
     def size(self, source: Picture, default: Size | None = None) -> Size:
         """Refused here if it is far too large, before time goes into looking at the source."""
         asked = self.settings.get("size", default or source.size)
@@ -156,6 +163,12 @@ class Request:
         composite = under.with_elements(synthesis) if under else Composite.of(synthesis)
         return self._start(composite, [synthesis])
 
+    def repaint(self, source: Source, plan: Plan) -> Run:
+        """Start a `plan` that moves nothing of `source`, though it draws with other patches."""
+        synthesis = Synthesis(plan, self.seed)
+        composite = replace(Composite.of(synthesis), repaints=Composite.of_source(source))
+        return self._start(composite, [synthesis])
+
     def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
         """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
         if not self.settings.is_paper:
@@ -169,6 +182,6 @@ class Request:
         return self._start(composite, [])
 
     def _start(self, composite: Composite, syntheses: Sequence[Synthesis]) -> Run:
-        record = Record(self.task, self.seed, self.settings, self._inputs)
+        record = Record(self.task, self.seed, self.settings, self._inputs, reference=self._reference)
         result = Result(composite, record, self.notices + notices_of(syntheses))
         return Run(result, next(iter(syntheses), None))

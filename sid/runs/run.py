@@ -42,6 +42,7 @@ class Run:
         seed: The seed that was given or drawn.
         size: The result's width and height.
         notices: What was done to the inputs that the caller might not expect.
+        reference: The picture that `stylize` draws with, as `references` gives them, or None.
 
     Example:
         >>> run = sid.generate("assets/hills.jpg", size=(320, 200), seed=7)
@@ -55,6 +56,7 @@ class Run:
         """`result` is yet to be made. The frames are those of one of its elements, if any."""
         self._pending, self.seed, self.notices = result, result.seed, result.notices
         self.size: Size = result.size
+        self.reference = result.reference
         self._stop = result._stop
         self._is_finished = False
         # Nothing in there refers to the run: a cycle would keep a dropped one's arrays alive.
@@ -94,6 +96,7 @@ class Result:
         seed: The seed that was given or drawn.
         size: Width and height.
         notices: What was done to the inputs that the caller might not expect.
+        reference: The picture that `stylize` drew with, as `references` gives them, or None.
 
     Example:
         >>> result = sid.generate("assets/hills.jpg", size=(320, 200), seed=7).result()
@@ -118,7 +121,7 @@ class Result:
         self._stop = threading.Event()
         self.seed = record.last_seed
         self.size: Size = companions.size_in(composite) if companions else composite.canvas.size
-        self.notices = tuple(notices)
+        self.notices, self.reference = tuple(notices), record.reference
 
     @property
     def pixels(self) -> np.ndarray:
@@ -128,10 +131,10 @@ class Result:
     @cached_property
     def source_map(self) -> np.ndarray:
         """(H, W, 3) int32: the source, row and column that each pixel mostly came from."""
-        rendering = Rendering(self._composite, Places())
+        rendering = Rendering(self._composite.arrangement, Places())
         places = allocate(rendering)
         deque(render_into(places, rendering), maxlen=0)
-        self._composite.to_given_places(places)
+        self._composite.arrangement.to_given_places(places)
         return places
 
     def apply(self, other: ImageLike | Sequence[ImageLike], kind: str | None = None) -> "Result":
@@ -150,9 +153,9 @@ class Result:
             >>> sid.tile("assets/gravel.png").result().apply(height).pixels.dtype
             dtype('uint16')
         """
-        companions = Companions.read(as_list(other), kind, self._composite)
+        companions = Companions.read(as_list(other), kind, self._composite.arrangement)
         notices = [notice for picture in companions.pictures for notice in picture.notices]
-        applied = Result(self._composite, self._record, notices, companions)
+        applied = Result(self._composite.arrangement, self._record, notices, companions)
         applied._stop = self._stop
         return applied
 

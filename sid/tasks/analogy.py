@@ -1,7 +1,7 @@
 """Structural analogy: one picture's layout, made of another's patches."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from sid.planning.variation import lerp
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import LARGEST_ZOOM, Options
+from sid.styles.collection import Look
 
 # No scale that the sketch is held on is larger, unless a codec shrinks it.
 SKETCH_SIDE, LATENT_SKETCH_SIDE = 400, 1024
@@ -84,38 +85,33 @@ def analogy(
     settings = request.settings
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
     look = Look(
-        settings.get("strength", 0.5),
-        settings.get("keep_colours", 0.0),
-        settings.get("strokes", 1.0),
-        request.weights(mask, shapes.size),
+        settings.get("strength", 0.5), settings.get("keep_colours", 0.0), settings.get("strokes", 1.0)
     )
-    shapes, patches = patches.once(_of_one_kind, shapes, look.shows_structure)
+    weights = request.weights(mask, shapes.size)
+    shapes, patches = patches.once(_of_one_kind, shapes, weights is not None or look.keep_colours > 0)
     if shapes.is_transparent and not patches.has_alpha:
         request.notices.append("the style's channels leave no room for the structure's transparency")
     size = request.size(patches, shapes.size)
-    return request.run(plan_analogy(request, shapes, request.source(patches, avoid), size, look))
+    drawn_on = request.source(patches, avoid)
+    return request.run(plan_analogy(request, shapes, drawn_on, size, look, weights))
 
 
-class Look(NamedTuple):
-    strength: float
-    keep_colours: float
-    strokes: float
-    mask: np.ndarray | None = None
-
-    @property
-    def shows_structure(self) -> bool:
-        """Some of its own pixels or colours are in the result."""
-        return self.mask is not None or self.keep_colours > 0
-
-
-def plan_analogy(request: Request, structure: Picture, style: Source, size: Size, look: Look) -> Plan:
+def plan_analogy(
+    request: Request,
+    structure: Picture,
+    style: Source,
+    size: Size,
+    look: Look,
+    weights: np.ndarray | None = None,
+) -> Plan:
+    """With `weights` or any colours kept, the two pictures must be of one kind."""
     settings = request.settings
     pairing = structure.once(Pairing.of, style.picture, style.avoided)
     sketch = pairing.sketch(size, LATENT_SKETCH_SIDE if settings.get("latent") else SKETCH_SIDE)
     plan = (_plan_paper if settings.is_paper else _plan)(request, pairing, sketch, style, size, look)
     is_exact = settings.is_paper or has_palette(style.picture)
     parameters = AS_DRAWN if is_exact else FusionParameters.at(look.strength)
-    return replace(plan, fusion=pairing.fusion(parameters, *look[1:]))
+    return replace(plan, fusion=pairing.fusion(parameters, look.keep_colours, look.strokes, weights))
 
 
 def _plan(
@@ -125,7 +121,8 @@ def _plan(
     factor = (STYLE_SHARE * min(size) - STYLE_SHORTFALL) / min(style.picture.size)
     if factor > LEAST_RATIO and look.strokes and not settings.get("latent"):
         style = request.zoom(style, min(factor, LARGEST_ZOOM))
-    zoom, parameters = min(zoom, 1), AnalogyParameters.at(look.strength)
+    parameters = AnalogyParameters.at(look.strength)
+    zoom = min(zoom * parameters.magnification, 1)
     choices = parameters.choices(min(size)) | {"coarsest": COARSEST}
     config = resolve(settings, [style], size, zoom, **choices)
     config = replace(config, spaced_to=max(1, min(size) / config.reduction / parameters.last_side))

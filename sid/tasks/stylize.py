@@ -1,43 +1,32 @@
-"""Text style: invert the picture, then sample it back while a prompt pulls on every step."""
+"""Text style: words choose a reference, and an analogy draws the picture with it."""
 
-import os
 from typing import Any, Unpack
 
 import numpy as np
 
-from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import NO_PRIORS
-from sid.engines.scene.sketch import Sketch
 from sid.errors import InputError
-from sid.imaging.canvas import Canvas
+from sid.imaging.colour import colour_channels, convert_like, with_alpha
+from sid.imaging.encoding import resized_pixels
+from sid.imaging.picture import Picture
+from sid.imaging.resize import shrink_to_area
 from sid.io.read import ImageLike
-from sid.models.devices import require_torch, resolve_device
+from sid.models.text_models import default_text_model, load_text_model
 from sid.patches.source import Source
-from sid.planning.constraints import Pins
-from sid.planning.plan import Plan
-from sid.planning.resolve import resolve
+from sid.rules import LEAST_SIDE, quote
 from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
+from sid.styles.collection import Library, Look, Reference, References
+from sid.styles.embeddings import as_seen
+from sid.styles.retrieval import retrieve
+from sid.tasks.analogy import analogy, plan_analogy
+from sid.tasks.text_guidance import plan_guidance
 
-# Steps, and crops a step: the paper's, and what a CPU can do in half a minute.
-FULL_EFFORT, CPU_EFFORT = (60, 16), (24, 3)
-# The paper's steps are as long as the picture itself, which leaves little of it. Ours shorten as
-# they grow in number, so that their sum stays about the same.
-PUSH, PUSH_FALL = 4.5, 0.75
-# As shares of the picture's sides. Smaller crops put the style into smaller shapes.
-VIEWS, PAPER_VIEWS = (0.4, 1.1), (0.85, 0.95)
-# At variation 0, 0.5 and 1: the paper's whole range, around its usual 0.3.
-NOISES = 0.1, 0.3, 1.0
-# The loss must see true colours, and nothing may alter what it has made.
-CHOICES: dict[str, Any] = {
-    "scales": 1,
-    "patch_size": 7,
-    "eta": 0.0,
-    "evens_contrast": False,
-    "noise_follows_contrast": False,
-    "levels_tone": False,
-}
+# The drawings that are ranked have so many pixels, and one seed, so that every seed ranks alike.
+DRAFT_PIXELS, DRAFT_SEED = 30_000, 0
+# From this `strength` up, the drawing is as free as an analogy can be.
+FREEST = 4.0
+BY_REFERENCE_ONLY = "rank", "keep_colours", "strokes"
 
 
 def stylize(
@@ -50,20 +39,35 @@ def stylize(
     *,
     avoid: ImageLike | None = None,
     invert: bool = False,
+    by: str = "auto",
+    references: References | None = None,
+    rank: int = 1,
+    keep_colours: float | None = None,
+    strokes: float | None = None,
     **options: Unpack[Options],
 ) -> Run:
-    """A picture restyled after a text prompt, as in supplement S4.4 of the paper.
+    """A picture restyled after a text prompt.
+
+    The model is loaded, and the reference chosen, before this returns.
 
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
-        prompt: The look to aim for.
-        strength: How hard the prompt pushes, from 0 to 10.
-        fill: The share of the pixels that each step may change.
+        prompt: The look to aim for: a painter, a medium, a light or a season.
+        strength: From the picture as it is (0), through the usual (1), to 10.
+        fill: By gradient: the share of the pixels that each step may change.
         mask: White where the picture may change. By default, everywhere.
-        model: An open_clip name or folder, or a callable `(images, prompt) -> loss` on
-            (N, 3, H, W) tensors in [0, 1]. By default `SID_CLIP`, else OpenAI's ViT-B/32.
-        avoid: White where no patch may be taken from.
+        model: A SigLIP or open_clip name or folder, or a callable `(images, prompt) -> loss` on
+            (N, 3, H, W) tensors in [0, 1]. By default `SID_CLIP`, else SigLIP, or OpenAI's
+            ViT-B/32 for the paper's preset.
+        avoid: White where no patch of the source may be taken from.
         invert: Takes `mask` the other way round: black selects, or what was erased.
+        by: "reference" draws with a picture that fits the words, and "gradient" follows the
+            model's. "auto" is the gradient for the paper's preset or a callable, else a reference.
+        references: A folder or a list of pictures to choose from, in place of the collection.
+        rank: Which choice to draw, from 1, the best.
+        keep_colours: From the reference's colours (0) to the picture's own (1). By default, as
+            suits the reference.
+        strokes: From its colour and light only (0) to its patches (1). By default, as suits it.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -82,44 +86,82 @@ def stylize(
         fill=fill,
         model=model,
         invert=invert or None,
+        by=by,
+        rank=rank,
+        keep_colours=keep_colours,
+        strokes=strokes,
     )
     request.refuse_latent()
     settings, picture = request.settings, request.picture("source", source)
-    colours = picture.pixels.shape[2] - picture.has_alpha
-    if colours > 3:
+    if (colours := colour_channels(picture)) not in (1, 2, 3):
         raise InputError(f"source has {colours} channels; stylize needs a grey or colour picture")
-    if settings.get("scales", 1) != 1:
-        raise InputError(f"scales is {settings['scales']}; stylize works on one scale only")
-    weights = (
-        None if mask is None else request.mask("mask", mask, picture.size, may_be_full=True).weights
-    )
+    weights, own = request.weights(mask, picture.size), request.source(picture, avoid)
+    if settings.get("rank") == 1:
+        del settings["rank"]
+    if settings.get("by", "auto") == "auto":  # the recipe says which it came to
+        is_guided = settings.is_paper or callable(settings.get("model"))
+        settings["by"] = "gradient" if is_guided else "reference"
+    if settings["by"] == "reference":
+        return _by_reference(request, own, weights, Library.of(references))
+    unused = [name for name in BY_REFERENCE_ONLY if name in settings]
+    if unused or references is not None:
+        name = unused[0] if unused else "references"
+        raise InputError(f"{name} cannot be used with by 'gradient', which draws with no reference")
+    return request.run(plan_guidance(settings, own, weights))
 
-    require_torch("stylize")
-    from sid.models.clip import load_clip
-    from sid.models.guidance import Crops, TextGuidance
 
-    device = resolve_device(settings.get("device", "auto"))
-    loss = settings.get("model", os.environ.get("SID_CLIP"))
-    if not callable(loss):
-        loss = load_clip(loss, device)
-    steps, views = FULL_EFFORT if settings.is_paper or device.type != "cpu" else CPU_EFFORT
-    sources = (request.source(picture, avoid),)
-    config = resolve(settings, sources, picture.size, steps=steps, **CHOICES)
-    push = 1.0 if settings.is_paper else PUSH / config.steps**PUSH_FALL
-    guidance = TextGuidance(
-        loss,
-        prompt,
-        device,
-        push=push * settings.get("strength", 1.0),
-        fill=settings.get("fill", 0.5),
-        views=views,
-        crops=Crops(*PAPER_VIEWS, are_square=False) if settings.is_paper else Crops(*VIEWS),
-        colours=colours,
-        mask=weights,
-        broad=not settings.is_paper,
+def _by_reference(
+    request: Request, source: Source, weights: np.ndarray | None, library: Library
+) -> Run:
+    settings, picture = request.settings, source.picture
+    replayed = (each for each in library.references if each.key == library.replayed)
+    reference = (library.replayed and next(replayed, None)) or _choose(request, picture, library)
+    request.note_reference(reference, library.is_own)
+    if colour_channels(picture) == 1:
+        request.notices.append("source is grey, and so is the result; for colours, give it as RGB")
+
+    strength = settings.get("strength", 1.0)
+    if strength < 1:
+        weights = np.float32(strength) * (np.ones(picture.size[::-1], "f") if weights is None else weights)
+    look = Look(
+        float(np.interp(strength, (1, FREEST), (reference.look.strength, 1))),
+        settings.get("keep_colours", reference.look.keep_colours),
+        settings.get("strokes", reference.look.strokes),
     )
-    noise = float(np.interp(settings.variation.amount, (0, 0.5, 1), NOISES))
-    sketch = Sketch(Source(picture), noise, inverted=True, is_source=True)
-    scene = Scene(NO_PRIORS, sketch, guidance=guidance)
-    pins = () if weights is None else (Pins.in_place(picture, 1 - weights),)
-    return request.run(Plan(sources, Canvas.whole(picture.size), config, scene, pins))
+    style = _as_style(reference, picture)
+    return request.repaint(source, plan_analogy(request, picture, style, picture.size, look, weights))
+
+
+def _choose(request: Request, picture: Picture, library: Library) -> Reference:
+    settings, prompt = request.settings, request.settings["prompt"]
+    name = settings.get("model", default_text_model(settings.is_paper))
+    if callable(name):
+        raise InputError("model is a callable, which gives only a gradient; give a name or a folder")
+    model = load_text_model(name, settings.get("device", "auto"))
+    retrieval = retrieve(prompt, library, model)
+    reference = retrieval.choose(settings.get("rank", 1), picture.once(_draft_size), _draft)
+    request.notices += retrieval.library.notices
+    if not retrieval.fits:
+        request.notices.append(
+            f"no reference fits {quote(prompt)}, so this is drawn with the nearest: {reference.credit}"
+        )
+    return reference
+
+
+def _draft_size(picture: Picture) -> Picture:
+    seen = Picture(np.ascontiguousarray(as_seen(picture)))
+    return Picture(resized_pixels(seen, shrink_to_area(seen.size, DRAFT_PIXELS, LEAST_SIDE)))
+
+
+def _draft(small: Picture, reference: Reference) -> np.ndarray:
+    style, look = _as_style(reference, small).picture, reference.look
+    return analogy(small, style, **look._asdict(), seed=DRAFT_SEED).result().pixels
+
+
+def _as_style(reference: Reference, picture: Picture) -> Source:
+    """With the channels, depth and profile of the `picture`, which the result keeps."""
+    style = reference.read()
+    if style.is_data or style.has_alpha or colour_channels(style) > 3:
+        style = Picture(np.ascontiguousarray(as_seen(style)))
+    style = convert_like(style, picture)
+    return Source(picture.with_pixels((with_alpha(style) if picture.has_alpha else style).pixels))

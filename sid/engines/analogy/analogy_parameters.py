@@ -5,6 +5,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+# These go in a few steps, so that nearby strengths share a pyramid.
+PYRAMID_SHAPING = "first_side", "last_side", "magnification"
+
 
 @dataclass(frozen=True)
 class AnalogyParameters:
@@ -40,6 +43,8 @@ class AnalogyParameters:
     """The same on the coarsest scale, where they also take the noise away."""
     patch_size: int = 7
     """Larger copies larger strokes, and follows the structure less closely."""
+    magnification: float = 1.0
+    """Of a style that is larger than the result, beyond fitting it. Higher gives larger strokes."""
     spacing: float = 1.5
     """How many times larger each scale is, up to `last_side`. Higher is quicker."""
     rho: float = 0.105
@@ -49,8 +54,7 @@ class AnalogyParameters:
     def at(strength: float) -> "AnalogyParameters":
         def between(name: str) -> Any:
             values = [getattr(each, name) for each in (TRACING, USUAL_ANALOGY, FREE_PAINTING)]
-            # The sides go in a few steps, so that nearby strengths share a pyramid.
-            place = round(6 * strength) / 6 if name.endswith("_side") else strength
+            place = round(6 * strength) / 6 if name in PYRAMID_SHAPING else strength
             return type(values[0])(np.interp(place, (0, 0.5, 1), values))
 
         return AnalogyParameters(*(between(each.name) for each in fields(AnalogyParameters)))
@@ -78,7 +82,8 @@ TRACING = AnalogyParameters(
 USUAL_ANALOGY = AnalogyParameters()
 FREE_PAINTING = AnalogyParameters(
     first_side=27.0,
-    last_side=80.0,
+    last_side=110.0,
+    magnification=2.0,
     hold=0.55,
     calm_hold=0.1,
     detail=0.4,
@@ -119,6 +124,8 @@ class TransferParameters:
     """Where white is 2 from black. A structure of less gets only part of the style's range."""
     bandwidth: float = 0.45
     """In spreads of the structure's colours. Lower is more colourful, and shows noise."""
+    height_bandwidth: float = 0.17
+    """The same in shares of the height. Lower grades a sky more finely, and shows as bands."""
     own_hues: float = 0.65
     """How much of their differences like hues keep. Higher is more natural, and less the style."""
     own_light: float = 0.5
@@ -161,16 +168,23 @@ class FusionParameters:
     loudest_calm: float = 0.13
     masking: float = 2.0
     """The same on what matters, beside its own grain. Higher makes a lattice of a face."""
+    most_boost: float = 1.8
     most_gain: float = 1.1
     """Of any stroke. It makes up for what folding and filtering take."""
 
     @staticmethod
     def at(strength: float) -> "FusionParameters":
-        usual, places = FusionParameters(), (0, 0.5, 1)
+        usual = FusionParameters()
+
+        def between(*values: Any) -> float:
+            return float(np.interp(strength, (0, 0.5, 0.7, 1), values))
+
         return FusionParameters(
-            hold=float(np.interp(strength, places, (0.95, usual.hold, 0.1))),
-            fine_hold=float(np.interp(strength, places, (1, usual.fine_hold, 0))),
-            radius=float(np.interp(strength, places, (1 / 90, usual.radius, 1 / 30))),
+            hold=between(0.95, usual.hold, 0.55, 0.05),
+            fine_hold=between(1, usual.fine_hold, 0.8, 0),
+            radius=between(1 / 90, usual.radius, 1 / 45, 1 / 30),
+            loudest=between(1.2, usual.loudest, 6, 20),
+            loudest_calm=between(0.08, usual.loudest_calm, 0.28, 1),
         )
 
     def holding(self, share: float) -> "FusionParameters":
@@ -178,7 +192,7 @@ class FusionParameters:
         return replace(self, hold=self.hold + (1 - self.hold) * share)
 
 
-AS_DRAWN = FusionParameters(hold=0, fine_hold=0, free_hues=0, least_contrast=0, loudest=None, most_gain=1)
+AS_DRAWN = FusionParameters(hold=0, fine_hold=0, free_hues=0, least_contrast=0, loudest=None, most_gain=1, most_boost=1)
 """The patches are left as they are."""
 
 

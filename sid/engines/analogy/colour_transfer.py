@@ -6,10 +6,14 @@ import numpy as np
 
 from sid.engines.analogy.analogy_parameters import TRANSFER
 from sid.engines.analogy.correspondence import CHROMA, Correspondence
-from sid.jit.parallel import bare_kernel, over_rows
+from sid.imaging.canvas import Axis
+from sid.jit.parallel import kernel, over_rows
+from sid.jit.product import Packed, product
 
 # The table's steps in tone, and in each direction of hue, which span so many spreads of it.
-TONE_STEPS, HUE_STEPS, HUE_SPAN = 22, 9, 2.5
+TONE_STEPS, HUE_STEPS, HUE_SPAN = 20, 8, 2.5
+# And from the top of the picture to the bottom.
+HEIGHT_STEPS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +23,16 @@ class ColourMap:
     matrix: np.ndarray
     """(C, 4), with the constant last."""
     table: np.ndarray
-    """(tones, hues, hues, C)"""
+    """(heights, tones, hues, hues, C)"""
     to_table: np.ndarray
     """(3, 4): from a colour to its place there."""
 
-    def __call__(self, values: np.ndarray) -> np.ndarray:
+    def __call__(self, values: np.ndarray, rows: Axis | None = None) -> np.ndarray:
+        """`values` are the whole picture's, or those of a window with these `rows`."""
+        rows = rows or Axis.whole(len(values))
+        heights = (rows.positions + 0.5) / rows.length * (HEIGHT_STEPS - 1)
         out = np.empty((*values.shape[:2], len(self.matrix)), np.float32)
-        parts = (np.ascontiguousarray(each, np.float32) for each in (values, *vars(self).values()))
+        parts = (np.ascontiguousarray(each, np.float32) for each in (values, heights, *vars(self).values()))
         over_rows(_look_up, len(out), 20 * out.size, *parts, out)
         return out
 
@@ -80,10 +87,14 @@ def fit_colour_map(correspondence: Correspondence) -> ColourMap:
     )
     # Its tails are long, so that a rare colour follows those nearest to it, and not just one.
     weights = 1 / (1 + np.asarray(gaps) / 3)
-    weights *= weights * weights * structure.masses.astype(np.float32)
-    smoothed = np.einsum("gn,cn->gc", weights, np.ascontiguousarray(misses.T, np.float32))
-    table = node_lights + smoothed / weights.sum(axis=1, keepdims=True)
-    return ColourMap(matrix, table.reshape(*steps + 1, channels), to_table)
+    weights *= weights * weights
+    heights = (structure.heights[:, None] - np.linspace(0, 1, HEIGHT_STEPS)) / TRANSFER.height_bandwidth
+    masses = structure.masses[:, None] / (1 + np.square(heights) / 3) ** 3
+    terms = masses[..., None] * np.column_stack([misses, np.ones(len(misses))])[:, None]
+    sums = product(weights, Packed.of(terms.reshape(len(terms), -1)))[:, : terms[0].size]
+    sums = sums.reshape(len(nodes), HEIGHT_STEPS, -1).swapaxes(0, 1)
+    table = node_lights + sums[..., :-1] / sums[..., -1:]
+    return ColourMap(matrix, table.reshape(HEIGHT_STEPS, *steps + 1, channels), to_table)
 
 
 def _destinations(correspondence: Correspondence) -> np.ndarray:
@@ -99,17 +110,19 @@ def _destinations(correspondence: Correspondence) -> np.ndarray:
     return means
 
 
-@bare_kernel
+@kernel
 def _look_up(
     first: int,
     stop: int,
     values: np.ndarray,
+    heights: np.ndarray,
     matrix: np.ndarray,
-    table: np.ndarray,
+    tables: np.ndarray,
     to_table: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Trilinear interpolation."""
+    """Trilinear interpolation, in a table that is itself interpolated for each row."""
+    table = np.empty_like(tables[0])
 
     def affine(rows: np.ndarray, n: int, y: int, x: int) -> float:
         red, green, blue = values[y, x, 0], values[y, x, 1], values[y, x, 2]
@@ -121,6 +134,10 @@ def _look_up(
         return int(place), place - np.float32(int(place))
 
     for y in range(first, stop):
+        above, below = tables[int(heights[y])].ravel(), tables[int(heights[y]) + 1].ravel()
+        flat, share = table.ravel(), heights[y] - np.float32(int(heights[y]))
+        for n in range(len(flat)):
+            flat[n] = above[n] + share * (below[n] - above[n])
         for x in range(out.shape[1]):
             (i, u), (j, v), (k, w) = locate(0, y, x), locate(1, y, x), locate(2, y, x)
             for c in range(out.shape[2]):

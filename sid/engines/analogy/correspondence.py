@@ -54,6 +54,17 @@ class Thumbnail:
         """(N, C): the samples."""
         return _sample(self.values)
 
+    @property
+    def sample_shape(self) -> tuple[int, int]:
+        """Their rows and columns."""
+        return shrink_to_area(self.values.shape[1::-1], SAMPLE_COUNT)[::-1]
+
+    @property
+    def heights(self) -> np.ndarray:
+        """Of the samples, from 0 at the top to 1."""
+        rows, columns = self.sample_shape
+        return ((np.arange(rows) + 0.5) / rows).repeat(columns)
+
     @cached_property
     def roughness(self) -> np.ndarray:
         """(H, W, 1): the mean logarithm of its grain, which an edge hardly raises."""
@@ -134,8 +145,7 @@ def correspond(structure: Source, style: Source) -> Correspondence:
         costs = np.einsum("f,fnm->nm", np.square(transport.weights), gaps)
         return unbalanced_coupling(costs, own.masses, other.masses, TRANSFER.entropy, transport.balance)
 
-    width, height = shrink_to_area(other.values.shape[1::-1], SAMPLE_COUNT)
-    demand = own.mean(couple(TRANSFER.for_patches)).reshape(height, width, 1).astype(np.float32)
+    demand = own.mean(couple(TRANSFER.for_patches)).reshape(*other.sample_shape, 1).astype(np.float32)
     return Correspondence(own, other, axis, curve, couple(TRANSFER.for_colours), demand, guides)
 
 

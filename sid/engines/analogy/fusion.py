@@ -37,6 +37,8 @@ class ContentFusion(Fusion):
     correspondence: Correspondence
     colour_map: ColourMap
     strokes: float
+    boost: float
+    """Strokes are stronger by this, as the colour map's contrast is than the style's own."""
     alpha: Picture | None = None
     """The structure's, if it is transparent."""
     unmasked: tuple[Picture, Picture] | None = None
@@ -54,7 +56,7 @@ class ContentFusion(Fusion):
         (slopes, offsets), (held_slopes, held_offsets) = broad.fit(drawn), broad.fit(target)
         shapes = slopes * target + offsets
         allowed = self._allowed_energy(importance)
-        gains = (allowed / _energy(drawn - shapes, radius)).clip(0, own.most_gain)
+        gains = (allowed / _energy(drawn - shapes, radius)).clip(0, own.most_gain * self.boost)
         strays = (allowed / _energy(shapes - target, 2 * radius)).clip(0, 1) ** 2
         holds = 1 - (1 - own.hold) * (1 - importance) * strays
         # Where strokes are toned down, the structure's own detail takes their place.
@@ -110,7 +112,7 @@ class ContentFusion(Fusion):
         return self.correspondence.structure.encoding.encode(_shown_in(self.content, window))
 
     def _recoloured(self, window: Canvas) -> np.ndarray:
-        return self.colour_map(self._content(window))
+        return self.colour_map(self._content(window), window.rows)
 
     def _allowed_energy(self, importance: np.ndarray) -> np.ndarray:
         """Strokes are toned down where the structure is calm, and where they would hide it."""
@@ -119,7 +121,7 @@ class ContentFusion(Fusion):
             return np.full_like(importance, 1e6)
         size = Canvas.of(importance).size
         wanted = self.correspondence.guides[0][..., :1]
-        allowed = own.loudest * np.exp(wanted) * self._usual_energy
+        allowed = own.loudest * self.boost * np.exp(wanted) * self._usual_energy
         allowed = np.minimum(allowed, own.loudest_calm + structure.busyness)
         masked = np.minimum(allowed, own.masking * np.exp(structure.roughness))
         allowed, masked = resize_to(allowed, size), resize_to(masked, size)

@@ -58,6 +58,8 @@ class Pairing:
         colour_map = self.colour_map.then(self._contrast(strokes * parameters.least_contrast))
         if keep_colours:
             colour_map = colour_map.towards(self._own_colours(), keep_colours)
+        before, after = (self.correspondence.structure.spread(self._lights(each)) for each in (self.colour_map, colour_map))
+        boost = float(np.clip(after / (before + 1e-6), 1, parameters.most_boost))
         keeps_alpha = self.structure.is_transparent and self.style.has_alpha
         return ContentFusion(
             parameters.holding(keep_colours),
@@ -65,14 +67,21 @@ class Pairing:
             self.correspondence,
             colour_map,
             strokes,
+            boost,
             Picture(np.ascontiguousarray(self.structure.pixels[..., -1:])) if keeps_alpha else None,
             None if mask is None else (self.structure, Picture(1 - mask[..., None])),
         )
 
+    def _lights(self, colour_map: ColourMap) -> np.ndarray:
+        """The brightness that it gives each of the structure's samples."""
+        structure, style = self.correspondence.structure, self.correspondence.style
+        mapped = colour_map(structure.colours.reshape(*structure.sample_shape, 3))
+        return (mapped * style.luma).sum(axis=2).ravel()
+
     def _contrast(self, least: float) -> np.ndarray:
         """The affine map that gives a pale style's tones the `least` share of the structure's."""
         structure, style = self.correspondence.structure, self.correspondence.style
-        lights = (self.colour_map(structure.colours[None])[0] * style.luma).sum(axis=1)
+        lights = self._lights(self.colour_map)
         tones = (structure.colours * self.correspondence.tone_axis).sum(axis=1)
         mean, spread = float(structure.mean(lights)), structure.spread(lights)
         gain = np.clip(least * structure.spread(tones) / (spread + 1e-6), 1, TRANSFER.most_contrast)

@@ -20,12 +20,10 @@ from sid.errors import InputError
 from sid.features.morphology import bounding_box
 from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.picture import Picture
+from sid.io.assets import ASSETS
 from sid.io.read import read_picture
 from sid.ui.store.storage import new_folder, refresh, reserve, shelf_root, write_whole
 
-_PACKAGE = Path(__file__).parents[2]
-# A wheel carries the examples inside the package; a checkout and a Space have them beside it.
-ASSETS = next(path for path in (_PACKAGE / "assets", _PACKAGE.parent / "assets") if path.is_dir())
 # An edit is stored whole once it changes so many pixels, or lies over so many others.
 LARGEST_PATCH, MOST_PATCHES = 1_500_000, 32
 GONE = "that picture is no longer on the server; load it again"

@@ -1,0 +1,44 @@
+"""SigLIP (Zhai and others, 2023) and its like, through transformers."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import torch
+import transformers
+
+from sid.models.dual_encoder import DualEncoder
+
+
+class Siglip(DualEncoder):
+    is_resizable = True
+
+    def __init__(self, folder: Path, device: torch.device) -> None:
+        transformers.logging.set_verbosity_error()
+        transformers.logging.disable_progress_bar()
+        self._tokenizer = transformers.AutoTokenizer.from_pretrained(folder)
+        # Kernels would be fetched from the hub, as code.
+        network, report = transformers.AutoModel.from_pretrained(
+            folder, use_kernels=False, use_safetensors=True, output_loading_info=True
+        )
+        if not all(hasattr(network, f"get_{kind}_features") for kind in ("image", "text")):
+            raise ValueError("it is no model of both pictures and text")
+        if report["missing_keys"]:
+            raise ValueError("some of its weights are missing")
+        pixels = json.loads((folder / "preprocessor_config.json").read_text("utf-8"))
+        side = network.config.vision_config.image_size
+        super().__init__(network.to(device), side, pixels["image_mean"], pixels["image_std"])
+
+    def encode_images(self, images: torch.Tensor) -> torch.Tensor:
+        is_resized = images.shape[-1] != self.input_size
+        return self.network.get_image_features(
+            images, interpolate_pos_encoding=is_resized
+        ).pooler_output
+
+    def encode_texts(self, texts: Sequence[str]) -> torch.Tensor:
+        """It was trained on texts padded to their full length, and reads the last token."""
+        length = self.network.config.text_config.max_position_embeddings
+        tokens = self._tokenizer(
+            list(texts), padding="max_length", truncation=True, max_length=length, return_tensors="pt"
+        )
+        return self.network.get_text_features(**tokens.to(self.device)).pooler_output

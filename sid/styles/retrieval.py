@@ -1,0 +1,100 @@
+"""From words to a reference: first by how it fits them, and then by how its drawing does."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby, islice
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from sid.errors import InputError
+from sid.imaging.picture import Picture
+from sid.jit.parallel import in_parallel
+from sid.styles.collection import Library, Reference, skipped
+from sid.styles.embeddings import embedding_of
+from sid.styles.keywords import naming
+
+if TYPE_CHECKING:
+    from sid.models.dual_encoder import DualEncoder
+
+# So many references that the words name equally are drawn, and ranked by their drawings.
+SHORTLIST = 4
+# Drawings are seen at this share of the model's own size, in a quarter of the time.
+GLANCE = 4 / 7
+# Beside 1 for the drawing's fit to the words: its likeness to the source, without which a drawing
+# that loses the picture wins, and the fit of its reference.
+LIKENESS_WEIGHT, REFERENCE_WEIGHT = 0.12, 0.5
+# Words fit a picture if they fit it better than these do.
+NEUTRAL_PROMPT = "an image"
+
+Draw = Callable[[Picture, Reference], np.ndarray]
+"""Gives the pixels of a picture in a reference's style."""
+
+
+class Match(NamedTuple):
+    reference: Reference
+    naming: float
+    embedding: np.ndarray
+
+
+@dataclass(frozen=True)
+class Retrieval:
+    prompt: str
+    model: "DualEncoder"
+    matches: Sequence[Match]
+    """The best first."""
+    library: Library
+    """In that order, less what turned out to be damaged."""
+
+    @property
+    def fits(self) -> bool:
+        best = self.matches[0]
+        gain = self.model.read(self.prompt) - self.model.read(NEUTRAL_PROMPT)
+        return bool(best.naming or (best.embedding * gain).sum() > 0)
+
+    def choose(self, rank: int, source: Picture, draw: Draw) -> Reference:
+        """`source` is small, in 8-bit sRGB. It keeps its drawings' embeddings, for other ranks."""
+        if rank > (count := len(self.matches)):
+            raise InputError(f"rank is {rank}; it must be at most {count}, the number of references")
+        for shortlist in self._shortlists():
+            if rank <= len(shortlist):
+                break
+            rank -= len(shortlist)
+        if len(shortlist) == 1:
+            return shortlist[0].reference
+        references = tuple(match.reference for match in shortlist)
+        original, *drawn = source.once(_see_drawings, references, self.model, draw)
+        words = self.model.read(self.prompt)
+        merits = [
+            ((drawing + REFERENCE_WEIGHT * match.embedding) * words).sum()
+            + LIKENESS_WEIGHT * (drawing * original).sum()
+            for drawing, match in zip(drawn, shortlist, strict=True)
+        ]
+        return references[np.argsort(np.negative(merits), kind="stable")[rank - 1]]
+
+    def _shortlists(self) -> Iterator[Sequence[Match]]:
+        """One that the words name more fully never shares a list with one named less."""
+        for _, group in groupby(self.matches, lambda match: match.naming):
+            while shortlist := list(islice(group, SHORTLIST)):  # noqa: B031
+                yield shortlist
+
+
+def retrieve(prompt: str, library: Library, model: "DualEncoder") -> Retrieval:
+    words, matches, notices = model.read(prompt), [], list(library.notices)
+    for each in library.references:
+        try:
+            matches.append(Match(each, naming(prompt, each), embedding_of(each, model)))
+        except InputError as error:
+            notices.append(skipped(error))
+    matches.sort(key=lambda match: (-match.naming, -(match.embedding * words).sum()))
+    references = tuple(match.reference for match in matches)
+    library = replace(library, references=references, notices=tuple(notices))
+    return Retrieval(prompt, model, matches, library.checked())
+
+
+def _see_drawings(
+    source: Picture, references: Sequence[Reference], model: "DualEncoder", draw: Draw
+) -> np.ndarray:
+    drawings = in_parallel(partial(draw, source), references)
+    return model.see([source.pixels, *drawings], GLANCE)

@@ -1,0 +1,72 @@
+"""Text style by gradient: invert the picture, then sample it back while a prompt pulls on it.
+
+This is supplement S4.4 of the paper.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from sid.engines.scene.diffusion import Scene
+from sid.engines.scene.scene_parameters import NO_PRIORS
+from sid.engines.scene.sketch import Sketch
+from sid.errors import InputError
+from sid.imaging.canvas import Canvas
+from sid.imaging.colour import colour_channels
+from sid.models.devices import require_torch, resolve_device
+from sid.models.text_models import default_text_model, load_text_model
+from sid.patches.source import Source
+from sid.planning.constraints import Pins
+from sid.planning.plan import Plan
+from sid.planning.resolve import Settings, resolve
+
+# Steps, and crops a step: the paper's, and what a CPU can do in half a minute.
+FULL_EFFORT, CPU_EFFORT = (60, 16), (24, 3)
+# The paper's steps are as long as the picture itself, which leaves little of it. Ours shorten as
+# they grow in number, so that their sum stays about the same.
+PUSH, PUSH_FALL = 4.5, 0.75
+# As shares of the picture's sides. Smaller crops put the style into smaller shapes.
+VIEWS, PAPER_VIEWS = (0.4, 1.1), (0.85, 0.95)
+# At variation 0, 0.5 and 1: the paper's whole range, around its usual 0.3.
+NOISES = 0.1, 0.3, 1.0
+# The loss must see true colours, and nothing may alter what it has made.
+CHOICES: dict[str, Any] = {
+    "scales": 1,
+    "patch_size": 7,
+    "eta": 0.0,
+    "evens_contrast": False,
+    "noise_follows_contrast": False,
+    "levels_tone": False,
+}
+
+
+def plan_guidance(settings: Settings, source: Source, weights: np.ndarray | None) -> Plan:
+    if settings.get("scales", 1) != 1:
+        raise InputError(f"scales is {settings['scales']}; the gradient works on one scale only")
+    require_torch("text style")
+    from sid.models.guidance import Crops, TextGuidance
+
+    device, picture = resolve_device(settings.get("device", "auto")), source.picture
+    loss = settings.get("model", default_text_model(settings.is_paper))
+    if not callable(loss):
+        loss = load_text_model(loss, str(device))
+    steps, views = FULL_EFFORT if settings.is_paper or device.type != "cpu" else CPU_EFFORT
+    config = resolve(settings, [source], picture.size, steps=steps, **CHOICES)
+    push = 1.0 if settings.is_paper else PUSH / config.steps**PUSH_FALL
+    guidance = TextGuidance(
+        loss,
+        settings["prompt"],
+        device,
+        push=push * settings.get("strength", 1.0),
+        fill=settings.get("fill", 0.5),
+        views=views,
+        crops=Crops(*PAPER_VIEWS, are_square=False) if settings.is_paper else Crops(*VIEWS),
+        colours=colour_channels(picture),
+        mask=weights,
+        broad=not settings.is_paper,
+    )
+    noise = float(np.interp(settings.variation.amount, (0, 0.5, 1), NOISES))
+    sketch = Sketch(Source(picture), noise, inverted=True, is_source=True)
+    scene = Scene(NO_PRIORS, sketch, guidance=guidance)
+    pins = () if weights is None else (Pins.in_place(picture, 1 - weights),)
+    return Plan((source,), Canvas.whole(picture.size), config, scene, pins)
