@@ -1,6 +1,6 @@
 """Speed targets: python benchmarks/speed.py [PART ...]
 
-The parts are generate, command, installed, applications, textures, exact and text.
+The parts are generate, command, installed, applications, textures and exact.
 """
 
 import compileall
@@ -15,7 +15,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import numpy as np
 import plain
@@ -24,7 +23,6 @@ from measuring import ASSETS, medians, photo, report, seconds
 from PIL import Image, ImageDraw
 
 import sid
-from sid.denoisers.patchmatch import PatchMatchDenoiser
 
 SMALL, LARGE = (248, 186), (1024, 1024)
 FIRST_COMMANDS = (
@@ -203,38 +201,10 @@ def exact() -> None:
         )
 
 
-def text() -> None:
-    """The real architecture with random weights, which take just as long."""
-    import open_clip
-
-    from sid.models.clip import DEFAULT_CLIP, ClipLoss
-
-    network = open_clip.create_model(DEFAULT_CLIP).eval().requires_grad_(False)
-    loss = ClipLoss(network, open_clip.get_tokenizer(DEFAULT_CLIP), torch.device("cpu"))
-    source, denoising, denoise = photo((512, 512)), [], PatchMatchDenoiser.__call__
-
-    def timed(*arguments: Any) -> Any:
-        started = time.perf_counter()
-        estimate = denoise(*arguments)
-        denoising.append(time.perf_counter() - started)
-        return estimate
-
-    sid.stylize(source, "warm-up", model=loss, steps=2, device="cpu").result()
-    with mock.patch.object(PatchMatchDenoiser, "__call__", timed):
-        total = seconds(lambda: sid.stylize(source, "Van Gogh", model=loss, device="cpu").result())
-    share = sum(denoising) / total
-    report(
-        "text style, 512x512",
-        f"{total:.1f} s, {share:.0%} in the denoiser",
-        total <= 30 and share < 0.15,
-        "30 s, 15%",
-    )
-
-
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (generate, command, installed, applications, textures, exact, text)
+        for part in (generate, command, installed, applications, textures, exact)
     }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {min(unknown)!r}.\n{__doc__}")

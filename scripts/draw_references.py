@@ -155,7 +155,9 @@ def pencil(random: Random) -> np.ndarray:
     for _ in range(2):  # the outline is gone over twice
         wobble = PLACES + 1.8 * np.dstack([noise(random, 25), noise(random, 25)])
         gaps = ndimage.map_coordinates(leaves.edge_distance, np.moveaxis(wobble, 2, 0), order=1)
-        lead += np.exp(-np.square(gaps / 2)) * (0.8 + 0.25 * noise(random, 40)).clip(0) * contrast(dark)
+        lead += (
+            np.exp(-np.square(gaps / 2)) * (0.8 + 0.25 * noise(random, 40)).clip(0) * contrast(dark)
+        )
     lead *= (1 + 0.35 * noise(random, 0.9)).clip(0)
     return mix(colours("f7f5ef")[0], colours("1c1c21")[0], 1 - np.exp(-lead))
 
@@ -168,7 +170,11 @@ def charcoal(random: Random) -> np.ndarray:
     dust += marks(random, dark, 2_600, 130, 6, -1.1) * (0.2 + dark)
     dust *= 1 - 0.6 * marks(random, dark, 500, 160, 8, -0.7)  # lifted with an eraser
     width = (4 + 1.6 * noise(random, 45)).clip(1)
-    dust += np.exp(-np.square(leaves.edge_distance / width)) * (1.3 + 0.6 * noise(random, 30)).clip(0) * contrast(dark)
+    dust += (
+        np.exp(-np.square(leaves.edge_distance / width))
+        * (1.3 + 0.6 * noise(random, 30)).clip(0)
+        * contrast(dark)
+    )
     dust *= (1 + 0.4 * noise(random, (1.1, 1.8))).clip(0)
     return mix(colours("eeeae1")[0], colours("0b0a0a")[0], 1 - np.exp(-dust))
 
@@ -200,7 +206,9 @@ def engraving(random: Random) -> np.ndarray:
     for angle, widths in (-0.1, 0.05 + 0.6 * dark), (-0.9, 1.2 * dark - 0.5):
         lines = np.abs(turned(places, angle)[1] / 14 % 1 - 0.5)
         ink = np.maximum(ink, 14 * (widths * (1 + 0.1 * noise(random, 6)) / 2 - lines) + 0.5)
-    paper = colours("f1e7d0")[0] * (1 + 0.012 * noise(random, 40) + 0.012 * noise(random, 1))[..., None]
+    paper = (
+        colours("f1e7d0")[0] * (1 + 0.012 * noise(random, 40) + 0.012 * noise(random, 1))[..., None]
+    )
     return mix(paper, colours("221a14")[0], ink)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 import sid
@@ -14,7 +15,8 @@ from sid.runs.frame import Frame
 from sid.runs.inspection import companion_size, recipe_of, sources_of
 from sid.runs.recipe import Recipe
 from sid.runs.run import Run
-from sid.settings import COMMON
+from sid.settings import COMMON, styling_method
+from sid.styles.collection import Library
 
 
 @dataclass(eq=False)
@@ -41,7 +43,7 @@ class Attempt:
 @dataclass(frozen=True)
 class Job:
     task: str
-    pictures: dict[str, Picture | list[Picture]]
+    pictures: dict[str, Picture | list[Picture] | Library]
     """By the name of their argument. They are read once, however many seeds there are."""
     settings: dict[str, Any]
     seeds: range
@@ -53,10 +55,17 @@ class Job:
     """Regions of the result to draw again, in turn."""
     redo_seed: int | None = None
     """For the first of those that the recipe has no seed for; the next ones count up from it."""
+    ranks: range | None = None
+    """For text style: the choices to draw with each seed, in place of the one in `settings`."""
+
+    @property
+    def count(self) -> int:
+        return len(self.seeds) * len(self.ranks or [None])
 
     def attempts(self) -> Iterator[Attempt]:
-        for seed in self.seeds:
-            run = getattr(sid, self.task)(**self.pictures, **self.settings | {"seed": seed})
+        for seed, rank in product(self.seeds, self.ranks or [None]):
+            settings = self.settings | {"seed": seed} | ({"rank": rank} if rank else {})
+            run = getattr(sid, self.task)(**self._pictures_for(settings), **settings)
             sources, redos = sources_of(run), self._redos()
             sizes = [companion_size(run, *companion) for companion in self.companions]
             masks = [Selection.read(mask, run.size, "redo").check("redo") for mask, _ in redos]
@@ -65,6 +74,14 @@ class Job:
                 redone = [(n, mask.digest) for (_, n), mask in zip(redos, masks, strict=True)]
                 notices += self.recipe.differences(replace(recipe_of(run), redone=redone))
             yield Attempt(run, sources, sizes, notices, redos)
+
+    def _pictures_for(self, settings: dict[str, Any]) -> dict[str, Any]:
+        """With the reference that the recipe chose, which a model might not choose again."""
+        pictures: dict[str, Any] = dict(self.pictures)
+        key = self.recipe and self.recipe.reference_for(settings)
+        if key and styling_method(settings) == "reference":
+            pictures["references"] = replace(Library.of(pictures.get("references")), replayed=key)
+        return pictures
 
     def _redos(self) -> list[tuple[Picture, int]]:
         seeds = [seed for seed, _ in self.recipe.redone] if self.recipe else []

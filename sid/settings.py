@@ -3,6 +3,7 @@
 The library, the command, the app and saved recipes all check values here. Imports nothing heavy.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, TypedDict, get_type_hints
 
@@ -155,6 +156,18 @@ _LOOK: dict[str, Rule] = {
     "strokes": Number("From the style's colour and light only (0) to its patches (1).", 0, 1),
 }
 KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.", ("normal",))
+
+BY_REFERENCE_ONLY = "rank", "keep_colours", "strokes"
+"""Of text style's settings."""
+
+
+def styling_method(settings: Mapping[str, Any]) -> str:
+    """What text style's `by` comes to."""
+    if (asked := settings.get("by", "auto")) != "auto":
+        return asked
+    is_guided = settings.get("preset") == "paper" or callable(settings.get("model"))
+    return "gradient" if is_guided else "reference"
+
 
 TASKS = {
     "generate": Task(

@@ -25,6 +25,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             from sid.ui.server.launch import serve
 
             serve(**arguments)
+        elif command == "references":
+            from sid.cli.listing import list_references
+
+            list_references(**arguments)
         else:
             with _pause_collector():
                 from sid.cli.command import run_command

@@ -21,6 +21,7 @@ _PICTURES = {
     "protect": "what must stay whole, in white",
     "avoid": "where no patch may be taken from, in white",
     "maps": "an aligned map to match on beside the colour; may be repeated",
+    "references": "a folder or a picture to choose a style from, in place of ours; may be repeated",
 }
 
 
@@ -68,6 +69,13 @@ def build_parser(each: bool = False) -> argparse.ArgumentParser:
         for setting, rule in COMMON.items():
             _add_setting(common, setting, rule)
 
+    summary = "List the styles that text style chooses among, the best for a prompt first."
+    listing = commands.add_parser(
+        "references", help=summary, description=summary, allow_abbrev=False
+    )
+    listing.add_argument("prompt", nargs="?", help="without one, no model is needed")
+    listing.add_argument("--folder", help="your own pictures, in place of ours")
+
     app = commands.add_parser("app", help="Serve the app.", allow_abbrev=False)
     app.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
     app.add_argument("--port", type=int, help="default: the first free one from 7860")
@@ -88,7 +96,7 @@ def _add_inputs(command: argparse.ArgumentParser, name: str, task: Task, each: b
             role, nargs="?", default=argparse.SUPPRESS, help=f"or give {flag_for(role)}"
         )
     for role in task.roles[1:]:
-        action = "append" if role == "maps" else "store"
+        action = "append" if role in ("maps", "references") else "store"
         command.add_argument(flag_for(role), action=action, metavar="FILE", help=_PICTURES[role])
     for setting, rule in task.rules.items():
         _add_setting(command, setting, rule)

@@ -11,7 +11,7 @@ from typing import Any
 from tqdm import tqdm
 
 from sid.cli.arguments import flag_for
-from sid.cli.console import Report, progress, tell
+from sid.cli.console import Report, downloading, progress, tell
 from sid.cli.outputs import batch, check_fits, destinations, make_folder
 from sid.errors import InputError
 from sid.imaging.picture import Picture, size_text
@@ -23,6 +23,7 @@ from sid.job import Job, seeds_for
 from sid.rules import POSITIVE, Number, check_value
 from sid.runs.recipe import Recipe
 from sid.settings import TASKS
+from sid.styles.collection import Library
 from sid.warming import compiling_in_pairs
 
 COUNT = Number("How many pictures to make.", 1, 10_000, whole=True)
@@ -33,7 +34,11 @@ def run_command(name: str, arguments: dict[str, Any]) -> None:
     limit = arguments["max_pixels"]
     limit = None if limit is None else check_value("--max-pixels", limit, POSITIVE)
     excuses = [] if arguments["quiet"] else [COMPILING]
-    with pixel_limit(limit), compiling_in_pairs(partial(tell, *excuses)):
+    with (
+        pixel_limit(limit),
+        compiling_in_pairs(partial(tell, *excuses)),
+        downloading(arguments["quiet"]),
+    ):
         command = Command(name, arguments)
         if arguments["each"]:
             command.run_each()
@@ -121,6 +126,8 @@ class Command:
                 check_fits(path, size, model, force)
             if paths is places[0]:
                 notify(*attempt.notices)
+                if (reference := attempt.run.reference) and not self.arguments["quiet"]:
+                    notify(f"drawn with {reference.credit}")
             with reporting("sampling") as report:
                 for share, _ in attempt.frames():
                     report(share)
@@ -153,7 +160,9 @@ def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> di
     return given
 
 
-def _read(role: str, given: str | list[str]) -> Picture | list[Picture]:
+def _read(role: str, given: str | list[str]) -> Picture | list[Picture] | Library:
+    if role == "references":
+        return Library.of(given)
     if isinstance(given, list):
         return [read_picture(path, role) for path in given]
     return read_picture(given, role, may_have_gaps=True)

@@ -2,9 +2,12 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 
 from tqdm import tqdm
+
+from sid.models.hub import reporting_downloads
 
 Report = Callable[[float], object]
 """Takes the share done."""
@@ -51,6 +54,15 @@ def progress(label: str, quiet: bool) -> Iterator[Report]:
             bar.update(min(share, 1) - bar.n)
 
         yield report
+
+
+@contextmanager
+def downloading(quiet: bool) -> Iterator[None]:
+    """Inside, a model that has to be fetched gets a bar."""
+    with ExitStack() as stack:
+        bar = cache(lambda: stack.enter_context(progress("downloading the model", quiet)))
+        with reporting_downloads(lambda share: bar()(share)):
+            yield
 
 
 def tell(*notices: str) -> None:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.denoisers.interface import Estimate
+from sid.features.pca import MOST_PCA_CHANNELS, colour_axes
 from sid.jit.extrema import argmin
 from sid.jit.parallel import any_int, bare_kernel, in_parallel, kernel, over_rows
 from sid.jit.product import ROWS, Packed, multiply_rows, pad_rows, product
@@ -19,14 +20,15 @@ from sid.jit.vectors import LANES, decay, dot, if_less, load, splat, store, tota
 from sid.patches.dataset import FREE, PRICED_OUT, Patches, gather
 from sid.patches.nnf import NNF
 
-# Patches are compared along so many principal axes, under a window of this width in patches.
-PATCH_AXES, COMPARED_RHO = 32, 0.25
+# Patches are compared along the axes on which they vary most, under a window of this width in
+# patches. Each is a principal colour times a polynomial; a full PCA would keep LAPACK spinning.
+PATCH_AXES, COMPARED_RHO, HIGHEST_DEGREE = 28, 0.25, 5
 # The transport is solved for so many cells and patches, in so many rounds.
-TRANSPORTED, TRANSPORT_ROUNDS = 384, 24
+TRANSPORTED, TRANSPORT_ROUNDS = 256, 20
 # Its entropy, as a share of the mean cost.
 REGULARISATION = 0.02
 # Each cell looks at so many patches, beside those that continue its neighbours.
-OFFERED_PATCHES = 3072
+OFFERED_PATCHES = 2048
 # So many patches are gathered at a time.
 EMBEDDED = 2048
 # Down the cells and back, twice.
@@ -49,20 +51,27 @@ class Embedding(NamedTuple):
     @staticmethod
     def of(patches: Patches, mean_weight: float) -> "Embedding":
         """A patch's mean colour counts for `mean_weight` of its true share."""
-        line = np.exp(-np.square(np.linspace(-0.5, 0.5, patches.size) / COMPARED_RHO) / 4)
-        window = np.outer(line, line).repeat(patches.channels).astype(np.float32)
-        shares = np.square(window) * (patches.channels / np.square(window).sum())
+        size, channels = patches.size, patches.channels
+        line = np.exp(-np.square(np.linspace(-0.5, 0.5, size) / COMPARED_RHO) / 4)
+        # Polynomials that are orthogonal under the window, of which the first is the mean.
+        degrees = min(size, HIGHEST_DEGREE + 1)
+        powers = np.polynomial.legendre.legvander(np.linspace(-1, 1, size), degrees - 1)
+        waves = np.linalg.qr(powers * line[:, None])[0] * line[:, None]
+        shapes = np.einsum("yi,xj->ijyx", waves, waves).reshape(degrees**2, -1)
+        shapes[0] *= mean_weight
 
-        def channel_sums(rows: np.ndarray) -> np.ndarray:
-            sums = rows.reshape(len(rows), -1, patches.channels).sum(axis=1)
-            return np.tile(np.float32(1 - mean_weight) * sums, patches.size**2)
-
-        some = patches.gather(patches.corners[:: patches.count // 500 + 1])
-        some = (some - channel_sums(some * shares)) * window
-        centred = some - some.mean(axis=0, dtype=np.float64)
-        axes = np.linalg.eigh(centred.T @ centred)[1].T[::-1][:PATCH_AXES]
-        axes = axes.round(3) * window
-        packed = Packed.of((axes - channel_sums(axes) * shares).T)
+        some = patches.gather(patches.corners[:: patches.count // 300 + 1])
+        some = some.reshape(len(some), -1, channels).astype(np.float64)
+        colours = np.eye(channels)
+        if channels <= MOST_PCA_CHANNELS:
+            colours = colour_axes(some[:, size**2 // 2])[1].round(3)
+        spreads = np.einsum("nsc,cd->nsd", np.einsum("npc,sp->nsc", some, shapes), colours).var(
+            axis=0
+        )
+        widest = np.argsort(-spreads, axis=None, kind="stable")[:PATCH_AXES]
+        shape, colour = np.unravel_index(widest, spreads.shape)
+        axes = shapes[shape, :, None] * colours.T[colour, None]
+        packed = Packed.of(axes.reshape(len(axes), -1).T)
         numbers = np.full(patches.status.shape, -1)
         numbers[patches.status == FREE] = np.arange(patches.count)
         return Embedding(
@@ -108,7 +117,9 @@ class TransportDenoiser:
             count = math.ceil(TRANSPORTED * math.sqrt(len(cells) / len(queries)))
             sampled = queries[random.choice(cells, count, p=chances / chances.sum())]
             offered = self._offer(rows, random)
-            prices, mean_cost = transport_prices(sampled, keys[np.resize(offered, count)], keys[rows])
+            prices, mean_cost = transport_prices(
+                sampled, keys[np.resize(offered, count)], keys[rows]
+            )
             right[rows, -1] += is_priced * (prices - prices.mean())
             cheapest[cells] = offered[_minima(left[cells], right[offered], 0.0)[0]]
             gains[cells] = mean_cost * self.coherence[cells]
@@ -172,7 +183,7 @@ def _squares(vectors: np.ndarray) -> np.ndarray:
 
 
 def _columns(*parts: np.ndarray) -> np.ndarray:
-    return np.column_stack([each.astype(np.float32, copy=False) for each in parts])
+    return np.concatenate([each.reshape(len(each), -1) for each in parts], 1, dtype=np.float32)
 
 
 def _minima(rows: np.ndarray, others: np.ndarray, softness: float) -> tuple[np.ndarray, np.ndarray]:

@@ -164,7 +164,7 @@ def values_of(picture: Picture, even_contrast: bool) -> np.ndarray:
 
 
 def resized_pixels(picture: Picture, size: Size | Canvas) -> np.ndarray:
-    """At its own depth, and with no colour taken from what is transparent. `size` may be a window."""
+    """All of it or a window, at its own depth, with no colour taken from what is transparent."""
     canvas, encoding = Canvas.of(picture.pixels), Encoding.of([picture], even_contrast=False)
     window = size if isinstance(size, Canvas) else Canvas.whole(size)
     if picture.pixels.dtype.kind == "u" and not picture.has_alpha:  # spares a large copy in floats

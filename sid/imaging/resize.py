@@ -39,9 +39,9 @@ def shrink_size(size: Size, factor: float) -> Size:
     return max(1, round(size[0] / factor)), max(1, round(size[1] / factor))
 
 
-def shrink_to_area(size: Size, pixels: float, least_side: int = 1) -> Size:
+def shrink_to_area(size: Size, pixels: float) -> Size:
     """In the same proportions, with about so many pixels at most."""
-    return shrink_size(size, max(1, min(math.sqrt(math.prod(size) / pixels), min(size) / least_side)))
+    return shrink_size(size, max(1, math.sqrt(math.prod(size) / pixels)))
 
 
 def gaussian_blur(image: np.ndarray, sigma: float, size: Size | None = None) -> np.ndarray:

@@ -1,7 +1,6 @@
 """The one reader of pictures, for the library, the command and the app."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -45,7 +44,7 @@ def check_is_picture(path: PathLike, role: str) -> None:
             pillow.open_header(file, subject)
 
 
-def as_list(images: ImageLike | Sequence[ImageLike]) -> list[Any]:
+def as_list(images: object) -> list[Any]:
     """One picture, or several, as a list."""
     return list(images) if isinstance(images, list | tuple) else [images]
 

@@ -51,6 +51,14 @@ def pad_rows(left: np.ndarray) -> np.ndarray:
     return padded
 
 
+def squared_distances(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """(N, M) float32: from each of the `rows` to each of the `others`."""
+    left, right = (np.einsum("nd,nd->n", each, each) for each in (rows, others))
+    left = np.column_stack([-2 * rows, left, np.ones(len(rows))])
+    right = np.column_stack([others, np.ones(len(others)), right])
+    return product(left, Packed.of(right.T))[:, : len(others)]
+
+
 def nearest(rows: np.ndarray, keys: Packed, norms: np.ndarray) -> np.ndarray:
     """Each row's squared distance to the nearest key, given the keys' squared norms."""
     distances, padded = np.einsum("nd,nd->n", rows, rows), np.full(keys.padded_width, np.inf)

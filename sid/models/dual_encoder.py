@@ -47,7 +47,7 @@ class DualEncoder(ABC):
     def fingerprint(self) -> str:
         """The same for the same weights, under any name or in any folder."""
         parameters = sorted(self.network.named_parameters(), key=lambda pair: pair[0])
-        some = torch.cat([each.flatten()[:16] for _, each in parameters])
+        some = torch.cat([each[:16] for _, each in parameters if each.ndim == 1])  # the biases
         return hashlib.sha256(some.cpu().numpy().tobytes()).hexdigest()[:12]
 
     def __call__(self, images: torch.Tensor, prompt: str) -> torch.Tensor:

@@ -54,7 +54,7 @@ def fetch(repository: str) -> Path:
 
 
 def _bar(report: Callable[[float], object]) -> Any:
-    class Bar(tqdm):  # type: ignore[type-arg]
+    class Bar(tqdm):
         def __init__(self, *arguments: Any, **options: Any) -> None:
             options.pop("name", None)
             super().__init__(*arguments, **options | {"file": io.StringIO(), "disable": False})

@@ -26,7 +26,7 @@ _loading = threading.Lock()
 
 def load_text_model(name: str | None = None, device: str = "auto") -> "DualEncoder":
     """`name` is a folder, "OWNER/REPOSITORY" for transformers, or one of open_clip's names."""
-    require_torch("text style")
+    require_torch("stylize")
     with _loading:
         return _load(name or default_text_model(), resolve_device(device))
 

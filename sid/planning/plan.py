@@ -22,7 +22,7 @@ from sid.sampling.known_region import KnownRegion
 from sid.sampling.scale import Scale, ScaleConstraint
 
 # A fusion is fitted on a copy of about so many pixels.
-FITTED_PIXELS = 100_000
+FITTED_PIXELS = 80_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """What the front ends may know of runs, beyond the interface that is promised to users."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,10 @@ def companion_size(run: Run, companion: Picture, kind: str | None) -> Size:
 
 def recipe_of(run: Run) -> Recipe:
     return run._pending._record.recipe()
+
+
+def settings_given(run: Run) -> Mapping[str, Any]:
+    return run._pending._record.settings
 
 
 def picture_of(result: Result) -> Picture:

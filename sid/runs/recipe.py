@@ -44,7 +44,9 @@ class Recipe:
 
     def reference_for(self, settings: Mapping[str, Any]) -> str | None:
         """The one that was chosen, unless `settings` ask for another choice."""
-        ours, theirs = ((each.get("prompt"), each.get("rank", 1)) for each in (self.settings, settings))
+        ours, theirs = (
+            (each.get("prompt"), each.get("rank", 1)) for each in (self.settings, settings)
+        )
         return self.reference if ours == theirs else None
 
     def to_json(self) -> str:
@@ -78,11 +80,11 @@ class Recipe:
         notices = [
             f"{name} is not the picture that the recipe was made from"
             for name in sorted(self.inputs.keys() | other.inputs.keys())
-            if self.inputs.get(name) != other.inputs.get(name)
+            if self.inputs.get(name) != other.inputs.get(name) and name != "references"
         ]
         if any(ours != theirs for ours, theirs in zip(self.redone, other.redone, strict=False)):
             notices.append("a redo mask is not the one that the recipe was made with")
-        if self.reference_for(other.settings) not in (None, other.reference):
+        if self.reference_for(other.settings) not in (None, other.reference or self.reference):
             notices.append("the recipe's reference is not among these, so another was chosen")
         if self.sid != other.sid:
             notices.append(f"the recipe is from sid {self.sid}, so the pixels may differ")
@@ -122,7 +124,7 @@ class Record:
         portable = {name: value for name, value in settings.items() if name not in left_out}
         digests = {role: [each.digest for each in given] for role, given in self.inputs.items()}
         redone = [(seed, mask.digest) for seed, mask in self.redone]
-        key = self.reference and self.reference.key
+        key = self.reference.key if self.reference else None
         return Recipe(self.task, self.seed, portable, digests, supplied, VERSION, redone, key)
 
 
@@ -157,4 +159,6 @@ def _validate(record: Any) -> Recipe:
     redone = [(task.check("seed", each_seed), digest) for each_seed, digest in redone]
     reference = part("reference", str) if record["format"] > 2 else None
     inputs, supplied = record["inputs"], record["supplied"]
-    return Recipe(record["task"], seed, settings, inputs, supplied, record["sid"], redone, reference)
+    return Recipe(
+        record["task"], seed, settings, inputs, supplied, record["sid"], redone, reference
+    )

@@ -182,6 +182,8 @@ class Request:
         return self._start(composite, [])
 
     def _start(self, composite: Composite, syntheses: Sequence[Synthesis]) -> Run:
-        record = Record(self.task, self.seed, self.settings, self._inputs, reference=self._reference)
+        record = Record(
+            self.task, self.seed, self.settings, self._inputs, reference=self._reference
+        )
         result = Result(composite, record, self.notices + notices_of(syntheses))
         return Run(result, next(iter(syntheses), None))

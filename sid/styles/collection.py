@@ -5,7 +5,7 @@ import hashlib
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,10 +50,10 @@ class Reference:
 
     @cached_property
     def digest(self) -> str:
-        if self.path is None:
-            return self.read().digest
-        with open_input(self.path, describe(self.path, "reference")) as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()[:16]  # type: ignore[arg-type]
+        if self.given:
+            return self.given.digest
+        with open_input(self.path or "", describe(self.path or "", "reference")) as file:
+            return hashlib.sha256(file.read()).hexdigest()[:16]
 
     @property
     def key(self) -> str:
@@ -61,7 +61,7 @@ class Reference:
         return self.path.stem if self.path and self.path.parent == COLLECTION else self.digest
 
     def read(self) -> Picture:
-        picture = self.given or read_picture(self.path or "", "reference")
+        picture = self.given or _read(self.path, self.digest)
         if min(picture.size) < LEAST_SIDE:
             raise InputError(f"reference {self.title!r} is under {LEAST_SIDE}x{LEAST_SIDE}")
         return picture
@@ -88,7 +88,9 @@ class Library:
                 continue
             if not Path(each).exists():
                 raise InputError(f"{describe(each, 'references')} does not exist")
-            for reference in _in_folder(Path(each)) if Path(each).is_dir() else [_of_file(Path(each))]:
+            for reference in (
+                _in_folder(Path(each)) if Path(each).is_dir() else [_of_file(Path(each))]
+            ):
                 try:
                     check_is_picture(reference.path or "", "reference")
                     found.append(reference)
@@ -110,6 +112,12 @@ def collection() -> Library:
     return Library(tuple(_in_folder(COLLECTION, only_credited=True)), is_own=False)
 
 
+@lru_cache(maxsize=4)
+def _read(path: Path, digest: str) -> Picture:
+    """The few that were last drawn with. The digest tells a file that has changed."""
+    return read_picture(path, "reference")
+
+
 def skipped(error: InputError) -> str:
     return f"skipped, since {error}"
 
@@ -125,13 +133,12 @@ def _of_file(path: Path, row: dict[str, Any] | None = None) -> Reference:
         for name in Look._fields
         if said.get(name)
     }
-    return Reference(
-        path,
-        said.get("title") or path.stem,
-        *(said.get(name, "") for name in ("maker", "date", "medium", "licence")),
-        keywords=tuple(filter(None, map(str.strip, said.get("keywords", "").split(";")))),
-        look=Look(**look),
-    )  # type: ignore[misc]
+    credits: dict[str, Any] = {
+        name: said.get(name, "") for name in ("maker", "date", "medium", "licence")
+    }
+    keywords = tuple(filter(None, map(str.strip, said.get("keywords", "").split(";"))))
+    title = said.get("title") or path.stem
+    return Reference(path, title, **credits, keywords=keywords, look=Look(**look))
 
 
 def _in_folder(folder: Path, only_credited: bool = False) -> list[Reference]:
@@ -139,7 +146,9 @@ def _in_folder(folder: Path, only_credited: bool = False) -> list[Reference]:
     try:
         names = list(rows) if only_credited else sorted(os.listdir(folder))  # noqa: PTH208
     except OSError as error:
-        raise InputError(f"{describe(folder, 'references')} cannot be read: {error.strerror}") from None
+        raise InputError(
+            f"{describe(folder, 'references')} cannot be read: {error.strerror}"
+        ) from None
     return [
         _of_file(folder / name, rows.get(name))
         for name in names

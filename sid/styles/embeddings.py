@@ -47,9 +47,9 @@ def stored_name(reference: Reference, model: "DualEncoder") -> str:
     return f"{model.fingerprint}-{reference.digest}"
 
 
-def as_seen(picture: Picture) -> np.ndarray:
+def as_seen(picture: Picture, longest_side: int = 900) -> np.ndarray:
     """A small 8-bit sRGB copy, on white."""
-    colour, alpha = split_alpha(for_display(picture.subsample(900)))
+    colour, alpha = split_alpha(for_display(picture.subsample(longest_side)))
     return colour if alpha is None else over_white(colour, alpha)
 
 

@@ -8,10 +8,11 @@ from sid.styles.collection import Reference
 # A painter's name says more than a medium or a time of day does.
 MAKER_WEIGHT = 1.5
 # In a file's name or a title, these say nothing of its look.
-STOP_WORDS = frozenset(
-    "a an and art artwork at by colour color copy de detail from image img in like look my of on "
-    "paint painted painting photo photograph picture reference style the to van with".split()
-)
+STOP_WORDS = {
+    *("an", "and", "at", "by", "de", "from", "in", "like", "my", "of", "on", "the", "to", "van"),
+    *("with", "art", "artwork", "color", "colour", "copy", "detail", "image", "img", "look"),
+    *("paint", "painted", "painting", "photo", "picture", "reference", "style"),
+}
 
 
 def naming(prompt: str, reference: Reference) -> float:

@@ -1,6 +1,6 @@
 """From words to a reference: first by how it fits them, and then by how its drawing does."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby, islice
@@ -19,17 +19,21 @@ if TYPE_CHECKING:
     from sid.models.dual_encoder import DualEncoder
 
 # So many references that the words name equally are drawn, and ranked by their drawings.
-SHORTLIST = 4
+SHORTLIST = 3
 # Drawings are seen at this share of the model's own size, in a quarter of the time.
 GLANCE = 4 / 7
 # Beside 1 for the drawing's fit to the words: its likeness to the source, without which a drawing
 # that loses the picture wins, and the fit of its reference.
-LIKENESS_WEIGHT, REFERENCE_WEIGHT = 0.12, 0.5
+LIKENESS_WEIGHT, REFERENCE_WEIGHT = 0.12, 0.25
 # Words fit a picture if they fit it better than these do.
 NEUTRAL_PROMPT = "an image"
+# So that the second and third choice need not rank them again.
+REMEMBERED_SHORTLISTS = 64
 
 Draw = Callable[[Picture, Reference], np.ndarray]
 """Gives the pixels of a picture in a reference's style."""
+
+_recent: dict[Hashable, np.ndarray] = {}
 
 
 class Match(NamedTuple):
@@ -54,9 +58,11 @@ class Retrieval:
         return bool(best.naming or (best.embedding * gain).sum() > 0)
 
     def choose(self, rank: int, source: Picture, draw: Draw) -> Reference:
-        """`source` is small, in 8-bit sRGB. It keeps its drawings' embeddings, for other ranks."""
+        """`source` is small, in 8-bit sRGB."""
         if rank > (count := len(self.matches)):
-            raise InputError(f"rank is {rank}; it must be at most {count}, the number of references")
+            raise InputError(
+                f"rank is {rank}; it must be at most {count}, the number of references"
+            )
         for shortlist in self._shortlists():
             if rank <= len(shortlist):
                 break
@@ -64,7 +70,7 @@ class Retrieval:
         if len(shortlist) == 1:
             return shortlist[0].reference
         references = tuple(match.reference for match in shortlist)
-        original, *drawn = source.once(_see_drawings, references, self.model, draw)
+        original, *drawn = _see_drawings(source, references, self.model, draw)
         words = self.model.read(self.prompt)
         merits = [
             ((drawing + REFERENCE_WEIGHT * match.embedding) * words).sum()
@@ -76,7 +82,7 @@ class Retrieval:
     def _shortlists(self) -> Iterator[Sequence[Match]]:
         """One that the words name more fully never shares a list with one named less."""
         for _, group in groupby(self.matches, lambda match: match.naming):
-            while shortlist := list(islice(group, SHORTLIST)):  # noqa: B031
+            while shortlist := list(islice(group, SHORTLIST)):
                 yield shortlist
 
 
@@ -96,5 +102,11 @@ def retrieve(prompt: str, library: Library, model: "DualEncoder") -> Retrieval:
 def _see_drawings(
     source: Picture, references: Sequence[Reference], model: "DualEncoder", draw: Draw
 ) -> np.ndarray:
-    drawings = in_parallel(partial(draw, source), references)
-    return model.see([source.pixels, *drawings], GLANCE)
+    """The embeddings of the source, and then of its drawings."""
+    key = source.digest, model.fingerprint, *((each.digest, each.look) for each in references)
+    if (seen := _recent.get(key)) is None:
+        drawings = in_parallel(partial(draw, source), references)
+        if len(_recent) >= REMEMBERED_SHORTLISTS:
+            _recent.clear()
+        seen = _recent[key] = model.see([source.pixels, *drawings], GLANCE)
+    return seen

@@ -32,9 +32,9 @@ SKETCH_SIDE, LATENT_SKETCH_SIDE = 400, 1024
 COARSEST = 1.3
 # The paper's: its patch and steps, three scales, and a short side of at most 64 px to start from.
 PAPER_CHOICES, PAPER_SHRINK, PAPER_START = {"patch_size": 11, "steps": 50}, 4, 64
-# A style is enlarged to this share of the result's short side, less so many pixels. Smaller, its
-# few strokes would come round again and again.
-STYLE_SHARE, STYLE_SHORTFALL = 0.5, 150
+# A style is enlarged to this share of the result's short side. Smaller, its few strokes would come
+# round again and again; larger, they would be soft.
+STYLE_SHARE = 0.65
 # From variation 0 to 1, a multiple of the usual noise.
 NOISES = 0.3, 1.7
 
@@ -85,12 +85,18 @@ def analogy(
     settings = request.settings
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
     look = Look(
-        settings.get("strength", 0.5), settings.get("keep_colours", 0.0), settings.get("strokes", 1.0)
+        settings.get("strength", 0.5),
+        settings.get("keep_colours", 0.0),
+        settings.get("strokes", 1.0),
     )
     weights = request.weights(mask, shapes.size)
-    shapes, patches = patches.once(_of_one_kind, shapes, weights is not None or look.keep_colours > 0)
+    shapes, patches = patches.once(
+        _of_one_kind, shapes, weights is not None or look.keep_colours > 0
+    )
     if shapes.is_transparent and not patches.has_alpha:
-        request.notices.append("the style's channels leave no room for the structure's transparency")
+        request.notices.append(
+            "the style's channels leave no room for the structure's transparency"
+        )
     size = request.size(patches, shapes.size)
     drawn_on = request.source(patches, avoid)
     return request.run(plan_analogy(request, shapes, drawn_on, size, look, weights))
@@ -108,22 +114,26 @@ def plan_analogy(
     settings = request.settings
     pairing = structure.once(Pairing.of, style.picture, style.avoided)
     sketch = pairing.sketch(size, LATENT_SKETCH_SIDE if settings.get("latent") else SKETCH_SIDE)
-    plan = (_plan_paper if settings.is_paper else _plan)(request, pairing, sketch, style, size, look)
+    plan = (_plan_paper if settings.is_paper else _plan)(
+        request, pairing, sketch, style, size, look
+    )
     is_exact = settings.is_paper or has_palette(style.picture)
     parameters = AS_DRAWN if is_exact else FusionParameters.at(look.strength)
-    return replace(plan, fusion=pairing.fusion(parameters, look.keep_colours, look.strokes, weights))
+    return replace(
+        plan, fusion=pairing.fusion(parameters, look.keep_colours, look.strokes, weights)
+    )
 
 
 def _plan(
     request: Request, pairing: Pairing, sketch: Source, style: Source, size: Size, look: Look
 ) -> Plan:
     settings, zoom = request.settings, min(size) / min(style.picture.size)
-    factor = (STYLE_SHARE * min(size) - STYLE_SHORTFALL) / min(style.picture.size)
+    factor = STYLE_SHARE * zoom
     if factor > LEAST_RATIO and look.strokes and not settings.get("latent"):
         style = request.zoom(style, min(factor, LARGEST_ZOOM))
     parameters = AnalogyParameters.at(look.strength)
     zoom = min(zoom * parameters.magnification, 1)
-    choices = parameters.choices(min(size)) | {"coarsest": COARSEST}
+    choices: dict[str, Any] = parameters.choices(min(size)) | {"coarsest": COARSEST}
     config = resolve(settings, [style], size, zoom, **choices)
     config = replace(config, spaced_to=max(1, min(size) / config.reduction / parameters.last_side))
     noise = parameters.noise * lerp(NOISES, settings.variation.amount)

@@ -3,6 +3,7 @@
 import os
 import warnings
 
+from sid.models.devices import require_torch
 from sid.models.text_models import load_text_model
 from sid.settings import TASKS
 from sid.styles.collection import Library, Reference
@@ -30,6 +31,7 @@ def references(
     library = Library.of(folder)
     if prompt is not None:
         prompt = TASKS["stylize"].check("prompt", prompt)
+        require_torch("references with a prompt")
         library = retrieve(prompt, library, load_text_model()).library
     for notice in library.notices:
         warnings.warn(notice, stacklevel=2)

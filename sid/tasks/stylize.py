@@ -1,21 +1,22 @@
 """Text style: words choose a reference, and an analogy draws the picture with it."""
 
+import math
 from typing import Any, Unpack
 
 import numpy as np
 
+from sid.engines.analogy.correspondence import reduced
 from sid.errors import InputError
 from sid.imaging.colour import colour_channels, convert_like, with_alpha
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
-from sid.imaging.resize import shrink_to_area
 from sid.io.read import ImageLike
 from sid.models.text_models import default_text_model, load_text_model
 from sid.patches.source import Source
-from sid.rules import LEAST_SIDE, quote
+from sid.rules import quote
 from sid.runs.request import Request
 from sid.runs.run import Run
-from sid.settings import Options
+from sid.settings import BY_REFERENCE_ONLY, Options, styling_method
 from sid.styles.collection import Library, Look, Reference, References
 from sid.styles.embeddings import as_seen
 from sid.styles.retrieval import retrieve
@@ -23,10 +24,10 @@ from sid.tasks.analogy import analogy, plan_analogy
 from sid.tasks.text_guidance import plan_guidance
 
 # The drawings that are ranked have so many pixels, and one seed, so that every seed ranks alike.
-DRAFT_PIXELS, DRAFT_SEED = 30_000, 0
+DRAFT_PIXELS = 16_000
+DRAFT_OPTIONS: Options = {"seed": 0, "steps": 2, "scales": 2}
 # From this `strength` up, the drawing is as free as an analogy can be.
 FREEST = 4.0
-BY_REFERENCE_ONLY = "rank", "keep_colours", "strokes"
 
 
 def stylize(
@@ -98,9 +99,7 @@ def stylize(
     weights, own = request.weights(mask, picture.size), request.source(picture, avoid)
     if settings.get("rank") == 1:
         del settings["rank"]
-    if settings.get("by", "auto") == "auto":  # the recipe says which it came to
-        is_guided = settings.is_paper or callable(settings.get("model"))
-        settings["by"] = "gradient" if is_guided else "reference"
+    settings["by"] = styling_method(settings)  # so that the recipe says which it came to
     if settings["by"] == "reference":
         return _by_reference(request, own, weights, Library.of(references))
     unused = [name for name in BY_REFERENCE_ONLY if name in settings]
@@ -122,46 +121,57 @@ def _by_reference(
 
     strength = settings.get("strength", 1.0)
     if strength < 1:
-        weights = np.float32(strength) * (np.ones(picture.size[::-1], "f") if weights is None else weights)
+        weights = np.float32(strength) * (
+            np.ones(picture.size[::-1], "f") if weights is None else weights
+        )
     look = Look(
         float(np.interp(strength, (1, FREEST), (reference.look.strength, 1))),
         settings.get("keep_colours", reference.look.keep_colours),
         settings.get("strokes", reference.look.strokes),
     )
     style = _as_style(reference, picture)
-    return request.repaint(source, plan_analogy(request, picture, style, picture.size, look, weights))
+    return request.repaint(
+        source, plan_analogy(request, picture, style, picture.size, look, weights)
+    )
 
 
 def _choose(request: Request, picture: Picture, library: Library) -> Reference:
     settings, prompt = request.settings, request.settings["prompt"]
     name = settings.get("model", default_text_model(settings.is_paper))
     if callable(name):
-        raise InputError("model is a callable, which gives only a gradient; give a name or a folder")
+        raise InputError(
+            "model is a callable, which gives only a gradient; give a name or a folder"
+        )
     model = load_text_model(name, settings.get("device", "auto"))
     retrieval = retrieve(prompt, library, model)
     reference = retrieval.choose(settings.get("rank", 1), picture.once(_draft_size), _draft)
     request.notices += retrieval.library.notices
     if not retrieval.fits:
         request.notices.append(
-            f"no reference fits {quote(prompt)}, so this is drawn with the nearest: {reference.credit}"
+            f"no reference fits {quote(prompt)}, so this is drawn with {reference.credit}"
         )
     return reference
 
 
 def _draft_size(picture: Picture) -> Picture:
-    seen = Picture(np.ascontiguousarray(as_seen(picture)))
-    return Picture(resized_pixels(seen, shrink_to_area(seen.size, DRAFT_PIXELS, LEAST_SIDE)))
+    """In the proportions in which the model sees it, if it is much longer one way."""
+    seen = Picture(np.ascontiguousarray(as_seen(picture.once(reduced))))
+    aspect = np.clip(seen.size[0] / seen.size[1], 1 / 2, 2)
+    width, height = (round(math.sqrt(DRAFT_PIXELS * each)) for each in (aspect, 1 / aspect))
+    return Picture(resized_pixels(seen, (width, height)))
 
 
 def _draft(small: Picture, reference: Reference) -> np.ndarray:
-    style, look = _as_style(reference, small).picture, reference.look
-    return analogy(small, style, **look._asdict(), seed=DRAFT_SEED).result().pixels
+    style = as_seen(reference.read().once(reduced))
+    # A very small or narrow one has no room for two scales.
+    options = DRAFT_OPTIONS if min(style.shape[:2]) >= 64 else DRAFT_OPTIONS | {"scales": None}
+    return analogy(small, style, **reference.look._asdict(), **options).result().pixels
 
 
 def _as_style(reference: Reference, picture: Picture) -> Source:
     """With the channels, depth and profile of the `picture`, which the result keeps."""
     style = reference.read()
     if style.is_data or style.has_alpha or colour_channels(style) > 3:
-        style = Picture(np.ascontiguousarray(as_seen(style)))
+        style = Picture(np.ascontiguousarray(as_seen(style, max(style.size))))
     style = convert_like(style, picture)
     return Source(picture.with_pixels((with_alpha(style) if picture.has_alpha else style).pixels))

@@ -43,7 +43,7 @@ CHOICES: dict[str, Any] = {
 def plan_guidance(settings: Settings, source: Source, weights: np.ndarray | None) -> Plan:
     if settings.get("scales", 1) != 1:
         raise InputError(f"scales is {settings['scales']}; the gradient works on one scale only")
-    require_torch("text style")
+    require_torch("stylize")
     from sid.models.guidance import Crops, TextGuidance
 
     device, picture = resolve_device(settings.get("device", "auto")), source.picture

@@ -22,15 +22,18 @@ class Limits:
     max_patch_size: int = 31
     max_count: int = 8
     """Of variations, sources and companion maps."""
+    max_references: int = 32
     max_seconds: int = 600
     max_queue: int = 32
     workers: int = 1
     keep_minutes: int = 60
     keep_mb: int = 4000
+    is_private: bool = False
+    """Whoever visits also runs the server, and so may be told how to mend it."""
 
     @staticmethod
     def from_environment() -> "Limits":
-        names = [field.name for field in fields(Limits)]
+        names = [field.name for field in fields(Limits) if field.type is int]
         given = {name: limit_in_environment(f"SID_{name.upper()}") for name in names}
         return Limits(**{name: limit for name, limit in given.items() if limit})
 
@@ -42,8 +45,9 @@ class Limits:
             if name in settings:
                 check_value(name, settings[name], Number("", 2, most, whole=True))
 
-    def check_count(self, name: str, count: Any) -> int:
-        return check_value(name, count, Number("", 1, self.max_count, whole=True))
+    def check_count(self, name: str, count: Any, role: str = "") -> int:
+        most = self.max_references if role == "references" else self.max_count
+        return check_value(name, count, Number("", 1, most, whole=True))
 
     def check_sizes(self, *sizes: Size) -> None:
         """Of pictures that count together."""

@@ -1,8 +1,11 @@
-"""Analogy: a picture redrawn in a style's patches, each used about as much as the style uses it.
+"""Analogy: a picture redrawn in a style's patches and colours, with its own shapes.
 
 analogy_parameters  the numbers that shape it
-colour_transfer     the structure in the style's colours, as a sketch to start from
+correspondence      which parts of the style answer to which of the structure
+colour_transfer     the map of colours that follows from that
+pairing             those two together, and the sketch and the fusion that they give
 brushwork           the engine: optimal transport on the scales that decide, and then a search
+fusion              the patches' strokes, laid on the structure's shapes
 labels              two pictures of labels, as channels to match
 texture_by_numbers  the engine for those: optimal transport within each label
 """

@@ -29,7 +29,7 @@ class AnalogyParameters:
     """The same for a calm one. Higher copies larger pieces of the style."""
     evenness: float = 0.8
     """The share of a patch's price that a cell with detail pays. Lower is duller than the style."""
-    calm_evenness: float = 0.95
+    calm_evenness: float = 0.85
     """The same for a calm one. Lower stamps one stroke all over a sky."""
     mean_weight: ClassVar[float] = 0.5
     """That of a patch's colour, beside its shapes. Higher breaks a gradient into bands."""
@@ -110,14 +110,16 @@ class Transport(NamedTuple):
 class TransferParameters:
     """For finding the style's counterpart to each colour of the structure."""
 
-    for_colours: Transport = Transport(light=0.7, roughness=0.7, height=0.8, balance=5.0)
-    for_patches: Transport = Transport(light=0.4, roughness=1.3, height=0.8, balance=0.7)
+    for_colours = Transport(light=0.7, roughness=0.7, height=0.8, balance=5.0)
+    """Nearly balanced, so that the result has the style's palette."""
+    for_patches = Transport(light=0.4, roughness=1.3, height=0.8, balance=0.7)
+    """Far from it, so that a sky need not take its share of the bushes."""
     white_balance: float = 0.5
     """The share of each picture's mean hue that is discounted. At 0, blue can only find blue."""
     entropy: float = 0.24
     """Higher averages more of the style's colours, which greys them."""
     rank_share: float = 0.4
-    """How far a tone follows its rank, and not its value. Higher darkens a bright picture's faces."""
+    """How far a tone follows its rank, and not its value. Higher darkens a high-key face."""
     stretch_share: float = 0.15
     """How far tones are spread evenly over the style's range. Lower loses those that it lacks."""
     least_range: float = 1.0
@@ -147,30 +149,43 @@ TRANSFER = TransferParameters()
 class FusionParameters:
     """The defaults are for a strength of 0.5."""
 
-    hold: float = 0.7
-    """How far the drawing's shapes are corrected to the structure's. Lower is more loosely drawn."""
-    fine_hold: float = 0.85
-    """The same with the smaller brush, on what matters. Higher is more like a photograph there."""
     radius: float = 1 / 55
-    """As a share of the short side: what is smaller is a stroke, and stays."""
-    fineness: float = 3.5
-    """How many times smaller the smaller brush is."""
+    """As a share of the short side: what is smaller is a stroke, and what is larger a shape."""
     smoothing: float = 0.03
     """The variance under which the structure's detail is left out. Higher is more abstract."""
+    hold: float = 0.7
+    """How far the drawn shapes are corrected to the structure's. Lower is more loosely drawn."""
+    free_hues: float = 0.5
+    """How much of that their hues are spared, where it is rough. Lower makes them all averages."""
+    accent: float = 0.3
+    """The local contrast that shapes gain, to stand beside strokes. Higher gives them halos."""
     least_contrast: float = 0.7
     """As a share of the structure's. Lower drowns a subject in a pale style."""
-    free_hues: float = 0.5
-    own_light: float = 0.25
-    own_detail: float = 0.6
-    fine_smoothing: float = 0.008
+
     loudest: float | None = 1.8
-    """The strongest strokes in a calm place and a rough one, beside the style's usual."""
+    """The strongest strokes, beside the style's own where that is as rough. Higher puts rock in a
+    sky, and lower leaves a blurred ground a photograph."""
     loudest_calm: float = 0.13
-    masking: float = 2.0
-    """The same on what matters, beside its own grain. Higher makes a lattice of a face."""
-    most_boost: float = 1.8
-    most_gain: float = 1.1
-    """Of any stroke. It makes up for what folding and filtering take."""
+    """The same in a calm place, as an RMS where white is 2 from black. Higher dirties a page."""
+    most_gain: float = 1.35
+    """The most that strokes are strengthened, where a pale style's contrast is. Higher is harsh."""
+    own_detail: float = 0.5
+    """How far the structure's own detail takes the place of strokes that are toned down."""
+
+    fine_hold: float = 0.9
+    """How far a smaller brush goes over what matters. Higher is more like a photograph there."""
+    fineness: float = 3.5
+    """How many times smaller that is."""
+    fine_smoothing: float = 0.006
+    """Its `smoothing`. Higher loses the features of a small face."""
+    masking: float = 1.7
+    """The strongest strokes there, beside its own grain. Higher makes a lattice of a face."""
+    loudest_fine: float = 0.1
+    """The same as an RMS, whatever its grain. Higher hides an animal's eyes among its fur."""
+    own_light: float = 0.2
+    """How far it returns to the structure's brightness. Lower leaves a face dark."""
+    own_contrast: float = 0.6
+    """The same for its local contrast."""
 
     @staticmethod
     def at(strength: float) -> "FusionParameters":
@@ -180,19 +195,28 @@ class FusionParameters:
             return float(np.interp(strength, (0, 0.5, 0.7, 1), values))
 
         return FusionParameters(
-            hold=between(0.95, usual.hold, 0.55, 0.05),
-            fine_hold=between(1, usual.fine_hold, 0.8, 0),
-            radius=between(1 / 90, usual.radius, 1 / 45, 1 / 30),
+            radius=between(1 / 90, usual.radius, 1 / 50, 1 / 30),
+            hold=between(0.95, usual.hold, 0.62, 0.05),
+            accent=between(0.15, usual.accent, usual.accent, 0),
             loudest=between(1.2, usual.loudest, 6, 20),
             loudest_calm=between(0.08, usual.loudest_calm, 0.28, 1),
+            fine_hold=between(1, usual.fine_hold, 0.85, 0),
+            fine_smoothing=between(0.003, usual.fine_smoothing, 0.016, 0.03),
         )
 
-    def holding(self, share: float) -> "FusionParameters":
-        """With that `share` more of the structure's light and colour."""
-        return replace(self, hold=self.hold + (1 - self.hold) * share)
+    def keeping(self, share: float, contrast_gain: float) -> "FusionParameters":
+        """For a colour map that keeps a `share` of the structure's, and has gained contrast."""
+        return replace(
+            self,
+            hold=self.hold + (1 - self.hold) * share,
+            free_hues=self.free_hues * (1 - share),
+            most_gain=min(self.most_gain, max(1, contrast_gain)),
+        )
 
 
-AS_DRAWN = FusionParameters(hold=0, fine_hold=0, free_hues=0, least_contrast=0, loudest=None, most_gain=1, most_boost=1)
+AS_DRAWN = FusionParameters(
+    hold=0, free_hues=0, accent=0, least_contrast=0, loudest=None, most_gain=1, fine_hold=0
+)
 """The patches are left as they are."""
 
 

@@ -65,7 +65,9 @@ class Brushwork(Engine):
             patches = scale.patches
             return resize_to(small, patches.sizes[0])[tuple((patches.corners + middle).T)]
 
-        wanted, offered = (each * np.float32(own.guide_weights) for each in self.correspondence.guides)
+        wanted, offered = (
+            each * np.array(own.guide_weights, np.float32) for each in self.correspondence.guides
+        )
         demand = of_patches(self.correspondence.demand)[:, 0].astype(np.float64)
         details = of_cells(detail)[:, 0]
         denoiser = TransportDenoiser(

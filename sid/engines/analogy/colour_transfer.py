@@ -1,6 +1,7 @@
 """A smooth map from the structure's colours to the style's, which keeps every detail."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from sid.engines.analogy.analogy_parameters import TRANSFER
 from sid.engines.analogy.correspondence import CHROMA, Correspondence
 from sid.imaging.canvas import Axis
 from sid.jit.parallel import kernel, over_rows
-from sid.jit.product import Packed, product
+from sid.jit.product import Packed, product, squared_distances
 
 # The table's steps in tone, and in each direction of hue, which span so many spreads of it.
 TONE_STEPS, HUE_STEPS, HUE_SPAN = 20, 8, 2.5
@@ -32,7 +33,10 @@ class ColourMap:
         rows = rows or Axis.whole(len(values))
         heights = (rows.positions + 0.5) / rows.length * (HEIGHT_STEPS - 1)
         out = np.empty((*values.shape[:2], len(self.matrix)), np.float32)
-        parts = (np.ascontiguousarray(each, np.float32) for each in (values, heights, *vars(self).values()))
+        parts = (
+            np.ascontiguousarray(each, np.float32)
+            for each in (values, heights, *vars(self).values())
+        )
         over_rows(_look_up, len(out), 20 * out.size, *parts, out)
         return out
 
@@ -70,7 +74,7 @@ def fit_colour_map(correspondence: Correspondence) -> ColourMap:
 
     nodes = np.indices(steps + 1).reshape(3, -1).T
     places = np.einsum("nc,kc->nk", structure.colours, to_table[:, :3]) + to_table[:, 3]
-    greys = np.sign(style.luma)
+    greys = style.greys
     node_lights, lights = (
         np.interp(each[:, :1], np.linspace(0, steps[0], len(curve)), curve) * greys
         for each in (nodes, places)
@@ -81,14 +85,12 @@ def fit_colour_map(correspondence: Correspondence) -> ColourMap:
 
     tone_spread = structure.spread(places[:, 0]) + 0.5
     widths = np.array([1.4 * tone_spread, *steps[1:] / (2 * HUE_SPAN)]) * TRANSFER.bandwidth
-    gaps = sum(
-        np.square(a[:, None] - b, dtype=np.float32)
-        for a, b in zip((nodes / widths).T, (places / widths).T, strict=True)
-    )
     # Its tails are long, so that a rare colour follows those nearest to it, and not just one.
-    weights = 1 / (1 + np.asarray(gaps) / 3)
+    weights = 1 / (1 + squared_distances(nodes / widths, places / widths) / 3)
     weights *= weights * weights
-    heights = (structure.heights[:, None] - np.linspace(0, 1, HEIGHT_STEPS)) / TRANSFER.height_bandwidth
+    heights = (
+        structure.heights[:, None] - np.linspace(0, 1, HEIGHT_STEPS)
+    ) / TRANSFER.height_bandwidth
     masses = structure.masses[:, None] / (1 + np.square(heights) / 3) ** 3
     terms = masses[..., None] * np.column_stack([misses, np.ones(len(misses))])[:, None]
     sums = product(weights, Packed.of(terms.reshape(len(terms), -1)))[:, : terms[0].size]
@@ -130,7 +132,7 @@ def _look_up(
 
     def locate(axis: int, y: int, x: int) -> tuple[int, float]:
         last = np.float32(table.shape[axis] - 1.001)
-        place = min(max(affine(to_table, axis, y, x), np.float32(0)), last)
+        place: Any = min(max(affine(to_table, axis, y, x), np.float32(0)), last)
         return int(place), place - np.float32(int(place))
 
     for y in range(first, stop):

@@ -1,7 +1,7 @@
 """Which parts of a style answer to which of the structure, on thumbnails of both.
 
 It is unbalanced optimal transport (Chizat, Peyré, Schmitzer and Vialard, 2018) over colour,
-roughness and height. So a sky finds the style's sky, and need not take its share of the bushes.
+roughness and height, so that a sky finds the style's sky.
 """
 
 import math
@@ -14,20 +14,22 @@ import scipy
 
 from sid.engines.analogy.analogy_parameters import TRANSFER, Transport
 from sid.features.pca import colour_axes
-from sid.imaging.encoding import Encoding
+from sid.imaging.encoding import Encoding, resized_pixels
 from sid.imaging.picture import Picture, Size
-from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area
-from sid.patches.source import Source
+from sid.imaging.resize import gaussian_blur, resize_to, shrink_size, shrink_to_area
+from sid.jit.product import squared_distances
+from sid.patches.source import Region, Source
 
 LUMA = np.array([0.299, 0.587, 0.114])
 CHROMA = np.array([[0.5, -0.419, -0.081], [-0.169, -0.331, 0.5]])
+REDUCED_SIDE = 640
 # Roughness is measured on so many pixels, and about so many samples are transported.
 DESCRIBED_PIXELS, SAMPLE_COUNT = 50_000, 700
 # Where white is 2 from black: grain too faint to see, that of a calm place, and of a rough one.
 FAINTEST_GRAIN, CALM_GRAIN, ROUGH_GRAIN = 0.003, 0.006, 0.045
 # The quantiles of a style's roughness that answer to those two.
 CALMEST, ROUGHEST = 0.1, 0.9
-SINKHORN_ROUNDS = 16
+SINKHORN_ROUNDS = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +41,13 @@ class Thumbnail:
     """For each sample: how much of it shows."""
 
     @staticmethod
-    def of(picture: Picture, hidden: np.ndarray | None) -> "Thumbnail":
+    def of(picture: Picture, hidden: Region | None) -> "Thumbnail":
         size = shrink_to_area(picture.size, DESCRIBED_PIXELS)
-        thin = picture.subsample(2 * max(size))
         encoding = Encoding.of([picture], even_contrast=False)
-        values = resize_to(encoding.encode(thin.pixels), size)
+        values = resize_to(encoding.encode(picture.once(reduced).pixels), size)
         if hidden is None:
             return Thumbnail(values, encoding, np.ones(len(_sample(values))))
-        shown = _sample(~hidden[..., None], shrink_to_area(size, SAMPLE_COUNT))
+        shown = _sample(~hidden.mask[..., None], shrink_to_area(size, SAMPLE_COUNT))
         return Thumbnail(values, encoding, shown[:, 0] + 1e-6)
 
     @cached_property
@@ -87,6 +88,15 @@ class Thumbnail:
         return np.append(weights, [0.0] * self.encoding.transparent)
 
     @property
+    def greys(self) -> np.ndarray:
+        """What one more of brightness adds to each channel."""
+        return np.sign(self.luma).astype(np.float32)
+
+    def grey_of(self, values: np.ndarray) -> np.ndarray:
+        """An image of such values, without its hues."""
+        return np.einsum("yxc,c->yx", values, self.luma.astype(np.float32))[..., None] * self.greys
+
+    @property
     def has_hues(self) -> bool:
         return self.values.shape[2] - self.encoding.transparent == 3
 
@@ -100,7 +110,9 @@ class Thumbnail:
     @property
     def saturation(self) -> float:
         """The spread of its hues, with a floor that keeps a grey picture's noise small."""
-        return math.sqrt(self.spread(self.hues[:, 0]) ** 2 + self.spread(self.hues[:, 1]) ** 2 + 3e-3)
+        return math.sqrt(
+            self.spread(self.hues[:, 0]) ** 2 + self.spread(self.hues[:, 1]) ** 2 + 3e-3
+        )
 
     def mean(self, samples: np.ndarray) -> np.ndarray:
         return np.average(samples, axis=0, weights=self.masses)
@@ -124,12 +136,20 @@ class Correspondence(NamedTuple):
     demand: np.ndarray
     """A small (H, W, 1) map of the style: how many patches of each part are called for."""
     guides: tuple[np.ndarray, np.ndarray]
-    """Maps of roughness and height, to match beside colour: as wanted, and as the style has them."""
+    """Maps of roughness and height, to match beside colour: as wanted, and as offered."""
+
+
+def reduced(picture: Picture) -> Picture:
+    """A small copy to measure and to preview. Thinning alone would turn fur into noise."""
+    size = shrink_size(picture.size, max(1, max(picture.size) / REDUCED_SIDE))
+    if size == picture.size:
+        return picture.with_pixels(picture.pixels)
+    return picture.with_pixels(resized_pixels(picture.subsample(4 * REDUCED_SIDE), size))
 
 
 def correspond(structure: Source, style: Source) -> Correspondence:
     """`structure` is in RGB, and avoids what it does not show."""
-    own, other = (Thumbnail.of(each.visible, each.avoid) for each in (structure, style))
+    own, other = (each.visible.once(Thumbnail.of, each.avoided) for each in (structure, style))
     axis = _tone_axis(own)
     tones, lights = (own.colours * axis).sum(axis=1), (other.colours * other.luma).sum(axis=1)
     curve = _tone_curve(own, tones, other, lights)
@@ -138,14 +158,22 @@ def correspond(structure: Source, style: Source) -> Correspondence:
 
     tones = np.interp(tones, np.linspace(-1, 1, len(curve)), curve)
     unit = other.spread(lights) + 0.02
-    wanted, offered = _features(own, tones / unit, guides[0]), _features(other, lights / unit, guides[1])
-    gaps = np.square(wanted.T[:, :, None] - offered.T[:, None])
+    wanted, offered = (
+        _features(own, tones / unit, guides[0]),
+        _features(other, lights / unit, guides[1]),
+    )
 
     def couple(transport: Transport) -> np.ndarray:
-        costs = np.einsum("f,fnm->nm", np.square(transport.weights), gaps)
-        return unbalanced_coupling(costs, own.masses, other.masses, TRANSFER.entropy, transport.balance)
+        costs = squared_distances(wanted * transport.weights, offered * transport.weights)
+        return unbalanced_coupling(
+            costs, own.masses, other.masses, TRANSFER.entropy, transport.balance
+        )
 
-    demand = own.mean(couple(TRANSFER.for_patches)).reshape(*other.sample_shape, 1).astype(np.float32)
+    demand = (
+        np.einsum("n,nm->m", own.masses, couple(TRANSFER.for_patches))
+        .reshape(*other.sample_shape, 1)
+        .astype(np.float32)
+    )
     return Correspondence(own, other, axis, curve, couple(TRANSFER.for_colours), demand, guides)
 
 
@@ -158,12 +186,12 @@ def unbalanced_coupling(
     costs: np.ndarray, masses: np.ndarray, supplies: np.ndarray, entropy: float, balance: float
 ) -> np.ndarray:
     """Rows that sum to 1. The columns' totals pay `balance` for each nat from the `supplies`."""
-    supplies = supplies / supplies.sum()
-    gibbs = np.exp(np.maximum((costs.min(axis=1, keepdims=True) - costs) / entropy, -80))
+    masses, supplies = ((each / each.sum()).astype(costs.dtype) for each in (masses, supplies))
+    gibbs = np.exp(np.maximum((costs.min(axis=1, keepdims=True) - costs) / entropy, -30))
     gibbs *= supplies
-    scalings = np.ones(len(supplies))
+    scalings = np.ones_like(supplies)
     for _ in range(SINKHORN_ROUNDS):
-        rows = masses / masses.sum() / np.einsum("nm,m->n", gibbs, scalings)
+        rows = masses / np.einsum("nm,m->n", gibbs, scalings)
         scalings = (supplies / np.einsum("nm,n->m", gibbs, rows)) ** (balance / (balance + entropy))
     gibbs *= scalings
     return gibbs / gibbs.sum(axis=1, keepdims=True)

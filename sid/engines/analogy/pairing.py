@@ -6,7 +6,13 @@ import numpy as np
 
 from sid.engines.analogy.analogy_parameters import TRANSFER, FusionParameters
 from sid.engines.analogy.colour_transfer import ColourMap, fit_colour_map
-from sid.engines.analogy.correspondence import LUMA, Correspondence, correspond
+from sid.engines.analogy.correspondence import (
+    LUMA,
+    REDUCED_SIDE,
+    Correspondence,
+    correspond,
+    reduced,
+)
 from sid.engines.analogy.fusion import ContentFusion
 from sid.imaging.colour import colour_channels, convert, for_display
 from sid.imaging.encoding import resized_pixels
@@ -28,7 +34,7 @@ class Pairing:
     @staticmethod
     def of(structure: Picture, style: Picture, avoided: Region | None) -> "Pairing":
         content = _in_rgb(structure, style)
-        correspondence = correspond(content, Source(style, avoid=avoided and avoided.mask))
+        correspondence = correspond(content, Source(style, avoid=avoided.mask if avoided else None))
         colour_map = fit_colour_map(correspondence)
         return Pairing(structure, style, content.visible, correspondence, colour_map)
 
@@ -36,15 +42,18 @@ class Pairing:
         """The structure in the style's colours and the shape of `size`, for patches to match."""
         size = shrink_size(size, max(1, max(size) / longest_side))
         structure, style = self.correspondence.structure, self.correspondence.style
-        small = resized_pixels(self.content.subsample(2 * max(size)), size)
+        is_small = max(size) <= REDUCED_SIDE
+        small = resized_pixels(self.content.once(reduced) if is_small else self.content, size)
         values = self.colour_map(structure.encoding.encode(small))
         # Small shapes such as eyes are made stronger, or brushwork would drown them.
-        lights = np.einsum("yxc,c->yx", values, style.luma.astype(np.float32))[..., None]
+        lights = style.grey_of(values)[..., :1]
         accents = lights - gaussian_blur(lights, TRANSFER.accent_reach * min(size))
         # No lighter than the page, or a letter would have a halo.
         low, high = np.quantile(lights, [0.05, 0.95]).tolist()
-        accented = (lights + TRANSFER.accent * accents).clip(lights.clip(None, low), lights.clip(high))
-        values += (accented - lights) * np.sign(style.luma, dtype=np.float32)
+        accented = (lights + TRANSFER.accent * accents).clip(
+            lights.clip(None, low), lights.clip(high)
+        )
+        values += (accented - lights) * style.greys
         return Source(self.style.with_pixels(style.encoding.decode(values)))
 
     def fusion(
@@ -58,16 +67,17 @@ class Pairing:
         colour_map = self.colour_map.then(self._contrast(strokes * parameters.least_contrast))
         if keep_colours:
             colour_map = colour_map.towards(self._own_colours(), keep_colours)
-        before, after = (self.correspondence.structure.spread(self._lights(each)) for each in (self.colour_map, colour_map))
-        boost = float(np.clip(after / (before + 1e-6), 1, parameters.most_boost))
+        before, after = (
+            self.correspondence.structure.spread(self._lights(each))
+            for each in (self.colour_map, colour_map)
+        )
         keeps_alpha = self.structure.is_transparent and self.style.has_alpha
         return ContentFusion(
-            parameters.holding(keep_colours),
+            parameters.keeping(keep_colours, after / (before + 1e-6)),
             self.content,
             self.correspondence,
             colour_map,
             strokes,
-            boost,
             Picture(np.ascontiguousarray(self.structure.pixels[..., -1:])) if keeps_alpha else None,
             None if mask is None else (self.structure, Picture(1 - mask[..., None])),
         )
@@ -89,7 +99,7 @@ class Pairing:
         low, high = (mean + gain * (structure.quantiles(lights, (0.02, 0.98)) - mean)).tolist()
         shift = (max(-1 - low, 0) - max(high - 1, 0)) * (gain > 1)
         change = np.append((gain - 1) * style.luma, (1 - gain) * mean + shift)
-        return np.eye(len(style.luma), len(change)) + np.outer(np.sign(style.luma), change)
+        return np.eye(len(style.luma), len(change)) + np.outer(style.greys, change)
 
     def _own_colours(self) -> np.ndarray:
         """The affine map from the structure's values to the same colours in the style's."""

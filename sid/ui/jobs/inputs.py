@@ -1,6 +1,7 @@
 """Turning an order into a job, within the server's limits."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,13 @@ from sid.imaging.resize import shrink_size
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.job import Job, seeds_for
-from sid.settings import TASKS
+from sid.settings import TASKS, styling_method
+from sid.styles.collection import Library, Reference, skipped
 from sid.ui.jobs.orders import Order, Stored
 from sid.ui.jobs.sizes import resolve_size
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.limits import Limits
-from sid.ui.store.shelf import picture_at
+from sid.ui.store.shelf import card_of, picture_at
 from sid.ui.store.storage import refresh
 
 IN_COLOUR = ("edited", "source_labels", "labels")
@@ -33,13 +35,15 @@ def check_order(order: Order, limits: Limits) -> Order:
     limits.check_settings(settings)
     groups: dict[str, list[Any]] = {"companion": order.companions, "redo": order.redo_masks}
     for role, group in (order.files | groups).items():
-        limits.check_count(f"the number of {role} pictures", max(1, len(group)))
+        limits.check_count(f"the number of {role} pictures", max(1, len(group)), role)
     return replace(order, settings=settings, count=limits.check_count("variations", order.count))
 
 
 def job_for(order: Order, limits: Limits) -> Job:
     with pixel_limit(limits.max_pixels):
-        read = {role: _read(role, files, limits) for role, files in order.files.items() if files}
+        given = {role: files for role, files in order.files.items() if files}
+        library = _library(given.pop("references"), limits) if "references" in given else None
+        read = {role: _read(role, files, limits) for role, files in given.items()}
         maps = _read("companion", [file for file, _ in order.companions], limits)
         redo_masks = _read("redo", order.redo_masks, limits)
     task, settings = TASKS[order.task], dict(order.settings)
@@ -47,7 +51,7 @@ def job_for(order: Order, limits: Limits) -> Job:
         raise InputError(f"choose a {task.pictures[0]} picture first")
     first = read[task.pictures[0]][0]
     limits.check_sizes(resolve_size(order.layout, first.size))
-    pictures: dict[str, Any] = painted_layers(order, read[painted_role(order)][0].size)
+    pictures: dict[str, Any] = painted_layers(order, lambda role: read[role][0].size)
     pictures |= {role: each if len(each) > 1 else each[0] for role, each in read.items()}
     for role in (each for each in task.pictures if each not in pictures):
         has_own_hole = first.gaps is not None or first.is_transparent
@@ -75,30 +79,56 @@ def job_for(order: Order, limits: Limits) -> Job:
     # Fewer variations of a very large picture, rather than none.
     count = max(1, min(order.count, limits.max_pixels // (size[0] * size[1])))
     companions = [(each, kind) for each, (_, kind) in zip(maps, order.companions, strict=True)]
-    seeds = seeds_for(settings, count)
+    ranks = None
+    if task.takes_references:  # its results are other choices, and not other seeds
+        pictures |= {"references": library} if library else {}
+        ranks, count = _ranks(settings, count, Library.of(library)), 1
+    seeds, recipe = seeds_for(settings, count), order.recipe
     return Job(
-        order.task, pictures, settings, seeds, companions, order.recipe, redo_masks, order.redo_seed
+        order.task,
+        pictures,
+        settings,
+        seeds,
+        companions,
+        recipe,
+        redo_masks,
+        order.redo_seed,
+        ranks,
     )
 
 
-def painted_layers(order: Order, size: Size) -> dict[str, Picture]:
-    """The layers that an order's strokes make, by role."""
+def _ranks(settings: dict[str, Any], count: int, library: Library) -> range | None:
+    if styling_method(settings) != "reference":
+        return None
+    first = settings.get("rank", 1)
+    return range(first, min(first + count, len(library.references) + 1))
+
+
+def _library(files: list[Stored], limits: Limits) -> Library:
+    """A visitor's own references. They are read now, while the server's pixel limit holds."""
+    references, notices = [], []
+    for file in files:
+        try:
+            (picture,) = _read("reference", [file], limits)
+            title = file.stem if isinstance(file, Path) else card_of(file)["name"]
+            references.append(Reference(None, title, given=picture))
+        except InputError as error:
+            notices.append(skipped(error))
+        limits.check_sizes(*(each.given.size for each in references if each.given))
+    return Library(tuple(references), tuple(notices)).checked()
+
+
+def painted_layers(order: Order, size_of: Callable[[str], Size]) -> dict[str, Picture]:
+    """The layers that an order's strokes make, by role. `size_of` tells each input's size."""
     layers: dict[str, np.ndarray | None] = {}
     for role, strokes in order.strokes.items():
+        is_on_style = role == "avoid" and order.files.get("style")
+        size = size_of("style" if is_on_style else TASKS[order.task].pictures[0])
         own = resolve_size(order.layout, size) if role == "labels" else size
         layers[role] = draw_strokes(strokes, own, in_colour=role in IN_COLOUR)
         if role != "labels":
             layers["avoid"] = draw_strokes(strokes, size, "avoid")
     return {role: Picture(layer) for role, layer in layers.items() if layer is not None}
-
-
-def painted_role(order: Order) -> str:
-    """That of the picture which its strokes lie on."""
-    return (
-        "style"
-        if order.task == "analogy" and order.files["style"]
-        else TASKS[order.task].pictures[0]
-    )
 
 
 def _read(role: str, files: list[Stored], limits: Limits) -> list[Picture]:

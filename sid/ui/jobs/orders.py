@@ -53,6 +53,8 @@ class Finished:
     notices: tuple[str, ...]
     file: Path | None = None
     card: Card | None = None
+    reference: str | None = None
+    """The credit of the one that text style drew with."""
 
 
 @dataclass(frozen=True)

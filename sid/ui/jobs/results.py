@@ -6,12 +6,13 @@ from pathlib import Path
 
 from sid.errors import InputError
 from sid.job import Attempt, Job
-from sid.runs.inspection import picture_of, recipe_of
+from sid.runs.inspection import picture_of, recipe_of, settings_given
 from sid.settings import TASKS
+from sid.styles.collection import Reference
 from sid.ui.jobs.orders import Order
 from sid.ui.store.provenance_maps import draw_origins
 from sid.ui.store.recording import Recorder
-from sid.ui.store.shelf import Card, card_of, folder_of, needs_tiff, shelve
+from sid.ui.store.shelf import Card, card_of, folder_of, needs_tiff, picture_at, shelve, style_card
 from sid.ui.store.storage import new_folder, write_whole
 
 
@@ -31,17 +32,33 @@ def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int, seconds: 
     result, wraps = attempt.run.result(), order.wraps
     name = card_of(order.files[TASKS[order.task].pictures[0]][0])["name"]
     mends = len(order.redo_strokes)
-    stem = f"{name}-{order.task}-{seed}" + f"-mended-{mends}" * bool(mends)
+    rank = settings_given(attempt.run).get("rank", 1)
+    stem = f"{name}-{order.task}-{seed}" + f"-choice-{rank}" * (rank > 1)
+    stem += f"-mended-{mends}" * bool(mends)
     maps = []
     for number, (key, _) in enumerate(order.companions):
         picture, own = picture_of(result.apply(*job.companions[number])), card_of(key)["name"]
         maps.append(shelve(picture, own, wraps=wraps, stem=f"{stem}-{number + 1}-{own}"))
     facts = {"task": order.task, "seed": seed, "notices": attempt.notices, "maps": maps}
     facts |= {"seconds": round(seconds, 2), "isPaper": order.settings.get("preset") == "paper"}
+    values = {"seed": str(seed), "count": 1}
+    if reference := result.reference:
+        facts |= {"reference": _reference_card(order, reference), "rank": rank}
+        values |= {"rank": rank}
     card = shelve(picture_of(result), name, order.under, wraps=wraps, stem=stem, **facts)
-    again = order.asked | {"values": order.asked["values"] | {"seed": str(seed), "count": 1}}
+    again = order.asked | {"values": order.asked["values"] | values}
     write_whole(folder_of(card["key"]) / "asked.json", json.dumps(again).encode())
     return card
+
+
+def _reference_card(order: Order, reference: Reference) -> Card:
+    if not reference.given:
+        return style_card(reference)
+    cards = (card_of(key) for key in order.files["references"])
+    return style_card(
+        reference,
+        next(each for each in cards if picture_at(each["key"]).digest == reference.digest),
+    )
 
 
 def annotate(card: Card, attempt: Attempt, recorder: Recorder) -> None:

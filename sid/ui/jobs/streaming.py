@@ -18,6 +18,7 @@ import gradio as gr
 
 from sid.errors import InputError, StoppedError
 from sid.jit.parallel import check_stop, stoppable
+from sid.models.hub import reporting_downloads
 from sid.planning.budget import time_limit
 from sid.ui.jobs.memory import give_back
 from sid.ui.jobs.orders import Finished, Order, Progress
@@ -70,6 +71,11 @@ def _work(order: Order, limits: Limits, updates: Updates, stop: threading.Event)
     def tell(place: int) -> None:
         updates.put(Progress(0, f"Waiting: number {place} in the queue"))
 
+    def tell_of_download(share: float) -> None:
+        check_stop()
+        activity = f"Downloading the model: {share:.0%}" if share < 1 else "Loading the model"
+        updates.put(Progress(share % 1, activity))
+
     VISITOR.set(order.visitor)
     overdue = threading.Event()
     alarm = threading.Timer(limits.max_seconds, overdue.set)
@@ -78,7 +84,7 @@ def _work(order: Order, limits: Limits, updates: Updates, stop: threading.Event)
         with stoppable(stop), stoppable(overdue), QUEUE.turn(limits, tell):
             alarm.start()
             check_stop()
-            with time_limit(limits.max_seconds):
+            with time_limit(limits.max_seconds), reporting_downloads(tell_of_download):
                 for update in carry_out(order, limits):
                     updates.put(update)
                     if isinstance(update, Progress):
@@ -87,7 +93,7 @@ def _work(order: Order, limits: Limits, updates: Updates, stop: threading.Event)
         if overdue.is_set():
             updates.put(f"this took over the server's limit of {limits.max_seconds} seconds")
     except InputError as error:
-        updates.put(for_visitors(error))
+        updates.put(for_visitors(error, limits))
     except gr.Error as error:  # ZeroGPU's word for a spent quota, or a full queue
         updates.put(plain_text(error.message))
     except FileNotFoundError:  # it was dropped for room while in use

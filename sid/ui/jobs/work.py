@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sid.errors import InputError, ModelError
+from sid.settings import TASKS
 from sid.ui.jobs import results
 from sid.ui.jobs.inputs import check_order, job_for
 from sid.ui.jobs.orders import Finished, Order, Progress
@@ -24,17 +25,17 @@ def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
         on_cpu = {"device": "cpu"} if IS_ZERO_GPU else {}
         yield from _make(replace(order, settings=order.settings | on_cpu), limits)
         return
-    yield Progress(0, "Loading the model, which is downloaded on first use")
-    fetch_model("clip" if order.task == "stylize" else "codec")
+    yield Progress(0, "Loading the model")
+    fetch_model("text" if order.task == "stylize" else "codec")
     for update in _make_with_gpu(order, limits):
         if isinstance(update, str):
             raise InputError(update)
         yield update
 
 
-def for_visitors(error: InputError) -> str:
+def for_visitors(error: InputError, limits: Limits) -> str:
     """How to fetch a model is for whoever runs the server."""
-    if isinstance(error, ModelError):
+    if isinstance(error, ModelError) and not limits.is_private:
         logging.getLogger("sid").error("%s", error)
         return (
             "this server cannot load the model for that; its log tells whoever runs it what to do"
@@ -45,17 +46,19 @@ def for_visitors(error: InputError) -> str:
 def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     due = time.monotonic() + QUICK_EDIT * bool(order.under)
     job = job_for(order, limits)
-    count, replayed = len(job.seeds), len(order.redo_strokes) / (1 + len(order.redo_strokes))
+    count, replayed = job.count, len(order.redo_strokes) / (1 + len(order.redo_strokes))
     started = time.monotonic()
     for index, attempt in enumerate(job.attempts()):
         seed = attempt.run.seed
         for made in attempt.companion_sizes:
             limits.check_sizes(made)
-        if count < order.count:
+        if count < order.count and not TASKS[order.task].takes_references:
             attempt.notices.append(f"at this size the server makes {count} at a time")
 
         recorder = Recorder(attempt.sources[0])
         activity = f"Variation {index + 1} of {count}" if count > 1 else "Working"
+        if reference := attempt.run.reference:
+            activity = f"Drawing with {reference.credit}"
         for share, frame in attempt.frames():
             is_new = share > replayed
             if order.asked and is_new:
@@ -67,9 +70,9 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
                 due = time.monotonic() + PREVIEW_PACE
 
         if not order.asked:
-            yield Finished(
-                seed, tuple(attempt.notices), results.save_result(attempt, order.task, seed)
-            )
+            file = results.save_result(attempt, order.task, seed)
+            credit = reference.credit if reference else None
+            yield Finished(seed, tuple(attempt.notices), file, reference=credit)
             continue
         card = results.shelve_result(order, job, attempt, seed, time.monotonic() - started)
         yield Finished(seed, tuple(attempt.notices), card=card)
@@ -82,4 +85,4 @@ def _make_with_gpu(order: Order, limits: Limits) -> Iterator[Progress | Finished
     try:
         yield from _make(order, limits)
     except InputError as error:
-        yield for_visitors(error)  # an exception would not come out of the fork as itself
+        yield for_visitors(error, limits)  # an exception would not come out of the fork as itself

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sid.errors import InputError
-from sid.models.devices import resolve_device
+from sid.models.text_models import load_text_model
 
 IS_ZERO_GPU = os.environ.get("SPACES_ZERO_GPU", "").lower() in ("1", "t", "true")
 GPU_SECONDS = 60
@@ -27,7 +27,7 @@ def with_gpu(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def load_models() -> None:
     """At start-up, when ZeroGPU takes note of what is on its GPU. Each fork then finds it there."""
-    for model in ("clip", "codec") if IS_ZERO_GPU else ():
+    for model in ("text", "codec") if IS_ZERO_GPU else ():
         try:
             _load(model, "auto")
             _loaded.add(model)
@@ -42,10 +42,9 @@ def fetch_model(model: str) -> None:
 
 
 def _load(model: str, device: str) -> None:
-    from sid.models.clip import load_clip
     from sid.models.vae import load_codec
 
-    if model == "clip":
-        load_clip(os.environ.get("SID_CLIP"), resolve_device(device))
+    if model == "text":
+        load_text_model(device=device)
     else:
         load_codec(os.environ.get("SID_VAE") or True, device)

@@ -35,9 +35,16 @@ LATER = (
     "wrap",
     "corners",
     "invert",
+    "by",
+    "references",
+    "rank",
+    "keep_colours",
+    "strokes",
 )
+# The same for a mask that an application gained after its endpoint was released.
+LATER_MASKS = {"analogy": ("mask",)}
 FOR_ALL = ("redo", "redo_seed")
-FILE_LISTS = ("more_sources", "redo", "maps")
+FILE_LISTS = ("more_sources", "redo", "maps", "references")
 
 
 def add_endpoints(limits: Limits) -> None:
@@ -53,9 +60,11 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
         key: rule for key, rule in (task.rules | COMMON).items() if key not in ("model", "device")
     }
     own = [key for key in rules if key in task.rules and key not in LATER]
-    names = [*task.pictures, *own, *task.masks, *(key for key in rules if key in COMMON)]
+    masks = [key for key in task.masks if key not in LATER_MASKS.get(name, ())]
+    names = [*task.pictures, *own, *masks, *(key for key in rules if key in COMMON)]
     names += ["more_sources"] * (name == "generate")
     names += [key for key in LATER if key in rules or key in task.roles or key in FOR_ALL]
+    names += LATER_MASKS.get(name, ())
     defaults = {key: "2" if name == "enlarge" else DEFAULTS[key] for key in task.required}
     inputs = {key: _field(key, rules.get(key), defaults.get(key)) for key in names}
 
@@ -76,10 +85,9 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
                         picture = _frame_file(update.preview) if update.preview else picture
                         yield picture, {"progress": min(update.share, 0.99), "seed": update.seed}
                     else:
-                        yield (
-                            str(update.file),
-                            {"progress": 1, "seed": update.seed, "notices": update.notices},
-                        )
+                        status = {"progress": 1, "seed": update.seed, "notices": update.notices}
+                        credit = {"reference": update.reference} if update.reference else {}
+                        yield str(update.file), status | credit
         except InputError as error:
             raise gr.Error(str(error), print_exception=False) from None
 

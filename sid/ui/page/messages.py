@@ -6,7 +6,7 @@ from typing import Any
 from sid.errors import InputError
 from sid.rules import Number, check_value
 from sid.runs.recipe import Recipe
-from sid.settings import COMMON, TASKS
+from sid.settings import BY_REFERENCE_ONLY, COMMON, TASKS, styling_method
 from sid.ui.jobs.orders import Order
 from sid.ui.jobs.sizes import FACTORS, SAME
 from sid.ui.page.tab import Tab, Tool
@@ -15,6 +15,7 @@ from sid.ui.store.shelf import folder_of
 
 UNREADABLE = "the page sent something that could not be read; reload it"
 LEFT_ALONE = (None, "", "auto", "default")
+TYPED = "size", "zoom", "steps", "eta", "patch_size", "rho", "scales"
 # Each mend replays those before it.
 MOST_MENDS = 64
 
@@ -64,6 +65,7 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
     mends = list(asked.get("mends", []))
     check_value("the number of mended spots", len(mends), Number("", 0, MOST_MENDS, whole=True))
     roles = [tool.role or "avoid", *["labels"] * (tool.paint == "labels")]
+    roles += ["avoid"] * ("style" in tab.slots)  # whose strokes lie on another picture
     if not files.get(tool.role or "") or tool.paint != "mask":  # strokes have a button for it
         values = values | {"invert": False}
     return Order(
@@ -95,6 +97,8 @@ def _settings(tool: Tool, values: dict[str, Any]) -> dict[str, Any]:
             settings[name] = rule.parse(value) if isinstance(value, str) else value
     if settings.get("preset") == "paper":
         settings.pop("variation", None)
+    if "by" in rules and styling_method(settings) == "gradient":  # their controls are then idle
+        settings = {name: each for name, each in settings.items() if name not in BY_REFERENCE_ONLY}
     # A border that is measured by the source would be lost if the source were fitted to it.
     if (
         tool.frame == "anchored"
@@ -118,7 +122,7 @@ def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
             value = " ".join(f"{across:g},{down:g}" for across, down in value)
         if isinstance(value, tuple):
             value = ("x" if name == "size" else ",").join(map(str, value))
-        is_typed = name in ("size", "zoom", "steps", "eta", "patch_size", "rho", "scales")
+        is_typed = name in TYPED or name in tool.menus
         values[tool.aliases.get(name, name)] = str(value).removesuffix(".0") if is_typed else value
     if "latent" in recipe.supplied:
         values["latent"] = True

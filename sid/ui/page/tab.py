@@ -29,6 +29,8 @@ class Tool:
     """Further pictures that it takes: a label for each role."""
     aliases: Mapping[str, str] = field(default_factory=dict)
     """The control for each setting that has none of its own name."""
+    menus: tuple[str, ...] = ()
+    """The numbers that are typed or chosen as text, so that they can be left out."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sid.settings import ANCHORS
+from sid.styles.collection import Look
 from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS, NAMED_SIZES, RATIOS, SAME
 from sid.ui.page import controls
 from sid.ui.page.controls import menu, only, size, slider, variation
@@ -13,6 +14,7 @@ FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
 COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
 MASK_FILE = "A mask, in place of the brush"
 REPEATS = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
+METHODS = {"auto": "Automatic", "reference": "A reference", "gradient": "The gradient"}
 SIZES = *NAMED_SIZES, *RATIOS, *list(FACTORS)[1:]
 
 
@@ -127,6 +129,8 @@ PATTERN = Tab(
     ),
 )
 
+PAINTED = Look()._asdict()
+PLAIN = {"strength": 0.5, "keep_colours": 0, "strokes": 1}
 ANALOGY = Tab(
     "Structural analogy",
     (
@@ -134,23 +138,47 @@ ANALOGY = Tab(
             "analogy",
             "Analogy",
             "Rebuild it in that style",
-            "The shapes of one, in the other's stuff.",
+            "Pick a style below, or upload one. Paint on the structure to change only a part.",
+            role="mask",
+            files={"mask": MASK_FILE},
         ),
     ),
     lambda: {
         "strength": slider("Strength", "From tracing the structure, to following the style"),
+        "keep_colours": slider("Keep colours", "From the style's, to my picture's", 0),
+        "strokes": slider("Strokes", "From colour and light only, to the style's patches", 1),
         "size": size([SAME, "Twice as large"]),
         "variation": variation(),
+        "invert": controls.invert(),
     },
     (
-        Example(("dandelions.jpg", "stream.jpg")),
-        Example(("letter.png", "stream.jpg")),
-        Example(("letter.png", "gravel.png")),
-        Example(("letter.png", "brushes.jpg")),
-        Example(("peaks.jpg", "brushes.jpg")),
+        Example(("rocket.jpg", "references/van-gogh-wheat-field-cypresses.webp"), PAINTED),
+        Example(("peaks.jpg", "references/cezanne-mont-sainte-victoire.webp"), PAINTED),
+        Example(("letter.png", "gravel.png"), PLAIN),
+        Example(("dandelions.jpg", "brushes.jpg"), PLAIN),
     ),
     slots=("structure", "style"),
 )
+
+
+def _text_style_controls() -> dict[str, Any]:
+    def share(label: str, least: str, most: str) -> Any:
+        choices = {"auto": "As suits the style", "0": least, "0.5": "Halfway", "1": most}
+        return menu(label, choices, info="Or type a share, like 0.3", allow_custom_value=True)
+
+    return {
+        "prompt": controls.text("Prompt", "An artist, a medium or a mood", "Van Gogh"),
+        "strength": slider("Strength", "From my picture, through the usual 1, to free", 1, most=10),
+        "keep_colours": share("Keep colours", "The style's", "My picture's"),
+        "strokes": share("Strokes", "Colour and light only", "The style's patches"),
+        "count": slider("Drawings", "How many choices to draw", 3, least=1, most=8, step=1),
+        "rank": slider("First choice", "Raise it to see other styles", 1, least=1, most=32, step=1),
+        "variation": variation(),
+        "by": menu("Made by", METHODS, info="The gradient needs a GPU to look good"),
+        "fill": slider("Coverage", "By gradient: how much of the picture changes", least=0.01),
+        "invert": controls.invert(),
+    }
+
 
 TEXT_STYLE = Tab(
     "Text style",
@@ -159,25 +187,20 @@ TEXT_STYLE = Tab(
             "stylize",
             "Text style",
             "Restyle",
-            "Paint to restyle only a part. Without a GPU, a 512 px picture takes about 20 seconds, "
-            "and a larger one can take several minutes.",
+            "Name a painter, a medium, a light or a season. Paint to restyle only a part.",
             role="mask",
             previews=False,
-            files={"mask": MASK_FILE},
+            files={"mask": MASK_FILE, "references": "My own styles, to choose among"},
+            menus=("keep_colours", "strokes"),
         ),
     ),
-    lambda: {
-        "prompt": controls.text("Prompt", "An artist, a medium or a mood", "Van Gogh"),
-        "strength": slider("Strength", "How hard the prompt pushes", 1, most=10),
-        "fill": slider("Coverage", "How much of the picture changes", least=0.01),
-        "variation": variation(),
-        "invert": controls.invert(),
-    },
+    _text_style_controls,
     (
         Example(("rocket.jpg",), {"prompt": "Van Gogh"}),
         Example(("dandelions.jpg",), {"prompt": "stained glass"}),
         Example(("hills.jpg",), {"prompt": "a Monet painting"}),
         Example(("stream.jpg",), {"prompt": "a Japanese woodblock print"}),
+        Example(("peaks.jpg",), {"prompt": "at sunset"}),
     ),
     needs_model=True,
 )

@@ -7,11 +7,11 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import gradio as gr
-from PIL import Image
 
 from sid.errors import InputError
 from sid.planning.variation import FREE_VARIATION
 from sid.settings import ANCHORS, TASKS
+from sid.styles.collection import collection
 from sid.ui.jobs import strokes
 from sid.ui.jobs.orders import Progress
 from sid.ui.jobs.selecting import LABEL_COLOURS
@@ -122,6 +122,9 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
         "labelColours": LABEL_COLOURS,
         "tools": [asdict(tool) | {"sizedBy": _size_control(tool)} for tool in tab.tools],
         "examples": [_example(each) for each in tab.examples],
+        "styles": [
+            shelf.style_card(each) for each in collection().references if "style" in tab.slots
+        ],
         "values": values,
         "factors": FACTORS,
         "enlargements": ENLARGEMENTS,
@@ -138,10 +141,6 @@ def _size_control(tool: Tool) -> str | None:
 
 
 def _example(example: Example) -> dict[str, Any]:
-    cards: list[shelf.Card] = []
-    for file in example.files:
-        with Image.open(shelf.ASSETS / file) as image:
-            key, name = shelf.example_key(file), file.partition(".")[0]
-            cards.append({"key": key, "name": name, "size": image.size, "base": key, "patches": []})
+    cards = [shelf.example_card(shelf.ASSETS / file) for file in example.files]
     painted = {role: in_pixels(each, cards[0]["size"]) for role, each in example.strokes.items()}
     return {"cards": cards, "values": example.values, "tool": example.tool, "strokes": painted}

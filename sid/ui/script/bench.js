@@ -17,7 +17,7 @@ import { View } from "./view.js";
 
 const KEPT_RESULTS = 48;
 const BLANK = { files: {}, strokes: {}, result: null, last: null, fills: [], layout: null };
-const PREVIEWED = ["variation", "strength"];
+const PREVIEWED = ["variation", "strength", "keep_colours", "strokes"];
 
 const cardsOf = ({ result, original, pictures, files, fills = [] }) =>
   [result, original, ...Object.values(pictures), ...Object.values(files).flat(), ...fills].filter(
@@ -254,6 +254,21 @@ export class Bench {
     if (slot === this.config.slots[0]) this.#offer(card);
   }
 
+  /** Draws with one from the shelf, or from another tab, at the settings that suit it. */
+  chooseStyle(card, structure = this.source) {
+    this.runs.stop();
+    const left = this.doc;
+    this.history.amend({ ...left, values: this.values });
+    const chosen = structure.key === this.source.key
+      ? this.#withPicture("style", card)
+      : { ...this.#withPicture("structure", structure), pictures: { structure, style: card } };
+    this.setValues(card.look);
+    this.commit({ ...chosen, values: this.values });
+    this.#afterSwitch(left);
+    this.#offer(structure);
+    this.runs.start();
+  }
+
   /** `changes` go with it, in the same step of history. */
   showResult(card, changes = {}, options = {}) {
     const left = this.doc;
@@ -269,6 +284,13 @@ export class Bench {
     this.#afterSwitch(left);
     if (!(this.shows.map < (card.maps?.length ?? 0))) this.shows.map = -1;
     this.#offer(card);
+  }
+
+  /** An earlier one. The rest of a batch goes on arriving. */
+  pickResult(card) {
+    if (this.isInPlace || !this.runs.current?.heard) this.runs.stop();
+    this.showResult(card, { last: this.isInPlace ? null : this.doc.last });
+    this.shows.pane = Infinity;
   }
 
   addResult(card) {
@@ -361,6 +383,7 @@ export class Bench {
     const { strokes } = this.doc;
     this.commit({ strokes: { ...strokes, [role]: [...strokes[role] ?? [], stroke] } });
     if (!waits && stroke.kind === "brush") this.finishStroke();
+    if (role === "mask" && this.config.slots.length > 1) this.runs.glance();
   }
 
   finishStroke() {
@@ -397,8 +420,12 @@ export class Bench {
   #withPicture(slot, card) {
     if (card.corner) card = { ...card, corner: null, zoom: null }; // it is now the one to compare with
     const pictures = { ...this.doc.pictures, [slot]: card };
-    const { more = [] } = this.doc.files; // every other file lines up with the old picture
-    return { ...BLANK, files: { more }, pictures, original: pictures[this.config.slots[0]] };
+    // Every other file and stroke lines up with the old picture.
+    const { files: { more = [], references = [], mask = [] }, strokes } = this.doc;
+    const kept = slot === this.config.slots[0]
+      ? { files: { more, references } }
+      : { files: { mask }, strokes: { mask: strokes.mask ?? [] } };
+    return { ...BLANK, ...kept, pictures, original: pictures[this.config.slots[0]] };
   }
 
   #withExample(doc, { cards, tool, strokes }) {

@@ -10,10 +10,12 @@ import { forgetFailures } from "./pictures.js";
 import { presenter } from "./presenter.js";
 import { scenesOf } from "./scenes.js";
 import { furtherInputs, shelves } from "./shelves.js";
+import { drawings, styleShelf } from "./styles.js";
 import { toolBar } from "./toolbars.js";
 
 // For Gradio's own events, which can reach nothing but globals.
 globalThis.sidBenches = {};
+const awaited = {};
 let tabToReopen = recall("tab");
 
 export function mount(row, config, wire) {
@@ -63,7 +65,7 @@ export function mount(row, config, wire) {
     viewBar(bench, zoom, talk.open),
     talk,
   ];
-  const lower = [shelves(bench), furtherInputs(bench)];
+  const lower = [styleShelf(bench), drawings(bench, openTab), shelves(bench), furtherInputs(bench)];
   const presetValues = placeholders(bench, row.querySelector(".side"));
   stage.replaceChildren(...parts.map((part) => part.element));
   below.replaceChildren(...lower.map((part) => part.element));
@@ -98,7 +100,11 @@ export function mount(row, config, wire) {
     if (stage.clientWidth) pane.take([...clipboardData.files]);
   });
   reopenTab();
-  new ResizeObserver(() => stage.clientWidth && bench.enter()).observe(stage);
+  new ResizeObserver(() => {
+    if (!stage.clientWidth) return;
+    bench.enter();
+    awaited[config.title]?.(bench);
+  }).observe(stage);
   bench.onChange();
 }
 
@@ -154,7 +160,13 @@ function zooming(bench, panes) {
 }
 
 function reopenTab() {
-  const tabs = [...document.querySelectorAll("button[role=tab], .overflow-dropdown button")];
-  tabs.find((tab) => tab.dataset.tabId === tabToReopen)?.click();
+  if (tabToReopen) openTab(tabToReopen);
   tabToReopen = null;
+}
+
+/** Resolves to its bench, once that is in view. Gradio builds a tab only when it is first opened. */
+function openTab(title) {
+  const tabs = [...document.querySelectorAll("button[role=tab], .overflow-dropdown button")];
+  tabs.find((tab) => tab.dataset.tabId === title)?.click();
+  return new Promise((resolve) => awaited[title] = resolve);
 }

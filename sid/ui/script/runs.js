@@ -46,7 +46,7 @@ export class Runs {
         (!tool.frame || values.size === "Same size");
     }
     const inputs = ({ pictures, files, values }) =>
-      JSON.stringify([pictures, files, values.size, values.zoom, values.corners]);
+      JSON.stringify([pictures, files, values.size, values.zoom, values.corners, values.prompt]);
     return inputs(doc.last) === inputs(this.#asked());
   }
 
@@ -59,8 +59,10 @@ export class Runs {
   }
 
   sameSeed() {
-    const asked = this.#withSeed(this.bench.shown.seed);
-    if (!this.current) this.#submit({ ...asked, values: { ...asked.values, count: 1 } });
+    const { seed, rank } = this.bench.shown;
+    const asked = this.#withSeed(seed);
+    const values = { ...asked.values, count: 1, ...rank && { rank } };
+    if (!this.current) this.#submit({ ...asked, values });
   }
 
   /** Which of the last removal's fills is shown, or -1. */
@@ -254,6 +256,7 @@ export class Runs {
       ...more,
     };
     this.current.frame = this.preview?.image;
+    this.current.source = bench.source;
     this.current.place = this.#placeOfUpload();
     this.dropPreview();
     bench.shows.pane = Infinity;
@@ -265,7 +268,11 @@ export class Runs {
   async #take(news) {
     const run = this.current;
     if (!run || news?.run !== run.id) return;
-    const fresh = news.results.slice(run.heard).map((card) => ({ ...card, ...run.place }));
+    const fresh = news.results.slice(run.heard).map((card) => ({
+      ...card,
+      ...run.place,
+      ...card.reference && { run: run.id, drawnFrom: run.source },
+    }));
     const frame = news.frame && Object.assign(new Image(), { src: news.frame });
     await Promise.all([frame?.decode(), ...fresh.slice(0, 1).map(ready)]);
     if (this.current !== run) return;

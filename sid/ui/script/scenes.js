@@ -13,9 +13,11 @@ export function scenesOf(bench) {
   return bench.isInPlace ? [editedScene(bench, sources[0])] : [...sources, resultScene(bench)];
 }
 
-function sourceScene({ config, doc, tool, values, shows }, slot) {
+function sourceScene({ config, doc, tool, values, shows, mode }, slot) {
   const card = doc.pictures[slot];
-  const role = slot === config.slots.at(-1) ? tool.role ?? "avoid" : null;
+  const role = slot === config.slots[0] ? tool.role ?? "avoid" : "avoid";
+  // Patches come from the last picture, so only that has anything to avoid.
+  const isIdle = mode === "avoid" && slot !== config.slots.at(-1);
   const strokes = doc.strokes[role] ?? [];
   const isProtected = strokes.some(({ kind }) => kind === "brush") || doc.files.protect?.length;
   const isFreed = values.variation >= config.freeing || values.preset === "paper";
@@ -25,7 +27,7 @@ function sourceScene({ config, doc, tool, values, shows }, slot) {
     slot,
     card,
     size: card.size,
-    role,
+    role: isIdle ? null : role,
     strokes,
     paint: tool.paint,
     zoom,

@@ -5,13 +5,13 @@ import { forget } from "./memory.js";
 import { address, clearWork } from "./server.js";
 import { SHORT_NAMES } from "./toolbars.js";
 
-const LISTS = ["more", "maps", "companions", "normals"];
+const LISTS = ["more", "maps", "companions", "normals", "references"];
 const AVOID = { avoid: "A mask of what nothing may be copied from" };
 
-const thumbnail = (card) =>
+export const thumbnail = (card) =>
   make("img", { src: address(card.key, "thumbnail"), alt: "", loading: "lazy" });
 
-function strip(name, label, ...children) {
+export function strip(name, label, ...children) {
   const row = make(
     "div",
     { class: `strip ${name}`, role: "group", "aria-label": label },
@@ -37,12 +37,7 @@ export function shelves(bench) {
   });
   const [results, row] = strip("results", "Results");
   const list = listing(row, (card) => {
-    const choose = () => {
-      if (bench.isInPlace || !bench.runs.current?.heard) bench.runs.stop();
-      bench.showResult(card, { last: bench.isInPlace ? null : bench.doc.last });
-      bench.shows.pane = Infinity;
-    };
-    return button(thumbnail(card), choose, {
+    return button(thumbnail(card), () => bench.pickResult(card), {
       "aria-label": `Seed ${card.seed}`,
       title: `Seed ${card.seed}`,
       ...bench.config.inPlace && { "data-caption": card.task },

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.io.write import write_picture
-from sid.ui.jobs.inputs import painted_layers, painted_role
+from sid.ui.jobs.inputs import painted_layers
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.page.messages import asked_for, order_of
 from sid.ui.store.shelf import Card, card_of, folder_of, picture_at
@@ -71,7 +71,7 @@ def _layers(card: Card) -> dict[str, Picture]:
     if "task" not in card:
         return {}
     order = order_of(asked_for(card["key"]))
-    layers = painted_layers(order, card_of(order.files[painted_role(order)][0])["size"])
+    layers = painted_layers(order, lambda role: card_of(order.files[role][0])["size"])
     spots = (draw_strokes(each, card["size"], wraps=order.wraps) for each in order.redo_strokes)
     return layers | {
         f"redo-mask-{n}": Picture(spot) for n, spot in enumerate(spots, 1) if spot is not None

@@ -56,6 +56,7 @@ def serve(
 
     exit_on_signals(0)  # so that the storage is removed
     is_private = host in LOOPBACK and not (share or credentials or is_declared_public())
+    limits = replace(limits, is_private=is_private)
     with temporary_storage(limits, work_folder() if is_private else None):
         page = build_page(limits, showcase := Showcase(limits))
         try:
@@ -72,7 +73,7 @@ def serve(
                 enable_monitoring=False,
                 ssr_mode=False,
                 max_threads=limits.workers + limits.max_queue + SPARE_THREADS,
-                app_kwargs={"routes": page_routes(limits, showcase, is_private)},
+                app_kwargs={"routes": page_routes(limits, showcase)},
                 prevent_thread_lock=True,
             )
         except OSError:

@@ -23,7 +23,7 @@ from sid.imaging.resize import shrink_size
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.runs.recipe import Recipe
-from sid.ui.jobs.availability import clip_notice
+from sid.ui.jobs.availability import model_notice
 from sid.ui.jobs.live_preview import live_preview
 from sid.ui.jobs.stopping import stop_signal
 from sid.ui.limits import Limits
@@ -75,7 +75,7 @@ async def _is_logged_in(request: Request) -> bool:
     return request.app.auth is None or await request.app.get_current_user(request) is not None
 
 
-def page_routes(limits: Limits, showcase: Showcase, is_private: bool) -> list[Any]:
+def page_routes(limits: Limits, showcase: Showcase) -> list[Any]:
     router = APIRouter(prefix="/sid", route_class=Guarded, include_in_schema=False)
     answers: dict[str, Callable[..., Response]] = {
         "/script/{name}": script,
@@ -101,7 +101,7 @@ def page_routes(limits: Limits, showcase: Showcase, is_private: bool) -> list[An
     @router.get("/status")
     def status() -> dict[str, Any]:
         kept = {"keptMegabytes": limits.keep_mb} if keeps_work() else {}
-        model = clip_notice(is_owner=is_private)
+        model = model_notice(is_owner=limits.is_private)
         return {"started": started, "keptMinutes": limits.keep_minutes, "model": model} | kept
 
     @router.post("/ask/{question}")
@@ -144,7 +144,10 @@ def overview(key: str) -> Response:
 
 
 def thumbnail(key: str) -> Response:
-    return _image(thumbnails.display_image(shelf.picture_at(key), thumbnails.THUMBNAIL_SIDE))
+    # Of the many styles on show, few are chosen, so they are not shelved just for this.
+    file = shelf.EXAMPLE_FILES.get(key)
+    picture = read_picture(file) if file else shelf.picture_at(key)
+    return _image(thumbnails.display_image(picture, thumbnails.THUMBNAIL_SIDE))
 
 
 def patch(key: str) -> Response:

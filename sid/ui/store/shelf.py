@@ -10,11 +10,12 @@ import os
 import re
 import threading
 from dataclasses import asdict, fields
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from sid.errors import InputError
 from sid.features.morphology import bounding_box
@@ -22,6 +23,7 @@ from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.picture import Picture
 from sid.io.assets import ASSETS
 from sid.io.read import read_picture
+from sid.styles.collection import Reference, collection
 from sid.ui.store.storage import new_folder, refresh, reserve, shelf_root, write_whole
 
 # An edit is stored whole once it changes so many pixels, or lies over so many others.
@@ -38,7 +40,25 @@ def example_key(file: str) -> str:
     return hashlib.sha256(file.encode()).hexdigest()[:32]
 
 
-EXAMPLE_FILES = {example_key(path.name): path for path in ASSETS.glob("*.[jp][pn]g")}
+EXAMPLE_FILES = {example_key(path.name): path for path in ASSETS.glob("*.[jp][pn]g")} | {
+    example_key(each.path.name): each.path for each in collection().references if each.path
+}
+
+
+@cache
+def example_card(path: Path) -> Card:
+    """For one of `EXAMPLE_FILES`, which goes on the shelf only when it is used."""
+    key = example_key(path.name)
+    with Image.open(path) as image:
+        return {"key": key, "name": path.stem, "size": image.size, "base": key, "patches": []}
+
+
+def style_card(reference: Reference, card: Card | None = None) -> Card:
+    """With its credit, and the settings that suit it. `card` is a visitor's own picture's."""
+    card = card or example_card(reference.path) | {"name": reference.title}
+    is_ours = reference.maker in ("", "sid") or not reference.look.strokes
+    caption = reference.title if is_ours else reference.maker
+    return card | {"credit": reference.credit, "caption": caption, "look": reference.look._asdict()}
 
 
 def shelve(picture: Picture, name: str, under: str | None = None, **facts: Any) -> Card:
