@@ -48,7 +48,8 @@ def gaussian_blur(image: np.ndarray, sigma: float, size: Size | None = None) -> 
     """An (H, W, C) image, blurred by `sigma` of its own pixels and read out at any `size`."""
     canvas = Canvas.of(image)
     pairs = zip(canvas, Canvas.whole(size or canvas.size), strict=True)
-    return resample(image, *(_gaussian(axis, target, max(sigma, 0.5)) for axis, target in pairs))
+    rows, columns = (_gaussian(axis, target, max(sigma, 0.5)) for axis, target in pairs)
+    return resample(image, rows, columns)
 
 
 @lru_cache(maxsize=128)

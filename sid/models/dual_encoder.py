@@ -65,7 +65,7 @@ class DualEncoder(ABC):
         """Unit vectors of 8-bit RGB pictures, seen at a `share` of its own size if they can be."""
         size = (round(self.input_size * (share if self.is_resizable else 1)),) * 2
         small = [Image.fromarray(each).resize(size, Image.Resampling.BICUBIC) for each in pictures]
-        images = torch.tensor(np.stack(small), device=self.device).permute(0, 3, 1, 2) / 255
+        images = torch.tensor(np.array(small), device=self.device).permute(0, 3, 1, 2) / 255
         with torch.no_grad():
             return self._embed_images(images).cpu().numpy()
 

@@ -28,7 +28,7 @@ class Siglip(DualEncoder):
         if report["missing_keys"]:
             raise ValueError("some of its weights are missing")
         if device.type == "cpu":
-            _halve_text_tower(network.float(), folder / WEIGHTS)
+            _halve_encoders(network.float(), folder / WEIGHTS)
         pixels = json.loads((folder / "preprocessor_config.json").read_text("utf-8"))
         side = network.config.vision_config.image_size
         super().__init__(network.to(device), side, pixels["image_mean"], pixels["image_std"])
@@ -63,8 +63,8 @@ class HalfLinear(torch.nn.Module):
         return torch.nn.functional.linear(values, self._weight.float(), self.bias)
 
 
-def _halve_text_tower(network: torch.nn.Module, weights: Path) -> None:
-    """It runs once for a prompt, so 160 MB are worth more than the moment that this costs.
+def _halve_encoders(network: torch.nn.Module, weights: Path) -> None:
+    """Each runs once for a choice, so 330 MB are worth more than the moment that this costs.
 
     The network's own weights are mapped from the file, and take no memory unless they are read.
     """
@@ -74,7 +74,7 @@ def _halve_text_tower(network: torch.nn.Module, weights: Path) -> None:
         stored = set(file.keys())
         for name, layer in list(network.named_modules()):
             is_linear = isinstance(layer, torch.nn.Linear) and f"{name}.weight" in stored
-            if is_linear and name.startswith("text_model."):
+            if is_linear and ".encoder." in name:
                 network.set_submodule(
                     name, HalfLinear(file.get_tensor(f"{name}.weight"), layer.bias)
                 )

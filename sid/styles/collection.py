@@ -41,6 +41,8 @@ class Reference:
     licence: str = ""
     keywords: tuple[str, ...] = field(default=(), repr=False)
     look: Look = field(default=Look(), repr=False)
+    prior: float = field(default=0.5, repr=False)
+    """From 0 to 1, how well it draws most pictures. A model cannot tell that from a thumbnail."""
     given: Picture | None = field(default=None, repr=False)
     """The picture itself, if it came as no file."""
 
@@ -128,17 +130,17 @@ def _of_pixels(image: ImageLike, number: int) -> Reference:
 
 def _of_file(path: Path, row: dict[str, Any] | None = None) -> Reference:
     said = {name: text.strip() for name, text in (row or {}).items() if isinstance(text, str)}
-    look = {
+    shares = {
         name: check_value(f"{name} of {path.name!r} in {CREDITS}", SHARE.parse(said[name]), SHARE)
-        for name in Look._fields
+        for name in (*Look._fields, "prior")
         if said.get(name)
     }
     credits: dict[str, Any] = {
         name: said.get(name, "") for name in ("maker", "date", "medium", "licence")
     }
     keywords = tuple(filter(None, map(str.strip, said.get("keywords", "").split(";"))))
-    title = said.get("title") or path.stem
-    return Reference(path, title, **credits, keywords=keywords, look=Look(**look))
+    title, prior = said.get("title") or path.stem, shares.pop("prior", Reference.prior)
+    return Reference(path, title, **credits, keywords=keywords, look=Look(**shares), prior=prior)
 
 
 def _in_folder(folder: Path, only_credited: bool = False) -> list[Reference]:

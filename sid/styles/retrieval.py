@@ -23,10 +23,10 @@ SHORTLIST = 3
 # Drawings are seen at this share of the model's own size, in a quarter of the time.
 GLANCE = 4 / 7
 # Beside 1 for the drawing's fit to the words: its likeness to the source, without which a drawing
-# that loses the picture wins, and the fit of its reference.
-LIKENESS_WEIGHT, REFERENCE_WEIGHT = 0.12, 0.25
-# Words fit a picture if they fit it better than these do.
-NEUTRAL_PROMPT = "an image"
+# that loses the picture wins, and its reference's fit and prior.
+LIKENESS_WEIGHT, REFERENCE_WEIGHT, PRIOR_WEIGHT = 0.12, 0.25, 0.025
+# Words fit a picture if their cosine with it beats that of these by so much. Nonsense does not.
+NEUTRAL_PROMPT, LEAST_GAIN = "an image", 0.02
 # So that the second and third choice need not rank them again.
 REMEMBERED_SHORTLISTS = 64
 
@@ -40,6 +40,10 @@ class Match(NamedTuple):
     reference: Reference
     naming: float
     embedding: np.ndarray
+
+    @property
+    def prior(self) -> float:
+        return PRIOR_WEIGHT * self.reference.prior
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Retrieval:
     def fits(self) -> bool:
         best = self.matches[0]
         gain = self.model.read(self.prompt) - self.model.read(NEUTRAL_PROMPT)
-        return bool(best.naming or (best.embedding * gain).sum() > 0)
+        return bool(best.naming or (best.embedding * gain).sum() > LEAST_GAIN)
 
     def choose(self, rank: int, source: Picture, draw: Draw) -> Reference:
         """`source` is small, in 8-bit sRGB."""
@@ -75,6 +79,7 @@ class Retrieval:
         merits = [
             ((drawing + REFERENCE_WEIGHT * match.embedding) * words).sum()
             + LIKENESS_WEIGHT * (drawing * original).sum()
+            + match.prior
             for drawing, match in zip(drawn, shortlist, strict=True)
         ]
         return references[np.argsort(np.negative(merits), kind="stable")[rank - 1]]
@@ -93,7 +98,7 @@ def retrieve(prompt: str, library: Library, model: "DualEncoder") -> Retrieval:
             matches.append(Match(each, naming(prompt, each), embedding_of(each, model)))
         except InputError as error:
             notices.append(skipped(error))
-    matches.sort(key=lambda match: (-match.naming, -(match.embedding * words).sum()))
+    matches.sort(key=lambda match: (-match.naming, -(match.embedding * words).sum() - match.prior))
     references = tuple(match.reference for match in matches)
     library = replace(library, references=references, notices=tuple(notices))
     return Retrieval(prompt, model, matches, library.checked())

@@ -34,7 +34,9 @@ class Limits:
     @staticmethod
     def from_environment() -> "Limits":
         names = [field.name for field in fields(Limits) if field.type is int]
-        given = {name: limit_in_environment(f"SID_{name.upper()}") for name in names}
+        given: dict[str, Any] = {
+            name: limit_in_environment(f"SID_{name.upper()}") for name in names
+        }
         return Limits(**{name: limit for name, limit in given.items() if limit})
 
     def check_settings(self, settings: dict[str, Any]) -> None:
