@@ -41,14 +41,15 @@ def serving(
     port: int = 0,
     **environment: str,
 ) -> Iterator[Server]:
-    """The app on a free loopback port, with no way to the model hub."""
+    """The app on a free loopback port, with no way to the model hub or its cache."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = port or probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as scratch:
         storage, log = Path(scratch) / "storage", Path(scratch) / "log"
         places = {"GRADIO_TEMP_DIR": str(storage), "SID_WORK_DIR": str(storage / "kept")}
-        settings = os.environ | places | {"HF_HUB_OFFLINE": "1"} | environment
+        no_hub = {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": str(Path(scratch) / "hub")}
+        settings = os.environ | places | no_hub | environment
         with log.open("wb") as output:
             process = subprocess.Popen(
                 [*command, "--port", str(port)],

@@ -3,9 +3,14 @@ import secrets
 
 import pytest
 import torch
+from huggingface_hub import constants
 from hypothesis import HealthCheck, settings
 from serving import serving
+from support import lacking
 from tiny_models import save_tiny_clip, save_tiny_vaes
+
+from sid.errors import ModelError
+from sid.models.text_models import SIGLIP, load_text_model
 
 settings.register_profile(
     "sid", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -24,6 +29,25 @@ def luck(request, monkeypatch):
     monkeypatch.setattr(secrets, "randbelow", chance.randrange)
     torch.manual_seed(chance.getrandbits(31))
     return chance
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_settings(tmp_path_factory):
+    """Neither the tests' embeddings nor the developer's model may pass from one to the other."""
+    with pytest.MonkeyPatch.context() as patch:
+        folder = str(tmp_path_factory.mktemp("embeddings"))
+        patch.setenv("HF_ASSETS_CACHE", folder)
+        patch.setattr(constants, "HF_ASSETS_CACHE", folder)
+        patch.delenv("SID_CLIP", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def siglip():
+    try:
+        return load_text_model(SIGLIP)
+    except ModelError as error:
+        lacking(str(error))
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,10 @@
 """Pictures and measurements that several test files use."""
 
+import os
 from pathlib import Path
 
 import numpy as np
+import pytest
 import torch
 from PIL import Image
 from scipy import ndimage
@@ -12,6 +14,11 @@ from sid.io.read import read_picture
 
 ROOT = Path(__file__).parents[1]
 ASSETS = ROOT / "assets"
+
+
+def lacking(reason):
+    """Something that a test needs and a developer may not have. CI must have it."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def photo(name="peaks.jpg", size=(160, 120)):

@@ -12,6 +12,8 @@ from support import ROOT
 
 from sid.cli.console import seconds_left
 
+FOR_MODELS = {"torch", "diffusers", "open_clip_torch", "transformers", "sentencepiece", "protobuf"}
+
 
 def run(code, **environment):
     paths = os.pathsep.join([str(ROOT), str(ROOT / "tests")])
@@ -54,24 +56,23 @@ def test_an_intel_mac_installs_no_torch():
         }
 
     assert names("linux", "x86_64") - names("darwin", "arm64") == {"faiss-cpu"}
-    assert names("darwin", "arm64") - names("darwin", "x86_64") == {
-        "torch",
-        "diffusers",
-        "open_clip_torch",
-    }
+    assert names("darwin", "arm64") - names("darwin", "x86_64") == FOR_MODELS
 
 
 def test_without_torch_the_rest_works_and_what_needs_it_says_so():
     run("""
         import sys
-        sys.modules.update(dict.fromkeys(["torch", "faiss", "diffusers", "open_clip"]))
+        missing = "torch", "faiss", "diffusers", "open_clip", "transformers"
+        sys.modules.update(dict.fromkeys(missing))
         import numpy as np, pytest
         from sid import *
         import sid.ui.page.build
         source = np.random.default_rng(0).integers(0, 256, (24, 24, 3), np.uint8)
         for method in ("auto", "exact", "ann"):
             assert generate(source, method=method, steps=2, preset="paper").result().pixels.any()
+        assert analogy(source, references()[0].path).result().pixels.any()
         for name, call in {
+            "references with a prompt": lambda: references("red"),
             "stylize": lambda: stylize(source, "red"),
             "latent": lambda: generate(source, latent=True),
             "method attention": lambda: generate(source, method="attention"),
@@ -91,7 +92,7 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
         import pytest, spaces, torch
         from pathlib import Path
         from PIL import Image
-        from sid.models import clip
+        from sid.models import text_models
         from sid.ui.jobs import zerogpu
         from sid.ui.limits import Limits
         from sid.ui.jobs.orders import Finished, Order
@@ -106,14 +107,14 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
             assert isinstance(work("generate", method=method, steps=2, preset="paper"), Finished)
 
         zerogpu.load_models()
-        assert clip.load_clip({str(tiny_clip)!r}, torch.device("cuda")).device.type == "cuda"
-        assert clip._load.cache_info().misses == 1
+        assert text_models.load_text_model({str(tiny_clip)!r}, "cuda").device.type == "cuda"
+        assert text_models._load.cache_info().misses == 1
         def spent(**_):
             raise spaces.zero.gradio.error("ZeroGPU quota exceeded", "You have exceeded your quota")
         spaces.zero.client.schedule = spent
         with pytest.raises(sid.InputError, match="exceeded your quota"):
             work("stylize", prompt="red")
-        assert clip._load.cache_info().misses == 1
+        assert text_models._load.cache_info().misses == 1
         """,
         SPACES_ZERO_GPU="true",
         SPACES_ZERO_DEVICE_API_URL="unused",
@@ -122,9 +123,10 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
     )
 
 
-def test_once_warmed_no_application_waits_for_the_compiler():
-    run("""
-        import gc
+def test_once_warmed_no_application_waits_for_the_compiler(tiny_clip):
+    run(
+        """
+        import gc, os
         import numpy as np, sid
         from numba.core.dispatcher import Dispatcher
         from sid.warming import warm_kernels
@@ -147,6 +149,7 @@ def test_once_warmed_no_application_waits_for_the_compiler():
             sid.symmetrize(hills),
             sid.tile(ROOT / "assets" / "brick.png"),
             sid.analogy(rocket, hills),
+            sid.stylize(hills, "Van Gogh", model=os.environ["SID_CLIP"]),
             sid.remove(hills, spot),
             sid.keep(hills, spot),
             sid.move(hills, spot, (200, 0)),
@@ -157,7 +160,9 @@ def test_once_warmed_no_application_waits_for_the_compiler():
         assert all(run.result().source_map.size for run in runs)
         assert len(before) > 20
         assert loaded() == before, loaded() - before
-    """)
+    """,
+        SID_CLIP=str(tiny_clip),
+    )
 
 
 def test_a_kernel_on_disk_serves_a_new_caller_which_follows_its_changes(tmp_path):
@@ -230,7 +235,7 @@ def test_a_command_that_is_told_to_end_leaves_no_part(name, tmp_path):
 @pytest.mark.parametrize(
     ("system", "machine", "python", "lacking"),
     [
-        ("win32", "ARM64", "3.12", {"torch", "diffusers", "open_clip_torch", "faiss-cpu"}),
+        ("win32", "ARM64", "3.12", FOR_MODELS | {"faiss-cpu"}),
         ("win32", "AMD64", "3.15", {"faiss-cpu"}),
         ("linux", "aarch64", "3.12", set()),
     ],

@@ -14,8 +14,8 @@ from support import ASSETS, ROOT
 import sid
 
 LAYERS = [
-    *("cli", "ui", "job", "tasks", "runs", "engines", "render", "planning", "sampling"),
-    *("denoisers", "patches", "features", "models", "io", "imaging", "jit"),
+    *("cli", "ui", "job", "tasks", "runs", "styles", "engines", "render", "planning"),
+    *("sampling", "denoisers", "patches", "features", "models", "io", "imaging", "jit"),
 ]
 MODULES = {
     path.relative_to(ROOT / "sid"): ast.parse(path.read_text("utf-8"))

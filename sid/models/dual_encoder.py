@@ -23,6 +23,8 @@ TEMPLATES = (
 class DualEncoder(ABC):
     is_resizable = False
     """It can see pictures of other sizes than `input_size`."""
+    guidance_scale = 1.0
+    """How far its gradient may be followed, beside the usual."""
 
     def __init__(
         self, network: Any, input_size: int, mean: Sequence[float], std: Sequence[float]

@@ -10,14 +10,18 @@ import torch
 from torch.nn import functional
 
 from sid.errors import InputError
-from sid.imaging.resize import resize_to
+from sid.imaging.resize import gaussian_blur, resize_to
 
 Loss = Callable[[torch.Tensor, str], torch.Tensor]
 
 MOMENTUM = 0.1
 """The denoiser's share of each estimate; the rest is the previous guided one."""
 VIEW_SIDE = 224
-OCTAVES, SATURATION = 5, 0.5
+OCTAVES = 5
+# How much of a gradient's colour is kept: of its mean, and of the rest, which shows as blotches.
+SATURATION, LOCAL_SATURATION = 0.5, 0.2
+# In pixels. A transformer's gradient peaks in a few spots of about this size.
+PEAK_SIGMA = 3
 
 
 class Crops(NamedTuple):
@@ -91,7 +95,9 @@ class TextGuidance:
 
 
 def broaden(gradient: np.ndarray) -> np.ndarray:
-    """Stronger at low frequencies, as photographs are, and with little colour."""
+    """Without peaks or much colour, and stronger at low frequencies, as photographs are."""
+    energy = np.sqrt(gaussian_blur(np.square(gradient).mean(axis=2, keepdims=True), PEAK_SIGMA))
+    gradient = gradient / (energy + energy.mean() + np.float32(1e-12))
     size = gradient.shape[1], gradient.shape[0]
     out = gradient.mean(axis=2, keepdims=True).repeat(gradient.shape[2], axis=2)
     for octave in range(1, OCTAVES + 1):
@@ -99,7 +105,8 @@ def broaden(gradient: np.ndarray) -> np.ndarray:
         gradient = resize_to(gradient, small)
         out += np.float32(0.25 * 2**octave) * resize_to(gradient, size)
     grey = out.mean(axis=2, keepdims=True)
-    return grey + np.float32(SATURATION) * (out - grey)
+    tint = (out - grey).mean(axis=(0, 1))
+    return grey + SATURATION * tint + LOCAL_SATURATION * (out - grey - tint)
 
 
 def augment(

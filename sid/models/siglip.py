@@ -14,6 +14,7 @@ from sid.models.hub import WEIGHTS
 
 class Siglip(DualEncoder):
     is_resizable = True
+    guidance_scale = 0.5  # any further, and it draws the painter's face and writes the prompt
 
     def __init__(self, folder: Path, device: torch.device) -> None:
         transformers.logging.set_verbosity_error()

@@ -52,7 +52,8 @@ def plan_guidance(settings: Settings, source: Source, weights: np.ndarray | None
         loss = load_text_model(loss, str(device))
     steps, views = FULL_EFFORT if settings.is_paper or device.type != "cpu" else CPU_EFFORT
     config = resolve(settings, [source], picture.size, steps=steps, **CHOICES)
-    push = 1.0 if settings.is_paper else PUSH / config.steps**PUSH_FALL
+    scale = getattr(loss, "guidance_scale", 1.0)
+    push = 1.0 if settings.is_paper else scale * PUSH / config.steps**PUSH_FALL
     guidance = TextGuidance(
         loss,
         settings["prompt"],

@@ -46,6 +46,11 @@ def read(name):
         ("symmetrize in.png --axis both --method exact", [SOURCE, "both"], {"method": "exact"}),
         ("tile in.png --axis x --patch-size 7", [SOURCE, "x"], {"patch_size": 7}),
         ("analogy mask.png in.png --strength 0.2", [MASK, SOURCE, 0.2], {}),
+        (
+            "analogy in.png edited.png --keep-colours 0.5 --strokes 0.3 --mask mask.png --invert",
+            [SOURCE, EDITED],
+            {"keep_colours": 0.5, "strokes": 0.3, "mask": ~MASK},
+        ),
         ("keep in.png mask.png --preset paper", [SOURCE, MASK], {"preset": "paper"}),
         ("remove in.png --mask mask.png", [SOURCE, MASK], {}),
         ("remove in.png mask.png --grow 3", [SOURCE, MASK], {"grow": 3}),
@@ -64,7 +69,8 @@ def test_each_subcommand_mirrors_the_library(line, arguments, options):
 
 
 def test_models_load_from_folders(tiny_clip, tiny_vaes):
-    assert main(["stylize", "in.png", "red", "--model", str(tiny_clip), "-o", "red.png"]) == 0
+    line = "stylize in.png red --by gradient -o red.png --model"
+    assert main([*line.split(), str(tiny_clip)]) == 0
     assert read("red.png")[..., 0].mean() > SOURCE[..., 0].mean() + 5
     assert main(["generate", "in.png", "--latent", str(tiny_vaes["tiny"]), "-o", "latent.png"]) == 0
     assert main(["generate", "in.png", "--from", "latent.png", "-o", "again.png"]) == 2

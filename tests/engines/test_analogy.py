@@ -20,7 +20,7 @@ def test_prices_lead_to_about_the_optimal_assignment(seed):
     keys = random.standard_normal((500, 2), np.float32)
     costs = cdist(queries, keys, "sqeuclidean")
     optimal = keys[linear_sum_assignment(costs)[1]]
-    priced = keys[(costs + transport_prices(queries, keys, random)[0]).argmin(axis=1)]
+    priced = keys[(costs + transport_prices(queries, keys, keys)[0]).argmin(axis=1)]
     assert gap(priced, optimal) < 0.2 < 0.8 < gap(keys[costs.argmin(axis=1)], optimal)
 
 

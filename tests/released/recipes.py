@@ -1,16 +1,19 @@
 """Recipes of what format 1's record lacks. `python tests/released/recipes.py` prints them."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from calls import MASK, SOURCE, WALL
 
 import sid
 from sid.runs.recipe import Recipe
+from sid.styles.collection import collection
 
 
 def saved_recipes(folder):
     """As saved files hold them. Add new calls at the end."""
+    chosen = replace(collection(), replayed="van-gogh-starry-night")  # which needs no model
     runs = [
         sid.generate(SOURCE, (90, 60), avoid=MASK, zoom="fit", even_light=0.5, seed=7),
         sid.retarget(SOURCE, (120, 90), seed=7),
@@ -21,6 +24,8 @@ def saved_recipes(folder):
         sid.move(SOURCE, MASK, (-20, 5), seed=7),
         sid.paint(SOURCE, MASK, ~MASK, seed=7),
         sid.generate(SOURCE, seed=7).result().redo(MASK, 8),
+        sid.analogy(SOURCE, SOURCE[::-1], keep_colours=0.5, strokes=0.5, mask=MASK, seed=7),
+        sid.stylize(SOURCE, "Van Gogh", references=chosen, strokes=0.5, seed=7),
     ]
     for number, run in enumerate(runs):
         run.result().save(folder / f"{number}.png")

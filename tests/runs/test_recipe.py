@@ -51,7 +51,8 @@ def test_a_prompt_stays_text(tmp_path):
 @pytest.mark.parametrize(
     ("change", "named"),
     [
-        ({"format": 3}, "upgrade"),
+        ({"format": 4}, "upgrade"),
+        ({"format": 3, "redone": []}, "reference is missing"),
         ({"format": 2}, "redone is missing"),
         ({"format": 2, "redone": [[1]]}, "not seeds and masks"),
         ({"format": 2, "redone": [["x", "y"]]}, "seed is"),

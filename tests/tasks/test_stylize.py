@@ -1,3 +1,5 @@
+"""Text style by gradient."""
+
 import shutil
 import sys
 
@@ -11,13 +13,15 @@ from huggingface_hub.errors import GatedRepoError
 from support import disc, gap, photo, prefers, steps
 
 import sid
-from sid.models import clip, guidance
+from sid.models import clip, guidance, text_models
 
 SOURCE = photo("gravel.png", (48, 48))
 
 
 def styled(prompt, model, **options):
-    return sid.stylize(SOURCE, prompt, model=model, seed=0, **options).result().pixels
+    return (
+        sid.stylize(SOURCE, prompt, model=model, by="gradient", seed=0, **options).result().pixels
+    )
 
 
 @pytest.mark.parametrize(("channel", "prompt"), list(enumerate(["red", "green", "blue"])))
@@ -28,9 +32,9 @@ def test_a_colour_prompt_moves_the_picture_to_that_colour(channel, prompt, tiny_
 
 def test_stripe_prompts_turn_the_grain(tiny_clip):
     def across_over_down(prompt):
-        pixels = (
-            sid.stylize(112 + SOURCE // 8, prompt, model=str(tiny_clip), seed=0).result().pixels
-        )
+        faint = 112 + SOURCE // 8
+        run = sid.stylize(faint, prompt, model=str(tiny_clip), by="gradient", seed=0)
+        pixels = run.result().pixels
         return steps(pixels, 1).mean() / steps(pixels, 0).mean()
 
     assert across_over_down("vertical stripes") > 1.1 > 0.9 > across_over_down("horizontal stripes")
@@ -60,6 +64,13 @@ def test_fill_is_the_share_of_pixels_a_step_changes():
     assert np.linalg.norm(first) == pytest.approx(0.1 * 0.5 * (400 * 3) ** 0.5, rel=0.02)
     guide.push = 0
     assert np.allclose(guide(image, 0.2, 1) - image, 0.9 * first, atol=1e-6)
+
+
+def test_a_peak_of_the_gradient_is_spread_out():
+    gradient = np.random.default_rng(0).standard_normal((96, 96, 3), np.float32)
+    gradient[40:48, 40:48] *= 100
+    energy = np.square(guidance.broaden(gradient)).sum(axis=2)
+    assert energy[32:56, 32:56].sum() < 0.6 * energy.sum()
 
 
 def test_a_mask_confines_the_change():
@@ -103,7 +114,7 @@ def test_a_folder_without_weights_is_an_error_not_a_random_model(tiny_clip, tmp_
             sid.stylize(SOURCE, "red", model=model)
 
 
-@pytest.mark.parametrize("name", [clip.DEFAULT_CLIP, "ViT-B-32", "ViT-B-32/openai"])
+@pytest.mark.parametrize("name", [text_models.CLIP, "ViT-B-32", "ViT-B-32/openai"])
 def test_openais_weights_get_their_own_activation(name):
     assert clip._identify(name) == ("ViT-B-32-quickgelu", "openai")
 

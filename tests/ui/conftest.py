@@ -1,8 +1,7 @@
-import os
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from serving import launch_chromium
+from support import lacking
 from visitor import Visitor
 
 expect.set_options(timeout=60_000)
@@ -21,7 +20,7 @@ def browser():
         try:
             chromium = launch_chromium(playwright)
         except FileNotFoundError as missing:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(str(missing))
+            lacking(str(missing))
         yield chromium
         chromium.close()
 

@@ -1,6 +1,5 @@
 """Runs, in Chromium: starting, streaming, stopping, waiting, and what they leave."""
 
-import re
 import zipfile
 
 import numpy as np
@@ -15,6 +14,8 @@ from sid.io.pillow import register_codecs
 from sid.io.read import read_picture
 from sid.runs.recipe import Recipe
 from sid.ui.page.tabs import TABS
+
+RESULTS = {"Generate": 3, "Text style": 3}
 
 
 def start_slowly(visitor):
@@ -41,7 +42,7 @@ def test_every_tab_runs_and_the_picture_goes_along(visit):
         if tab.in_place:
             visitor.press("Extend")
             visitor.choose("Size", "Half as wide again")
-        result = visitor.run(results=3 if title == "Generate" else 1)
+        result = visitor.run(results=RESULTS.get(title, 1))
         recipe, size = Recipe.read(result), read_picture(result).size
         assert recipe.task in [tool.task for tool in tab.tools]
         assert result.name == f"été _b_-{recipe.task}-{recipe.seed}.png"
@@ -80,7 +81,9 @@ def test_every_tab_streams_frames_stops_and_runs_again(title, visit):
     visitor.tab.get_by_role("button", name="Advanced").click()
     visitor.choose("Method", "fast" if title == "Text style" else "exact")
     visitor.type("Steps", "100")
-    if title != "Text style":
+    if title == "Text style":
+        visitor.choose("Made by", "The gradient")
+    else:
         visitor.type("Scales", "1")
     visitor.main.click()
     visitor.page.wait_for_function(
@@ -197,8 +200,9 @@ def test_a_recipe_loads_whole_and_text_style_says_what_it_needs(visit):
 
     source = photo("gravel.png", (96, 96))
     visitor.go_to("Text style").upload(visitor.file(source))
-    expect(visitor.tab.locator(".hint")).to_contain_text(re.compile("512 px.*larger"))
+    expect(visitor.tab.locator(".side")).to_contain_text("The gradient")
     expect(visitor.tab.locator(".banner")).to_be_hidden()
+    visitor.choose("Made by", "The gradient")
     visitor.type("Prompt", "blue")
     visitor.drag((0.2, 0.5), (0.8, 0.5))
     shift = pixels_of(visitor.run()).astype(int) - source

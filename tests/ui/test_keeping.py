@@ -19,7 +19,7 @@ from visitor import Visitor
 
 import sid
 from sid.runs.recipe import Recipe
-from sid.ui.jobs.availability import clip_notice
+from sid.ui.jobs.availability import model_notice
 from sid.ui.limits import Limits
 from sid.ui.server.launch import is_declared_public
 from sid.ui.store import shelf, storage
@@ -129,9 +129,9 @@ def test_the_store_is_capped_and_a_greedy_visitor_pushes_out_only_their_own(tmp_
 
 def test_a_model_that_is_there_needs_no_notice(tiny_clip, monkeypatch):
     monkeypatch.setenv("SID_CLIP", str(tiny_clip))
-    assert clip_notice(is_owner=True) is None
+    assert model_notice(is_owner=True) is None
     monkeypatch.setenv("SID_CLIP", str(tiny_clip / "missing"))
-    assert "SID_CLIP" in clip_notice(is_owner=True) and "SID_CLIP" not in clip_notice(False)
+    assert "SID_CLIP" in model_notice(is_owner=True) and "SID_CLIP" not in model_notice(False)
 
 
 def test_the_api_fetches_no_url_and_quotes_text_as_typed(server):

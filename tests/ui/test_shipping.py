@@ -69,6 +69,7 @@ def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
     assert header == yaml.safe_load((ROOT / "spaces.yaml").read_text("utf-8"))
     assert len(header["short_description"]) <= 60
 
+    assert len(list(space.glob("assets/references/*"))) == len(list(ASSETS.glob("references/*")))
     lend_kernels(space)
     (tmp_path / "spaces.py").write_text(FAKE_SPACES)
     environment = {
@@ -100,7 +101,7 @@ def test_the_space_script_leaves_other_folders_alone(tmp_path):
     assert (tmp_path / "mine.txt").exists()
 
 
-def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path):
+def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path, tiny_clip):
     clone, installed = tmp_path / "clone", tmp_path / "installed"
     shutil.copytree(
         ROOT, clone, ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info")
@@ -112,9 +113,10 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path):
     command = [*BARE_PYTHON, str(installed / "bin" / "sid")]
     paths = {"PYTHONPATH": os.pathsep.join([str(installed), LIBRARIES])}
     example = installed / "sid" / "assets" / "gravel.png"
-    for task in ("generate", "tile"):
+    assert len(list(example.parent.glob("references/*"))) == len(list(ASSETS.glob("references/*")))
+    for task, *more in ["generate"], ["tile"], ["stylize", "mosaic", "--model", tiny_clip]:
         done = subprocess.run(
-            [*command, task, example, "-o", f"{task}.png"],
+            [*command, task, example, *more, "-o", f"{task}.png"],
             cwd=tmp_path,
             env=os.environ | paths,
             check=True,

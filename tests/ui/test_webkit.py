@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import httpx
 import pytest
+from support import lacking
 
 BENCH = "globalThis.sidBenches?.['ROI painting']"
 
@@ -18,7 +19,7 @@ BENCH = "globalThis.sidBenches?.['ROI painting']"
 def webkit():
     """Sends a command of one session."""
     if not (shutil.which("WebKitWebDriver") and shutil.which("xvfb-run")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs webkit2gtk-driver and xvfb")
+        lacking("needs webkit2gtk-driver and xvfb")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]

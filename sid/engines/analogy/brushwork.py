@@ -3,16 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from sid.denoisers.transport import TransportDenoiser
 from sid.engines.analogy.analogy_parameters import AnalogyParameters
 from sid.engines.analogy.correspondence import Correspondence
+from sid.engines.analogy.joins import WARP_REACH, warp_joins
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.scene_parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.imaging.resize import gaussian_blur, resize_to
+from sid.jit.randomness import derive
 from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.hole import Hole
@@ -26,6 +29,8 @@ from sid.sampling.schedule import LAST_SIGMA, even_sigmas
 MOST_PRICED = 250_000
 # Once the pieces are chosen, only their joins are mended.
 FINISH = SceneParameters(has_priors=False, tiers=LARGE_TIERS)
+# Scales so many times larger than the last that decides have their joins made ragged.
+RAGGED_FROM = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,9 @@ class Brushwork(Engine):
             if decides and max(math.prod(scale.canvas.size), scale.patches.count) <= MOST_PRICED:
                 target = resize_to(sketch, scale.canvas.size)
                 scales[n] = self._transport_scale(scale, target, plan.config)
+            elif n and min(scale.canvas.size) > RAGGED_FROM * parameters.last_side:
+                warp = partial(warp_joins, derive(seed, n, "joins"))
+                scales[n] = replace(scale, initialiser=warp, passes=scale.passes + WARP_REACH)
         return scales
 
     def _transport_scale(self, scale: Scale, target: np.ndarray, config: Config) -> Scale:

@@ -174,7 +174,7 @@ def _text_style_controls() -> dict[str, Any]:
         "count": slider("Drawings", "How many choices to draw", 3, least=1, most=8, step=1),
         "rank": slider("First choice", "Raise it to see other styles", 1, least=1, most=32, step=1),
         "variation": variation(),
-        "by": menu("Made by", METHODS, info="The gradient needs a GPU to look good"),
+        "by": menu("Made by", METHODS, info="The gradient is slow, and adds only a texture"),
         "fill": slider("Coverage", "By gradient: how much of the picture changes", least=0.01),
         "invert": controls.invert(),
     }
