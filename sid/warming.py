@@ -111,7 +111,7 @@ def _sample_runs() -> Iterator["sid.Run"]:
     yield sid.remove(scene, spot, seed=0)
     yield sid.remove(wall, np.pad(np.ones((40, 40), bool), 44), seed=0)
     yield sid.paint(scene, spot, spot, seed=0)
-    yield sid.analogy(scene, wall, seed=0)
+    yield sid.analogy(photograph, wall, size=(160, 800), seed=0)
     yield sid.tile(wall, seed=0)
     yield sid.enlarge(photograph.crop((0, 0, 256, 256)), 2)
     yield sid.generate(scene & np.uint8(128), seed=0)  # pixel art

@@ -49,7 +49,7 @@ def test_no_layer_uses_a_private_member_of_another():
             for node in ast.walk(tree)
             if isinstance(node, ast.Attribute)
             and re.match("_[a-z]", node.attr)
-            and node.attr != "_replace"
+            and node.attr not in ("_replace", "_asdict", "_fields")  # public, on a named tuple
             and ast.unparse(node.value) != "self"
         }
         assert not reached or layer_of(path) == "runs", (path, reached)

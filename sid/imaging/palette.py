@@ -3,9 +3,12 @@
 import numpy as np
 
 from sid.imaging.picture import Picture
+from sid.imaging.samples import to_depth
 from sid.jit.parallel import kernel
 
 MOST_COLOURS = 32
+# So many colours cover this share of a logo or of lettering, beside its soft edges.
+FLAT_COLOURS, FLAT_SHARE = 8, 0.88
 
 
 def has_palette(picture: Picture) -> bool:
@@ -13,6 +16,13 @@ def has_palette(picture: Picture) -> bool:
     # A glance rules out most pictures, and spares a first run one kernel to compile.
     some = pixels[:: len(pixels) // (8 * MOST_COLOURS) + 1]
     return len(set(map(bytes, some))) <= MOST_COLOURS and _has_few(pixels)
+
+
+def is_mostly_flat(picture: Picture) -> bool:
+    """Of an RGB picture."""
+    levels = to_depth(picture.subsample(128).pixels, np.uint8).astype(np.int32) >> 2
+    counts = np.unique(levels @ np.int32([1 << 12, 1 << 6, 1]), return_counts=True)[1]
+    return bool(np.sort(counts)[-FLAT_COLOURS:].sum() >= FLAT_SHARE * counts.sum())
 
 
 @kernel

@@ -22,7 +22,7 @@ from sid.sampling.known_region import KnownRegion
 from sid.sampling.scale import Scale, ScaleConstraint
 
 # A fusion is fitted on a copy of about so many pixels.
-FITTED_PIXELS = 80_000
+FUSION_PIXELS = 80_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,8 @@ class Fusion(ABC):
 
     def fit_values(self, values: np.ndarray, space: PixelSpace) -> np.ndarray:
         """`fit`, from the sampled values of any whole scale."""
-        size = shrink_to_area(Canvas.of(values).size, FITTED_PIXELS)
+        pixels = FUSION_PIXELS * min(1, 4 / space.encoding.channels)
+        size = shrink_to_area(Canvas.of(values).size, pixels)
         return self.fit(space.preview(resize_to(np.ascontiguousarray(values), size)))
 
     @abstractmethod

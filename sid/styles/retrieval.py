@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sid.models.dual_encoder import DualEncoder
 
 # So many references that the words name equally are drawn, and ranked by their drawings.
-SHORTLIST = 3
+DRAWN_TO_RANK = 3
 # Drawings are seen at this share of the model's own size, in a quarter of the time.
 GLANCE = 4 / 7
 # Beside 1 for the drawing's fit to the words: its likeness to the source, without which a drawing
@@ -87,7 +87,7 @@ class Retrieval:
     def _shortlists(self) -> Iterator[Sequence[Match]]:
         """One that the words name more fully never shares a list with one named less."""
         for _, group in groupby(self.matches, lambda match: match.naming):
-            while shortlist := list(islice(group, SHORTLIST)):
+            while shortlist := list(islice(group, DRAWN_TO_RANK)):
                 yield shortlist
 
 

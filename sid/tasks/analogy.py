@@ -15,6 +15,7 @@ from sid.imaging.canvas import Canvas
 from sid.imaging.colour import colour_channels, conform, with_alpha
 from sid.imaging.palette import has_palette
 from sid.imaging.picture import Picture, Size
+from sid.imaging.samples import white_of
 from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.plan import Plan
@@ -35,6 +36,8 @@ PAPER_CHOICES, PAPER_SHRINK, PAPER_START = {"patch_size": 11, "steps": 50}, 4, 6
 # A style is enlarged to this share of the result's short side. Smaller, its few strokes would come
 # round again and again; larger, they would be soft.
 STYLE_SHARE = 0.65
+# Under this share, a style's transparency is a scan's ragged edge or the like, and is avoided.
+STRAY_TRANSPARENCY = 0.08
 # From variation 0 to 1, a multiple of the usual noise.
 NOISES = 0.3, 1.7
 
@@ -98,7 +101,7 @@ def analogy(
             "the style's channels leave no room for the structure's transparency"
         )
     size = request.size(patches, shapes.size)
-    drawn_on = request.source(patches, avoid)
+    drawn_on = _without_stray_transparency(request.source(patches, avoid))
     return request.run(plan_analogy(request, shapes, drawn_on, size, look, weights))
 
 
@@ -117,7 +120,8 @@ def plan_analogy(
     plan = (_plan_paper if settings.is_paper else _plan)(
         request, pairing, sketch, style, size, look
     )
-    is_exact = settings.is_paper or has_palette(style.picture)
+    # A fusion would mix a palette's colours, and leave a cut-out half transparent all over.
+    is_exact = settings.is_paper or has_palette(style.picture) or style.visible.is_transparent
     parameters = AS_DRAWN if is_exact else FusionParameters.at(look.strength)
     return replace(
         plan, fusion=pairing.fusion(parameters, look.keep_colours, look.strokes, weights)
@@ -149,6 +153,14 @@ def _plan_paper(
     config = resolve(request.settings, [style], size, zoom, **choices)
     engine = Scene(NO_PRIORS, Sketch(sketch, min(max(look.strength, 0.1), 0.95), inverted=True))
     return Plan((style,), Canvas.whole(size), config, engine, zoom=zoom)
+
+
+def _without_stray_transparency(style: Source) -> Source:
+    if not style.picture.is_transparent:
+        return style
+    alpha = style.picture.pixels[..., -1]
+    is_clear = alpha < white_of(alpha.dtype)
+    return style.also_avoid(is_clear) if is_clear.mean() < STRAY_TRANSPARENCY else style
 
 
 def _of_one_kind(style: Picture, structure: Picture, shows_structure: bool) -> list[Picture]:

@@ -34,11 +34,15 @@ def energy(pixels):
 
 @pytest.mark.parametrize("name", ["brushes.jpg", "stream.jpg", "galaxies.jpg"])
 def test_an_analogy_has_its_styles_colours_from_its_patches(name):
-    style = photo(name, SIZE)
-    result = sid.analogy(photo("peaks.jpg", SIZE), style, seed=0).result()
-    assert gap(quantiles(result.pixels), quantiles(style)) < 0.12 * style.std()
+    """In the structure's proportions, not its own. Fusion then lays them on the shapes."""
+    structure, style = 255 - photo("peaks.jpg", SIZE), photo(name, SIZE)
+    result = sid.analogy(structure, style, seed=0).result()
+    near, far = (gap(quantiles(each), quantiles(style)) for each in (result.pixels, structure))
+    assert near < 0.35 * far
     assert energy(result.pixels) == pytest.approx(energy(style), rel=0.25)
-    assert gap(result.apply(style).pixels, result.pixels) < 1
+    copied = style[result.source_map[..., 1], result.source_map[..., 2]]
+    details = (np.diff(each.mean(axis=2)).ravel() for each in (result.pixels, copied))
+    assert np.corrcoef(*details)[0, 1] > 0.3
 
 
 def test_pieces_are_larger_where_the_structure_is_calm():

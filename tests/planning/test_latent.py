@@ -84,7 +84,7 @@ def test_true_means_the_ungated_autoencoder(tiny_vaes, monkeypatch):
     [
         lambda **o: sid.generate(SOURCE, (150, 131), **o),
         lambda **o: sid.retarget(SOURCE, (230, 125), **o),
-        lambda **o: sid.analogy(photo("letter.png", (127, 127)), SOURCE, **o),
+        lambda **o: sid.analogy(photo("letter.png", (127, 127)), SOURCE, 1, **o),
     ],
 )
 def test_latent_pictures_are_made_of_the_sources_patches(run):

@@ -81,6 +81,7 @@ def test_a_releases_recipes_open_whole_and_are_still_those_of_their_calls(path, 
 def test_pixels_change_only_with_the_version():
     recorded = json.loads(pixels.RECORD.read_text())
     assert recorded["version"] == sid.__version__, "run tests/released/pixels.py"
-    if recorded["arithmetic"] != pixels.arithmetic():
+    now = pixels.fingerprints()
+    if now != recorded["pixels"] and recorded["arithmetic"] != pixels.arithmetic():
         pytest.skip("the pixels were recorded on a processor that rounds differently")
-    assert pixels.fingerprints() == recorded["pixels"], "raise the version, and record them anew"
+    assert now == recorded["pixels"], "raise the version, and record them anew"

@@ -163,7 +163,7 @@ def test_a_recipe_from_before_references_replays_by_gradient():
     settings = {"prompt": "red", "strength": 1.0, "fill": 0.5, "steps": 3}
     old = {"format": 1, "task": "stylize", "seed": 1, "settings": settings, "inputs": {}}
     text = json.dumps(old | {"supplied": [], "sid": "1.3.0"})
-    write_picture("old.png", picture_of(result), recipe=text)
+    write_picture(picture_of(result), "old.png", recipe=text)
     assert command("--from old.png -o again.png") == 0
     assert np.array_equal(pixels_of("again.png"), result.pixels)
 

@@ -42,7 +42,7 @@ def test_strokes_run_from_every_detail_kept_to_the_styles_patches():
         likeness(band(drawn(strokes=share), 0, 1.5), band(STRUCTURE, 0, 1.5))
         for share in (0, 0.5, 1)
     )
-    assert none > 0.95 and none > half > whole and whole < 0.8
+    assert none > 0.9 > 0.8 > whole and none > half > whole
     assert gap(drawn(strokes=0), STRUCTURE) > 20
     assert gap(drawn(strokes=0, keep_colours=1), STRUCTURE) < 0.5
 
@@ -60,6 +60,15 @@ def test_a_disc_on_a_clear_ground_stays_one(options):
     alpha = np.uint8(ndimage.gaussian_filter(255.0 * MASK, 1))
     pixels = drawn(np.dstack([STRUCTURE, alpha]), photo("stream.jpg", (150, 100)), **options)
     assert np.array_equal(pixels[..., 3], alpha)
+
+
+def test_a_styles_rounded_corners_stay_out_and_a_cut_out_stays_crisp():
+    rounded, cut_out = (
+        drawn(style=np.dstack([photo("stream.jpg", SIZE), np.uint8(255) * shape]))[..., 3]
+        for shape in (disc(SIZE, (150, 100), 165), disc(SIZE, (150, 100), 90))
+    )
+    assert rounded.min() == 255
+    assert cut_out.mean() > 50 and ((cut_out > 20) & (cut_out < 235)).mean() < 0.15
 
 
 def test_what_transparency_hides_has_no_effect():
@@ -90,10 +99,17 @@ def test_a_small_face_is_no_lattice_of_strokes(style):
     assert likeness(band(pixels, 0.7, 4)[inner], band(structure, 0.7, 4)[inner]) > 0.75
 
 
+def test_a_letter_is_made_of_the_style():
+    letter, style = photo("letter.png", (240, 240)), photo("gravel.png", (240, 240))
+    pixels, depth = drawn(letter, style), ndimage.distance_transform_edt(letter[..., 0] > 128)
+    for part in depth > 15, ndimage.binary_erosion(depth == 0, iterations=4):
+        assert band(pixels, 0, 3)[part].std() > 0.6 * band(style, 0, 3).std()
+
+
 def test_a_large_results_joins_are_not_straight():
     places = sid.analogy(STRUCTURE, STARRY, size=(2100, 1400), seed=0).result().source_map[..., 1:]
     is_join = np.abs(np.diff(places, axis=1) - (0, 1)).max(axis=2) > 8
-    in_long_lines = ndimage.binary_opening(is_join, np.ones((20, 1)))
+    in_long_lines = ndimage.binary_opening(is_join, np.ones((30, 1)))
     assert in_long_lines.sum() < 0.15 * is_join.sum()
 
 

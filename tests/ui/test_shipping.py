@@ -75,6 +75,7 @@ def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
     environment = {
         "PYTHONPATH": os.pathsep.join([str(tmp_path), LIBRARIES]),
         "SPACES_ZERO_GPU": "true",
+        "SID_PUBLIC": "1",
         "SID_VAE": str(tiny_vaes["tiny"]),
     }
     with serving([*BARE_PYTHON, header["app_file"]], space, **environment) as server:

@@ -204,6 +204,19 @@ class FusionParameters:
             fine_smoothing=between(0.003, usual.fine_smoothing, 0.016, 0.03),
         )
 
+    def for_flat_colours(self) -> "FusionParameters":
+        """A letter or a logo has no detail to lose, and would show none of the style."""
+        return replace(
+            self,
+            hold=0.7 * self.hold,
+            accent=0,
+            least_contrast=0.42,
+            loudest=self.loudest and 2.5 * self.loudest,
+            loudest_calm=3 * self.loudest_calm,
+            own_detail=0,
+            fine_hold=0,
+        )
+
     def keeping(self, share: float, contrast_gain: float) -> "FusionParameters":
         """For a colour map that keeps a `share` of the structure's, and has gained contrast."""
         return replace(

@@ -70,6 +70,8 @@ class Thumbnail:
     def roughness(self) -> np.ndarray:
         """(H, W, 1): the mean logarithm of its grain, which an edge hardly raises."""
         grain = np.square(self.values - gaussian_blur(self.values, 1.2)).mean(axis=2, keepdims=True)
+        if self.encoding.transparent:  # or every calm place would be drawn clear
+            grain += (1 - self.encoding.opacity(self.values)) * grain.mean() / 8
         return gaussian_blur(np.log(grain + np.float32(FAINTEST_GRAIN**2)) / 2, 2.5)
 
     @property

@@ -27,8 +27,8 @@ from sid.jit.parallel import bare_kernel, over_rows
 from sid.planning.plan import Fusion
 from sid.planning.space import Surface
 
-# A result is made so many pixels at a time.
-FUSED_PIXELS = 300_000
+# A result is made so many values at a time.
+FUSED_VALUES = 900_000
 # The quantiles of saliency from which a place begins to matter, and matters in full.
 IMPORTANT = 0.58, 0.84
 
@@ -85,7 +85,7 @@ class ContentFusion(Fusion):
     def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
         drawn, encoding = draw(window) if self.strokes else None, self.correspondence.style.encoding
         pixels = np.empty((*window.shape, encoding.channels), encoding.dtype)
-        height, rows = -(-FUSED_PIXELS // window.shape[1]), window.rows
+        height, rows = -(-FUSED_VALUES // pixels[0].size), window.rows
         for top in range(rows.start, rows.stop, height):
             band = window._replace(rows=replace(rows, start=top, stop=min(top + height, rows.stop)))
             values = self.colour_map(self._content(band), band.rows)

@@ -16,6 +16,7 @@ from sid.engines.analogy.correspondence import (
 from sid.engines.analogy.fusion import ContentFusion
 from sid.imaging.colour import colour_channels, convert, for_display
 from sid.imaging.encoding import resized_pixels
+from sid.imaging.palette import is_mostly_flat
 from sid.imaging.picture import Picture, Size
 from sid.imaging.resize import gaussian_blur, shrink_size
 from sid.imaging.samples import white_of
@@ -64,6 +65,8 @@ class Pairing:
         mask: np.ndarray | None,
     ) -> ContentFusion:
         """With a `mask` or any `keep_colours`, the two pictures must be of one kind."""
+        if self.content.once(is_mostly_flat):
+            parameters = parameters.for_flat_colours()
         colour_map = self.colour_map.then(self._contrast(strokes * parameters.least_contrast))
         if keep_colours:
             colour_map = colour_map.towards(self._own_colours(), keep_colours)

@@ -154,8 +154,8 @@ ANALOGY = Tab(
     (
         Example(("rocket.jpg", "references/van-gogh-wheat-field-cypresses.webp"), PAINTED),
         Example(("peaks.jpg", "references/cezanne-mont-sainte-victoire.webp"), PAINTED),
+        Example(("letter.png", "stream.jpg"), PLAIN),
         Example(("letter.png", "gravel.png"), PLAIN),
-        Example(("dandelions.jpg", "brushes.jpg"), PLAIN),
     ),
     slots=("structure", "style"),
 )
