@@ -153,7 +153,8 @@ def _features(values: np.ndarray, size: Size) -> np.ndarray:
     planes = [
         reduce(np.add, map(np.multiply, channels, axis)) for axis in axes.T.astype(np.float32)
     ]
-    rough = sum(resize_to(roughness(plane), size) ** 2 for plane in planes) ** 0.25
+    # Roots round alike on all processors, and NumPy's powers do not.
+    rough = np.sqrt(np.sqrt(sum(resize_to(roughness(plane), size) ** 2 for plane in planes)))
     rough *= ROUGHNESS_WEIGHT / np.sqrt(np.var(rough, axis=(0, 1)).mean() + 0.01)
     return np.dstack([resize_to(np.dstack(planes), size), rough]).astype(np.float32)
 

@@ -38,7 +38,7 @@ def fingerprints():
     }
     runs["move"] = sid.move(SOURCE, MASK, (-20, 5), seed=7)
     runs["paint"] = sid.paint(SOURCE, MASK, ~MASK, seed=7)
-    runs["photograph in a style"] = sid.analogy(SOURCE, WALL, size=(800, 600), seed=7)
+    runs["large analogy"] = sid.analogy(SOURCE, WALL, size=(800, 600), seed=7)
     runs["wall"] = sid.tile(WALL, even_light=1, seed=7)
     runs["redo"] = runs["wall"].result().redo(MASK, 7)
     return {name: digest(run.result().pixels) for name, run in runs.items()}

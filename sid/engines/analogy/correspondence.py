@@ -194,7 +194,9 @@ def unbalanced_coupling(
     scalings = np.ones_like(supplies)
     for _ in range(SINKHORN_ROUNDS):
         rows = masses / np.einsum("nm,m->n", gibbs, scalings)
-        scalings = (supplies / np.einsum("nm,n->m", gibbs, rows)) ** (balance / (balance + entropy))
+        # NumPy's power rounds differently with AVX-512, and these two do not.
+        shortfalls = np.log(supplies / np.einsum("nm,n->m", gibbs, rows))
+        scalings = np.exp(shortfalls * (balance / (balance + entropy)))
     gibbs *= scalings
     return gibbs / gibbs.sum(axis=1, keepdims=True)
 
