@@ -50,6 +50,7 @@ def applications() -> dict[str, Row]:
     )
     [numbers] = [each.strokes for each in PAINTING.examples if each.tool == "paint"]
     kinds, layout = (draw(numbers[role], hills.size) for role in ("source_labels", "labels"))
+    wheat = example("references/van-gogh-wheat-field-cypresses.webp")
     detail = example("rocket.jpg").crop((220, 120, 420, 240))
     return {
         "subject": [
@@ -91,12 +92,16 @@ def applications() -> dict[str, Row]:
             ("analogy: a letter in gravel", made(sid.analogy(letter, gravel, seed=0))),
         ],
         "analogy": [
-            ("structure", dandelions),
-            ("style", stream),
+            ("style", wheat),
             *(
-                (f"analogy, strength {s}", made(sid.analogy(dandelions, stream, s, seed=0)))
+                (f"analogy, strength {s}", made(sid.analogy(hills, wheat, s, seed=0)))
                 for s in (0, 0.5, 1)
             ),
+        ],
+        "looks": [
+            ("keep_colours 1", made(sid.analogy(hills, wheat, keep_colours=1, seed=0))),
+            ("strokes 0", made(sid.analogy(hills, wheat, strokes=0, seed=0))),
+            ("a photograph as the style", made(sid.analogy(peaks, hills, seed=0))),
         ],
         "regions": [
             ("painted", painted(hills, fir)),
@@ -139,37 +144,30 @@ def presets() -> list[Row]:
     ]
 
 
-def guided() -> Row:
-    """Text style's loop, with an ImageNet class score where CLIP would be."""
-    import timm
-    import torch
-
-    network = timm.create_model("resnet18.a1_in1k", pretrained=True).eval().requires_grad_(False)
-    mean, std = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
-    classes = {"zebra": 340, "daisy": 985}
-
-    def loss(images: torch.Tensor, prompt: str) -> torch.Tensor:
-        return -network((images - mean) / std)[:, classes[prompt]].mean()
-
-    source = example("rocket.jpg")
-    styled = (
-        (f"ResNet-18's {name}", made(sid.stylize(source, name, model=loss, seed=0, device="cpu")))
-        for name in classes
-    )
-    return [("source", source), *styled]
+def styles() -> list[Row]:
+    prompts = {
+        "peaks.jpg": ("Van Gogh", "a pencil sketch", "at sunset"),
+        "hills.jpg": ("a watercolour", "a mosaic", "in winter"),
+        "rocket.jpg": ("Cezanne", "stained glass", "an old engraving"),
+    }
+    return [
+        [("source", example(name))]
+        + [(prompt, made(sid.stylize(example(name), prompt, seed=0))) for prompt in row]
+        for name, row in prompts.items()
+    ]
 
 
 if __name__ == "__main__":
-    rows = applications()
+    rows, styled = applications(), styles()
     sheets = {
         "overview": [
             rows["subject"],
             [*rows["regions"][:2], rows["generate"][2]],
-            [*rows["analogy"][:2], rows["analogy"][3]],
+            styled[0][1:],
         ],
         "gallery": list(rows.values()),
         "presets": presets(),
-        "guided": [guided()],
+        "styles": styled,
     }
     PICTURES.mkdir(exist_ok=True)
     save_forming(PICTURES / "forming.gif")

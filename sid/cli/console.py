@@ -61,7 +61,13 @@ def downloading(quiet: bool) -> Iterator[None]:
     """Inside, a model that has to be fetched gets a bar."""
     with ExitStack() as stack:
         bar = cache(lambda: stack.enter_context(progress("downloading the model", quiet)))
-        with reporting_downloads(lambda share: bar()(share)):
+
+        def report(share: float) -> None:
+            bar()(share)
+            if share >= 1:
+                stack.close()
+
+        with reporting_downloads(report):
             yield
 
 

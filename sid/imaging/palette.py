@@ -20,8 +20,8 @@ def has_palette(picture: Picture) -> bool:
 
 def is_mostly_flat(picture: Picture) -> bool:
     """Of an RGB picture."""
-    levels = to_depth(picture.subsample(128).pixels, np.uint8).astype(np.int32) >> 2
-    counts = np.unique(levels @ np.int32([1 << 12, 1 << 6, 1]), return_counts=True)[1]
+    levels = to_depth(picture.subsample(128).pixels, np.uint8) >> 2
+    counts = np.unique(levels @ np.array([1 << 12, 1 << 6, 1]), return_counts=True)[1]
     return bool(np.sort(counts)[-FLAT_COLOURS:].sum() >= FLAT_SHARE * counts.sum())
 
 

@@ -1,6 +1,5 @@
 """Fetching a model from the hub, and telling why that failed."""
 
-import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -57,7 +56,7 @@ def _bar(report: Callable[[float], object]) -> Any:
     class Bar(tqdm):
         def __init__(self, *arguments: Any, **options: Any) -> None:
             options.pop("name", None)
-            super().__init__(*arguments, **options | {"file": io.StringIO(), "disable": False})
+            super().__init__(*arguments, **options | {"disable": True})
 
         def update(self, n: float | None = 1) -> None:
             self.n += n or 0

@@ -24,7 +24,9 @@ DRAWN_TO_RANK = 3
 GLANCE = 4 / 7
 # Beside 1 for the drawing's fit to the words: its likeness to the source, without which a drawing
 # that loses the picture wins, and its reference's fit and prior.
-LIKENESS_WEIGHT, REFERENCE_WEIGHT, PRIOR_WEIGHT = 0.12, 0.25, 0.025
+LIKENESS_WEIGHT, REFERENCE_WEIGHT, PRIOR_WEIGHT = 0.12, 0.25, 0.05
+# That of a prior beside the reference's own fit, before anything is drawn.
+EARLY_PRIOR_WEIGHT = 0.02
 # Words fit a picture if their cosine with it beats that of these by so much. Nonsense does not.
 NEUTRAL_PROMPT, LEAST_GAIN = "an image", 0.02
 # So that the second and third choice need not rank them again.
@@ -40,10 +42,6 @@ class Match(NamedTuple):
     reference: Reference
     naming: float
     embedding: np.ndarray
-
-    @property
-    def prior(self) -> float:
-        return PRIOR_WEIGHT * self.reference.prior
 
 
 @dataclass(frozen=True)
@@ -79,7 +77,7 @@ class Retrieval:
         merits = [
             ((drawing + REFERENCE_WEIGHT * match.embedding) * words).sum()
             + LIKENESS_WEIGHT * (drawing * original).sum()
-            + match.prior
+            + PRIOR_WEIGHT * match.reference.prior
             for drawing, match in zip(drawn, shortlist, strict=True)
         ]
         return references[np.argsort(np.negative(merits), kind="stable")[rank - 1]]
@@ -98,7 +96,12 @@ def retrieve(prompt: str, library: Library, model: "DualEncoder") -> Retrieval:
             matches.append(Match(each, naming(prompt, each), embedding_of(each, model)))
         except InputError as error:
             notices.append(skipped(error))
-    matches.sort(key=lambda match: (-match.naming, -(match.embedding * words).sum() - match.prior))
+
+    def fit(match: Match) -> tuple[float, float]:
+        cosine = (match.embedding * words).sum()
+        return match.naming, cosine + EARLY_PRIOR_WEIGHT * match.reference.prior
+
+    matches.sort(key=fit, reverse=True)
     references = tuple(match.reference for match in matches)
     library = replace(library, references=references, notices=tuple(notices))
     return Retrieval(prompt, model, matches, library.checked())

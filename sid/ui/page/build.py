@@ -12,8 +12,8 @@ HEADER = "<h1>sid</h1><p>New pictures from pieces of one picture</p>"
 FOOTER = (
     "After Qiu, Kutulakos and Lindell, *Efficient and Training-Free Single-Image Diffusion Models* "
     "(CVPR 2026). Examples by Aitzol Berasategi and Trevor “Freespace” (CC BY 4.0), Clemens "
-    "Engelhardt, CC0Textures, NASA and SpaceX. Pictures may have up to {megapixels:g} megapixels "
-    "and {limits.max_upload_mb} MB."
+    "Engelhardt, CC0Textures, NASA and SpaceX. Each style names its maker. Pictures may have up "
+    "to {megapixels:g} megapixels and {limits.max_upload_mb} MB."
 )
 
 

@@ -123,7 +123,9 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
         "tools": [asdict(tool) | {"sizedBy": _size_control(tool)} for tool in tab.tools],
         "examples": [_example(each) for each in tab.examples],
         "styles": [
-            shelf.style_card(each) for each in collection().references if "style" in tab.slots
+            shelf.style_card(each)
+            for each in sorted(collection().references, key=lambda each: -each.prior)
+            if "style" in tab.slots
         ],
         "values": values,
         "factors": FACTORS,
