@@ -8,7 +8,7 @@ from sid.jit.parallel import kernel
 
 MOST_COLOURS = 32
 # So many colours cover this share of a logo or of lettering, beside its soft edges.
-FLAT_COLOURS, FLAT_SHARE = 8, 0.88
+FLAT_COLOURS, FLAT_COVER = 8, 0.88
 
 
 def has_palette(picture: Picture) -> bool:
@@ -22,7 +22,7 @@ def is_mostly_flat(picture: Picture) -> bool:
     """Of an RGB picture."""
     levels = to_depth(picture.subsample(128).pixels, np.uint8) >> 2
     counts = np.unique(levels @ np.array([1 << 12, 1 << 6, 1]), return_counts=True)[1]
-    return bool(np.sort(counts)[-FLAT_COLOURS:].sum() >= FLAT_SHARE * counts.sum())
+    return bool(np.sort(counts)[-FLAT_COLOURS:].sum() >= FLAT_COVER * counts.sum())
 
 
 @kernel

@@ -25,7 +25,7 @@ CODEC_TILE, OVERLAP = 48, 8
 
 @dataclass(frozen=True)
 class LatentSpace(PixelSpace):
-    """Grey goes through the codec as colour, and alpha as a second, grey picture."""
+    """Three colours go through the codec together, and any other channel as a grey picture."""
 
     codec: "Codec"
     canvas: Canvas = field(compare=False)
@@ -39,8 +39,7 @@ class LatentSpace(PixelSpace):
         def encode_tile(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
             spans = (np.arange(c[0] * step, (c[-1] + 1) * step) for c in (rows, columns))
             values = self.encoding.encode(Canvas.of(pixels).read(pixels, *spans))
-            colours = values.shape[2] - self.encoding.transparent
-            parts = [p for p in (values[..., :colours], values[..., colours:]) if p.size]
+            parts = np.split(values, np.cumsum(self._group_sizes)[:-1], axis=2)
             as_colour = (np.broadcast_to(part, (*part.shape[:2], 3)) for part in parts)
             return np.dstack([self.codec.encode(part) for part in as_colour])
 
@@ -53,7 +52,12 @@ class LatentSpace(PixelSpace):
         return source.with_guides(self.encode(pixels), lambda: self.encoding.encode(pixels))
 
     def shown_channels(self) -> int:
-        return self.codec.channels * (1 + self.encoding.transparent)
+        return self.codec.channels * len(self._group_sizes)
+
+    @property
+    def _group_sizes(self) -> list[int]:
+        count = super().shown_channels()
+        return [3] + [1] * (count - 3) if count >= 3 else [1] * count
 
     def decode(self, surface: Surface, window: Canvas) -> np.ndarray:
         step, whole = self.codec.reduction, self.canvas
@@ -78,10 +82,8 @@ class LatentSpace(PixelSpace):
     def _decode(self, latents: np.ndarray) -> np.ndarray:
         groups = np.split(latents, latents.shape[2] // self.codec.channels, axis=2)
         parts = [self.codec.decode(group) for group in groups]
-        greys = (self.encoding.channels < 3, True)
-        return np.dstack(
-            [p.mean(axis=2) if grey else p for p, grey in zip(parts, greys, strict=False)]
-        )
+        pairs = zip(parts, self._group_sizes, strict=True)
+        return np.dstack([part if size == 3 else part.mean(axis=2) for part, size in pairs])
 
     def _inner(self, cells: Axis, axis: Axis) -> np.ndarray:
         """A decoded picture is a little large: crop it, away from a mirror, or squeeze a ring."""

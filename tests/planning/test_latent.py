@@ -92,6 +92,13 @@ def test_latent_pictures_are_made_of_the_sources_patches(run):
     assert foreignness(pixels, SOURCE) < 0.85 * foreignness(SOURCE[::-1].copy(), SOURCE)
 
 
+@pytest.mark.parametrize("channels", [2, 4, 5])
+def test_a_map_of_any_channels_follows_a_latent_picture(channels):
+    result = sid.generate(SOURCE, latent=Shuffle(), steps=2, seed=0).result()
+    order = np.arange(channels) % 3
+    assert gap(result.apply(SOURCE[..., order]).pixels, result.pixels[..., order]) < 1
+
+
 @pytest.mark.parametrize("size", [(160, 128), (131, 101)])
 def test_latent_symmetry_is_exact(size, tiny_vaes):
     pixels = (
