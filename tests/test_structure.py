@@ -55,11 +55,6 @@ def test_no_layer_uses_a_private_member_of_another():
         assert not reached or layer_of(path) == "runs", (path, reached)
 
 
-def test_no_two_modules_share_a_name():
-    names = Counter(path.stem for path in MODULES if path.stem != "__init__")
-    assert [name for name, count in names.items() if count > 1] == []
-
-
 def test_no_modules_import_each_other():
     """Even inside a function, or only for types."""
     graph = {

@@ -32,7 +32,7 @@ from sid.patches.nnf import NNF
 
 # More rounds even out the use little further.
 ROUNDS = 3
-# Added to each patch's use, where 1 is a fair share. It bounds the favour shown to an unused one.
+# Added to each patch's use, where 1 is a fair share. It bounds the scaling of an unused one.
 FLOOR = 1e-4
 FORBIDDEN = 1e20
 # Up to so many pairs of cell and patch, a step is too short to share out.
@@ -206,7 +206,7 @@ def weigh(weights: np.ndarray, priors: Priors, sigma: float, best: np.ndarray) -
         for i in range(0, width, LANES):
             store(weights, row + i, decay(load(weights, row + i) - least))
 
-    favour, use = np.ones(width, np.float32), np.zeros(width, np.float32)
+    scalings, use = np.ones(width, np.float32), np.zeros(width, np.float32)
     # A weight this small only costs time in the product that follows. Panels have no say in it.
     least_weight = 0.01 / (2 * LANES * -(-width // (2 * LANES)))
     for turn in range(ROUNDS + 1):
@@ -214,18 +214,18 @@ def weigh(weights: np.ndarray, priors: Priors, sigma: float, best: np.ndarray) -
         for row in range(0, cells * width, width):
             mass = splat(0)
             for i in range(0, width, LANES):
-                mass += load(weights, row + i) * load(favour, i)
+                mass += load(weights, row + i) * load(scalings, i)
             share = splat(1 / total(mass))
             for i in range(0, width, LANES):
-                weight = load(weights, row + i) * load(favour, i) * share
+                weight = load(weights, row + i) * load(scalings, i) * share
                 store(weights, row + i, if_less(weight, negligible, splat(0), weight))
                 store(use, i, load(use, i) + weight)
         for i in range(width if turn < ROUNDS else 0):
             excess, use[i] = use[i] / marginals[i] + FLOOR, 0
-            favour[i] = 1 / excess if balance == 1 else excess**-balance  # a power is slow
-    favour[:] = 1
+            scalings[i] = 1 / excess if balance == 1 else excess**-balance  # a power is slow
+    scalings[:] = 1
     for row in range(cells):  # make up for the weights just dropped
-        share = splat(1 / dot(weights[row], favour))
+        share = splat(1 / dot(weights[row], scalings))
         for i in range(row * width, (row + 1) * width, LANES):
             store(weights, i, load(weights, i) * share)
         best[row] = argmax(weights[row])

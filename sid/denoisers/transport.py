@@ -81,7 +81,7 @@ class Embedding(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TransportDenoiser:
-    evenness: np.ndarray
+    balance: np.ndarray
     """For each cell, from 0 to 1: how much of a patch's price it pays."""
     coherence: np.ndarray
     """What each cell gains by continuing all its neighbours, as a share of the mean cost."""
@@ -109,11 +109,11 @@ class TransportDenoiser:
             queries, keys = _columns(queries, self.guides[0]), _columns(keys, self.guides[1])
 
         # With two more axes, a cell's cost for a patch is one dot product.
-        left = _columns(-2 * queries, np.ones(len(queries)), self.evenness)
+        left = _columns(-2 * queries, np.ones(len(queries)), self.balance)
         right = _columns(keys, _squares(keys), np.zeros(len(keys)))
         cheapest, gains = np.empty(len(queries), int), np.empty(len(queries))
         for cells, rows, is_priced in self._members(len(queries), len(keys)):
-            chances = self.evenness[cells] + 1e-3
+            chances = self.balance[cells] + 1e-3
             count = math.ceil(TRANSPORTED * math.sqrt(len(cells) / len(queries)))
             sampled = queries[random.choice(cells, count, p=chances / chances.sum())]
             offered = self._offer(rows, random)

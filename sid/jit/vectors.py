@@ -85,19 +85,34 @@ def load(typer: Any, array: Any, index: Any) -> Any:
     return (_vector(array, types.intp), emit) if _holds(array, *_WHOLE) else None
 
 
+def _load_some(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    address, kind = _address(context, builder, signature, arguments)
+    lanes = ir.Constant(_INTS, list(range(LANES)))
+    wanted = builder.icmp_signed("<", lanes, _repeat(builder, arguments[2]))
+    alignment, zeros = ir.IntType(32)(1), ir.Constant(kind, None)
+    name = f"llvm.masked.load.v{LANES}{kind.element.intrinsic_name}.p0"
+    return _as_floats(builder, _call(builder, name, address, alignment, wanted, zeros))
+
+
 @intrinsic
 def load_some(typer: Any, array: Any, index: Any, count: Any) -> Any:
     """The first `count` lanes, then zeros. Reads nothing past them."""
+    return (_vector(array, types.intp, types.int32), _load_some) if _holds(array, *_WHOLE) else None
+
+
+@intrinsic
+def load_or_splat(typer: Any, values: Any, index: Any, count: Any) -> Any:
+    """`load_some` of an array, or `splat` of a number."""
+    is_array = isinstance(values, types.Array)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address, kind = _address(context, builder, signature, arguments)
-        lanes = ir.Constant(_INTS, list(range(LANES)))
-        wanted = builder.icmp_signed("<", lanes, _repeat(builder, arguments[2]))
-        alignment, zeros = ir.IntType(32)(1), ir.Constant(kind, None)
-        name = f"llvm.masked.load.v{LANES}{kind.element.intrinsic_name}.p0"
-        return _as_floats(builder, _call(builder, name, address, alignment, wanted, zeros))
+        return (
+            _load_some(context, builder, signature, arguments)
+            if is_array
+            else _repeat(builder, arguments[0])
+        )
 
-    return (_vector(array, types.intp, types.int32), emit) if _holds(array, *_WHOLE) else None
+    return _vector(values if is_array else types.float32, types.intp, types.int32), emit
 
 
 @intrinsic

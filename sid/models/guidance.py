@@ -16,7 +16,7 @@ Loss = Callable[[torch.Tensor, str], torch.Tensor]
 
 MOMENTUM = 0.1
 """The denoiser's share of each estimate; the rest is the previous guided one."""
-VIEW_SIDE = 224
+CROP_SIDE = 224
 OCTAVES = 5
 # How much of a gradient's colour is kept: of its mean, and of the rest, which shows as blotches.
 SATURATION, LOCAL_SATURATION = 0.5, 0.2
@@ -42,7 +42,7 @@ class TextGuidance:
     push: float
     """The first step's length, as a share of the picture's norm."""
     fill: float
-    views: int
+    crop_count: int
     crops: Crops
     colours: int
     mask: np.ndarray | None = None
@@ -83,9 +83,9 @@ class TextGuidance:
         with torch.inference_mode(False), torch.enable_grad():
             leaf = torch.tensor(colour, device=self.device, requires_grad=True)
             image = (leaf.permute(2, 0, 1).expand(3, -1, -1)[None] + 1) / 2
-            side = getattr(self.loss, "input_size", VIEW_SIDE)
-            views = [augment(image, side, self.crops, random) for _ in range(self.views)]
-            loss = self.loss(torch.cat(views), self.prompt)
+            side = getattr(self.loss, "input_size", CROP_SIDE)
+            crops = [augment(image, side, self.crops, random) for _ in range(self.crop_count)]
+            loss = self.loss(torch.cat(crops), self.prompt)
             if not (isinstance(loss, torch.Tensor) and loss.requires_grad):
                 raise InputError("model must return a loss tensor that depends on the images")
             gradient = torch.autograd.grad(loss.mean(), leaf)[0].cpu().numpy()
@@ -112,26 +112,26 @@ def broaden(gradient: np.ndarray) -> np.ndarray:
 def augment(
     image: torch.Tensor, side: int, crops: Crops, random: np.random.Generator
 ) -> torch.Tensor:
-    """A random, differentiable (1, 3, side, side) view: cropped, scaled, flipped and jittered."""
+    """A random, differentiable (1, 3, side, side) crop: cropped, scaled, flipped and jittered."""
     shape = np.array(image.shape[2:])
     share = math.exp(random.uniform(math.log(crops.least), math.log(crops.most)))
     sides = math.sqrt(shape.prod()) if crops.are_square else shape
     extent = np.minimum(shape, np.rint(share * sides).clip(2)).astype(int)
     # Drawn past the edges and pushed back in, so that the borders are seen as often as the middle.
     corner = random.uniform(-extent / 4, shape - extent * 3 / 4).clip(0, shape - extent).astype(int)
-    view = image[..., corner[0] : corner[0] + extent[0], corner[1] : corner[1] + extent[1]]
+    crop = image[..., corner[0] : corner[0] + extent[0], corner[1] : corner[1] + extent[1]]
     # MPS has no backward pass for the antialiased filter.
-    view = functional.interpolate(view, side, mode="bilinear", antialias=view.device.type != "mps")
+    crop = functional.interpolate(crop, side, mode="bilinear", antialias=crop.device.type != "mps")
     if random.random() < 0.5:
-        view = view.flip(3)
+        crop = crop.flip(3)
 
     brightness, contrast, saturation = random.uniform(0.9, 1.1, 3).tolist()
-    grey = view.mean(1, keepdim=True)
-    chroma, turn = view - grey, random.uniform(-0.1, 0.1)
+    grey = crop.mean(1, keepdim=True)
+    chroma, turn = crop - grey, random.uniform(-0.1, 0.1)
     chroma = (
         math.cos(turn) * chroma + math.sin(turn) * (chroma.roll(1, 1) - chroma.roll(2, 1)) / 3**0.5
     )
-    view = grey + saturation * chroma
-    view = brightness * torch.lerp(grey.mean().expand_as(view), view, contrast)
+    crop = grey + saturation * chroma
+    crop = brightness * torch.lerp(grey.mean().expand_as(crop), crop, contrast)
     # Clamped going forward only, or a pixel at black or white could never leave it.
-    return view.detach().clamp(0, 1) + (view - view.detach())
+    return crop.detach().clamp(0, 1) + (crop - crop.detach())

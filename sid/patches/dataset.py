@@ -10,8 +10,7 @@ import numpy as np
 from sid.imaging.encoding import Affine
 from sid.imaging.picture import Size, subsample
 from sid.jit.channels import first_channels
-from sid.jit.parallel import inlined, kernel
-from sid.jit.vectors import LANES, load, load_some, splat, total
+from sid.jit.parallel import kernel
 
 # What a corner may be used for. Free is zero so that an untouched map costs no memory.
 FREE, RESERVED, VOID = 0, 1, 2
@@ -152,39 +151,6 @@ def gather(image: np.ndarray, corners: np.ndarray, size: int) -> np.ndarray:
     """The patches at (N, 2) `corners`, each flattened to a row."""
     windows = np.lib.stride_tricks.sliding_window_view(image, (size, size, image.shape[2]))
     return windows[corners[:, 0], corners[:, 1], 0].reshape(len(corners), -1)
-
-
-@inlined
-def patch_distance(
-    query: np.ndarray,
-    query_y: int,
-    query_x: int,
-    source: np.ndarray,
-    y: int,
-    x: int,
-    size: int,
-    alpha: float,
-    bound: float,
-) -> float:
-    """|query patch - alpha * source patch|^2, or any number past `bound` once it gets there."""
-    channels = query.shape[2]
-    span = size * channels
-    whole = span // LANES * LANES
-    here = (query_y * query.shape[1] + query_x) * channels
-    there = (y * source.shape[1] + x) * channels
-    scale, even, odd = splat(alpha), splat(0), splat(0)
-    for row in range(size):
-        for i in range(0, whole, LANES):
-            gap = load(query, here + i) - scale * load(source, there + i)
-            even, odd = odd, even + gap * gap
-        rest = load_some(source, there + whole, span - whole)
-        gap = load_some(query, here + whole, span - whole) - scale * rest
-        even, odd = odd, even + gap * gap
-        if row & 3 == 3 and total(even + odd) > bound:
-            break
-        here += query.shape[1] * channels
-        there += source.shape[1] * channels
-    return total(even + odd)
 
 
 @kernel

@@ -55,7 +55,7 @@ class Source:
     """If it is cut from a larger source: that one's number, and the row and column it starts at."""
     transforms: tuple[Transform, ...] = ()
     """What was done to the picture that the caller gave, in order."""
-    view: Homography | None = None
+    warp: Homography | None = None
     """What was done to it after it was cut."""
 
     @property
@@ -99,17 +99,17 @@ class Source:
             self.picture.crop(box), tuple(guides), avoid, (number, box[0].start, box[1].start)
         )
 
-    def seen_through(self, view: Homography) -> "Source":
+    def warped_by(self, warp: Homography) -> "Source":
         avoid = np.zeros(self.picture.size[::-1], bool) if self.avoid is None else self.avoid
-        picture, avoid = view.apply(self.visible), view.apply_to_mask(avoid)
-        return replace(self, picture=picture, avoid=_unless_empty(avoid), view=view)
+        picture, avoid = warp.apply(self.visible), warp.apply_to_mask(avoid)
+        return replace(self, picture=picture, avoid=_unless_empty(avoid), warp=warp)
 
     def with_companion(self, companions: Sequence[Picture], number: int) -> "Source":
         """Source `number` of a plan, with the part of its companion that it covers in its place."""
         number, top, left = self.origin or (number, 0, 0)
-        width, height = self.view.size if self.view else self.picture.size
+        width, height = self.warp.size if self.warp else self.picture.size
         part = companions[number].crop((slice(top, top + height), slice(left, left + width)))
-        return replace(self, picture=self.view.apply(part) if self.view else part, guides=())
+        return replace(self, picture=self.warp.apply(part) if self.warp else part, guides=())
 
     @cached_property
     def visible(self) -> Picture:

@@ -19,7 +19,7 @@ from sid.planning.config import Config
 from sid.planning.hole import Hole
 from sid.planning.space import PixelSpace, Surface
 from sid.sampling.known_region import KnownRegion
-from sid.sampling.scale import Scale, ScaleConstraint
+from sid.sampling.scale import Guidance, Scale, ScaleConstraint
 
 # A fusion is fitted on a copy of about so many pixels.
 FUSION_PIXELS = 80_000
@@ -52,18 +52,6 @@ class Deformed(NamedTuple):
     """(H, W) bool on the source: what may never show."""
 
 
-class RenderOptions(NamedTuple):
-    """What an engine asks of the step from its last field to pixels."""
-
-    overhangs: bool = False
-    """The coarsest scale's matches may overhang the source, so no tone is measured there."""
-    rho: float | None = None
-    """The window to fold under, if not the one that was searched with."""
-    deformed: Deformed | None = None
-    shows_estimate: bool = False
-    """The result is the last estimate as guidance left it, and not the matched patches."""
-
-
 class Fusion(ABC):
     """A last step from the patches' pixels to the result's. Companion maps go without it."""
 
@@ -85,9 +73,6 @@ class Fusion(ABC):
 class Engine(ABC):
     """A way to choose patches. Each lives in a folder of `sid/engines`."""
 
-    hole: Hole | None
-    """All that it samples, if that is not the whole canvas."""
-
     @abstractmethod
     def scales(
         self, plan: "Plan", levels: Sequence[Level], space: PixelSpace, seed: int
@@ -97,9 +82,6 @@ class Engine(ABC):
     def add_guides(self, pyramid: list[Patches], config: Config) -> list[Patches]:
         """With any channels that it matches on some levels only."""
         return pyramid
-
-    def render_options(self, config: Config) -> RenderOptions:
-        return RenderOptions()
 
     @property
     def is_periodic(self) -> bool:
@@ -116,6 +98,11 @@ class Plan:
     constraints: tuple[Constraint, ...] = ()
     zoom: float = 1.0
     """The sources' magnification on the finest scale."""
+    hole: Hole | None = None
+    """All that is sampled, if that is not the whole canvas."""
+    guidance: Guidance | None = None
+    """It acts on the finest scale. The result is its last estimate, and not the matched patches."""
+    deformed: Deformed | None = None
     fusion: Fusion | None = None
 
     @property

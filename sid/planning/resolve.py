@@ -52,6 +52,10 @@ class Settings(dict[str, Any]):
         return self.get("preset") == "paper"
 
     @property
+    def is_latent(self) -> bool:
+        return bool(self.get("latent"))
+
+    @property
     def searches(self) -> bool:
         return self.get("method", "auto") in SEARCH_METHODS
 
@@ -102,8 +106,8 @@ def resolve(
     return replace(config, patch_size=clear, notices=(notice,) if fitting < wanted else ())
 
 
-def _in_latent_space(settings: Mapping[str, Any], source: Picture) -> dict[str, Any]:
-    if not settings.get("latent"):
+def _in_latent_space(settings: Settings, source: Picture) -> dict[str, Any]:
+    if not settings.is_latent:
         return {}
     require_torch("latent")
     from sid.models.vae import load_codec

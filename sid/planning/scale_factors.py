@@ -26,7 +26,7 @@ def shrink_factors(plan: Plan) -> list[float]:
     if config.scales is not None:
         allowed = 1 + int(math.log(max(most, 1), LEAST_RATIO))
         halvings = min(config.scales, allowed) - 1
-        if config.scales > allowed and not plan.engine.hole:  # each of its holes has what it can
+        if config.scales > allowed and not plan.hole:  # each of its holes has what it can
             raise InputError(
                 f"scales is {config.scales}; at this size and a patch_size of {config.patch_size} "
                 f"it must be from 1 to {allowed}"
@@ -53,7 +53,7 @@ def _geometric_series(shrink: float, spacing: float) -> list[float]:
 def _shrink_with_room(plan: Plan, shrink: float) -> float:
     """How far, up to `shrink`, the sources can shrink and keep many patches off what is avoided."""
     side = plan.config.patch_size * plan.config.reduction / plan.zoom
-    for avoid in (each.avoid for each in plan.sources if each.avoid is not None and not each.view):
+    for avoid in (each.avoid for each in plan.sources if each.avoid is not None and not each.warp):
         shrink = min(shrink, plan.config.largest_shrink)
         while shrink > 1 and clear_share(avoid, side * shrink) <= LEAST_CLEAR:
             shrink = max(1.0, shrink / LEAST_RATIO)

@@ -46,7 +46,7 @@ class Synthesis:
         self.plan, self.seed = plan, seed
         self.factors, finest = shrink_factors(plan), plan.canvas
         self.canvases = [finest.with_size(shrink_size(finest.size, f)) for f in self.factors]
-        if hole := plan.engine.hole:
+        if hole := plan.hole:
             self.canvases = [hole.window_on(c, plan.config.patch_size) for c in self.canvases]
         areas = [math.prod(canvas.shape) for canvas in self.canvases]
         if areas[0] > LARGEST_COARSEST:
@@ -61,7 +61,6 @@ class Synthesis:
             )
         self.whole_count = max(1, sum(area <= WHOLE_PIXELS for area in areas))
         check_budget(plan, self.factors, self.canvases, self.whole_count)
-        self.render_options = plan.engine.render_options(plan.config)
         self.nnfs: list[NNF] = []
         """The last field of each whole scale that has finished."""
         self.last: Step | None = None
@@ -72,8 +71,8 @@ class Synthesis:
 
     @cached_property
     def known_regions(self) -> list[KnownRegion]:
-        """Around the engine's hole on each scale, if it has one."""
-        hole = self.plan.engine.hole
+        """Around the plan's hole on each scale, if it has one."""
+        hole = self.plan.hole
         return hole.known_regions(self.space, self.canvases) if hole else []
 
     @property
@@ -137,6 +136,8 @@ class Synthesis:
         for constraint in plan.constraints:
             levels = constraint.constrain(levels)
         scales = plan.engine.scales(plan, levels, self.space, self.seed)
+        if plan.guidance:
+            scales[-1] = replace(scales[-1], guidance=plan.guidance)
         return [replace(each, constraints=levels[each.index].constraints) for each in scales]
 
 

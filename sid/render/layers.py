@@ -1,29 +1,53 @@
-"""What a composite can be rendered in: the sources, pictures aligned with them, or places."""
+"""What a composite is rendered in: the sources, pictures aligned with them, or coordinates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from sid.imaging.canvas import Axis, Canvas
+from sid.imaging.canvas import Canvas
 from sid.imaging.palette import has_palette
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices
 from sid.imaging.samples import lay_over
-from sid.planning.constraints import Pins
 from sid.planning.space import Surface
-from sid.planning.synthesis import Synthesis
-from sid.render.membrane import Membrane
-from sid.render.provenance import trace
-from sid.render.reconstruction import Reconstruction
+
+Kept = TypeVar("Kept")
 
 
-class Enlarged(NamedTuple):
-    """The first source, over all of the canvas."""
+class Part(NamedTuple):
+    """Some of an element that shows in a window."""
 
-    upscaler: Callable[[Picture], Surface]
-    """Studies a picture, and then gives any window of it at any size."""
+    window: Canvas
+    """On the element's own canvas."""
+    here: Slices
+    weights: np.ndarray | None = None
+    """(H, W): how far it covers what is under it. With none, it is all of the window."""
+
+
+class Element:
+    """One of the things that a composite lays over each other. `under` gives those before it."""
+
+    needs_tiles = False
+    """It would take too much memory in one window."""
+    is_periodic = False
+    """It is a regular pattern."""
+    reserved: np.ndarray | None = None
+    """(H, W) bool: what it shows of the first source, if nothing else may show that."""
+
+    def parts(self, window: Canvas) -> Iterator[Part]:
+        yield Part(window, (slice(None), slice(None)))
+
+    def pixels(self, layer: "Pictures", window: Canvas, under: Surface) -> np.ndarray:
+        raise NotImplementedError
+
+    def coordinates(self, window: Canvas, under: Surface) -> np.ndarray:
+        """(H, W, 3) int32: each pixel's source, row and column."""
+        raise NotImplementedError
+
+    def trace_roughly(self, found: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> None:
+        """Put its coordinates at a few rows and columns in `found`, if they are far from those."""
 
 
 class Layer(Protocol):
@@ -31,17 +55,7 @@ class Layer(Protocol):
     dtype: np.dtype
     are_sources: bool
 
-    def draw(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
-        """A window of what was sampled. `under` gives any window of what it is laid over."""
-
-    def copy(self, pins: Pins, there: Slices) -> np.ndarray:
-        """A rectangle of the first source."""
-
-    def enlarge(self, enlarged: Enlarged, source: Size, window: Canvas) -> np.ndarray:
-        """A window of the first source, which has that size."""
-
-    def span(self, membrane: Membrane, under: Surface) -> np.ndarray:
-        """All of its place."""
+    def draw(self, element: Element, window: Canvas, under: Surface) -> np.ndarray: ...
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         """Cover `under`, in place, as far as (H, W) `weights` say."""
@@ -51,71 +65,35 @@ class Pictures:
     """The sources themselves, or one companion for each."""
 
     def __init__(self, pictures: Sequence[Picture], are_sources: bool) -> None:
-        self.are_sources, self._companions = are_sources, None if are_sources else pictures
-        self._pictures = pictures
-        self._reconstructions: dict[Synthesis, Reconstruction] = {}
-        self._spans: dict[Membrane, np.ndarray] = {}
+        self.pictures, self.are_sources = pictures, are_sources
         self.channels, self.dtype = pictures[0].pixels.shape[2], pictures[0].pixels.dtype
+        self._kept: dict[Hashable, Any] = {}
 
-    def draw(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
-        def reconstruction() -> Reconstruction:
-            if synthesis not in self._reconstructions:
-                made = Reconstruction(synthesis, self._companions, under)
-                self._reconstructions[synthesis] = made
-            return self._reconstructions[synthesis]
-
-        def patches(window: Canvas) -> np.ndarray:
-            if self.picks and not synthesis.render_options.shows_estimate:
-                return gather_pixels(self._pictures, *np.moveaxis(trace(synthesis, window), 2, 0))
-            return reconstruction().pixels(window)
-
-        if self.are_sources and (fusion := synthesis.plan.fusion):
-            return fusion.apply(reconstruction().coefficients, patches, window)
-        return patches(window)
-
-    def copy(self, pins: Pins, there: Slices) -> np.ndarray:
-        return (self._companions[0] if self._companions else pins.picture).pixels[there]
-
-    def enlarge(self, enlarged: Enlarged, source: Size, window: Canvas) -> np.ndarray:
-        return np.array(self._pictures[0].once(enlarged.upscaler)(window))
-
-    def span(self, membrane: Membrane, under: Surface) -> np.ndarray:
-        if membrane not in self._spans:
-            around = self._pictures[0].with_pixels(under(membrane.place))
-            self._spans[membrane] = (
-                membrane.copy(around.pixels) if self.picks else membrane.fill(around)
-            )
-        return self._spans[membrane]
+    def draw(self, element: Element, window: Canvas, under: Surface) -> np.ndarray:
+        return element.pixels(self, window, under)
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
-        lay_over(under, over, weights > 0.5 if self.picks else weights, self._pictures[0].has_alpha)
+        lay_over(under, over, weights > 0.5 if self.picks else weights, self.pictures[0].has_alpha)
+
+    def once(self, element: Element, work: Callable[[], Kept]) -> Kept:
+        """What an element works out for all its windows."""
+        if element not in self._kept:
+            self._kept[element] = work()
+        return self._kept[element]
 
     @cached_property
     def picks(self) -> bool:
         """Few colours are there by design, so each pixel is picked, and none is mixed."""
-        return all(map(has_palette, self._pictures))
+        return all(map(has_palette, self.pictures))
 
 
-class Places:
-    """Each pixel's source, row and column. Places do not mix, so the largest share takes all."""
+class SourceCoordinates:
+    """Each pixel's source, row and column. Those do not mix, so the largest share takes all."""
 
     channels, dtype, are_sources = 3, np.dtype(np.int32), False
 
-    def draw(self, synthesis: Synthesis, window: Canvas, under: Surface) -> np.ndarray:
-        return trace(synthesis, window)
-
-    def copy(self, pins: Pins, there: Slices) -> np.ndarray:
-        rows, columns = np.mgrid[there].astype(np.int32)
-        return np.dstack([np.zeros_like(rows), rows, columns])
-
-    def enlarge(self, enlarged: Enlarged, source: Size, window: Canvas) -> np.ndarray:
-        places = np.zeros((*window.shape, 3), np.int32)
-        rows, columns = map(Axis.parents_on, window, Canvas.whole(source))
-        places[..., 1], places[..., 2] = rows[:, None], columns
-        return places
-
-    def span(self, membrane: Membrane, under: Surface) -> np.ndarray:
-        return membrane.copy(under(membrane.place))
+    def draw(self, element: Element, window: Canvas, under: Surface) -> np.ndarray:
+        return element.coordinates(window, under)
 
     def lay(self, under: np.ndarray, over: np.ndarray, weights: np.ndarray) -> None:
         lay_over(under, over, weights > 0.5)

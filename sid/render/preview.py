@@ -27,7 +27,7 @@ class Preview:
         if plan.fusion and not is_noisy:
             coefficients = plan.fusion.fit_values(values, self._synthesis.space)
             return plan.fusion.apply(coefficients, lambda _: pixels, whole)
-        if not ((hole := plan.engine.hole) and self._around):
+        if not ((hole := plan.hole) and self._around):
             return pixels
         rows, columns = _nearest(whole, plan.output)
         window, around = hole.window, self._around_at(size).copy()

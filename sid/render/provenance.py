@@ -19,7 +19,7 @@ def trace(synthesis: Synthesis, window: Canvas) -> np.ndarray:
     if step > 1:
         found[..., 1] = found[..., 1] * step + rows[:, None] % step
         found[..., 2] = found[..., 2] * step + columns % step
-    if deformed := synthesis.render_options.deformed:
+    if deformed := plan.deformed:
         Overlay(synthesis, deformed).trace(found, window)
     return _to_source_pixels(plan, found, 1.0)
 
@@ -35,14 +35,14 @@ def trace_roughly(synthesis: Synthesis, rows: np.ndarray, columns: np.ndarray) -
 
 def _to_source_pixels(plan: Plan, found: np.ndarray, shrink: float) -> np.ndarray:
     """From places on a scale so many times smaller, to places in the sources as they were given."""
-    if plan.zoom != 1 or plan.config.codec or shrink != 1:
+    if plan.zoom != 1 or plan.config.reduction != 1 or shrink != 1:
         limits = np.array([each.picture.size[::-1] for each in plan.sources], np.int32) - 1
         places = (found[..., 1:] + 0.5) * shrink / plan.zoom
         found[..., 1:] = np.minimum(places, limits[found[..., 0]])
     for number, source in enumerate(plan.sources):
-        if source.view:
+        if source.warp:
             own, rows, columns = found[..., 0] == number, found[..., 1], found[..., 2]
-            rows[own], columns[own] = source.view.back(rows[own], columns[own], source.view.size)
+            rows[own], columns[own] = source.warp.back(rows[own], columns[own], source.warp.size)
     if any(source.origin for source in plan.sources):
         starts = np.array([source.origin for source in plan.sources], np.int32)[found[..., 0]]
         found[..., 0] = 0

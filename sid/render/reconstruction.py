@@ -31,9 +31,7 @@ class Reconstruction:
         under: Callable[[Canvas], np.ndarray],
     ) -> None:
         """`under` gives a window of what the synthesis is laid over, in the same layer."""
-        plan = synthesis.plan
-        hole = synthesis.plan.engine.hole
-        self._options = synthesis.render_options
+        plan, hole = synthesis.plan, synthesis.plan.hole
         self._synthesis, self._plan, self._is_own = synthesis, plan, companions is None
         if companions is None:
             self._space = synthesis.space
@@ -45,8 +43,7 @@ class Reconstruction:
             self._space = space_for(plan, sources)
             self._pyramid = synthesis.patch_pyramid(self._space, sources)
         self._known_regions = synthesis.known_regions
-        deformed = self._options.deformed
-        self._overlay = deformed and Overlay(synthesis, deformed)
+        self._overlay = plan.deformed and Overlay(synthesis, plan.deformed)
         if hole and not self._is_own:
             hole = replace(
                 hole, picture=sources[0].picture.with_pixels(under(hole.place)), guides=()
@@ -71,9 +68,9 @@ class Reconstruction:
     def _values(self, window: Canvas) -> np.ndarray:
         nnfs, last = self._synthesis.finish(window, spare_cells=SWEEPS)
         nnf = last.nnf.over(self._pyramid[-1])
-        if self._options.rho:
-            nnf = nnf.with_rho(max(self._options.rho, nnf.grid.stride / nnf.grid.size))
-        if self._options.shows_estimate and self._is_own:
+        if last.scale.fold_rho:
+            nnf = nnf.with_rho(max(last.scale.fold_rho, nnf.grid.stride / nnf.grid.size))
+        if self._plan.guidance and self._is_own:
             values = last.nnf.patches.strip_guides(last.denoised)
         else:
             values = nnf.image
@@ -100,7 +97,7 @@ class Reconstruction:
         # A hole's corrections reach twice as far.
         most = SOLVED_PIXELS / (4 if self._known_regions else 1)
         small = sum(math.prod(nnf.grid.canvas.shape) <= most for nnf in nnfs)
-        index = min(max(small - 1, int(self._options.overhangs)), len(nnfs) - 1)
+        index = min(max(small - 1, int(self._synthesis.scales[0].overhangs)), len(nnfs) - 1)
         return index, self._level(nnfs[index], index, None)
 
     @cached_property

@@ -9,7 +9,7 @@ from sid.imaging.picture import Picture, Size
 from sid.imaging.resize import resize, resize_to
 from sid.imaging.samples import to_depth
 from sid.render.composite import Composite
-from sid.render.layers import Layer, Pictures, Places, gather_pixels
+from sid.render.layers import Layer, Pictures, SourceCoordinates, gather_pixels
 from sid.render.normals import Normals
 
 # The reach of the bicubic filter, on whichever side has the larger pixels.
@@ -55,7 +55,7 @@ class Rescaled(Rendering):
         canvas = self.composite.canvas
         margin = FILTER_REACH * (1 + canvas.size[0] // self.canvas.size[0])
         around = window.on(canvas, margin)
-        places = self.composite.render(Places(), around)
+        places = self.composite.render(SourceCoordinates(), around)
         picked = self._pick(places, around, window)
         if self._picks:
             return picked

@@ -7,7 +7,7 @@ import numpy as np
 
 from sid.imaging.picture import Picture, Size, subsample
 from sid.patches.dataset import gather
-from sid.planning.synthesis import Synthesis
+from sid.render.elements import Sampled
 from sid.runs.companions import Companions
 from sid.runs.frame import Frame, Still
 from sid.runs.recipe import Recipe
@@ -47,7 +47,8 @@ def overview_of(result: Result, step: int) -> np.ndarray:
 def settings_of(run: Run) -> dict[str, Any]:
     """What its advanced settings came to."""
     synthesis = next(
-        (each for each in run._pending._composite.elements if isinstance(each, Synthesis)), None
+        (each.synthesis for each in run._pending._composite.elements if isinstance(each, Sampled)),
+        None,
     )
     if synthesis is None:
         return {}

@@ -28,6 +28,7 @@ from sid.planning.plan import Plan
 from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis, notices_of
 from sid.render.composite import Composite
+from sid.render.elements import Copied, Sampled
 from sid.rules import LEAST_SIDE
 from sid.runs.recipe import Input, Record
 from sid.runs.run import Result, Run
@@ -120,7 +121,7 @@ class Request:
         asked = self.settings.get("size", default or source.size)
         width, height = shrink_size(source.size, 1 / asked) if isinstance(asked, float) else asked
         channels = source.pixels.shape[2]
-        if not self.settings.get("latent"):
+        if not self.settings.is_latent:
             check_memory(
                 canvas_bytes((width, height), channels),
                 f"size {width}x{height} with {channels} channels",
@@ -152,7 +153,7 @@ class Request:
         return source.transform(Zoom(given, size))
 
     def refuse_latent(self, because: str | None = None) -> None:
-        if self.settings.get("latent"):
+        if self.settings.is_latent:
             raise InputError(
                 f"latent cannot be used with {because or self.task}, which needs exact pixels"
             )
@@ -160,7 +161,7 @@ class Request:
     def run(self, plan: Plan, under: Composite | None = None) -> Run:
         """Start `plan`, as the whole picture or laid over what is `under` it."""
         synthesis = Synthesis(plan, self.seed)
-        composite = under.with_elements(synthesis) if under else Composite.of(synthesis)
+        composite = under.with_elements(Sampled(synthesis)) if under else Composite.of(synthesis)
         return self._start(composite, [synthesis])
 
     def repaint(self, source: Source, plan: Plan) -> Run:
@@ -171,11 +172,11 @@ class Request:
 
     def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
         """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
-        if not self.settings.is_paper:
-            membranes, mask = span_plain_holes(under, mask, self.seed)
-            under = under.with_elements(*membranes)
-        fills = inpaint(under, mask, self.settings, self.seed) if mask.any() else []
-        return self._start(under.with_elements(*fills, *over), fills)
+        if is_ours := not self.settings.is_paper:
+            surfaces, mask = span_plain_holes(under, mask, self.seed)
+            under = under.with_elements(*surfaces)
+        fills = inpaint(under, mask, self.settings, self.seed, is_ours) if mask.any() else []
+        return self._start(under.with_elements(*map(Sampled, fills), *map(Copied, over)), fills)
 
     def show(self, composite: Composite) -> Run:
         """Start rendering a composite that has nothing to sample."""

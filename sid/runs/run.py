@@ -23,7 +23,8 @@ from sid.jit.randomness import fresh_seed
 from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis, notices_of
 from sid.render.composite import Composite
-from sid.render.layers import Pictures, Places
+from sid.render.elements import Sampled
+from sid.render.layers import Pictures, SourceCoordinates
 from sid.render.renderings import Rendering
 from sid.render.tiles import allocate, is_streamed, render_bands, render_into
 from sid.rules import check_value
@@ -131,7 +132,7 @@ class Result:
     @cached_property
     def source_map(self) -> np.ndarray:
         """(H, W, 3) int32: the source, row and column that each pixel mostly came from."""
-        rendering = Rendering(self._composite.arrangement, Places())
+        rendering = Rendering(self._composite.arrangement, SourceCoordinates())
         places = allocate(rendering)
         deque(render_into(places, rendering), maxlen=0)
         self._composite.arrangement.to_given_places(places)
@@ -180,11 +181,14 @@ class Result:
         selection = Selection.read(mask, self._composite.canvas.size).check("mask").doubt("mask")
         is_at_hand = self._pixels is not None and not self._companions
         composite = self._composite.for_redo(self._picture if is_at_hand else None)
-        fills = inpaint(composite, selection.region, Settings(), seed)
+        fills = inpaint(composite, selection.region, Settings(), seed, in_perspective=True)
         record = replace(self._record, redone=(*self._record.redone, (seed, selection)))
         notices = *selection.notices, *notices_of(fills)
         return Run(
-            Result(composite.with_elements(*fills), record, notices, self._companions), fills[0]
+            Result(
+                composite.with_elements(*map(Sampled, fills)), record, notices, self._companions
+            ),
+            fills[0],
         )
 
     def save(

@@ -68,6 +68,10 @@ class Scale:
     """Pulled towards, beside the coarser scale."""
     constraints: tuple[ScaleConstraint, ...] = ()
     guidance: Guidance | None = None
+    overhangs: bool = False
+    """Its matches may overhang the source, so no tone can be measured on them."""
+    fold_rho: float | None = None
+    """The window that a result is folded under, if not the one that was searched with."""
     drafts: Callable[["Scale", int], Iterator["Step"]] | None = None
     """Samples it several times from one seed, and gives the steps of the best."""
 

@@ -5,11 +5,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from sid.engines.analogy.analogy_parameters import AS_DRAWN, AnalogyParameters, FusionParameters
-from sid.engines.analogy.brushwork import Brushwork
 from sid.engines.analogy.pairing import Pairing
+from sid.engines.analogy.parameters import AS_DRAWN, AnalogyParameters, FusionParameters
+from sid.engines.analogy.transport_matching import TransportMatching
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import NO_PRIORS
+from sid.engines.scene.parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.imaging.canvas import Canvas
 from sid.imaging.colour import colour_channels, conform, with_alpha
@@ -19,7 +19,7 @@ from sid.imaging.samples import white_of
 from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.plan import Plan
-from sid.planning.resolve import resolve
+from sid.planning.resolve import Settings, resolve
 from sid.planning.scale_factors import LEAST_RATIO
 from sid.planning.variation import lerp
 from sid.runs.request import Request, SizeLike
@@ -116,16 +116,16 @@ def plan_analogy(
     """With `weights` or any colours kept, the two pictures must be of one kind."""
     settings = request.settings
     pairing = structure.once(Pairing.of, style.picture, style.avoided)
-    sketch = pairing.sketch(size, LATENT_SKETCH_SIDE if settings.get("latent") else SKETCH_SIDE)
-    plan = (_plan_paper if settings.is_paper else _plan)(
-        request, pairing, sketch, style, size, look
-    )
-    # A fusion would mix a palette's colours, and leave a cut-out half transparent all over.
-    is_exact = settings.is_paper or has_palette(style.picture) or style.visible.is_transparent
-    parameters = AS_DRAWN if is_exact else FusionParameters.at(look.strength)
-    return replace(
-        plan, fusion=pairing.fusion(parameters, look.keep_colours, look.strokes, weights)
-    )
+    sketch = pairing.sketch(size, LATENT_SKETCH_SIDE if settings.is_latent else SKETCH_SIDE)
+    if settings.is_paper:
+        plan, parameters = _plan_paper(settings, sketch, style, size, look), AS_DRAWN
+    else:
+        plan = _plan(request, pairing, sketch, style, size, look)
+        # A fusion would mix a palette's colours, and leave a cut-out half transparent all over.
+        is_exact = has_palette(style.picture) or style.visible.is_transparent
+        parameters = AS_DRAWN if is_exact else FusionParameters.at(look.strength)
+    fusion = pairing.fusion(parameters, look.keep_colours, look.strokes, weights)
+    return replace(plan, fusion=fusion)
 
 
 def _plan(
@@ -133,7 +133,7 @@ def _plan(
 ) -> Plan:
     settings, zoom = request.settings, min(size) / min(style.picture.size)
     factor = STYLE_SHARE * zoom
-    if factor > LEAST_RATIO and look.strokes and not settings.get("latent"):
+    if factor > LEAST_RATIO and look.strokes and not settings.is_latent:
         style = request.zoom(style, min(factor, LARGEST_ZOOM))
     parameters = AnalogyParameters.at(look.strength)
     zoom = min(zoom * parameters.magnification, 1)
@@ -141,16 +141,14 @@ def _plan(
     config = resolve(settings, [style], size, zoom, **choices)
     config = replace(config, spaced_to=max(1, min(size) / config.reduction / parameters.last_side))
     noise = parameters.noise * lerp(NOISES, settings.variation.amount)
-    engine = Brushwork(replace(parameters, noise=noise), sketch, pairing.correspondence)
+    engine = TransportMatching(replace(parameters, noise=noise), sketch, pairing.correspondence)
     return Plan((style,), Canvas.whole(size), config, engine, zoom=zoom)
 
 
-def _plan_paper(
-    request: Request, pairing: Pairing, sketch: Source, style: Source, size: Size, look: Look
-) -> Plan:
+def _plan_paper(settings: Settings, sketch: Source, style: Source, size: Size, look: Look) -> Plan:
     zoom, shrink = min(size) / min(style.picture.size), max(PAPER_SHRINK, min(size) / PAPER_START)
     choices: dict[str, Any] = PAPER_CHOICES | {"coarsest": COARSEST, "largest_shrink": shrink}
-    config = resolve(request.settings, [style], size, zoom, **choices)
+    config = resolve(settings, [style], size, zoom, **choices)
     engine = Scene(NO_PRIORS, Sketch(sketch, min(max(look.strength, 0.1), 0.95), inverted=True))
     return Plan((style,), Canvas.whole(size), config, engine, zoom=zoom)
 

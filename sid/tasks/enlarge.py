@@ -8,7 +8,7 @@ from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Size, same_shape, size_text
 from sid.io.read import ImageLike
 from sid.render.composite import Composite
-from sid.render.layers import Enlarged
+from sid.render.elements import Enlarged
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import LARGEST_ZOOM, Options
@@ -42,7 +42,9 @@ def enlarge(
     canvas = Canvas.whole(request.size(original.picture))
     _check_size(canvas.size, original.picture.size)
     zoom = canvas.size[0] / original.picture.size[0]
-    return request.show(Composite((original,), canvas, (Enlarged(Upscaler),), zoom))
+    return request.show(
+        Composite((original,), canvas, (Enlarged(Upscaler, original.picture.size, zoom),), zoom)
+    )
 
 
 def _check_size(size: Size, source: Size) -> None:

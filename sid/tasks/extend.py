@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Unpack
 
-from sid.engines.inpaint.borders import plan_borders
+from sid.engines.inpaint.borders import WIDE_LAYOUT, plan_borders
 from sid.engines.inpaint.scan_frame import frame_thickness, paint_out_frame
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
@@ -11,10 +11,12 @@ from sid.imaging.picture import size_text
 from sid.io.read import ImageLike
 from sid.planning.constraints import Pins
 from sid.render.composite import Composite
+from sid.render.elements import Copied
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.runs.zooming import fitting_zoom
 from sid.settings import ANCHORS, Options
+from sid.tasks.analysis import subjects_in
 
 
 def extend(
@@ -66,8 +68,13 @@ def extend(
             f'{width}x{height}, or zoom must be "fit"'
         )
     left, top = _corner(request.settings.get("anchor", "centre"), wider, taller)
-    plan = plan_borders(request.settings, original, canvas, top, left)
-    return request.run(plan, Composite((original,), canvas, (Pins.whole(picture, top, left),)))
+    settings = request.settings
+    layout = None if settings.is_paper else WIDE_LAYOUT.at(settings.variation)
+    plan = plan_borders(
+        settings, original, subjects_in(settings, original), layout, canvas, top, left
+    )
+    kept = Copied(Pins.whole(picture, top, left))
+    return request.run(plan, Composite((original,), canvas, (kept,)))
 
 
 def _corner(anchor: str | tuple[int, int], wider: int, taller: int) -> tuple[int, int]:

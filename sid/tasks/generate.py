@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from sid.engines.quilt.quilt_plan import plan_quilt, texture_of
+from sid.engines.quilt.quilt_plan import plan_quilt
 from sid.engines.quilt.texture import analyse_texture
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.heights import keep_rows_in_order
-from sid.engines.scene.scene_parameters import (
+from sid.engines.scene.parameters import (
     FREE_CHOICES,
     NO_PRIORS,
     SEAM_TIERS,
@@ -26,6 +26,7 @@ from sid.planning.resolve import Settings, resolve
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
+from sid.tasks.analysis import subjects_in, texture_of
 
 LAYOUT = SceneParameters(
     row_pull=1.0,
@@ -35,6 +36,7 @@ LAYOUT = SceneParameters(
     roughness=3.0,
     tiers=SEAM_TIERS,
 )
+LATENT_LAYOUT = replace(LAYOUT, roughness=0.0)
 COARSEST = 1.9
 # A canvas this many times as tall as its source has to say where the rows go.
 TALLER = 1.15
@@ -106,13 +108,15 @@ def generate(
             f"this is {times:.0f} times the source's area, so it can only be a collage of the "
             "same few things; give a zoom, such as fit, or try retarget or extend"
         )
-    choices, parameters = FREE_CHOICES | settings.variation.choices(COARSEST), LAYOUT.at(settings)
+    choices = FREE_CHOICES | settings.variation.choices(COARSEST)
+    parameters = (LATENT_LAYOUT if settings.is_latent else LAYOUT).at(settings.variation)
     if has_scenery and is_taller and not settings.variation.frees_subjects:
         scene = Scene(replace(parameters, tiers=TIERS))
         plan = Plan(
             sources, output, resolve(settings, sources, size, **choices | TALL_CHOICES), scene
         )
-        return request.run(keep_rows_in_order(settings, plan, scene, request.seed))
+        subjects = subjects_in(settings, sources[0])
+        return request.run(keep_rows_in_order(plan, scene, subjects, request.seed))
     config = resolve(settings, sources, size, **choices)
     may_stage = times <= COLLAGE and _may_stage(settings, sources)
     if may_stage and (staged := stage_subject(pictures[0], size, parameters, request.seed)):
@@ -124,4 +128,4 @@ def generate(
 def _may_stage(settings: Settings, sources: Sequence[Source]) -> bool:
     variation, is_whole = settings.variation, len(sources) == 1 and sources[0].avoid is None
     is_usual = variation.wants_novelty and not variation.frees_subjects
-    return is_whole and is_usual and not settings.get("latent")
+    return is_whole and is_usual and not settings.is_latent

@@ -8,7 +8,7 @@ import numpy as np
 
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.edits import composite_edit, edited_region
-from sid.engines.scene.scene_parameters import NO_PRIORS
+from sid.engines.scene.parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.features.morphology import depth, dilate_disc
 from sid.imaging.canvas import Canvas
@@ -84,17 +84,16 @@ def harmonize(
     )
     noise, hold = lerp(EDIT_NOISES, request.settings.variation.amount), lerp(EDIT_HOLDS, strength)
     sketch = Sketch(Source(painted), noise, hold=hold, held_scales=2)
+    drawn_on: tuple[Source, ...] = sources
     if not request.settings.is_paper:
         sketch = replace(sketch, held_scales=lerp(TRACED_SCALES, strength), traced=True)
-    has_turns = not request.settings.is_paper and math.prod(picture.size) <= TURNED_PIXELS
-    scene, hole = Scene(NO_PRIORS, sketch), dilate_disc(region, EDIT_BAND)
-    plan = Plan(
-        _with_turns(sources[0]) if has_turns else sources, Canvas.whole(picture.size), config, scene
-    )
+        drawn_on = _with_turns(sources[0]) if math.prod(picture.size) <= TURNED_PIXELS else sources
+    plan = Plan(drawn_on, Canvas.whole(picture.size), config, Scene(NO_PRIORS, sketch))
+    hole = dilate_disc(region, EDIT_BAND)
     if hole.all():
         return request.run(plan)
     reach = (config.patch_size + 1) * (config.largest_shrink + 1)
-    plan = replace(plan, engine=replace(scene, hole=Hole.around(rest, hole, reach)))
+    plan = replace(plan, hole=Hole.around(rest, hole, reach))
     return request.run(plan, Composite.of_source(sources[0], rest))
 
 
@@ -103,5 +102,5 @@ def _with_turns(source: Source) -> tuple[Source, ...]:
     source, (width, height) = replace(source, origin=(0, 0, 0)), source.picture.size
     mirrored = np.array([[1, 0, 0], [0, -1, width - 1], [0, 0, 1.0]])
     turned = np.array([[-1, 0, height - 1], [0, -1, width - 1], [0, 0, 1.0]])
-    views = (Homography(each, (width, height), (width, height)) for each in (mirrored, turned))
-    return source, *map(source.seen_through, views)
+    warps = (Homography(each, (width, height), (width, height)) for each in (mirrored, turned))
+    return source, *map(source.warped_by, warps)

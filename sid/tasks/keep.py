@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import FREE_CHOICES, SEAM_TIERS, SceneParameters
+from sid.engines.scene.parameters import FREE_CHOICES, SEAM_TIERS, SceneParameters
 from sid.engines.scene.staging import lone_subject
 from sid.features.saliency import upsample_mask
 from sid.imaging.canvas import Canvas
@@ -13,7 +13,8 @@ from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.constraints import Pins
 from sid.planning.plan import Plan
-from sid.planning.resolve import Settings, resolve
+from sid.planning.resolve import resolve
+from sid.planning.variation import Variation
 from sid.runs.request import Request
 from sid.runs.run import Run
 from sid.settings import Options
@@ -63,23 +64,21 @@ def keep(
     picture = request.picture("source", source)
     weights = request.mask("mask", mask, picture.size).weights
     sources, settings = (request.source(picture, avoid),), request.settings
-    is_subject = weights.mean() < LARGEST_SUBJECT
-    weights, output = _with_subject(weights, settings, sources[0]), Canvas.whole(picture.size)
-    pins = Pins.in_place(picture, weights, exclusive=is_subject and not settings.is_paper)
-    is_ours = not settings.is_paper and settings.searches
-    choices = FREE_CHOICES | settings.variation.choices(COARSEST) if is_ours else {}
+    if settings.is_paper:
+        pins, layout, choices = Pins.in_place(picture, weights), LAYOUT.without_priors, {}
+    else:
+        whole = _with_subject(weights, settings.variation, sources[0])
+        pins = Pins.in_place(picture, whole, exclusive=weights.mean() < LARGEST_SUBJECT)
+        layout = LAYOUT.at(settings.variation)
+        choices = FREE_CHOICES | settings.variation.choices(COARSEST) if settings.searches else {}
     config = resolve(settings, sources, picture.size, **choices)
-    return request.run(Plan(sources, output, config, Scene(LAYOUT.at(settings)), (pins,)))
+    return request.run(Plan(sources, Canvas.whole(picture.size), config, Scene(layout), (pins,)))
 
 
-def _with_subject(weights: np.ndarray, settings: Settings, source: Source) -> np.ndarray:
+def _with_subject(weights: np.ndarray, variation: Variation, source: Source) -> np.ndarray:
     """What a mask misses of a subject would else turn up elsewhere, as a head without a body."""
-    is_sought = not (settings.is_paper or settings.variation.frees_subjects)
-    if (
-        not is_sought
-        or source.avoid is not None
-        or (region := source.picture.once(lone_subject)) is None
-    ):
+    is_sought = source.avoid is None and not variation.frees_subjects
+    if not is_sought or (region := source.picture.once(lone_subject)) is None:
         return weights
     whole = upsample_mask(region, source.picture.size)
     return np.maximum(weights, whole) if weights[whole].mean() > PAINTED_SHARE else weights

@@ -6,11 +6,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from sid.engines.analogy.analogy_parameters import LABELS
 from sid.engines.analogy.labels import label_guides
+from sid.engines.analogy.parameters import LABELS
 from sid.engines.analogy.texture_by_numbers import TextureByNumbers
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import NO_PRIORS
+from sid.engines.scene.parameters import NO_PRIORS
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, check_proportions

@@ -1,24 +1,25 @@
 """Retargeting: the source's scene at another size, with its subjects and grain unstretched."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
 
-from sid.engines.quilt.quilt_plan import plan_quilt, texture_of
+from sid.engines.quilt.quilt_plan import plan_quilt
 from sid.engines.reshape.deformation import solve_mesh
 from sid.engines.reshape.importance import Importance, measure_importance
-from sid.engines.reshape.reshape_parameters import ReshapeParameters
+from sid.engines.reshape.parameters import ReshapeParameters
 from sid.engines.reshape.retexture import Retexture
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import NO_PRIORS, SceneParameters
+from sid.engines.scene.parameters import NO_PRIORS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.engines.scene.spans import Span, pin_spans, spread_spans
-from sid.engines.scene.subjects import subject_mask, subjects_in
+from sid.engines.scene.subjects import subject_mask
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.mesh import Mesh
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Size
 from sid.imaging.resize import shrink_size
 from sid.io.read import ImageLike
 from sid.patches.source import Source
@@ -27,6 +28,7 @@ from sid.planning.resolve import Settings, resolve
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
+from sid.tasks.analysis import subjects_in, texture_of
 
 # Its coarsest scale is the resized source itself, about one patch high.
 PAPER_CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 1.3}
@@ -42,6 +44,8 @@ NOISES = 0.2, 0.6, 0.95
 SKETCH_SIDE, LATENT_SKETCH_SIDE = 512, 2048
 # On a texture, a subject has to stand out this many times from what is around it.
 PLAIN_PROMINENCE = 2.2
+
+Spans = Sequence[Sequence[Span]]
 
 
 def retarget(
@@ -81,65 +85,98 @@ def retarget(
         request.refuse_latent("protect")
         held = request.mask("protect", protect, given.picture.size).region
     zoomed = request.zoom(given, request.zoom_factor(given, size, is_held=held is not None))
-    if held is not None:
-        return request.run(_plan_scene(request, given, zoomed, size, zoomed.align_mask(held)))
-    texture = texture_of(settings, zoomed)
-    if texture and not texture.is_regular and _has_plain_subject(settings, given):
-        texture = None
-    if plan := plan_quilt(settings, texture, zoomed, Canvas.whole(size)):
-        return request.run(plan)
-    return request.run(_plan_scene(request, given, zoomed, size, None))
-
-
-def _has_plain_subject(settings: Settings, source: Source) -> bool:
-    return any(each.prominence >= PLAIN_PROMINENCE for each in subjects_in(settings, source).found)
-
-
-def _plan_scene(
-    request: Request, given: Source, source: Source, size: Size, protected: np.ndarray | None
-) -> Plan:
-    """`given` is the `source` before it was zoomed, which is what has been analysed."""
-    settings, held, role = request.settings, protected, "avoid" if protected is None else "protect"
-    is_sampled = bool(settings.get("latent")) or settings.variation.amount >= REARRANGING
-    if is_sampled and held is None:
-        held = subject_mask(subjects_in(settings, given), source, size)
-    kept: list[Sequence[Span]] = [(), ()]
-    if held is not None:
-        kept = [
-            spread_spans(held.max(axis=1), size[1], "tall"),
-            spread_spans(held.max(axis=0), size[0], "wide"),
-        ]
-    engine: Engine
+    protected = None if held is None else zoomed.align_mask(held)
+    plans = Retargeting(settings, request.seed, given, zoomed, size, protected)
     if settings.is_paper:
-        engine, choices = Scene(NO_PRIORS, Sketch(source, sigma=0.0)), PAPER_CHOICES
-    else:
-        parameters = ReshapeParameters.at(settings.variation)
-        importance: Importance = given.visible.once(measure_importance, protected is None)
-        mesh = solve_mesh(importance, held, source.picture.size, size, parameters, request.seed)
-        kept = [
+        return request.run(plans.resized())
+    if settings.is_latent:
+        return request.run(plans.rearranged(LATENT_SKETCH_SIDE))
+    if settings.variation.amount >= REARRANGING:
+        return request.run(plans.quilted() or plans.rearranged(SKETCH_SIDE))
+    return request.run(plans.quilted() or plans.reshaped())
+
+
+@dataclass(frozen=True)
+class Retargeting:
+    """The ways to plan it."""
+
+    settings: Settings
+    seed: int
+    given: Source
+    """The `source` before it was zoomed, which is what has been analysed."""
+    source: Source
+    size: Size
+    protected: np.ndarray | None
+
+    def resized(self) -> Plan:
+        """The paper's: the coarsest scale is the resized source."""
+        engine = Scene(NO_PRIORS, Sketch(self.source, sigma=0.0))
+        return self._plan(engine, PAPER_CHOICES, self.protected, self._spread(self.protected))
+
+    def quilted(self) -> Plan | None:
+        """None unless it is a texture, with nothing on it to keep whole."""
+        settings = self.settings
+        texture = texture_of(settings, self.source) if self.protected is None else None
+        if texture and not texture.is_regular:
+            found = subjects_in(settings, self.given).found
+            if any(each.prominence >= PLAIN_PROMINENCE for each in found):
+                return None
+        return plan_quilt(settings, texture, self.source, Canvas.whole(self.size))
+
+    def reshaped(self) -> Plan:
+        """The deformed scene, with its stretched textures laid anew."""
+        (mesh, spans), parameters = self._deform(self.protected), self._parameters
+        engine = Retexture(parameters, self.source, self._importance, mesh)
+        choices = parameters.choices(min(self.source.picture.size))
+        return replace(self._plan(engine, choices, self.protected, spans), deformed=engine.deformed)
+
+    def rearranged(self, sketch_side: int) -> Plan:
+        """A new layout around the subjects, with the deformed scene for a sketch."""
+        held = self.protected
+        if held is None:
+            held = subject_mask(subjects_in(self.settings, self.given), self.source, self.size)
+        mesh, spans = self._deform(held)
+        return self._plan(Scene(LAYOUT, self._sketch(mesh, sketch_side)), CHOICES, held, spans)
+
+    @property
+    def _parameters(self) -> ReshapeParameters:
+        return ReshapeParameters.at(self.settings.variation)
+
+    @property
+    def _importance(self) -> Importance:
+        return self.given.visible.once(measure_importance, self.protected is None)
+
+    def _spread(self, held: np.ndarray | None) -> Spans:
+        """The rows and the columns that are held. It is an error if they cannot fit."""
+        if held is None:
+            return [(), ()]
+        return [
+            spread_spans(held.max(axis=1), self.size[1], "tall"),
+            spread_spans(held.max(axis=0), self.size[0], "wide"),
+        ]
+
+    def _deform(self, held: np.ndarray | None) -> tuple[Mesh, Spans]:
+        kept, own = self._spread(held), self.source.picture.size
+        mesh = solve_mesh(self._importance, held, own, self.size, self._parameters, self.seed)
+        return mesh, [
             [span._replace(shift=round(stretch.places[span.start]) - span.start) for span in spans]
             for spans, stretch in zip(kept, mesh, strict=True)
         ]
-        if is_sampled:
-            engine, choices = Scene(LAYOUT, _sketch(settings, source.visible, mesh, size)), CHOICES
-        else:
-            engine = Retexture(parameters, source, importance, mesh)
-            choices = parameters.choices(min(source.picture.size))
-    drawn_on = source if held is None else source.also_avoid(held)
-    config = resolve(settings, [drawn_on], size, role=role, **choices)
-    pins = pin_spans(source.picture, held, kept)
-    return Plan((source,), Canvas.whole(size), config, engine, pins)
 
+    def _sketch(self, mesh: Mesh, side: int) -> Sketch:
+        small = self.source.visible.subsample(side)
+        canvas = Canvas.whole(shrink_size(self.size, max(1, max(self.size) / side)))
+        encoding = Encoding.of([small], even_contrast=False)
+        deformed = encoding.decode(mesh.apply(encoding.encode(small.pixels), canvas))
+        noise = float(np.interp(self.settings.variation.amount, (0, REARRANGING, 1), NOISES))
+        sketched = Source(self.source.visible.with_pixels(deformed))
+        return Sketch(sketched, noise, hold=HOLD, held_scales=HELD_SCALES)
 
-def _sketch(settings: Settings, picture: Picture, mesh: Mesh, size: Size) -> Sketch:
-    side = LATENT_SKETCH_SIDE if settings.get("latent") else SKETCH_SIDE
-    small, canvas = (
-        picture.subsample(side),
-        Canvas.whole(shrink_size(size, max(1, max(size) / side))),
-    )
-    encoding = Encoding.of([small], even_contrast=False)
-    deformed = picture.with_pixels(
-        encoding.decode(mesh.apply(encoding.encode(small.pixels), canvas))
-    )
-    noise = float(np.interp(settings.variation.amount, (0, REARRANGING, 1), NOISES))
-    return Sketch(Source(deformed), noise, hold=HOLD, held_scales=HELD_SCALES)
+    def _plan(
+        self, engine: Engine, choices: dict[str, Any], held: np.ndarray | None, spans: Spans
+    ) -> Plan:
+        source, role = self.source, "avoid" if self.protected is None else "protect"
+        drawn_on = source if held is None else source.also_avoid(held)
+        config = resolve(self.settings, [drawn_on], self.size, role=role, **choices)
+        pins = pin_spans(source.picture, held, spans)
+        return Plan((source,), Canvas.whole(self.size), config, engine, pins)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Literal, Unpack
 
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import SceneParameters
+from sid.engines.scene.parameters import NO_PRIORS, SceneParameters
 from sid.imaging.canvas import Canvas
 from sid.io.read import ImageLike
 from sid.planning.plan import Plan
@@ -47,5 +47,6 @@ def symmetrize(
     across, down = axis != "top-bottom", axis in ("top-bottom", "both")
     frame = 0, 0, MIRRORED_FRAME if across else 1, MIRRORED_FRAME if down else 1
     output = Canvas.whole(size, ("mirror" if across else "open", "mirror" if down else "open"))
-    scene = Scene(replace(LAYOUT, frame=frame).at(request.settings))
+    layout = replace(LAYOUT, frame=frame).at(request.settings.variation)
+    scene = Scene(NO_PRIORS if request.settings.is_paper else layout)
     return request.run(Plan(sources, output, resolve(request.settings, sources, size), scene))

@@ -3,12 +3,13 @@
 This is supplement S4.4 of the paper.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import NO_PRIORS
+from sid.engines.scene.parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
@@ -26,7 +27,7 @@ FULL_EFFORT, CPU_EFFORT = (60, 16), (24, 3)
 # they grow in number, so that their sum stays about the same.
 PUSH, PUSH_FALL = 4.5, 0.75
 # As shares of the picture's sides. Smaller crops put the style into smaller shapes.
-VIEWS, PAPER_VIEWS = (0.4, 1.1), (0.85, 0.95)
+CROPS, PAPER_CROPS = (0.4, 1.1), (0.85, 0.95)
 # At variation 0, 0.5 and 1: the paper's whole range, around its usual 0.3.
 NOISES = 0.1, 0.3, 1.0
 # The loss must see true colours, and nothing may alter what it has made.
@@ -50,24 +51,26 @@ def plan_guidance(settings: Settings, source: Source, weights: np.ndarray | None
     loss = settings.get("model", default_text_model(settings.is_paper))
     if not callable(loss):
         loss = load_text_model(loss, str(device))
-    steps, views = FULL_EFFORT if settings.is_paper or device.type != "cpu" else CPU_EFFORT
-    config = resolve(settings, [source], picture.size, steps=steps, **CHOICES)
-    scale = getattr(loss, "guidance_scale", 1.0)
-    push = 1.0 if settings.is_paper else scale * PUSH / config.steps**PUSH_FALL
     guidance = TextGuidance(
         loss,
         settings["prompt"],
         device,
-        push=push * settings.get("strength", 1.0),
+        push=settings.get("strength", 1.0),
         fill=settings.get("fill", 0.5),
-        views=views,
-        crops=Crops(*PAPER_VIEWS, are_square=False) if settings.is_paper else Crops(*VIEWS),
+        crop_count=FULL_EFFORT[1],
+        crops=Crops(*PAPER_CROPS, are_square=False),
         colours=colour_channels(picture),
         mask=weights,
-        broad=not settings.is_paper,
     )
+    if settings.is_paper:
+        config = resolve(settings, [source], picture.size, steps=FULL_EFFORT[0], **CHOICES)
+    else:
+        steps, count = CPU_EFFORT if device.type == "cpu" else FULL_EFFORT
+        config = resolve(settings, [source], picture.size, steps=steps, **CHOICES)
+        push = getattr(loss, "guidance_scale", 1.0) * PUSH / config.steps**PUSH_FALL * guidance.push
+        guidance = replace(guidance, push=push, crop_count=count, crops=Crops(*CROPS), broad=True)
     noise = float(np.interp(settings.variation.amount, (0, 0.5, 1), NOISES))
     sketch = Sketch(Source(picture), noise, inverted=True, is_source=True)
-    scene = Scene(NO_PRIORS, sketch, guidance=guidance)
+    scene = Scene(NO_PRIORS, sketch)
     pins = () if weights is None else (Pins.in_place(picture, 1 - weights),)
-    return Plan((source,), Canvas.whole(picture.size), config, scene, pins)
+    return Plan((source,), Canvas.whole(picture.size), config, scene, pins, guidance=guidance)

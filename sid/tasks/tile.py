@@ -6,10 +6,10 @@ from typing import Literal, Unpack
 
 import numpy as np
 
-from sid.engines.quilt.quilt_plan import closing_steps, plan_quilt, texture_of
+from sid.engines.quilt.quilt_plan import closing_steps, plan_quilt
 from sid.engines.quilt.texture import LEAST_TEXTURE_SIDE, Texture
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import SceneParameters
+from sid.engines.scene.parameters import NO_PRIORS, SceneParameters
 from sid.imaging.canvas import Canvas
 from sid.io.read import ImageLike
 from sid.patches.source import Source
@@ -19,6 +19,7 @@ from sid.render.composite import Composite
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import Options
+from sid.tasks.analysis import texture_of
 
 # A ring has no top or bottom for a patch to stay near.
 RING_LAYOUT = SceneParameters(overhang=0.25)
@@ -72,7 +73,8 @@ def tile(
         return request.inpaint(composite, _border_mask(output))
     if plan := plan_quilt(settings, texture, original, output):
         return request.run(plan)
-    scene = Scene((RING_LAYOUT if down else PANORAMA_LAYOUT).at(settings))
+    layout = RING_LAYOUT if down else PANORAMA_LAYOUT
+    scene = Scene(NO_PRIORS if settings.is_paper else layout.at(settings.variation))
     return request.run(Plan((original,), output, resolve(settings, [original], size), scene))
 
 
@@ -84,7 +86,7 @@ def _closes_as_it_stands(
         settings.variation.amount <= BORDERS_ONLY
         and output.size == source.picture.size
         and min(output.size) >= LEAST_TEXTURE_SIDE
-        and not settings.get("latent")
+        and not settings.is_latent
         and source.avoid is None
         and (texture is None or closing_steps(texture, source, output) is None)
     )

@@ -6,7 +6,7 @@ from support import photo
 
 import sid
 from sid.engines.scene.drafts import DraftCost, best_draft
-from sid.engines.scene.scene_parameters import SceneParameters
+from sid.engines.scene.parameters import SceneParameters
 from sid.jit.randomness import derive
 from sid.sampling.sampler import sample_scale
 

@@ -9,7 +9,7 @@ from scipy import optimize
 
 from sid.engines.reshape.deformation import minimise, solve_stretch
 from sid.engines.reshape.importance import Profile
-from sid.engines.reshape.reshape_parameters import ReshapeParameters
+from sid.engines.reshape.parameters import ReshapeParameters
 from sid.features.lines import find_segments
 from sid.imaging.canvas import Canvas
 from sid.imaging.mesh import Mesh, Stretch

@@ -15,7 +15,7 @@ from support import Shuffle, foreignness, gap, photo
 import sid
 from sid.denoisers import ann, exact
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import NO_PRIORS, SceneParameters
+from sid.engines.scene.parameters import NO_PRIORS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.engines.scene.trajectory import can_fuse, sample_trajectory
 from sid.imaging.canvas import Canvas

@@ -88,7 +88,7 @@ def test_it_works_where_gradients_are_switched_off():
             assert np.array_equal(styled("x", prefers(0)), expected)
 
 
-def test_views_stay_on_their_device():
+def test_crops_stay_on_their_device():
     image = torch.empty(1, 3, 60, 80, device="meta")
     view = guidance.augment(image, 32, guidance.Crops(0.5, 1), np.random.default_rng(0))
     assert view.device.type == "meta"

@@ -1,10 +1,10 @@
 """Analogy: a picture redrawn in a style's patches and colours, with its own shapes.
 
-analogy_parameters  the numbers that shape it
+parameters          the numbers that shape it
 correspondence      which parts of the style answer to which of the structure
 colour_transfer     the map of colours that follows from that
 pairing             those two together, and the sketch and the fusion that they give
-brushwork           the engine: optimal transport on the scales that decide, and then a search
+transport_matching  the engine: optimal transport on the scales that decide, and then a search
 joins               those between its pieces, made ragged for a large result
 fusion              the patches' strokes, laid on the structure's shapes
 labels              two pictures of labels, as channels to match

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sid.engines.analogy.analogy_parameters import TRANSFER
 from sid.engines.analogy.correspondence import CHROMA, Correspondence
+from sid.engines.analogy.parameters import TRANSFER
 from sid.imaging.canvas import Axis
 from sid.jit.parallel import kernel, over_rows
 from sid.jit.product import Packed, product, squared_distances

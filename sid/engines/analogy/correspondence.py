@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from sid.engines.analogy.analogy_parameters import TRANSFER, Transport
+from sid.engines.analogy.parameters import TRANSFER, Transport
 from sid.features.pca import colour_axes
 from sid.imaging.encoding import Encoding, resized_pixels
 from sid.imaging.picture import Picture, Size

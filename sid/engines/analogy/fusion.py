@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from sid.engines.analogy.analogy_parameters import FusionParameters
 from sid.engines.analogy.colour_transfer import ColourMap
 from sid.engines.analogy.correspondence import REDUCED_SIDE, Correspondence, reduced
+from sid.engines.analogy.parameters import FusionParameters
 from sid.features.details import find_details
 from sid.features.guided_filter import GuidedFilter
 from sid.features.saliency import survey

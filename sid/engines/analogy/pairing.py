@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sid.engines.analogy.analogy_parameters import TRANSFER, FusionParameters
 from sid.engines.analogy.colour_transfer import ColourMap, fit_colour_map
 from sid.engines.analogy.correspondence import (
     LUMA,
@@ -14,6 +13,7 @@ from sid.engines.analogy.correspondence import (
     reduced,
 )
 from sid.engines.analogy.fusion import ContentFusion
+from sid.engines.analogy.parameters import TRANSFER, FusionParameters
 from sid.imaging.colour import colour_channels, convert, for_display
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import is_mostly_flat

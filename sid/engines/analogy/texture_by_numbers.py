@@ -9,13 +9,12 @@ import scipy
 
 from sid.denoisers.patchmatch import SearchEffort
 from sid.denoisers.transport import TransportDenoiser
-from sid.engines.analogy.analogy_parameters import LABELS
+from sid.engines.analogy.parameters import LABELS
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import SceneParameters, Tier
+from sid.engines.scene.parameters import SceneParameters, Tier
 from sid.features.morphology import dilate_square
 from sid.imaging.resize import resize_to
 from sid.patches.dataset import FREE, RESERVED
-from sid.planning.hole import Hole
 from sid.planning.methods import priced_scale
 from sid.planning.plan import Engine, Level, Plan
 from sid.planning.space import PixelSpace
@@ -43,7 +42,6 @@ INSIDE_SIDE = 5
 class TextureByNumbers(Engine):
     wanted: np.ndarray
     """(H, W, C): the labels, as the last channels of the source have them."""
-    hole: Hole | None = None
 
     def scales(
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
@@ -71,7 +69,7 @@ class TextureByNumbers(Engine):
         cells = _groups(wanted, labels)[tuple((scale.grid.corners + middle).T)]
         is_inside = cells % 2 == 1
         denoiser = TransportDenoiser(
-            np.where(is_inside, LABELS.evenness, LABELS.outline_evenness),
+            np.where(is_inside, LABELS.balance, LABELS.outline_balance),
             np.where(is_inside, LABELS.coherence, LABELS.outline_coherence),
             np.pad(wanted, ((0, 0), (0, 0), (shown, 0))),
             (np.arange(patches.channels) >= shown).astype(np.float32),

@@ -1,6 +1,6 @@
 """Enlarging: a picture learns from its own pyramid what halving loses, and adds that back.
 
-enlarge_parameters  the numbers that shape it
+parameters          the numbers that shape it
 regression          doubling, by linear maps fitted on the picture's own patches
 artefacts           what must not be made crisper: halos, and a JPEG's blocks
 upscaler            any factor, a window at a time, and true to the source

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sid.engines.enlarge.enlarge_parameters import EnlargeParameters
+from sid.engines.enlarge.parameters import EnlargeParameters
 from sid.imaging.canvas import Canvas
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.engines.enlarge.enlarge_parameters import EnlargeParameters
+from sid.engines.enlarge.parameters import EnlargeParameters
 from sid.imaging.resize import resize_to
 from sid.jit.parallel import in_parallel, inlined, kernel, over_rows
 from sid.jit.product import Packed, product

@@ -14,7 +14,7 @@ from sid.engines.enlarge.artefacts import (
     halo_height,
     trust_in,
 )
-from sid.engines.enlarge.enlarge_parameters import ENLARGING
+from sid.engines.enlarge.parameters import ENLARGING
 from sid.engines.enlarge.regression import fit_regressors
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.encoding import Encoding

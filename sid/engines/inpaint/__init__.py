@@ -1,13 +1,13 @@
 """Inpainting: filling a hole from its edge inwards, with patches from around it.
 
-inpaint_parameters   the numbers that shape it
+parameters           the numbers that shape it
 holes, borders       from a mask, or a larger canvas, to plans
 plain_rims           holes that need no patches
 scan_frame           a line around the picture, which a border must not carry on
 completion           the engine: a denoiser and sigmas for each scale
 first_guess          the smooth fill that it starts from
 offsets              where the rim says to copy from, by `correlation`
-perspective          views of the source that fit the rim, by `registration`
-weighted_patchmatch  the denoiser
+perspective          warps of the source that fit the rim, by `registration`
+confidence           the denoiser
 cutout               an object lifted out, to be moved
 """

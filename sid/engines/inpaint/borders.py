@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from sid.engines.inpaint.completion import Inpaint
-from sid.engines.inpaint.inpaint_parameters import BORDERING
+from sid.engines.inpaint.parameters import BORDERING
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import SceneParameters
-from sid.engines.scene.subjects import subject_mask, subjects_in
+from sid.engines.scene.parameters import SceneParameters
+from sid.engines.scene.subjects import subject_mask
 from sid.features.horizon import outer_layers
+from sid.features.saliency import Subjects
 from sid.imaging.canvas import Canvas
 from sid.patches.source import Source
 from sid.planning.hole import Hole
@@ -34,7 +35,15 @@ LAYER_PIXELS, LAYOUT_ROWS = 5, 21
 CUT_SHARE = 0.1
 
 
-def plan_borders(settings: Settings, source: Source, canvas: Canvas, top: int, left: int) -> Plan:
+def plan_borders(
+    settings: Settings,
+    source: Source,
+    subjects: Subjects,
+    wide_layout: SceneParameters | None,
+    canvas: Canvas,
+    top: int,
+    left: int,
+) -> Plan:
     """For a `source` whose corner lies at `top` and `left` of the canvas."""
     picture, (width, height) = source.picture, source.picture.size
     borders = top, canvas.size[1] - height - top, left, canvas.size[0] - width - left
@@ -45,8 +54,8 @@ def plan_borders(settings: Settings, source: Source, canvas: Canvas, top: int, l
     is_thin = layer < LAYER_PIXELS * height / LAYOUT_ROWS
     if max(borders[2:]) > WIDE_BORDER * width and not is_thin:
         frame = np.divide((left, top, left + width, top + height), 2 * canvas.size)
-        if not settings.is_paper:
-            layout = Scene(replace(WIDE_LAYOUT, frame=tuple(frame)).at(settings))
+        if wide_layout:
+            layout = Scene(replace(wide_layout, frame=tuple(frame)))
         choices |= WIDE_CHOICES
     else:
         # In a few steps, so that a frame that is being dragged keeps its pyramid.
@@ -54,14 +63,16 @@ def plan_borders(settings: Settings, source: Source, canvas: Canvas, top: int, l
         choices["largest_shrink"] = max(1.0, min(shrink, layer / LAYER_PIXELS))
 
     guides = (BORDERING.guide,)
-    sources = (replace(_without_subjects(settings, source, borders), guides=guides),)
+    sources = (replace(_without_subjects(subjects, source, borders), guides=guides),)
     place = canvas.window_over(top + np.arange(height), left + np.arange(width))
     hole = Hole(canvas, place, picture, guides=guides)
-    engine = Inpaint(BORDERING, hole, max(borders), (-top, -left), layer=layer, layout=layout)
-    return Plan(sources, canvas, resolve(settings, sources, canvas.size, **choices), engine)
+    engine = Inpaint(BORDERING, max(borders), (-top, -left), layer=layer, layout=layout)
+    return Plan(
+        sources, canvas, resolve(settings, sources, canvas.size, **choices), engine, hole=hole
+    )
 
 
-def _without_subjects(settings: Settings, source: Source, borders: tuple[int, ...]) -> Source:
+def _without_subjects(subjects: Subjects, source: Source, borders: tuple[int, ...]) -> Source:
     """`borders` are the top, bottom, left and right. What one of them cuts has to be continued."""
 
     def is_cut(region: np.ndarray) -> bool:
@@ -70,7 +81,6 @@ def _without_subjects(settings: Settings, source: Source, borders: tuple[int, ..
             border and side.mean() > CUT_SHARE for border, side in zip(borders, sides, strict=True)
         )
 
-    subjects = subjects_in(settings, source)
     whole = [each for each in subjects.found if not is_cut(each.region)]
     held = subject_mask(replace(subjects, found=whole), source, source.picture.size)
     return source if held is None else source.also_avoid(held)

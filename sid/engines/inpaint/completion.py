@@ -11,19 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.denoisers.patchmatch import SearchEffort
+from sid.denoisers.patchmatch import JUMP_CELLS, OffsetPrior, SearchEffort
+from sid.engines.inpaint.confidence import InpaintDenoiser
 from sid.engines.inpaint.first_guess import FirstGuess
-from sid.engines.inpaint.inpaint_parameters import InpaintParameters
 from sid.engines.inpaint.offsets import DominantOffsets, known_on
-from sid.engines.inpaint.perspective import Views
-from sid.engines.inpaint.weighted_patchmatch import JUMP_CELLS, InpaintDenoiser, OffsetPrior
+from sid.engines.inpaint.parameters import InpaintParameters
+from sid.engines.inpaint.perspective import WarpedSources
 from sid.engines.scene.diffusion import Scene
 from sid.patches.grid import Grid
 from sid.patches.nnf import NNF
-from sid.planning.config import Config
-from sid.planning.hole import Hole
 from sid.planning.methods import exhaustive_scale
-from sid.planning.plan import Engine, Level, Plan, RenderOptions
+from sid.planning.plan import Engine, Level, Plan
 from sid.planning.space import PixelSpace
 from sid.sampling.scale import Scale
 from sid.sampling.schedule import LAST_SIGMA
@@ -55,9 +53,8 @@ SEED_TURN = 377, 987
 @dataclass(frozen=True, eq=False)
 class Inpaint(Engine):
     parameters: InpaintParameters
-    hole: Hole
     depth: float
-    """How far its middle lies from what is known."""
+    """How far the hole's middle lies from what is known."""
     home: tuple[float, float] = (0, 0)
     """The offset, down and across, from the hole's surroundings to their place in the source."""
     is_in_pattern: bool = False
@@ -66,17 +63,17 @@ class Inpaint(Engine):
     """The fill should come from within about so many rows of its home."""
     layout: Scene | None = None
     """Samples the coarsest scale, of a hole too wide to be filled from its edge."""
-    views: Views | None = None
+    warped: WarpedSources | None = None
 
     def scales(
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
     ) -> list[Scale]:
         config, size, parameters = plan.config, plan.config.patch_size, self.parameters
         offsets = DominantOffsets(
-            [self._without_views(each) for each in levels], self.is_in_pattern
+            [self._without_warped(each) for each in levels], self.is_in_pattern
         )
         shift_maps = {} if self.layout else offsets.shift_maps()
-        if shift_maps or self.views:  # a copy is no average
+        if shift_maps or self.warped:  # a copy is no average
             parameters = replace(parameters, roughness_gain=0.0, contrast_gain=0.0, first_hold=0.0)
         if shift_maps:  # and noise would wear its lines
             parameters = replace(parameters, later_sigma=COPIED_SIGMA)
@@ -95,7 +92,7 @@ class Inpaint(Engine):
                 effort, sigmas = COPIED_EFFORT, np.array([LAST_SIGMA])
             assert level.known_region
             prior = self._prior(level, levels[-1], offsets.on(index), guess.levelness, seed)
-            copies = [each for each in (shift_maps.get(index), self.views) if each]
+            copies = [each for each in (shift_maps.get(index), self.warped) if each]
             held = None if index in shift_maps else guess.held_on(level)
             scale = Scale(
                 index,
@@ -113,23 +110,20 @@ class Inpaint(Engine):
             scales.append(exhaustive_scale(config, dense, may_be_exact=False) or scale)
         if self.layout:
             scales[0] = self.layout.scale(plan, levels[0], space, seed)
-        return scales
-
-    def render_options(self, config: Config) -> RenderOptions:
-        return RenderOptions(overhangs=self.layout is not None, rho=config.rho)
+        return [replace(each, fold_rho=config.rho) for each in scales]
 
     def _prior(
         self, level: Level, finest: Level, offsets: np.ndarray, levelness: float, seed: int
     ) -> OffsetPrior:
         ratios = np.divide(level.canvas.size, finest.canvas.size)[::-1]
-        boxes = self._without_views(level).patches.boxes
+        boxes = self._without_warped(level).patches.boxes
         costs = np.divide(self.parameters.home_pulls, max(boxes[0, 1:])) * (len(boxes) == 1)
         costs[0] *= 1 + self.parameters.level_pull * max(0, 2 * levelness - 1) ** 2
         costs[0] = max(costs[0], self.parameters.layer_pull / (self.layer * ratios[0]))
         home = tuple((ratios * self.home).tolist())
-        views = int(boxes[-1, :2].sum()), self.parameters.view_price
+        warped = int(boxes[-1, :2].sum()), self.parameters.warp_price
         prices = self._seed_prices(level, ratios[1], seed)
-        return OffsetPrior(offsets, home, tuple(costs.tolist()), prices, views)
+        return OffsetPrior(offsets, home, tuple(costs.tolist()), prices, warped)
 
     def _seed_prices(self, level: Level, ratio: float, seed: int) -> np.ndarray:
         """Each seed favours its own bands of offsets, which the next two hardly share."""
@@ -138,8 +132,8 @@ class Inpaint(Engine):
         phase = seed * SEED_TURN[0] % SEED_TURN[1] / SEED_TURN[1]
         return 1 + self.parameters.seed_pull * (np.abs((turns + phase) % 1 - 0.5) > 0.2)
 
-    def _without_views(self, level: Level) -> Level:
-        if not self.views:
+    def _without_warped(self, level: Level) -> Level:
+        if not self.warped:
             return level
         patches = level.patches
         (_, height, width), spare = patches.boxes[0], patches.size - 1

@@ -50,7 +50,7 @@ class MaskedCorrelation(NamedTuple):
         return self._over(self.overlap, self.overlap > LEAST_OVERLAP * self.overlap.max())
 
     @property
-    def unlikeness(self) -> np.ndarray:
+    def dissimilarity(self) -> np.ndarray:
         """From 0 if equal to 1 if unrelated; infinite where too little contrast is compared."""
         enough = self.template_energy > LEAST_ENERGY * self.template_energy.max() + 1e-6
         return self._over(self.template_energy + self.image_energy, enough)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from sid.engines.inpaint.inpaint_parameters import InpaintParameters
 from sid.engines.inpaint.offsets import known_on
+from sid.engines.inpaint.parameters import InpaintParameters
 from sid.features.morphology import dilate_square
 from sid.imaging.resize import resize
 from sid.patches.nnf import NNF

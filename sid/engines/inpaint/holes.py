@@ -8,9 +8,9 @@ import numpy as np
 import scipy
 
 from sid.engines.inpaint.completion import Inpaint
-from sid.engines.inpaint.inpaint_parameters import ENCLOSED
-from sid.engines.inpaint.perspective import find_views
-from sid.engines.inpaint.plain_rims import find_membrane
+from sid.engines.inpaint.parameters import ENCLOSED
+from sid.engines.inpaint.perspective import find_warped_sources
+from sid.engines.inpaint.plain_rims import find_thin_plate
 from sid.errors import InputError
 from sid.features.morphology import SHAPE_SIDE, clusters, depth, dilate_square, room_share
 from sid.imaging.canvas import Canvas
@@ -23,8 +23,8 @@ from sid.planning.plan import Plan
 from sid.planning.resolve import Settings, resolve
 from sid.planning.synthesis import Synthesis
 from sid.render.composite import Composite
-from sid.render.layers import Pictures, Places
-from sid.render.membrane import Membrane
+from sid.render.elements import ThinPlateFill
+from sid.render.layers import Pictures, SourceCoordinates
 
 # Holes nearer than twice this are filled together.
 APART = 16
@@ -37,7 +37,7 @@ MOST_ROOM_MADE = 5
 
 
 def inpaint(
-    composite: Composite, mask: np.ndarray, settings: Settings, seed: int
+    composite: Composite, mask: np.ndarray, settings: Settings, seed: int, in_perspective: bool
 ) -> list[Synthesis]:
     """A fill for each part of a boolean `mask` that lies apart, largest first."""
     canvas = composite.canvas
@@ -47,29 +47,31 @@ def inpaint(
     if mask.all():
         raise InputError("mask covers the whole picture; leave some of it unpainted")
     windows = sorted(_windows(canvas, mask), key=lambda window: -math.prod(window.shape))
-    plans = [_plan(composite, mask, window, settings) for window in windows]
+    plans = [_plan(composite, mask, window, settings, in_perspective) for window in windows]
     # Not hashed: consecutive seeds are to give unlike fills.
     return [Synthesis(plan, (seed + (n << 32)) % 2**63) for n, plan in enumerate(plans)]
 
 
 def span_plain_holes(
     composite: Composite, mask: np.ndarray, seed: int
-) -> tuple[list[Membrane], np.ndarray]:
-    """In a source as it stands: a membrane for each part with a plain rim, and the mask left."""
+) -> tuple[list[ThinPlateFill], np.ndarray]:
+    """In a source as it stands: a thin plate for each part with a plain rim, and the mask left."""
     canvas, (source,) = composite.canvas, composite.sources
-    barred, left, membranes = mask if source.avoid is None else source.avoid, mask, []
+    barred, left, surfaces = mask if source.avoid is None else source.avoid, mask, []
     for n, window in enumerate(_windows(canvas, mask)):
-        if found := find_membrane(source.picture, canvas, mask, barred, window, derive(seed, n)):
-            membranes.append(found)
+        if found := find_thin_plate(source.picture, canvas, mask, barred, window, derive(seed, n)):
+            surfaces.append(found)
             left = left.copy() if left is mask else left
             left[np.ix_(*(axis.home(axis.positions) for axis in window))] = False
-    return membranes, left
+    return surfaces, left
 
 
-def _plan(composite: Composite, mask: np.ndarray, window: Canvas, settings: Settings) -> Plan:
+def _plan(
+    composite: Composite, mask: np.ndarray, window: Canvas, settings: Settings, in_perspective: bool
+) -> Plan:
     canvas, zoom = composite.canvas, composite.zoom
     rimmed = window.on(canvas, 1)
-    own, origins = canvas.part(mask, rimmed), composite.render(Places(), rimmed)
+    own, origins = canvas.part(mask, rimmed), composite.render(SourceCoordinates(), rimmed)
     own_depth, patch_size = depth(own), settings.get("patch_size", ENCLOSED.patch_size)
     reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, ENCLOSED.search_depths * own_depth))
     sources = tuple(_neighbourhoods(composite, origins, own, reach, patch_size))
@@ -86,11 +88,12 @@ def _plan(composite: Composite, mask: np.ndarray, window: Canvas, settings: Sett
     # Only a photograph as it stands has a perspective.
     is_photograph = canvas.edges == ("open", "open") and (len(sources), zoom) == (1, 1)
     is_photograph &= len(hole.guides) == 1 and not has_palette(sources[0].visible)
-    views = None
-    if is_photograph and config.searches and not (settings.is_paper or composite.is_periodic):
-        views = find_views(hole, sources[0], home, own_depth)
-    engine = Inpaint(ENCLOSED, hole, own_depth, home, composite.is_periodic, views=views)
-    return Plan(sources + (views.sources if views else ()), canvas, config, engine, zoom=zoom)
+    warped = None
+    if is_photograph and in_perspective and config.searches and not composite.is_periodic:
+        warped = find_warped_sources(hole, sources[0], home, own_depth)
+    engine = Inpaint(ENCLOSED, own_depth, home, composite.is_periodic, warped=warped)
+    sources += warped.sources if warped else ()
+    return Plan(sources, canvas, config, engine, zoom=zoom, hole=hole)
 
 
 def _side_with_room(canvas: Canvas, mask: np.ndarray, window: Canvas, side: float) -> float:

@@ -132,9 +132,11 @@ class DominantOffsets:
         assert self._rim is not None
         patches = self.levels[self._index].patches
         around, source = (_fine_detail(patches.strip_guides(image)) for image in self._images)
-        unlikeness = MaskedCorrelation.of(around, self._rim, source, self._usable).unlikeness
-        offsets = best_offsets(unlikeness, source.shape, COPIES)
-        offsets = offsets[unlikeness[tuple(offsets.T)] < 1 - LEAST_CORRELATION[self.is_in_pattern]]
+        dissimilarity = MaskedCorrelation.of(around, self._rim, source, self._usable).dissimilarity
+        offsets = best_offsets(dissimilarity, source.shape, COPIES)
+        offsets = offsets[
+            dissimilarity[tuple(offsets.T)] < 1 - LEAST_CORRELATION[self.is_in_pattern]
+        ]
         hole = np.argwhere(~self._known.mask)
         usable = _at(self._usable, hole + offsets[:, None])
         # A border's rim matches itself, which offers nothing to copy.

@@ -1,4 +1,4 @@
-"""Views of the source that line up with a hole's rim, as the next bay of a facade does.
+"""Warps of the source that line up with a hole's rim, as the next bay of a facade does.
 
 A shift along a plane is a homography in the picture (Huang, Kang, Ahuja and Kopf, "Image
 Completion Using Planar Structure Guidance", 2014). Here each is grown from a shift that fits one
@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 
 from sid.engines.inpaint.correlation import MaskedCorrelation, best_offsets
-from sid.engines.inpaint.inpaint_parameters import ENCLOSED
+from sid.engines.inpaint.parameters import ENCLOSED
 from sid.engines.inpaint.registration import LEAST_WEIGHT, Registration
 from sid.features.morphology import bounding_box
 from sid.imaging.canvas import Canvas
@@ -29,10 +29,10 @@ from sid.patches.nnf import NNF
 from sid.patches.source import Source
 from sid.planning.hole import Hole
 
-# Views are sought where the hole is so many pixels deep, on a rim of this width.
+# Warps are sought where the hole is so many pixels deep, on a rim of this width.
 FITTING_DEPTH, FITTING_RIM = 16, 7
 # A shallower hole is bridged by patches, and a hole so many depths long lies on no one plane.
-LEAST_VIEW_DEPTH, LONGEST_VIEW = 10, 14
+LEAST_WARP_DEPTH, LONGEST_WARP = 10, 14
 # Unless a shift correlates this well with half of them, on average, the rim shows no pattern.
 LEAST_PROMISE = 0.72
 # So many shifts are tried for each of so many sectors. A shorter one finds the rim itself.
@@ -40,10 +40,10 @@ RIM_SECTORS, SECTOR_SHIFTS, LEAST_SHIFT = 8, 7, 4
 # In radii of the rim: how much of it a fit takes in, from the first stage to the last.
 FIT_REACHES, FIT_STEPS, FIT_STIFFNESS = (0.45, 0.8, 1.3), 5, 0.35
 # The best few are also repeated and undone, which reaches the bays that the hole hides.
-REPEATED_VIEWS, VIEW_POWERS = 4, (-1, 2, -2, 3, -3)
+REPEATED_WARPS, VIEW_POWERS = 4, (-1, 2, -2, 3, -3)
 # So many are judged place by place.
-JUDGED_VIEWS = 32
-# A view may magnify by up to so much either way. One that bends by less than so many pixels is a
+JUDGED_WARPS = 32
+# A warp may magnify by up to so much either way. One that bends by less than so many pixels is a
 # shift, which is better copied than resampled.
 LARGEST_MAGNIFICATION, LEAST_BEND = 2.0, 0.6
 # The fit is judged on a grid of about so many places a side.
@@ -53,7 +53,7 @@ LEAST_BUSYNESS = 0.06
 
 
 @dataclass(frozen=True, eq=False)
-class Views:
+class WarpedSources:
     """Starts a scale from them, where they fit. They are the last of the plan's sources."""
 
     sources: tuple[Source, ...]
@@ -69,7 +69,7 @@ class Views:
             / len(own)
             for cells, own in zip((grid.rows, grid.columns), self.window, strict=True)
         )
-        matches, best = nnf.best.copy(), np.full(grid.shape, ENCLOSED.least_view_fit)
+        matches, best = nnf.best.copy(), np.full(grid.shape, ENCLOSED.least_warp_fit)
         for fit, (top, height, width) in zip(self.fits[::-1], patches.boxes[::-1], strict=False):
             rows, columns = (
                 np.floor(at * side - grid.size / 2 + 0.501).astype(int)
@@ -86,9 +86,11 @@ class Views:
         return nnf.with_matches(matches)
 
 
-def find_views(hole: Hole, source: Source, home: tuple[float, float], depth: float) -> Views | None:
+def find_warped_sources(
+    hole: Hole, source: Source, home: tuple[float, float], depth: float
+) -> WarpedSources | None:
     """`home` is the offset from the canvas to the `source`, and `depth` the hole's."""
-    if depth < LEAST_VIEW_DEPTH or max(hole.window.shape) > LONGEST_VIEW * depth:
+    if depth < LEAST_WARP_DEPTH or max(hole.window.shape) > LONGEST_WARP * depth:
         return None
     window = hole.window.on(hole.place.with_size(hole.place.size), math.ceil(depth / 2))
     fitting = RimFit(hole, source, home, max(1, depth / FITTING_DEPTH), window)
@@ -96,13 +98,15 @@ def find_views(hole: Hole, source: Source, home: tuple[float, float], depth: flo
         return None
     matrices = list(fitting.homographies())
     chosen = _choose([fitting.fit_of(each) for each in matrices], fitting.wanted)
-    views = [fitting.homography(matrices[n]) for n in chosen]
-    if all(_bend(view) < LEAST_BEND for view in views):
+    warps = [fitting.homography(matrices[n]) for n in chosen]
+    if all(_bend(warp) < LEAST_BEND for warp in warps):
         return None
-    sources = tuple(source.seen_through(view) for view in views)
+    sources = tuple(source.warped_by(warp) for warp in warps)
     if any(each.avoid is not None and each.avoid.all() for each in sources):
         return None
-    return Views(sources, window, np.array([fitting.fit_of(matrices[n])[0] for n in chosen]))
+    return WarpedSources(
+        sources, window, np.array([fitting.fit_of(matrices[n])[0] for n in chosen])
+    )
 
 
 class Sector(NamedTuple):
@@ -134,9 +138,9 @@ class RimFit:
         sectors += in_parallel(self._shifts_for, [*gaps[1::2], 0 * angles])
         found = [each for some in in_parallel(self._grow, sectors) for each in some]
         found.sort(key=lambda each: -self._agreement(each, np.ones((1, len(points))))[0])
-        found = found[:JUDGED_VIEWS]
+        found = found[:JUDGED_WARPS]
         back = np.linalg.inv(self._shift(self._home))
-        for matrix in found[:REPEATED_VIEWS]:
+        for matrix in found[:REPEATED_WARPS]:
             for power in VIEW_POWERS:
                 start = self._shift(self._home) @ np.linalg.matrix_power(back @ matrix, power)
                 found.append(
@@ -233,13 +237,13 @@ class RimFit:
         weights[self._fitted] = np.exp(-gaps / (2 * FIT_REACHES[0] ** 2))
         box = bounding_box(weights > LEAST_WEIGHT, 0)
         template, image = self._around[0][box][..., None], registration.image[..., None]
-        unlikeness = MaskedCorrelation.of(
+        dissimilarity = MaskedCorrelation.of(
             template, weights[box], image, registration.usable
-        ).unlikeness
-        offsets = best_offsets(unlikeness, image.shape[:2], SECTOR_SHIFTS + 1)
+        ).dissimilarity
+        offsets = best_offsets(dissimilarity, image.shape[:2], SECTOR_SHIFTS + 1)
         shifts = offsets - [side.start for side in box]
         is_far = np.hypot(*(shifts - self._home).T) > LEAST_SHIFT
-        fit = 1 - unlikeness[tuple(offsets[is_far].T)].min(initial=1)
+        fit = 1 - dissimilarity[tuple(offsets[is_far].T)].min(initial=1)
         return Sector(gaps, shifts[is_far][:SECTOR_SHIFTS], float(fit))
 
     def _grow(self, sector: Sector) -> list[np.ndarray]:
@@ -271,21 +275,21 @@ class RimFit:
 def _choose(fits: Sequence[tuple[np.ndarray, np.ndarray]], wanted: np.ndarray) -> list[int]:
     """Greedily, the few that together fit best over the most of the hole."""
     chosen: list[int] = []
-    best = np.full(wanted.sum(), ENCLOSED.least_view_fit)
+    best = np.full(wanted.sum(), ENCLOSED.least_warp_fit)
     offers = np.array([(fit * shows)[wanted] for fit, shows in fits]).reshape(-1, len(best))
-    while len(chosen) < min(ENCLOSED.views, len(fits)):
+    while len(chosen) < min(ENCLOSED.warps, len(fits)):
         gains = (offers - best).clip(0).mean(axis=1)
-        if gains.max() < ENCLOSED.least_view_gain:
+        if gains.max() < ENCLOSED.least_warp_gain:
             break
         chosen.append(int(gains.argmax()))
         best = np.maximum(best, offers[chosen[-1]])
-    return chosen if (best > ENCLOSED.least_view_fit).mean() >= ENCLOSED.least_view_cover else []
+    return chosen if (best > ENCLOSED.least_warp_fit).mean() >= ENCLOSED.least_warp_cover else []
 
 
-def _bend(view: Homography) -> float:
+def _bend(warp: Homography) -> float:
     """In pixels: how far it is from a mere shift."""
-    rows, columns = (np.linspace(0, side, 3) for side in view.new_size[::-1])
-    down, across = view.places(rows[:, None], columns)
+    rows, columns = (np.linspace(0, side, 3) for side in warp.new_size[::-1])
+    down, across = warp.places(rows[:, None], columns)
     return float(max(np.ptp(down - rows[:, None]), np.ptp(across - columns))) / 2
 
 

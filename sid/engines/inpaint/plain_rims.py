@@ -3,13 +3,13 @@
 import numpy as np
 import scipy
 
-from sid.engines.inpaint.inpaint_parameters import ENCLOSED
+from sid.engines.inpaint.parameters import ENCLOSED
 from sid.features.morphology import depth, dilate_square, patches_touching
 from sid.imaging.canvas import Canvas
 from sid.imaging.palette import has_palette
 from sid.imaging.picture import Picture
 from sid.imaging.spline import ThinPlate
-from sid.render.membrane import Membrane, encode_known
+from sid.render.elements import ThinPlateFill, encode_known
 
 # A shallower hole has its answer within a patch's reach.
 LEAST_PLAIN_DEPTH = 6
@@ -25,14 +25,14 @@ GRAIN_SIDE = 6
 ROUNDING = 1e-5
 
 
-def find_membrane(
+def find_thin_plate(
     picture: Picture,
     canvas: Canvas,
     hole: np.ndarray,
     barred: np.ndarray,
     window: Canvas,
     seed: int,
-) -> Membrane | None:
+) -> ThinPlateFill | None:
     """For the part of a boolean `hole` in a window. What is `barred` is no part of any rim."""
     if (own_depth := depth(canvas.part(hole, window.on(canvas, 1)))) < LEAST_PLAIN_DEPTH:
         return None
@@ -67,7 +67,7 @@ def find_membrane(
     if found is None:
         return None
     rim, width = found
-    return Membrane(place, own, rim, _grain_origins(rim, seed), has_grain=width >= GRAIN_SIDE)
+    return ThinPlateFill(place, own, rim, _grain_origins(rim, seed), has_grain=width >= GRAIN_SIDE)
 
 
 def _rms(values: np.ndarray) -> float:

@@ -1,6 +1,6 @@
 """Textures: image quilting in large blocks, whose joins are then healed with patches.
 
-quilt_parameters  the numbers that shape it
+parameters        the numbers that shape it
 texture           whether a picture is one, from its `spectrum` and how even it is
 quilt_plan        from a texture to a plan
 blocks            the size at which blocks are chosen, and the best of several quilts

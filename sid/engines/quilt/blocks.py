@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from sid.engines.quilt.quilt_parameters import QuiltParameters
+from sid.engines.quilt.parameters import QuiltParameters
 from sid.engines.quilt.quilting import BlockAxis, BlockLayout, Quilter
 from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Canvas

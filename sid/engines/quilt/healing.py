@@ -93,7 +93,6 @@ class BlockMap:
 @dataclass(frozen=True, eq=False)
 class Quilt(Engine):
     blocks: Blocks
-    hole: None = None
 
     @property
     def is_periodic(self) -> bool:

@@ -6,8 +6,8 @@ import numpy as np
 
 from sid.engines.quilt.blocks import Blocks
 from sid.engines.quilt.healing import Quilt
-from sid.engines.quilt.quilt_parameters import QuiltParameters
-from sid.engines.quilt.texture import Texture, analyse_texture
+from sid.engines.quilt.parameters import QuiltParameters
+from sid.engines.quilt.texture import Texture
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture
 from sid.imaging.warp import Homography
@@ -18,15 +18,6 @@ from sid.planning.resolve import Settings, resolve
 
 # A tile that misses whole repeats by less than this many pixels closes as it is.
 LEAST_SLIP = 1.0
-
-
-def texture_of(settings: Settings, source: Source) -> Texture | None:
-    """None unless the source is a texture, and the caller has left the layout to us."""
-    is_ours = settings.searches and "scales" not in settings
-    if settings.is_paper or settings.get("latent") or not is_ours:
-        return None
-    maps = (guide.picture for guide in source.guides if guide.picture)
-    return source.visible.once(analyse_texture, *maps)
 
 
 def plan_quilt(

@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from sid.engines.quilt.cuts import crop_block, cut_around, paste_block
-from sid.engines.quilt.quilt_parameters import QuiltParameters
+from sid.engines.quilt.parameters import QuiltParameters
 from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Axis, Canvas
 from sid.jit.extrema import argmax

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from sid.engines.reshape.importance import PLAIN_WEIGHT, Importance, Profile
-from sid.engines.reshape.reshape_parameters import ReshapeParameters
+from sid.engines.reshape.parameters import ReshapeParameters
 from sid.imaging.mesh import Mesh, Stretch
 from sid.imaging.picture import Size
 from sid.jit.parallel import bare_kernel
@@ -36,7 +36,7 @@ def solve_mesh(
         flags = np.zeros(source[1 - d], bool) if protected is None else protected.max(axis=1 - d)
         # A squeeze one way distorts all the more where the other way is stretched.
         growth = max(1, size[d] / source[d]) if size[1 - d] < source[1 - d] else 1
-        own = replace(parameters, evenness=parameters.evenness * growth**4)
+        own = replace(parameters, regularisation=parameters.regularisation * growth**4)
         stretches.append(solve_stretch(profile, flags, size[1 - d], own, random))
     return Mesh(*stretches)
 
@@ -128,10 +128,10 @@ def _best_crop(
 
     # Without lines, a strip's strain follows from the marginal cost alone, so try a range of those.
     costs, k = np.geomspace(0.05, 5000, 96), stiffness[:, None]
-    strains = ((costs - k) / (2 * (k + parameters.evenness))).clip(0, parameters.most_squeeze)
+    strains = ((costs - k) / (2 * (k + parameters.regularisation))).clip(0, parameters.most_squeeze)
     strains *= ~protected[:, None]
     saved, excess = within(strains), stops - starts - length
-    energies = within(k * strains + (k + parameters.evenness) * strains**2)
+    energies = within(k * strains + (k + parameters.regularisation) * strains**2)
     squeezing = (energies + costs * (excess[..., None] - saved)).max(axis=2).clip(0)
     cut_edges = worth[starts] * (starts > 0) + worth[stops - 1] * (stops < side)
     totals = squeezing - within(worth + parameters.crop_cost)
@@ -149,7 +149,7 @@ def _quadratic_terms(
     count = len(stiffness)
     waves = np.cos(np.pi * np.outer(np.linspace(0, 1, count), (1, 2, 3)))
     chance = (waves * random.uniform(-1, 1, 3)).sum(axis=1)
-    matrix = np.diag(stiffness + parameters.evenness * np.exp(parameters.jitter * chance))
+    matrix = np.diag(stiffness + parameters.regularisation * np.exp(parameters.jitter * chance))
     steps = np.diff(np.eye(count), axis=0)
     matrix -= parameters.smoothness * np.diff(steps, axis=0, prepend=0, append=0)
     # A line stays straight if the strain does not vary along it.

@@ -10,7 +10,7 @@ import scipy
 
 from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
 from sid.engines.reshape.importance import Importance
-from sid.engines.reshape.reshape_parameters import ReshapeParameters
+from sid.engines.reshape.parameters import ReshapeParameters
 from sid.engines.reshape.transfer import Transfer, lay_blocks
 from sid.features.coherence import edge_coherence
 from sid.features.roughness import roughness
@@ -23,7 +23,7 @@ from sid.patches.nnf import NNF
 from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.methods import exhaustive_scale, strided_grid
-from sid.planning.plan import Deformed, Engine, Level, Plan, RenderOptions
+from sid.planning.plan import Deformed, Engine, Level, Plan
 from sid.planning.space import PixelSpace
 from sid.sampling.scale import Scale
 from sid.sampling.schedule import LAST_SIGMA, even_sigmas
@@ -48,7 +48,6 @@ class Retexture(Engine):
     source: Source
     importance: Importance
     mesh: Mesh
-    hole: None = None
 
     def scales(
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
@@ -57,8 +56,9 @@ class Retexture(Engine):
         blocks = partial(self._lay_blocks, _grain(levels), derive(seed, "blocks"))
         return [replace(scales[0], initialiser=blocks), *scales[1:]]
 
-    def render_options(self, config: Config) -> RenderOptions:
-        return RenderOptions(deformed=Deformed(self.mesh, self._overlay_weights, self.source.avoid))
+    @property
+    def deformed(self) -> Deformed:
+        return Deformed(self.mesh, self._overlay_weights, self.source.avoid)
 
     @cached_property
     def _edges(self) -> np.ndarray:

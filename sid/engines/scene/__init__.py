@@ -1,6 +1,6 @@
 """Scenes: the paper's diffusion, with priors on the coarsest scale, where the layout is decided.
 
-    scene_parameters  the numbers that shape it
+    parameters        the numbers that shape it
     diffusion         the engine: a denoiser and sigmas for each scale
     layout            the priors: what each patch costs in each cell
     drafts            the best of several layouts, with `trajectory` and `novelty`

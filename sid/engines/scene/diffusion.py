@@ -11,7 +11,7 @@ from sid.denoisers.exact import ExactDenoiser
 from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
 from sid.engines.scene.drafts import DraftCost, best_draft
 from sid.engines.scene.layout import layout_denoiser
-from sid.engines.scene.scene_parameters import TRACED_TIERS, SceneParameters
+from sid.engines.scene.parameters import TRACED_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.features.horizon import RowMap
 from sid.features.pca import MOST_PCA_CHANNELS
@@ -19,11 +19,10 @@ from sid.jit.randomness import derive
 from sid.patches.dataset import Patches
 from sid.patches.pyramid import with_roughness
 from sid.planning.config import Config
-from sid.planning.hole import Hole
 from sid.planning.methods import exhaustive_scale, strided_grid
-from sid.planning.plan import Engine, Level, Plan, RenderOptions
+from sid.planning.plan import Engine, Level, Plan
 from sid.planning.space import PixelSpace
-from sid.sampling.scale import Guidance, Inversion, Scale
+from sid.sampling.scale import Inversion, Scale
 from sid.sampling.schedule import LAST_SIGMA, even_sigmas, scale_sigmas
 
 # Limits on cells times patches, which keep the coarsest scale from ruling the time.
@@ -51,12 +50,9 @@ class Scene(Engine):
     sketch: Sketch | None = None
     row_map: RowMap | None = None
     """Where the source's rows go, if not evenly over the parameters' `frame`."""
-    guidance: Guidance | None = None
-    """It acts on the finest scale."""
-    hole: Hole | None = None
 
     def add_guides(self, pyramid: list[Patches], config: Config) -> list[Patches]:
-        if not (self.parameters.has_priors and self.parameters.roughness) or config.codec:
+        if not (self.parameters.has_priors and self.parameters.roughness):
             return pyramid
         # The search alone gains from it past the layout, and has no index that it would spoil.
         return with_roughness(pyramid, self.parameters.roughness, 1 + config.searches)
@@ -65,22 +61,16 @@ class Scene(Engine):
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
     ) -> list[Scale]:
         scales = [self.scale(plan, level, space, seed) for level in levels]
-        scales[-1] = replace(scales[-1], guidance=self.guidance)
         if not (sketch := self.sketch):
             return scales
         first, *finer = sketch.steer(scales, space)
         if sketch.inverted and first.start is not None:
             own = Level(0, first.canvas, Patches.of([first.start], plan.config.patch_size))
-            plain = replace(self, parameters=replace(self.parameters, has_priors=False))
+            plain = replace(self, parameters=self.parameters.without_priors)
             first = replace(
                 first, inversion=Inversion(plain.scale(plan, own, space, seed), sketch.is_source)
             )
         return [first, *finer]
-
-    def render_options(self, config: Config) -> RenderOptions:
-        return RenderOptions(
-            overhangs=self.parameters.has_priors, shows_estimate=self.guidance is not None
-        )
 
     def scale(self, plan: Plan, level: Level, space: PixelSpace, seed: int) -> Scale:
         """The first that applies of: the layout, Equation 2 in full, ann, and the search."""
@@ -94,6 +84,7 @@ class Scene(Engine):
             or exhaustive_scale(config, dense, may_be_exact=is_first)
             or self._search_scale(config, dense)
         )
+        scale = replace(scale, overhangs=is_first and self.parameters.has_priors)
         if not config.noise_follows_contrast:
             return scale
         # A fine texture all but vanishes on coarse scales, where the usual noise would drown it.

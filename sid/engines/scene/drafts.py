@@ -9,7 +9,7 @@ import numpy as np
 
 from sid.denoisers.sinkhorn import SinkhornDenoiser
 from sid.engines.scene.novelty import Novelty
-from sid.engines.scene.scene_parameters import SceneParameters
+from sid.engines.scene.parameters import SceneParameters
 from sid.engines.scene.trajectory import can_fuse, sample_trajectory
 from sid.imaging.canvas import Canvas
 from sid.jit.parallel import in_parallel, kernel

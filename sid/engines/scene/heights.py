@@ -6,21 +6,21 @@ import numpy as np
 
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.spans import Span, follow_rows, max_pool, pin_spans, spread_spans
-from sid.engines.scene.subjects import subject_mask, subjects_in
+from sid.engines.scene.subjects import subject_mask
 from sid.features.horizon import stretch_rows
 from sid.features.morphology import bounding_box
+from sid.features.saliency import Subjects
 from sid.planning.plan import Plan
-from sid.planning.resolve import Settings
 
 # On a large canvas, the subjects come round once in so many widths of the source.
 SUBJECT_SPACING = 2.5
 
 
-def keep_rows_in_order(settings: Settings, plan: Plan, scene: Scene, seed: int) -> Plan:
+def keep_rows_in_order(plan: Plan, scene: Scene, subjects: Subjects, seed: int) -> Plan:
     """`plan`, with its one source's rows in order, and its subjects whole and on their feet."""
     source, (width, height) = plan.sources[0], plan.output.size
     growth = height / source.picture.size[1]
-    held = subject_mask(subjects_in(settings, source), source, plan.output.size)
+    held = subject_mask(subjects, source, plan.output.size)
     row_map = stretch_rows(source.visible, max_pool(held), growth)
     plan = replace(plan, engine=replace(scene, row_map=row_map))
     if held is None:

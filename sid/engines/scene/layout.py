@@ -8,7 +8,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sid.denoisers.sinkhorn import FORBIDDEN, SinkhornDenoiser
-from sid.engines.scene.scene_parameters import SceneParameters
+from sid.engines.scene.parameters import SceneParameters
 from sid.features.horizon import RowMap, horizons, layering
 from sid.patches.dataset import VOID, Patches
 from sid.patches.grid import Cells, Grid

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from sid.engines.scene.scene_parameters import SceneParameters
+from sid.engines.scene.parameters import SceneParameters
 from sid.features.details import find_details
 from sid.features.horizon import appearance, horizons
 from sid.features.morphology import bounding_box

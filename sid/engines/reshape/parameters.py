@@ -12,7 +12,7 @@ from sid.planning.variation import Variation
 class ReshapeParameters:
     """Stiffness is that of a strip of the scene, and about 1 for a usual one."""
 
-    evenness: float = 5.0
+    regularisation: float = 5.0
     """Resists strain in every strip alike. Higher is nearer a plain stretch. Lower keeps more
     strips rigid, and smears the calmest."""
     subject_stiffness: float = 2.5
@@ -40,7 +40,7 @@ class ReshapeParameters:
     """A strip that would give less than this share of the mean stays rigid, and so stays sharp.
     Higher leaves more for the rest to give."""
     jitter: float = 0.25
-    """By what share the seed varies `evenness` along the scene. Higher moves things further."""
+    """By what share the seed varies `regularisation` along it. Higher moves things further."""
 
     coherence: float = 0.82
     """From here up a place is an edge, and is shown as deformed. Lower leaves more texture

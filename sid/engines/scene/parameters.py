@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from sid.denoisers.patchmatch import SearchEffort
-from sid.planning.resolve import Settings
+from sid.planning.variation import Variation
 
 
 class Tier(NamedTuple):
@@ -116,11 +116,12 @@ class SceneParameters:
     detail_contrast: float = 1.5
     """The same on finer scales. It is above a picture's own, so that they keep to the layout."""
 
-    def at(self, settings: Settings) -> "SceneParameters":
-        """These, which are for the usual variation, at the caller's. The paper has no priors."""
-        if settings.is_paper:
-            return replace(self, has_priors=False)
-        variation = settings.variation
+    @property
+    def without_priors(self) -> "SceneParameters":
+        return replace(self, has_priors=False)
+
+    def at(self, variation: Variation) -> "SceneParameters":
+        """These, which are for the usual variation, at another."""
         home_pull = self.home_pull * variation.closeness**5
         return replace(
             self,

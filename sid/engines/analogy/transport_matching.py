@@ -8,17 +8,16 @@ from functools import partial
 import numpy as np
 
 from sid.denoisers.transport import TransportDenoiser
-from sid.engines.analogy.analogy_parameters import AnalogyParameters
 from sid.engines.analogy.correspondence import Correspondence
 from sid.engines.analogy.joins import WARP_REACH, warp_joins
+from sid.engines.analogy.parameters import AnalogyParameters
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.scene_parameters import LARGE_TIERS, SceneParameters
+from sid.engines.scene.parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.imaging.resize import gaussian_blur, resize_to
 from sid.jit.randomness import derive
 from sid.patches.source import Source
 from sid.planning.config import Config
-from sid.planning.hole import Hole
 from sid.planning.methods import priced_scale
 from sid.planning.plan import Engine, Level, Plan
 from sid.planning.space import PixelSpace
@@ -34,11 +33,10 @@ RAGGED_FROM = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Brushwork(Engine):
+class TransportMatching(Engine):
     parameters: AnalogyParameters
     sketch: Source
     correspondence: Correspondence
-    hole: Hole | None = None
 
     def scales(
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
@@ -79,7 +77,7 @@ class Brushwork(Engine):
         demand = of_patches(self.correspondence.demand)[:, 0].astype(np.float64)
         details = of_cells(detail)[:, 0]
         denoiser = TransportDenoiser(
-            np.interp(details, (0, 1), (own.calm_evenness, own.evenness)),
+            np.interp(details, (0, 1), (own.calm_balance, own.balance)),
             np.interp(details, (0, 1), (own.calm_coherence, own.coherence)),
             target,
             own.calm_hold + (own.hold - own.calm_hold) * np.maximum(detail, is_first),

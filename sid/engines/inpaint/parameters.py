@@ -73,15 +73,15 @@ class InpaintParameters:
     seed_period: float = 1.0
     """Those come round every so many of the hole's depths. Longer bars all of a good place."""
 
-    views: int = 6
-    """The most views in perspective that a fill draws on. Each costs as much as a source."""
-    least_view_fit: float = 0.65
+    warps: int = 6
+    """The most warps in perspective that a fill draws on. Each costs as much as a source."""
+    least_warp_fit: float = 0.65
     """How well one must correlate with the rim nearby. Lower pastes in what only looks alike."""
-    least_view_gain: float = 0.004
-    """What a view must add to that, over the whole hole. Lower adds views, and joins."""
-    least_view_cover: float = 0.5
+    least_warp_gain: float = 0.004
+    """What a warp must add to that, over the whole hole. Lower adds warps, and joins."""
+    least_warp_cover: float = 0.5
     """The share of the hole that they must fit between them. Lower admits chance fits."""
-    view_price: float = 0.7
+    warp_price: float = 0.7
     """Its patches' distances count for this share. Lower keeps it whole, and its edges show."""
 
     plain_share: float = 0.06

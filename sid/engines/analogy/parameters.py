@@ -27,9 +27,9 @@ class AnalogyParameters:
     """What a cell with detail gains by continuing its neighbours. Higher loses small shapes."""
     calm_coherence: float = 0.1
     """The same for a calm one. Higher copies larger pieces of the style."""
-    evenness: float = 0.8
+    balance: float = 0.8
     """The share of a patch's price that a cell with detail pays. Lower is duller than the style."""
-    calm_evenness: float = 0.85
+    calm_balance: float = 0.85
     """The same for a calm one. Lower stamps one stroke all over a sky."""
     mean_weight: ClassVar[float] = 0.5
     """That of a patch's colour, beside its shapes. Higher breaks a gradient into bands."""
@@ -238,9 +238,9 @@ class LabelParameters:
     weight: float = 4.0
     """What a wrong label costs, in spreads of the source's colours. Higher follows outlines more
     closely, and lets colours meet less well."""
-    evenness: float = 0.9
+    balance: float = 0.9
     """The share of a patch's price that a cell inside its label pays. Higher is more varied."""
-    outline_evenness: float = 0.2
+    outline_balance: float = 0.2
     """The same for a cell on an outline. Higher follows the outline less."""
     coherence: float = 0.25
     """What a cell inside its label gains by continuing its neighbours. Higher copies larger

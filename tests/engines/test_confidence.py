@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from sid.denoisers.patchmatch import SearchEffort
-from sid.engines.inpaint.inpaint_parameters import InpaintParameters
-from sid.engines.inpaint.weighted_patchmatch import InpaintDenoiser, OffsetPrior
+from sid.denoisers.patchmatch import OffsetPrior, SearchEffort
+from sid.engines.inpaint.confidence import InpaintDenoiser
+from sid.engines.inpaint.parameters import InpaintParameters
 from sid.imaging.canvas import Canvas
 from sid.patches.dataset import Patches
 from sid.patches.grid import Grid

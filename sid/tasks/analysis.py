@@ -1,0 +1,30 @@
+"""What the applications look for in a source, where the settings leave the layout to us.
+
+Engines take the answers as plain input, and never ask for the preset or for latent space.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sid.engines.quilt.texture import Texture, analyse_texture
+from sid.features.saliency import Subjects, find_subjects
+from sid.patches.source import Source
+from sid.planning.resolve import Settings
+
+
+def texture_of(settings: Settings, source: Source) -> Texture | None:
+    """None unless the source is a texture that may be quilted."""
+    if settings.is_paper or settings.is_latent or not settings.searches or "scales" in settings:
+        return None
+    maps = (guide.picture for guide in source.guides if guide.picture)
+    return source.visible.once(analyse_texture, *maps)
+
+
+def subjects_in(settings: Settings, source: Source) -> Subjects:
+    """None are found for the paper, or for a wild picture."""
+    if settings.is_paper or settings.variation.frees_subjects:
+        return Subjects(np.zeros((1, 1)), ())
+    subjects = source.visible.once(find_subjects)
+    # Nothing can be kept to the pixel in latent space.
+    return replace(subjects, found=()) if settings.is_latent else subjects
