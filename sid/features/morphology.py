@@ -63,7 +63,7 @@ def fill_holes(region: np.ndarray) -> np.ndarray:
 
 
 def label(region: np.ndarray, diagonally: bool) -> np.ndarray:
-    """As scipy's, whose import would take a fifth of a short command's time."""
+    """As scipy's, whose import would add a seventh to a short command's time."""
     pitch = region.shape[1] + 2
     labels = np.zeros((len(region) + 2, pitch), np.int32)
     labels[1:-1, 1:-1] -= region

@@ -1,4 +1,4 @@
-"""The one sampling loop (the paper's Algorithms 1 and 2). Tasks differ only in their scales."""
+"""The sampling loop (the paper's Algorithms 1 and 2). Tasks differ only in their scales."""
 
 from collections.abc import Generator, Iterator, Sequence
 from itertools import pairwise

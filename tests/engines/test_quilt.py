@@ -162,14 +162,16 @@ def test_normals_are_turned_where_the_picture_is_mirrored(size):
 
 @pytest.mark.parametrize("noise", [0, 4])
 def test_bricks_that_show_only_in_a_map_line_up(noise):
-    height = bricks((330, 320), 29)[0][..., 2]
+    height = bricks((330, 320), 31)[0][..., 2]
     paint = np.random.default_rng(0).normal(128, noise, (320, 330, 3)).astype(np.uint8)
-    steered, blind = (
-        whole_lines(sid.tile(paint, maps=maps, seed=0).result().apply(height).pixels[..., 0] > 115)
-        for maps in ([height], None)
-    )
-    assert steered >= 10
-    assert blind < 3 or not noise  # a flat colour is copied as it is
+
+    def has_even_courses(maps):
+        mapped = sid.tile(paint, maps=maps, seed=0).result().apply(height).pixels[..., 0]
+        is_bed = (mapped > 115).mean(axis=1) > 0.9
+        starts = np.flatnonzero(is_bed & ~np.roll(is_bed, 1))
+        return len(starts) >= 10 and np.ptp(np.diff(starts, append=starts[0] + 320)) <= 3
+
+    assert has_even_courses([height]) and not has_even_courses(None)
 
 
 @pytest.mark.parametrize("task", ["generate", "tile", "symmetrize", "retarget", "extend"])

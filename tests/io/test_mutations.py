@@ -35,7 +35,10 @@ def mutations(content, count):
 def test_pictures_and_their_recipes(extension, tmp_path):
     path, loaded = tmp_path / f"a{extension}", 0
     write_picture(Picture(noise((30, 40, 3), np.uint16), dpi=(300, 300)), path, recipe=RECIPE)
-    for content in mutations(path.read_bytes(), 120):
+    sound, shape = path.read_bytes(), read_picture(path).pixels.shape
+    path.write_bytes(sound + bytes(7))  # as a transfer may pad it
+    assert read_picture(path).pixels.shape == shape == (30, 40, 3)
+    for content in mutations(sound, 120):
         path.write_bytes(content)
         with contextlib.suppress(InputError):
             Recipe.read(path)
@@ -43,7 +46,7 @@ def test_pictures_and_their_recipes(extension, tmp_path):
             pixels = read_picture(path).pixels
             assert pixels.ndim == 3 and pixels.size and np.isfinite(pixels).all()
             loaded += 1
-    assert loaded < 120
+    assert loaded < 120 and (loaded or extension == ".png")  # whose every part has a checksum
 
 
 def test_recipes():
@@ -55,10 +58,12 @@ def test_recipes():
         for name in ("size", "anchor", "steps", "eta", "latent", "method")
         for value in odd
     ]
+    recipes = []
     for text in texts:
         with contextlib.suppress(InputError):
-            recipe = Recipe.from_json(text)
-            assert Recipe.from_json(recipe.to_json()) == recipe
+            recipes.append(Recipe.from_json(text))
+    assert 3 < len(recipes) < len(texts) / 4
+    assert all(Recipe.from_json(recipe.to_json()) == recipe for recipe in recipes)
 
 
 @pytest.mark.parametrize("layout", [{"rowsperstrip": 8}, {"rowsperstrip": 30}, {"tile": (16, 16)}])
@@ -66,6 +71,7 @@ def test_recipes():
 def test_a_tiff_with_a_short_strip_is_not_padded_with_black(layout, compression, tmp_path):
     path = tmp_path / "a.tif"
     tifffile.imwrite(path, noise((30, 40, 3)), compression=compression, **layout)
+    assert np.array_equal(read_picture(path).pixels, noise((30, 40, 3)))
     with tifffile.TiffFile(path, mode="r+b") as tiff:
         page = tiff.pages.first
         counts = [page.databytecounts[0] // 2, *page.databytecounts[1:]]

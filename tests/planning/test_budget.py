@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import sid
@@ -19,6 +19,9 @@ sizes = st.tuples(sides, sides)
 
 
 @settings(max_examples=24)
+@example(task="generate", shape=(70, 70), channels=3, size=(300, 300), options={})
+@example(task="analogy", shape=(5, 5), channels=40, size=(300, 300), options={})
+@example(task="generate", shape=(9, 70), channels=1, size=(300, 2500), options={})
 @given(
     task=st.sampled_from(["generate", "several", "tile", "retarget", "analogy", "extend"]),
     shape=sizes,
@@ -44,6 +47,8 @@ def test_odd_shapes_fit_the_budget_or_are_refused(task, shape, channels, size, o
             assert start(*arguments, size=size, seed=0, steps=2, **options).result().size == size
         except sid.InputError as error:
             assert "SID_MAX_" in str(error) or "patch_size is 31" in str(error)
+            is_modest = min(shape) >= 24 and max(*shape, *size) <= 300 and channels <= 3
+            assert options or not is_modest
         finally:
             peak = tracemalloc.get_traced_memory()[1] >> 20
             tracemalloc.stop()

@@ -1,3 +1,4 @@
+from sid.render.elements import Sampled
 import numpy as np
 import pytest
 import tifffile
@@ -37,7 +38,8 @@ def test_tiled_and_untiled_runs_agree(name, monkeypatch):
     expected, origins = whole.pixels, whole.source_map
     use_small_tiles(monkeypatch, 512 if name == "latent" else 256)
     run = RUNS[name]()
-    assert any(getattr(element, "is_tiled", False) for element in run._pending._composite.elements)
+    elements = run._pending._composite.elements
+    assert any(each.synthesis.is_tiled for each in elements if isinstance(each, Sampled))
     assert np.abs(run.result().pixels.astype(int) - expected).max() <= 1
     assert np.array_equal(run.result().source_map, origins)
 

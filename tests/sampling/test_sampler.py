@@ -1,3 +1,5 @@
+from dataclasses import dataclass, replace
+from sid.sampling.scale import Scale
 import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -310,7 +312,20 @@ def test_a_fused_trajectory_takes_the_steps_that_the_loop_does(eta):
         assert (ours.index, ours.sigma) == (loop.index, loop.sigma)
         assert np.array_equal(ours.noisy, loop.noisy) and np.array_equal(ours.blended, loop.blended)
         assert np.array_equal(ours.nnf.matches, loop.nnf.matches)
-    assert can_fuse(scale)
+
+
+def test_a_scale_with_any_further_feature_is_never_fused():
+    @dataclass(frozen=True, eq=False)
+    class Later(Scale):
+        feature: object = None
+
+    scale = next(iter(sid.generate(photo(), seed=0)))._step.scale
+    later = Later(**vars(scale))
+    assert can_fuse(later)
+    for name in ("feature", "start", "initialiser", "inversion", "target", "guidance"):
+        assert not can_fuse(replace(later, **{name: np.zeros(3)})), name
+        with pytest.raises(AssertionError):
+            sample_trajectory(replace(later, **{name: np.zeros(3)}), 0)
 
 
 @pytest.mark.parametrize("channels", [3, 8, 9, 21])

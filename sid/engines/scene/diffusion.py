@@ -1,5 +1,7 @@
 """The scene engine: which grid, denoiser and sigmas each scale gets."""
 
+from sid.io.memory_limit import check_memory
+from sid.imaging.picture import size_text
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,6 +29,8 @@ from sid.sampling.schedule import LAST_SIGMA, even_sigmas, scale_sigmas
 
 # Limits on cells times patches, which keep the coarsest scale from ruling the time.
 LAYOUT_PAIRS, MOST_LAYOUT_PAIRS, DRAFT_PAIRS = 2_500_000, 30_000_000, 140_000
+# Its cost, its weight and a padded copy.
+PAIR_BYTES = 12
 # Past this many patches, or values in them, gathering them costs more than weighing them.
 LAYOUT_PATCHES, LAYOUT_VALUES = 20_000, 20_000_000
 # In patches, finest first: the strides that the layout tries.
@@ -105,6 +109,7 @@ class Scene(Engine):
         values = patches.count * patches.size**2 * patches.channels
         if pairs > MOST_LAYOUT_PAIRS or values > LAYOUT_VALUES:
             return None
+        check_memory(PAIR_BYTES * pairs, f"laying out size {size_text(plan.output.size)}")
         # Overhanging matches are no place to copy from, so they need a finer scale, held whole.
         has_finer = dense.canvas != plan.canvas and math.prod(dense.canvas.size) <= OVERHANG_PIXELS
         key, gain = derive(seed, "layout"), space.encoding.gain
