@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from sid.models.text_models import SIGLIP, load_text_model
+from sid.models.registry import SIGLIP, TEXT_MODEL
 from sid.styles.collection import collection
 from sid.styles.embeddings import SHIPPED, embed_reference, stored_name
 
 if __name__ == "__main__":
-    model = load_text_model(SIGLIP, "cpu")
+    model = TEXT_MODEL.load(SIGLIP, "cpu")
     embeddings: dict[str, Any] = {
         stored_name(each, model): embed_reference(each, model) for each in collection().references
     }

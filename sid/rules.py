@@ -3,7 +3,8 @@
 import numbers
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from sid.errors import InputError
@@ -16,6 +17,16 @@ Quadrilateral = tuple[tuple[float, float], ...]
 @dataclass(frozen=True)
 class Rule:
     effect: str
+    """For the command's help, and beside the page's control."""
+    _: KW_ONLY
+    label: str = ""
+    """On that control, if not the setting's name."""
+    default: Any = None
+    """With None, the application works a value out."""
+    implied: Any = None
+    """What a recipe means by leaving it out: what was done before there was such a setting."""
+    example: str | None = None
+    """A setting that has one is required. An endpoint takes it for a default."""
 
     @property
     def allowed(self) -> str:
@@ -59,7 +70,8 @@ class Number(Rule):
 
 @dataclass(frozen=True)
 class Choice(Rule):
-    choices: tuple[str, ...]
+    choices: Mapping[str, str]
+    """Each with its words."""
 
     @property
     def allowed(self) -> str:

@@ -1,11 +1,11 @@
-"""Every setting, declared once: its allowed values and its visible effect.
+"""Every application, declared once: its pictures, its settings and what it needs.
 
-The library, the command, the app and saved recipes all check values here. Imports nothing heavy.
+The command, the endpoints, the page's controls and recipes follow from this. Imports nothing heavy.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any, TypedDict, get_type_hints
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, NamedTuple, TypedDict, get_type_hints
 
 from sid.errors import InputError
 from sid.rules import (
@@ -37,21 +37,21 @@ class Options(TypedDict, total=False):
         Number("The same seed gives the same picture again.", 0, LARGEST_SEED, whole=True),
     ]
     variation: Annotated[
-        float | None, Number("From close to the source (0) to wild (1); 0.5 by default.", 0, 1)
+        float | None, Number("From close to the source (0) to wild (1).", 0, 1, default=0.5)
     ]
     method: Annotated[
         str | None,
         Choice(
             "How patches are matched. Exact, ann and attention look much the same as fast, "
             "and take far longer.",
-            ("auto", "fast", "exact", "ann", "attention"),
+            {each: each for each in ("auto", "fast", "exact", "ann", "attention")},
         ),
     ]
     preset: Annotated[
         str | None,
         Choice(
             "The paper's settings give looser layouts, which lose more objects.",
-            ("default", "paper"),
+            {"default": "default", "paper": "paper"},
         ),
     ]
     steps: Annotated[
@@ -77,6 +77,7 @@ class Options(TypedDict, total=False):
             "Work in an autoencoder's latent space: softer joins, slightly altered detail.",
             ("encode", "decode"),
             switch=True,
+            label="Latent space",
         ),
     ]
     device: Annotated[
@@ -101,21 +102,59 @@ ANCHORS = (
 )
 
 
+class Role(NamedTuple):
+    """A kind of picture or mask that applications take."""
+
+    help: str
+    label: str = ""
+    """On the page, where it is attached."""
+    is_list: bool = False
+
+
+_MASK_FILE = "A mask, in place of the brush"
+ROLES = {
+    "source": Role("the picture whose patches are used"),
+    "structure": Role("the picture that gives the layout"),
+    "style": Role("the picture that gives the patches"),
+    "edited": Role("the source, painted over", "An edited picture, in place of the brush"),
+    "source_labels": Role("a colour for each kind of thing in the source", "The source's labels"),
+    "labels": Role("the same colours, where those things should go", "The new layout"),
+    "mask": Role("the region to work on, in white", _MASK_FILE),
+    "protect": Role("what must stay whole, in white", _MASK_FILE),
+    "avoid": Role(
+        "where no patch may be taken from, in white", "A mask of what nothing may be copied from"
+    ),
+    "maps": Role("an aligned map to match on beside the colour", "Maps to match on too", True),
+    "references": Role(
+        "a folder or a picture to choose a style from, in place of ours",
+        "My own styles, to choose among",
+        True,
+    ),
+}
+
+
 @dataclass(frozen=True)
 class Task:
     summary: str
     pictures: tuple[str, ...]
     """Its required images, in order."""
     rules: dict[str, Rule]
-    """Its own settings."""
-    masks: tuple[str, ...] = ()
-    """Its optional masks."""
-    required: tuple[str, ...] = ()
-    takes_maps: bool = False
-    takes_references: bool = False
-    """Pictures to choose a style among. They are handed over unread, since most go unused."""
+    """Its own settings, in the order of their controls."""
+    extras: tuple[str, ...] = ()
+    """Its optional masks and pictures, beside `avoid`."""
     optional: tuple[str, ...] = ()
     """Those of `pictures` that may be left out."""
+    mixes_sources: bool = False
+    """Its first picture may be several."""
+    model: str | None = None
+    """The one that it needs, from `models/registry.py`, and so torch and a GPU's time too."""
+    allows_latent: bool = False
+    samples: bool = True
+    """Without, it is the same for every seed and common setting."""
+    holds_source: bool = False
+    """Its result has room for all of the source."""
+    repeats_by: str | None = None
+    """The setting that says which way its result repeats."""
     edits_in_place: bool = False
     """Its result is still the photograph that it was given, of that time and place."""
     replaces_mask: bool = False
@@ -124,13 +163,25 @@ class Task:
     @property
     def roles(self) -> tuple[str, ...]:
         """The names of all the pictures and masks it takes."""
-        lists = ["maps"] * self.takes_maps + ["references"] * self.takes_references
-        return *self.pictures, *self.masks, "avoid", *lists
+        return *self.pictures, *self.extras, "avoid"
 
     @property
     def names(self) -> list[str]:
         """Of all the settings it takes."""
         return [*self.rules, *COMMON]
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """Of its own."""
+        return {name: rule.default for name, rule in self.rules.items()}
+
+    @property
+    def required(self) -> list[str]:
+        return [name for name, rule in self.rules.items() if rule.example]
+
+    def models(self, settings: Mapping[str, Any]) -> list[str]:
+        """Those that a run loads."""
+        return [self.model] if self.model else ["autoencoder"] * bool(settings.get("latent"))
 
     def check(self, name: str, value: Any) -> Any:
         rule = self.rules.get(name) or COMMON.get(name)
@@ -140,22 +191,32 @@ class Task:
         return check_value(name, value, rule)
 
 
-_SIZE: dict[str, Rule] = {"size": Dimensions("Width and height of the result.")}
-_LIGHT: dict[str, Rule] = {"even_light": Number("How far to flatten broad lighting first.", 0, 1)}
-_ZOOM: dict[str, Rule] = {
-    "zoom": NumberOrChoice(
-        "How large the source's content comes out: a factor, fit to hold all of it, or auto.",
-        0.001,
-        LARGEST_ZOOM,
-        choices=("auto", "fit"),
-    )
-}
-_INVERT: dict[str, Rule] = {"invert": Switch("The mask is drawn the other way round.")}
-_LOOK: dict[str, Rule] = {
-    "keep_colours": Number("From the style's colours (0) to the picture's own (1).", 0, 1),
-    "strokes": Number("From the style's colour and light only (0) to its patches (1).", 0, 1),
-}
-KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.", ("normal",))
+def _share(effect: str, default: float | None, **more: Any) -> Number:
+    return Number(effect, 0, 1, default=default, **more)
+
+
+_SIZE = Dimensions("Width and height of the result.")
+_NEW_SIZE = replace(_SIZE, example="Half as wide again")
+_LIGHT = _share("How far to flatten broad lighting first.", 0, implied=0)
+_ZOOM = NumberOrChoice(
+    "How large the source's content comes out: a factor, fit to hold all of it, or auto.",
+    0.001,
+    LARGEST_ZOOM,
+    choices=("auto", "fit"),
+    label="Scale",
+    default=1,
+    implied=1.0,
+)
+_INVERT = Switch(
+    "A mask file is drawn the other way round.",
+    label="Invert the mask",
+    default=False,
+    implied=False,
+)
+_KEEP_COLOURS = _share("From the style's colours (0) to the picture's own (1).", None)
+_STROKES = _share("From the style's colour and light only (0) to its patches (1).", None)
+_REPEATS = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
+KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.", {"normal": ""})
 
 BY_REFERENCE_ONLY = "rank", "keep_colours", "strokes"
 """Of text style's settings."""
@@ -173,80 +234,127 @@ TASKS = {
     "generate": Task(
         "Make a new picture from the patches of one or more.",
         ("source",),
-        _SIZE | _LIGHT | _ZOOM,
-        takes_maps=True,
+        {"size": _SIZE, "zoom": _ZOOM, "even_light": _LIGHT},
+        extras=("maps",),
+        mixes_sources=True,
+        allows_latent=True,
     ),
     "retarget": Task(
         "Bring a picture to any size, without stretching its subjects.",
         ("source",),
-        _SIZE | _ZOOM | _INVERT,
-        masks=("protect",),
-        required=("size",),
+        {"size": _NEW_SIZE, "zoom": replace(_ZOOM, default="auto"), "invert": _INVERT},
+        extras=("protect",),
+        allows_latent=True,
     ),
     "symmetrize": Task(
         "Make a mirror-symmetric picture.",
         ("source",),
-        {"axis": Choice("Which halves mirror each other.", ("left-right", "top-bottom", "both"))}
-        | _SIZE,
+        {
+            "axis": Choice(
+                "Which halves mirror each other.",
+                {
+                    "left-right": "Left and right",
+                    "top-bottom": "Top and bottom",
+                    "both": "Both ways",
+                },
+                label="Mirrors",
+                default="left-right",
+            ),
+            "size": _SIZE,
+        },
+        allows_latent=True,
     ),
     "tile": Task(
         "Make a picture that repeats without a seam.",
         ("source",),
-        {"axis": Choice("Which way it repeats.", ("both", "x", "y"))}
-        | _SIZE
-        | _LIGHT
-        | {"corners": Corners("A rectangle to straighten first, clockwise from its top left.")},
-        takes_maps=True,
+        {
+            "axis": Choice("Which way it repeats.", _REPEATS, label="Repeats", default="both"),
+            "size": _SIZE,
+            "even_light": _LIGHT,
+            "corners": Corners("A rectangle to straighten first, clockwise from its top left."),
+        },
+        extras=("maps",),
+        allows_latent=True,
+        repeats_by="axis",
     ),
     "analogy": Task(
         "Rebuild one picture's layout from another's patches.",
         ("structure", "style"),
-        {"strength": Number("From tracing the structure (0) to following the style (1).", 0, 1)}
-        | _SIZE
-        | _LOOK
-        | _INVERT,
-        masks=("mask",),
+        {
+            "strength": _share("From tracing the structure (0) to following the style (1).", 0.5),
+            "keep_colours": replace(_KEEP_COLOURS, default=0.0, implied=0.0),
+            "strokes": replace(_STROKES, default=1.0, implied=1.0),
+            "size": _SIZE,
+            "invert": _INVERT,
+        },
+        extras=("mask",),
+        allows_latent=True,
     ),
     "stylize": Task(
         "Restyle a picture after a text prompt.",
         ("source",),
         {
             "prompt": Text(
-                "The look to aim for.", r"(?=.*\S).{1,500}", "1 to 500 characters of text"
+                "A painter, a medium, a light or a season.",
+                r"(?=.*\S).{1,500}",
+                "1 to 500 characters of text",
+                example="an oil painting",
             ),
-            "strength": Number("How far the picture goes towards it; 1 by default.", 0, 10),
-            "fill": Number("By gradient: the share of the pixels that a step may change.", 0.01, 1),
-            "model": Model("A SigLIP or open_clip model's name or folder.", ("__call__",)),
+            "strength": Number(
+                "From the picture as it is (0), through the usual (1), to free.", 0, 10, default=1.0
+            ),
+            "keep_colours": _KEEP_COLOURS,
+            "strokes": _STROKES,
+            "rank": Number(
+                "Which reference to draw with, from 1, the best.",
+                1,
+                10_000,
+                whole=True,
+                label="First choice",
+                default=1,
+                implied=1,
+            ),
             "by": Choice(
-                "Draw with a reference that fits the words, or follow the model's gradient.",
-                ("auto", "reference", "gradient"),
+                "A reference that fits the words, or the model's gradient: a slow, faint texture.",
+                {"auto": "Automatic", "reference": "A reference", "gradient": "The gradient"},
+                label="Made by",
+                default="auto",
+                implied="gradient",
             ),
-            "rank": Number("Which choice of reference, from 1, the best.", 1, 10_000, whole=True),
-        }
-        | _LOOK
-        | _INVERT,
-        takes_references=True,
-        masks=("mask",),
-        required=("prompt",),
+            "fill": Number(
+                "By gradient: the share of the pixels that a step may change.",
+                0.01,
+                1,
+                label="Coverage",
+                default=0.5,
+            ),
+            "model": Model("A SigLIP or open_clip model's name or folder.", ("__call__",)),
+            "invert": _INVERT,
+        },
+        extras=("mask", "references"),
+        model="text",
         edits_in_place=True,
     ),
     "keep": Task(
         "Keep the painted region and generate the rest anew.",
         ("source", "mask"),
-        _INVERT,
+        {"invert": _INVERT},
         edits_in_place=True,
     ),
     "remove": Task(
         "Refill the painted region, or what is transparent, from the rest of the picture.",
         ("source", "mask"),
         {
-            "grow": Number("Widen the mask by so many pixels.", 0, 1000, whole=True),
-            "wrap": Choice(
-                "Which way the picture repeats; by default, as its file says.",
-                ("x", "y", "both", "none"),
+            "grow": Number(
+                "Widen the mask by so many pixels.", 0, 1000, whole=True, default=0, implied=0
             ),
-        }
-        | _INVERT,
+            "wrap": Choice(
+                "Which way a tile or a panorama repeats; by default, as its file says.",
+                _REPEATS | {"none": "No"},
+                label="Keep it seamless",
+            ),
+            "invert": _INVERT,
+        },
         optional=("mask",),
         edits_in_place=True,
         replaces_mask=True,
@@ -254,17 +362,18 @@ TASKS = {
     "move": Task(
         "Move the painted object, and refill its old place.",
         ("source", "mask"),
-        {"offset": Offset("How far it moves, across and down.")} | _INVERT,
-        required=("offset",),
+        {"offset": Offset("Pixels across, and down.", example="0,0"), "invert": _INVERT},
         edits_in_place=True,
         replaces_mask=True,
     ),
     "harmonize": Task(
         "Turn strokes or a pasted object into the source's own texture.",
         ("source", "edited"),
-        {"strength": Number("From tracing the edit (0) to reinterpreting it freely (1).", 0, 1)}
-        | _INVERT,
-        masks=("mask",),
+        {
+            "strength": _share("From tracing the edit (0) to reinterpreting it freely (1).", 0.5),
+            "invert": _INVERT,
+        },
+        extras=("mask",),
         edits_in_place=True,
         replaces_mask=True,
     ),
@@ -276,13 +385,30 @@ TASKS = {
     "extend": Task(
         "Grow the canvas around the untouched original.",
         ("source",),
-        _SIZE | {"anchor": Place("Where the original sits.", ANCHORS)} | _ZOOM,
-        required=("size",),
+        {
+            "size": _NEW_SIZE,
+            "zoom": _ZOOM,
+            "anchor": Place(
+                "Where the original sits.",
+                {each: each.replace("-", " ").capitalize() for each in ANCHORS},
+                label="Position of the original",
+                default="centre",
+            ),
+        },
+        holds_source=True,
     ),
     "enlarge": Task(
         "Give a picture more pixels, detailed from its own patches.",
         ("source",),
-        {"size": SizeOrFactor("A factor, or a size in the source's proportions.", 1, LARGEST_ZOOM)},
-        required=("size",),
+        {
+            "size": SizeOrFactor(
+                "A factor, or a size in the source's proportions.",
+                1,
+                LARGEST_ZOOM,
+                label="Enlarge by",
+                example="2",
+            )
+        },
+        samples=False,
     ),
 }

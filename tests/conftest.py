@@ -10,7 +10,7 @@ from support import lacking
 from tiny_models import save_tiny_clip, save_tiny_vaes
 
 from sid.errors import ModelError
-from sid.models.text_models import SIGLIP, load_text_model
+from sid.models.registry import SIGLIP, TEXT_MODEL
 
 settings.register_profile(
     "sid", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -45,7 +45,7 @@ def own_settings(tmp_path_factory):
 @pytest.fixture(scope="session")
 def siglip():
     try:
-        return load_text_model(SIGLIP)
+        return TEXT_MODEL.load(SIGLIP)
     except ModelError as error:
         lacking(str(error))
 

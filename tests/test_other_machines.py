@@ -92,7 +92,7 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
         import pytest, spaces, torch
         from pathlib import Path
         from PIL import Image
-        from sid.models import text_models
+        from sid.models import registry
         from sid.ui.jobs import zerogpu
         from sid.ui.limits import Limits
         from sid.ui.jobs.orders import Finished, Order
@@ -107,14 +107,14 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
             assert isinstance(work("generate", method=method, steps=2, preset="paper"), Finished)
 
         zerogpu.load_models()
-        assert text_models.load_text_model({str(tiny_clip)!r}, "cuda").device.type == "cuda"
-        assert text_models._load.cache_info().misses == 1
+        assert registry.TEXT_MODEL.load({str(tiny_clip)!r}, "cuda").device.type == "cuda"
+        assert registry._load.cache_info().misses == 1
         def spent(**_):
             raise spaces.zero.gradio.error("ZeroGPU quota exceeded", "You have exceeded your quota")
         spaces.zero.client.schedule = spent
         with pytest.raises(sid.InputError, match="exceeded your quota"):
             work("stylize", prompt="red")
-        assert text_models._load.cache_info().misses == 1
+        assert registry._load.cache_info().misses == 1
         """,
         SPACES_ZERO_GPU="true",
         SPACES_ZERO_DEVICE_API_URL="unused",

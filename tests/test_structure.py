@@ -12,6 +12,7 @@ import pytest
 from support import ASSETS, ROOT
 
 import sid
+from sid.settings import TASKS
 
 LAYERS = [
     *("cli", "ui", "job", "tasks", "runs", "styles", "engines", "render", "planning"),
@@ -53,6 +54,24 @@ def test_no_layer_uses_a_private_member_of_another():
             and ast.unparse(node.value) != "self"
         }
         assert not reached or layer_of(path) == "runs", (path, reached)
+
+
+def test_no_front_end_compares_a_tasks_name():
+    names = "|".join(TASKS)
+    comparison = re.compile(rf'(?:[!=]==?|\bin [(\[]) ?"(?:{names})"')
+    for folder in ("cli", "ui"):
+        for path in (ROOT / "sid" / folder).rglob("*.[pj][ys]"):
+            assert not comparison.findall(path.read_text("utf-8")), path
+
+
+def test_nothing_below_the_tasks_asks_for_the_preset_but_the_config():
+    below = LAYERS[LAYERS.index("styles") :]
+    asking = [
+        path.as_posix()
+        for path, tree in MODULES.items()
+        if layer_of(path) in below and re.search("is_paper|is_latent", ast.unparse(tree))
+    ]
+    assert asking == ["planning/resolve.py"]
 
 
 def test_no_modules_import_each_other():

@@ -6,23 +6,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from sid.errors import InputError
-from sid.rules import Choice, Rule, Switch
-from sid.settings import COMMON, TASKS, Task
+from sid.rules import Choice, Model, Rule, Switch, Text
+from sid.settings import COMMON, ROLES, TASKS, Task
 from sid.version import VERSION
-
-_PICTURES = {
-    "source": "the picture whose patches are used",
-    "structure": "the picture that gives the layout",
-    "style": "the picture that gives the patches",
-    "edited": "the source, painted over",
-    "source_labels": "a colour for each kind of thing in the source",
-    "labels": "the same colours, where those things should go",
-    "mask": "the region to work on, in white",
-    "protect": "what must stay whole, in white",
-    "avoid": "where no patch may be taken from, in white",
-    "maps": "an aligned map to match on beside the colour; may be repeated",
-    "references": "a folder or a picture to choose a style from, in place of ours; may be repeated",
-}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -63,7 +49,7 @@ def build_parser(each: bool = False) -> argparse.ArgumentParser:
     for name, task in TASKS.items():
         summary = task.summary
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        _add_inputs(command, name, task, each)
+        _add_inputs(command, task, each)
         _add_output(command)
         common = command.add_argument_group("common settings")
         for setting, rule in COMMON.items():
@@ -85,19 +71,20 @@ def build_parser(each: bool = False) -> argparse.ArgumentParser:
     return parser
 
 
-def _add_inputs(command: argparse.ArgumentParser, name: str, task: Task, each: bool) -> None:
+def _add_inputs(command: argparse.ArgumentParser, task: Task, each: bool) -> None:
     first, *others = task.pictures
-    command.add_argument(
-        first, nargs="+" if each or name == "generate" else None, help=_PICTURES[first]
-    )
+    is_many = each or task.mixes_sources
+    command.add_argument(first, nargs="+" if is_many else None, help=ROLES[first].help)
     # A second required input may follow the first, or be named.
-    for role in [] if each else [*others, *(["prompt"] if "prompt" in task.rules else [])]:
+    others += [name for name in task.required if isinstance(task.rules[name], Text)]
+    for name in [] if each else others:
         command.add_argument(
-            role, nargs="?", default=argparse.SUPPRESS, help=f"or give {flag_for(role)}"
+            name, nargs="?", default=argparse.SUPPRESS, help=f"or give {flag_for(name)}"
         )
-    for role in task.roles[1:]:
-        action = "append" if role in ("maps", "references") else "store"
-        command.add_argument(flag_for(role), action=action, metavar="FILE", help=_PICTURES[role])
+    for name in task.roles[1:]:
+        role = ROLES[name]
+        action, more = ("append", "; may be repeated") if role.is_list else ("store", "")
+        command.add_argument(flag_for(name), action=action, metavar="FILE", help=role.help + more)
     for setting, rule in task.rules.items():
         _add_setting(command, setting, rule)
 
@@ -108,14 +95,15 @@ def flag_for(name: str) -> str:
 
 def _add_setting(group: argparse._ActionsContainer, name: str, rule: Rule) -> None:
     flag, effect = flag_for(name), rule.effect
-    if name == "latent":
+    if isinstance(rule, Model) and rule.switch:
         effect += " Alone, the small FLUX one; or give a name or folder."
         group.add_argument(flag, nargs="?", const=True, metavar="MODEL", help=effect)
     elif isinstance(rule, Switch):
         group.add_argument(flag, action="store_const", const=True, help=effect)
     else:
         choices = f" {rule.allowed.capitalize()}." if isinstance(rule, Choice) else ""
-        group.add_argument(flag, type=rule.parse, help=effect + choices)
+        default = "" if rule.default is None else f" Default: {rule.default}."
+        group.add_argument(flag, type=rule.parse, help=effect + choices + default)
 
 
 def _add_output(command: argparse.ArgumentParser) -> None:

@@ -71,8 +71,7 @@ class Command:
             [read_picture(path, "redo") for path in arguments["redo"]],
             arguments["redo_seed"],
         )
-        loads_model = name == "stylize" or settings.get("latent")
-        if loads_model and sys.stderr.isatty() and not arguments["quiet"]:
+        if TASKS[name].models(settings) and sys.stderr.isatty() and not arguments["quiet"]:
             tell("loading the model, which is downloaded on first use")
 
     def run_once(self) -> None:

@@ -2,19 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
 
-from sid.errors import InputError, ModelError
-from sid.models.devices import resolve_device
-from sid.models.hub import refusal
-
-DEFAULT_VAE = "madebyollin/taef1"
-"""A small decoder and encoder for the FLUX.1 latent space, which needs no login."""
+from sid.errors import InputError
 
 PROBE_SIDE = 192  # a multiple of every usual reduction
 
@@ -55,41 +48,15 @@ class DiffusersVae:
         return self.vae.config.get("shift_factor") or 0.0
 
 
-def load_codec(latent: Any, device: str) -> Codec:
-    """`latent` is True, a model's name or folder, or an object with `encode` and `decode`."""
-    if latent is True or isinstance(latent, str | Path):
-        return _named_codec(DEFAULT_VAE if latent is True else str(latent), resolve_device(device))
-    # The caller's own object stays where it is, and its inputs go there.
-    parameter = next(latent.parameters(), None) if isinstance(latent, torch.nn.Module) else None
-    if parameter is not None:
-        home = parameter.device
-    else:
-        home = resolve_device("cpu" if device == "auto" else device)
-    from_diffusers = type(latent).__module__.startswith("diffusers.")
-    return _probe(DiffusersVae(latent) if from_diffusers else latent, home)
-
-
-@lru_cache(maxsize=2)
-def _named_codec(name: str, device: torch.device) -> Codec:
-    return _probe(DiffusersVae(load_vae(name).to(device)), device)
-
-
 def load_vae(name: str) -> Any:
     import diffusers
 
     kinds = {kind.__name__: kind for kind in (diffusers.AutoencoderKL, diffusers.AutoencoderTiny)}
-    try:
-        config, subfolder = _find_config(name)
-        kind = kinds.get(config.get("_class_name", ""))
-        if kind is None:
-            raise ValueError(f"it is a {config.get('_class_name')}, not an {' or '.join(kinds)}")
-        vae = kind.from_pretrained(name, subfolder=subfolder, low_cpu_mem_usage=False)
-    except Exception as error:  # the hub, the disk and the parsers each raise their own kinds
-        raise ModelError(
-            f"latent: cannot load the autoencoder {name!r} {refusal(error, DEFAULT_VAE)} "
-            f"On a connected machine run `hf download {DEFAULT_VAE} --local-dir FOLDER`, "
-            "then give that folder."
-        ) from error
+    config, subfolder = _find_config(name)
+    kind = kinds.get(config.get("_class_name", ""))
+    if kind is None:
+        raise ValueError(f"it is a {config.get('_class_name')}, not an {' or '.join(kinds)}")
+    vae = kind.from_pretrained(name, subfolder=subfolder, low_cpu_mem_usage=False)
     return vae.float().eval().requires_grad_(False)
 
 
@@ -103,7 +70,10 @@ def _find_config(name: str) -> tuple[dict[str, Any], str | None]:
         return AutoencoderKL.load_config(name, subfolder="vae"), "vae"
 
 
-def _probe(model: Any, device: torch.device) -> Codec:
+def codec_of(model: Any, device: torch.device) -> Codec:
+    """It is tried once, to learn its reduction and its channels."""
+    if type(model).__module__.startswith("diffusers."):
+        model = DiffusersVae(model)
     blank = np.zeros((PROBE_SIDE, PROBE_SIDE, 3), np.float32)
     try:
         latent = _through(model.encode, blank, device)

@@ -11,6 +11,7 @@ from sid.errors import InputError
 from sid.features.morphology import patches_touching
 from sid.imaging.picture import Picture, Size
 from sid.models.devices import require_torch, resolve_device
+from sid.models.registry import load_codec
 from sid.patches.source import Source
 from sid.planning.config import SEARCH_METHODS, Config
 from sid.planning.variation import Variation
@@ -45,7 +46,12 @@ LEAST_PATCH, LEAST_PATCHES = 2, 16
 
 
 class Settings(dict[str, Any]):
-    """Those that the caller gave, already checked."""
+    """Those that the caller gave, already checked. Indexing gives the default of any other."""
+
+    defaults: Mapping[str, Any] = {}
+
+    def __missing__(self, name: str) -> Any:
+        return self.defaults[name]
 
     @property
     def is_paper(self) -> bool:
@@ -109,9 +115,6 @@ def resolve(
 def _in_latent_space(settings: Settings, source: Picture) -> dict[str, Any]:
     if not settings.is_latent:
         return {}
-    require_torch("latent")
-    from sid.models.vae import load_codec
-
     if source.pixels.shape[2] > 4:
         raise InputError("latent cannot be used with a source of more than four channels")
     return LATENT | {"codec": load_codec(settings["latent"], settings.get("device", "auto"))}

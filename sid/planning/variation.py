@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from sid.planning.config import Config
+from sid.settings import COMMON
 
 # At variation 1 the coarsest scale is this much larger, so a patch sees less of the picture.
 WILDEST_COARSEST = 1.5
@@ -18,7 +19,7 @@ def lerp(ends: tuple[float, float], share: float) -> float:
 @dataclass(frozen=True)
 class Variation:
     amount: float
-    USUAL: ClassVar[float] = 0.5
+    USUAL: ClassVar[float] = COMMON["variation"].default
 
     @property
     def closeness(self) -> float:

@@ -16,8 +16,6 @@ from sid.version import VERSION
 
 # Format 2 adds "redone", and 3 "reference". A recipe is written in the first that holds it.
 FORMATS = 1, 2, 3
-# What a recipe means by leaving out a setting, which is what releases before that setting did.
-UNWRITTEN: dict[str, Any] = {"zoom": 1.0, "by": "gradient"}
 # These may name files or code, so a recipe says only that the caller supplied one.
 MODELS = ("latent", "model")
 
@@ -39,8 +37,8 @@ class Recipe:
     @property
     def arguments(self) -> dict[str, Any]:
         """The settings that replay it today."""
-        rules = TASKS[self.task].rules
-        return {name: value for name, value in UNWRITTEN.items() if name in rules} | self.settings
+        rules = TASKS[self.task].rules.items()
+        return {name: r.implied for name, r in rules if r.implied is not None} | self.settings
 
     def reference_for(self, settings: Mapping[str, Any]) -> str | None:
         """The one that was chosen, unless `settings` ask for another choice."""

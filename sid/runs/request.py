@@ -29,11 +29,10 @@ from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis, notices_of
 from sid.render.composite import Composite
 from sid.render.elements import Copied, Sampled
-from sid.rules import LEAST_SIDE
+from sid.rules import LEAST_SIDE, Rule
 from sid.runs.recipe import Input, Record
 from sid.runs.run import Result, Run
-from sid.runs.zooming import automatic_zoom, fitting_zoom
-from sid.settings import TASKS
+from sid.settings import COMMON, TASKS
 from sid.styles.collection import Reference
 
 # For each value of an enlarged source: itself, and its pyramid.
@@ -49,8 +48,11 @@ class Request:
         self.settings = Settings(
             (name, declared.check(name, value))
             for name, value in {**own, **options}.items()
-            if value is not None or name in declared.required or name not in declared.names
+            if not _goes_without_saying(value, (declared.rules | COMMON).get(name))
         )
+        self.settings.defaults = declared.defaults
+        if not declared.allows_latent:
+            self.refuse_latent(task)
         if self.settings.is_paper and "variation" in self.settings:
             raise InputError(
                 "variation cannot be used with preset 'paper', which has no such control"
@@ -128,13 +130,6 @@ class Request:
             )
         return width, height
 
-    def zoom_factor(self, source: Source, size: Size, is_held: bool = False) -> float:
-        """For a result of `size`. What `is_held` to the pixel is not scaled unasked."""
-        asked = self.settings.get("zoom", 1.0)
-        if asked == "auto":
-            return 1.0 if is_held else automatic_zoom(source.visible, size)
-        return fitting_zoom(source.picture.size, size) if asked == "fit" else asked
-
     def zoom(self, source: Source, factor: float) -> Source:
         given = source.picture.size
         size = shrink_size(given, 1 / factor)
@@ -152,11 +147,9 @@ class Request:
             check_memory(ZOOMED_BYTES * math.prod(size) * source.picture.pixels.shape[2], subject)
         return source.transform(Zoom(given, size))
 
-    def refuse_latent(self, because: str | None = None) -> None:
+    def refuse_latent(self, because: str) -> None:
         if self.settings.is_latent:
-            raise InputError(
-                f"latent cannot be used with {because or self.task}, which needs exact pixels"
-            )
+            raise InputError(f"latent cannot be used with {because}, which needs exact pixels")
 
     def run(self, plan: Plan, under: Composite | None = None) -> Run:
         """Start `plan`, as the whole picture or laid over what is `under` it."""
@@ -188,3 +181,10 @@ class Request:
         )
         result = Result(composite, record, self.notices + notices_of(syntheses))
         return Run(result, next(iter(syntheses), None))
+
+
+def _goes_without_saying(value: Any, rule: Rule | None) -> bool:
+    """So a recipe is the same as it was before a setting was added, unless that is used."""
+    if rule is None or value is None:
+        return rule is not None and not rule.example
+    return np.isscalar(value) and value == rule.default == rule.implied

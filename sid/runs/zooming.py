@@ -1,14 +1,29 @@
-"""What `zoom` comes to, as a factor."""
+"""What `zoom` and `anchor` come to: how large the source lies in the result, and where."""
 
 import numpy as np
 
 from sid.engines.quilt.texture import analyse_texture
 from sid.engines.reshape.importance import measure_importance
 from sid.imaging.picture import Picture, Size
-from sid.settings import LARGEST_ZOOM
+from sid.settings import ANCHORS, LARGEST_ZOOM
 
 # Subjects fit if they take up no more than this share of a side.
 FULLEST_SIDE = 0.9
+
+
+def zoom_factor(asked: float | str, picture: Picture, size: Size, is_held: bool = False) -> float:
+    """For a result of `size`. What `is_held` to the pixel is not scaled unasked."""
+    if asked == "auto":
+        return 1.0 if is_held else automatic_zoom(picture, size)
+    return fitting_zoom(picture.size, size) if isinstance(asked, str) else asked
+
+
+def anchored_corner(anchor: str | tuple[int, int], source: Size, size: Size) -> tuple[int, int]:
+    """Where the top left of a zoomed source lies in the result: across, and down."""
+    if not isinstance(anchor, str):
+        return anchor
+    row, column = divmod(ANCHORS.index(anchor), 3)
+    return (size[0] - source[0]) * column // 2, (size[1] - source[1]) * row // 2
 
 
 def fitting_zoom(source: Size, size: Size) -> float:

@@ -24,9 +24,10 @@ from sid.planning.scale_factors import LEAST_RATIO
 from sid.planning.variation import lerp
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
-from sid.settings import LARGEST_ZOOM, Options
+from sid.settings import LARGEST_ZOOM, TASKS, Options
 from sid.styles.collection import Look
 
+DEFAULTS = TASKS["analogy"].defaults
 # No scale that the sketch is held on is larger, unless a codec shrinks it.
 SKETCH_SIDE, LATENT_SKETCH_SIDE = 400, 1024
 # The style's patches are seen as large as they can be, whatever its size.
@@ -45,12 +46,12 @@ NOISES = 0.3, 1.7
 def analogy(
     structure: ImageLike,
     style: ImageLike,
-    strength: float = 0.5,
+    strength: float = DEFAULTS["strength"],
     size: SizeLike | None = None,
     *,
     avoid: ImageLike | None = None,
-    keep_colours: float = 0.0,
-    strokes: float = 1.0,
+    keep_colours: float = DEFAULTS["keep_colours"],
+    strokes: float = DEFAULTS["strokes"],
     mask: ImageLike | None = None,
     invert: bool = False,
     **options: Unpack[Options],
@@ -83,15 +84,11 @@ def analogy(
         size=size,
         keep_colours=keep_colours,
         strokes=strokes,
-        invert=invert or None,
+        invert=invert,
     )
     settings = request.settings
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
-    look = Look(
-        settings.get("strength", 0.5),
-        settings.get("keep_colours", 0.0),
-        settings.get("strokes", 1.0),
-    )
+    look = Look(*(settings[name] for name in Look._fields))
     weights = request.weights(mask, shapes.size)
     shapes, patches = patches.once(
         _of_one_kind, shapes, weights is not None or look.keep_colours > 0

@@ -37,7 +37,6 @@ def enlarge(
         (1280, 854)
     """
     request = Request("enlarge", options, size=size)
-    request.refuse_latent()
     original = request.source(request.picture("source", source), avoid)
     canvas = Canvas.whole(request.size(original.picture))
     _check_size(canvas.size, original.picture.size)

@@ -14,18 +14,20 @@ from sid.render.composite import Composite
 from sid.render.elements import Copied
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
-from sid.runs.zooming import fitting_zoom
-from sid.settings import ANCHORS, Options
+from sid.runs.zooming import anchored_corner, fitting_zoom, zoom_factor
+from sid.settings import TASKS, Options
 from sid.tasks.analysis import subjects_in
+
+DEFAULTS = TASKS["extend"].defaults
 
 
 def extend(
     source: ImageLike,
     size: SizeLike,
-    anchor: str | tuple[int, int] = "centre",
+    anchor: str | tuple[int, int] = DEFAULTS["anchor"],
     *,
     avoid: ImageLike | None = None,
-    zoom: float | str = 1,
+    zoom: float | str = DEFAULTS["zoom"],
     **options: Unpack[Options],
 ) -> Run:
     """A larger picture around the untouched original.
@@ -47,8 +49,7 @@ def extend(
         >>> result.source_map[0, 160].tolist()
         [0, 0, 0]
     """
-    request = Request("extend", options, size=size, anchor=anchor, zoom=None if zoom == 1 else zoom)
-    request.refuse_latent()
+    request = Request("extend", options, size=size, anchor=anchor, zoom=zoom)
     given = request.source(request.picture("source", source), avoid)
     if thickness := frame_thickness(given.picture):
         given = replace(given, picture=paint_out_frame(given.picture, thickness))
@@ -56,7 +57,7 @@ def extend(
             f"source has a line {thickness} px thick around it, as a scan has; it is painted out"
         )
     canvas = Canvas.whole(request.size(given.picture))
-    factor = request.zoom_factor(given, canvas.size)
+    factor = zoom_factor(request.settings["zoom"], given.visible, canvas.size)
     if isinstance(request.settings.get("zoom"), str):
         factor = min(factor, fitting_zoom(given.picture.size, canvas.size))
     original = request.zoom(given, factor)
@@ -67,7 +68,9 @@ def extend(
             f"size is {size_text(canvas.size)}; to extend this source it must be at least "
             f'{width}x{height}, or zoom must be "fit"'
         )
-    left, top = _corner(request.settings.get("anchor", "centre"), wider, taller)
+    left, top = anchored_corner(request.settings["anchor"], picture.size, canvas.size)
+    if not (0 <= left <= wider and 0 <= top <= taller):
+        raise InputError(f"anchor is {left},{top}; at this size it must be 0,0 to {wider},{taller}")
     settings = request.settings
     layout = None if settings.is_paper else WIDE_LAYOUT.at(settings.variation)
     plan = plan_borders(
@@ -75,14 +78,3 @@ def extend(
     )
     kept = Copied(Pins.whole(picture, top, left))
     return request.run(plan, Composite((original,), canvas, (kept,)))
-
-
-def _corner(anchor: str | tuple[int, int], wider: int, taller: int) -> tuple[int, int]:
-    if isinstance(anchor, str):
-        row, column = divmod(ANCHORS.index(anchor), 3)
-        return wider * column // 2, taller * row // 2
-    if not (0 <= anchor[0] <= wider and 0 <= anchor[1] <= taller):
-        raise InputError(
-            f"anchor is {anchor[0]},{anchor[1]}; at this size it must be 0,0 to {wider},{taller}"
-        )
-    return anchor

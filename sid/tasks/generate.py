@@ -25,9 +25,11 @@ from sid.planning.plan import Plan
 from sid.planning.resolve import Settings, resolve
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
-from sid.settings import Options
+from sid.runs.zooming import zoom_factor
+from sid.settings import TASKS, Options
 from sid.tasks.analysis import subjects_in, texture_of
 
+DEFAULTS = TASKS["generate"].defaults
 LAYOUT = SceneParameters(
     row_pull=1.0,
     rise=0.3,
@@ -51,9 +53,9 @@ def generate(
     size: SizeLike | None = None,
     *,
     avoid: ImageLike | None = None,
-    even_light: float = 0,
+    even_light: float = DEFAULTS["even_light"],
     maps: Sequence[ImageLike] | None = None,
-    zoom: float | str = 1,
+    zoom: float | str = DEFAULTS["zoom"],
     **options: Unpack[Options],
 ) -> Run:
     """A new picture from the patches of one or more.
@@ -78,8 +80,8 @@ def generate(
         "generate",
         options,
         size=size,
-        even_light=None if even_light == 0 else even_light,
-        zoom=None if zoom == 1 else zoom,
+        even_light=even_light,
+        zoom=zoom,
     )
     pictures = request.pictures("source", source)
     for name, given in (("avoid", avoid), ("maps", maps)):
@@ -87,7 +89,7 @@ def generate(
             raise InputError(f"{name} needs a single source, not {len(pictures)}")
     sources = tuple(request.source(picture, avoid, maps) for picture in pictures)
     settings, size = request.settings, request.size(sources[0].picture)
-    factor, output = request.zoom_factor(sources[0], size), Canvas.whole(size)
+    factor, output = zoom_factor(settings["zoom"], sources[0].visible, size), Canvas.whole(size)
     sources = tuple(request.zoom(each, factor) for each in sources)
     pictures = tuple(each.picture for each in sources)
     texture = texture_of(settings, sources[0]) if len(sources) == 1 else None

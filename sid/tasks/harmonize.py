@@ -22,8 +22,9 @@ from sid.planning.variation import lerp
 from sid.render.composite import Composite
 from sid.runs.request import Request
 from sid.runs.run import Run
-from sid.settings import Options
+from sid.settings import TASKS, Options
 
+DEFAULTS = TASKS["harmonize"].defaults
 EDIT_BAND = 20
 """Pixels further than this from the edit are left as they are."""
 EDIT_PATCH = 9
@@ -41,7 +42,7 @@ EDIT_NOISES = 0.2, 0.6
 def harmonize(
     source: ImageLike,
     edited: ImageLike,
-    strength: float = 0.5,
+    strength: float = DEFAULTS["strength"],
     mask: ImageLike | None = None,
     *,
     avoid: ImageLike | None = None,
@@ -65,15 +66,14 @@ def harmonize(
         >>> sid.harmonize("assets/gravel.png", strokes, seed=7).result().size
         (512, 512)
     """
-    request = Request("harmonize", options, strength=strength, invert=invert or None)
-    request.refuse_latent()
+    request = Request("harmonize", options, strength=strength, invert=invert)
     picture = request.picture("source", source)
     painted = composite_edit(request.picture("edited", edited), picture)
     if mask is None:
         region, rest = edited_region(painted, picture), picture
     else:
         region, rest = request.mask("mask", mask, picture.size, may_be_full=True).region, painted
-    sources, strength = (request.source(picture, avoid),), request.settings.get("strength", 0.5)
+    sources, strength = (request.source(picture, avoid),), request.settings["strength"]
     config = resolve(
         request.settings,
         sources,

@@ -68,7 +68,6 @@ def paint(
         True
     """
     request = Request("paint", options)
-    request.refuse_latent()
     picture = request.picture("source", source)
     offered = request.picture("source_labels", source_labels)
     check_proportions("source_labels", offered.size, picture.size)

@@ -4,7 +4,7 @@ import os
 import warnings
 
 from sid.models.devices import require_torch
-from sid.models.text_models import load_text_model
+from sid.models.registry import TEXT_MODEL
 from sid.settings import TASKS
 from sid.styles.collection import Library, Reference
 from sid.styles.retrieval import retrieve
@@ -32,7 +32,7 @@ def references(
     if prompt is not None:
         prompt = TASKS["stylize"].check("prompt", prompt)
         require_torch("references with a prompt")
-        library = retrieve(prompt, library, load_text_model()).library
+        library = retrieve(prompt, library, TEXT_MODEL.load()).library
     for notice in library.notices:
         warnings.warn(notice, stacklevel=2)
     return list(library.references)

@@ -16,8 +16,9 @@ from sid.io.wraps import wraps_named
 from sid.render.composite import Composite
 from sid.runs.request import Request
 from sid.runs.run import Run
-from sid.settings import Options
+from sid.settings import TASKS, Options
 
+DEFAULTS = TASKS["remove"].defaults
 # Rotating or erasing leaves this many opaque pixels darkened, beside what it made transparent.
 FRINGE = 2
 
@@ -26,7 +27,7 @@ def remove(
     source: ImageLike,
     mask: ImageLike | None = None,
     *,
-    grow: int = 0,
+    grow: int = DEFAULTS["grow"],
     avoid: ImageLike | None = None,
     wrap: Literal["x", "y", "both", "none"] | None = None,
     invert: bool = False,
@@ -54,16 +55,13 @@ def remove(
         >>> bool(speck[origins[..., 1], origins[..., 2]].any())
         False
     """
-    request = Request(
-        "remove", options, grow=None if grow == 0 else grow, wrap=wrap, invert=invert or None
-    )
-    request.refuse_latent()
+    request = Request("remove", options, grow=grow, wrap=wrap, invert=invert)
     picture = request.picture("source", source, may_have_gaps=True)
     if wrap is None and any(picture.wraps):  # noted, so that the result says so too
         request.settings["wrap"] = "both" if all(picture.wraps) else "xy"[picture.wraps[1]]
     across, down = wraps_named(request.settings.get("wrap"))
     canvas = Canvas.whole(picture.size, ("wrap" if across else "open", "wrap" if down else "open"))
-    hole = _grow(_hole(request, picture, mask), request.settings.get("grow", 0), (down, across))
+    hole = _grow(_hole(request, picture, mask), request.settings["grow"], (down, across))
     composite = Composite.of_source(request.source(picture, avoid).also_avoid(hole))
     return request.inpaint(replace(composite, canvas=canvas), hole)
 

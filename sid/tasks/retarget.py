@@ -27,9 +27,11 @@ from sid.planning.plan import Engine, Plan
 from sid.planning.resolve import Settings, resolve
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
-from sid.settings import Options
+from sid.runs.zooming import zoom_factor
+from sid.settings import TASKS, Options
 from sid.tasks.analysis import subjects_in, texture_of
 
+DEFAULTS = TASKS["retarget"].defaults
 # Its coarsest scale is the resized source itself, about one patch high.
 PAPER_CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 1.3}
 # From this variation up the deformed scene is only a sketch, from which a layout is sampled.
@@ -54,7 +56,7 @@ def retarget(
     protect: ImageLike | None = None,
     *,
     avoid: ImageLike | None = None,
-    zoom: float | str = "auto",
+    zoom: float | str = DEFAULTS["zoom"],
     invert: bool = False,
     **options: Unpack[Options],
 ) -> Run:
@@ -77,14 +79,20 @@ def retarget(
         (427, 427)
     """
     request = Request(
-        "retarget", options, size=size, zoom="auto" if zoom is None else zoom, invert=invert or None
+        "retarget",
+        options,
+        size=size,
+        zoom=DEFAULTS["zoom"] if zoom is None else zoom,
+        invert=invert,
     )
     given = request.source(request.picture("source", source), avoid)
     settings, size, held = request.settings, request.size(given.picture), None
     if protect is not None:
         request.refuse_latent("protect")
         held = request.mask("protect", protect, given.picture.size).region
-    zoomed = request.zoom(given, request.zoom_factor(given, size, is_held=held is not None))
+    zoomed = request.zoom(
+        given, zoom_factor(settings["zoom"], given.visible, size, held is not None)
+    )
     protected = None if held is None else zoomed.align_mask(held)
     plans = Retargeting(settings, request.seed, given, zoomed, size, protected)
     if settings.is_paper:

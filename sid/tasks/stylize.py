@@ -11,18 +11,19 @@ from sid.imaging.colour import colour_channels, convert_like, with_alpha
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
 from sid.io.read import ImageLike
-from sid.models.text_models import default_text_model, load_text_model
+from sid.models.registry import CLIP, TEXT_MODEL
 from sid.patches.source import Source
 from sid.rules import quote
 from sid.runs.request import Request
 from sid.runs.run import Run
-from sid.settings import BY_REFERENCE_ONLY, Options, styling_method
+from sid.settings import BY_REFERENCE_ONLY, TASKS, Options, styling_method
 from sid.styles.collection import Library, Look, Reference, References
 from sid.styles.embeddings import as_seen
 from sid.styles.retrieval import retrieve
 from sid.tasks.analogy import analogy, plan_analogy
 from sid.tasks.text_guidance import plan_guidance
 
+DEFAULTS = TASKS["stylize"].defaults
 # The drawings that are ranked have so many pixels, and one seed, so that every seed ranks alike.
 DRAFT_PIXELS = 16_000
 DRAFT_OPTIONS: Options = {"seed": 0, "steps": 2, "scales": 2}
@@ -33,16 +34,16 @@ FREEST = 4.0
 def stylize(
     source: ImageLike,
     prompt: str,
-    strength: float = 1.0,
-    fill: float = 0.5,
+    strength: float = DEFAULTS["strength"],
+    fill: float = DEFAULTS["fill"],
     mask: ImageLike | None = None,
     model: Any = None,
     *,
     avoid: ImageLike | None = None,
     invert: bool = False,
-    by: str = "auto",
+    by: str = DEFAULTS["by"],
     references: References | None = None,
-    rank: int = 1,
+    rank: int = DEFAULTS["rank"],
     keep_colours: float | None = None,
     strokes: float | None = None,
     **options: Unpack[Options],
@@ -86,19 +87,16 @@ def stylize(
         strength=strength,
         fill=fill,
         model=model,
-        invert=invert or None,
+        invert=invert,
         by=by,
         rank=rank,
         keep_colours=keep_colours,
         strokes=strokes,
     )
-    request.refuse_latent()
     settings, picture = request.settings, request.picture("source", source)
     if (colours := colour_channels(picture)) not in (1, 2, 3):
         raise InputError(f"source has {colours} channels; stylize needs a grey or colour picture")
     weights, own = request.weights(mask, picture.size), request.source(picture, avoid)
-    if settings.get("rank") == 1:
-        del settings["rank"]
     settings["by"] = styling_method(settings)  # so that the recipe says which it came to
     if settings["by"] == "reference":
         return _by_reference(request, own, weights, Library.of(references))
@@ -119,7 +117,7 @@ def _by_reference(
     if colour_channels(picture) == 1:
         request.notices.append("source is grey, and so is the result; for colours, give it as RGB")
 
-    strength = settings.get("strength", 1.0)
+    strength = settings["strength"]
     if strength < 1:
         weights = np.float32(strength) * (
             np.ones(picture.size[::-1], "f") if weights is None else weights
@@ -137,14 +135,14 @@ def _by_reference(
 
 def _choose(request: Request, picture: Picture, library: Library) -> Reference:
     settings, prompt = request.settings, request.settings["prompt"]
-    name = settings.get("model", default_text_model(settings.is_paper))
+    name = settings.get("model", TEXT_MODEL.chosen(CLIP if settings.is_paper else None))
     if callable(name):
         raise InputError(
             "model is a callable, which gives only a gradient; give a name or a folder"
         )
-    model = load_text_model(name, settings.get("device", "auto"))
+    model = TEXT_MODEL.load(name, settings.get("device", "auto"))
     retrieval = retrieve(prompt, library, model)
-    reference = retrieval.choose(settings.get("rank", 1), picture.once(_draft_size), _draft)
+    reference = retrieval.choose(settings["rank"], picture.once(_draft_size), _draft)
     request.notices += retrieval.library.notices
     if not retrieval.fits:
         request.notices.append(

@@ -11,8 +11,9 @@ from sid.planning.plan import Plan
 from sid.planning.resolve import resolve
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
-from sid.settings import Options
+from sid.settings import TASKS, Options
 
+DEFAULTS = TASKS["symmetrize"].defaults
 # A half that has to stand for the whole source cannot use its patches evenly.
 LAYOUT = SceneParameters(row_pull=2.0, balance=0.6)
 # The source's far side is taken to lie this far across, so that a half shows two thirds of it.
@@ -21,7 +22,7 @@ MIRRORED_FRAME = 0.75
 
 def symmetrize(
     source: ImageLike,
-    axis: Literal["left-right", "top-bottom", "both"] = "left-right",
+    axis: Literal["left-right", "top-bottom", "both"] = DEFAULTS["axis"],
     size: SizeLike | None = None,
     *,
     avoid: ImageLike | None = None,

@@ -15,7 +15,7 @@ from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.imaging.colour import colour_channels
 from sid.models.devices import require_torch, resolve_device
-from sid.models.text_models import default_text_model, load_text_model
+from sid.models.registry import CLIP, TEXT_MODEL
 from sid.patches.source import Source
 from sid.planning.constraints import Pins
 from sid.planning.plan import Plan
@@ -48,15 +48,15 @@ def plan_guidance(settings: Settings, source: Source, weights: np.ndarray | None
     from sid.models.guidance import Crops, TextGuidance
 
     device, picture = resolve_device(settings.get("device", "auto")), source.picture
-    loss = settings.get("model", default_text_model(settings.is_paper))
+    loss = settings.get("model", TEXT_MODEL.chosen(CLIP if settings.is_paper else None))
     if not callable(loss):
-        loss = load_text_model(loss, str(device))
+        loss = TEXT_MODEL.load(loss, str(device))
     guidance = TextGuidance(
         loss,
         settings["prompt"],
         device,
-        push=settings.get("strength", 1.0),
-        fill=settings.get("fill", 0.5),
+        push=settings["strength"],
+        fill=settings["fill"],
         crop_count=FULL_EFFORT[1],
         crops=Crops(*PAPER_CROPS, are_square=False),
         colours=colour_channels(picture),

@@ -12,15 +12,17 @@ from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import NO_PRIORS, SceneParameters
 from sid.imaging.canvas import Canvas
 from sid.io.read import ImageLike
+from sid.io.wraps import wraps_named
 from sid.patches.source import Source
 from sid.planning.plan import Plan
 from sid.planning.resolve import Settings, resolve
 from sid.render.composite import Composite
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
-from sid.settings import Options
+from sid.settings import TASKS, Options
 from sid.tasks.analysis import texture_of
 
+DEFAULTS = TASKS["tile"].defaults
 # A ring has no top or bottom for a patch to stay near.
 RING_LAYOUT = SceneParameters(overhang=0.25)
 # A panorama keeps its horizon, even at the cost of some of the source.
@@ -31,11 +33,11 @@ BORDERS_ONLY, BORDER_SHARE = 0.1, 0.08
 
 def tile(
     source: ImageLike,
-    axis: Literal["both", "x", "y"] = "both",
+    axis: Literal["both", "x", "y"] = DEFAULTS["axis"],
     size: SizeLike | None = None,
     *,
     avoid: ImageLike | None = None,
-    even_light: float = 0,
+    even_light: float = DEFAULTS["even_light"],
     maps: Sequence[ImageLike] | None = None,
     corners: Sequence[tuple[float, float]] | str | None = None,
     **options: Unpack[Options],
@@ -61,11 +63,10 @@ def tile(
         >>> np.tile(tile.pixels, (3, 3, 1)).shape
         (768, 768, 1)
     """
-    light = None if even_light == 0 else even_light
-    request = Request("tile", options, axis=axis, size=size, even_light=light, corners=corners)
+    request = Request("tile", options, axis=axis, size=size, even_light=even_light, corners=corners)
     original = request.source(request.picture("source", source), avoid, maps)
     settings, size = request.settings, request.size(original.picture)
-    across, down = axis != "y", axis != "x"
+    across, down = wraps_named(settings["axis"])
     output = Canvas.whole(size, ("wrap" if across else "open", "wrap" if down else "open"))
     texture = texture_of(settings, original)
     if _closes_as_it_stands(settings, texture, original, output):

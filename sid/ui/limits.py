@@ -7,6 +7,7 @@ from typing import Any
 from sid.errors import InputError
 from sid.imaging.picture import Size
 from sid.rules import Number, check_value, limit_in_environment
+from sid.settings import Task
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Limits:
         _check_pixels(_pixels_in(sizes), self.max_pixels)
 
     def check_work(
-        self, task: str, settings: dict[str, Any], sources: list[Size], size: Size
+        self, task: Task, settings: dict[str, Any], sources: list[Size], size: Size
     ) -> None:
         largest = max(_pixels_in(sources), _pixels_in([size]))
         latent, method = settings.get("latent"), settings.get("method")
@@ -68,7 +69,7 @@ class Limits:
         _check_pixels(largest, self.max_pixels)
         if method in slow:
             _check_pixels(largest, slow[method] * (64 if latent else 1), f" with method {method}")
-        if latent or task == "stylize":
+        if task.models(settings):
             condition = " in latent space" if latent else " for text style"
             _check_pixels(largest, self.max_model_pixels, condition)
 

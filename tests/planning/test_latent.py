@@ -8,7 +8,7 @@ import sid
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture
-from sid.models import devices, vae
+from sid.models import devices, registry, vae
 from sid.planning import latent
 
 SOURCE = photo("stream.jpg", (163, 125))
@@ -20,7 +20,7 @@ def test_tiles_of_an_invertible_codec_give_the_picture_back(channels, monkeypatc
     pixels = np.dstack([SOURCE, SOURCE[::-1, :, :1] | 128])[..., -channels:].copy()
     canvas = Canvas.whole((41, 32))
     space = latent.LatentSpace(
-        Encoding.of([Picture(pixels)], False), vae.load_codec(Shuffle(), "cpu"), canvas
+        Encoding.of([Picture(pixels)], False), registry.load_codec(Shuffle(), "cpu"), canvas
     )
     latents = space.encode(pixels)
     decoded = space.decode(
@@ -47,7 +47,7 @@ def test_the_network_sees_only_tiles():
 
 def test_scale_and_shift_are_fluxs(tiny_vaes):
     network = AutoencoderKL.from_pretrained(tiny_vaes["kl"] / "vae")
-    codec, image = vae.load_codec(tiny_vaes["kl"], "cpu"), torch.rand(1, 3, 32, 40) * 2 - 1
+    codec, image = registry.load_codec(tiny_vaes["kl"], "cpu"), torch.rand(1, 3, 32, 40) * 2 - 1
     with torch.no_grad():
         raw = network.encode(image).latent_dist.mean
         restored = network.decode(raw).sample
@@ -73,9 +73,9 @@ def test_true_means_the_ungated_autoencoder(tiny_vaes, monkeypatch):
     monkeypatch.setattr(
         vae, "load_vae", lambda name: asked.append(name) or load(str(tiny_vaes["tiny"]))
     )
-    vae._named_codec.cache_clear()
+    registry._load.cache_clear()
     sid.generate(SOURCE, latent=True)
-    vae._named_codec.cache_clear()
+    registry._load.cache_clear()
     assert asked == ["madebyollin/taef1"]
 
 
@@ -159,5 +159,5 @@ def test_a_codecs_inputs_go_to_its_device():
             seen.append(latent.device.type)
             return torch.zeros(1, 3, 192, 192)
 
-    vae.load_codec(Elsewhere(1, 1, device="meta"), "auto")
+    registry.load_codec(Elsewhere(1, 1, device="meta"), "auto")
     assert seen == ["meta", "meta"]

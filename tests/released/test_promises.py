@@ -13,6 +13,7 @@ from calls import CALLS
 import sid
 from sid.runs.recipe import Recipe
 from sid.settings import TASKS
+from sid.ui.page.api import RECORDED_ORDER
 
 HERE = Path(__file__).parent
 RELEASES = [json.loads(path.read_text()) for path in sorted(HERE.glob("[0-9]*.json"))]
@@ -56,6 +57,12 @@ def test_endpoints_gain_parameters_only_at_the_end(released):
     now = interface.endpoints()
     for route, parameters in released["endpoints"].items():
         assert now[route][: len(parameters)] == parameters
+
+
+@each_release
+def test_the_order_of_released_parameters_is_recorded(released):
+    for route, parameters in released["endpoints"].items():
+        assert RECORDED_ORDER[route[1:]].split()[: len(parameters)] == parameters
 
 
 @pytest.mark.parametrize("text", (HERE / "recipes-1.jsonl").read_text().splitlines(), ids=CALLS)

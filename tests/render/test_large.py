@@ -1,4 +1,3 @@
-from sid.render.elements import Sampled
 import numpy as np
 import pytest
 import tifffile
@@ -11,6 +10,7 @@ from sid.patches.dataset import Patches
 from sid.patches.pyramid import forget_pyramids
 from sid.planning import budget, synthesis
 from sid.render import reconstruction, tiles
+from sid.render.elements import Sampled
 from sid.runs.recipe import Recipe
 
 SOURCE = photo(size=(640, 480))

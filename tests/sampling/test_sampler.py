@@ -1,9 +1,7 @@
-from dataclasses import dataclass, replace
-from sid.sampling.scale import Scale
 import itertools
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -35,7 +33,7 @@ from sid.planning.synthesis import Synthesis, space_for
 from sid.render.composite import Composite
 from sid.runs.recipe import Record
 from sid.sampling import sampler
-from sid.sampling.scale import Inversion
+from sid.sampling.scale import Inversion, Scale
 from sid.sampling.schedule import add_noise, ddim_step
 
 

@@ -12,7 +12,7 @@ import sid
 from sid.cli import main
 from sid.io.write import write_picture
 from sid.models.dual_encoder import DualEncoder
-from sid.models.text_models import load_text_model
+from sid.models.registry import TEXT_MODEL
 from sid.runs.inspection import picture_of
 from sid.runs.recipe import Recipe
 from sid.styles.collection import Library
@@ -82,7 +82,7 @@ def test_a_reference_is_embedded_once_unless_its_file_changes(folder, monkeypatc
     seen, see = [], DualEncoder.see
     monkeypatch.setattr(DualEncoder, "see", lambda *given: seen.append(1) or see(*given))
     Image.fromarray(photo("rocket.jpg")).save(folder / "1.png")
-    retrieve("blue", Library.of(folder), load_text_model())
+    retrieve("blue", Library.of(folder), TEXT_MODEL.load())
     assert len(seen) == 1
 
 

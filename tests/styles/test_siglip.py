@@ -12,7 +12,7 @@ from PIL import Image
 from support import gap, lacking, photo
 
 import sid
-from sid.models import text_models
+from sid.models import registry
 from sid.models.hub import WEIGHTS, fetch, reporting_downloads
 from sid.styles.embeddings import SHIPPED, embed_reference, stored_name
 
@@ -52,7 +52,7 @@ def test_the_shipped_embeddings_are_those_of_todays_files(siglip):
 
 
 def test_it_sees_and_reads_as_its_makers_pipeline_does(siglip):
-    folder, text = fetch(text_models.SIGLIP), "Green hills"
+    folder, text = fetch(registry.SIGLIP), "Green hills"
     inputs = transformers.AutoProcessor.from_pretrained(folder)(
         text=[text], images=[Image.fromarray(SOURCE)], padding="max_length", return_tensors="pt"
     )
@@ -82,7 +82,7 @@ def test_a_download_reports_its_progress_and_is_then_not_asked_for(siglip, tmp_p
 
 
 def test_weights_that_were_cut_short_are_named_with_the_remedy(siglip, tmp_path):
-    folder = fetch(text_models.SIGLIP)
+    folder = fetch(registry.SIGLIP)
     shutil.copytree(folder, tmp_path / "cut", ignore=shutil.ignore_patterns(WEIGHTS))
     with (folder / WEIGHTS).open("rb") as weights:
         (tmp_path / "cut" / WEIGHTS).write_bytes(weights.read(1 << 20))
@@ -99,7 +99,7 @@ def test_with_no_network_the_error_says_so_and_what_to_do(tmp_path, monkeypatch)
 
 def test_a_missing_package_is_named(monkeypatch):
     monkeypatch.setattr(
-        text_models, "find_spec", lambda name: name != "sentencepiece" and find_spec(name)
+        registry, "find_spec", lambda name: name != "sentencepiece" and find_spec(name)
     )
     with pytest.raises(sid.InputError, match="needs sentencepiece, which `make run`"):
         sid.stylize(SOURCE, "Van Gogh", model="google/not-fetched")

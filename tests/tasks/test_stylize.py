@@ -13,7 +13,7 @@ from huggingface_hub.errors import GatedRepoError
 from support import disc, gap, photo, prefers, steps
 
 import sid
-from sid.models import clip, guidance, text_models
+from sid.models import clip, guidance, registry
 
 SOURCE = photo("gravel.png", (48, 48))
 
@@ -114,7 +114,7 @@ def test_a_folder_without_weights_is_an_error_not_a_random_model(tiny_clip, tmp_
             sid.stylize(SOURCE, "red", model=model)
 
 
-@pytest.mark.parametrize("name", [text_models.CLIP, "ViT-B-32", "ViT-B-32/openai"])
+@pytest.mark.parametrize("name", [registry.CLIP, "ViT-B-32", "ViT-B-32/openai"])
 def test_openais_weights_get_their_own_activation(name):
     assert clip._identify(name) == ("ViT-B-32-quickgelu", "openai")
 

@@ -14,14 +14,19 @@ from PIL import Image
 from support import ASSETS, ROOT, disc, photo
 
 import sid
+from sid.cli.arguments import parse
 from sid.io.read import read_picture
 from sid.planning import budget
+from sid.rules import Number
+from sid.runs.recipe import Recipe
 from sid.settings import TASKS
 from sid.ui.jobs import streaming, strokes
 from sid.ui.jobs.orders import Finished, Order, Progress
 from sid.ui.jobs.sizes import resolve_size
 from sid.ui.limits import Limits
 from sid.ui.page import controls
+from sid.ui.page.build import build_page
+from sid.ui.page.messages import controls_for, settings_from
 from sid.ui.page.tabs import TABS
 from sid.ui.store import storage
 
@@ -237,10 +242,24 @@ def test_a_stroke_covers_its_own_area():
 
 def test_every_setting_of_every_tool_has_a_control():
     for tab in TABS.values():
-        names = {*tab.controls(), *controls.ADVANCED, "seed", "model", "device"}
+        names = {*controls.main_controls(tab), *controls.ADVANCED, "model", "device"}
         for tool in tab.tools:
             assert {tool.aliases.get(name, name) for name in TASKS[tool.task].names} <= names
     assert {tool.task for tab in TABS.values() for tool in tab.tools} == set(TASKS)
+
+
+def test_a_setting_that_is_declared_reaches_every_front_end(monkeypatch):
+    rule = Number("How wavy it is.", 0, 4, default=1.0, implied=1.0)
+    monkeypatch.setitem(TASKS["keep"].rules, "waviness", rule)
+    assert parse(["keep", "a.png", "--waviness", "3"])["waviness"] == 3
+    page = build_page(Limits())
+    parameters = page.get_api_info()["named_endpoints"]["/keep"]["parameters"]
+    assert parameters[-1]["parameter_name"] == "waviness"
+    [slider] = [each for each in page.blocks.values() if getattr(each, "label", "") == "Waviness"]
+    assert (slider.value, slider.maximum, slider.info) == (1, 4, "How wavy it is")
+    recipe = Recipe.from_json(Recipe("keep", 1, {"waviness": 3}, {}).to_json())
+    values = controls_for(recipe, "ROI painting")["values"]
+    assert settings_from(TABS["ROI painting"].tools[2], values)["waviness"] == 3
 
 
 def test_the_pages_routes_refuse_in_words(server):

@@ -1,7 +1,5 @@
 """The scene engine: which grid, denoiser and sigmas each scale gets."""
 
-from sid.io.memory_limit import check_memory
-from sid.imaging.picture import size_text
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +15,8 @@ from sid.engines.scene.parameters import TRACED_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.features.horizon import RowMap
 from sid.features.pca import MOST_PCA_CHANNELS
+from sid.imaging.picture import size_text
+from sid.io.memory_limit import check_memory
 from sid.jit.randomness import derive
 from sid.patches.dataset import Patches
 from sid.patches.pyramid import with_roughness

@@ -4,9 +4,9 @@ Drafts can then run side by side, where in Python they would wait for each other
 `generate` a tenth to a quarter of its time.
 """
 
-from dataclasses import fields
 import math
 from collections.abc import Iterator
+from dataclasses import fields
 from itertools import pairwise
 from typing import NamedTuple
 

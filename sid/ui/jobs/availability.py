@@ -1,13 +1,6 @@
-"""Whether text style has its model, told without loading it."""
+"""What the page says if text style lacks its model."""
 
-import os
-from importlib.util import find_spec
-from pathlib import Path
-
-from huggingface_hub import constants
-
-from sid.models.hub import cached_folder
-from sid.models.text_models import SIGLIP
+from sid.models.registry import SIGLIP, TEXT_MODEL
 
 FOR_VISITORS = "Its owner can add it, or you can run sid on your own machine."
 BY_HAND = (
@@ -19,16 +12,12 @@ MEANWHILE = "Structural analogy has the same styles on a shelf, and needs no mod
 
 def model_notice(is_owner: bool) -> str | None:
     """What stands in the way, and what the reader can do about it."""
-    if not (find_spec("torch") and find_spec("transformers")):
+    readiness, place = TEXT_MODEL.readiness, "machine" if is_owner else "server"
+    lack = f"Text style needs a model, which is not on this {place}."
+    if readiness == "no packages":
         advice = "Stop the server and start it with “make run”, which adds them (several GB)."
         lack = "Text style needs PyTorch and transformers."
         return f"{lack} {advice if is_owner else FOR_VISITORS} {MEANWHILE}"
-    named = os.environ.get("SID_CLIP")
-    if Path(named).is_dir() if named else cached_folder(SIGLIP):
-        return None
-    if named and not Path(named).is_absolute():
-        return None  # a model's name, which only loading it can judge
-    lack = f"Text style needs a model, which is not on this {'machine' if is_owner else 'server'}."
-    if named or constants.HF_HUB_OFFLINE:
+    if readiness == "missing":
         return f"{lack} {BY_HAND if is_owner else FOR_VISITORS} {MEANWHILE}"
-    return f"{lack} The first run downloads it (810 MB)."
+    return f"{lack} The first run downloads it (810 MB)." if readiness == "to download" else None

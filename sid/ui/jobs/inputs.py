@@ -1,6 +1,5 @@
 """Turning an order into a job, within the server's limits."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +14,7 @@ from sid.imaging.resize import shrink_size
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.job import Job, seeds_for
+from sid.models.registry import AUTOENCODER
 from sid.settings import TASKS, styling_method
 from sid.styles.collection import Library, Reference, skipped
 from sid.ui.jobs.orders import Order, Stored
@@ -69,9 +69,9 @@ def job_for(order: Order, limits: Limits) -> Job:
     zoom = max(1, settings["zoom"]) if isinstance(settings.get("zoom"), float) else 1
     for group in read.values():
         sizes = [shrink_size(each.size, 1 / zoom) for each in group]
-        limits.check_work(order.task, settings, sizes, size)
+        limits.check_work(task, settings, sizes, size)
     if settings.get("latent"):
-        settings["latent"] = os.environ.get("SID_VAE") or True
+        settings["latent"] = AUTOENCODER.chosen()
     for strokes in order.redo_strokes:
         if (spot := draw_strokes(strokes, size, wraps=order.wraps)) is None:
             raise InputError("brush over a spot on the result to mend it")
@@ -80,7 +80,7 @@ def job_for(order: Order, limits: Limits) -> Job:
     count = max(1, min(order.count, limits.max_pixels // (size[0] * size[1])))
     companions = [(each, kind) for each, (_, kind) in zip(maps, order.companions, strict=True)]
     ranks = None
-    if task.takes_references:  # its results are other choices, and not other seeds
+    if "references" in task.roles:  # its results are other choices, and not other seeds
         pictures |= {"references": library} if library else {}
         ranks, count = _ranks(settings, count, Library.of(library)), 1
     seeds, recipe = seeds_for(settings, count), order.recipe

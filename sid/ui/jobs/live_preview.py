@@ -9,6 +9,7 @@ from PIL import Image
 from sid.errors import InputError, StoppedError
 from sid.jit.parallel import stoppable
 from sid.runs.inspection import finished_side
+from sid.settings import TASKS
 from sid.ui.jobs.inputs import check_order, job_for
 from sid.ui.jobs.orders import Order
 from sid.ui.jobs.queueing import QUEUE
@@ -26,8 +27,8 @@ _one_at_a_time = threading.Lock()
 
 def live_preview(order: Order, limits: Limits, is_fine: bool) -> Image.Image:
     order = check_order(replace(order, count=1, companions=[], recipe=None), limits)
-    is_slow = order.settings.get("method", "fast") != "fast" or order.settings.get("latent")
-    if is_slow or order.task == "stylize":
+    is_searched = order.settings.get("method", "fast") == "fast"
+    if not is_searched or TASKS[order.task].models(order.settings):
         raise InputError("these settings are too slow to preview")
     if not _one_at_a_time.acquire(timeout=PREVIEW_SECONDS):
         raise InputError("the server is too busy to preview")

@@ -8,6 +8,7 @@ from PIL import Image
 
 from sid.io.wraps import Wraps, wraps_named
 from sid.runs.recipe import Recipe
+from sid.settings import TASKS
 from sid.ui.store.shelf import Card
 
 Stored = Path | str
@@ -44,7 +45,8 @@ class Order:
     @property
     def wraps(self) -> Wraps:
         """Whether its result repeats across, and down."""
-        return wraps_named(self.settings.get("axis", "both") if self.task == "tile" else None)
+        task = TASKS[self.task]
+        return wraps_named(task.repeats_by and (task.defaults | self.settings)[task.repeats_by])
 
 
 @dataclass(frozen=True)

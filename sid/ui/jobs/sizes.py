@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from sid.imaging.picture import Size
+from sid.rules import Dimensions, check_value
 from sid.settings import TASKS
 
 SAME = "Same size"
@@ -39,18 +40,19 @@ NAMED_SIZES = {
 ENLARGEMENTS = (2, 3, 4, 8)
 
 
-def resolve_size(asked: Any, source: Size, task: str = "generate") -> Size:
+def resolve_size(asked: Any, source: Size, task: str | None = None) -> Size:
     """A ratio keeps the source's height, unless that would leave under half of its width.
 
-    An extension has to leave all of it.
+    A task that holds its source has to leave all of it.
     """
     width, height = source
+    declared = TASKS[task] if task else None
     if asked is None or asked in list(FACTORS):
         across, down = FACTORS[asked or SAME]
         return round(width * across), round(height * down)
     if ratio := re.fullmatch(r"\s*([1-9][0-9]?)\s*:\s*([1-9][0-9]?)\s*", str(asked)):
         aspect = int(ratio[1]) / int(ratio[2])
-        new_width = max(height * aspect, width if task == "extend" else width / 2)
+        new_width = max(height * aspect, width if declared and declared.holds_source else width / 2)
         asked = round(new_width), round(new_width / aspect)
-    size = TASKS[task].check("size", asked)
+    size = declared.check("size", asked) if declared else check_value("size", asked, Dimensions(""))
     return (round(width * size), round(height * size)) if isinstance(size, float) else size

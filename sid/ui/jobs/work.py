@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sid.errors import InputError, ModelError
+from sid.models.registry import PRETRAINED
 from sid.settings import TASKS
 from sid.ui.jobs import results
 from sid.ui.jobs.inputs import check_order, job_for
 from sid.ui.jobs.orders import Finished, Order, Progress
-from sid.ui.jobs.zerogpu import IS_ZERO_GPU, fetch_model, with_gpu
+from sid.ui.jobs.zerogpu import IS_ZERO_GPU, with_gpu
 from sid.ui.limits import Limits
 from sid.ui.store.recording import Recorder
 
@@ -20,13 +21,14 @@ PREVIEW_PACE, QUICK_EDIT = 0.08, 0.35
 
 def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     order = check_order(order, limits)
-    if order.task != "stylize" and not order.settings.get("latent"):
+    if not (models := TASKS[order.task].models(order.settings)):
         # On ZeroGPU, CUDA seems to be there, but may be touched only inside the handler below.
         on_cpu = {"device": "cpu"} if IS_ZERO_GPU else {}
         yield from _make(replace(order, settings=order.settings | on_cpu), limits)
         return
     yield Progress(0, "Loading the model")
-    fetch_model("text" if order.task == "stylize" else "codec")
+    for name in models if IS_ZERO_GPU else ():
+        PRETRAINED[name].prefetch()  # before the visitor's GPU time starts
     for update in _make_with_gpu(order, limits):
         if isinstance(update, str):
             raise InputError(update)
@@ -52,7 +54,7 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
         seed = attempt.run.seed
         for made in attempt.companion_sizes:
             limits.check_sizes(made)
-        if count < order.count and not TASKS[order.task].takes_references:
+        if count < order.count and not job.ranks:
             attempt.notices.append(f"at this size the server makes {count} at a time")
 
         recorder = Recorder(attempt.sources[0])

@@ -1,6 +1,7 @@
 """One named endpoint for each application: its pictures first, then settings with defaults."""
 
 import inspect
+import tomllib
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -12,8 +13,8 @@ from gradio_client.utils import is_http_url_like
 from PIL import Image
 
 from sid.errors import InputError
-from sid.rules import Number, Rule, Switch
-from sid.settings import COMMON, TASKS
+from sid.rules import Model, Number, Rule, Switch
+from sid.settings import COMMON, ROLES, TASKS
 from sid.ui.jobs.orders import Order, Progress, Stored
 from sid.ui.jobs.streaming import stream
 from sid.ui.limits import Limits
@@ -21,30 +22,8 @@ from sid.ui.store.eviction import visitor_name
 from sid.ui.store.storage import new_folder
 from sid.ui.store.thumbnails import encode_image
 
-# For the settings that the library insists on.
-DEFAULTS = {"size": "Half as wide again", "prompt": "an oil painting", "offset": "0,0"}
-# Clients pass parameters by position, so any new one goes at the end of this, and so comes last.
-LATER = (
-    "avoid",
-    "grow",
-    "redo",
-    "redo_seed",
-    "even_light",
-    "maps",
-    "zoom",
-    "wrap",
-    "corners",
-    "invert",
-    "by",
-    "references",
-    "rank",
-    "keep_colours",
-    "strokes",
-)
-# The same for a mask that an application gained after its endpoint was released.
-LATER_MASKS = {"analogy": ("mask",)}
-FOR_ALL = ("redo", "redo_seed")
-FILE_LISTS = ("more_sources", "redo", "maps", "references")
+RECORDED_ORDER = tomllib.loads(Path(__file__).with_name("endpoints.toml").read_text("utf-8"))
+FILE_LISTS = "more_sources", "redo", *(name for name, role in ROLES.items() if role.is_list)
 
 
 def add_endpoints(limits: Limits) -> None:
@@ -59,13 +38,9 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
     rules = {
         key: rule for key, rule in (task.rules | COMMON).items() if key not in ("model", "device")
     }
-    own = [key for key in rules if key in task.rules and key not in LATER]
-    masks = [key for key in task.masks if key not in LATER_MASKS.get(name, ())]
-    names = [*task.pictures, *own, *masks, *(key for key in rules if key in COMMON)]
-    names += ["more_sources"] * (name == "generate")
-    names += [key for key in LATER if key in rules or key in task.roles or key in FOR_ALL]
-    names += LATER_MASKS.get(name, ())
-    defaults = {key: "2" if name == "enlarge" else DEFAULTS[key] for key in task.required}
+    declared = [*task.roles, *rules, "redo", "redo_seed", *["more_sources"] * task.mixes_sources]
+    names = dict.fromkeys([*RECORDED_ORDER.get(name, "").split(), *declared])
+    defaults = {key: rules[key].example for key in task.required}
     inputs = {key: _field(key, rules.get(key), defaults.get(key)) for key in names}
 
     def endpoint(request: gr.Request, *values: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
@@ -73,8 +48,6 @@ def _add_endpoint(name: str, limits: Limits, outputs: list[Any]) -> None:
         files = {role: uploaded_files(given[role]) for role in task.roles if given[role]}
         files.get("source", []).extend(uploaded_files(given.get("more_sources")))
         settings = defaults | {key: given[key] for key in rules if given[key] not in (None, "")}
-        if not settings.get("invert"):  # a checkbox is never left out
-            settings.pop("invert", None)
         redo_masks = uploaded_files(given["redo"])
         order = Order(name, files, settings, redo_masks=redo_masks, redo_seed=given["redo_seed"])
         order, picture = replace(order, visitor=visitor_of(request, request.session_hash)), None
@@ -161,6 +134,6 @@ def _field(name: str, rule: Rule | None, default: str | None) -> Any:
         return _without_urls(
             gr.File(label=name, file_count="multiple" if name in FILE_LISTS else "single")
         )
-    if name == "latent" or isinstance(rule, Switch):
+    if isinstance(rule, Switch | Model):
         return gr.Checkbox(label=name)
     return gr.Number(label=name) if type(rule) is Number else gr.Textbox(default, label=name)

@@ -4,18 +4,18 @@ import json
 from typing import Any
 
 from sid.errors import InputError
-from sid.rules import Number, check_value
+from sid.rules import Corners, Dimensions, Number, SizeOrFactor, Text, check_value
 from sid.runs.recipe import Recipe
 from sid.settings import BY_REFERENCE_ONLY, COMMON, TASKS, styling_method
 from sid.ui.jobs.orders import Order
 from sid.ui.jobs.sizes import FACTORS, SAME
+from sid.ui.page.controls import is_typed
 from sid.ui.page.tab import Tab, Tool
 from sid.ui.page.tabs import TABS
 from sid.ui.store.shelf import folder_of
 
 UNREADABLE = "the page sent something that could not be read; reload it"
 LEFT_ALONE = (None, "", "auto", "default")
-TYPED = "size", "zoom", "steps", "eta", "patch_size", "rho", "scales"
 # Each mend replays those before it.
 MOST_MENDS = 64
 
@@ -45,21 +45,25 @@ def asked_for(key: object) -> dict[str, Any]:
     return json.loads(file.read_text("utf-8"))
 
 
+def tool_of(asked: dict[str, Any]) -> Tool:
+    return {tool.task: tool for tool in TABS[asked["tab"]].tools}[asked["tool"]]
+
+
 def _order(asked: dict[str, Any], under: str | None) -> Order:
-    tab = TABS[asked["tab"]]
-    tool = next(each for each in tab.tools if each.task == asked["tool"])
+    tab, tool = TABS[asked["tab"]], tool_of(asked)
     values, attached = asked["values"], asked["files"]
     files: dict[str, list[Any]] = {slot: [asked["pictures"][slot]] for slot in tab.slots}
-    files |= {role: list(attached.get(role, [])) for role in (*tool.files, "avoid")}
+    files |= {role: list(attached.get(role, [])) for role in tool.files}
     for key in (key for keys in files.values() for key in keys):
         folder_of(key)
     files[tab.slots[0]] += files.pop("more", [])
     kinds = {"companions": None, "normals": "normal"}
     companions = [(key, kind) for role, kind in kinds.items() for key in files.pop(role, [])]
-    if tool.task == "tile" and values.get("steers"):
+    if "steers" in tool.controls and values.get("steers"):
         files["maps"] = [key for key, _ in companions]
-    if tool.task == "stylize" and not str(values.get("prompt") or "").strip():
-        raise InputError("type a prompt first")
+    for name, rule in tool.controls.items():
+        if isinstance(rule, Text) and rule.example and not str(values.get(name) or "").strip():
+            raise InputError(f"type a {name} first")
     if tool.frame == "anchored" and values.get("size") == SAME:
         raise InputError("drag an edge of the frame outwards first, or choose a size")
     mends = list(asked.get("mends", []))
@@ -71,7 +75,7 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
     return Order(
         tool.task,
         files,
-        _settings(tool, values),
+        settings_from(tool, values),
         {role: asked["strokes"].get(role, []) for role in roles},
         values.get("count", 1),
         companions,
@@ -84,16 +88,13 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
     )
 
 
-def _settings(tool: Tool, values: dict[str, Any]) -> dict[str, Any]:
+def settings_from(tool: Tool, values: dict[str, Any]) -> dict[str, Any]:
     rules, settings = TASKS[tool.task].rules | COMMON, {}
     for name, rule in rules.items():
         value = values.get(tool.aliases.get(name, name))
         value = value.strip() if isinstance(value, str) else value
-        if (
-            name == "prompt"
-            or (name, value) == ("zoom", "auto")
-            or (value not in LEFT_ALONE and value is not False)
-        ):
+        is_literal = (isinstance(rule, Text) and rule.example) or (name, value) == ("zoom", "auto")
+        if is_literal or (value not in LEFT_ALONE and value is not False):
             settings[name] = rule.parse(value) if isinstance(value, str) else value
     if settings.get("preset") == "paper":
         settings.pop("variation", None)
@@ -116,17 +117,21 @@ def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
         raise InputError(
             f"that result was made under {tab.label or tab.title}; load it on that tab"
         )
-    values: dict[str, Any] = {"size": SAME, "grow": 0, "count": 1, "seed": str(recipe.seed)}
+    values: dict[str, Any] = {"size": SAME, "count": 1, "seed": str(recipe.seed)}
     for name, value in recipe.arguments.items():
-        if name == "corners":
+        rule = (TASKS[recipe.task].rules | COMMON)[name]
+        if isinstance(rule, Corners):
             value = " ".join(f"{across:g},{down:g}" for across, down in value)
         if isinstance(value, tuple):
-            value = ("x" if name == "size" else ",").join(map(str, value))
-        is_typed = name in TYPED or name in tool.menus
-        values[tool.aliases.get(name, name)] = str(value).removesuffix(".0") if is_typed else value
+            value = ("x" if isinstance(rule, Dimensions | SizeOrFactor) else ",").join(
+                map(str, value)
+            )
+        if is_typed(name, rule) and not isinstance(value, str):
+            value = str(value).removesuffix(".0")
+        values[tool.aliases.get(name, name)] = value
     if "latent" in recipe.supplied:
         values["latent"] = True
-    if recipe.task == "tile":
+    if "steers" in tool.controls:
         values["steers"] = "maps" in recipe.inputs
     message = f"Settings loaded. Give the same pictures and press {tool.action}."
     if recipe.redone:

@@ -1,10 +1,14 @@
 """What makes one tab differ from the others. The page's script reads all this too."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from sid.imaging.picture import Size
+from sid.rules import Model, Rule
+from sid.settings import ROLES, TASKS
+
+COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
 
 
 @dataclass(frozen=True)
@@ -25,12 +29,35 @@ class Tool:
     redoes: bool = False
     """A stroke on the result draws that spot again."""
     previews: bool = True
-    files: Mapping[str, str] = field(default_factory=dict)
-    """Further pictures that it takes: a label for each role."""
+    cycles_fills: bool = False
+    """Other fill stands in for Same seed."""
+    redraws_all: bool = False
+    """In place, it changes more than what is painted."""
+    takes_companions: bool = False
+    short_label: str | None = None
+    hidden: tuple[str, ...] = ()
+    """Its settings and pictures that the page does not offer."""
     aliases: Mapping[str, str] = field(default_factory=dict)
     """The control for each setting that has none of its own name."""
-    menus: tuple[str, ...] = ()
-    """The numbers that are typed or chosen as text, so that they can be left out."""
+    own_controls: Mapping[str, Rule] = field(default_factory=dict)
+    """Those that are the page's alone."""
+
+    @property
+    def controls(self) -> dict[str, Rule]:
+        rules = TASKS[self.task].rules.items()
+        offered = {n: r for n, r in rules if n not in self.hidden and not isinstance(r, Model)}
+        return {self.aliases.get(n, n): r for n, r in offered.items()} | dict(self.own_controls)
+
+    @property
+    def files(self) -> dict[str, str]:
+        """A label for each further picture that it takes."""
+        task = TASKS[self.task]
+        roles = (role for role in task.roles if ROLES[role].label and role not in self.hidden)
+        return (
+            ({"more": "More sources to mix in"} if task.mixes_sources else {})
+            | (COMPANIONS if self.takes_companions else {})
+            | {role: ROLES[role].label for role in roles}
+        )
 
 
 @dataclass(frozen=True)
@@ -48,8 +75,8 @@ class Example:
 class Tab:
     title: str
     tools: tuple[Tool, ...]
-    controls: Callable[[], dict[str, Any]]
-    """Creates the main ones, each known by the name of its setting."""
+    changes: Mapping[str, Mapping[str, Any]]
+    """To some controls, such as the sizes on a menu or a first value."""
     examples: tuple[Example, ...]
     """The first is loaded when the page opens."""
     slots: tuple[str, ...] = ("source",)
@@ -57,7 +84,10 @@ class Tab:
     """Each result takes the place of its source."""
     label: str | None = None
     """What a visitor reads, if not the title, by which stored history knows the tab."""
-    needs_model: bool = False
+
+    @property
+    def needs_model(self) -> bool:
+        return any(TASKS[tool.task].model for tool in self.tools)
 
 
 def stroke(radius: float, *points: tuple[float, float], colour: str = "#1f3a1c") -> dict[str, Any]:

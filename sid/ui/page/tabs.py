@@ -1,32 +1,18 @@
 """The six tabs, in order."""
 
+from dataclasses import replace
 from typing import Any
 
-from sid.settings import ANCHORS
+from sid.rules import Dimensions, Number, Switch
+from sid.settings import TASKS
 from sid.styles.collection import Look
-from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS, NAMED_SIZES, RATIOS, SAME
-from sid.ui.page import controls
-from sid.ui.page.controls import menu, only, size, slider, variation
+from sid.ui.jobs.sizes import FACTORS, NAMED_SIZES, RATIOS, SAME
 from sid.ui.page.tab import Example, Tab, Tool, stroke
 
 REDO_HINT = "To redo a bad spot on the result, choose Mend and brush over it."
 FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
-COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
-MASK_FILE = "A mask, in place of the brush"
-REPEATS = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
-METHODS = {"auto": "Automatic", "reference": "A reference", "gradient": "The gradient"}
 SIZES = *NAMED_SIZES, *RATIOS, *list(FACTORS)[1:]
-
-
-def _generate_controls() -> dict[str, Any]:
-    return {
-        "size": size([SAME, *SIZES]),
-        "zoom": controls.zoom(),
-        "variation": variation(),
-        "count": slider("Pictures", "How many for each click", 3, least=1, most=8, step=1),
-        "even_light": controls.even_light(),
-    }
-
+COUNT = Number("How many for each click.", 1, 8, whole=True, label="Pictures", default=3)
 
 GENERATE = Tab(
     "Generate",
@@ -38,10 +24,10 @@ GENERATE = Tab(
             REDO_HINT,
             brush="Mend",
             redoes=True,
-            files={"more": "More sources to mix in", "maps": "Maps to match on too"},
+            own_controls={"count": COUNT},
         ),
     ),
-    _generate_controls,
+    {"size": {"choices": [SAME, *SIZES]}},
     tuple(
         Example((f"{name}.jpg",))
         for name in ("hills", "peaks", "stream", "dandelions", "brushes", "galaxies")
@@ -60,15 +46,9 @@ RETARGET = Tab(
             role="protect",
             frame="centred",
             redoes=True,
-            files={"protect": MASK_FILE},
         ),
     ),
-    lambda: {
-        "size": size([*SIZES, SAME], value="21:9"),
-        "zoom": controls.zoom(),
-        "variation": variation(),
-        "invert": controls.invert(),
-    },
+    {"size": {"choices": [*SIZES, SAME], "value": "21:9"}},
     (
         Example(("hills.jpg",), {"size": "21:9"}),
         Example(("rocket.jpg",), {"size": "4:5"}),
@@ -82,30 +62,20 @@ RETARGET = Tab(
     ),
 )
 
-
-def _pattern_controls() -> dict[str, Any]:
-    mirrors = {"left-right": "Left and right", "top-bottom": "Top and bottom", "both": "Both ways"}
-    return {
-        "axis": menu("Repeats", REPEATS, **only("tile")),
-        "mirror": menu("Mirrors", mirrors, **only("symmetrize")),
-        "size": size([*FACTORS, *RATIOS]),
-        "variation": variation(),
-        "even_light": controls.even_light(**only("tile")),
-        "corners": controls.text(
-            "Corners",
-            "Press Straighten, or type four points",
-            placeholder="The whole picture",
-            **only("tile"),
-        ),
-        "steers": controls.switch("Match on the maps too", "If colour hides the joints", "tile"),
-    }
-
-
+STEERS = Switch("If colour hides the joints.", label="Match on the maps too")
 PATTERN = Tab(
     "Symmetry & tiling",
     (
         Tool(
-            "tile", "Tile", "Make the tile", REDO_HINT, brush="Mend", redoes=True, files=COMPANIONS
+            "tile",
+            "Tile",
+            "Make the tile",
+            REDO_HINT,
+            brush="Mend",
+            redoes=True,
+            takes_companions=True,
+            hidden=("maps",),
+            own_controls={"steers": STEERS},
         ),
         Tool(
             "symmetrize",
@@ -114,11 +84,14 @@ PATTERN = Tab(
             REDO_HINT,
             brush="Mend",
             redoes=True,
-            files=COMPANIONS,
+            takes_companions=True,
             aliases={"axis": "mirror"},
         ),
     ),
-    _pattern_controls,
+    {
+        "size": {"choices": [*FACTORS, *RATIOS]},
+        "corners": {"placeholder": "Press Straighten, or type four points"},
+    },
     (
         Example(("gravel.png",), {"axis": "both"}, "tile"),
         Example(("stream.jpg",), {"mirror": "left-right"}, "symmetrize"),
@@ -130,7 +103,7 @@ PATTERN = Tab(
 )
 
 PAINTED = Look()._asdict()
-PLAIN = {"strength": 0.5, "keep_colours": 0, "strokes": 1}
+PLAIN = {name: TASKS["analogy"].defaults[name] for name in PAINTED}
 ANALOGY = Tab(
     "Structural analogy",
     (
@@ -140,17 +113,9 @@ ANALOGY = Tab(
             "Rebuild it in that style",
             "Pick a style below, or upload one. Paint on the structure to change only a part.",
             role="mask",
-            files={"mask": MASK_FILE},
         ),
     ),
-    lambda: {
-        "strength": slider("Strength", "From tracing the structure, to following the style"),
-        "keep_colours": slider("Keep colours", "From the style's, to my picture's", 0),
-        "strokes": slider("Strokes", "From colour and light only, to the style's patches", 1),
-        "size": size([SAME, "Twice as large"]),
-        "variation": variation(),
-        "invert": controls.invert(),
-    },
+    {"size": {"choices": [SAME, "Twice as large"]}},
     (
         Example(("rocket.jpg", "references/van-gogh-wheat-field-cypresses.webp"), PAINTED),
         Example(("peaks.jpg", "references/cezanne-mont-sainte-victoire.webp"), PAINTED),
@@ -159,26 +124,6 @@ ANALOGY = Tab(
     ),
     slots=("structure", "style"),
 )
-
-
-def _text_style_controls() -> dict[str, Any]:
-    def share(label: str, least: str, most: str) -> Any:
-        choices = {"auto": "As suits the style", "0": least, "0.5": "Halfway", "1": most}
-        return menu(label, choices, info="Or type a share, like 0.3", allow_custom_value=True)
-
-    return {
-        "prompt": controls.text("Prompt", "An artist, a medium or a mood", "Van Gogh"),
-        "strength": slider("Strength", "From my picture, through the usual 1, to free", 1, most=10),
-        "keep_colours": share("Keep colours", "The style's", "My picture's"),
-        "strokes": share("Strokes", "Colour and light only", "The style's patches"),
-        "count": slider("Drawings", "How many choices to draw", 3, least=1, most=8, step=1),
-        "rank": slider("First choice", "Raise it to see other styles", 1, least=1, most=32, step=1),
-        "variation": variation(),
-        "by": menu("Made by", METHODS, info="The gradient is slow, and adds only a texture"),
-        "fill": slider("Coverage", "By gradient: how much of the picture changes", least=0.01),
-        "invert": controls.invert(),
-    }
-
 
 TEXT_STYLE = Tab(
     "Text style",
@@ -190,11 +135,12 @@ TEXT_STYLE = Tab(
             "Name a painter, a medium, a light or a season. Paint to restyle only a part.",
             role="mask",
             previews=False,
-            files={"mask": MASK_FILE, "references": "My own styles, to choose among"},
-            menus=("keep_colours", "strokes"),
+            own_controls={
+                "count": replace(COUNT, effect="How many choices to draw.", label="Drawings")
+            },
         ),
     ),
-    _text_style_controls,
+    {"prompt": {"value": "Van Gogh"}, "rank": {"maximum": 32}},
     (
         Example(("rocket.jpg",), {"prompt": "Van Gogh"}),
         Example(("dandelions.jpg",), {"prompt": "stained glass"}),
@@ -202,38 +148,7 @@ TEXT_STYLE = Tab(
         Example(("stream.jpg",), {"prompt": "a Japanese woodblock print"}),
         Example(("peaks.jpg",), {"prompt": "at sunset"}),
     ),
-    needs_model=True,
 )
-
-
-def _painting_controls() -> dict[str, Any]:
-    anchors = {each: each.replace("-", " ").capitalize() for each in ("centre", *ANCHORS)}
-    wraps = {"auto": "Automatic", **REPEATS, "none": "No"}
-    factors = {str(each): f"{each} times" for each in ENLARGEMENTS}
-    strength = "From tracing my strokes, to reinterpreting them"
-    return {
-        "grow": slider("Grow", "Pixels to add around it", 3, most=50, step=1, **only("remove")),
-        "wrap": menu("Keep it seamless", wraps, info="For a tile or a panorama", **only("remove")),
-        "instant": controls.switch(
-            "Remove on release", "Or hold Shift while you drag, to wait", "remove", on=True
-        ),
-        "offset": controls.text("Offset", "Pixels across, and down", "100,0", **only("move")),
-        "strength": slider("Strength", strength, **only("harmonize")),
-        "size": size([SAME, *SIZES], **only("extend", "paint")),
-        "zoom": controls.zoom("fit", **only("extend")),
-        "factor": menu(
-            "Enlarge by",
-            factors,
-            info="Or type a factor up to 8",
-            allow_custom_value=True,
-            **only("enlarge"),
-        ),
-        "anchor": menu(
-            "Position of the original", anchors, allow_custom_value=True, **only("extend")
-        ),
-        "variation": variation(),
-        "invert": controls.invert("remove", "move", "keep"),
-    }
 
 
 def _rock(*points: tuple[float, float]) -> dict[str, Any]:
@@ -244,6 +159,7 @@ def _grass(*points: tuple[float, float]) -> dict[str, Any]:
     return stroke(0.13, *points, colour="#30a46c")
 
 
+INSTANT = Switch("Or hold Shift while you drag, to wait.", label="Remove on release", default=True)
 PAINTING = Tab(
     "ROI painting",
     (
@@ -255,7 +171,8 @@ PAINTING = Tab(
             role="mask",
             runs_on="stroke",
             previews=False,
-            files={"mask": MASK_FILE},
+            cycles_fills=True,
+            own_controls={"instant": INSTANT},
         ),
         Tool(
             "move",
@@ -265,7 +182,7 @@ PAINTING = Tab(
             role="mask",
             runs_on="drag",
             previews=False,
-            files={"mask": MASK_FILE},
+            redraws_all=True,
         ),
         Tool(
             "keep",
@@ -273,7 +190,7 @@ PAINTING = Tab(
             "Redraw the rest",
             "Paint what is to stay.",
             role="mask",
-            files={"mask": MASK_FILE},
+            redraws_all=True,
         ),
         Tool(
             "harmonize",
@@ -282,7 +199,7 @@ PAINTING = Tab(
             "Paint in colour, and the strokes turn into the picture's own texture.",
             role="edited",
             paint="colour",
-            files={"edited": "An edited picture, in place of the brush"},
+            hidden=("mask", "invert"),
         ),
         Tool(
             "paint",
@@ -292,7 +209,8 @@ PAINTING = Tab(
             "the colours out anew.",
             role="source_labels",
             paint="labels",
-            files={"source_labels": "The source's labels", "labels": "The new layout"},
+            short_label="Numbers",
+            own_controls={"size": Dimensions("Width and height of the new layout.")},
         ),
         Tool(
             "extend",
@@ -310,7 +228,12 @@ PAINTING = Tab(
             aliases={"size": "factor"},
         ),
     ),
-    _painting_controls,
+    {
+        "grow": {"value": 3, "maximum": 50},
+        "offset": {"value": "100,0"},
+        "size": {"choices": [SAME, *SIZES]},
+        "zoom": {"choices": ["fit"]},
+    },
     (
         Example(("hills.jpg",), tool="remove"),
         Example(("hills.jpg",), {"offset": "-420,-30"}, "move", {"mask": FIR}),

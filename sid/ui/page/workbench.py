@@ -3,26 +3,27 @@
 import json
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import gradio as gr
 
 from sid.errors import InputError
 from sid.planning.variation import FREE_VARIATION
-from sid.settings import ANCHORS, TASKS
+from sid.rules import Number
+from sid.settings import ROLES, TASKS
 from sid.styles.collection import collection
 from sid.ui.jobs import strokes
 from sid.ui.jobs.orders import Progress
 from sid.ui.jobs.selecting import LABEL_COLOURS
-from sid.ui.jobs.sizes import ENLARGEMENTS, FACTORS
+from sid.ui.jobs.sizes import ENLARGEMENTS
 from sid.ui.jobs.stopping import stop_signal
 from sid.ui.jobs.streaming import stream
 from sid.ui.limits import Limits
 from sid.ui.page import controls
 from sid.ui.page.api import concurrency, visitor_of
 from sid.ui.page.messages import order_of
-from sid.ui.page.tab import Example, Tab, Tool, in_pixels
+from sid.ui.page.tab import COMPANIONS, Example, Tab, Tool, in_pixels
 from sid.ui.store import shelf, thumbnails
 
 # Gradio supplies `element`, `props`, `trigger` and `watch`. It draws a component afresh when its
@@ -56,7 +57,7 @@ def add_workbench(tab: Tab, limits: Limits) -> dict[str, Any]:
             elem_classes="stage-box",
         )
         with gr.Column(min_width=260, elem_classes="side"):
-            named = tab.controls() | {"seed": controls.seed()}
+            named = controls.main_controls(tab)
             with gr.Accordion("Advanced", open=False):
                 named |= controls.advanced_controls()
             config = _config(tab, {name: each.value for name, each in named.items()}, limits)
@@ -120,7 +121,7 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
         "needsModel": tab.needs_model,
         "showsExamples": not (tab.in_place or tab.needs_model),
         "labelColours": LABEL_COLOURS,
-        "tools": [asdict(tool) | {"sizedBy": _size_control(tool)} for tool in tab.tools],
+        "tools": [_tool(each) for each in tab.tools],
         "examples": [_example(each) for each in tab.examples],
         "styles": [
             shelf.style_card(each)
@@ -128,18 +129,23 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
             if "style" in tab.slots
         ],
         "values": values,
-        "factors": FACTORS,
         "enlargements": ENLARGEMENTS,
-        "anchors": ANCHORS,
+        "lists": ["more", *COMPANIONS, *(name for name, role in ROLES.items() if role.is_list)],
         "freeing": FREE_VARIATION,
         "widestBrush": 2 * strokes.WIDEST_RADIUS,
         "megabytes": limits.max_upload_mb,
     }
 
 
-def _size_control(tool: Tool) -> str | None:
-    has_size = "size" in TASKS[tool.task].rules or tool.paint == "labels"
-    return tool.aliases.get("size", "size") if has_size else None
+def _tool(tool: Tool) -> dict[str, Any]:
+    sliders = [name for name, rule in tool.controls.items() if type(rule) is Number]
+    return {name: value for name, value in vars(tool).items() if name != "own_controls"} | {
+        "files": tool.files,
+        "samples": TASKS[tool.task].samples,
+        "isSized": tool.aliases.get("size", "size") in tool.controls,
+        "straightens": "corners" in tool.controls,
+        "previewed": ["variation", *(name for name in sliders if name not in tool.own_controls)],
+    }
 
 
 def _example(example: Example) -> dict[str, Any]:

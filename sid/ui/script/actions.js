@@ -1,7 +1,6 @@
 // The rows below the pictures: running, what is happening, and ways to look.
 import { connection } from "./connection.js";
 import { bar, button, iconButton, listing, make, press, setText } from "./dom.js";
-import { sizeFor } from "./frame.js";
 import { FILLS } from "./runs.js";
 
 export function actionBar(bench) {
@@ -26,7 +25,7 @@ export function actionBar(bench) {
       setText(start, isAgain ? "Again with a new seed" : tool.action);
       start.disabled = !(stop.disabled = !runs.current);
       same.disabled = start.disabled || !runs.repeats || Boolean(runs.typedSeed);
-      other.hidden = !(same.hidden = tool.task === "remove");
+      other.hidden = !(same.hidden = tool.cycles_fills);
       other.disabled = start.disabled || runs.fillShown < 0;
       setText(
         other,
@@ -40,7 +39,7 @@ export function actionBar(bench) {
       const said = message?.text ?? runs.current?.activity ?? preview;
       words.setAttribute("role", message?.isError ? "alert" : "status");
       setText(words, (said ? [said] : summary).map(sentence).join(". "));
-      const sides = tool.sizedBy && sizeFor(tool, bench.values, bench.sourceSize, bench.config);
+      const sides = bench.outlines.shown?.size;
       setText(size, sides ? `Makes ${sides.join(" × ")} pixels.` : "");
       setText(advice, tool.hint);
     },

@@ -5,19 +5,19 @@
 // `fills` are its results so far, and `layout` is the size that the strokes of new labels are for.
 import { connection } from "./connection.js";
 import { Controls } from "./controls.js";
-import { cornersText, sizeFor } from "./frame.js";
+import { cornersText } from "./frame.js";
 import { History } from "./history.js";
 import { recall, remember } from "./memory.js";
 import { MODES } from "./modes.js";
+import { Outlines } from "./outlines.js";
 import { Runs } from "./runs.js";
 import { Selecting } from "./selecting.js";
-import { ask, kept, showcase, upload } from "./server.js";
+import { kept, showcase, upload } from "./server.js";
 import { AVOID_COLOUR, MASK_COLOUR, stretch } from "./strokes.js";
 import { View } from "./view.js";
 
 const KEPT_RESULTS = 48;
 const BLANK = { files: {}, strokes: {}, result: null, last: null, fills: [], layout: null };
-const PREVIEWED = ["variation", "strength", "keep_colours", "strokes"];
 
 const cardsOf = ({ result, original, pictures, files, fills = [] }) =>
   [result, original, ...Object.values(pictures), ...Object.values(files).flat(), ...fills].filter(
@@ -27,6 +27,7 @@ const cardsOf = ({ result, original, pictures, files, fills = [] }) =>
 export class Bench {
   view = new View();
   runs = new Runs(this);
+  outlines = new Outlines(this);
   selecting = new Selecting(this);
   /** The names of pictures that the server has dropped. */
   losses;
@@ -40,7 +41,6 @@ export class Bench {
   /** Where the last stroke ended, for a straight one to start from. */
   lastPoint = null;
   onChange = () => {};
-  #straightened = {};
   #zoomBeforeDrag = null;
 
   constructor(config, wire) {
@@ -98,18 +98,9 @@ export class Bench {
     return this.doc.pictures[this.config.slots[0]];
   }
 
-  /** The source's, once it is straightened. */
-  get sourceSize() {
-    const { key, size } = this.source;
-    const corners = this.tool.task === "tile" && this.values.corners;
-    if (corners && this.#straightened.asked !== key + corners) {
-      const wanted = this.#straightened = { ...this.#straightened, asked: key + corners };
-      ask("straightened", { key, corners }).then((found) => {
-        wanted.size = found;
-        this.onChange();
-      }, (error) => wanted === this.#straightened && this.tell(error.message, true));
-    }
-    return corners && this.#straightened.size || size;
+  get isProtected() {
+    const { strokes, files } = this.doc;
+    return Boolean(strokes.protect?.some(({ kind }) => kind === "brush") || files.protect?.length);
   }
 
   /** Whether results take the source's place. Painting by numbers goes on needing its source. */
@@ -133,6 +124,12 @@ export class Bench {
     const isOwed = connection.isAway && Boolean(runs.current?.last?.tool);
     remember(this.config.title, { steps, at, values, results, carried, losses, isOwed });
     this.onChange();
+  }
+
+  /** The server has told a size. */
+  outlined() {
+    if (this.tool.paint === "labels") this.changed();
+    else this.onChange();
   }
 
   tell(text, isError = false) {
@@ -346,7 +343,8 @@ export class Bench {
     this.changed();
   }
 
-  dragFrame(values) {
+  dragFrame(values, outline) {
+    this.outlines.note({ ...this.values, ...values }, outline);
     const chosen = this.#zoomBeforeDrag ?? this.values.zoom;
     this.setValues(values);
     this.#zoomBeforeDrag = chosen;
@@ -367,7 +365,7 @@ export class Bench {
     const changes = Object.fromEntries(news);
     if (this.#zoomBeforeDrag === null) this.values = { ...this.values, ...changes };
     else this.setValues(changes);
-    if (news.every(([name]) => PREVIEWED.includes(name))) this.runs.glance();
+    if (news.every(([name]) => this.tool.previewed.includes(name))) this.runs.glance();
     else this.runs.dropPreview();
     this.tell(null);
   }
@@ -404,10 +402,7 @@ export class Bench {
   /** New labels are stretched to whatever size is chosen. */
   #fitLayout() {
     const { doc, source, config } = this;
-    const [old, layout] = [
-      doc.layout ?? source.size,
-      sizeFor(this.tool, this.values, source.size, config),
-    ];
+    const [old, layout] = [doc.layout ?? source.size, this.outlines.of()?.size];
     this.selecting.proposeLabels();
     if (!layout || String(old) === String(layout) || Math.max(...layout) > 1e5) return;
     const ratios = layout.map((side, axis) => side / old[axis]);

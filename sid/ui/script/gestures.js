@@ -219,7 +219,7 @@ function framing(pane, start, grip) {
   pane.hand.placement = pane.placement; // or fitting the new frame would move it from the pointer
   return {
     move(point) {
-      bench.dragFrame(dragged(bench.tool.frame, scene, grip, shiftFrom(start, pane, point)));
+      bench.dragFrame(...dragged(bench.tool.frame, scene, grip, shiftFrom(start, pane, point)));
       bench.runs.glance();
     },
   };

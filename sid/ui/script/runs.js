@@ -3,7 +3,6 @@
 // News names its run, and any that is not the one in hand is ignored. So nothing that was on its way
 // when Stop was pressed can show afterwards.
 import { connection } from "./connection.js";
-import { frameFor, zoomFor } from "./frame.js";
 import { ready } from "./pictures.js";
 import * as server from "./server.js";
 import { boundsOf, inkAt, middleOf } from "./strokes.js";
@@ -40,7 +39,7 @@ export class Runs {
   /** Whether the main button would do the last thing over. */
   get repeats() {
     const { doc, tool, isInPlace, values } = this.bench;
-    if (doc.last?.tool !== doc.tool || doc.tool === "enlarge") return false;
+    if (doc.last?.tool !== doc.tool || !tool.samples) return false;
     if (isInPlace) {
       return !withoutAvoid(doc.strokes[tool.role]).length &&
         (!tool.frame || values.size === "Same size");
@@ -67,8 +66,8 @@ export class Runs {
 
   /** Which of the last removal's fills is shown, or -1. */
   get fillShown() {
-    const { doc, shown } = this.bench;
-    return doc.tool === "remove" && this.repeats
+    const { doc, tool, shown } = this.bench;
+    return tool.cycles_fills && this.repeats
       ? (doc.fills ?? []).findIndex(({ key }) => key === shown.key)
       : -1;
   }
@@ -86,7 +85,10 @@ export class Runs {
   /** Whether a stroke is on a part that the last move left behind. */
   joinsMove(stroke) {
     const { tool, last, strokes } = this.bench.doc;
-    if (tool !== "move" || last?.tool !== tool || strokes.mask?.length || this.current) {
+    if (
+      this.bench.tool.runs_on !== "drag" || last?.tool !== tool || strokes.mask?.length ||
+      this.current
+    ) {
       return false;
     }
     const [moved, offset] = [last.strokes.mask ?? [], last.values.offset.split(",")];
@@ -230,14 +232,11 @@ export class Runs {
   }
 
   /** Where the upload will lie in the next result, and how large, to compare them. */
-  #placeOfUpload() {
-    const { tool, values, source, config, isInPlace } = this.bench;
+  async #placeOfUpload() {
+    const { values, source, outlines, isInPlace } = this.bench;
     if (!isInPlace) return { corner: null };
-    const zoom = zoomFor(tool, values, source.size, config);
-    const frame = frameFor(tool, values, source.size, config, zoom) ?? [0, 0];
-    const corner = (source.corner ?? [0, 0]).map((at, axis) =>
-      Math.round((at - frame[axis]) * zoom)
-    );
+    const { zoom = 1, corner: own = [0, 0] } = await outlines.awaited(values) ?? {};
+    const corner = (source.corner ?? [0, 0]).map((at, axis) => Math.round(at * zoom + own[axis]));
     return { corner, zoom: zoom * (source.zoom ?? 1) };
   }
 
@@ -268,9 +267,10 @@ export class Runs {
   async #take(news) {
     const run = this.current;
     if (!run || news?.run !== run.id) return;
+    const place = await run.place;
     const fresh = news.results.slice(run.heard).map((card) => ({
       ...card,
-      ...run.place,
+      ...place,
       ...card.reference && { run: run.id, drawnFrom: run.source },
     }));
     const frame = news.frame && Object.assign(new Image(), { src: news.frame });

@@ -3,7 +3,7 @@
 // A scene is {name, size} and any of: `card`, the picture; `slot`, if it can be uploaded; `before`,
 // to compare with; `glimpse`, an unfinished image and the box it fills; `role`, what strokes here
 // become; `frame` and its `zoom`; `subject`; `corners` and `handle`, to drag; `wraps`; and `isResult`.
-import { cornersIn, frameFor, sizeFor, zoomFor } from "./frame.js";
+import { cornersIn, frameOf } from "./frame.js";
 import { middleOf } from "./strokes.js";
 
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
@@ -13,15 +13,14 @@ export function scenesOf(bench) {
   return bench.isInPlace ? [editedScene(bench, sources[0])] : [...sources, resultScene(bench)];
 }
 
-function sourceScene({ config, doc, tool, values, shows, mode }, slot) {
+function sourceScene({ config, doc, tool, values, shows, mode, outlines, isProtected }, slot) {
   const card = doc.pictures[slot];
   const role = slot === config.slots[0] ? tool.role ?? "avoid" : "avoid";
   // Patches come from the last picture, so only that has anything to avoid.
   const isIdle = mode === "avoid" && slot !== config.slots.at(-1);
   const strokes = doc.strokes[role] ?? [];
-  const isProtected = strokes.some(({ kind }) => kind === "brush") || doc.files.protect?.length;
   const isFreed = values.variation >= config.freeing || values.preset === "paper";
-  const zoom = zoomFor(tool, values, card.size, config, isProtected);
+  const outline = outlines.shown;
   return {
     name: capitalised(slot),
     slot,
@@ -30,11 +29,11 @@ function sourceScene({ config, doc, tool, values, shows, mode }, slot) {
     role: isIdle ? null : role,
     strokes,
     paint: tool.paint,
-    zoom,
-    corners: tool.task === "tile" && cornersIn(values.corners),
+    zoom: outline?.zoom ?? 1,
+    corners: tool.straightens && cornersIn(values.corners),
     handle: tool.runs_on === "drag" && strokes.some(({ kind }) => kind === "brush") &&
       middleOf(strokes),
-    frame: frameFor(tool, values, card.size, config, zoom),
+    frame: tool.frame && outline && frameOf(outline),
     subject: tool.frame === "centred" && shows.subject && !isProtected && !isFreed,
   };
 }
@@ -43,7 +42,7 @@ function editedScene(bench, source) {
   const { doc, shows, runs: { current, preview } } = bench;
   const image = current?.frame ?? preview?.image;
   const [left, top, width, height] = source.frame ?? [0, 0, ...source.size];
-  const isLocal = current && bench.tool.task !== "keep" && bench.tool.task !== "move";
+  const isLocal = current && !bench.tool.redraws_all;
   const glimpse = image && {
     image,
     box: [left, top, left + width, top + height],
@@ -62,14 +61,14 @@ function editedScene(bench, source) {
 }
 
 function resultScene(bench) {
-  const { config, doc, tool, values, shows, source, runs: { current, preview } } = bench;
+  const { doc, tool, shows, source, runs: { current, preview } } = bench;
   const image = current?.frame ?? preview?.image;
   const within = current?.asked.mend ? current.strokes : null;
   const card = image && !within ? null : doc.result?.maps?.[shows.map] ?? doc.result;
-  const asked = (current?.asked ?? preview)?.values ?? values;
+  const asked = (current?.asked ?? preview)?.values;
+  const outline = asked && bench.outlines.of(asked) || bench.outlines.shown;
   const isLayout = tool.paint === "labels";
-  const size = card?.size ?? current?.size ?? sizeFor(tool, asked, bench.sourceSize, config) ??
-    source.size;
+  const size = card?.size ?? current?.size ?? outline?.size ?? source.size;
   const mending = [...within ?? [], ...current?.mends ?? []];
   return {
     name: isLayout ? "New layout" : preview ? "Preview" : "Result",

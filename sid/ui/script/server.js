@@ -29,7 +29,8 @@ async function request(url, options) {
   });
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
-  throw new Error(error ?? REFUSALS[response.status] ?? "something went wrong on the server");
+  const words = error ?? REFUSALS[response.status] ?? "something went wrong on the server";
+  throw Object.assign(new Error(words), { isRefusal: Boolean(error) });
 }
 
 function post(route, message = {}) {

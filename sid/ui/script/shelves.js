@@ -3,10 +3,6 @@ import { connection } from "./connection.js";
 import { button, chooser, listing, make, press, setText } from "./dom.js";
 import { forget } from "./memory.js";
 import { address, clearWork } from "./server.js";
-import { SHORT_NAMES } from "./toolbars.js";
-
-const LISTS = ["more", "maps", "companions", "normals", "references"];
-const AVOID = { avoid: "A mask of what nothing may be copied from" };
 
 export const thumbnail = (card) =>
   make("img", { src: address(card.key, "thumbnail"), alt: "", loading: "lazy" });
@@ -23,15 +19,17 @@ export function strip(name, label, ...children) {
 export function shelves(bench) {
   const { examples, tools } = bench.config;
   const choices = examples.map((example) => {
-    const tool = tools.find(({ task }) => task === example.tool)?.label;
-    const name = [tool, ...example.cards.map((card) => card.name)].filter(Boolean).join(", ");
+    const tool = tools.find(({ task }) => task === example.tool);
+    const name = [tool?.label, ...example.cards.map((card) => card.name)].filter(Boolean).join(
+      ", ",
+    );
     return button(
       make("span", {}, ...example.cards.map(thumbnail)),
       () => bench.chooseExample(example),
       {
         title: name,
         "aria-label": name,
-        ...tool && { "data-caption": SHORT_NAMES[example.tool] ?? tool },
+        ...tool && { "data-caption": tool.short_label ?? tool.label },
       },
     );
   });
@@ -63,7 +61,7 @@ export function furtherInputs(bench) {
   let shown = [];
 
   function row([role, label]) {
-    const [cards, isList] = [bench.doc.files[role] ?? [], LISTS.includes(role)];
+    const [cards, isList] = [bench.doc.files[role] ?? [], bench.config.lists.includes(role)];
     const attributes = { "aria-label": label, ...isList && { multiple: "" } };
     const chips = cards.map((card) =>
       button(thumbnail(card), () => bench.setFiles(role, cards.filter((each) => each !== card)), {
@@ -112,7 +110,7 @@ export function furtherInputs(bench) {
       const { tool, doc: { files } } = bench;
       if (shown[0] === tool && shown[1] === files) return;
       shown = [tool, files];
-      const roles = Object.entries({ ...tool.files, ...AVOID });
+      const roles = Object.entries(tool.files);
       const count = roles.flatMap(([role]) => files[role] ?? []).length;
       summary.textContent = `Maps, masks and kept work${count ? ` (${count})` : ""}`;
       rows.replaceChildren(...roles.map(row));

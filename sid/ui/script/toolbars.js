@@ -3,8 +3,6 @@ import { bar, button, iconButton, make, press, setText } from "./dom.js";
 import { MODES } from "./modes.js";
 import { AVOID_COLOUR, MASK_COLOUR } from "./strokes.js";
 
-export const SHORT_NAMES = { paint: "Numbers" };
-
 export function toolBar(bench) {
   const parts = [tasks, modes, inks, edits].map((part) => part(bench));
   return {
@@ -15,8 +13,8 @@ export function toolBar(bench) {
 
 function tasks(bench) {
   const { tools } = bench.config;
-  const buttons = tools.map(({ task, label, hint }) =>
-    iconButton(task, label, hint, () => bench.chooseTool(task), SHORT_NAMES[task])
+  const buttons = tools.map(({ task, label, hint, short_label }) =>
+    iconButton(task, label, hint, () => bench.chooseTool(task), short_label ?? undefined)
   );
   // A phone has no room for them all.
   const menu = make("select", { "aria-label": "What to do" });
@@ -124,7 +122,7 @@ function edits(bench) {
     element: bar("edits", "Edit", ...buttons),
     update() {
       const { tool, history, values } = bench;
-      corners.hidden = tool.task !== "tile";
+      corners.hidden = !tool.straightens;
       press(corners, Boolean(values.corners));
       tighten.hidden = invert.hidden = !MODES.select.suits(tool);
       tighten.disabled = clear.disabled = !bench.hasStrokes;

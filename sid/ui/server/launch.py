@@ -15,7 +15,9 @@ from sid.ui.jobs.memory import use_few_heaps
 from sid.ui.jobs.zerogpu import load_models
 from sid.ui.limits import Limits
 from sid.ui.page.build import build_page
+from sid.ui.page.controls import style_sheet
 from sid.ui.page.showcase import Showcase
+from sid.ui.page.tabs import TABS
 from sid.ui.server.routes import page_routes
 from sid.ui.store.storage import temporary_storage, work_folder
 from sid.warming import warm_kernels
@@ -66,6 +68,7 @@ def serve(
                 share=share,
                 auth=credentials,
                 theme=THEME,
+                css=style_sheet(TABS.values()),
                 css_paths=sorted((Path(__file__).parents[1] / "page").glob("*.css")),
                 max_file_size=limits.max_upload_mb << 20,
                 footer_links=["api", "settings"],

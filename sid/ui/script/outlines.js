@@ -1,0 +1,66 @@
+// What the server says will come out: {size, zoom, corner}, the last two being the source's in it.
+import { ask } from "./server.js";
+
+const SHAPING = ["size", "factor", "zoom", "anchor", "corners"];
+const MOST_KEPT = 200;
+
+export class Outlines {
+  #answers = new Map();
+  #last = null;
+
+  constructor(bench) {
+    this.bench = bench;
+  }
+
+  /** Null until it is known, or if a control cannot be read. */
+  of(values = this.bench.values) {
+    return this.#answer(values)?.outline ?? null;
+  }
+
+  /** The same, but while that is awaited, the last one for this picture and tool. */
+  get shown() {
+    const answer = this.#answer(this.bench.values);
+    if (answer?.isKnown) this.#last = answer;
+    return answer && this.#last?.about === answer.about ? this.#last.outline : null;
+  }
+
+  async awaited(values) {
+    await this.#answer(values)?.arrival;
+    return this.of(values);
+  }
+
+  /** A drag knows its own, and cannot wait. */
+  note(values, outline) {
+    const [name, about] = this.#question(values);
+    this.#answers.set(name, { about, outline, isKnown: true });
+  }
+
+  #question(values) {
+    const { config, tool, source, isProtected } = this.bench;
+    const shaping = Object.fromEntries(SHAPING.map((name) => [name, values[name]]));
+    const asked = { tab: config.title, tool: tool.task, key: source.key, values: shaping };
+    return [JSON.stringify({ ...asked, isProtected }), tool.task + source.key];
+  }
+
+  #answer(values) {
+    const { bench } = this;
+    if (!bench.tool.isSized) return null;
+    const [name, about] = this.#question(values);
+    if (!this.#answers.has(name)) {
+      if (this.#answers.size > MOST_KEPT) this.#answers.clear();
+      const answer = { about };
+      answer.arrival = ask("outline", JSON.parse(name)).then((outline) => {
+        Object.assign(answer, { outline, isKnown: true });
+        bench.outlined();
+      }, (error) => {
+        if (!error.isRefusal) return void this.#answers.delete(name); // to be asked again
+        Object.assign(answer, { outline: null, isKnown: true });
+        const isCurrent = this.#question(bench.values)[0] === name;
+        if (isCurrent && bench.tool.straightens && values.corners) bench.tell(error.message, true);
+        else bench.onChange();
+      });
+      this.#answers.set(name, answer);
+    }
+    return this.#answers.get(name);
+  }
+}
