@@ -195,11 +195,11 @@ def _share(effect: str, default: float | None, **more: Any) -> Number:
     return Number(effect, 0, 1, default=default, **more)
 
 
-_SIZE = Dimensions("Width and height of the result.")
+_SIZE = Dimensions("The result's width and height, like 1600x600.")
 _NEW_SIZE = replace(_SIZE, example="Half as wide again")
 _LIGHT = _share("How far to flatten broad lighting first.", 0, implied=0)
 _ZOOM = NumberOrChoice(
-    "How large the source's content comes out: a factor, fit to hold all of it, or auto.",
+    "How large the source comes out: a factor, fit or auto.",
     0.001,
     LARGEST_ZOOM,
     choices=("auto", "fit"),

@@ -149,8 +149,8 @@ PRETRAINED: dict[str, Pretrained[Any]] = {"text": TEXT_MODEL, "autoencoder": AUT
 
 def load_codec(latent: Any, device: str) -> "Codec":
     """`latent` is True, a model's name or folder, or an object with `encode` and `decode`."""
-    if latent is True or isinstance(latent, str):
-        return AUTOENCODER.load(AUTOENCODER.default if latent is True else latent, device)
+    if latent is True or isinstance(latent, str | Path):
+        return AUTOENCODER.load(AUTOENCODER.default if latent is True else str(latent), device)
     require_torch("latent")
     import torch
 

@@ -9,7 +9,7 @@ from scipy import ndimage
 from support import ASSETS, bricks, disc, gap, photo, prefers, steps
 
 import sid
-from sid.engines.inpaint import weighted_patchmatch
+from sid.denoisers import patchmatch
 from sid.engines.inpaint.correlation import MaskedCorrelation, best_offsets
 from sid.engines.inpaint.offsets import DominantOffsets
 from sid.features import morphology
@@ -173,9 +173,9 @@ def test_avoid_is_checked():
 
 
 def test_work_follows_the_hole_and_not_the_picture(monkeypatch):
-    cells, search = [], weighted_patchmatch._inpaint_rows
+    cells, search = [], patchmatch._search_rows
     monkeypatch.setattr(
-        weighted_patchmatch, "_inpaint_rows", lambda *a: cells.append(a[-1].size) or search(*a)
+        patchmatch, "_search_rows", lambda *a: cells.append(a[-2].size) or search(*a)
     )
     source, mask = np.tile(grainy(size=(504, 378)), (16, 16, 1)), np.zeros((6048, 8064), bool)
     mask[100:112, 200:212] = mask[5000:5012, 7000:7012] = True

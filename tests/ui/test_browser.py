@@ -200,7 +200,7 @@ def test_a_recipe_loads_whole_and_text_style_says_what_it_needs(visit):
 
     source = photo("gravel.png", (96, 96))
     visitor.go_to("Text style").upload(visitor.file(source))
-    expect(visitor.tab.locator(".side")).to_contain_text("The gradient")
+    expect(visitor.tab.locator(".side")).to_contain_text("gradient: a slow, faint texture")
     expect(visitor.tab.locator(".banner")).to_be_hidden()
     visitor.choose("Made by", "The gradient")
     visitor.type("Prompt", "blue")

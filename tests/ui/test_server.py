@@ -201,10 +201,10 @@ def test_a_fault_is_logged_but_not_shown(order, monkeypatch, caplog):
 
 
 def test_default_limits_admit_a_phone_photo_and_can_be_changed(monkeypatch):
-    Limits().check_work("generate", {}, [(8160, 6144)], (8160, 6144))
+    Limits().check_work(TASKS["generate"], {}, [(8160, 6144)], (8160, 6144))
     monkeypatch.setenv("SID_MAX_PIXELS", "50000000")
     with pytest.raises(sid.InputError, match="50,000,000"):
-        Limits.from_environment().check_work("generate", {}, [(8160, 6144)], (10, 10))
+        Limits.from_environment().check_work(TASKS["generate"], {}, [(8160, 6144)], (10, 10))
 
 
 def test_old_and_surplus_files_are_swept(tmp_path):

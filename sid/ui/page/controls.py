@@ -68,7 +68,8 @@ def _control(name: str, rule: Rule, classes: Iterable[str] = (), **changes: Any)
     elif words := _menu(name, rule, offered):
         kind, given["choices"] = gr.Dropdown, [(text, value) for value, text in words.items()]
         given["value"] = rule.default if rule.default in words else next(iter(words))
-        given["allow_custom_value"] = type(rule) is not Choice
+        if type(rule) is not Choice:
+            given |= {"allow_custom_value": True, "info": f"{given['info']}. Choose, or type"}
     else:
         kind, given["value"], given["max_lines"] = gr.Textbox, "", 1
     return kind(**given | changes)

@@ -12,7 +12,7 @@ from sid.ui.page.tab import Example, Tab, Tool, stroke
 REDO_HINT = "To redo a bad spot on the result, choose Mend and brush over it."
 FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
 SIZES = *NAMED_SIZES, *RATIOS, *list(FACTORS)[1:]
-COUNT = Number("How many for each click.", 1, 8, whole=True, label="Pictures", default=3)
+PER_CLICK = Number("How many for each click.", 1, 8, whole=True, label="Pictures", default=3)
 
 GENERATE = Tab(
     "Generate",
@@ -24,7 +24,7 @@ GENERATE = Tab(
             REDO_HINT,
             brush="Mend",
             redoes=True,
-            own_controls={"count": COUNT},
+            own_controls={"count": PER_CLICK},
         ),
     ),
     {"size": {"choices": [SAME, *SIZES]}},
@@ -90,7 +90,7 @@ PATTERN = Tab(
     ),
     {
         "size": {"choices": [*FACTORS, *RATIOS]},
-        "corners": {"placeholder": "Press Straighten, or type four points"},
+        "corners": {"placeholder": "Press Straighten"},
     },
     (
         Example(("gravel.png",), {"axis": "both"}, "tile"),
@@ -136,7 +136,7 @@ TEXT_STYLE = Tab(
             role="mask",
             previews=False,
             own_controls={
-                "count": replace(COUNT, effect="How many choices to draw.", label="Drawings")
+                "count": replace(PER_CLICK, effect="How many choices to draw.", label="Drawings")
             },
         ),
     ),

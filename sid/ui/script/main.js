@@ -127,6 +127,7 @@ function placeholders(bench, side) {
       side.onclick = () => setTimeout(fill, 100);
       fill();
       function fill() {
+        if (own !== turn) return; // a click that chose the preset has left a timer
         for (const name of ["steps", "eta", "patch_size", "rho", "scales"]) {
           const field = side.querySelector(`.setting-${name} :is(input, textarea)`);
           if (field) {
