@@ -42,12 +42,13 @@ SizeLike = Size | str
 
 
 class Request:
-    def __init__(self, task: str, options: Mapping[str, Any], **own: Any) -> None:
-        """`own` are the task's own settings, `options` the common ones."""
+    def __init__(self, task: str, arguments: Mapping[str, Any]) -> None:
+        """`arguments` are the function's, with the common settings under "options"."""
         self.task, declared = task, TASKS[task]
+        given = {name: arguments[name] for name in declared.rules} | arguments["options"]
         self.settings = Settings(
             (name, declared.check(name, value))
-            for name, value in {**own, **options}.items()
+            for name, value in given.items()
             if not _goes_without_saying(value, (declared.rules | COMMON).get(name))
         )
         self.settings.defaults = declared.defaults

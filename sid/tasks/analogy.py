@@ -77,15 +77,7 @@ def analogy(
         >>> sid.analogy("assets/letter.png", "assets/gravel.png", seed=7).result().size
         (640, 640)
     """
-    request = Request(
-        "analogy",
-        options,
-        strength=strength,
-        size=size,
-        keep_colours=keep_colours,
-        strokes=strokes,
-        invert=invert,
-    )
+    request = Request("analogy", locals())
     settings = request.settings
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
     look = Look(*(settings[name] for name in Look._fields))

@@ -36,7 +36,7 @@ def enlarge(
         >>> sid.enlarge("assets/rocket.jpg", 2).result().size
         (1280, 854)
     """
-    request = Request("enlarge", options, size=size)
+    request = Request("enlarge", locals())
     original = request.source(request.picture("source", source), avoid)
     canvas = Canvas.whole(request.size(original.picture))
     _check_size(canvas.size, original.picture.size)

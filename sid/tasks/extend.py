@@ -49,7 +49,7 @@ def extend(
         >>> result.source_map[0, 160].tolist()
         [0, 0, 0]
     """
-    request = Request("extend", options, size=size, anchor=anchor, zoom=zoom)
+    request = Request("extend", locals())
     given = request.source(request.picture("source", source), avoid)
     if thickness := frame_thickness(given.picture):
         given = replace(given, picture=paint_out_frame(given.picture, thickness))

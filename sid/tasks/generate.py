@@ -76,13 +76,7 @@ def generate(
         >>> sid.generate("assets/hills.jpg", size=(480, 200), seed=7).result().pixels.shape
         (200, 480, 3)
     """
-    request = Request(
-        "generate",
-        options,
-        size=size,
-        even_light=even_light,
-        zoom=zoom,
-    )
+    request = Request("generate", locals())
     pictures = request.pictures("source", source)
     for name, given in (("avoid", avoid), ("maps", maps)):
         if given is not None and len(pictures) > 1:

@@ -66,7 +66,7 @@ def harmonize(
         >>> sid.harmonize("assets/gravel.png", strokes, seed=7).result().size
         (512, 512)
     """
-    request = Request("harmonize", options, strength=strength, invert=invert)
+    request = Request("harmonize", locals())
     picture = request.picture("source", source)
     painted = composite_edit(request.picture("edited", edited), picture)
     if mask is None:

@@ -59,7 +59,7 @@ def keep(
         >>> sid.keep("assets/gravel.png", mask, seed=7).result().source_map[250, 260].tolist()
         [0, 250, 260]
     """
-    request = Request("keep", options, invert=invert)
+    request = Request("keep", locals())
     picture = request.picture("source", source)
     weights = request.mask("mask", mask, picture.size).weights
     sources, settings = (request.source(picture, avoid),), request.settings

@@ -41,7 +41,7 @@ def move(
         >>> result.source_map[170, 320].tolist()
         [0, 220, 220]
     """
-    request = Request("move", options, offset=offset, invert=invert)
+    request = Request("move", locals())
     picture = request.picture("source", source)
     hole = request.mask("mask", mask, picture.size).region
     (across, down), (rows, columns) = request.settings["offset"], bounding_box(hole, 0)

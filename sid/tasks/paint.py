@@ -67,7 +67,7 @@ def paint(
         >>> bool((result.source_map[..., 2] < 256).all())
         True
     """
-    request = Request("paint", options)
+    request = Request("paint", locals())
     picture = request.picture("source", source)
     offered = request.picture("source_labels", source_labels)
     check_proportions("source_labels", offered.size, picture.size)

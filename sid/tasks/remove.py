@@ -55,7 +55,7 @@ def remove(
         >>> bool(speck[origins[..., 1], origins[..., 2]].any())
         False
     """
-    request = Request("remove", options, grow=grow, wrap=wrap, invert=invert)
+    request = Request("remove", locals())
     picture = request.picture("source", source, may_have_gaps=True)
     if wrap is None and any(picture.wraps):  # noted, so that the result says so too
         request.settings["wrap"] = "both" if all(picture.wraps) else "xy"[picture.wraps[1]]

@@ -78,13 +78,8 @@ def retarget(
         >>> sid.retarget("assets/rocket.jpg", (427, 427), seed=7).result().size
         (427, 427)
     """
-    request = Request(
-        "retarget",
-        options,
-        size=size,
-        zoom=DEFAULTS["zoom"] if zoom is None else zoom,
-        invert=invert,
-    )
+    request = Request("retarget", locals())
+    request.settings.setdefault("zoom", DEFAULTS["zoom"])  # in a recipe, none would mean 1
     given = request.source(request.picture("source", source), avoid)
     settings, size, held = request.settings, request.size(given.picture), None
     if protect is not None:

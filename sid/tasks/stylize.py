@@ -80,19 +80,7 @@ def stylize(
         >>> bool(pixels[..., 0].mean() > 128)
         True
     """
-    request = Request(
-        "stylize",
-        options,
-        prompt=prompt,
-        strength=strength,
-        fill=fill,
-        model=model,
-        invert=invert,
-        by=by,
-        rank=rank,
-        keep_colours=keep_colours,
-        strokes=strokes,
-    )
+    request = Request("stylize", locals())
     settings, picture = request.settings, request.picture("source", source)
     if (colours := colour_channels(picture)) not in (1, 2, 3):
         raise InputError(f"source has {colours} channels; stylize needs a grey or colour picture")

@@ -42,7 +42,7 @@ def symmetrize(
         >>> np.array_equal(pixels, pixels[:, ::-1])
         True
     """
-    request = Request("symmetrize", options, axis=axis, size=size)
+    request = Request("symmetrize", locals())
     sources = (request.source(request.picture("source", source), avoid),)
     size = request.size(sources[0].picture)
     across, down = axis != "top-bottom", axis in ("top-bottom", "both")

@@ -63,7 +63,7 @@ def tile(
         >>> np.tile(tile.pixels, (3, 3, 1)).shape
         (768, 768, 1)
     """
-    request = Request("tile", options, axis=axis, size=size, even_light=even_light, corners=corners)
+    request = Request("tile", locals())
     original = request.source(request.picture("source", source), avoid, maps)
     settings, size = request.settings, request.size(original.picture)
     across, down = wraps_named(settings["axis"])

@@ -7,12 +7,12 @@ with a term that keeps slanted lines straight, and a linear one that leaves stif
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from sid.engines.reshape.importance import PLAIN_WEIGHT, Importance, Profile
 from sid.engines.reshape.parameters import ReshapeParameters
 from sid.imaging.mesh import Mesh, Stretch
 from sid.imaging.picture import Size
-from sid.jit.parallel import bare_kernel
 
 # Each narrows the gap to the answer by about this share, which leaves it far under a pixel.
 INTERIOR_STEPS, CENTRING = 16, 0.15
@@ -175,8 +175,8 @@ def minimise(
         gap = CENTRING * np.mean([low * x, high * room])
         hessian = 2 * matrix + np.diag(low / x + high / room)
         descent = gap / x - gap / room - 2 * matrix @ x - slopes
-        _eliminate(system := np.column_stack([hessian, descent, weights]))
-        step, pull = system[:, -2:].T
+        factor = scipy.linalg.cho_factor(hessian, check_finite=False)
+        step, pull = scipy.linalg.cho_solve(factor, np.column_stack([descent, weights])).T
         step = step - pull * (weights @ step) / (weights @ pull)
         lowering, raising = (gap - low * step) / x - low, (gap + high * step) / room - high
         fastest = max(
@@ -185,22 +185,6 @@ def minimise(
         share = 0.98 / fastest
         x, low, high = x + share * step, low + share * lowering, high + share * raising
     return x
-
-
-@bare_kernel
-def _eliminate(system: np.ndarray) -> None:
-    """Gauss-Jordan, on a positive definite matrix beside its right-hand sides, which it solves.
-
-    LAPACK's threads go on spinning afterwards, which halves the rate of a preview.
-    """
-    for k in range(len(system)):
-        pivot, scale = system[k, k:], 1 / system[k, k]
-        for j in range(len(pivot)):
-            pivot[j] *= scale
-        for i in range(len(system)):
-            row, factor = system[i, k:], system[i, k]
-            for j in range(len(row) if i != k and factor != 0 else 0):
-                row[j] -= factor * pivot[j]
 
 
 def _whole_pixel_places(factors: np.ndarray, start: int, stop: int, length: int) -> np.ndarray:
