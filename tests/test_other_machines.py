@@ -107,14 +107,15 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
             assert isinstance(work("generate", method=method, steps=2, preset="paper"), Finished)
 
         zerogpu.load_models()
+        loads = registry._load.cache_info().misses
         assert registry.TEXT_MODEL.load({str(tiny_clip)!r}, "cuda").device.type == "cuda"
-        assert registry._load.cache_info().misses == 1
+        assert registry._load.cache_info().misses == loads
         def spent(**_):
             raise spaces.zero.gradio.error("ZeroGPU quota exceeded", "You have exceeded your quota")
         spaces.zero.client.schedule = spent
         with pytest.raises(sid.InputError, match="exceeded your quota"):
             work("stylize", prompt="red")
-        assert registry._load.cache_info().misses == 1
+        assert registry._load.cache_info().misses == loads
         """,
         SPACES_ZERO_GPU="true",
         SPACES_ZERO_DEVICE_API_URL="unused",

@@ -6,8 +6,6 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from sid.errors import reason_for
 
 LOGIN_HINT = " If it is gated, accept its terms on huggingface.co and run `hf auth login`."
@@ -53,6 +51,8 @@ def fetch(repository: str) -> Path:
 
 
 def _bar(report: Callable[[float], object]) -> Any:
+    from tqdm import tqdm  # which the build, where kernels are compiled, does not have
+
     class Bar(tqdm):
         def __init__(self, *arguments: Any, **options: Any) -> None:
             options.pop("name", None)

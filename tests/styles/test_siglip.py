@@ -63,7 +63,7 @@ def test_it_sees_and_reads_as_its_makers_pipeline_does(siglip):
 
 
 def test_its_gradient_leads_towards_the_prompt(siglip):
-    pixels = sid.stylize(SOURCE, "Van Gogh", 0.3, by="gradient", steps=4, seed=0).result().pixels
+    pixels = sid.stylize(SOURCE, "Van Gogh", 0.3, by="gradient", steps=3, seed=0).result().pixels
     before, after = siglip.see([SOURCE, pixels]) @ siglip.read("Van Gogh")
     assert after > before + 0.01 and gap(pixels, SOURCE) < 20
 

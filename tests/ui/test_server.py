@@ -21,6 +21,7 @@ from sid.rules import Number
 from sid.runs.recipe import Recipe
 from sid.settings import TASKS
 from sid.ui.jobs import streaming, strokes
+from sid.ui.jobs.inputs import job_for
 from sid.ui.jobs.orders import Finished, Order, Progress
 from sid.ui.jobs.sizes import resolve_size
 from sid.ui.limits import Limits
@@ -29,6 +30,7 @@ from sid.ui.page.build import build_page
 from sid.ui.page.messages import controls_for, settings_from
 from sid.ui.page.tabs import TABS
 from sid.ui.store import storage
+from sid.ui.store.shelf import example_key
 
 SOURCE, MASK = photo(size=(96, 72)), disc((96, 72), (48, 36), 10)
 SECOND = {"style": photo("hills.jpg"), "mask": MASK, "edited": SOURCE * ~MASK[..., None]}
@@ -205,6 +207,37 @@ def test_default_limits_admit_a_phone_photo_and_can_be_changed(monkeypatch):
     monkeypatch.setenv("SID_MAX_PIXELS", "50000000")
     with pytest.raises(sid.InputError, match="50,000,000"):
         Limits.from_environment().check_work(TASKS["generate"], {}, [(8160, 6144)], (10, 10))
+
+
+def test_the_default_autoencoder_goes_unnamed_so_that_its_recipe_needs_no_flag(order, monkeypatch):
+    order = replace(order, settings={"latent": True})
+    monkeypatch.delenv("SID_VAE", raising=False)
+    assert job_for(order, Limits()).settings["latent"] is True
+    monkeypatch.setenv("SID_VAE", "owner/other")
+    assert job_for(order, Limits()).settings["latent"] == "owner/other"
+
+
+@pytest.mark.parametrize(
+    ("tab", "tool", "values"),
+    [
+        ("Retarget", "retarget", {"size": "2000x1500", "zoom": "auto"}),
+        ("ROI painting", "extend", {"size": "9:16", "zoom": "fit", "anchor": "bottom"}),
+        ("ROI painting", "extend", {"size": "A border all round", "zoom": "fit", "anchor": "9,5"}),
+    ],
+)
+def test_the_outline_that_the_page_is_told_is_the_runs_own(tab, tool, values, server):
+    key = example_key("hills.jpg")
+    asked = {"tab": tab, "tool": tool, "key": key, "values": values, "isProtected": False}
+    told = httpx.post(f"{server.url}/sid/ask/outline", json=asked, headers={"x-sid": "1"}).json()
+    size = resolve_size(values["size"], (1280, 852), tool)
+    zoom = 1 if values["size"].startswith("A") else values["zoom"]
+    run = getattr(sid, tool)(ASSETS / "hills.jpg", size, *list(values.values())[2:], zoom=zoom)
+    composite = run._pending._composite
+    assert tuple(told["size"]) == run.size
+    assert told["zoom"] == pytest.approx(composite.pictures[0].size[0] / 1280, abs=1e-3)
+    if tool == "extend":
+        [part] = composite.elements[0].parts(composite.canvas)
+        assert told["corner"] == [part.here[1].start, part.here[0].start]
 
 
 def test_old_and_surplus_files_are_swept(tmp_path):

@@ -40,7 +40,7 @@ RIM_SECTORS, SECTOR_SHIFTS, LEAST_SHIFT = 8, 7, 4
 # In radii of the rim: how much of it a fit takes in, from the first stage to the last.
 FIT_REACHES, FIT_STEPS, FIT_STIFFNESS = (0.45, 0.8, 1.3), 5, 0.35
 # The best few are also repeated and undone, which reaches the bays that the hole hides.
-REPEATED_WARPS, VIEW_POWERS = 4, (-1, 2, -2, 3, -3)
+REPEATED_WARPS, WARP_POWERS = 4, (-1, 2, -2, 3, -3)
 # So many are judged place by place.
 JUDGED_WARPS = 32
 # A warp may magnify by up to so much either way. One that bends by less than so many pixels is a
@@ -141,7 +141,7 @@ class RimFit:
         found = found[:JUDGED_WARPS]
         back = np.linalg.inv(self._shift(self._home))
         for matrix in found[:REPEATED_WARPS]:
-            for power in VIEW_POWERS:
+            for power in WARP_POWERS:
                 start = self._shift(self._home) @ np.linalg.matrix_power(back @ matrix, power)
                 found.append(
                     self._registration.refine(

@@ -70,7 +70,7 @@ def job_for(order: Order, limits: Limits) -> Job:
     for group in read.values():
         sizes = [shrink_size(each.size, 1 / zoom) for each in group]
         limits.check_work(task, settings, sizes, size)
-    if settings.get("latent"):
+    if settings.get("latent") and AUTOENCODER.chosen() != AUTOENCODER.default:
         settings["latent"] = AUTOENCODER.chosen()
     for strokes in order.redo_strokes:
         if (spot := draw_strokes(strokes, size, wraps=order.wraps)) is None:
