@@ -80,6 +80,7 @@ def test_the_papers_preset_shows_its_values_and_menus_close(visit):
     visitor.choose("Preset", "paper")
     expect(visitor.field("Patch size")).to_have_attribute("placeholder", "11")
     expect(visitor.field("Steps")).to_have_attribute("placeholder", "50")
+    expect(visitor.page.get_by_role("listbox")).to_be_hidden()  # the preset's fades out
     for close in lambda: visitor.page.keyboard.press("Escape"), visitor.panes.last.click:
         visitor.tab.get_by_label("Size", exact=True).click()
         expect(visitor.page.get_by_role("listbox")).to_be_visible()
