@@ -54,8 +54,8 @@ class Composite:
         """To be drawn over again. `picture` is its own pixels, if they are at hand."""
         sources = list(self.sources)
         for element in self.elements:
-            if element.reserved is not None:  # what appears once stays single
-                sources[0] = sources[0].also_avoid(element.reserved)
+            if (reserved := element.reserved) is not None:  # what appears once stays single
+                sources[0] = sources[0].also_avoid(reserved)
         rendered = Rendered(len(self.elements), picture) if picture else self.rendered
         return replace(self, sources=tuple(sources), rendered=rendered)
 

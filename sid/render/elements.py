@@ -59,7 +59,10 @@ class Sampled(Element):
 class Copied(Element):
     def __init__(self, pins: Pins) -> None:
         self._pins, self._canvas = pins, Canvas.of(pins.picture.pixels)
-        self.reserved = pins.mask > 0.5 if pins.exclusive else None
+
+    @property
+    def reserved(self) -> np.ndarray | None:
+        return self._pins.mask > 0.5 if self._pins.exclusive else None
 
     def parts(self, window: Canvas) -> Iterator[Part]:
         for there, here in overlaps(self._pins.placements, window):

@@ -33,8 +33,11 @@ class Element:
     """It would take too much memory in one window."""
     is_periodic = False
     """It is a regular pattern."""
-    reserved: np.ndarray | None = None
-    """(H, W) bool: what it shows of the first source, if nothing else may show that."""
+
+    @property
+    def reserved(self) -> np.ndarray | None:
+        """(H, W) bool: what it shows of the first source, if nothing else may show that."""
+        return None
 
     def parts(self, window: Canvas) -> Iterator[Part]:
         yield Part(window, (slice(None), slice(None)))

@@ -52,6 +52,9 @@ class Request:
             if not _goes_without_saying(value, (declared.rules | COMMON).get(name))
         )
         self.settings.defaults = declared.defaults
+        for name, rule in declared.rules.items():
+            if rule.implied not in (None, rule.default):  # left out, it would replay as another
+                self.settings.setdefault(name, rule.default)
         if not declared.allows_latent:
             self.refuse_latent(task)
         if self.settings.is_paper and "variation" in self.settings:

@@ -5,17 +5,18 @@ import numpy as np
 from sid.engines.quilt.texture import analyse_texture
 from sid.engines.reshape.importance import measure_importance
 from sid.imaging.picture import Picture, Size
+from sid.patches.source import Source
 from sid.settings import ANCHORS, LARGEST_ZOOM
 
 # Subjects fit if they take up no more than this share of a side.
 FULLEST_SIDE = 0.9
 
 
-def zoom_factor(asked: float | str, picture: Picture, size: Size, is_held: bool = False) -> float:
+def zoom_factor(asked: float | str, source: Source, size: Size, is_held: bool = False) -> float:
     """For a result of `size`. What `is_held` to the pixel is not scaled unasked."""
     if asked == "auto":
-        return 1.0 if is_held else automatic_zoom(picture, size)
-    return fitting_zoom(picture.size, size) if isinstance(asked, str) else asked
+        return 1.0 if is_held else automatic_zoom(source.visible, size)
+    return fitting_zoom(source.picture.size, size) if isinstance(asked, str) else asked
 
 
 def anchored_corner(anchor: str | tuple[int, int], source: Size, size: Size) -> tuple[int, int]:

@@ -57,7 +57,7 @@ def extend(
             f"source has a line {thickness} px thick around it, as a scan has; it is painted out"
         )
     canvas = Canvas.whole(request.size(given.picture))
-    factor = zoom_factor(request.settings["zoom"], given.visible, canvas.size)
+    factor = zoom_factor(request.settings["zoom"], given, canvas.size)
     if isinstance(request.settings.get("zoom"), str):
         factor = min(factor, fitting_zoom(given.picture.size, canvas.size))
     original = request.zoom(given, factor)

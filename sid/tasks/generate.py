@@ -83,7 +83,7 @@ def generate(
             raise InputError(f"{name} needs a single source, not {len(pictures)}")
     sources = tuple(request.source(picture, avoid, maps) for picture in pictures)
     settings, size = request.settings, request.size(sources[0].picture)
-    factor, output = zoom_factor(settings["zoom"], sources[0].visible, size), Canvas.whole(size)
+    factor, output = zoom_factor(settings["zoom"], sources[0], size), Canvas.whole(size)
     sources = tuple(request.zoom(each, factor) for each in sources)
     pictures = tuple(each.picture for each in sources)
     texture = texture_of(settings, sources[0]) if len(sources) == 1 else None

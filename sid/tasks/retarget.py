@@ -79,15 +79,12 @@ def retarget(
         (427, 427)
     """
     request = Request("retarget", locals())
-    request.settings.setdefault("zoom", DEFAULTS["zoom"])  # in a recipe, none would mean 1
     given = request.source(request.picture("source", source), avoid)
     settings, size, held = request.settings, request.size(given.picture), None
     if protect is not None:
         request.refuse_latent("protect")
         held = request.mask("protect", protect, given.picture.size).region
-    zoomed = request.zoom(
-        given, zoom_factor(settings["zoom"], given.visible, size, held is not None)
-    )
+    zoomed = request.zoom(given, zoom_factor(settings["zoom"], given, size, held is not None))
     protected = None if held is None else zoomed.align_mask(held)
     plans = Retargeting(settings, request.seed, given, zoomed, size, protected)
     if settings.is_paper:

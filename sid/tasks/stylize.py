@@ -11,7 +11,7 @@ from sid.imaging.colour import colour_channels, convert_like, with_alpha
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
 from sid.io.read import ImageLike
-from sid.models.registry import CLIP, TEXT_MODEL
+from sid.models.registry import TEXT_MODEL
 from sid.patches.source import Source
 from sid.rules import quote
 from sid.runs.request import Request
@@ -21,7 +21,7 @@ from sid.styles.collection import Library, Look, Reference, References
 from sid.styles.embeddings import as_seen
 from sid.styles.retrieval import retrieve
 from sid.tasks.analogy import analogy, plan_analogy
-from sid.tasks.text_guidance import plan_guidance
+from sid.tasks.text_guidance import model_for, plan_guidance
 
 DEFAULTS = TASKS["stylize"].defaults
 # The drawings that are ranked have so many pixels, and one seed, so that every seed ranks alike.
@@ -123,7 +123,7 @@ def _by_reference(
 
 def _choose(request: Request, picture: Picture, library: Library) -> Reference:
     settings, prompt = request.settings, request.settings["prompt"]
-    name = settings.get("model", TEXT_MODEL.chosen(CLIP if settings.is_paper else None))
+    name = model_for(settings)
     if callable(name):
         raise InputError(
             "model is a callable, which gives only a gradient; give a name or a folder"

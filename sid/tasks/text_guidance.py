@@ -41,6 +41,11 @@ CHOICES: dict[str, Any] = {
 }
 
 
+def model_for(settings: Settings) -> Any:
+    """A name, a folder or a callable."""
+    return settings.get("model", TEXT_MODEL.chosen(CLIP if settings.is_paper else None))
+
+
 def plan_guidance(settings: Settings, source: Source, weights: np.ndarray | None) -> Plan:
     if settings.get("scales", 1) != 1:
         raise InputError(f"scales is {settings['scales']}; the gradient works on one scale only")
@@ -48,7 +53,7 @@ def plan_guidance(settings: Settings, source: Source, weights: np.ndarray | None
     from sid.models.guidance import Crops, TextGuidance
 
     device, picture = resolve_device(settings.get("device", "auto")), source.picture
-    loss = settings.get("model", TEXT_MODEL.chosen(CLIP if settings.is_paper else None))
+    loss = model_for(settings)
     if not callable(loss):
         loss = TEXT_MODEL.load(loss, str(device))
     guidance = TextGuidance(

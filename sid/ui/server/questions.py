@@ -8,6 +8,7 @@ from typing import Any
 from sid.errors import InputError
 from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
+from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.resolve import PAPER
 from sid.runs.inspection import settings_of
@@ -56,7 +57,8 @@ def _outline(asked: dict[str, Any]) -> dict[str, Any]:
     size = resolve_size(asked_size, own, None if is_layout else tool.task)
     if not tool.frame:
         return {"size": size, "zoom": min(size[0] / own[0], size[1] / own[1]), "corner": (0, 0)}
-    zoom = zoom_factor(given["zoom"], picture_at(asked["key"]), size, bool(asked["isProtected"]))
+    source = Source(picture_at(asked["key"]))
+    zoom = zoom_factor(given["zoom"], source, size, bool(asked["isProtected"]))
     corner = anchored_corner(given.get("anchor", "centre"), shrink_size(own, 1 / zoom), size)
     return {"size": size, "zoom": zoom, "corner": corner}
 
