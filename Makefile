@@ -2,7 +2,7 @@ PYTHON ?= python3
 PYTHON_312 ?= python3.12
 BIN := .venv/bin
 PROJECT := requirements.txt pyproject.toml setup.py
-HEAVY := torch|diffusers|open_clip|transformers|sentencepiece|protobuf|faiss
+HEAVY := torch|diffusers|open_clip|transformers|timm|sentencepiece|protobuf|faiss
 
 .PHONY: run run-light test quick test-3.12 check space
 

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from sid.tasks.references import references
     from sid.tasks.remove import remove
     from sid.tasks.retarget import retarget
+    from sid.tasks.select import select
     from sid.tasks.stylize import stylize
     from sid.tasks.symmetrize import symmetrize
     from sid.tasks.tile import tile
@@ -64,6 +65,7 @@ __all__ = [
     "references",
     "remove",
     "retarget",
+    "select",
     "stylize",
     "symmetrize",
     "tile",

@@ -10,6 +10,7 @@ from typing import Any
 from sid.errors import InputError
 
 LEAST_SIDE, LARGEST_SIDE = 4, 500_000
+MOST_POINTS_GIVEN = 64
 
 Quadrilateral = tuple[tuple[float, float], ...]
 
@@ -79,6 +80,21 @@ class Choice(Rule):
 
     def convert(self, value: Any) -> str | None:
         return value if isinstance(value, str) and value in self.choices else None
+
+
+@dataclass(frozen=True)
+class Noun(Choice):
+    """In any case, and in the plural too."""
+
+    def convert(self, value: Any) -> str | None:
+        word = value.strip().lower().replace("_", " ") if isinstance(value, str) else ""
+        forms = word, word + "s", word.removesuffix("s"), word.removesuffix("es")
+        return next((each for each in forms if each in self.choices), None)
+
+
+@dataclass(frozen=True)
+class ChoiceOrMask(Choice):
+    """Any other value is a mask, for the role of the same name."""
 
 
 @dataclass(frozen=True)
@@ -170,21 +186,46 @@ class Place(Choice):
 
 
 @dataclass(frozen=True)
-class Corners(Rule):
+class Points(Rule):
+    @property
+    def allowed(self) -> str:
+        return f"a point across and down such as 120,40, or up to {MOST_POINTS_GIVEN} of them"
+
+    def convert(self, value: Any) -> tuple[tuple[float, float], ...] | None:
+        if isinstance(value, str):
+            value = [POSITIVE.parse(part) for part in re.findall(r"[^\s,;()\[\]]+", value)]
+        place = Number("", -LARGEST_SIDE, LARGEST_SIDE)
+        try:
+            if all(isinstance(each, numbers.Real) for each in value):
+                value = [value[n : n + 2] for n in range(0, len(value), 2)]
+            points: Any = tuple((place.convert(x), place.convert(y)) for x, y in value)
+        except (TypeError, ValueError):
+            return None
+        is_sound = 0 < len(points) <= MOST_POINTS_GIVEN and not any(None in each for each in points)
+        return points if is_sound else None
+
+
+@dataclass(frozen=True)
+class Corners(Points):
     @property
     def allowed(self) -> str:
         return "four points, each across and down, such as 20,10,400,40,390,300,10,350"
 
     def convert(self, value: Any) -> Quadrilateral | None:
-        if isinstance(value, str):
-            parts = [POSITIVE.parse(part) for part in re.findall(r"[^\s,;()\[\]]+", value)]
-            value = [parts[n : n + 2] for n in range(0, len(parts), 2)]
-        place = Number("", -LARGEST_SIDE, LARGEST_SIDE)
-        try:
-            points: Any = tuple((place.convert(x), place.convert(y)) for x, y in value)
-        except (TypeError, ValueError):
-            return None
-        return points if len(points) == 4 and not any(None in each for each in points) else None
+        points = super().convert(value)
+        return points if points and len(points) == 4 else None
+
+
+@dataclass(frozen=True)
+class Rectangle(Points):
+    @property
+    def allowed(self) -> str:
+        return "a left, a top, a greater right and a greater bottom, such as 20,10,400,300"
+
+    def convert(self, value: Any) -> tuple[tuple[float, float], ...] | None:
+        points = super().convert(value)
+        is_box = points and len(points) == 2 and all(map(float.__lt__, *points))
+        return points if is_box else None
 
 
 def _pair(value: Any, rule: Number) -> tuple[int, int] | None:

@@ -10,13 +10,17 @@ from typing import Annotated, Any, NamedTuple, TypedDict, get_type_hints
 from sid.errors import InputError
 from sid.rules import (
     Choice,
+    ChoiceOrMask,
     Corners,
     Dimensions,
     Model,
+    Noun,
     Number,
     NumberOrChoice,
     Offset,
     Place,
+    Points,
+    Rectangle,
     Rule,
     SizeOrFactor,
     Switch,
@@ -24,6 +28,7 @@ from sid.rules import (
     check_value,
     quote,
 )
+from sid.selection.classes import CLASSES_NAMED
 
 LARGEST_SEED = 2**63 - 1
 LARGEST_ZOOM = 8
@@ -121,6 +126,7 @@ ROLES = {
     "labels": Role("the same colours, where those things should go", "The new layout"),
     "mask": Role("the region to work on, in white", _MASK_FILE),
     "protect": Role("what must stay whole, in white", _MASK_FILE),
+    "subjects": Role("what must keep its shape, in white", "A mask of the subjects"),
     "avoid": Role(
         "where no patch may be taken from, in white", "A mask of what nothing may be copied from"
     ),
@@ -216,6 +222,18 @@ _INVERT = Switch(
 _KEEP_COLOURS = _share("From the style's colours (0) to the picture's own (1).", None)
 _STROKES = _share("From the style's colour and light only (0) to its patches (1).", None)
 _REPEATS = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
+_SUBJECTS = ChoiceOrMask(
+    "What must keep its shape: guessed with no model, or found by the models.",
+    {"model": "Found by the models", "auto": "Guessed, with no model"},
+    default="auto",
+    implied="auto",
+)
+SELECTING: dict[str, Rule] = {
+    "what": Noun("What to select.", {name: name for name in ("subjects", *CLASSES_NAMED)}),
+    "at": Points("Select the whole thing at this point, across and down."),
+    "box": Rectangle("Select the thing in this box: left, top, right, bottom."),
+}
+"""The settings of `select`, which makes a mask and is no application."""
 KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.", {"normal": ""})
 
 BY_REFERENCE_ONLY = "rank", "keep_colours", "strokes"
@@ -234,16 +252,27 @@ TASKS = {
     "generate": Task(
         "Make a new picture from the patches of one or more.",
         ("source",),
-        {"size": _SIZE, "zoom": _ZOOM, "even_light": _LIGHT},
-        extras=("maps",),
+        {"size": _SIZE, "zoom": _ZOOM, "even_light": _LIGHT, "subjects": _SUBJECTS},
+        extras=("maps", "subjects"),
         mixes_sources=True,
         allows_latent=True,
     ),
     "retarget": Task(
         "Bring a picture to any size, without stretching its subjects.",
         ("source",),
-        {"size": _NEW_SIZE, "zoom": replace(_ZOOM, default="auto"), "invert": _INVERT},
-        extras=("protect",),
+        {
+            "size": _NEW_SIZE,
+            "zoom": replace(_ZOOM, default="auto"),
+            "invert": _INVERT,
+            "subjects": _SUBJECTS,
+            "crop": Switch(
+                "Without, every part of the scene is kept.",
+                label="May crop",
+                default=True,
+                implied=True,
+            ),
+        },
+        extras=("protect", "subjects"),
         allows_latent=True,
     ),
     "symmetrize": Task(
@@ -286,8 +315,9 @@ TASKS = {
             "strokes": replace(_STROKES, default=1.0, implied=1.0),
             "size": _SIZE,
             "invert": _INVERT,
+            "subjects": _SUBJECTS,
         },
-        extras=("mask",),
+        extras=("mask", "subjects"),
         allows_latent=True,
     ),
     "stylize": Task(
@@ -330,8 +360,9 @@ TASKS = {
             ),
             "model": Model("A SigLIP or open_clip model's name or folder.", ("__call__",)),
             "invert": _INVERT,
+            "subjects": _SUBJECTS,
         },
-        extras=("mask", "references"),
+        extras=("mask", "references", "subjects"),
         model="text",
         edits_in_place=True,
     ),
@@ -354,6 +385,7 @@ TASKS = {
                 label="Keep it seamless",
             ),
             "invert": _INVERT,
+            "what": replace(SELECTING["what"], effect="Have the models find what to remove."),
         },
         optional=("mask",),
         edits_in_place=True,
@@ -394,7 +426,9 @@ TASKS = {
                 label="Position of the original",
                 default="centre",
             ),
+            "subjects": _SUBJECTS,
         },
+        extras=("subjects",),
         holds_source=True,
     ),
     "enlarge": Task(

@@ -15,7 +15,7 @@ import sid
 from sid.settings import TASKS
 
 LAYERS = [
-    *("cli", "ui", "job", "tasks", "runs", "styles", "engines", "render", "planning"),
+    *("cli", "ui", "job", "tasks", "runs", "styles", "selection", "engines", "render", "planning"),
     *("sampling", "denoisers", "patches", "features", "models", "io", "imaging", "jit"),
 ]
 MODULES = {

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from sid.imaging.picture import subsample, subsample_step
+from sid.imaging.picture import Size, subsample, subsample_step
 from sid.imaging.placement import Slices
 from sid.jit.parallel import bare_kernel
 
@@ -21,6 +21,15 @@ def bounding_box(region: np.ndarray, margin: int) -> Slices:
         slice(max(0, rows[0] - margin), min(rows[-1] + 1 + margin, len(region))),
         slice(max(0, columns[0] - margin), min(columns[-1] + 1 + margin, region.shape[1])),
     )
+
+
+def max_pool(region: np.ndarray, size: Size) -> np.ndarray:
+    """A boolean region at another size, with no speck of it lost."""
+    for dimension, length in ((1, size[0]), (0, size[1])):  # along rows it is far quicker
+        side = region.shape[dimension]
+        starts = (2 * np.arange(length) + (length > side)) * side // (2 * length)
+        region = region if length == side else np.logical_or.reduceat(region, starts, dimension)
+    return region
 
 
 def depth(region: np.ndarray) -> float:

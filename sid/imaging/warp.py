@@ -10,6 +10,7 @@ import scipy
 from sid.imaging.encoding import Encoding
 from sid.imaging.palette import has_palette
 from sid.imaging.picture import Picture, Size
+from sid.imaging.placement import Slices
 from sid.jit.parallel import bare_kernel, over_rows
 
 # Lanczos weights for so many taps, at so many places between two pixels.
@@ -35,6 +36,33 @@ class Transform(Protocol):
         self, rows: np.ndarray, columns: np.ndarray, size: Size
     ) -> tuple[np.ndarray, np.ndarray]:
         """The pixels of a picture of `size` that those of its changed copy mostly came from."""
+
+
+@dataclass(frozen=True, eq=False)
+class Crop:
+    """A `Transform` that keeps a box."""
+
+    size: Size
+    box: Slices
+
+    def apply(self, picture: Picture) -> Picture:
+        return picture.crop(self._box_in(picture.size))
+
+    def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
+        return mask[self.box]
+
+    def back(
+        self, rows: np.ndarray, columns: np.ndarray, size: Size
+    ) -> tuple[np.ndarray, np.ndarray]:
+        down, across = self._box_in(size)
+        return rows + down.start, columns + across.start
+
+    def _box_in(self, size: Size) -> Slices:
+        rows, columns = (
+            slice(start := span.start * side // own, max(start + 1, span.stop * side // own))
+            for span, side, own in zip(self.box, size[::-1], self.size[::-1], strict=True)
+        )
+        return rows, columns
 
 
 @dataclass(frozen=True, eq=False)

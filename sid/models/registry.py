@@ -6,8 +6,9 @@ Importing this does not import torch.
 import os
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
@@ -19,7 +20,10 @@ from sid.models.hub import cached_folder, fetch, refusal
 if TYPE_CHECKING:
     import torch
 
+    from sid.models.detr import Detr
+    from sid.models.dino import Dino
     from sid.models.dual_encoder import DualEncoder
+    from sid.models.sam import Sam
     from sid.models.vae import Codec
 
 Network = TypeVar("Network")
@@ -31,7 +35,8 @@ CLIP = "ViT-B-32-quickgelu"
 # Of the models that are known by another name than their repository's.
 REPOSITORIES = {CLIP: "timm/vit_base_patch32_clip_224.openai"}
 
-_loading = threading.Lock()
+# The libraries patch torch while they build a network. A download need hold up no other model.
+_building = threading.Lock()
 _preloaded: set["Pretrained[Any]"] = set()
 
 
@@ -47,6 +52,7 @@ class Pretrained(Generic[Network]):
     build: Callable[[str, "torch.device"], Network]
     remedy: str
     """How to use a folder that was fetched by hand."""
+    _loading: threading.Lock = field(default_factory=threading.Lock, compare=False)
 
     def chosen(self, default: str | None = None) -> str:
         return os.environ.get(self.variable) or default or self.default
@@ -54,7 +60,7 @@ class Pretrained(Generic[Network]):
     def load(self, name: str | None = None, device: str = "auto") -> Network:
         """`name` is a folder, or a model's on the hub."""
         require_torch(self.feature)
-        with _loading:
+        with self._loading:
             return _load(self, name or self.chosen(), resolve_device(device))
 
     @property
@@ -85,7 +91,7 @@ class Pretrained(Generic[Network]):
             self.load(device="cpu")
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _load(model: Pretrained[Any], name: str, device: "torch.device") -> Any:
     try:
         return model.build(name, device)
@@ -103,15 +109,21 @@ def _load(model: Pretrained[Any], name: str, device: "torch.device") -> Any:
 
 def _dual_encoder(name: str, device: "torch.device") -> "DualEncoder":
     if name != SIGLIP and _is_for_open_clip(name):
-        from sid.models.clip import Clip
+        with _building:
+            from sid.models.clip import Clip
 
-        return Clip(name, device)
-    if missing := " and ".join(TEXT_MODEL.missing_packages):
+            return Clip(name, device)
+    folder = _folder(TEXT_MODEL, name)
+    with _building:
+        from sid.models.siglip import Siglip
+
+        return Siglip(folder, device)
+
+
+def _folder(model: Pretrained[Any], name: str) -> Path:
+    if missing := " and ".join(model.missing_packages):
         raise ModelError(f"the model needs {missing}, which `make run` or `pip install .` adds")
-    folder = Path(name) if Path(name).is_dir() else fetch(name)
-    from sid.models.siglip import Siglip
-
-    return Siglip(folder, device)
+    return Path(name) if Path(name).is_dir() else fetch(name)
 
 
 def _is_for_open_clip(name: str) -> bool:
@@ -127,9 +139,23 @@ def _is_for_open_clip(name: str) -> bool:
 
 
 def _autoencoder(name: str, device: "torch.device") -> "Codec":
-    from sid.models import vae
+    with _building:
+        from sid.models import vae
 
-    return vae.codec_of(vae.load_vae(name).to(device), device)
+        return vae.codec_of(vae.load_vae(name).to(device), device)
+
+
+def _for_selecting(repository: str, variable: str, kind: str, *packages: str) -> Pretrained[Any]:
+    """Its class is `kind`, in the module of that name. It is small, and stays on the CPU."""
+
+    def build(name: str, _: "torch.device") -> Any:
+        folder = _folder(model, name)
+        with _building:
+            return getattr(import_module(f"sid.models.{kind.lower()}"), kind)(folder)
+
+    remedy = f"set {variable} to that folder"
+    model = Pretrained("selecting", repository, variable, packages, build, remedy)
+    return model
 
 
 TEXT_MODEL = Pretrained(
@@ -145,6 +171,18 @@ AUTOENCODER = Pretrained(
     "latent", "madebyollin/taef1", "SID_VAE", ("diffusers",), _autoencoder, "give that folder"
 )
 PRETRAINED: dict[str, Pretrained[Any]] = {"text": TEXT_MODEL, "autoencoder": AUTOENCODER}
+"""Those that can use a GPU."""
+
+SEGMENTER: "Pretrained[Sam]" = _for_selecting(
+    "facebook/sam2.1-hiera-tiny", "SID_SAM", "Sam", "transformers"
+)
+DETECTOR: "Pretrained[Detr]" = _for_selecting(
+    "facebook/detr-resnet-50", "SID_DETR", "Detr", "transformers", "timm"
+)
+SALIENCY_MODEL: "Pretrained[Dino]" = _for_selecting(
+    "facebook/dinov2-small", "SID_DINO", "Dino", "transformers"
+)
+SELECTION_MODELS: tuple[Pretrained[Any], ...] = SEGMENTER, DETECTOR, SALIENCY_MODEL
 
 
 def load_codec(latent: Any, device: str) -> "Codec":

@@ -10,6 +10,7 @@ import transformers
 
 from sid.models.dual_encoder import DualEncoder
 from sid.models.hub import WEIGHTS
+from sid.models.networks import load_network
 
 
 class Siglip(DualEncoder):
@@ -17,19 +18,12 @@ class Siglip(DualEncoder):
     guidance_scale = 0.5  # any further, and it draws the painter's face and writes the prompt
 
     def __init__(self, folder: Path, device: torch.device) -> None:
-        transformers.logging.set_verbosity_error()
-        transformers.logging.disable_progress_bar()
+        network = load_network("AutoModel", folder)
         self._tokenizer = transformers.AutoTokenizer.from_pretrained(folder)
-        # Kernels would be fetched from the hub, as code.
-        network, report = transformers.AutoModel.from_pretrained(
-            folder, use_kernels=False, use_safetensors=True, output_loading_info=True
-        )
         if not all(hasattr(network, f"get_{kind}_features") for kind in ("image", "text")):
             raise ValueError("it is no model of both pictures and text")
-        if report["missing_keys"]:
-            raise ValueError("some of its weights are missing")
         if device.type == "cpu":
-            _halve_encoders(network.float(), folder / WEIGHTS)
+            _halve_encoders(network, folder / WEIGHTS)
         pixels = json.loads((folder / "preprocessor_config.json").read_text("utf-8"))
         side = network.config.vision_config.image_size
         super().__init__(network.to(device), side, pixels["image_mean"], pixels["image_std"])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ from sid.render.elements import Copied, Sampled
 from sid.rules import LEAST_SIDE, Rule
 from sid.runs.recipe import Input, Record
 from sid.runs.run import Result, Run
+from sid.selection.masks import region_of_subjects
 from sid.settings import COMMON, TASKS
 from sid.styles.collection import Reference
 
@@ -46,6 +48,9 @@ class Request:
         """`arguments` are the function's, with the common settings under "options"."""
         self.task, declared = task, TASKS[task]
         given = {name: arguments[name] for name in declared.rules} | arguments["options"]
+        self.subjects_mask = None
+        if not _is_choice(given.get("subjects")):
+            self.subjects_mask = given.pop("subjects")
         self.settings = Settings(
             (name, declared.check(name, value))
             for name, value in given.items()
@@ -88,7 +93,7 @@ class Request:
         return tuple(conform([self.picture(role, image) for image in many]))
 
     def mask(self, role: str, mask: ImageLike, size: Size, **allowances: bool) -> Selection:
-        is_inverted = role != "avoid" and self.settings.get("invert", False)
+        is_inverted = role not in ("avoid", "subjects") and self.settings.get("invert", False)
         selection = Selection.read(mask, size, role, is_inverted).check(role, **allowances)
         if TASKS[self.task].replaces_mask and role == "mask" and not is_inverted:
             selection = selection.doubt(role, "; invert (--invert) swaps it")
@@ -99,6 +104,20 @@ class Request:
     def weights(self, mask: ImageLike | None, size: Size) -> np.ndarray | None:
         """Of an optional `mask` of where a picture may change."""
         return None if mask is None else self.mask("mask", mask, size, may_be_full=True).weights
+
+    def subjects(self, picture: Picture) -> np.ndarray | None:
+        """(H, W) bool, if they are known: from the caller's mask, or from the models."""
+        if self.subjects_mask is None and self.settings["subjects"] != "model":
+            return None
+        if self.settings.is_paper or self.settings.is_latent:
+            blind = "preset 'paper'" if self.settings.is_paper else "latent"
+            self.notices.append(f"subjects are not used with {blind}")
+            return None
+        if self.subjects_mask is None:
+            return picture.once(region_of_subjects)
+        allowances = {"may_be_empty": True, "may_be_full": True}
+        given = self.mask("subjects", self.subjects_mask, picture.size, **allowances)
+        return np.zeros_like(given.region) if given.is_empty else given.region
 
     def source(
         self, picture: Picture, avoid: ImageLike | None, maps: Sequence[ImageLike] | None = None
@@ -134,9 +153,10 @@ class Request:
             )
         return width, height
 
-    def zoom(self, source: Source, factor: float) -> Source:
+    def zoom(self, source: Source, factor: float, size: Size | None = None) -> Source:
+        """To exactly a `size`, if rounding must not decide that."""
         given = source.picture.size
-        size = shrink_size(given, 1 / factor)
+        size = size or shrink_size(given, 1 / factor)
         if size == given:
             return source
         subject = f"at a zoom of {factor:.3g} the source"
@@ -185,6 +205,13 @@ class Request:
         )
         result = Result(composite, record, self.notices + notices_of(syntheses))
         return Run(result, next(iter(syntheses), None))
+
+
+def _is_choice(subjects: Any) -> bool:
+    """A bare word is taken for one, so that a misspelt choice is not called a missing file."""
+    if not isinstance(subjects, str):
+        return subjects is None
+    return subjects in ("auto", "model") or (subjects.isalpha() and not Path(subjects).is_file())
 
 
 def _goes_without_saying(value: Any, rule: Rule | None) -> bool:

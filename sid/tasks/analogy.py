@@ -54,6 +54,7 @@ def analogy(
     strokes: float = DEFAULTS["strokes"],
     mask: ImageLike | None = None,
     invert: bool = False,
+    subjects: ImageLike | None = DEFAULTS["subjects"],
     **options: Unpack[Options],
 ) -> Run:
     """One picture's layout, made of another's patches.
@@ -71,6 +72,8 @@ def analogy(
             patches (1).
         mask: White where the structure may change; grey fades. By default, everywhere.
         invert: Takes `mask` the other way round: black selects, or what was erased.
+        subjects: A mask of what is drawn more finely, "model" to have `select` find it,
+            or "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -81,7 +84,7 @@ def analogy(
     settings = request.settings
     shapes, patches = request.picture("structure", structure), request.picture("style", style)
     look = Look(*(settings[name] for name in Look._fields))
-    weights = request.weights(mask, shapes.size)
+    weights, known = request.weights(mask, shapes.size), request.subjects(shapes)
     shapes, patches = patches.once(
         _of_one_kind, shapes, weights is not None or look.keep_colours > 0
     )
@@ -91,7 +94,7 @@ def analogy(
         )
     size = request.size(patches, shapes.size)
     drawn_on = _without_stray_transparency(request.source(patches, avoid))
-    return request.run(plan_analogy(request, shapes, drawn_on, size, look, weights))
+    return request.run(plan_analogy(request, shapes, drawn_on, size, look, weights, known))
 
 
 def plan_analogy(
@@ -100,7 +103,8 @@ def plan_analogy(
     style: Source,
     size: Size,
     look: Look,
-    weights: np.ndarray | None = None,
+    weights: np.ndarray | None,
+    subjects: np.ndarray | None,
 ) -> Plan:
     """With `weights` or any colours kept, the two pictures must be of one kind."""
     settings = request.settings
@@ -113,7 +117,7 @@ def plan_analogy(
         # A fusion would mix a palette's colours, and leave a cut-out half transparent all over.
         is_exact = has_palette(style.picture) or style.visible.is_transparent
         parameters = AS_DRAWN if is_exact else FusionParameters.at(look.strength)
-    fusion = pairing.fusion(parameters, look.keep_colours, look.strokes, weights)
+    fusion = pairing.fusion(parameters, look.keep_colours, look.strokes, weights, subjects)
     return replace(plan, fusion=fusion)
 
 

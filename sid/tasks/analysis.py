@@ -8,9 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from sid.engines.quilt.texture import Texture, analyse_texture
+from sid.engines.scene.subjects import leaves_room, with_margin
 from sid.features.saliency import Subjects, find_subjects
 from sid.patches.source import Source
 from sid.planning.resolve import Settings
+from sid.runs.request import Request
+
+NO_SUBJECTS = Subjects(np.zeros((1, 1)), ())
 
 
 def texture_of(settings: Settings, source: Source) -> Texture | None:
@@ -24,7 +28,22 @@ def texture_of(settings: Settings, source: Source) -> Texture | None:
 def subjects_in(settings: Settings, source: Source) -> Subjects:
     """None are found for the paper, or for a wild picture."""
     if settings.is_paper or settings.variation.frees_subjects:
-        return Subjects(np.zeros((1, 1)), ())
+        return NO_SUBJECTS
     subjects = source.visible.once(find_subjects)
     # Nothing can be kept to the pixel in latent space.
     return replace(subjects, found=()) if settings.is_latent else subjects
+
+
+def held_subjects(request: Request, source: Source, known: np.ndarray | None) -> np.ndarray | None:
+    """The `known` subjects on a zoomed `source`, with a margin, if they leave enough to draw on."""
+    if known is None or not known.any():
+        return None
+    held = with_margin(source.align_mask(known))
+    if not held.any():  # they were cropped away
+        return None
+    if leaves_room(source, held):
+        return held
+    request.notices.append(
+        "the subjects leave too little else to draw with, so parts of them recur"
+    )
+    return None

@@ -3,20 +3,21 @@
 from dataclasses import replace
 from typing import Unpack
 
-from sid.engines.inpaint.borders import WIDE_LAYOUT, plan_borders
+import numpy as np
+
+from sid.engines.inpaint.borders import borders_around, uncut_subjects
 from sid.engines.inpaint.scan_frame import frame_thickness, paint_out_frame
 from sid.errors import InputError
+from sid.features.subject_parts import instances_in
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import size_text
 from sid.io.read import ImageLike
-from sid.planning.constraints import Pins
-from sid.render.composite import Composite
-from sid.render.elements import Copied
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.runs.zooming import anchored_corner, fitting_zoom, zoom_factor
 from sid.settings import TASKS, Options
-from sid.tasks.analysis import subjects_in
+from sid.tasks.analysis import held_subjects, subjects_in
+from sid.tasks.borders import run_with_borders
 
 DEFAULTS = TASKS["extend"].defaults
 
@@ -28,6 +29,7 @@ def extend(
     *,
     avoid: ImageLike | None = None,
     zoom: float | str = DEFAULTS["zoom"],
+    subjects: ImageLike | None = DEFAULTS["subjects"],
     **options: Unpack[Options],
 ) -> Run:
     """A larger picture around the untouched original.
@@ -42,6 +44,8 @@ def extend(
         avoid: White where no patch may be taken from.
         zoom: How large the source's content comes out: a factor up to 8, or "fit" for the largest
             at which all of it lies inside the result. "auto" is as in `retarget`.
+        subjects: A mask of what is not drawn again, "model" to have `select` find it,
+            or "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -51,6 +55,7 @@ def extend(
     """
     request = Request("extend", locals())
     given = request.source(request.picture("source", source), avoid)
+    known = request.subjects(given.picture)
     if thickness := frame_thickness(given.picture):
         given = replace(given, picture=paint_out_frame(given.picture, thickness))
         request.notices.append(
@@ -71,10 +76,15 @@ def extend(
     left, top = anchored_corner(request.settings["anchor"], picture.size, canvas.size)
     if not (0 <= left <= wider and 0 <= top <= taller):
         raise InputError(f"anchor is {left},{top}; at this size it must be 0,0 to {wider},{taller}")
-    settings = request.settings
-    layout = None if settings.is_paper else WIDE_LAYOUT.at(settings.variation)
-    plan = plan_borders(
-        settings, original, subjects_in(settings, original), layout, canvas, top, left
-    )
-    kept = Copied(Pins.whole(picture, top, left))
-    return request.run(plan, Composite((original,), canvas, (kept,)))
+    borders = borders_around(picture.size, canvas, top, left)
+    held = held_subjects(request, original, known)
+    if held is None and (known is None or known.any()):
+        held = uncut_subjects(subjects_in(request.settings, original), original, borders)
+    elif held is not None and known is not None and _is_cut(known, borders):
+        request.notices.append("the picture's edge cuts a subject, which will end there")
+    return run_with_borders(request, original, held, canvas, (top, left))
+
+
+def _is_cut(subjects: np.ndarray, borders: tuple[int, ...]) -> bool:
+    cuts = (np.concatenate([each.cuts(0), each.cuts(1)]) for each in instances_in(subjects))
+    return any((each & np.greater(borders, 0)).any() for each in cuts)

@@ -7,8 +7,9 @@ from typing import Any, Unpack
 
 from sid.engines.quilt.quilt_plan import plan_quilt
 from sid.engines.quilt.texture import analyse_texture
+from sid.engines.scene.cast import Cast
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.heights import keep_rows_in_order
+from sid.engines.scene.heights import keep_rows_in_order, row_map_for
 from sid.engines.scene.parameters import (
     FREE_CHOICES,
     NO_PRIORS,
@@ -16,18 +17,19 @@ from sid.engines.scene.parameters import (
     TIERS,
     SceneParameters,
 )
-from sid.engines.scene.staging import stage_subject
+from sid.engines.scene.staging import DRAFTS, stage_subject
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.io.read import ImageLike
 from sid.patches.source import Source
+from sid.planning.config import Config
 from sid.planning.plan import Plan
 from sid.planning.resolve import Settings, resolve
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.runs.zooming import zoom_factor
 from sid.settings import TASKS, Options
-from sid.tasks.analysis import subjects_in, texture_of
+from sid.tasks.analysis import NO_SUBJECTS, held_subjects, subjects_in, texture_of
 
 DEFAULTS = TASKS["generate"].defaults
 LAYOUT = SceneParameters(
@@ -56,6 +58,7 @@ def generate(
     even_light: float = DEFAULTS["even_light"],
     maps: Sequence[ImageLike] | None = None,
     zoom: float | str = DEFAULTS["zoom"],
+    subjects: ImageLike | None = DEFAULTS["subjects"],
     **options: Unpack[Options],
 ) -> Run:
     """A new picture from the patches of one or more.
@@ -70,6 +73,8 @@ def generate(
         maps: Height or other maps in the source's proportions, to match on beside its colour.
         zoom: How large the source's content comes out: a factor up to 8, or "fit" for the largest
             at which all of it lies inside the result. "auto" is as in `retarget`.
+        subjects: A mask of what appears whole and once, or not at all; "model" to have `select`
+            find it; or "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -78,15 +83,22 @@ def generate(
     """
     request = Request("generate", locals())
     pictures = request.pictures("source", source)
-    for name, given in (("avoid", avoid), ("maps", maps)):
+    for name, given in (("avoid", avoid), ("maps", maps), ("subjects", request.subjects_mask)):
         if given is not None and len(pictures) > 1:
             raise InputError(f"{name} needs a single source, not {len(pictures)}")
     sources = tuple(request.source(picture, avoid, maps) for picture in pictures)
     settings, size = request.settings, request.size(sources[0].picture)
     factor, output = zoom_factor(settings["zoom"], sources[0], size), Canvas.whole(size)
+    known = [request.subjects(each) for each in pictures]
     sources = tuple(request.zoom(each, factor) for each in sources)
+    held, *others = (held_subjects(request, *pair) for pair in zip(sources, known, strict=True))
+    cast = None if held is None else Cast.of(sources[0], held, size)
+    sources = (
+        cast.source if cast else sources[0],
+        *(s if m is None else s.also_avoid(m) for s, m in zip(sources[1:], others, strict=True)),
+    )
     pictures = tuple(each.picture for each in sources)
-    texture = texture_of(settings, sources[0]) if len(sources) == 1 else None
+    texture = texture_of(settings, sources[0]) if len(sources) == 1 and not cast else None
     if plan := plan_quilt(settings, texture, sources[0], output):
         return request.run(plan)
     if settings.is_paper:
@@ -106,19 +118,45 @@ def generate(
         )
     choices = FREE_CHOICES | settings.variation.choices(COARSEST)
     parameters = (LATENT_LAYOUT if settings.is_latent else LAYOUT).at(settings.variation)
-    if has_scenery and is_taller and not settings.variation.frees_subjects:
+    is_ordered = has_scenery and is_taller and not settings.variation.frees_subjects
+    if cast:
+        config = resolve(
+            settings,
+            [cast.source.also_avoid(held), *sources[1:]],
+            size,
+            role="subjects",
+            **choices | TALL_CHOICES if is_ordered else choices,
+        )
+        return request.run(_with_cast(request, cast, sources, config, parameters, is_ordered))
+    if is_ordered:
         scene = Scene(replace(parameters, tiers=TIERS))
         plan = Plan(
             sources, output, resolve(settings, sources, size, **choices | TALL_CHOICES), scene
         )
-        subjects = subjects_in(settings, sources[0])
+        subjects = subjects_in(settings, sources[0]) if known[0] is None else NO_SUBJECTS
         return request.run(keep_rows_in_order(plan, scene, subjects, request.seed))
     config = resolve(settings, sources, size, **choices)
-    may_stage = times <= COLLAGE and _may_stage(settings, sources)
+    may_stage = known[0] is None and times <= COLLAGE and _may_stage(settings, sources)
     if may_stage and (staged := stage_subject(pictures[0], size, parameters, request.seed)):
         pins, parameters = staged
         return request.run(Plan(sources, output, config, Scene(parameters), (pins,)))
     return request.run(Plan(sources, output, config, Scene(parameters)))
+
+
+def _with_cast(
+    request: Request,
+    cast: Cast,
+    sources: tuple[Source, ...],
+    config: Config,
+    parameters: SceneParameters,
+    is_ordered: bool,
+) -> Plan:
+    row_map = row_map_for(cast.source, cast.held, cast.size[1]) if is_ordered else None
+    parameters = replace(
+        parameters, rise=0, drafts=DRAFTS, tiers=TIERS if is_ordered else SEAM_TIERS
+    )
+    pins = cast.pins(row_map, 1 - request.settings.variation.closeness, request.seed)
+    return Plan(sources, Canvas.whole(cast.size), config, Scene(parameters, row_map=row_map), pins)
 
 
 def _may_stage(settings: Settings, sources: Sequence[Source]) -> bool:

@@ -16,6 +16,7 @@ from sid.io.wraps import wraps_named
 from sid.render.composite import Composite
 from sid.runs.request import Request
 from sid.runs.run import Run
+from sid.selection.masks import halo_of, mask_named, nothing_named
 from sid.settings import TASKS, Options
 
 DEFAULTS = TASKS["remove"].defaults
@@ -31,6 +32,7 @@ def remove(
     avoid: ImageLike | None = None,
     wrap: Literal["x", "y", "both", "none"] | None = None,
     invert: bool = False,
+    what: str | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture with a region refilled from the rest. No other pixel changes.
@@ -46,6 +48,7 @@ def remove(
         wrap: Which way the picture repeats, so that a fill at its edge leaves no seam. By default,
             a tile that sid saved and a full panorama say so themselves.
         invert: Takes `mask` the other way round: black selects, or what was erased.
+        what: Has `select` find what is to go, such as "people", beside any `mask`.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -76,18 +79,27 @@ def _grow(hole: np.ndarray, pixels: int, wraps: tuple[bool, bool]) -> np.ndarray
 
 def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndarray:
     """(H, W) bool."""
-    if mask is None:
+    what = request.settings.get("what")
+    found, hole = _named(picture, what) if what else None, None
+    if mask is None and found is None:
         hole = _transparent(picture)
         if hole is None and picture.gaps is None:
             raise InputError("source has nothing transparent or NaN to fill; give a mask (--mask)")
-    else:
+    elif mask is not None:
         hole = request.mask("mask", mask, picture.size).region
         if picture.has_alpha and _hides_all(hole, picture.pixels[..., -1]):
             raise InputError(
                 "mask covers all that is opaque in the source; "
                 "to fill what is transparent, give no mask, or invert it"
             )
-    return reduce(np.logical_or, (each for each in (hole, picture.gaps) if each is not None))
+    return reduce(np.logical_or, (each for each in (hole, found, picture.gaps) if each is not None))
+
+
+def _named(picture: Picture, what: str) -> np.ndarray:
+    region = mask_named(picture, what) > 127
+    if not region.any():
+        raise InputError(nothing_named(what))
+    return dilate_disc(region, halo_of(picture.size))
 
 
 def _transparent(picture: Picture) -> np.ndarray | None:

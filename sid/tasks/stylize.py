@@ -46,6 +46,7 @@ def stylize(
     rank: int = DEFAULTS["rank"],
     keep_colours: float | None = None,
     strokes: float | None = None,
+    subjects: ImageLike | None = DEFAULTS["subjects"],
     **options: Unpack[Options],
 ) -> Run:
     """A picture restyled after a text prompt.
@@ -70,6 +71,8 @@ def stylize(
         keep_colours: From the reference's colours (0) to the picture's own (1). By default, as
             suits the reference.
         strokes: From its colour and light only (0) to its patches (1). By default, as suits it.
+        subjects: A mask of what is drawn more finely, "model" to have `select` find it,
+            or "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:
@@ -92,6 +95,8 @@ def stylize(
     if unused or references is not None:
         name = unused[0] if unused else "references"
         raise InputError(f"{name} cannot be used with by 'gradient', which draws with no reference")
+    if request.subjects_mask is not None or settings["subjects"] == "model":
+        request.notices.append("subjects are not used with by 'gradient'")
     return request.run(plan_guidance(settings, own, weights))
 
 
@@ -117,7 +122,10 @@ def _by_reference(
     )
     style = _as_style(reference, picture)
     return request.repaint(
-        source, plan_analogy(request, picture, style, picture.size, look, weights)
+        source,
+        plan_analogy(
+            request, picture, style, picture.size, look, weights, request.subjects(picture)
+        ),
     )
 
 

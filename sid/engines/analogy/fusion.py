@@ -17,6 +17,7 @@ from sid.engines.analogy.parameters import FusionParameters
 from sid.features.details import find_details
 from sid.features.guided_filter import GuidedFilter
 from sid.features.saliency import survey
+from sid.features.subject_parts import instances_in
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
@@ -31,6 +32,7 @@ from sid.planning.space import Surface
 FUSED_VALUES = 900_000
 # The quantiles of saliency from which a place begins to matter, and matters in full.
 IMPORTANT = 0.58, 0.84
+BODY_WEIGHT = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,8 @@ class ContentFusion(Fusion):
     """The structure's, if it is transparent."""
     unmasked: tuple[Picture, Picture] | None = None
     """The structure as the result holds it, and how far each pixel stays so."""
+    subjects: np.ndarray | None = None
+    """From `subject_weights`, if they are known."""
 
     def fit(self, drawing: np.ndarray) -> np.ndarray:
         """(H, W, 1 + 2C): the drawing's gain; slopes and offsets on the recoloured structure."""
@@ -52,10 +56,13 @@ class ContentFusion(Fusion):
         canvas, radius = Canvas.of(drawing), own.radius * min(drawing.shape[:2])
         drawn, content = style.encoding.encode(drawing), self._content(canvas)
         target = self.colour_map(content)
-        importance = own.fine_hold * resize_to(self.content.once(_importance), canvas.size).clip(
-            0, 1
-        )
-        allowed = self._allowed_energy(importance)
+        importance = resize_to(self.content.once(_importance), canvas.size).clip(0, 1)
+        calm = np.zeros_like(importance)
+        if self.subjects is not None:
+            calm = resize_to(self.subjects, canvas.size).clip(0, 1)
+            importance = np.maximum(own.ground_importance * importance, (3 * calm).clip(0, 1))
+        importance, calm = own.fine_hold * importance, own.fine_hold * calm
+        allowed = self._allowed_energy(importance) * (1 - own.head_calm * calm)
 
         broad = GuidedFilter(target, radius, own.smoothing)
         shapes, abstracted = broad.fit(drawn), broad.fit(target)
@@ -64,7 +71,10 @@ class ContentFusion(Fusion):
         # Wrong shapes may stay only where strokes hide them.
         freedom = (allowed / _energy(drawn_shapes - target, 2 * radius)).clip(0, 1) ** 2
         freedom *= 1 - importance
-        holds, details = 1 - (1 - own.hold) * freedom, own.own_detail * (1 - gains).clip(0)
+        holds, details = (
+            1 - (1 - own.hold) * freedom,
+            (own.own_detail + (1 - own.own_detail) * calm) * (1 - gains).clip(0),
+        )
         fused = (1 - holds - gains) * shapes + (holds - details + own.accent) * abstracted
         fused[0] += details
         fused[1] -= own.accent * blurred
@@ -151,6 +161,19 @@ def _importance(content: Picture) -> np.ndarray:
     scores = np.sqrt(filled * gaussian_blur(saliency, 0.6, Canvas.of(filled).size))
     low, high = np.quantile(scores, IMPORTANT).tolist()
     return ((scores - low) / max(high - low, 0.15 * high, 1e-6)).clip(0, 1)
+
+
+def subject_weights(subjects: np.ndarray) -> np.ndarray | None:
+    """A small (h, w, 1) map from a boolean mask: 1 on a head, and less on the rest of a subject."""
+    if not (instances := instances_in(subjects)):
+        return None
+    weights = np.zeros(instances[0].region.shape, np.float32)
+    for instance in instances:
+        weights[instance.region] = BODY_WEIGHT if len(instance.heads) else 1
+        for rows, columns in np.rint(instance.heads * np.c_[list(weights.shape)]).astype(int):
+            box = slice(*rows), slice(*columns)
+            weights[box][instance.region[box]] = 1
+    return gaussian_blur(weights[..., None], 1.2)
 
 
 def _shown_in(picture: Picture, window: Canvas) -> np.ndarray:

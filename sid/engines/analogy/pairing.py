@@ -12,7 +12,7 @@ from sid.engines.analogy.correspondence import (
     correspond,
     reduced,
 )
-from sid.engines.analogy.fusion import ContentFusion
+from sid.engines.analogy.fusion import ContentFusion, subject_weights
 from sid.engines.analogy.parameters import TRANSFER, FusionParameters
 from sid.imaging.colour import colour_channels, convert, for_display
 from sid.imaging.encoding import resized_pixels
@@ -63,6 +63,7 @@ class Pairing:
         keep_colours: float,
         strokes: float,
         mask: np.ndarray | None,
+        subjects: np.ndarray | None = None,
     ) -> ContentFusion:
         """With a `mask` or any `keep_colours`, the two pictures must be of one kind."""
         if self.content.once(is_mostly_flat):
@@ -83,6 +84,7 @@ class Pairing:
             strokes,
             Picture(np.ascontiguousarray(self.structure.pixels[..., -1:])) if keeps_alpha else None,
             None if mask is None else (self.structure, Picture(1 - mask[..., None])),
+            None if subjects is None else subject_weights(subjects),
         )
 
     def _lights(self, colour_map: ColourMap) -> np.ndarray:

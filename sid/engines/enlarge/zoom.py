@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from sid.engines.enlarge.upscaler import Upscaler
+from sid.features.morphology import max_pool
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import has_palette
@@ -28,13 +29,7 @@ class Zoom:
         return picture.once(_zoom_to, self.size_of(picture.size))
 
     def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
-        """No speck of it is lost."""
-        for dimension, length in enumerate(self.zoomed_size[::-1]):
-            starts = _centres(length, mask.shape[dimension])
-            if length < mask.shape[dimension]:
-                starts = np.arange(length) * mask.shape[dimension] // length
-            mask = np.logical_or.reduceat(mask, starts, dimension)
-        return mask
+        return max_pool(mask, self.zoomed_size)
 
     def back(
         self, rows: np.ndarray, columns: np.ndarray, size: Size

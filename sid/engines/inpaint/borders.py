@@ -14,6 +14,7 @@ from sid.engines.scene.subjects import subject_mask
 from sid.features.horizon import outer_layers
 from sid.features.saliency import Subjects
 from sid.imaging.canvas import Canvas
+from sid.imaging.picture import Size
 from sid.patches.source import Source
 from sid.planning.hole import Hole
 from sid.planning.plan import Plan
@@ -32,21 +33,24 @@ WIDE_CHOICES: dict[str, Any] = {
 # The outer layer keeps so many rows on the coarsest scale, of which a layout has so many in all.
 LAYER_PIXELS, LAYOUT_ROWS = 5, 21
 # A subject is cut by the frame if it lies along this share of a side.
-CUT_SHARE = 0.1
+CUT_GUESS = 0.1
 
 
 def plan_borders(
     settings: Settings,
     source: Source,
-    subjects: Subjects,
+    held: np.ndarray | None,
     wide_layout: SceneParameters | None,
     canvas: Canvas,
     top: int,
     left: int,
 ) -> Plan:
-    """For a `source` whose corner lies at `top` and `left` of the canvas."""
+    """For a `source` whose corner lies at `top` and `left` of the canvas.
+
+    What is `held`, a boolean mask of it, is not drawn again.
+    """
     picture, (width, height) = source.picture, source.picture.size
-    borders = top, canvas.size[1] - height - top, left, canvas.size[0] - width - left
+    borders = borders_around(picture.size, canvas, top, left)
     choices, layout = BORDERING.choices(max(borders), settings.variation), None
     # Above or below, only the outer layer may go on, or there would be a second horizon.
     layers = zip(np.multiply(outer_layers(source.visible), height), borders, strict=False)
@@ -63,7 +67,7 @@ def plan_borders(
         choices["largest_shrink"] = max(1.0, min(shrink, layer / LAYER_PIXELS))
 
     guides = (BORDERING.guide,)
-    sources = (replace(_without_subjects(subjects, source, borders), guides=guides),)
+    sources = (replace(source if held is None else source.also_avoid(held), guides=guides),)
     place = canvas.window_over(top + np.arange(height), left + np.arange(width))
     hole = Hole(canvas, place, picture, guides=guides)
     engine = Inpaint(BORDERING, max(borders), (-top, -left), layer=layer, layout=layout)
@@ -72,15 +76,21 @@ def plan_borders(
     )
 
 
-def _without_subjects(subjects: Subjects, source: Source, borders: tuple[int, ...]) -> Source:
-    """`borders` are the top, bottom, left and right. What one of them cuts has to be continued."""
+def borders_around(size: Size, canvas: Canvas, top: int, left: int) -> tuple[int, ...]:
+    """The top, bottom, left and right."""
+    return top, canvas.size[1] - size[1] - top, left, canvas.size[0] - size[0] - left
+
+
+def uncut_subjects(
+    subjects: Subjects, source: Source, borders: tuple[int, ...]
+) -> np.ndarray | None:
+    """Of those that are guessed. What a border cuts may be scenery, and has to be continued."""
 
     def is_cut(region: np.ndarray) -> bool:
         sides = region[0], region[-1], region[:, 0], region[:, -1]
         return any(
-            border and side.mean() > CUT_SHARE for border, side in zip(borders, sides, strict=True)
+            border and side.mean() > CUT_GUESS for border, side in zip(borders, sides, strict=True)
         )
 
     whole = [each for each in subjects.found if not is_cut(each.region)]
-    held = subject_mask(replace(subjects, found=whole), source, source.picture.size)
-    return source if held is None else source.also_avoid(held)
+    return subject_mask(replace(subjects, found=whole), source, source.picture.size)

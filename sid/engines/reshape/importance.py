@@ -1,17 +1,20 @@
 """What in a scene would suffer from being stretched, or from being replaced."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import reduce
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 import scipy
 
 from sid.features.details import Details, find_details
+from sid.features.foreground import foreground_chances, likely_foreground
 from sid.features.lines import find_segments
 from sid.features.saliency import find_subjects
+from sid.imaging.encoding import values_of
 from sid.imaging.picture import Picture, Size
+from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area
 from sid.jit.parallel import in_parallel
 
 # A high power, so that one small thing counts for its whole row or column, and a texture does not.
@@ -26,9 +29,19 @@ STIFFEST_STRIP, WEIGHTIEST_SUBJECT = 80, 120
 PLAIN_WEIGHT = 15
 # From a small thing's mass to its weight.
 MASS_WEIGHT = 4
+# The stiffness of each unit of a thing's weight, and the worth of the usual saliency.
+SUBJECT_STIFFNESS, SALIENCY_WORTH = 2.5, 14.0
+# The chance that the most distinct of things is a subject.
+THING_CHANCE, PLAIN_CHANCE = 0.6, 0.6
+# More things than this are clouds or glints, which must not crowd the main subject out.
+FEW_THINGS = 6
+# Shapes are seen on so many pixels, where a grain no longer shows. There, in standard deviations
+# of colour, a step this large is plain.
+SHAPE_PIXELS, PLAIN_STEP = 9600, 0.25
 
 
-class Profile(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Profile:
     """Along one axis. Spans are (N, 2) starts and stops, in shares of it."""
 
     stiffness: np.ndarray
@@ -37,8 +50,25 @@ class Profile(NamedTuple):
     subject_weights: np.ndarray
     lines: np.ndarray
     line_weights: np.ndarray
-    saliency: np.ndarray = np.ones(1)
+    saliency: np.ndarray = field(default_factory=lambda: np.ones(1))
     """Of some other equal strips, with a mean of 1. It sees large things that are not unique."""
+    busyness: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    """Of some others again: the share of each that changes along the axis."""
+
+    def stiffness_with_subjects(self, is_shrinking: bool) -> np.ndarray:
+        stiffness, weights = self.stiffness.copy(), self.subject_weights.astype(float)
+        if is_shrinking and len(weights) > FEW_THINGS:
+            weights[1:] *= (FEW_THINGS / len(weights)) ** 2
+        for span, weight in zip(self.subjects, weights, strict=True):
+            stiffness[strips_in(span, len(stiffness))] += SUBJECT_STIFFNESS * weight
+        return stiffness
+
+    @cached_property
+    def worth(self) -> np.ndarray:
+        """Of keeping each strip."""
+        stiffness = self.stiffness_with_subjects(is_shrinking=True)
+        saliency = self.saliency[np.arange(len(stiffness)) * len(self.saliency) // len(stiffness)]
+        return np.sqrt(stiffness + SALIENCY_WORTH * saliency + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +81,23 @@ class Importance:
     """Those, and the small things."""
     profiles: Sequence[Profile]
     """Down, and then across."""
+    busyness: np.ndarray
+    """(2, h, w), from 0 to 1: where shapes change downwards, and across."""
+    particularity: np.ndarray
+    """(h, w): where there are shapes that are like no others, and so cannot be carried on."""
+    foreground: np.ndarray
+    """On the first thumbnail: the chance of being part of a subject."""
+    tones: np.ndarray
+    """There: its broad colours, at a standard contrast."""
+
+    @cached_property
+    def suspects(self) -> np.ndarray:
+        """There: all that might be."""
+        return likely_foreground(self.foreground)
+
+    @property
+    def plain_suspects(self) -> np.ndarray:
+        return self.subjects & (self.foreground > PLAIN_CHANCE)
 
     def subject_sides(self, size: Size) -> np.ndarray:
         """How many columns and rows of a picture of `size` the subjects take up."""
@@ -69,6 +116,8 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
     sides = np.divide(picture.size[::-1], max(picture.size))
     down, across = (np.abs(np.diff(segments.ends, axis=1))[:, 0] * sides).T
     bends = segments.strengths**1.5 * down * across
+    shapes = _shapes(picture)
+    busyness = _busyness(shapes)
     salient = search.saliency**3
     profiles = [
         Profile(
@@ -78,10 +127,45 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
             np.sort(segments.ends[..., d]).clip(0, 1),
             bends,
             salient.mean(axis=1 - d) / salient.mean(),
+            busyness[d].mean(axis=1 - d),
         )
         for d in (0, 1)
     ]
-    return Importance(distinctness, plain, _union(found, plain.shape), profiles)
+    size = busyness.shape[:0:-1]
+    unlike = resize_to(distinctness.astype(np.float32)[..., None], size)[..., 0].clip(0, 2)
+    chances = resize_to(foreground_chances(picture)[..., None], plain.shape[::-1])[..., 0].clip(
+        0.01, 1
+    )
+    for region, weight in found:  # what is distinct is the likelier
+        chances[region] = 1 - (1 - chances[region]) * (
+            1 - THING_CHANCE * _saturate(weight, 60) / 60
+        )
+    things, particularity = _union(found, plain.shape), busyness.mean(axis=0) * unlike**2
+    return Importance(
+        distinctness,
+        plain,
+        things,
+        profiles,
+        busyness,
+        particularity,
+        chances,
+        gaussian_blur(shapes, 2.5, chances.shape[::-1]),
+    )
+
+
+def strips_in(span: np.ndarray, count: int) -> slice:
+    return slice(int(span[0] * count), int(np.ceil(span[1] * count)))
+
+
+def _shapes(picture: Picture) -> np.ndarray:
+    size = shrink_to_area(picture.size, SHAPE_PIXELS)
+    values = resize_to(values_of(picture.subsample(4 * max(size)), even_contrast=True), size)
+    return gaussian_blur(values, 0.8)
+
+
+def _busyness(values: np.ndarray) -> np.ndarray:
+    steps = (np.diff(values, axis=d, append=values.take([-1], d)) for d in (0, 1))
+    return np.array([np.square(each).mean(axis=2) / PLAIN_STEP**2 for each in steps]).clip(0, 1)
 
 
 def _union(found: Sequence[tuple[np.ndarray, float]], shape: tuple[int, ...]) -> np.ndarray:

@@ -9,28 +9,95 @@ from sid.planning.variation import Variation
 
 
 @dataclass(frozen=True)
+class FramingParameters:
+    """Harms, where 1 is about that of losing the whole scene."""
+
+    subjects: float = 2.6
+    """Of losing all that are known. Higher makes up more scenery to keep them whole."""
+    any_cut: float = 0.35
+    """The share of that for cutting one at all. Lower crops closer."""
+    lost_share: tuple[float, float] = (0.35, 0.65)
+    """And for each share of it that is lost: from below, as in any portrait, and from a side."""
+    beheading: float = 2.0
+    """And for cutting through a head, or keeping a body without."""
+    cramping: float = 0.09
+    breathing_room: float = 0.07
+    """And for an edge right beside it, which fades over this share of the result."""
+    setting: float = 0.2
+    """The ground matters more within about this share of the source from a subject's middle."""
+
+    guessed_subjects: float = 2.1
+    """Of losing all that is guessed to be a subject."""
+    plain_guess: tuple[float, float] = (0.2, 0.7)
+    """From none of that at the first chance of being right, to all of it at the second."""
+    guessed_cuts: tuple[tuple[float, float], ...] = (1.5, 0.5), (0.55, 0.55)
+    """The share of it for an edge through its likeliest part: above and below, left and right."""
+    deforming_suspects: float = 0.15
+    """And for deforming all but the plain ones, in a scene that may not be cropped. Higher stretches
+    the rest the more, or makes up borders."""
+    guessed_border: float = 1.0
+    """And for a border beside that part."""
+
+    cropping: float = 0.3
+    """Of cropping away all the ground of known subjects. Higher shows more, and makes up more."""
+    blind_cropping: tuple[float, float] = (2.5, 0.45)
+    """The same with none known, down and across. Heads and feet are what a guess misses."""
+    cutting: float = 0.015
+    """Of an edge through what has the usual worth. Higher keeps things whole or drops them."""
+    scaling: tuple[float, float] = (0.01, 0.2)
+    """Of resampling at all: as a rule, and if the size keeps one of the source's sides."""
+    enlarging: float = 0.03
+    """And of each e-fold enlargement, which softens."""
+
+    any_growth: float = 0.06
+    """Of making anything up, which keeps a picture that only narrows at its scale."""
+    squeezing: float = 100.0
+    stretching: float = 2.0
+    """Each for the square of a strain, in a strip that is busy all along."""
+    calm_stiffness: float = 0.04
+    """A strip with no detail is this stiff, beside that."""
+    most_squeeze: float = 0.45
+    """The share of what is no subject that may be squeezed away."""
+    streaking: tuple[tuple[float, ...], ...] = (0.03, 0.15, 0.4), (3.5, 2.0, 0.9)
+    """At those degrees of busyness, the strains from which a strip turns into streaks."""
+
+    any_border: float = 0.1
+    plain_border: float = 0.15
+    particular_border: float = 2.0
+    """For each share of the result that is new: beside a texture, and beside what is unique."""
+    barred_border: float = 0.45
+    """What may not be shown again counts as this particular. Lower stutters beside a subject."""
+    uneven_border: float = 1.2
+    """And ground that is unlike the rest of its row as this. Lower draws blotches out."""
+    border_depth: float = 1.0
+    """That grows by this much when a border is as deep as the source, and has to repeat itself."""
+    blind_depth: tuple[float, float] = (0.5, 2.0)
+    """And with no known subject by this much more, down and across, where it would have to carry a
+    horizon on without the parts that might be one."""
+    border_reach: float = 0.12
+    """A border carries on about this share of the source."""
+    off_centre: float = 1.5
+    """For the square of the share of the result by which borders leave subjects off its middle."""
+
+    def most_stretch(self, busyness: np.ndarray) -> np.ndarray:
+        return np.interp(busyness, *self.streaking)
+
+
+FRAMING = FramingParameters()
+
+
+@dataclass(frozen=True)
 class ReshapeParameters:
     """Stiffness is that of a strip of the scene, and about 1 for a usual one."""
 
     regularisation: float = 5.0
     """Resists strain in every strip alike. Higher is nearer a plain stretch. Lower keeps more
     strips rigid, and smears the calmest."""
-    subject_stiffness: float = 2.5
-    """For each unit of a subject's weight. Higher keeps doubtful subjects rigid too, at the cost of
-    all the rest."""
     line_stiffness: float = 4000.0
     """Higher keeps slanted lines straighter. At this, many lines outweigh a doubtful subject that
     they cross, and one line does not outweigh a plain subject."""
     smoothness: float = 8.0
     """Higher changes the strain more gradually, which rounds kinks but fills narrow gaps."""
-    crop_cost: float = 2.0
-    """Of losing a strip at either end, beside its stiffness. Higher shows more of the scene, and
-    squeezes it more."""
-    saliency_worth: float = 14.0
-    """Adds to that, for a strip of the usual saliency. Higher crops only the dullest parts."""
-    cut_cost: float = 0.15
-    """A crop also costs this share of the scene at the worth of what it cuts through. Higher keeps
-    things whole or drops them whole."""
     most_squeeze: float = 0.65
     """The share of its width that a strip may lose. Past this even a sky looks crumpled."""
     most_strains: tuple[float, float] = (2.4, 5.0)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.errors import InputError
-from sid.features.horizon import STRATA, RowMap
+from sid.features.horizon import RowMap
+from sid.imaging.mesh import Stretch
 from sid.imaging.picture import Picture
 from sid.imaging.placement import Placement
 from sid.planning.constraints import Pins
@@ -20,16 +20,6 @@ class Span(NamedTuple):
     stop: int
     shift: int
     """How far it moves."""
-
-
-def max_pool(held: np.ndarray | None) -> np.ndarray:
-    """A small copy that loses no speck."""
-    if held is None:
-        return np.zeros((1, 1), bool)
-    for dimension in (1, 0):  # along rows it is several times as quick
-        side = held.shape[dimension]
-        held = np.logical_or.reduceat(held, np.arange(STRATA) * side // STRATA, dimension)
-    return held
 
 
 def follow_rows(row_map: RowMap, kept: Sequence[Span], side: int, length: int) -> list[Span]:
@@ -52,15 +42,19 @@ def pin_spans(
     return (Pins(picture, held, placements, exclusive=True),)
 
 
-def spread_spans(protected: np.ndarray, length: int, extent: str) -> list[Span]:
-    """Where each protected run along an axis goes when only the gaps change length."""
-    starts, stops = np.flatnonzero(np.diff(protected, prepend=False, append=False)).reshape(-1, 2).T
-    needed = int(protected.sum())
-    if needed > length:
-        raise InputError(
-            f"protect covers {needed} px, but size is only {length} px {extent}; "
-            "protect less or choose a larger size"
-        )
+def moved_spans(held: np.ndarray, stretch: Stretch) -> list[Span]:
+    """Where a mesh takes each run of flags, over which it is rigid."""
+    return [Span(a, b, round(stretch.places[a]) - a) for a, b in runs_of(held).T.tolist()]
+
+
+def runs_of(flags: np.ndarray) -> np.ndarray:
+    """(2, N): their starts and stops."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).T
+
+
+def spread_spans(protected: np.ndarray, length: int) -> list[Span]:
+    """Where each protected run along an axis goes when only the gaps change. They must fit."""
+    (starts, stops), needed = runs_of(protected), int(protected.sum())
     free = len(protected) - needed
     free_before = starts - (np.cumsum(stops - starts) - (stops - starts))
     share = free_before / free if free else np.array([0.5])

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from sid.features.morphology import room_share
+from sid.features.morphology import dilate_square, room_share
 from sid.features.saliency import Subjects, upsample_mask
 from sid.imaging.picture import Size
 from sid.patches.source import Source
 
 # Subjects must leave this share of the picture free, for squares of this share of its short side.
 LEAST_BACKGROUND, LEAST_GAP = 0.15, 0.1
+SUBJECT_MARGIN = 0.012
 
 
 def subject_mask(subjects: Subjects, source: Source, room: Size) -> np.ndarray | None:
@@ -18,7 +19,18 @@ def subject_mask(subjects: Subjects, source: Source, room: Size) -> np.ndarray |
     if not region.any():
         return None
     held = upsample_mask(region, (width, height))
-    barred = held if source.avoid is None else held | source.avoid
     held = held if source.avoid is None else held & ~source.avoid
-    has_room = room_share(barred, LEAST_GAP * min(width, height)) >= LEAST_BACKGROUND
-    return held if has_room and held.any() else None
+    return held if held.any() and leaves_room(source, held) else None
+
+
+def leaves_room(source: Source, held: np.ndarray | None) -> bool:
+    """Whether enough is left to draw on."""
+    if held is None:
+        return True
+    barred = held if source.avoid is None else held | source.avoid
+    return room_share(barred, LEAST_GAP * min(held.shape)) >= LEAST_BACKGROUND
+
+
+def with_margin(subjects: np.ndarray) -> np.ndarray:
+    """With the blur and the stray hairs around their outlines."""
+    return dilate_square(subjects, max(2, round(SUBJECT_MARGIN * max(subjects.shape))))

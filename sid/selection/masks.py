@@ -1,0 +1,62 @@
+"""From the models' coarse logits to a mask of the picture, at its own size or a smaller one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PIL import Image
+
+from sid.features.matting import refine_edges, without_specks
+from sid.features.morphology import bounding_box
+from sid.imaging.picture import Picture, Size
+from sid.selection.instances import instances_named
+from sid.selection.perception import Segment, flattened, perceive
+from sid.selection.salience import salient_instances
+
+# In cells of the logits: how far an edge may turn out to lie outside them.
+EDGE_CELLS = 5
+HALO_SHARE = 0.008
+
+
+def mask_named(picture: Picture, what: str) -> np.ndarray:
+    """Of "subjects", or of a class or a group of them. It may be empty."""
+    seen = perceive(picture)
+    found = seen.once(salient_instances) if what == "subjects" else instances_named(seen, what)
+    return mask_of(picture, found)
+
+
+def region_of_subjects(picture: Picture) -> np.ndarray | None:
+    """(H, W) bool, or None if the models find none."""
+    mask = mask_named(picture, "subjects")
+    return mask > 127 if mask.max() > 127 else None
+
+
+def halo_of(size: Size) -> int:
+    """How many pixels past its outline a thing's blur and stray hairs reach."""
+    return max(3, round(HALO_SHARE * max(size)))
+
+
+def nothing_named(what: str) -> str:
+    verb = "were" if what in ("subjects", "people", "animals") else "was"
+    return f"no {what} {verb} found in the picture"
+
+
+def mask_of(picture: Picture, segments: Sequence[Segment]) -> np.ndarray:
+    """(H, W) uint8, with a soft edge about a pixel wide."""
+    mask = np.zeros(picture.size[::-1], np.uint8)
+    if not any(each.area for each in segments):
+        return mask
+    logits = np.max([without_specks(each.logits) for each in segments], axis=0)
+    cell = np.divide(mask.shape, logits.shape)
+    rows, columns = (
+        slice(int(cells.start * side), max(int(cells.start * side) + 1, int(cells.stop * side)))
+        for cells, side in zip(bounding_box(logits > 0, EDGE_CELLS), cell, strict=True)
+    )
+    box = np.divide([columns.start, rows.start, columns.stop, rows.stop], np.tile(cell[::-1], 2))
+    box = tuple(box.clip(0, len(logits)).tolist())
+
+    def logits_at(size: tuple[int, int]) -> np.ndarray:
+        return np.asarray(Image.fromarray(logits).resize(size, Image.Resampling.BICUBIC, box))
+
+    image = flattened(picture.crop((rows, columns)))
+    mask[rows, columns] = refine_edges(image, logits_at, float(cell.max()))
+    return mask
