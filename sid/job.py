@@ -21,7 +21,7 @@ from sid.styles.collection import Library
 
 @dataclass(eq=False)
 class Attempt:
-    """One seed of a job, with its input checked and no work done."""
+    """One seed and variant of a job, with its input checked and no work done."""
 
     run: Run
     """The one in hand: the application's, and then that of each redo."""
@@ -29,6 +29,7 @@ class Attempt:
     companion_sizes: list[Size]
     notices: list[str]
     redos: Sequence[tuple[Picture, int]]
+    variant: dict[str, Any]
 
     def frames(self) -> Iterator[tuple[float, Frame]]:
         """Do the work. Each frame comes with the share done of it all."""
@@ -55,17 +56,17 @@ class Job:
     """Regions of the result to draw again, in turn."""
     redo_seed: int | None = None
     """For the first of those that the recipe has no seed for; the next ones count up from it."""
-    ranks: range | None = None
-    """For text style: the choices to draw with each seed, in place of the one in `settings`."""
+    variants: Sequence[dict[str, Any]] = ({},)
+    """Changes to `settings`, such as other sizes or choices. Each seed is drawn with each."""
 
     @property
     def count(self) -> int:
-        return len(self.seeds) * len(self.ranks or [None])
+        return len(self.seeds) * len(self.variants)
 
     def attempts(self) -> Iterator[Attempt]:
-        for seed, rank in product(self.seeds, self.ranks or [None]):
-            settings = self.settings | {"seed": seed} | ({"rank": rank} if rank else {})
-            run = getattr(sid, self.task)(**self._pictures_for(settings), **settings)
+        for seed, variant in product(self.seeds, self.variants):
+            settings = self.settings | {"seed": seed} | variant
+            run = getattr(sid, self.task)(**settings | self._pictures_for(settings))
             sources, redos = sources_of(run), self._redos()
             sizes = [companion_size(run, *companion) for companion in self.companions]
             masks = [Selection.read(mask, run.size, "redo").check("redo") for mask, _ in redos]
@@ -73,7 +74,7 @@ class Job:
             if self.recipe:
                 redone = [(n, mask.digest) for (_, n), mask in zip(redos, masks, strict=True)]
                 notices += self.recipe.differences(replace(recipe_of(run), redone=redone))
-            yield Attempt(run, sources, sizes, notices, redos)
+            yield Attempt(run, sources, sizes, notices, redos, variant)
 
     def _pictures_for(self, settings: dict[str, Any]) -> dict[str, Any]:
         """With the reference that the recipe chose, which a model might not choose again."""

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import Any
 
 from sid.errors import InputError
@@ -95,6 +96,12 @@ class Noun(Choice):
 @dataclass(frozen=True)
 class ChoiceOrMask(Choice):
     """Any other value is a mask, for the role of the same name."""
+
+    def is_mask(self, value: Any) -> bool:
+        """A bare word is none, so that a misspelt choice is not called a missing file."""
+        if not isinstance(value, str):
+            return value is not None
+        return value not in self.choices and (not value.isalpha() or Path(value).is_file())
 
 
 @dataclass(frozen=True)

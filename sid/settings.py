@@ -222,7 +222,7 @@ _INVERT = Switch(
 _KEEP_COLOURS = _share("From the style's colours (0) to the picture's own (1).", None)
 _STROKES = _share("From the style's colour and light only (0) to its patches (1).", None)
 _REPEATS = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
-_SUBJECTS = ChoiceOrMask(
+SUBJECTS = ChoiceOrMask(
     "What must keep its shape: guessed with no model, or found by the models.",
     {"model": "Found by the models", "auto": "Guessed, with no model"},
     default="auto",
@@ -252,7 +252,7 @@ TASKS = {
     "generate": Task(
         "Make a new picture from the patches of one or more.",
         ("source",),
-        {"size": _SIZE, "zoom": _ZOOM, "even_light": _LIGHT, "subjects": _SUBJECTS},
+        {"size": _SIZE, "zoom": _ZOOM, "even_light": _LIGHT, "subjects": SUBJECTS},
         extras=("maps", "subjects"),
         mixes_sources=True,
         allows_latent=True,
@@ -264,7 +264,7 @@ TASKS = {
             "size": _NEW_SIZE,
             "zoom": replace(_ZOOM, default="auto"),
             "invert": _INVERT,
-            "subjects": _SUBJECTS,
+            "subjects": SUBJECTS,
             "crop": Switch(
                 "Without, every part of the scene is kept.",
                 label="May crop",
@@ -315,7 +315,7 @@ TASKS = {
             "strokes": replace(_STROKES, default=1.0, implied=1.0),
             "size": _SIZE,
             "invert": _INVERT,
-            "subjects": _SUBJECTS,
+            "subjects": SUBJECTS,
         },
         extras=("mask", "subjects"),
         allows_latent=True,
@@ -360,7 +360,7 @@ TASKS = {
             ),
             "model": Model("A SigLIP or open_clip model's name or folder.", ("__call__",)),
             "invert": _INVERT,
-            "subjects": _SUBJECTS,
+            "subjects": SUBJECTS,
         },
         extras=("mask", "references", "subjects"),
         model="text",
@@ -426,7 +426,7 @@ TASKS = {
                 label="Position of the original",
                 default="centre",
             ),
-            "subjects": _SUBJECTS,
+            "subjects": SUBJECTS,
         },
         extras=("subjects",),
         holds_source=True,

@@ -21,6 +21,7 @@ from PIL import Image
 
 import sid
 from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
+from sid.features.matting import refine_edges
 from sid.imaging.canvas import Canvas
 from sid.jit.cache_files import files_in_use
 from sid.jit.parallel import thread_count
@@ -39,6 +40,7 @@ def warm_kernels(on_compiling: Callable[[], object] = lambda: None) -> None:
     with compiling_in_pairs(on_compiling):
         for run in _sample_runs():
             assert run.result().source_map.size
+        refine_edges(Image.new("RGB", (8, 8)), lambda _: np.eye(8, dtype=np.float32) - 0.5, 1)
 
 
 @contextmanager

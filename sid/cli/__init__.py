@@ -29,6 +29,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             from sid.cli.listing import list_references
 
             list_references(**arguments)
+        elif command == "select":
+            from sid.cli.masking import write_mask
+
+            exit_on_signals()
+            with _silence_libraries():
+                write_mask(**arguments)
         else:
             with _pause_collector():
                 from sid.cli.command import run_command

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from sid.errors import InputError
-from sid.rules import Choice, Model, Rule, Switch, Text
-from sid.settings import COMMON, ROLES, TASKS, Task
+from sid.rules import Choice, ChoiceOrMask, Model, Rule, Switch, Text
+from sid.settings import COMMON, ROLES, SELECTING, TASKS, Task
 from sid.version import VERSION
 
 
@@ -18,7 +18,7 @@ class _Parser(argparse.ArgumentParser):
 
 def parse(argv: Sequence[str]) -> dict[str, Any]:
     # argparse would take an offset such as -40,10 for a flag.
-    words = [f" {word}" if re.fullmatch(r"-[0-9]+,-?[0-9]+", word) else word for word in argv]
+    words = [f" {word}" if re.fullmatch(r"-[0-9.]+(,-?[0-9.]+)+", word) else word for word in argv]
     return vars(build_parser(each="--each" in words).parse_args(_with_task(words)))
 
 
@@ -55,6 +55,7 @@ def build_parser(each: bool = False) -> argparse.ArgumentParser:
         for setting, rule in COMMON.items():
             _add_setting(common, setting, rule)
 
+    _add_selecting(commands)
     summary = "List the styles that text style chooses among, the best for a prompt first."
     listing = commands.add_parser(
         "references", help=summary, description=summary, allow_abbrev=False
@@ -68,7 +69,27 @@ def build_parser(each: bool = False) -> argparse.ArgumentParser:
     app.add_argument("--share", action="store_true", help="also open a public Gradio link")
     app.add_argument("--login", "--auth", metavar="USER:PASSWORD", help="or set SID_LOGIN")
     app.add_argument("--max-pixels", type=int, metavar="N", help="the largest picture admitted")
+    app.add_argument(
+        "--no-selection-models",
+        action="store_true",
+        help="never fetch or load them: select by colour, and guess at subjects",
+    )
     return parser
+
+
+def _add_selecting(commands: Any) -> None:
+    summary = "Write a mask of the subjects, of a class, or of the thing at a point or in a box."
+    command = commands.add_parser("select", help=summary, description=summary, allow_abbrev=False)
+    add = command.add_argument
+    add("source", help="the picture to look at")
+    add("what", nargs="?", default=argparse.SUPPRESS, help="or give --what")
+    _add_setting(command, "what", SELECTING["what"])
+    add("--at", action="append", metavar="X,Y", help=SELECTING["at"].effect + " May be repeated.")
+    add("--box", metavar="L,T,R,B", help=SELECTING["box"].effect)
+    add("-o", "--output", metavar="FILE", help="default: SOURCE-mask.png here")
+    add("--force", action="store_true", help="replace a file that exists")
+    add("--max-pixels", type=int, metavar="N", help="admit larger pictures that you trust")
+    add("-q", "--quiet", action="store_true", help="show no progress")
 
 
 def _add_inputs(command: argparse.ArgumentParser, task: Task, each: bool) -> None:
@@ -81,7 +102,7 @@ def _add_inputs(command: argparse.ArgumentParser, task: Task, each: bool) -> Non
         command.add_argument(
             name, nargs="?", default=argparse.SUPPRESS, help=f"or give {flag_for(name)}"
         )
-    for name in task.roles[1:]:
+    for name in (each for each in task.roles[1:] if each not in task.rules):
         role = ROLES[name]
         action, more = ("append", "; may be repeated") if role.is_list else ("store", "")
         command.add_argument(flag_for(name), action=action, metavar="FILE", help=role.help + more)
@@ -98,10 +119,16 @@ def _add_setting(group: argparse._ActionsContainer, name: str, rule: Rule) -> No
     if isinstance(rule, Model) and rule.switch:
         effect += " Alone, the small FLUX one; or give a name or folder."
         group.add_argument(flag, nargs="?", const=True, metavar="MODEL", help=effect)
+    elif isinstance(rule, Switch) and rule.default:
+        group.add_argument(flag, action=argparse.BooleanOptionalAction, help=effect)
+    elif name == "size":
+        effect += " May be repeated, for a picture of each."
+        group.add_argument(flag, action="append", type=rule.parse, help=effect)
     elif isinstance(rule, Switch):
         group.add_argument(flag, action="store_const", const=True, help=effect)
     else:
         choices = f" {rule.allowed.capitalize()}." if isinstance(rule, Choice) else ""
+        choices += " Or a mask's file." * isinstance(rule, ChoiceOrMask)
         default = "" if rule.default is None else f" Default: {rule.default}."
         group.add_argument(flag, type=rule.parse, help=effect + choices + default)
 

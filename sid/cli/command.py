@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from sid.io.write import check_destination
 from sid.job import Job, seeds_for
 from sid.rules import POSITIVE, Number, check_value
 from sid.runs.recipe import Recipe
-from sid.settings import TASKS
+from sid.settings import SUBJECTS, TASKS
 from sid.styles.collection import Library
 from sid.warming import compiling_in_pairs
 
@@ -51,16 +52,20 @@ class Command:
         self.arguments, self.role = arguments, TASKS[name].pictures[0]
         self.maps = [Path(each) for each in arguments["apply"] + arguments["apply_normal"]]
         recipe = Recipe.read(arguments["recipe"]) if arguments["recipe"] else None
-        settings = _settings(name, arguments, recipe)
+        sizes = [TASKS[name].check("size", each) for each in arguments.get("size") or ()]
+        sizes, files = (
+            list(dict.fromkeys(sizes)),
+            {role: arguments[role] for role in TASKS[name].roles},
+        )
+        given = arguments | {"size": sizes[0] if sizes else None}
+        if "subjects" in files:  # one flag takes a choice or a mask
+            (given if SUBJECTS.is_mask(files["subjects"]) else files)["subjects"] = None
+        settings = _settings(name, given, files, recipe)
         kinds = [None] * len(arguments["apply"]) + ["normal"] * len(arguments["apply_normal"])
         # All but its first picture, which each job of a batch has for itself.
         self.job = Job(
             name,
-            {
-                role: _read(role, arguments[role])
-                for role in TASKS[name].roles[1:]
-                if arguments[role]
-            },
+            {role: _read(role, files[role]) for role in TASKS[name].roles[1:] if files[role]},
             settings,
             seeds_for(settings, check_value("--count", arguments["count"], COUNT)),
             [
@@ -70,6 +75,7 @@ class Command:
             recipe,
             [read_picture(path, "redo") for path in arguments["redo"]],
             arguments["redo_seed"],
+            [{"size": each} for each in sizes] or [{}],
         )
         if TASKS[name].models(settings) and sys.stderr.isatty() and not arguments["quiet"]:
             tell("loading the model, which is downloaded on first use")
@@ -110,12 +116,12 @@ class Command:
         notify: Callable[..., None],
     ) -> None:
         job, force = self.job, self.arguments["force"]
-        places = destinations(base, job.seeds, is_numbered or len(job.seeds) > 1, self.maps)
-        for paths in places:
+        sizes = [each.get("size", job.settings.get("size")) for each in job.variants]
+        places = destinations(base, job.seeds, is_numbered or len(job.seeds) > 1, sizes, self.maps)
+        for paths, size in zip(places, cycle(sizes)):
             for path in paths:
-                size = job.settings.get("size") if path is paths[0] else None
-                size = size if isinstance(size, tuple) else None  # a factor needs the source
-                check_destination(path, size=size, overwrite=force)
+                is_known = path is paths[0] and isinstance(size, tuple)  # a factor needs the source
+                check_destination(path, size=size if is_known else None, overwrite=force)
         job = replace(job, pictures={self.role: _read(self.role, first)} | job.pictures)
         for attempt, paths in zip(job.attempts(), places, strict=True):
             models = attempt.sources[0], *(picture for picture, _ in job.companions)
@@ -123,10 +129,11 @@ class Command:
                 paths, [attempt.run.size, *attempt.companion_sizes], models, strict=True
             ):
                 check_fits(path, size, model, force)
-            if paths is places[0]:
-                notify(*attempt.notices)
-                if (reference := attempt.run.reference) and not self.arguments["quiet"]:
-                    notify(f"drawn with {reference.credit}")
+            if paths in places[: len(sizes)]:
+                notify(*(f"{paths[0]}: " * (len(sizes) > 1) + each for each in attempt.notices))
+            reference = attempt.run.reference
+            if reference and paths is places[0] and not self.arguments["quiet"]:
+                notify(f"drawn with {reference.credit}")
             with reporting("sampling") as report:
                 for share, _ in attempt.frames():
                     report(share)
@@ -138,7 +145,9 @@ class Command:
                 tqdm.write(f"{path} ({size_text(made.size)}, seed {made.seed})", sys.stdout)
 
 
-def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> dict[str, Any]:
+def _settings(
+    name: str, arguments: dict[str, Any], files: dict[str, Any], recipe: Recipe | None
+) -> dict[str, Any]:
     """Those on the command line, over those of any recipe."""
     task = TASKS[name]
     given = {
@@ -148,7 +157,7 @@ def _settings(name: str, arguments: dict[str, Any], recipe: Recipe | None) -> di
         if recipe.task != name:
             raise InputError(f"the recipe is for `sid {recipe.task}`, not `sid {name}`")
         for needed in [*recipe.supplied, *recipe.inputs]:
-            if arguments.get(needed) is None:
+            if (arguments | files).get(needed) is None:
                 raise InputError(
                     f"the recipe was made with a {needed}; give it again with {flag_for(needed)}"
                 )

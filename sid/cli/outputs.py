@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from sid.errors import InputError
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture, Size, size_text
 from sid.io.bigtiff import check_space, space_needed
 from sid.io.formats import BY_EXTENSION, EXR, PNG, TGA, TIFF
 from sid.io.write import can_stream, check_destination
@@ -16,14 +17,17 @@ KEPT_FORMATS = PNG, TIFF, TGA, EXR
 
 
 def destinations(
-    base: Path, seeds: range, is_numbered: bool, maps: Sequence[Path]
+    base: Path, seeds: range, is_numbered: bool, sizes: Sequence[Any], maps: Sequence[Path]
 ) -> list[list[Path]]:
-    """For each seed, where its result goes and then each of its companion maps."""
+    """For each seed and size, where its result goes and then each of its companion maps."""
     if not base.stem:
         raise InputError(f"the output {str(base)!r} is a folder; give a file name such as out.png")
     if len({each.stem.casefold() for each in maps}) < len(maps):
         raise InputError("two --apply pictures have the same name, so their results would too")
     results = [base.with_stem(f"{base.stem}-{seed}") if is_numbered else base for seed in seeds]
+    if len(sizes) > 1:
+        names = [size_text(each) if isinstance(each, tuple) else f"{each:g}x" for each in sizes]
+        results = [path.with_stem(f"{path.stem}-{name}") for path in results for name in names]
     return [[path, *(path.with_stem(f"{path.stem}-{m.stem}") for m in maps)] for path in results]
 
 

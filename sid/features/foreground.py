@@ -19,7 +19,7 @@ SALIENCY_BLUR, EDGE_WIDTH = 3, 3
 RAREST_COLOUR, THINNEST_SUBJECT = 0.003, 0.25
 # What might be a subject is this likely somewhere, and this likely all over.
 SUSPECT_PEAK, SUSPECT_OUTLINE = 0.4, 0.17
-# It goes on up and down: by this share of the height while it has a faint chance, and then by these.
+# It goes on up and down: by this share of the height while it has a faint chance, then by these.
 FAINT_CHANCE, UPRIGHT_REACH, LIMB_REACH = 0.12, 0.2, (0.05, 0.14)
 
 
@@ -34,7 +34,7 @@ def foreground_chances(picture: Picture) -> np.ndarray:
     gaps = sum(np.square(a[:, None] - b) for a, b in zip(own.T, edge.T, strict=True))
     density = np.exp(-gaps).mean(axis=1).reshape(saliency.shape)
     signs = (
-        1,
+        np.ones(1),
         scipy.ndimage.gaussian_filter(
             np.log(saliency / np.median(saliency), dtype=float), SALIENCY_BLUR
         ),

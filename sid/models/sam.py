@@ -1,6 +1,7 @@
 """SAM 2.1 (Ravi and others, 2024), which outlines what a point or a box indicates."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -19,7 +20,7 @@ Embedding = list[torch.Tensor]
 class Sam:
     def __init__(self, folder: Path) -> None:
         transformers.logging.set_verbosity_error()
-        config = transformers.Sam2Config.from_pretrained(folder)
+        config: Any = transformers.Sam2Config.from_pretrained(folder)
         config.prompt_encoder_config.image_size = INPUT_SIDE
         sizes = [[INPUT_SIDE // stride] * 2 for stride in FEATURE_STRIDES]
         config.vision_config.backbone_feature_sizes = sizes

@@ -44,6 +44,8 @@ class Config:
     """Steps in tone between pieces are hidden."""
     largest_step: float = 0.8
     """A larger difference between two pieces is one of content, which tinting would smear."""
+    avoiding_reach: float = 1.0
+    """In patches, on the coarsest scale: how near to its centre what is avoided bars a patch."""
     notices: tuple[str, ...] = ()
     """Of what had to give way."""
 

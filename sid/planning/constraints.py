@@ -18,7 +18,7 @@ from sid.planning.plan import Level, Plan
 from sid.sampling.pins import ScalePins
 
 # On coarse levels a mask counts from this weight up. Lower, and its blur would bar most patches.
-COARSE_VOID = 0.3
+COARSE_VOID, REACH_GROWTH = 0.3, 0.17
 # There, nothing is reserved for pins unless this share of the patches stays free.
 COARSE_ROOM = 0.1
 # How near to its centre a held pixel pins a cell, in patches. On coarse levels half a patch would
@@ -93,15 +93,22 @@ def pins_of(plan: Plan) -> list[Pins]:
     return [each for each in plan.constraints if isinstance(each, Pins)]
 
 
-def exclude_avoided(sources: Sequence[Source], pyramid: Sequence[Patches]) -> list[Patches]:
-    """`pyramid` without the patches that touch what a source avoids."""
+def exclude_avoided(
+    sources: Sequence[Source], pyramid: Sequence[Patches], coarse_reach: float
+) -> list[Patches]:
+    """`pyramid` without the patches that touch what a source avoids.
+
+    On the coarsest level that counts within `coarse_reach` patches of their centres. It reaches
+    further on each finer one, until it is all of the patch.
+    """
     cleared = list(pyramid)
     for number, source in enumerate(sources):
         if source.avoid is None:
             continue
         for index, weights in enumerate(_mask_pyramid(source.avoid, pyramid, number)):
             least, size = COARSE_VOID * (index < len(pyramid) - 1), pyramid[index].size
-            corners = [*[None] * number, patches_touching(weights > least, size, size)]
+            reach = int(size * (coarse_reach + index * REACH_GROWTH)) if least else size
+            corners = [*[None] * number, patches_touching(weights > least, size, reach)]
             cleared[index] = cleared[index].exclude(corners, VOID, 0)
     return cleared
 

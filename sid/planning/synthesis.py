@@ -121,10 +121,14 @@ class Synthesis:
     @cached_property
     def scales(self) -> list[Scale]:
         plan = self.plan
+        reach = plan.config.avoiding_reach
         geometry = tuple(plan.source_sizes), tuple(self.factors), plan.config.patch_size
-        key = tuple(source.key for source in plan.sources), self.space, geometry
+        key = tuple(source.key for source in plan.sources), self.space, geometry, reach
         pyramid = cached_pyramid(
-            key, lambda: exclude_avoided(plan.sources, self.patch_pyramid(self.space, plan.sources))
+            key,
+            lambda: exclude_avoided(
+                plan.sources, self.patch_pyramid(self.space, plan.sources), reach
+            ),
         )
         self.space.learn_preview(pyramid[-1], plan.sources[0].picture)
         pyramid = plan.engine.add_guides(pyramid, plan.config)

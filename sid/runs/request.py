@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,7 +33,7 @@ from sid.rules import LEAST_SIDE, Rule
 from sid.runs.recipe import Input, Record
 from sid.runs.run import Result, Run
 from sid.selection.masks import region_of_subjects
-from sid.settings import COMMON, TASKS
+from sid.settings import COMMON, SUBJECTS, TASKS
 from sid.styles.collection import Reference
 
 # For each value of an enlarged source: itself, and its pyramid.
@@ -48,9 +47,9 @@ class Request:
         """`arguments` are the function's, with the common settings under "options"."""
         self.task, declared = task, TASKS[task]
         given = {name: arguments[name] for name in declared.rules} | arguments["options"]
-        self.subjects_mask = None
-        if not _is_choice(given.get("subjects")):
-            self.subjects_mask = given.pop("subjects")
+        self.subjects_mask = (
+            given.pop("subjects") if SUBJECTS.is_mask(given.get("subjects")) else None
+        )
         self.settings = Settings(
             (name, declared.check(name, value))
             for name, value in given.items()
@@ -205,13 +204,6 @@ class Request:
         )
         result = Result(composite, record, self.notices + notices_of(syntheses))
         return Run(result, next(iter(syntheses), None))
-
-
-def _is_choice(subjects: Any) -> bool:
-    """A bare word is taken for one, so that a misspelt choice is not called a missing file."""
-    if not isinstance(subjects, str):
-        return subjects is None
-    return subjects in ("auto", "model") or (subjects.isalpha() and not Path(subjects).is_file())
 
 
 def _goes_without_saying(value: Any, rule: Rule | None) -> bool:

@@ -12,10 +12,10 @@ from sid.settings import ANCHORS, LARGEST_ZOOM
 FULLEST_SIDE = 0.9
 
 
-def zoom_factor(asked: float | str, source: Source, size: Size, is_held: bool = False) -> float:
-    """For a result of `size`. What `is_held` to the pixel is not scaled unasked."""
+def zoom_factor(asked: float | str, source: Source, size: Size) -> float:
+    """For a result of `size`."""
     if asked == "auto":
-        return 1.0 if is_held else automatic_zoom(source.visible, size)
+        return automatic_zoom(source.visible, size)
     return fitting_zoom(source.picture.size, size) if isinstance(asked, str) else asked
 
 

@@ -21,7 +21,7 @@ def run_with_borders(
     corner: tuple[int, int],
     wide_layout: SceneParameters = WIDE_LAYOUT,
 ) -> Run:
-    """With `source` untouched at a `corner`, down and across. What is `held` of it is not drawn again."""
+    """With `source` untouched at a `corner`, down and across. What is `held` does not recur."""
     settings, (top, left) = request.settings, corner
     layout = None if settings.is_paper else wide_layout.at(settings.variation)
     plan = plan_borders(settings, source, held, layout, canvas, top, left)

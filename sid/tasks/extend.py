@@ -43,7 +43,7 @@ def extend(
             "bottom-right", or so many pixels (across, down).
         avoid: White where no patch may be taken from.
         zoom: How large the source's content comes out: a factor up to 8, or "fit" for the largest
-            at which all of it lies inside the result. "auto" is as in `retarget`.
+            at which all of it lies inside the result. "auto" is as in `generate`.
         subjects: A mask of what is not drawn again, "model" to have `select` find it,
             or "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.

@@ -72,7 +72,8 @@ def generate(
         even_light: From 0 to 1, how far to flatten the source's broad lighting first.
         maps: Height or other maps in the source's proportions, to match on beside its colour.
         zoom: How large the source's content comes out: a factor up to 8, or "fit" for the largest
-            at which all of it lies inside the result. "auto" is as in `retarget`.
+            at which all of it lies inside the result. "auto" scales a scene if both its sides
+            grow, or both shrink.
         subjects: A mask of what appears whole and once, or not at all; "model" to have `select`
             find it; or "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
@@ -122,7 +123,7 @@ def generate(
     if cast:
         config = resolve(
             settings,
-            [cast.source.also_avoid(held), *sources[1:]],
+            [cast.source.also_avoid(cast.held), *sources[1:]],
             size,
             role="subjects",
             **choices | TALL_CHOICES if is_ordered else choices,
@@ -133,8 +134,8 @@ def generate(
         plan = Plan(
             sources, output, resolve(settings, sources, size, **choices | TALL_CHOICES), scene
         )
-        subjects = subjects_in(settings, sources[0]) if known[0] is None else NO_SUBJECTS
-        return request.run(keep_rows_in_order(plan, scene, subjects, request.seed))
+        guessed = subjects_in(settings, sources[0]) if known[0] is None else NO_SUBJECTS
+        return request.run(keep_rows_in_order(plan, scene, guessed, request.seed))
     config = resolve(settings, sources, size, **choices)
     may_stage = known[0] is None and times <= COLLAGE and _may_stage(settings, sources)
     if may_stage and (staged := stage_subject(pictures[0], size, parameters, request.seed)):

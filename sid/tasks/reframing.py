@@ -26,10 +26,12 @@ from sid.features.subject_parts import instances_in
 from sid.imaging.picture import Size
 from sid.imaging.placement import Slices
 from sid.imaging.resize import shrink_size
+from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.resolve import Settings
 from sid.rules import LEAST_SIDE
-from sid.runs.zooming import fitting_zoom, zoom_factor
+from sid.runs.request import Request
+from sid.runs.zooming import anchored_corner, fitting_zoom, zoom_factor
 from sid.settings import LARGEST_ZOOM
 from sid.tasks.analysis import subjects_in, texture_of
 
@@ -58,6 +60,17 @@ class Reframing:
     subjects: np.ndarray | None
     """(H, W) bool, like the next, if they are known."""
     protected: np.ndarray | None
+
+    @staticmethod
+    def of(
+        request: Request, source: ImageLike, protect: ImageLike | None, avoid: ImageLike | None
+    ) -> "Reframing":
+        given = request.source(request.picture("source", source), avoid)
+        size, protected = request.size(given.picture), None
+        if protect is not None:
+            request.refuse_latent("protect")
+            protected = request.mask("protect", protect, given.picture.size).region
+        return Reframing(request.settings, given, size, request.subjects(given.picture), protected)
 
     @cached_property
     def known(self) -> np.ndarray | None:
@@ -115,6 +128,20 @@ class Reframing:
         if self.rearranges or self.source.avoid is not None or np.greater(lengths, self.size).any():
             return True
         return self.framing.rigid is not None and tuple(lengths) != self.size
+
+    @property
+    def outline(self) -> tuple[float, tuple[int, int]]:
+        """The zoom, and about where the source's top left lies in the result: across, and down."""
+        own = self.source.picture.size
+        if self.settings.is_paper or self.is_texture:
+            whole = shrink_size(own, 1 / self.plain_zoom)
+            return self.plain_zoom, anchored_corner("centre", whole, self.size)
+        window = self.window_in(shrink_size(own, 1 / self.framing.zoom))
+        down, across = (
+            round(axis.lead * (length - span.stop + span.start)) - span.start
+            for axis, span, length in zip(self.framing.axes, window, self.size[::-1], strict=True)
+        )
+        return self.framing.zoom, (across, down)
 
     def window_in(self, size: Size) -> Slices:
         """What is kept of a copy of the source. It holds all that is protected."""
@@ -232,8 +259,8 @@ def zoom_that_holds(held: np.ndarray | None, size: Size) -> float:
     for d, length in enumerate(size):
         covered = held.any(axis=d)
         # Each end of each run may gain a pixel as it is scaled.
-        spare = np.count_nonzero(np.diff(covered, prepend=False, append=False))
-        count = max(1, np.count_nonzero(covered))
+        spare = int(np.count_nonzero(np.diff(covered, prepend=False, append=False)))
+        count = max(1, int(np.count_nonzero(covered)))
         zooms.append(max(float(count <= length), max(length - spare, 1) / count))
     return min(zooms)
 

@@ -39,7 +39,8 @@ from sid.tasks.reframing import REARRANGING, Reframing
 DEFAULTS = TASKS["retarget"].defaults
 # Its coarsest scale is the resized source itself, about one patch high.
 PAPER_CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 1.3}
-# A layout from a sketch heals rather than composes: on a large scale, in few steps, with little call for every patch.
+# A layout from a sketch heals rather than composes: on a large scale, in few steps, with little
+# call for every patch.
 CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 2.6, "steps": 6}
 LAYOUT = SceneParameters(balance=0.3, drafts=1)
 # A wide border has no call to use all of the scene, which would bring its things round again.
@@ -88,18 +89,14 @@ def retarget(
         (427, 427)
     """
     request = Request("retarget", locals())
-    given = request.source(request.picture("source", source), avoid)
-    settings, size, protected = request.settings, request.size(given.picture), None
-    if protect is not None:
-        request.refuse_latent("protect")
-        protected = request.mask("protect", protect, given.picture.size).region
-    reframing = Reframing(settings, given, size, request.subjects(given.picture), protected)
+    reframing = Reframing.of(request, source, protect, avoid)
+    settings, given, size = request.settings, reframing.source, reframing.size
     if settings.is_paper or reframing.is_texture:
-        source = request.zoom(given, reframing.plain_zoom)
+        zoomed = request.zoom(given, reframing.plain_zoom)
         if settings.is_paper:
             request.notices += reframing.scaling_notices(reframing.plain_zoom)
-            return request.run(_resized(settings, source, size, protected))
-        if plan := plan_quilt(settings, texture_of(settings, source), source, Canvas.whole(size)):
+            return request.run(_resized(settings, zoomed, size, reframing.protected))
+        if plan := plan_quilt(settings, texture_of(settings, zoomed), zoomed, Canvas.whole(size)):
             return request.run(plan)
     request.notices += reframing.notices
     if not reframing.deforms:
@@ -178,7 +175,7 @@ class Deforming:
         window, held = reframing.window_in(own), np.zeros(own[::-1], bool)
         if known is not None:
             held[window] = self.source.align_mask(known)[window]
-        rigid = [self._rigid_flags(d, held.any(axis=1 - d), window[d]) for d in (0, 1)]
+        rigid = [self._rigid_flags(d, held.max(axis=1 - d), window[d]) for d in (0, 1)]
         importance, size = reframing.importance, reframing.size
         mesh = solve_mesh(importance, rigid, window, size, self._parameters, self.seed)
         if reframing.protected is None:
@@ -215,7 +212,7 @@ class Deforming:
     def _plan(
         self, engine: Engine, choices: dict[str, Any], mesh: Mesh, held: np.ndarray | None
     ) -> Plan:
-        spans = [moved_spans(held.any(axis=1 - d), mesh[d]) for d in (0, 1) if held is not None]
+        spans = [moved_spans(held.max(axis=1 - d), mesh[d]) for d in (0, 1) if held is not None]
         reframing = self.reframing
         return _pinned(
             reframing.settings, self.source, reframing.size, engine, choices, held, spans

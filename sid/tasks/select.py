@@ -20,8 +20,8 @@ def select(
     source: ImageLike,
     what: str = "subjects",
     *,
-    at: Point | Sequence[Point] | None = None,
-    box: Sequence[float] | None = None,
+    at: Point | Sequence[Point] | str | None = None,
+    box: Sequence[float] | str | None = None,
 ) -> np.ndarray:
     """An (H, W) uint8 mask of some things in a picture, which any mask argument takes.
 
@@ -59,7 +59,7 @@ def _indicated(
             raise InputError(f"at has the point {across:g},{down:g}, {outside}")
     shares = None if points is None else points / size
     if box is None:
-        return [instance_at(perceive(picture), each) for each in np.atleast_2d(shares)]
+        return [instance_at(perceive(picture), each) for each in (() if shares is None else shares)]
     first, last = corners = (box / size).clip(0, 1)
     if (first >= last).any():
         raise InputError(f"box lies {outside}")

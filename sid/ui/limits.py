@@ -29,6 +29,7 @@ class Limits:
     workers: int = 1
     keep_minutes: int = 60
     keep_mb: int = 4000
+    has_selection_models: bool = True
     is_private: bool = False
     """Whoever visits also runs the server, and so may be told how to mend it."""
 
@@ -44,9 +45,15 @@ class Limits:
         names_codec = not isinstance(settings.get("latent", False), bool)
         if names_codec or {"model", "device"} & settings.keys():
             raise InputError("models and devices are chosen by whoever runs this server")
+        if settings.get("what") or settings.get("subjects") == "model":
+            self.check_selecting()
         for name, most in (("steps", self.max_steps), ("patch_size", self.max_patch_size)):
             if name in settings:
                 check_value(name, settings[name], Number("", 2, most, whole=True))
+
+    def check_selecting(self) -> None:
+        if not self.has_selection_models:
+            raise InputError("this server does without the selection models; give a mask")
 
     def check_count(self, name: str, count: Any, role: str = "") -> int:
         most = self.max_references if role == "references" else self.max_count

@@ -73,7 +73,7 @@ class ContentFusion(Fusion):
         freedom *= 1 - importance
         holds, details = (
             1 - (1 - own.hold) * freedom,
-            (own.own_detail + (1 - own.own_detail) * calm) * (1 - gains).clip(0),
+            own.own_detail * (1 - gains).clip(0),
         )
         fused = (1 - holds - gains) * shapes + (holds - details + own.accent) * abstracted
         fused[0] += details

@@ -182,6 +182,10 @@ class FusionParameters:
     """The strongest strokes there, beside its own grain. Higher makes a lattice of a face."""
     loudest_fine: float = 0.1
     """The same as an RMS, whatever its grain. Higher hides an animal's eyes among its fur."""
+    head_calm: float = 0.55
+    """The share of those that a known subject's head is spared. Lower draws across a face."""
+    ground_importance: float = 0.6
+    """How far the rest still matters, beside known subjects. Lower draws it more freely."""
     own_light: float = 0.2
     """How far it returns to the structure's brightness. Lower leaves a face dark."""
     own_contrast: float = 0.6

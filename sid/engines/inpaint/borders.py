@@ -66,6 +66,9 @@ def plan_borders(
         shrink = 2 ** (math.ceil(3 * math.log2(choices["largest_shrink"])) / 3)
         choices["largest_shrink"] = max(1.0, min(shrink, layer / LAYER_PIXELS))
 
+    if held is not None and source.avoid is None:
+        # Coarse patches are so large that a row of subjects would bar all of the horizon.
+        choices["avoiding_reach"] = 0.0
     guides = (BORDERING.guide,)
     sources = (replace(source if held is None else source.also_avoid(held), guides=guides),)
     place = canvas.window_over(top + np.arange(height), left + np.arange(width))

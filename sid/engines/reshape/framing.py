@@ -55,7 +55,7 @@ class Framing:
     axes: Sequence[AxisFraming]
     """Down, and then across."""
     rigid: np.ndarray | None
-    """What stays so, as the windows are deformed to the size. With None, borders make up any lack."""
+    """What is, while the windows are deformed to the size. With None, borders fill any lack."""
     harm: float
 
     def share_kept(self, weights: np.ndarray) -> float:
@@ -91,7 +91,7 @@ class Framer:
                 axes[d] = self._shrink(d, room, other, is_free)
             elif room > 1 and is_free is None:
                 axes[d] = self._extend(d, room, other)
-            elif room > 1:
+            elif room > 1 and is_free is not None:
                 axes[d] = self._stretch(d, room, other, is_free)
         harm += sum(each.harm for each in axes) + FRAMING.enlarging * np.log(max(zoom, 1))
         harm += (zoom != 1) * FRAMING.scaling[int(np.equal(self.size, self.source).any())]
@@ -190,7 +190,7 @@ class Framer:
 
 def rigid_strips(rigid: np.ndarray, d: int, other: AxisFraming, count: int) -> np.ndarray:
     """Which of so many along an axis meet a small map, within the `other` axis's window."""
-    return max_pool(other.part(rigid, 1 - d).any(axis=1 - d)[None], (count, 1))[0]
+    return max_pool(other.part(rigid, 1 - d).max(axis=1 - d)[None], (count, 1))[0]
 
 
 def _strip_means(values: np.ndarray, d: int, other: AxisFraming) -> np.ndarray:

@@ -33,8 +33,8 @@ class FramingParameters:
     guessed_cuts: tuple[tuple[float, float], ...] = (1.5, 0.5), (0.55, 0.55)
     """The share of it for an edge through its likeliest part: above and below, left and right."""
     deforming_suspects: float = 0.15
-    """And for deforming all but the plain ones, in a scene that may not be cropped. Higher stretches
-    the rest the more, or makes up borders."""
+    """And for deforming all but the plain ones, in a scene that may not be cropped. Higher
+    stretches the rest the more, or makes up borders."""
     guessed_border: float = 1.0
     """And for a border beside that part."""
 
@@ -80,7 +80,7 @@ class FramingParameters:
     """For the square of the share of the result by which borders leave subjects off its middle."""
 
     def most_stretch(self, busyness: np.ndarray) -> np.ndarray:
-        return np.interp(busyness, *self.streaking)
+        return np.interp(busyness, self.streaking[0], self.streaking[1])
 
 
 FRAMING = FramingParameters()

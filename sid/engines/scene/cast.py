@@ -31,10 +31,11 @@ class Cast(NamedTuple):
         """As many as fit on a canvas of `size`, the largest first."""
         (width, height), held = source.picture.size, np.zeros_like(subjects)
         subjects = subjects if source.avoid is None else subjects & ~source.avoid
-        runs = runs_of(subjects.any(axis=0)).T.tolist()
-        room, boxes = size[0] * max(FULLEST_WIDTH, subjects.any(axis=0).mean()), []
+        runs = runs_of(subjects.max(axis=0)).T.tolist()
+        room = size[0] * max(FULLEST_WIDTH, subjects.any(axis=0).mean())
+        boxes: list[Placement] = []
         for left, right in sorted(runs, key=lambda run: -subjects[:, slice(*run)].sum()):
-            top, bottom = runs_of(subjects[:, left:right].any(axis=1))[[0, 1], [0, -1]].tolist()
+            top, bottom = runs_of(subjects[:, left:right].max(axis=1))[[0, 1], [0, -1]].tolist()
             # What two opposite edges cut would be seen to end, on a longer side.
             spans_side = (bottom - top == height != size[1]) or (right - left == width != size[0])
             fits = right - left <= (room + 0.5 if boxes else size[0]) and bottom - top <= size[1]

@@ -1,6 +1,8 @@
-"""What the page says if text style lacks its model."""
+"""What the page says if text style or selecting lacks its models."""
 
 from sid.models.registry import SIGLIP, TEXT_MODEL
+from sid.ui.jobs.looking import LOOKER
+from sid.ui.limits import Limits
 
 FOR_VISITORS = "Its owner can add it, or you can run sid on your own machine."
 BY_HAND = (
@@ -21,3 +23,19 @@ def model_notice(is_owner: bool) -> str | None:
     if readiness == "missing":
         return f"{lack} {BY_HAND if is_owner else FOR_VISITORS} {MEANWHILE}"
     return f"{lack} The first run downloads it (810 MB)." if readiness == "to download" else None
+
+
+def selecting_notice(limits: Limits) -> str | None:
+    """What the selection models would add, unless they are there or on their way."""
+    remedies = {
+        "no packages": "Start sid with “make run” to add them.",
+        "missing": "They could not be fetched or loaded; the manual says how to add them by hand.",
+        "off": "Start sid without --no-selection-models to use them.",
+    }
+    if remedy := remedies.get(LOOKER.readiness(limits)):
+        return (
+            "Selecting goes by colour, and subjects are guessed. With three small models, one "
+            "click would select a whole person or thing. "
+            + (remedy if limits.is_private else FOR_VISITORS)
+        )
+    return None

@@ -15,8 +15,10 @@ from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.job import Job, seeds_for
 from sid.models.registry import AUTOENCODER
+from sid.selection.perception import perceive
 from sid.settings import TASKS, styling_method
 from sid.styles.collection import Library, Reference, skipped
+from sid.ui.jobs.looking import LOOKER, look_at
 from sid.ui.jobs.orders import Order, Stored
 from sid.ui.jobs.sizes import resolve_size
 from sid.ui.jobs.strokes import draw_strokes
@@ -36,6 +38,7 @@ def check_order(order: Order, limits: Limits) -> Order:
     groups: dict[str, list[Any]] = {"companion": order.companions, "redo": order.redo_masks}
     for role, group in (order.files | groups).items():
         limits.check_count(f"the number of {role} pictures", max(1, len(group)), role)
+    limits.check_count("the number of sizes", 1 + len(order.more_sizes))
     return replace(order, settings=settings, count=limits.check_count("variations", order.count))
 
 
@@ -57,13 +60,19 @@ def job_for(order: Order, limits: Limits) -> Job:
         has_own_hole = first.gaps is not None or first.is_transparent
         if role == "labels" and role in order.strokes:
             raise InputError("paint the new layout first")
-        if not (role in task.optional and has_own_hole):
+        if not (role in task.optional and (has_own_hole or "what" in settings)):
             raise InputError("paint on the picture first" if order.asked else f"{role} is missing")
 
     if "size" in task.rules:
         corners = settings.get("corners")
         own = rectification(corners, first.size).new_size if corners else first.size
         settings["size"] = resolve_size(settings.get("size"), own, order.task)
+    if (
+        order.uses_models != "never"
+        and "subjects" not in pictures
+        and LOOKER.has_seen(first, limits)
+    ):
+        settings["subjects"] = "model"
     size = pictures["labels"].size if "labels" in pictures else settings.get("size", first.size)
     # A zoom that is found, and not given, leaves no source larger than the result.
     zoom = max(1, settings["zoom"]) if isinstance(settings.get("zoom"), float) else 1
@@ -79,10 +88,18 @@ def job_for(order: Order, limits: Limits) -> Job:
     # Fewer variations of a very large picture, rather than none.
     count = max(1, min(order.count, limits.max_pixels // (size[0] * size[1])))
     companions = [(each, kind) for each, (_, kind) in zip(maps, order.companions, strict=True)]
-    ranks = None
+    variants: list[dict[str, Any]] = [{}]
     if "references" in task.roles:  # its results are other choices, and not other seeds
         pictures |= {"references": library} if library else {}
-        ranks, count = _ranks(settings, count, Library.of(library)), 1
+        variants, count = _choices(settings, count, Library.of(library)), 1
+    if order.more_sizes:
+        sizes = [size, *(resolve_size(each, first.size, order.task) for each in order.more_sizes)]
+        sizes = list(dict.fromkeys(sizes))
+        limits.check_sizes(*sizes)
+        for each in sizes:
+            limits.check_work(task, settings, [first.size], each)
+        # A zoom that suits one size would not suit the others.
+        variants += [{"size": each, "zoom": task.defaults["zoom"]} for each in sizes[1:]]
     seeds, recipe = seeds_for(settings, count), order.recipe
     return Job(
         order.task,
@@ -93,15 +110,32 @@ def job_for(order: Order, limits: Limits) -> Job:
         recipe,
         redo_masks,
         order.redo_seed,
-        ranks,
+        variants,
     )
 
 
-def _ranks(settings: dict[str, Any], count: int, library: Library) -> range | None:
+def without_waiting(order: Order) -> Order:
+    """Its first picture alone, with what the models already know: for a preview or a question."""
+    order = replace(order, count=1, more_sizes=[], companions=[], recipe=None)
+    if order.settings.get("subjects") != "model":
+        return order
+    return replace(order, settings=order.settings | {"subjects": "auto"}, uses_models="if seen")
+
+
+def look_first(order: Order, limits: Limits) -> None:
+    """Have the models see its picture, which `job_for` then finds done."""
+    with pixel_limit(limits.max_pixels):
+        role = TASKS[order.task].pictures[0]
+        for picture in _read(role, order.files.get(role, [])[:1], limits):
+            look_at(perceive(picture))
+
+
+def _choices(settings: dict[str, Any], count: int, library: Library) -> list[dict[str, Any]]:
     if styling_method(settings) != "reference":
-        return None
+        return [{}]
     first = settings.get("rank", 1)
-    return range(first, min(first + count, len(library.references) + 1))
+    ranks = range(first, min(first + count, len(library.references) + 1))
+    return [{"rank": each} for each in ranks] or [{}]
 
 
 def _library(files: list[Stored], limits: Limits) -> Library:
@@ -126,7 +160,9 @@ def painted_layers(order: Order, size_of: Callable[[str], Size]) -> dict[str, Pi
         size = size_of("style" if is_on_style else TASKS[order.task].pictures[0])
         own = resolve_size(order.layout, size) if role == "labels" else size
         layers[role] = draw_strokes(strokes, own, in_colour=role in IN_COLOUR)
-        if role != "labels":
+        if role == "subjects" and strokes and layers[role] is None:  # each was taken away
+            layers[role] = np.zeros((size[1], size[0], 1), np.uint8)
+        if role not in ("labels", "subjects"):
             layers["avoid"] = draw_strokes(strokes, size, "avoid")
     return {role: Picture(layer) for role, layer in layers.items() if layer is not None}
 

@@ -2,7 +2,6 @@
 
 import threading
 import time
-from dataclasses import replace
 
 from PIL import Image
 
@@ -10,7 +9,7 @@ from sid.errors import InputError, StoppedError
 from sid.jit.parallel import stoppable
 from sid.runs.inspection import finished_side
 from sid.settings import TASKS
-from sid.ui.jobs.inputs import check_order, job_for
+from sid.ui.jobs.inputs import check_order, job_for, without_waiting
 from sid.ui.jobs.orders import Order
 from sid.ui.jobs.queueing import QUEUE
 from sid.ui.limits import Limits
@@ -26,7 +25,7 @@ _one_at_a_time = threading.Lock()
 
 
 def live_preview(order: Order, limits: Limits, is_fine: bool) -> Image.Image:
-    order = check_order(replace(order, count=1, companions=[], recipe=None), limits)
+    order = check_order(without_waiting(order), limits)
     is_searched = order.settings.get("method", "fast") == "fast"
     if not is_searched or TASKS[order.task].models(order.settings):
         raise InputError("these settings are too slow to preview")

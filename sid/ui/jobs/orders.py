@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from PIL import Image
 
@@ -37,6 +37,10 @@ class Order:
     under: str | None = None
     """The key of the picture that this edits."""
 
+    more_sizes: list[Any] = field(default_factory=list)
+    """To make beside the one in `settings`."""
+    uses_models: Literal["never", "if seen", "if loadable"] = "never"
+    """When the selection models find its subjects, though `settings` do not ask for that."""
     layout: Any = None
     """The size of painted labels, as it was asked for."""
     visitor: str = ""

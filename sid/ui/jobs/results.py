@@ -3,8 +3,10 @@
 import json
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from sid.errors import InputError
+from sid.imaging.picture import size_text
 from sid.job import Attempt, Job
 from sid.runs.inspection import picture_of, recipe_of, settings_given
 from sid.settings import TASKS
@@ -41,7 +43,14 @@ def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int, seconds: 
         maps.append(shelve(picture, own, wraps=wraps, stem=f"{stem}-{number + 1}-{own}"))
     facts = {"task": order.task, "seed": seed, "notices": attempt.notices, "maps": maps}
     facts |= {"seconds": round(seconds, 2), "isPaper": order.settings.get("preset") == "paper"}
-    values = {"seed": str(seed), "count": 1}
+    values: dict[str, Any] = {"seed": str(seed), "count": 1}
+    if "subjects" in TASKS[order.task].rules:  # as it came out, whatever the models know later
+        facts["subjects"] = values["subjects"] = job.settings.get("subjects", "auto")
+    if order.more_sizes:
+        stem += f"-{size_text(result.size)}"
+        values |= {"more_sizes": [], "size": size_text(result.size)}
+        values |= {"zoom": attempt.variant["zoom"]} if attempt.variant else {}
+        facts["sizes"] = job.count
     if reference := result.reference:
         facts |= {"reference": _reference_card(order, reference), "rank": rank}
         values |= {"rank": rank}

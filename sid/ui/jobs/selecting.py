@@ -1,4 +1,4 @@
-"""Areas that the server finds for a page. Each is a list of rings, in the picture's own pixels."""
+"""Areas that are found for a page with no model. Each is rings, in the picture's own pixels."""
 
 from typing import Any, NamedTuple
 
@@ -6,9 +6,11 @@ import numpy as np
 import scipy
 from PIL import Image
 
+from sid.engines.reshape.importance import measure_importance
 from sid.errors import InputError
 from sid.features.contours import contours
-from sid.features.morphology import bounding_box, dilate_square
+from sid.features.foreground import SUSPECT_PEAK
+from sid.features.morphology import bounding_box, dilate_square, fill_holes
 from sid.features.saliency import find_subjects, upsample_mask
 from sid.features.segmentation import like_colour, propose_labels, tighten
 from sid.imaging.picture import Picture, Size
@@ -61,7 +63,7 @@ class Closeup(NamedTuple):
 
 def area_at(picture: Picture, asked: Any, takes_objects: bool) -> Rings:
     """The subject at a point if there is one, and else the area of like colour."""
-    point, view = _point_in(asked, picture.size), picture.once(Closeup.of)
+    point, view = point_in(asked, picture.size), picture.once(Closeup.of)
     here = view.pixel_at(point)
     for subject in picture.once(find_subjects).found if takes_objects else ():
         rough = upsample_mask(dilate_square(subject.region, 1), view.colours.shape[1::-1])
@@ -79,9 +81,16 @@ def area_at(picture: Picture, asked: Any, takes_objects: bool) -> Rings:
     return view.rings(dilate_square(region, 1))
 
 
+def guessed_subjects(picture: Picture) -> Rings:
+    """The plainer part of what retargeting takes for subjects, with no model."""
+    region = picture.once(measure_importance, True).foreground > SUSPECT_PEAK
+    ratios = np.divide(picture.size, region.shape[::-1])
+    return [(each * ratios).round(1).tolist() for each in contours(fill_holes(region))]
+
+
 def label_at(strokes: Any, size: Size, asked: Any) -> Rings:
     """The area around a point that has its label, or none as it has."""
-    point, small = _point_in(asked, size), shrink_size(size, max(1, max(size) / SELECTING_SIDE))
+    point, small = point_in(asked, size), shrink_size(size, max(1, max(size) / SELECTING_SIDE))
     ratios = np.divide(size, small)
     layer = draw_strokes(strokes, small, in_colour=True, shrink=ratios)
     view = Closeup(np.zeros((*small[::-1], 1)) if layer is None else layer, np.zeros(2), ratios)
@@ -119,7 +128,7 @@ def _piece_at(region: np.ndarray, here: tuple[int, int]) -> np.ndarray:
     return pieces == pieces[here]
 
 
-def _point_in(asked: Any, size: Size) -> np.ndarray:
+def point_in(asked: Any, size: Size) -> np.ndarray:
     point = np.array(asked, float).reshape(2)
     if not ((point >= 0) & (point <= size)).all():
         raise InputError("click inside the picture")

@@ -3,17 +3,27 @@
 import logging
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
+import sid
 from sid.errors import InputError, ModelError
+from sid.imaging.picture import Picture
+from sid.io.pixel_limit import pixel_limit
+from sid.io.write import write_picture
 from sid.models.registry import PRETRAINED
 from sid.settings import TASKS
 from sid.ui.jobs import results
-from sid.ui.jobs.inputs import check_order, job_for
+from sid.ui.jobs.inputs import check_order, job_for, look_first
+from sid.ui.jobs.looking import LOOKER
 from sid.ui.jobs.orders import Finished, Order, Progress
+from sid.ui.jobs.queueing import QUEUE
 from sid.ui.jobs.zerogpu import IS_ZERO_GPU, with_gpu
 from sid.ui.limits import Limits
 from sid.ui.store.recording import Recorder
+from sid.ui.store.storage import new_folder
 
 # Seconds between previews. An edit that is done sooner than the second figure shows none.
 PREVIEW_PACE, QUICK_EDIT = 0.08, 0.35
@@ -21,6 +31,11 @@ PREVIEW_PACE, QUICK_EDIT = 0.08, 0.35
 
 def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     order = check_order(order, limits)
+    is_loadable = order.uses_models == "if loadable" and LOOKER.readiness(limits) == "ready"
+    if is_loadable or order.settings.get("subjects") == "model":
+        yield Progress(0, "Looking for the subjects")
+        with suppress(*[ModelError] * is_loadable):  # a guess will do, unless it was asked for
+            look_first(order, limits)
     if not (models := TASKS[order.task].models(order.settings)):
         # On ZeroGPU, CUDA seems to be there, but may be touched only inside the handler below.
         on_cpu = {"device": "cpu"} if IS_ZERO_GPU else {}
@@ -33,6 +48,16 @@ def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
         if isinstance(update, str):
             raise InputError(update)
         yield update
+
+
+def mask_file(source: Path, what: Any, at: Any, box: Any, limits: Limits) -> Path:
+    """What the `select` endpoint gives. It takes its turn among the runs."""
+    limits.check_selecting()
+    with QUEUE.turn(limits, lambda place: None), pixel_limit(limits.max_pixels):
+        mask = sid.select(source, what, at=at, box=box)
+    path = new_folder(mask.nbytes) / "mask.png"
+    write_picture(Picture(mask[..., None]), path)
+    return path
 
 
 def for_visitors(error: InputError, limits: Limits) -> str:
@@ -54,11 +79,15 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
         seed = attempt.run.seed
         for made in attempt.companion_sizes:
             limits.check_sizes(made)
-        if count < order.count and not job.ranks:
+        if count < order.count and "references" not in TASKS[order.task].roles:
             attempt.notices.append(f"at this size the server makes {count} at a time")
 
         recorder = Recorder(attempt.sources[0])
-        activity = f"Variation {index + 1} of {count}" if count > 1 else "Working"
+        activity = (
+            f"{'Size' if order.more_sizes else 'Variation'} {index + 1} of {count}"
+            if count > 1
+            else "Working"
+        )
         if reference := attempt.run.reference:
             activity = f"Drawing with {reference.credit}"
         for share, frame in attempt.frames():

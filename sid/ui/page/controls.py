@@ -7,6 +7,7 @@ import gradio as gr
 
 from sid.rules import (
     Choice,
+    ChoiceOrMask,
     Dimensions,
     Model,
     Number,
@@ -68,7 +69,9 @@ def _control(name: str, rule: Rule, classes: Iterable[str] = (), **changes: Any)
     elif words := _menu(name, rule, offered):
         kind, given["choices"] = gr.Dropdown, [(text, value) for value, text in words.items()]
         given["value"] = rule.default if rule.default in words else next(iter(words))
-        if type(rule) is not Choice:
+        if isinstance(rule, ChoiceOrMask):  # the page uses the models unasked
+            given["value"] = "default"
+        elif type(rule) is not Choice:
             given |= {"allow_custom_value": True, "info": f"{given['info']}. Choose, or type"}
     else:
         kind, given["value"], given["max_lines"] = gr.Textbox, "", 1
@@ -78,6 +81,8 @@ def _control(name: str, rule: Rule, classes: Iterable[str] = (), **changes: Any)
 def _menu(name: str, rule: Rule, offered: Iterable[str]) -> Mapping[str, str]:
     """The words for each value that can be chosen. Most can also be typed."""
     automatic = {"auto": "Automatic"} if rule.default is None and name not in COMMON else {}
+    if isinstance(rule, ChoiceOrMask):
+        return {"default": "Automatic", **rule.choices}
     if isinstance(rule, Dimensions):
         return {n: f"{NAMED_SIZES[n]}, {n}" if n in NAMED_SIZES else n for n in offered}
     if isinstance(rule, SizeOrFactor):

@@ -1,7 +1,7 @@
 """Between a page's controls and an order, both ways. Nothing that a page sends is trusted."""
 
 import json
-from typing import Any
+from typing import Any, Literal
 
 from sid.errors import InputError
 from sid.rules import Corners, Dimensions, Number, SizeOrFactor, Text, check_value
@@ -70,6 +70,7 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
     check_value("the number of mended spots", len(mends), Number("", 0, MOST_MENDS, whole=True))
     roles = [tool.role or "avoid", *["labels"] * (tool.paint == "labels")]
     roles += ["avoid"] * ("style" in tab.slots)  # whose strokes lie on another picture
+    roles += ["subjects"] * tool.shows_subjects
     if not files.get(tool.role or "") or tool.paint != "mask":  # strokes have a button for it
         values = values | {"invert": False}
     return Order(
@@ -84,8 +85,21 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
         redo_seed=asked.get("mend_seed"),
         asked={name: value for name, value in asked.items() if name not in ("run", "recipe")},
         under=under or (files["source"][0] if tab.in_place else None),
+        more_sizes=list(values.get("more_sizes") or []) if "more_sizes" in tool.controls else [],
+        uses_models=_use_of_models(tool, values),
         layout=values.get("size") if tool.paint == "labels" else None,
     )
+
+
+def _use_of_models(
+    tool: Tool, values: dict[str, Any]
+) -> Literal["never", "if seen", "if loadable"]:
+    is_blind = (
+        values.get("preset") == "paper" or values.get("latent") or values.get("by") == "gradient"
+    )
+    if is_blind or "subjects" not in tool.controls or values.get("subjects") != "default":
+        return "never"
+    return "if loadable" if tool.shows_subjects else "if seen"
 
 
 def settings_from(tool: Tool, values: dict[str, Any]) -> dict[str, Any]:
@@ -94,7 +108,7 @@ def settings_from(tool: Tool, values: dict[str, Any]) -> dict[str, Any]:
         value = values.get(tool.aliases.get(name, name))
         value = value.strip() if isinstance(value, str) else value
         is_literal = (isinstance(rule, Text) and rule.example) or (name, value) == ("zoom", "auto")
-        if is_literal or (value not in LEFT_ALONE and value is not False):
+        if is_literal or (value not in LEFT_ALONE and (value is not False or rule.default)):
             settings[name] = rule.parse(value) if isinstance(value, str) else value
     if settings.get("preset") == "paper":
         settings.pop("variation", None)

@@ -34,7 +34,7 @@ class Showcase:
                 "tool": example["tool"] or config["tools"][0]["task"],
                 "values": config["values"]
                 | example["values"]
-                | {"seed": SHOWCASE_SEED, "count": 1},
+                | {"seed": SHOWCASE_SEED, "count": 1, "subjects": "auto"},
                 "pictures": {
                     slot: card["key"]
                     for slot, card in zip(config["slots"], example["cards"], strict=True)

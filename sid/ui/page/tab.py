@@ -34,6 +34,8 @@ class Tool:
     redraws_all: bool = False
     """In place, it changes more than what is painted."""
     takes_companions: bool = False
+    shows_subjects: bool = False
+    """It waits for them, marks them on the source, and lets a click correct them."""
     short_label: str | None = None
     hidden: tuple[str, ...] = ()
     """Its settings and pictures that the page does not offer."""

@@ -34,6 +34,7 @@ GENERATE = Tab(
     ),
 )
 
+MORE_SIZES = Dimensions("Other sizes, from the same press.", label="Also make")
 RETARGET = Tab(
     "Retarget",
     (
@@ -41,17 +42,23 @@ RETARGET = Tab(
             "retarget",
             "Retarget",
             "Retarget",
-            "Drag the frame, then press Retarget. What you paint stays whole, or else any subject "
-            "found (yellow). Brush over a bad spot on the result to redo it.",
+            "Drag the frame, then press Retarget. Subjects (yellow) keep their shape; click with "
+            "Select to add or drop one. What you paint is never cut. Brush the result to mend.",
             role="protect",
             frame="centred",
+            shows_subjects=True,
+            own_controls={"more_sizes": MORE_SIZES},
             redoes=True,
         ),
     ),
-    {"size": {"choices": [*SIZES, SAME], "value": "21:9"}},
+    {
+        "size": {"choices": [*SIZES, SAME], "value": "21:9"},
+        "more_sizes": {"choices": SIZES, "multiselect": True, "value": [], "max_choices": 7},
+    },
     (
         Example(("hills.jpg",), {"size": "21:9"}),
         Example(("rocket.jpg",), {"size": "4:5"}),
+        Example(("astronaut.jpg",), {"size": "4:5"}),
         Example(("peaks.jpg",), {"size": "3:1"}),
         Example(
             ("dandelions.jpg",),
@@ -172,6 +179,7 @@ PAINTING = Tab(
             runs_on="stroke",
             previews=False,
             cycles_fills=True,
+            hidden=("what",),
             own_controls={"instant": INSTANT},
         ),
         Tool(

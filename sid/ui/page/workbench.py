@@ -9,7 +9,6 @@ from typing import Any
 import gradio as gr
 
 from sid.errors import InputError
-from sid.planning.variation import FREE_VARIATION
 from sid.rules import Number
 from sid.settings import ROLES, TASKS
 from sid.styles.collection import collection
@@ -131,7 +130,6 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
         "values": values,
         "enlargements": ENLARGEMENTS,
         "lists": ["more", *COMPANIONS, *(name for name, role in ROLES.items() if role.is_list)],
-        "freeing": FREE_VARIATION,
         "widestBrush": 2 * strokes.WIDEST_RADIUS,
         "megabytes": limits.max_upload_mb,
     }
@@ -143,6 +141,7 @@ def _tool(tool: Tool) -> dict[str, Any]:
         "files": tool.files,
         "samples": TASKS[tool.task].samples,
         "isSized": tool.aliases.get("size", "size") in tool.controls,
+        "takesSubjects": "subjects" in tool.controls,
         "straightens": "corners" in tool.controls,
         "previewed": ["variation", *(name for name in sliders if name not in tool.own_controls)],
     }

@@ -41,7 +41,8 @@ export function actionBar(bench) {
       setText(words, (said ? [said] : summary).map(sentence).join(". "));
       const sides = bench.outlines.shown?.size;
       setText(size, sides ? `Makes ${sides.join(" × ")} pixels.` : "");
-      setText(advice, tool.hint);
+      const wouldAdd = bench.mode === "select" && connection.status.selecting;
+      setText(advice, bench.seeing.activity || wouldAdd || tool.hint);
     },
   };
 }
@@ -71,7 +72,7 @@ export function viewBar(bench, zoom, present) {
       const { shown, shows, tool, view } = bench;
       for (const [name, each] of Object.entries(toggles)) press(each, Boolean(shows[name]));
       [toggles.before.disabled, watch.disabled] = [!shown, !shown?.task];
-      toggles.subject.hidden = tool.frame !== "centred";
+      toggles.subject.hidden = !tool.shows_subjects;
       toggles.repeat.hidden = !shown?.wraps?.some(Boolean);
       listMaps(["Colour", ...(shown?.maps ?? []).map(({ name }) => name)]);
       [maps.hidden, maps.selectedIndex] = [!shown?.maps?.length, shows.map + 1];

@@ -11,6 +11,7 @@ import { recall, remember } from "./memory.js";
 import { MODES } from "./modes.js";
 import { Outlines } from "./outlines.js";
 import { Runs } from "./runs.js";
+import { Seeing } from "./seeing.js";
 import { Selecting } from "./selecting.js";
 import { kept, showcase, upload } from "./server.js";
 import { AVOID_COLOUR, MASK_COLOUR, stretch } from "./strokes.js";
@@ -29,11 +30,12 @@ export class Bench {
   runs = new Runs(this);
   outlines = new Outlines(this);
   selecting = new Selecting(this);
+  seeing = new Seeing(this);
   /** The names of pictures that the server has dropped. */
   losses;
   /** {text, isError}, until the next change. */
   message = null;
-  shows = { before: false, subject: true, repeat: true, map: -1, pane: 0 };
+  shows = { before: false, subject: true, snap: true, repeat: true, map: -1, pane: 0 };
   colours = { colour: "#1f3a1c", labels: "#e5484d" };
   /** The brush's diameter in pixels of the picture, or null to suit the picture. */
   chosenSize = null;
@@ -96,11 +98,6 @@ export class Bench {
 
   get source() {
     return this.doc.pictures[this.config.slots[0]];
-  }
-
-  get isProtected() {
-    const { strokes, files } = this.doc;
-    return Boolean(strokes.protect?.some(({ kind }) => kind === "brush") || files.protect?.length);
   }
 
   /** Whether results take the source's place. Painting by numbers goes on needing its source. */

@@ -2,6 +2,7 @@
 
 // For so many milliseconds, Gradio may report a value that it was given as if it were a change.
 const ECHO = 1000;
+const isSame = (a, b) => a === b || (Array.isArray(a) && JSON.stringify(a) === JSON.stringify(b));
 
 export class Controls {
   #given = [];
@@ -23,7 +24,7 @@ export class Controls {
     if (!this.#shown) return [];
     const echoes = this.#recent(this.#given.slice(0, -1));
     const changes = this.names.map((name, n) => [name, list[n]]).filter(([name, value]) =>
-      value !== this.#shown[name] && !echoes.some(({ values }) => values[name] === value)
+      !isSame(value, this.#shown[name]) && !echoes.some(({ values }) => isSame(values[name], value))
     );
     this.#shown = { ...this.#shown, ...Object.fromEntries(changes) };
     return changes;

@@ -34,7 +34,7 @@ export function dragged(kind, { frame, size, zoom }, grip, shift) {
     const [start, length] = [frame[axis], frame[axis + 2]].map(zoomed);
     if (kind === "centred") {
       const whole = Math.max(LEAST_SIDE, length + 2 * outwards);
-      return [(whole - side) / 2, whole];
+      return [(whole - length) / 2 - start, whole];
     }
     const borders = [-start, start + length - side];
     borders[Number(grip[axis] > 0)] += outwards;

@@ -166,7 +166,11 @@ function outlining(pane, areaTo) {
   const { bench, hand, scene: { role } } = pane;
   return {
     move: (point) => hand.stroke = areaTo(inPicture(pane.placement, point)),
-    end: () => hand.stroke?.rings[0].length > 2 && bench.addStroke(role, hand.stroke, true),
+    end() {
+      if (!(hand.stroke?.rings[0].length > 2)) return;
+      bench.addStroke(role, hand.stroke, true);
+      bench.selecting.snap(role, hand.stroke);
+    },
   };
 }
 
@@ -222,5 +226,6 @@ function framing(pane, start, grip) {
       bench.dragFrame(...dragged(bench.tool.frame, scene, grip, shiftFrom(start, pane, point)));
       bench.runs.glance();
     },
+    end: () => bench.outlines.settle(),
   };
 }

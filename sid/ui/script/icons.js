@@ -27,6 +27,9 @@ const PATHS = {
   redo: "M16 5l4 4-4 4M20 9H10a5 5 0 0 0 0 10h4",
   before: "M4 5h16v14H4zM12 3v18",
   subject: "M9 8a3 3 0 1 0 6 0 3 3 0 1 0-6 0M5 20q0-7 7-7t7 7",
+  people:
+    "M6 8a2.5 2.5 0 1 0 5 0 2.5 2.5 0 1 0-5 0M3 19q0-6 5.5-6t5.5 6M15 6a2.5 2.5 0 1 1 0 5M16 13q5 1 5 6",
+  snap: "M6 4v8a6 6 0 0 0 12 0V4h-4v8a2 2 0 0 1-4 0V4zM6 8h4M14 8h4",
   repeat: "M3 3h18v18H3zM9 3v18M15 3v18M3 9h18M3 15h18",
   fit: "M3 5h18v14H3zM7 9h10v6H7z",
   actual: "M5 8l2-1v10M12 10v1M12 14v1M16 8l2-1v10",

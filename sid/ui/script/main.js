@@ -10,6 +10,7 @@ import { forgetFailures } from "./pictures.js";
 import { presenter } from "./presenter.js";
 import { scenesOf } from "./scenes.js";
 import { furtherInputs, shelves } from "./shelves.js";
+import { sizes } from "./sizes.js";
 import { drawings, styleShelf } from "./styles.js";
 import { toolBar } from "./toolbars.js";
 
@@ -65,7 +66,13 @@ export function mount(row, config, wire) {
     viewBar(bench, zoom, talk.open),
     talk,
   ];
-  const lower = [styleShelf(bench), drawings(bench, openTab), shelves(bench), furtherInputs(bench)];
+  const lower = [
+    sizes(bench, () => panes.at(-1).format.value),
+    styleShelf(bench),
+    drawings(bench, openTab),
+    shelves(bench),
+    furtherInputs(bench),
+  ];
   const presetValues = placeholders(bench, row.querySelector(".side"));
   stage.replaceChildren(...parts.map((part) => part.element));
   below.replaceChildren(...lower.map((part) => part.element));
@@ -76,6 +83,7 @@ export function mount(row, config, wire) {
     isDue = true;
     queueMicrotask(() => {
       isDue = false;
+      if (stage.clientWidth) bench.seeing.update();
       stage.dataset.tool = bench.doc.tool;
       stage.classList.toggle("fills-screen", Boolean(bench.shows.screen));
       for (const part of [...parts, ...lower, presetValues]) part.update();

@@ -11,7 +11,12 @@ export const MODES = {
   brush: mode("Brush", "b", marks, "A closed loop takes its inside. Shift-click draws a line"),
   lasso: mode("Lasso", "l", marks, "Draw around an area. Alt takes it away"),
   rectangle: mode("Box", "m", marks, "Drag a rectangle. Alt takes it away"),
-  select: mode("Select", "w", selects, "Click an object, or an area of like colour"),
+  select: mode(
+    "Select",
+    "w",
+    selects,
+    "Click a person or a thing. Alt, or a click on it again, takes away",
+  ),
   bucket: mode("Bucket", "g", colours, "Fill an area of like colour"),
   dropper: mode("Pick", "k", colours, "Eyedropper: take a colour from the picture"),
   avoid: mode("Avoid", "a", always, "Paint what nothing may be copied from"),

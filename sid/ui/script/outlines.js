@@ -1,8 +1,12 @@
 // What the server says will come out: {size, zoom, corner}, the last two being the source's in it.
 import { ask } from "./server.js";
 
-const SHAPING = ["size", "factor", "zoom", "anchor", "corners"];
+const SHAPING = ["size", "factor", "zoom", "anchor", "corners", "crop", "subjects", "preset"];
 const MOST_KEPT = 200;
+// Parts of a document never change, so a number can stand for one.
+const numbers = new WeakMap();
+let count = 0;
+const numberOf = (part) => numbers.get(part) ?? numbers.set(part, ++count).get(part);
 
 export class Outlines {
   #answers = new Map();
@@ -35,21 +39,32 @@ export class Outlines {
     this.#answers.set(name, { about, outline, isKnown: true });
   }
 
+  /** After a drag: where a crop falls is for the server to say. */
+  settle() {
+    if (!this.bench.tool.shows_subjects) return;
+    this.#answers.delete(this.#question(this.bench.values)[0]);
+    this.bench.onChange();
+  }
+
+  /** A name for it, what it is about, and itself. */
   #question(values) {
-    const { config, tool, source, isProtected } = this.bench;
+    const { config, tool, source, doc, runs, seeing } = this.bench;
     const shaping = Object.fromEntries(SHAPING.map((name) => [name, values[name]]));
     const asked = { tab: config.title, tool: tool.task, key: source.key, values: shaping };
-    return [JSON.stringify({ ...asked, isProtected }), tool.task + source.key];
+    const about = tool.task + source.key;
+    if (!tool.shows_subjects) return [JSON.stringify(asked), about, asked];
+    const state = [asked, numberOf(doc.strokes), numberOf(doc.files), seeing.state === "seen"];
+    return [JSON.stringify(state), about, { ...runs.asked, ...asked }];
   }
 
   #answer(values) {
     const { bench } = this;
     if (!bench.tool.isSized) return null;
-    const [name, about] = this.#question(values);
+    const [name, about, asked] = this.#question(values);
     if (!this.#answers.has(name)) {
       if (this.#answers.size > MOST_KEPT) this.#answers.clear();
       const answer = { about };
-      answer.arrival = ask("outline", JSON.parse(name)).then((outline) => {
+      answer.arrival = ask("outline", asked).then((outline) => {
         Object.assign(answer, { outline, isKnown: true });
         bench.outlined();
       }, (error) => {

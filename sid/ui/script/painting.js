@@ -1,6 +1,5 @@
 // Drawing a scene on a canvas.
-import { blit, drawPicture, imageAt } from "./pictures.js";
-import { address } from "./server.js";
+import { blit, drawPicture } from "./pictures.js";
 import { drawStrokes } from "./strokes.js";
 
 const ACCENT = "#6366f1";
@@ -37,9 +36,8 @@ export function paintScene(pen, placement, scene, hand, redraw) {
   if (scene.before) drawBefore(pen, place, scene, hand.split, redraw);
   if (!card && !glimpse) outline(pen, place, [0, 0, ...size], "#8888", ratio);
 
-  if (scene.subject) {
-    const image = imageAt(address(card.key, "subject"), redraw);
-    layered(pen, 0.3, (layer) => blit(layer, place, image, [0, 0, ...size]));
+  if (scene.subjects?.length) {
+    layered(pen, 0.35, (layer) => drawStrokes(layer, place, scene.subjects));
   }
   const strokes = hand.stroke ? [...scene.strokes, hand.stroke] : scene.strokes;
   const opacity = scene.isFaint && !hand.stroke

@@ -91,9 +91,16 @@ export class Pane {
     const { clientWidth, clientHeight } = this.canvas;
     // Drawing is the slow part where there is no GPU, so it is skipped if nothing shown has changed.
     const look = [
-      JSON.stringify([{ ...scene, strokes: null }, view, brushSize, clientWidth, clientHeight]),
+      JSON.stringify([
+        { ...scene, strokes: null, subjects: null },
+        view,
+        brushSize,
+        clientWidth,
+        clientHeight,
+      ]),
       glimpse?.image,
       ...scene.strokes,
+      ...scene.subjects || [],
     ];
     if (look.length !== this.#look.length || look.some((each, n) => each !== this.#look[n])) {
       this.redraw();

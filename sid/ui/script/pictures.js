@@ -23,7 +23,7 @@ export function forgetFailures() {
 }
 
 /** The image if it is at hand. If not, `redraw` is called when it is. */
-export function imageAt(url, redraw) {
+function imageAt(url, redraw) {
   const entry = requested(url);
   if (!entry.isReady) entry.loaded.then((isReady) => isReady && redraw());
   return entry.isReady ? entry.image : null;

@@ -46,7 +46,7 @@ export class Runs {
     }
     const inputs = ({ pictures, files, values }) =>
       JSON.stringify([pictures, files, values.size, values.zoom, values.corners, values.prompt]);
-    return inputs(doc.last) === inputs(this.#asked());
+    return inputs(doc.last) === inputs(this.asked);
   }
 
   get typedSeed() {
@@ -58,9 +58,10 @@ export class Runs {
   }
 
   sameSeed() {
-    const { seed, rank } = this.bench.shown;
+    const { seed, rank, subjects } = this.bench.shown;
     const asked = this.#withSeed(seed);
     const values = { ...asked.values, count: 1, ...rank && { rank } };
+    if (values.subjects === "default" && subjects) values.subjects = subjects;
     if (!this.current) this.#submit({ ...asked, values });
   }
 
@@ -209,7 +210,8 @@ export class Runs {
     [this.preview, this.#seed, this.#wantsGlance, this.#stale] = [null, null, false, this.#sent];
   }
 
-  #asked() {
+  /** What the main button would send. */
+  get asked() {
     const { config, doc, values, recipe } = this.bench;
     return {
       tab: config.title,
@@ -225,7 +227,7 @@ export class Runs {
   #withSeed(seed) {
     const { doc: { last }, isInPlace, values } = this.bench;
     const isRedone = isInPlace && this.repeats;
-    const asked = isRedone ? last : this.#asked();
+    const asked = isRedone ? last : this.asked;
     const { size, zoom, anchor } = asked.values;
     seed = this.typedSeed || String(seed);
     return { ...asked, values: { ...values, size, zoom, anchor, seed } };
@@ -272,6 +274,7 @@ export class Runs {
       ...card,
       ...place,
       ...card.reference && { run: run.id, drawnFrom: run.source },
+      ...card.sizes && { batch: run.id },
     }));
     const frame = news.frame && Object.assign(new Image(), { src: news.frame });
     await Promise.all([frame?.decode(), ...fresh.slice(0, 1).map(ready)]);
@@ -288,7 +291,8 @@ export class Runs {
       if (!run.heard++) this.#show(run, card);
     }
     // The server may still be storing what it recorded, which need not hold up the next stroke.
-    if (news.isOver || (run.heard && run.heard >= (run.asked.values?.count ?? 1))) {
+    const expected = news.results[0]?.sizes ?? run.asked.values?.count ?? 1;
+    if (news.isOver || (run.heard && run.heard >= expected)) {
       this.#end(run, news.error);
     }
     this.bench.changed();

@@ -2,7 +2,7 @@
 //
 // A scene is {name, size} and any of: `card`, the picture; `slot`, if it can be uploaded; `before`,
 // to compare with; `glimpse`, an unfinished image and the box it fills; `role`, what strokes here
-// become; `frame` and its `zoom`; `subject`; `corners` and `handle`, to drag; `wraps`; and `isResult`.
+// become; `frame` and its `zoom`; `subjects`, as strokes; `corners` and `handle`, to drag; `wraps`; and `isResult`.
 import { cornersIn, frameOf } from "./frame.js";
 import { middleOf } from "./strokes.js";
 
@@ -13,13 +13,13 @@ export function scenesOf(bench) {
   return bench.isInPlace ? [editedScene(bench, sources[0])] : [...sources, resultScene(bench)];
 }
 
-function sourceScene({ config, doc, tool, values, shows, mode, outlines, isProtected }, slot) {
+function sourceScene({ config, doc, tool, values, shows, mode, outlines, seeing }, slot) {
   const card = doc.pictures[slot];
   const role = slot === config.slots[0] ? tool.role ?? "avoid" : "avoid";
   // Patches come from the last picture, so only that has anything to avoid.
   const isIdle = mode === "avoid" && slot !== config.slots.at(-1);
   const strokes = doc.strokes[role] ?? [];
-  const isFreed = values.variation >= config.freeing || values.preset === "paper";
+  const isBlind = values.preset === "paper" || values.latent || doc.files.subjects?.length;
   const outline = outlines.shown;
   return {
     name: capitalised(slot),
@@ -34,7 +34,7 @@ function sourceScene({ config, doc, tool, values, shows, mode, outlines, isProte
     handle: tool.runs_on === "drag" && strokes.some(({ kind }) => kind === "brush") &&
       middleOf(strokes),
     frame: tool.frame && outline && frameOf(outline),
-    subject: tool.frame === "centred" && shows.subject && !isProtected && !isFreed,
+    subjects: tool.shows_subjects && !isBlind && (shows.subject ? seeing.subjects : []),
   };
 }
 

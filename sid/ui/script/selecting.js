@@ -1,6 +1,10 @@
 // Selections that are not drawn by hand: most are areas that the server finds.
+import { SUBJECT_COLOUR } from "./seeing.js";
 import { ask } from "./server.js";
-import { area, box } from "./strokes.js";
+import { area, box, inkAt, sizeOf } from "./strokes.js";
+
+// A marked piece is one thing, unless it is so many times the size of the thing that was clicked.
+const ALONE = 1.6;
 
 export class Selecting {
   /** The key of the picture that labels were last sought for. */
@@ -10,14 +14,28 @@ export class Selecting {
     this.bench = bench;
   }
 
-  /** A click with Select or Bucket, on a scene. */
-  at({ role, card, size, strokes, paint }, point, ink) {
+  /** A click with Select or Bucket, on a scene. With the models, one on a selection takes away. */
+  at({ role, card, size, strokes, paint, subjects }, point, ink) {
+    if (subjects) return this.#correctSubjects(point);
+    const takesAway = paint === "mask" &&
+      (ink.kind === "erase" || (this.bench.seeing.state === "seen" && inkAt(strokes, point)));
     const [question, asked] = paint === "labels"
       ? ["label", { strokes, size }]
-      : [paint === "mask" ? "object" : "colour", { key: card.key }];
+      : [paint === "mask" ? "object" : "colour", {
+        key: card.key,
+        ...takesAway && { from: strokes },
+      }];
     return this.#find(question, { ...asked, point }, (rings) => {
-      this.bench.addStroke(role, area(ink, rings), true);
+      this.bench.addStroke(role, area(takesAway ? { ...ink, kind: "erase" } : ink, rings), true);
     });
+  }
+
+  /** "subjects" or "people". */
+  named(what) {
+    const { bench } = this;
+    return this.#find("named", { key: bench.source.key, what }, (rings) => {
+      bench.addStroke(bench.tool.role, area(bench.newStroke("brush"), rings), true);
+    }, `no ${what} were found`);
   }
 
   tighten() {
@@ -27,6 +45,33 @@ export class Selecting {
       const ink = this.bench.newStroke("brush");
       const others = strokes.filter(({ kind }) => kind === "avoid");
       this.bench.commit({ strokes: { ...doc.strokes, [role]: [...others, area(ink, rings)] } });
+    });
+  }
+
+  /** A box or a lasso becomes the thing in it, in a step of its own, so Undo gives it back. */
+  snap(role, rough) {
+    const { bench } = this;
+    const { tool, shows, seeing, source } = bench;
+    const isWanted = role === tool.role && tool.paint === "mask" && rough.kind === "brush";
+    if (!(isWanted && shows.snap && seeing.hasModels)) return;
+    this.#find("tighten", { key: source.key, strokes: [rough], snaps: true }, (rings) => {
+      const { strokes } = bench.doc;
+      if (!strokes[role]?.includes(rough) || bench.runs.current) return;
+      const snapped = strokes[role].map((each) => each === rough ? area(rough, rings) : each);
+      bench.commit({ strokes: { ...strokes, [role]: snapped } });
+    }, null);
+  }
+
+  /** A click on a subject drops it, and one on anything else adds that. */
+  #correctSubjects(point) {
+    const { bench } = this;
+    return this.#find("object", { key: bench.source.key, point }, (rings) => {
+      const { subjects } = bench.seeing;
+      const stroke = inkAt(subjects, point)
+        ? withFringe(area({ kind: "erase", colour: SUBJECT_COLOUR }, rings), subjects, point)
+        : area({ kind: "brush", colour: SUBJECT_COLOUR }, rings);
+      bench.shows.subject = true;
+      bench.commit({ strokes: { ...bench.doc.strokes, subjects: [...subjects, stroke] } });
     });
   }
 
@@ -57,12 +102,25 @@ export class Selecting {
     bench.commit({ strokes, layout: size }, { amends: true });
   }
 
-  #find(question, asked, take) {
-    const { pictures, tool } = this.bench.doc;
-    return this.bench.attempt("Selecting", async () => {
-      const rings = await ask(question, asked);
-      if (!rings.length) return "nothing was found there";
-      if (this.bench.doc.pictures === pictures && this.bench.doc.tool === tool) take(rings);
+  #find(question, asked, take, lack = "nothing was found there") {
+    const { bench } = this;
+    const { pictures, tool } = bench.doc;
+    return bench.attempt("Selecting", async () => {
+      if (bench.tool.paint === "mask") await bench.seeing.settled();
+      // What is to be removed or moved must take its blurred outline along.
+      const rings = await ask(question, { ...asked, halo: Boolean(bench.tool.runs_on) });
+      if (!rings.length) return lack;
+      if (bench.doc.pictures === pictures && bench.doc.tool === tool) take(rings);
     });
   }
+}
+
+/** An area that also takes the marked piece around a point, if that is not much larger than it. */
+function withFringe(thing, marked, point) {
+  const pieces = marked.flatMap((stroke) => stroke.rings.map((ring) => area(stroke, [ring])));
+  const piece = pieces.findLast((each) => inkAt([each], point));
+  const isAlone = piece && sizeOf(piece) < ALONE * sizeOf(thing);
+  const { rings } = isAlone ? piece : thing;
+  // A thin line along the outline leaves no sliver where the two differ.
+  return { ...thing, rings, points: rings[0], radius: Math.sqrt(sizeOf(thing)) / 40 + 1 };
 }

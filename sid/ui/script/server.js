@@ -50,10 +50,17 @@ export async function upload(file, megabytes, more = {}) {
 }
 
 /** Saves a picture, or the zip of its set, and resolves to notices of what the format lost. */
-export async function download(card, format, wholeSet) {
-  const response = await request(address(card.key, "download", `${format}?whole_set=${wholeSet}`), {
+export const download = (card, format, wholeSet) =>
+  save(request(address(card.key, "download", `${format}?whole_set=${wholeSet}`), {
     headers: { "x-sid": BROWSER },
-  });
+  }));
+
+/** The same for several pictures, in one zip. */
+export const downloadTogether = (cards, format) =>
+  save(post(`bundle/${format}`, cards.map(({ key }) => key)));
+
+async function save(coming) {
+  const response = await coming;
   const { name, notices } = JSON.parse(response.headers.get("x-sid"));
   const href = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement("a"), { href, download: name }).click();

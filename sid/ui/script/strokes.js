@@ -73,6 +73,8 @@ const edgesOf = (ring) => ring.map((end, n) => [ring.at(n - 1), end]);
 const areaOf = (ring) =>
   edgesOf(ring).reduce((sum, [a, b]) => sum + a[0] * b[1] - a[1] * b[0], 0) / 2;
 
+export const sizeOf = ({ rings }) => Math.max(...rings.map((ring) => Math.abs(areaOf(ring))));
+
 export function stretch(stroke, ratios, widest) {
   const moved = (points) => points.map((point) => point.map((at, axis) => at * ratios[axis]));
   const radius = Math.min(widest, Math.max(0.5, stroke.radius * Math.sqrt(ratios[0] * ratios[1])));

@@ -4,7 +4,7 @@ import { MODES } from "./modes.js";
 import { AVOID_COLOUR, MASK_COLOUR } from "./strokes.js";
 
 export function toolBar(bench) {
-  const parts = [tasks, modes, inks, edits].map((part) => part(bench));
+  const parts = [tasks, modes, finders, inks, edits].map((part) => part(bench));
   return {
     element: bar("toolbar", "Tools", ...parts.map((part) => part.element)),
     update: () => parts.forEach((part) => part.update()),
@@ -49,6 +49,33 @@ function modes(bench) {
       setText(brush.lastChild, tool.brush);
       brush.setAttribute("aria-label", tool.brush);
       brush.style.setProperty("--ink", bench.colours[tool.paint] ?? MASK_COLOUR);
+    },
+  };
+}
+
+/** What only some modes need, so that the row stays short. */
+function finders(bench) {
+  const { selecting, seeing } = bench;
+  const [subject, people, snap] = [
+    [
+      "subject",
+      "The subject",
+      "Select what the picture is of",
+      () => selecting.named("subjects"),
+      "Subject",
+    ],
+    ["people", "All people", "Select everyone", () => selecting.named("people"), "People"],
+    ["snap", "Snap", "A box or a lasso snaps to the thing in it", () => bench.toggleShown("snap")],
+  ].map((each) => iconButton(...each));
+  return {
+    element: bar("finders", "Find", subject, people, snap),
+    update() {
+      const { tool, mode, shows } = bench;
+      const isOutlining = ["lasso", "rectangle"].includes(mode);
+      subject.hidden = !MODES.select.suits(tool) || tool.shows_subjects || isOutlining;
+      people.hidden = subject.hidden || !seeing.hasModels;
+      snap.hidden = !(MODES.select.suits(tool) && isOutlining && seeing.hasModels);
+      press(snap, shows.snap);
     },
   };
 }

@@ -1,14 +1,17 @@
 """A shelved picture as a file to save: alone, or in a zip with its maps and painted layers."""
 
+import os
 import re
 import time
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.io.write import write_picture
+from sid.rules import Number, check_value
 from sid.ui.jobs.inputs import painted_layers
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.page.messages import asked_for, order_of
@@ -17,6 +20,7 @@ from sid.ui.store.storage import new_folder
 
 DOWNLOAD_FORMATS = "png", "jpg", "webp", "tif"
 LONGEST_NAME, SHORT_NAME = 60, 20
+MOST_BUNDLED = 16
 # A result is shown a moment before the rest of it is stored.
 STORING_SECONDS = 10
 
@@ -54,6 +58,18 @@ def download(key: str, extension: str, whole_set: bool) -> Download:
             write_picture(layer, folder / "layer.png", overwrite=True)
             archive.write(folder / "layer.png", f"painted-{role.replace('_', '-')}.png")
     return Download(folder / "set.zip", f"{stem}.zip", list(dict.fromkeys(notices)))
+
+
+def bundle(keys: Sequence[str], extension: str) -> Download:
+    """Several pictures in one zip, each as it would be saved alone."""
+    check_value("the number of pictures", len(keys), Number("", 1, MOST_BUNDLED, whole=True))
+    parts = [download(key, extension, whole_set=False) for key in dict.fromkeys(keys)]
+    file = new_folder(sum(each.file.stat().st_size for each in parts)) / "bundle.zip"
+    with zipfile.ZipFile(file, "w") as archive:
+        for number, part in enumerate(parts, 1):
+            archive.write(part.file, f"{number}-" * (part.name in archive.namelist()) + part.name)
+    stem = os.path.commonprefix([each.name for each in parts]).rpartition("-")[0] or "pictures"
+    return Download(file, f"{stem}.zip", list(dict.fromkeys(n for p in parts for n in p.notices)))
 
 
 def stored_file(key: str, name: str) -> Path:

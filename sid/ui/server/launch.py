@@ -36,10 +36,16 @@ THEME = gr.themes.Default(
 
 
 def serve(
-    host: str | None, port: int | None, share: bool, login: str | None, max_pixels: int | None
+    host: str | None,
+    port: int | None,
+    share: bool,
+    login: str | None,
+    max_pixels: int | None,
+    no_selection_models: bool,
 ) -> None:
     """Serve until interrupted."""
-    limits = Limits.from_environment()
+    is_blind = no_selection_models or _is_set("SID_NO_SELECTION_MODELS")
+    limits = replace(Limits.from_environment(), has_selection_models=not is_blind)
     if max_pixels is not None:
         limits = replace(limits, max_pixels=check_value("--max-pixels", max_pixels, POSITIVE))
     port = None if port is None else check_value("--port", port, PORT)
@@ -90,10 +96,14 @@ def serve(
 def is_declared_public() -> bool:
     """Whether the environment says that others can reach a server on loopback."""
     return (
-        os.environ.get("SID_PUBLIC", "").lower() not in ("", "0", "false")
+        _is_set("SID_PUBLIC")
         or os.environ.get("GRADIO_SHARE", "").lower() == "true"
         or bool(os.environ.get("GRADIO_ROOT_PATH"))
     )
+
+
+def _is_set(variable: str) -> bool:
+    return os.environ.get(variable, "").lower() not in ("", "0", "false")
 
 
 def _credentials(login: str | None) -> tuple[str, str] | None:

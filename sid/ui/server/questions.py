@@ -2,20 +2,26 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import suppress
 from typing import Any
 
 from sid.errors import InputError
+from sid.imaging.picture import Picture
 from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
 from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.resolve import PAPER
+from sid.rules import check_value
 from sid.runs.inspection import settings_of
+from sid.runs.request import Request
 from sid.runs.zooming import anchored_corner, zoom_factor
-from sid.settings import TASKS
-from sid.ui.jobs import selecting
-from sid.ui.jobs.inputs import check_order, job_for
+from sid.settings import COMMON, SELECTING, TASKS
+from sid.tasks.reframing import Reframing
+from sid.ui.jobs import selecting, things
+from sid.ui.jobs.inputs import check_order, job_for, without_waiting
+from sid.ui.jobs.looking import LOOKER
+from sid.ui.jobs.selecting import Rings
 from sid.ui.jobs.sizes import resolve_size
 from sid.ui.limits import Limits
 from sid.ui.page.messages import UNREADABLE, order_of, settings_from, tool_of
@@ -26,14 +32,16 @@ _answering = threading.Semaphore(2)
 
 def answer(question: str, asked: dict[str, Any], limits: Limits) -> Any:
     answers: dict[str, Callable[[], Any]] = {
-        "object": lambda: selecting.area_at(picture_at(asked["key"]), asked["point"], True),
+        "look": lambda: _look(picture_at(asked["key"]), limits),
+        "object": lambda: _object(picture_at(asked["key"]), asked, limits),
+        "named": lambda: _named(picture_at(asked["key"]), asked, limits),
         "colour": lambda: selecting.area_at(picture_at(asked["key"]), asked["point"], False),
         "label": lambda: selecting.label_at(
             asked["strokes"], resolve_size(asked["size"], (0, 0)), asked["point"]
         ),
-        "tighten": lambda: selecting.area_within(picture_at(asked["key"]), asked["strokes"]),
+        "tighten": lambda: _tighten(picture_at(asked["key"]), asked, limits),
         "labels": lambda: selecting.proposed_labels(picture_at(asked["key"])),
-        "outline": lambda: _outline(asked),
+        "outline": lambda: _outline(asked, limits),
         "settings": lambda: _resolved_settings(asked, limits),
     }
     try:
@@ -45,7 +53,42 @@ def answer(question: str, asked: dict[str, Any], limits: Limits) -> Any:
         raise InputError(UNREADABLE) from None
 
 
-def _outline(asked: dict[str, Any]) -> dict[str, Any]:
+def _look(picture: Picture, limits: Limits) -> dict[str, Any]:
+    """How far the models are with it. Asking starts them."""
+    if LOOKER.has_seen(picture, limits):
+        return {"state": "seen"}
+    if (readiness := LOOKER.readiness(limits)) not in ("ready", "to download"):
+        return {"state": "blind"}
+    LOOKER.show(picture)
+    return {"state": "looking" if readiness == "ready" else "fetching", "activity": LOOKER.activity}
+
+
+def _object(picture: Picture, asked: dict[str, Any], limits: Limits) -> Rings:
+    if not LOOKER.has_seen(picture, limits):
+        return selecting.area_at(picture, asked["point"], True)
+    return things.thing_at(picture, asked["point"], bool(asked.get("halo")), asked.get("from"))
+
+
+def _named(picture: Picture, asked: dict[str, Any], limits: Limits) -> Rings:
+    what = check_value("what", asked["what"], SELECTING["what"])
+    if not asked.get("guess") and LOOKER.has_seen(picture, limits):
+        return things.things_named(picture, what, bool(asked.get("halo")))
+    if what != "subjects":
+        raise InputError(f"only the selection models can find {what}")
+    return selecting.guessed_subjects(picture)
+
+
+def _tighten(picture: Picture, asked: dict[str, Any], limits: Limits) -> Rings:
+    """A snap leaves the strokes as they are, rather than go by colour."""
+    rings: Rings = []
+    if LOOKER.has_seen(picture, limits):
+        rings = things.thing_within(picture, asked["strokes"], bool(asked.get("halo")))
+    return (
+        rings if rings or asked.get("snaps") else selecting.area_within(picture, asked["strokes"])
+    )
+
+
+def _outline(asked: dict[str, Any], limits: Limits) -> dict[str, Any]:
     """The size that will come out, and how large the source will lie in it, and where."""
     tool, values, own = tool_of(asked), asked["values"], tuple(card_of(asked["key"])["size"])
     task, settings = TASKS[tool.task], settings_from(tool, values)
@@ -58,14 +101,27 @@ def _outline(asked: dict[str, Any]) -> dict[str, Any]:
     if not tool.frame:
         return {"size": size, "zoom": min(size[0] / own[0], size[1] / own[1]), "corner": (0, 0)}
     source = Source(picture_at(asked["key"]))
-    zoom = zoom_factor(given["zoom"], source, size, bool(asked["isProtected"]))
+    if tool.shows_subjects:
+        with suppress(InputError):  # a run will say why
+            zoom, corner = _reframing(asked, limits).outline
+            return {"size": size, "zoom": zoom, "corner": corner}
+    zoom = zoom_factor(given["zoom"], source, size)
     corner = anchored_corner(given.get("anchor", "centre"), shrink_size(own, 1 / zoom), size)
     return {"size": size, "zoom": zoom, "corner": corner}
 
 
+def _reframing(asked: dict[str, Any], limits: Limits) -> Reframing:
+    job = job_for(check_order(without_waiting(order_of(asked)), limits), limits)
+    task = TASKS[job.task]
+    given: dict[str, Any] = job.settings | job.pictures
+    options = {name: value for name, value in job.settings.items() if name in COMMON}
+    request = Request(job.task, task.defaults | given | {"options": options})
+    return Reframing.of(request, given["source"], given.get("protect"), given.get("avoid"))
+
+
 def _resolved_settings(asked: dict[str, Any], limits: Limits) -> dict[str, Any]:
     """Those that the paper's preset comes to. Without its inputs or model, a run has Table 1's."""
-    order = check_order(replace(order_of(asked), count=1, companions=[], recipe=None), limits)
+    order = check_order(without_waiting(order_of(asked)), limits)
     task = TASKS[order.task]
     if not task.samples or task.models(order.settings) or order.settings.get("preset") != "paper":
         return {}

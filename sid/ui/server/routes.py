@@ -10,7 +10,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 from fastapi import APIRouter, Body, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse, JSONResponse
@@ -18,12 +17,10 @@ from fastapi.routing import APIRoute
 from PIL import Image
 
 from sid.errors import InputError
-from sid.features.saliency import find_subjects, upsample_mask
-from sid.imaging.resize import shrink_size
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.runs.recipe import Recipe
-from sid.ui.jobs.availability import model_notice
+from sid.ui.jobs.availability import model_notice, selecting_notice
 from sid.ui.jobs.live_preview import live_preview
 from sid.ui.jobs.stopping import stop_signal
 from sid.ui.limits import Limits
@@ -31,7 +28,7 @@ from sid.ui.page.api import visitor_of
 from sid.ui.page.messages import controls_for, order_of
 from sid.ui.page.showcase import Showcase
 from sid.ui.server import questions, slides
-from sid.ui.server.downloads import download, stem_of, stored_file
+from sid.ui.server.downloads import Download, bundle, download, stem_of, stored_file
 from sid.ui.store import recording, shelf, thumbnails
 from sid.ui.store.eviction import VISITOR
 from sid.ui.store.provenance_maps import ORIGIN_PICTURES
@@ -83,7 +80,6 @@ def page_routes(limits: Limits, showcase: Showcase) -> list[Any]:
         "/{key}/thumbnail": thumbnail,
         "/{key}/patch": patch,
         "/{key}/tile/{level}/{column}/{row}": tile,
-        "/{key}/subject": subject,
         "/{key}/insides": insides,
         "/{key}/insides/{name}": origins,
         "/{key}/animation": animation,
@@ -92,6 +88,7 @@ def page_routes(limits: Limits, showcase: Showcase) -> list[Any]:
     }
     for path, answer in answers.items():
         router.get(path)(answer)
+    router.post("/bundle/{extension}")(download_together)
     router.post("/kept")(kept_keys)
     router.post("/stop/{run}")(stop)
     router.post("/clear")(clear_kept_work)
@@ -102,7 +99,11 @@ def page_routes(limits: Limits, showcase: Showcase) -> list[Any]:
     def status() -> dict[str, Any]:
         kept = {"keptMegabytes": limits.keep_mb} if keeps_work() else {}
         model = model_notice(is_owner=limits.is_private)
-        return {"started": started, "keptMinutes": limits.keep_minutes, "model": model} | kept
+        return (
+            {"started": started, "keptMinutes": limits.keep_minutes, "model": model}
+            | kept
+            | {"selecting": selecting_notice(limits)}
+        )
 
     @router.post("/ask/{question}")
     def ask(question: str, asked: Annotated[dict[str, Any], Body()]) -> Response:
@@ -167,13 +168,6 @@ def tile(key: str, level: int, column: int, row: int) -> Response:
     return _image(thumbnails.tile_of(picture, level, column, row), exact=level == 0)
 
 
-def subject(key: str) -> Response:
-    picture = shelf.picture_at(key)
-    size = shrink_size(picture.size, max(picture.size) / thumbnails.TILE_SIDE)
-    region = upsample_mask(picture.once(find_subjects).region(), size)
-    return _image(Image.fromarray(region[..., None] * np.array([255, 200, 0, 255], np.uint8)))
-
-
 def insides(key: str) -> Response:
     return Response(stored_file(key, "insides.json").read_bytes(), media_type="application/json")
 
@@ -203,9 +197,17 @@ def animation(key: str) -> Response:
 
 def download_file(key: str, extension: str, whole_set: bool = False) -> Response:
     with _heavy:
-        file, name, notices = download(key, extension, whole_set)
-    about = json.dumps({"name": name, "notices": notices})
-    return FileResponse(file, filename=name, headers={"x-sid": about})
+        return _attachment(download(key, extension, whole_set))
+
+
+def download_together(keys: Annotated[list[str], Body()], extension: str) -> Response:
+    with _heavy:
+        return _attachment(bundle(keys, extension))
+
+
+def _attachment(made: Download) -> Response:
+    about = json.dumps({"name": made.name, "notices": made.notices})
+    return FileResponse(made.file, filename=made.name, headers={"x-sid": about})
 
 
 def kept_keys(keys: Annotated[list[str], Body()]) -> list[str]:
