@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
 from sid.features.morphology import dilate_square, max_pool
 from sid.imaging.resize import shrink_to_area
@@ -56,9 +56,7 @@ class Instance:
         return self.region.take([0, -1], dimension).mean(axis=1 - dimension) > CUTTING_SIDE
 
 
-def share_within(
-    weights: np.ndarray, dimension: int, starts: ArrayLike, stops: ArrayLike
-) -> np.ndarray:
+def share_within(weights: np.ndarray, dimension: int, starts: Any, stops: Any) -> np.ndarray:
     """Of a map's sum, between shares of one of its sides."""
     sums = np.insert(weights.sum(axis=1 - dimension).cumsum(), 0, 0)
     edges = np.linspace(0, 1, len(sums))
