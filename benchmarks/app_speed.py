@@ -5,6 +5,7 @@ import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import psutil
@@ -57,6 +58,11 @@ WATCHING = """title => {
         requestAnimationFrame(watch);
     })();
     return seen;
+}"""
+# Of the frame, in shares of the source.
+RIGHT_EDGE = """title => {
+    const { outlines, source } = sidBenches[title], outline = outlines.of();
+    return outline && (outline.size[0] - outline.corner[0]) / outline.zoom / source.size[0];
 }"""
 
 
@@ -114,14 +120,16 @@ def previewing(visitor: Visitor) -> None:
         report(f"previews, {title}, 1 MP", f"{rate:.1f} a second", rate >= 8, "8")
 
 
-def framing(visitor: Visitor) -> None:
+def framing(visitor: Visitor, settle: Callable[[], object] = lambda: None) -> None:
     """Previews while the right edge of a frame is dragged to and fro."""
     for title, tool in (("Retarget", "Retarget"), ("ROI painting", "Extend")):
         visitor.go_to(title).upload(visitor.file(photo((1200, 900))))
         if tool == "Extend":
             visitor.press(tool)
         visitor.choose("Size", "Half as wide again")
-        (edge, y), (inner, _) = visitor.on_screen((1.25, 0.5), (1.1, 0.5))
+        settle()
+        right = visitor.page.wait_for_function(RIGHT_EDGE, arg=title).json_value()
+        (edge, y), (inner, _) = visitor.on_screen((right, 0.5), (right - 0.15, 0.5))
         visitor.page.mouse.move(edge, y)
         visitor.page.mouse.down()
         seen, started = visitor.page.evaluate_handle(WATCHING, title), time.perf_counter()

@@ -15,8 +15,11 @@ from sid.runs.frame import Frame
 from sid.runs.inspection import companion_size, recipe_of, sources_of
 from sid.runs.recipe import Recipe
 from sid.runs.run import Run
-from sid.settings import COMMON, styling_method
+from sid.runs.zooming import automatic_zoom
+from sid.settings import COMMON, TASKS, styling_method
 from sid.styles.collection import Library
+
+REFRAMING_VERSION = 1, 5
 
 
 @dataclass(eq=False)
@@ -65,7 +68,7 @@ class Job:
 
     def attempts(self) -> Iterator[Attempt]:
         for seed, variant in product(self.seeds, self.variants):
-            settings = self.settings | {"seed": seed} | variant
+            settings = self._as_of_recipe(self.settings | {"seed": seed} | variant)
             run = getattr(sid, self.task)(**settings | self._pictures_for(settings))
             sources, redos = sources_of(run), self._redos()
             sizes = [companion_size(run, *companion) for companion in self.companions]
@@ -75,6 +78,15 @@ class Job:
                 redone = [(n, mask.digest) for (_, n), mask in zip(redos, masks, strict=True)]
                 notices += self.recipe.differences(replace(recipe_of(run), redone=redone))
             yield Attempt(run, sources, sizes, notices, redos, variant)
+
+    def _as_of_recipe(self, settings: dict[str, Any]) -> dict[str, Any]:
+        """Before it could be told of subjects, `retarget` chose its zoom as `generate` does."""
+        is_old = self.recipe and self.recipe.predates(REFRAMING_VERSION)
+        is_old = is_old and "crop" in TASKS[self.task].rules and settings.get("zoom") == "auto"
+        source, is_held = self.pictures.get("source"), "protect" in self.pictures
+        if is_old and isinstance(source, Picture) and not is_held:
+            return settings | {"zoom": automatic_zoom(source, settings["size"])}
+        return settings
 
     def _pictures_for(self, settings: dict[str, Any]) -> dict[str, Any]:
         """With the reference that the recipe chose, which a model might not choose again."""

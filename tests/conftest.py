@@ -10,7 +10,7 @@ from support import lacking
 from tiny_models import save_tiny_clip, save_tiny_vaes
 
 from sid.errors import ModelError
-from sid.models.registry import SIGLIP, TEXT_MODEL
+from sid.models.registry import SELECTION_MODELS, SIGLIP, TEXT_MODEL
 
 settings.register_profile(
     "sid", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -46,6 +46,14 @@ def own_settings(tmp_path_factory):
 def siglip():
     try:
         return TEXT_MODEL.load(SIGLIP)
+    except ModelError as error:
+        lacking(str(error))
+
+
+@pytest.fixture(scope="session")
+def selection_models():
+    try:
+        return [model.load(device="cpu") for model in SELECTION_MODELS]
     except ModelError as error:
         lacking(str(error))
 

@@ -12,7 +12,15 @@ from support import ROOT
 
 from sid.cli.console import seconds_left
 
-FOR_MODELS = {"torch", "diffusers", "open_clip_torch", "transformers", "sentencepiece", "protobuf"}
+FOR_MODELS = {
+    "torch",
+    "diffusers",
+    "open_clip_torch",
+    "transformers",
+    "sentencepiece",
+    "protobuf",
+    "timm",
+}
 
 
 def run(code, **environment):

@@ -113,7 +113,9 @@ DOCUMENTED = [name for name in sid.__all__ if not name.endswith(("Error", "__"))
 
 
 @pytest.mark.parametrize("name", ["", *DOCUMENTED])
-def test_each_public_name_has_an_example_that_works(name, tmp_path, monkeypatch):
+def test_each_public_name_has_an_example_that_works(name, tmp_path, monkeypatch, request):
+    if name == "select":
+        request.getfixturevalue("selection_models")
     (tmp_path / "assets").symlink_to(ASSETS)
     monkeypatch.chdir(tmp_path)
     member, runner = getattr(sid, name) if name else sid, doctest.DocTestRunner()

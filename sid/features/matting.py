@@ -25,7 +25,7 @@ COLOUR_SPREAD, LEAST_DENSITY = 14.0, 0.002
 # Log odds are held within this, so that colour can overrule them, and smoothed over so many pixels.
 FIRMEST_ODDS, ODDS_BLUR = 4.0, 0.8
 # The weight of the coarser scale's odds beside the colour's, and the gain that undoes the blur.
-PRIOR_WEIGHT, SHARPENING = 0.5, 1.5
+COARSER_WEIGHT, SHARPENING = 0.5, 1.5
 # A sample within the band counts for this much. A thin part has no other.
 BAND_SAMPLE = 0.05
 # A hole or an island is a speck under this share of the region.
@@ -72,7 +72,7 @@ def _refined(colours: np.ndarray, odds: np.ndarray) -> np.ndarray:
     over_rows(_weigh_colours, len(rows), cost, colours, sides, band, rows, columns, evidence)
     prior = odds[rows, columns]
     odds = np.where(inside, np.float32(FIRMEST_ODDS), np.float32(-FIRMEST_ODDS))
-    odds[rows, columns] = PRIOR_WEIGHT * prior + evidence
+    odds[rows, columns] = COARSER_WEIGHT * prior + evidence
     odds = scipy.ndimage.gaussian_filter(odds, ODDS_BLUR, truncate=2.5)
     return without_specks(odds * np.float32(SHARPENING)).clip(-FIRMEST_ODDS, FIRMEST_ODDS)
 

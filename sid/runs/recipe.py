@@ -40,6 +40,9 @@ class Recipe:
         rules = TASKS[self.task].rules.items()
         return {name: r.implied for name, r in rules if r.implied is not None} | self.settings
 
+    def predates(self, version: tuple[int, ...]) -> bool:
+        return tuple(map(int, re.findall("[0-9]+", self.sid))) < version
+
     def reference_for(self, settings: Mapping[str, Any]) -> str | None:
         """The one that was chosen, unless `settings` ask for another choice."""
         ours, theirs = (

@@ -19,7 +19,7 @@ from sid.selection.classes import CLASSES_NAMED
 
 Finding = TypeVar("Finding")
 
-SEEN_SIDE = 1024
+PERCEIVED_SIDE = 1024
 # Each takes about 15 MB.
 KEPT_PERCEPTIONS = 12
 LEAST_DETECTION_SCORE = 0.7
@@ -138,8 +138,8 @@ def _kept(perception: Perception) -> Perception:
 
 
 def _as_seen(picture: Picture) -> tuple[Image.Image, bytes]:
-    image = flattened(picture.subsample(2 * SEEN_SIDE))
-    if (factor := max(image.size) // SEEN_SIDE) > 1:
+    image = flattened(picture.subsample(2 * PERCEIVED_SIDE))
+    if (factor := max(image.size) // PERCEIVED_SIDE) > 1:
         image = image.reduce(factor, (0, 0, *image.size))
     return image, hashlib.sha256(repr(image.size).encode() + image.tobytes()).digest()
 

@@ -177,7 +177,7 @@ class Reframing:
         if self.is_blind:
             risk = FRAMING.deforming_suspects * self.stakes[0].worth
             plain = Rigidity(self.importance.plain_suspects, risk)
-            return [Rigidity(self.importance.suspects), *[plain] * self._keeps_all]
+            return [Rigidity(self.importance.suspects), *[plain] * (self._lone_growth < math.inf)]
         regions = [each.weights for each in self.stakes] or [np.zeros((1, 1), bool)]
         return [Rigidity(dilate_square(np.any(regions, axis=0), RIGID_MARGIN))]
 
@@ -227,9 +227,10 @@ class Reframing:
         return [f"what is protected would not fit, so the picture is scaled to {zoom:.0%}"]
 
     @property
-    def _keeps_all(self) -> bool:
+    def _lone_growth(self) -> float:
+        """How many times one side grows, if the other stays as it is."""
         least, most = sorted(np.divide(self.size, self.source.picture.size).tolist())
-        return self.is_blind and least == 1 and most <= MODEST_GROWTH
+        return most if least == 1 else math.inf
 
     def _zooms(self) -> Sequence[float]:
         own, asked = self.source.picture.size, self.settings["zoom"]
@@ -244,7 +245,7 @@ class Reframing:
             if (largest := zoom_that_holds(self.protected, self.size)) >= 1:
                 return [1.0]  # what is held to the pixel is not scaled without need
             cover = max(fit, min(cover, largest))
-        if self._keeps_all:
+        if self.is_blind and self._lone_growth <= MODEST_GROWTH:
             return [1.0]
         zooms = [fit, *np.geomspace(fit, cover, ZOOMS_TRIED)[1:-1].round(6).tolist(), cover]
         zooms += [1.0] * (fit <= 1 <= cover)

@@ -245,3 +245,14 @@ def test_the_time_left_is_not_guessed_from_a_slow_start(
         now += seconds
         report(share)
         assert capsys.readouterr().err.endswith(ending)
+
+
+def test_each_size_gets_a_file_and_a_mask_may_stand_for_the_subjects():
+    line = "retarget in.png --size 40x70 --size 120x50 --subjects mask.png --no-crop --seed 3"
+    assert main([*line.split(), "-o", "out.png"]) == 0
+    for size in (40, 70), (120, 50):
+        expected = sid.retarget(SOURCE, size, subjects=MASK, crop=False, seed=3).result().pixels
+        assert np.array_equal(read(f"out-{size[0]}x{size[1]}.png"), expected)
+    assert main(["in.png", "--from", "out-40x70.png", "-o", "again.png"]) == 2  # it needs the mask
+    assert main(["in.png", "--from", "out-40x70.png", "--subjects", "mask.png", "-o", "b.png"]) == 0
+    assert np.array_equal(read("b.png"), read("out-40x70.png"))

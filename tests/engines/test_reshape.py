@@ -42,18 +42,13 @@ def test_a_stretch_keeps_order_fills_its_length_and_moves_what_is_held_whole(sid
     stop = min(side - 1, start + 1 + random.integers(length // 2))
     protected = (start <= np.arange(side)) & (np.arange(side) < stop)
     profile = Profile(random.exponential(3, 40), NO_SPANS, NO_WEIGHTS, NO_SPANS, NO_WEIGHTS)
-    places = solve_stretch(profile, protected, length, ReshapeParameters(), random).places
+    first = random.integers(start + 1)
+    kept = slice(min(first, max(side - length, 0)), side)
+    places = solve_stretch(profile, protected, kept, length, ReshapeParameters(), random).places
     assert (np.diff(places) >= 0).all() and places[0] <= 0 and places[-1] >= length
     held = places[start : stop + 1]
     assert np.array_equal(held, round(held[0]) + np.arange(len(held)))
     assert held[0] >= 0 and held[-1] <= length
-
-
-def test_a_crop_spares_the_main_subject_though_lesser_things_outweigh_it():
-    spans, weights = np.array([[0.7, 1], [0, 0.3], [0.3, 0.6]]), np.array([20, 60, 60])
-    profile, held = Profile(np.ones(40), spans, weights, NO_SPANS, NO_WEIGHTS), np.zeros(400, bool)
-    places = solve_stretch(profile, held, 240, ReshapeParameters(), np.random.default_rng(0)).places
-    assert places[280] >= 0 and places[400] == 240
 
 
 def test_a_slanted_line_is_stretched_evenly_along_itself():
@@ -62,8 +57,8 @@ def test_a_slanted_line_is_stretched_evenly_along_itself():
     def unevenness(lines, weights):
         profile = Profile(stiffness, NO_SPANS, NO_WEIGHTS, lines, weights)
         held, random = np.zeros(400, bool), np.random.default_rng(0)
-        places = solve_stretch(profile, held, 600, ReshapeParameters(), random).places
-        return np.ptp(np.diff(places)[40:240])
+        stretch = solve_stretch(profile, held, slice(0, 400), 600, ReshapeParameters(), random)
+        return np.ptp(np.diff(stretch.places)[40:240])
 
     assert unevenness(NO_SPANS, NO_WEIGHTS) > 0.4
     assert unevenness(np.array([[0.1, 0.6]]), np.array([0.2])) < 0.05

@@ -26,6 +26,7 @@ def saved_recipes(folder):
         sid.generate(SOURCE, seed=7).result().redo(MASK, 8),
         sid.analogy(SOURCE, SOURCE[::-1], keep_colours=0.5, strokes=0.5, mask=MASK, seed=7),
         sid.stylize(SOURCE, "Van Gogh", references=chosen, strokes=0.5, seed=7),
+        sid.retarget(SOURCE, (50, 90), subjects=MASK, crop=False, seed=7),
     ]
     for number, run in enumerate(runs):
         run.result().save(folder / f"{number}.png")

@@ -47,7 +47,7 @@ def test_two_protected_things_both_fit_a_narrow_picture():
     source[mask] = 255, 0, 0
     assert len(red_parts(sid.retarget(source, (96, 180), mask, seed=0).result().pixels)) == 2
     with pytest.raises(sid.InputError, match="74 px"):
-        sid.retarget(source, (70, 180), mask)
+        sid.retarget(source, (70, 180), mask, zoom=1)
 
 
 @pytest.mark.parametrize("size", [(100, 180), (720, 180), (240, 400)])
@@ -64,7 +64,7 @@ def test_retargeting_keeps_the_composition():
     assert gap(pixels.mean(axis=1), source.mean(axis=1)) < 8
 
 
-@pytest.mark.parametrize("size", [(540, 240), (720, 240), (216, 240), (360, 400), (200, 356)])
+@pytest.mark.parametrize("size", [(540, 240), (720, 240), (216, 240), (360, 400), (240, 240)])
 def test_a_subject_and_a_small_thing_each_stand_once_and_keep_their_shape(size):
     source = scene(balls=((0.35, 0.6, 20), (0.6, 0.75, 5)))
     parts = red_parts(sid.retarget(source, size, seed=0).result().pixels)
@@ -101,13 +101,19 @@ def test_a_wider_meadow_has_its_own_grain_and_not_a_stretched_one():
     assert made == pytest.approx(own, rel=0.12)
 
 
-@pytest.mark.parametrize(
-    ("size", "zoom"),
-    [((720, 360), 1.5), ((180, 80), 0.5), ((180, 240), 1), ((500, 200), 1), ((360, 480), 1)],
-)
-def test_the_automatic_zoom_is_the_smaller_change(size, zoom):
+@pytest.mark.parametrize("size", [(180, 240), (500, 240), (360, 200), (360, 480)])
+def test_a_size_that_keeps_one_side_keeps_the_scale(size):
     [ball] = red_parts(sid.retarget(scene(), size, seed=0).result().pixels)
-    assert sides(ball) == pytest.approx([41 * zoom] * 2, abs=2.5)
+    assert sides(ball) == pytest.approx([41, 41], abs=2.5)
+
+
+@pytest.mark.parametrize("size", [(720, 360), (180, 80), (500, 200), (200, 356)])
+def test_at_any_other_a_subject_and_a_small_thing_are_scaled_evenly(size):
+    source = scene(balls=((0.35, 0.6, 20), (0.6, 0.75, 8)))
+    small, large = sorted(map(sides, red_parts(sid.retarget(source, size, seed=0).result().pixels)))
+    least, most = sorted(np.divide(size, (360, 240)))
+    assert 41 * least - 2 <= large[0] <= 41 * most + 2
+    assert [*large, *small] == pytest.approx(np.multiply([1, 1, 17 / 41, 17 / 41], large[0]), abs=2)
 
 
 def test_the_automatic_zoom_makes_room_for_a_subject():

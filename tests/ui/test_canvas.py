@@ -171,7 +171,7 @@ def test_a_named_size_is_announced_and_the_picture_scales_to_fit_it(visit):
     expect(visitor.field("Scale")).to_have_value("Scale to fit")
     expect(announced).to_contain_text("1200 × 630")
     result = visitor.run()
-    expected = sid.retarget(source, (1200, 630), zoom="fit", seed=Recipe.read(result).seed)
+    expected = sid.retarget(source, (1200, 630), seed=Recipe.read(result).seed)
     assert np.array_equal(pixels_of(result), expected.result().pixels)
     visitor.choose("Size", "9:16")
     expect(announced).to_contain_text("150 × 267")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import threading
@@ -34,6 +35,8 @@ def test_work_outlives_the_server_and_what_is_lost_is_named(browser, tmp_path):
         page.goto(server.url)
         visitor = Visitor(page, tmp_path, "Text style")
         expect(visitor.tab.locator(".banner")).to_contain_text("not on this machine")
+        visitor.main.click()  # whoever runs a private server sees why
+        expect(visitor.status).to_contain_text(re.compile("hub cannot be reached.*hf download"))
         visitor.go_to("ROI painting").upload(visitor.file(source := photo(), "quay.png"))
         visitor.drag((0.5, 0.5))
         visitor.wait_for(1)

@@ -161,3 +161,10 @@ def test_four_handles_straighten_a_wall(visit):
     expect(visitor.tab.get_by_label("Size to come")).to_contain_text(
         "{} × {}".format(*expected.size)
     )
+
+
+def test_without_the_models_the_page_says_what_they_would_add(visit):
+    visitor = visit("ROI painting")
+    visitor.press("Select")
+    expect(visitor.tab.locator(".hint")).to_contain_text("one click would select a whole person")
+    expect(visitor.button("All people")).to_be_hidden()

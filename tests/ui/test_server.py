@@ -60,7 +60,7 @@ def upload(tmp_path):
 
 def test_the_endpoints_are_the_applications(client):
     assert set(client.view_api(return_format="dict")["named_endpoints"]) == {
-        f"/{name}" for name in TASKS
+        f"/{name}" for name in [*TASKS, "select"]
     }
 
 
@@ -276,6 +276,7 @@ def test_a_stroke_covers_its_own_area():
 def test_every_setting_of_every_tool_has_a_control():
     for tab in TABS.values():
         names = {*controls.main_controls(tab), *controls.ADVANCED, "model", "device"}
+        names.add("what")  # the buttons that select the subject, and all people
         for tool in tab.tools:
             assert {tool.aliases.get(name, name) for name in TASKS[tool.task].names} <= names
     assert {tool.task for tab in TABS.values() for tool in tab.tools} == set(TASKS)

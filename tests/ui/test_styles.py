@@ -2,9 +2,7 @@
 
 import numpy as np
 from playwright.sync_api import expect
-from serving import serving
 from support import photo, pixels_of
-from visitor import Visitor
 
 import sid
 from sid.runs.recipe import Recipe
@@ -68,13 +66,3 @@ def test_a_visitors_own_styles_are_chosen_among_and_a_recipe_replays(visit):
     expect(visitor.status).to_contain_text("Settings loaded")
     expect(visitor.field("Prompt")).to_have_value("brushes")
     assert np.array_equal(pixels_of(visitor.run()), pixels)
-
-
-def test_whoever_runs_a_private_server_sees_why_the_model_does_not_load(browser, tmp_path):
-    with serving() as server, browser.new_page() as page:
-        page.goto(server.url)
-        visitor = Visitor(page, tmp_path, "Text style")
-        expect(visitor.tab.locator(".banner")).to_contain_text("not on this machine")
-        visitor.main.click()
-        expect(visitor.status).to_contain_text("the model hub cannot be reached")
-        expect(visitor.status).to_contain_text("hf download")

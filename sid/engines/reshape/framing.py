@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.engines.reshape.importance import Importance
+from sid.engines.reshape.importance import Importance, strips_in
 from sid.engines.reshape.parameters import FRAMING
 from sid.engines.reshape.stakes import LAST_RESORT, Stake
 from sid.features.morphology import max_pool
@@ -94,7 +94,10 @@ class Framer:
             elif room > 1 and is_free is not None:
                 axes[d] = self._stretch(d, room, other, is_free)
         harm += sum(each.harm for each in axes) + FRAMING.enlarging * np.log(max(zoom, 1))
-        harm += (zoom != 1) * FRAMING.scaling[int(np.equal(self.size, self.source).any())]
+        keeps_side = bool(np.equal(self.size, self.source).any())
+        harm += (zoom != 1) * FRAMING.scaling[keeps_side * (1 + self.is_blind)]
+        if rigidity and rigidity.risk:  # the mesh then weighs it against lines and streaks
+            rigid = np.zeros((1, 1), bool)
         return Framing(zoom, axes, rigid, round(harm, 9))
 
     def _shrink(
@@ -135,6 +138,10 @@ class Framer:
         compliance = np.mean(is_free / self._stiffness(d, other))
         limits = own.most_stretch(_strip_means(self.importance.busyness[d], d, other))
         harm = own.any_growth + own.stretching * (room - 1) ** 2 / compliance / room**0.5
+        profile, strain = self.importance.profiles[d], (room - 1) / is_free.mean()
+        for span, weight in zip(profile.lines, profile.line_weights, strict=True):
+            if (along := is_free[strips_in(span, STRIPS)]).size:  # it kinks at each rigid part
+                harm += own.bending * weight * along.var() * strain**2
         has_streaks = room - 1 > np.mean(is_free * limits)
         return AxisFraming(harm=min(harm, LAST_RESORT) + LAST_RESORT * has_streaks)
 

@@ -37,7 +37,7 @@ THING_CHANCE, PLAIN_CHANCE = 0.6, 0.6
 FEW_THINGS = 6
 # Shapes are seen on so many pixels, where a grain no longer shows. There, in standard deviations
 # of colour, a step this large is plain.
-SHAPE_PIXELS, PLAIN_STEP = 9600, 0.25
+SHAPE_PIXELS, SHAPE_STEP = 9600, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +165,7 @@ def _shapes(picture: Picture) -> np.ndarray:
 
 def _busyness(values: np.ndarray) -> np.ndarray:
     steps = (np.diff(values, axis=d, append=values.take([-1], d)) for d in (0, 1))
-    return np.array([np.square(each).mean(axis=2) / PLAIN_STEP**2 for each in steps]).clip(0, 1)
+    return np.array([np.square(each).mean(axis=2) / SHAPE_STEP**2 for each in steps]).clip(0, 1)
 
 
 def _union(found: Sequence[tuple[np.ndarray, float]], shape: tuple[int, ...]) -> np.ndarray:

@@ -33,7 +33,7 @@ class FramingParameters:
     guessed_cuts: tuple[tuple[float, float], ...] = (1.5, 0.5), (0.55, 0.55)
     """The share of it for an edge through its likeliest part: above and below, left and right."""
     deforming_suspects: float = 0.15
-    """And for deforming all but the plain ones, in a scene that may not be cropped. Higher
+    """And for deforming all but the plain ones, where one side only grows. Higher
     stretches the rest the more, or makes up borders."""
     guessed_border: float = 1.0
     """And for a border beside that part."""
@@ -44,8 +44,9 @@ class FramingParameters:
     """The same with none known, down and across. Heads and feet are what a guess misses."""
     cutting: float = 0.015
     """Of an edge through what has the usual worth. Higher keeps things whole or drops them."""
-    scaling: tuple[float, float] = (0.01, 0.2)
-    """Of resampling at all: as a rule, and if the size keeps one of the source's sides."""
+    scaling: tuple[float, float, float] = (0.01, 0.2, 0.9)
+    """Of resampling at all: as a rule; if the size keeps one of the source's sides, and so seems to
+    want its scale; and if no known subject then calls for it."""
     enlarging: float = 0.03
     """And of each e-fold enlargement, which softens."""
 
@@ -54,6 +55,8 @@ class FramingParameters:
     squeezing: float = 100.0
     stretching: float = 2.0
     """Each for the square of a strain, in a strip that is busy all along."""
+    bending: float = 10.0
+    """The same for the variance of the strain along a slanted line, by its weight."""
     calm_stiffness: float = 0.04
     """A strip with no detail is this stiff, beside that."""
     most_squeeze: float = 0.45

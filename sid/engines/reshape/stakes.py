@@ -92,7 +92,7 @@ class GuessedSubjects:
         return 1 - share_within(self.weights, d, starts, stops) + cuts
 
     def border_harms(self, d: int) -> np.ndarray:
-        return self.worth * FRAMING.guessed_border * self._strips(d)[[1, -2]] ** 2
+        return self.worth * FRAMING.guessed_border * self._strips(d).take([1, -2], mode="wrap") ** 2
 
     def _strips(self, d: int) -> np.ndarray:
         """How likely each is to have a part of the main subject in it."""

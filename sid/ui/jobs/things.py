@@ -20,7 +20,7 @@ from sid.ui.store.thumbnails import fit_within
 # They are outlined on a copy with this longer side, and compared on the segments' own square.
 OUTLINING_SIDE, COMPARING_SIDE = 1600, 192
 # A rough selection means a thing that lies in it by this share, and fills the second share of it.
-LEAST_INSIDE, LEAST_FILLED = 0.6, 0.1
+LEAST_ENCLOSED, LEAST_FILLED = 0.6, 0.1
 
 
 def things_named(picture: Picture, what: str, has_halo: bool) -> Rings:
@@ -45,7 +45,7 @@ def thing_within(picture: Picture, strokes: Any, has_halo: bool) -> Rings:
     box = np.divide([columns.start, rows.start, columns.stop, rows.stop], COMPARING_SIDE)
     found = instance_in(perceive(picture), tuple(box.tolist()))
     shared = (found.region & rough).sum()
-    is_meant = shared >= max(LEAST_INSIDE * found.region.sum(), LEAST_FILLED * rough.sum())
+    is_meant = shared >= max(LEAST_ENCLOSED * found.region.sum(), LEAST_FILLED * rough.sum())
     return _rings(picture, [found] * bool(is_meant), has_halo)
 
 

@@ -42,8 +42,8 @@ RETARGET = Tab(
             "retarget",
             "Retarget",
             "Retarget",
-            "Drag the frame, then press Retarget. Subjects (yellow) keep their shape; click with "
-            "Select to add or drop one. What you paint is never cut. Brush the result to mend.",
+            "Drag the frame, or choose a size. Subjects (yellow) keep their shape; Select adds or "
+            "drops one. What you paint is never cut.",
             role="protect",
             frame="centred",
             shows_subjects=True,

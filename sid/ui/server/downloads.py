@@ -1,6 +1,5 @@
 """A shelved picture as a file to save: alone, or in a zip with its maps and painted layers."""
 
-import os
 import re
 import time
 import zipfile
@@ -68,7 +67,7 @@ def bundle(keys: Sequence[str], extension: str) -> Download:
     with zipfile.ZipFile(file, "w") as archive:
         for number, part in enumerate(parts, 1):
             archive.write(part.file, f"{number}-" * (part.name in archive.namelist()) + part.name)
-    stem = os.path.commonprefix([each.name for each in parts]).rpartition("-")[0] or "pictures"
+    stem = parts[0].name.rpartition("-")[0] or "pictures"  # less its size
     return Download(file, f"{stem}.zip", list(dict.fromkeys(n for p in parts for n in p.notices)))
 
 

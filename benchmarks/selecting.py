@@ -1,0 +1,88 @@
+"""Selecting and reframing with the models: python benchmarks/selecting.py [PHOTO ...]
+
+The first photograph, by default the example portrait, is brought to 12 megapixels.
+"""
+
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+from app_speed import TIMING, framing
+from huggingface_hub import constants
+from measuring import ASSETS, medians, report
+from PIL import Image, ImageOps
+from playwright.sync_api import expect, sync_playwright
+from serving import launch_chromium, serving
+from visitor import Visitor
+
+import sid
+
+HAS_SUBJECTS = """title => {
+    const { seeing } = sidBenches[title];
+    return seeing.state === "seen" && seeing.subjects.length;
+}"""
+
+
+def large(path: Path) -> np.ndarray:
+    with Image.open(path) as image:
+        return np.array(ImageOps.fit(image.convert("RGB"), (4000, 3000), centering=(0.5, 0)))
+
+
+def seeing(visitor: Visitor, pixels: np.ndarray, server: psutil.Process, bare: int) -> None:
+    visitor.page.wait_for_function(HAS_SUBJECTS, arg=visitor.title, timeout=120_000)
+    taken = []
+    for turn in range(3):  # each is new to the models
+        file = visitor.file(np.roll(pixels, 8 * turn, 1), f"large-{turn}.jpg", quality=92)
+        started = time.perf_counter()
+        visitor.upload(file)
+        visitor.page.wait_for_function(HAS_SUBJECTS, arg=visitor.title)
+        taken.append(time.perf_counter() - started)
+    figure = f"{statistics.median(taken):.1f} s, at worst {max(taken):.1f} s"
+    report("upload to subjects shown, 12 MP", figure, max(taken) <= 5, "5 s")
+
+    visitor.go_to("ROI painting").press("Select")
+    visitor.page.wait_for_timeout(2000)
+    visitor.page.evaluate(TIMING.replace("bench.shown", "bench.doc"), visitor.title)
+    for turn in range(1, 9):
+        visitor.drag((turn / 9, 0.1 + turn / 14))
+        visitor.page.wait_for_function(f"times.length === {turn}")
+    times = visitor.page.evaluate("times")
+    figure = f"{statistics.median(times):.2f} s, at worst {max(times):.2f} s"
+    report("click to a selection, 12 MP", figure, max(times) <= 0.3, "0.3 s")
+    added = (server.memory_info().rss - bare) / 2**30
+    report("memory added, with those pictures", f"{added:.2f} GiB", added < 1.5, "1.5 GiB")
+
+
+def reframing(path: Path) -> None:
+    pixels = large(path)
+    mask = sid.select(pixels)
+
+    def make(seed: int) -> None:
+        sid.retarget(pixels, "1080x1920", subjects=mask, seed=seed).result()
+
+    story = medians({"": make}, 5)[""]
+    report(f"{path.stem}, 12 MP to 1080x1920", f"{story:.2f} s", story <= 0.5, "0.5 s")
+
+
+if __name__ == "__main__":
+    paths = list(map(Path, sys.argv[1:])) or [ASSETS / "astronaut.jpg", ASSETS / "rocket.jpg"]
+    for path in paths:
+        reframing(path)
+    expect.set_options(timeout=60_000)
+    with (
+        serving(HF_HUB_CACHE=constants.HF_HUB_CACHE) as app,
+        sync_playwright() as playwright,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        process = psutil.Process(app.process.pid)
+        page = launch_chromium(playwright).new_page(viewport={"width": 1440, "height": 900})
+        before = process.memory_info().rss
+        page.goto(app.url)
+        someone = Visitor(page, Path(folder), "Retarget")
+        someone.upload(ASSETS / "rocket.jpg")
+        seeing(someone, large(paths[0]), process, before)
+        framing(someone, settle=lambda: page.wait_for_timeout(6000))

@@ -1,0 +1,105 @@
+"""The page and the API with the real selection models."""
+
+import zipfile
+
+import numpy as np
+import pytest
+from gradio_client import Client, handle_file
+from gradio_client.exceptions import AppError
+from huggingface_hub import constants
+from playwright.sync_api import expect
+from serving import serving
+from support import ASSETS, pixels_of
+
+from sid.runs.recipe import Recipe
+from sid.ui.jobs.strokes import draw_strokes
+
+PORTRAIT = ASSETS / "astronaut.jpg"
+PLACES = {"face": (0.4, 0.24), "suit": (0.2, 0.75), "helmet": (0.86, 0.84), "wall": (0.63, 0.2)}
+
+
+@pytest.fixture(scope="module")
+def server(selection_models):
+    with serving(HF_HUB_CACHE=constants.HF_HUB_CACHE) as started:
+        yield started
+        assert "Traceback" not in started.log.read_text()
+
+
+def marked(visitor, strokes):
+    """Which of the places the strokes that a script gives cover, as the server draws them."""
+    found = visitor.page.evaluate(f"title => sidBenches[title].{strokes} ?? []", visitor.title)
+    layer = draw_strokes(found, (512, 512))
+    covered = np.zeros((512, 512)) if layer is None else layer[..., 0]
+    return {name for name, (x, y) in PLACES.items() if covered[int(512 * y), int(512 * x)]}
+
+
+def until(visitor, condition):
+    visitor.page.wait_for_function(
+        f"title => {{ const bench = sidBenches[title]; return {condition}; }}", arg=visitor.title
+    )
+
+
+def test_subjects_are_shown_corrected_and_kept_in_several_sizes(visit, tmp_path):
+    visitor = visit("Retarget")
+    visitor.upload(PORTRAIT)
+    until(visitor, "bench.seeing.state === 'seen' && bench.seeing.subjects.length")
+    assert marked(visitor, "seeing.subjects") == {"face", "suit"}
+    visitor.choose("Size", "9:16")
+    visitor.field("Also make").click()
+    visitor.tab.locator(".setting-more_sizes").get_by_role("option", name="3:2", exact=True).click()
+    visitor.field("Also make").blur()
+    until(visitor, "bench.values.more_sizes.length")
+    assert Recipe.read(visitor.run(results=2)).settings["subjects"] == "model"
+    expect(visitor.tab.locator(".sizes button")).to_have_count(2)
+    with zipfile.ZipFile(visitor.download("Save all as a zip")) as archive:
+        shapes = [pixels_of(archive.extract(each, tmp_path)).shape for each in archive.namelist()]
+    assert shapes == [(512, 288, 3), (512, 768, 3)]
+
+    visitor.press("Select")
+    for count, (place, expected) in enumerate(
+        [("helmet", {"face", "suit", "helmet"}), ("suit", {"helmet"})], 2
+    ):
+        visitor.drag(PLACES[place])
+        until(visitor, f"bench.doc.strokes.subjects?.length === {count}")
+        assert marked(visitor, "seeing.subjects") == expected
+    recipe = Recipe.read(visitor.run(results=2))
+    assert "subjects" in recipe.inputs and "subjects" not in recipe.settings
+
+
+def test_clicks_a_box_and_buttons_select_whole_things(visit):
+    visitor = visit("ROI painting")
+    visitor.upload(PORTRAIT)
+
+    def check(count, expected):
+        until(visitor, f"bench.doc.strokes.mask?.length === {count} && !bench.message")
+        assert marked(visitor, "doc.strokes.mask") == expected
+
+    visitor.press("Select")
+    visitor.drag(PLACES["suit"])
+    check(1, {"face", "suit"})
+    visitor.drag(PLACES["face"])  # on the selection, so it takes that part away
+    check(2, {"suit"})
+    visitor.press("All people")
+    check(3, {"face", "suit"})
+    visitor.press("Clear")
+    visitor.press("Box")
+    visitor.drag((0.02, 0.01), (0.78, 0.99))
+    until(visitor, "bench.doc.strokes.mask?.[0].rings[0].length > 4")
+    check(1, {"face", "suit"})
+    visitor.press("Undo")
+    check(1, {"face", "suit", "wall"})
+
+
+def test_the_endpoints_take_a_word_or_an_uploaded_mask(server, tmp_path):
+    client, source = Client(server.url, download_files=tmp_path), handle_file(PORTRAIT)
+    mask, _ = client.predict(source, at=[100, 380], api_name="/select")
+    assert pixels_of(mask)[[120, 100], [205, 320], 0].tolist() == [255, 0]
+    by_word, by_mask = (
+        Recipe.read(client.predict(source, "90x160", subjects=each, api_name="/retarget")[0])
+        for each in ("model", handle_file(mask))
+    )
+    assert by_word.settings["subjects"] == "model" and "subjects" in by_mask.inputs
+    with pytest.raises(AppError, match="an uploaded file"):
+        client.predict(source, subjects={"path": str(PORTRAIT)}, api_name="/retarget")
+    with pytest.raises(AppError, match="no dog was found"):
+        client.predict(source, "dog", api_name="/select")
