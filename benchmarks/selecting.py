@@ -16,6 +16,7 @@ from huggingface_hub import constants
 from measuring import ASSETS, medians, report
 from PIL import Image, ImageOps
 from playwright.sync_api import expect, sync_playwright
+from scaling import peak_gib
 from serving import launch_chromium, serving
 from visitor import Visitor
 
@@ -32,7 +33,7 @@ def large(path: Path) -> np.ndarray:
         return np.array(ImageOps.fit(image.convert("RGB"), (4000, 3000), centering=(0.5, 0)))
 
 
-def seeing(visitor: Visitor, pixels: np.ndarray, server: psutil.Process, bare: int) -> None:
+def seeing(visitor: Visitor, pixels: np.ndarray) -> None:
     visitor.page.wait_for_function(HAS_SUBJECTS, arg=visitor.title, timeout=120_000)
     taken = []
     for turn in range(3):  # each is new to the models
@@ -53,8 +54,18 @@ def seeing(visitor: Visitor, pixels: np.ndarray, server: psutil.Process, bare: i
     times = visitor.page.evaluate("times")
     figure = f"{statistics.median(times):.2f} s, at worst {max(times):.2f} s"
     report("click to a selection, 12 MP", figure, max(times) <= 0.3, "0.3 s")
-    added = (server.memory_info().rss - bare) / 2**30
-    report("memory added, with those pictures", f"{added:.2f} GiB", added < 1.5, "1.5 GiB")
+
+
+def memory(path: Path) -> None:
+    """This process has yet to import torch."""
+    pixels, process = large(path), psutil.Process()
+    sid.retarget(pixels, "1080x1920").result()
+    before = process.memory_info().rss / 2**30
+    sid.select(pixels), sid.select(pixels, at=(2000, 1500)), sid.select(ASSETS / "rocket.jpg")
+    added, most = process.memory_info().rss / 2**30 - before, peak_gib() - before
+    report(
+        "torch and all three models", f"{added:.2f} GiB, at most {most:.2f}", most < 1.5, "1.5 GiB"
+    )
 
 
 def reframing(path: Path) -> None:
@@ -70,6 +81,7 @@ def reframing(path: Path) -> None:
 
 if __name__ == "__main__":
     paths = list(map(Path, sys.argv[1:])) or [ASSETS / "astronaut.jpg", ASSETS / "rocket.jpg"]
+    memory(paths[0])
     for path in paths:
         reframing(path)
     expect.set_options(timeout=60_000)
@@ -78,11 +90,9 @@ if __name__ == "__main__":
         sync_playwright() as playwright,
         tempfile.TemporaryDirectory() as folder,
     ):
-        process = psutil.Process(app.process.pid)
         page = launch_chromium(playwright).new_page(viewport={"width": 1440, "height": 900})
-        before = process.memory_info().rss
         page.goto(app.url)
         someone = Visitor(page, Path(folder), "Retarget")
         someone.upload(ASSETS / "rocket.jpg")
-        seeing(someone, large(paths[0]), process, before)
+        seeing(someone, large(paths[0]))
         framing(someone, settle=lambda: page.wait_for_timeout(6000))

@@ -28,7 +28,10 @@ def max_pool(region: np.ndarray, size: Size) -> np.ndarray:
     for dimension, length in ((1, size[0]), (0, size[1])):  # along rows it is far quicker
         side = region.shape[dimension]
         starts = (2 * np.arange(length) + (length > side)) * side // (2 * length)
-        region = region if length == side else np.logical_or.reduceat(region, starts, dimension)
+        if length < side:
+            region = np.logical_or.reduceat(region, starts, dimension)
+        elif length > side:
+            region = region.take(starts, dimension)
     return region
 
 

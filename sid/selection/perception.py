@@ -19,7 +19,8 @@ from sid.selection.classes import CLASSES_NAMED
 
 Finding = TypeVar("Finding")
 
-PERCEIVED_SIDE = 1024
+# A picture is reduced by a whole factor, to no less than this. The page's outlines are as fine.
+PERCEIVED_SIDE = 1200
 # Each takes about 15 MB.
 KEPT_PERCEPTIONS = 12
 LEAST_DETECTION_SCORE = 0.7

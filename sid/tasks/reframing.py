@@ -49,6 +49,9 @@ GONE_SHARE, CUT_SHARE = 0.02, 0.97
 PLAIN_GUESS, CUT_GUESS = 0.7, 0.75
 # In pixels of a subject's small copy: how far around it nothing is squeezed or stretched.
 RIGID_MARGIN = 2
+# In pixels of a thumbnail: how far outside a mask a toe or a strap may lie, to be copied again.
+MISSED_FRINGE = 3
+# A border draws on no distinct thing under this share of the width, nor on a guess of this chance.
 WIDEST_DISTINCT, UNREPEATABLE_CHANCE = 0.6, 0.18
 
 
@@ -94,7 +97,7 @@ class Reframing:
     def not_to_repeat(self) -> list[np.ndarray]:
         """That, and then less and less of it."""
         if self.known is not None:
-            return [self.unrepeatable, self.known]
+            return [dilate_square(self.unrepeatable, MISSED_FRINGE), self.unrepeatable, self.known]
         chances = self.importance.foreground
         return [self.unrepeatable, *(chances > share * chances.max() for share in (0.4, 0.7))]
 

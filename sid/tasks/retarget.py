@@ -132,9 +132,9 @@ def _undeformed(request: Request, reframing: Reframing) -> Run:
     source = source.transform(Crop(inner, np.s_[top : height - bottom, left : width - right]))
     corner = int(before[0] + top), int(before[1] + left)
     # As much as leaves enough to draw on.
-    masks = (
-        with_margin(source.align_mask(max_pool(each, own))) for each in reframing.not_to_repeat
-    )
+    down, across = framing.axes
+    parts = (across.part(down.part(each, 0), 1) for each in reframing.not_to_repeat)
+    masks = (with_margin(max_pool(each, source.picture.size)) for each in parts)
     held = next((each for each in masks if each.any() and leaves_room(source, each)), None)
     return run_with_borders(request, source, held, Canvas.whole(size), corner, BORDER_LAYOUT)
 

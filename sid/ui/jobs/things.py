@@ -11,14 +11,13 @@ from sid.features.morphology import bounding_box, dilate_square
 from sid.imaging.picture import Picture
 from sid.selection.instances import instance_at, instance_in, instances_named, part_at
 from sid.selection.masks import halo_of, mask_of
-from sid.selection.perception import Segment, flattened, perceive
+from sid.selection.perception import Segment, perceive
 from sid.selection.salience import salient_instances
 from sid.ui.jobs.selecting import Rings, point_in
 from sid.ui.jobs.strokes import draw_strokes
-from sid.ui.store.thumbnails import fit_within
 
-# They are outlined on a copy with this longer side, and compared on the segments' own square.
-OUTLINING_SIDE, COMPARING_SIDE = 1600, 192
+# That of the segments' own square.
+COMPARING_SIDE = 192
 # A rough selection means a thing that lies in it by this share, and fills the second share of it.
 LEAST_ENCLOSED, LEAST_FILLED = 0.6, 0.1
 
@@ -56,7 +55,7 @@ def _drawn(strokes: Any, picture: Picture) -> np.ndarray | None:
 
 
 def _rings(picture: Picture, segments: Sequence[Segment], has_halo: bool) -> Rings:
-    small = picture.once(_outlining_copy)
+    small = Picture(np.asarray(perceive(picture).image))  # in full, it would take too long
     region = mask_of(small, segments) > 127
     if not region.any():
         return []
@@ -64,8 +63,3 @@ def _rings(picture: Picture, segments: Sequence[Segment], has_halo: bool) -> Rin
     rows, columns = box = bounding_box(region, 0)
     ratios, corner = np.divide(picture.size, small.size), (columns.start, rows.start)
     return [((ring + corner) * ratios).round(1).tolist() for ring in contours(region[box])]
-
-
-def _outlining_copy(picture: Picture) -> Picture:
-    image = flattened(picture.subsample(2 * OUTLINING_SIDE))
-    return Picture(np.array(fit_within(image, OUTLINING_SIDE)))
