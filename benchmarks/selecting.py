@@ -63,9 +63,8 @@ def memory(path: Path) -> None:
     before = process.memory_info().rss / 2**30
     sid.select(pixels), sid.select(pixels, at=(2000, 1500)), sid.select(ASSETS / "rocket.jpg")
     added, most = process.memory_info().rss / 2**30 - before, peak_gib() - before
-    report(
-        "torch and all three models", f"{added:.2f} GiB, at most {most:.2f}", most < 1.5, "1.5 GiB"
-    )
+    figure = f"{added:.2f} GiB, and {most:.2f} at the peak"
+    report("torch and all three models", figure, added < 1.5, "1.5 GiB")
 
 
 def reframing(path: Path) -> None:

@@ -157,6 +157,20 @@ def styles() -> list[Row]:
     ]
 
 
+def subjects() -> list[Row]:
+    rows = []
+    for name, sizes in (
+        ("astronaut.jpg", ((1080, 1350), (1080, 1920))),
+        ("dandelions.jpg", ((1080, 1920), (1080, 1080), (1500, 500))),
+    ):
+        mask = sid.select(picture := example(name))
+        yellow = np.dstack([np.full((*mask.shape, 3), (255, 200, 0)), mask])
+        results = (made(sid.retarget(picture, size, subjects=mask, seed=0)) for size in sizes)
+        rows.append([("select", painted(picture, yellow, 0.4))])
+        rows[-1] += [(f"{each.width}x{each.height}", each) for each in results]
+    return rows
+
+
 if __name__ == "__main__":
     rows, styled = applications(), styles()
     sheets = {
@@ -168,6 +182,7 @@ if __name__ == "__main__":
         "gallery": list(rows.values()),
         "presets": presets(),
         "styles": styled,
+        "subjects": subjects(),
     }
     PICTURES.mkdir(exist_ok=True)
     save_forming(PICTURES / "forming.gif")

@@ -1,9 +1,12 @@
 """What `zoom` and `anchor` come to: how large the source lies in the result, and where."""
 
+import math
+
 import numpy as np
 
 from sid.engines.quilt.texture import analyse_texture
 from sid.engines.reshape.importance import measure_importance
+from sid.errors import InputError
 from sid.imaging.picture import Picture, Size
 from sid.patches.source import Source
 from sid.settings import ANCHORS, LARGEST_ZOOM
@@ -41,3 +44,30 @@ def automatic_zoom(picture: Picture, size: Size) -> float:
         return fitting_zoom(picture.size, size)
     taken = picture.once(measure_importance, True).subject_sides(picture.size)
     return float(np.clip(min(FULLEST_SIDE * np.divide(size, taken.clip(1))), least, most))
+
+
+def zoom_that_holds(held: np.ndarray | None, size: Size) -> float:
+    """The largest, but for rounding, at which a mask's rows and columns fit in `size`."""
+    if held is None:
+        return math.inf
+    zooms = []
+    for d, length in enumerate(size):
+        covered = held.any(axis=d)
+        # Each end of each run may gain a pixel as it is scaled.
+        spare = int(np.count_nonzero(np.diff(covered, prepend=False, append=False)))
+        count = max(1, int(np.count_nonzero(covered)))
+        zooms.append(max(float(count <= length), max(length - spare, 1) / count))
+    return max(min(zooms), fitting_zoom((held.shape[1], len(held)), size))
+
+
+def check_fits(subject: str, held: np.ndarray | None, zoom: float, size: Size) -> None:
+    if held is None or zoom <= (largest := zoom_that_holds(held, size)):
+        return
+    needed = [round(np.count_nonzero(held.any(axis=d)) * zoom) for d in (0, 1)]
+    d = int(np.argmax(np.divide(needed, size)))
+    digits = 1 - math.floor(math.log10(largest))
+    raise InputError(
+        f"at a zoom of {zoom:.3g} {subject} {needed[d]} px, but size is only {size[d]} px "
+        f"{('wide', 'tall')[d]}; a zoom of {math.floor(largest * 10**digits) / 10**digits:g} fits, "
+        "as does auto"
+    )

@@ -24,10 +24,8 @@ def mask_named(picture: Picture, what: str) -> np.ndarray:
     return mask_of(picture, found)
 
 
-def region_of_subjects(picture: Picture) -> np.ndarray | None:
-    """(H, W) bool, or None if the models find none."""
-    mask = mask_named(picture, "subjects")
-    return mask > 127 if mask.max() > 127 else None
+def region_of_subjects(picture: Picture) -> np.ndarray:
+    return mask_named(picture, "subjects") > 127
 
 
 def halo_of(size: Size) -> int:

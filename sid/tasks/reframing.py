@@ -3,26 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
-import scipy
 
-from sid.engines.reshape.framing import Framer, Framing, Rigidity
-from sid.engines.reshape.importance import Importance, measure_importance
+from sid.engines.reshape.content import Content
+from sid.engines.reshape.framing import Framer, Framing
+from sid.engines.reshape.importance import measure_importance
 from sid.engines.reshape.parameters import FRAMING
 from sid.engines.reshape.stakes import (
     LAST_RESORT,
-    PRICELESS,
-    GuessedSubjects,
-    KnownSubject,
-    Stake,
-    known_subjects,
 )
 from sid.engines.scene.subjects import leaves_room
-from sid.errors import InputError
-from sid.features.morphology import bounding_box, dilate_square, max_pool
-from sid.features.subject_parts import instances_in
+from sid.features.morphology import bounding_box, max_pool
 from sid.imaging.picture import Size
 from sid.imaging.placement import Slices
 from sid.imaging.resize import shrink_size
@@ -31,7 +24,7 @@ from sid.patches.source import Source
 from sid.planning.resolve import Settings
 from sid.rules import LEAST_SIDE
 from sid.runs.request import Request
-from sid.runs.zooming import anchored_corner, fitting_zoom, zoom_factor
+from sid.runs.zooming import anchored_corner, check_fits, fitting_zoom, zoom_factor, zoom_that_holds
 from sid.settings import LARGEST_ZOOM
 from sid.tasks.analysis import subjects_in, texture_of
 
@@ -40,19 +33,13 @@ REARRANGING = 0.75
 # On a texture, a subject has to stand out this many times from what is around it.
 PLAIN_PROMINENCE = 2.2
 # A scene that only grows along one side, by up to so many times, keeps all of its parts.
-MODEST_GROWTH = 1.65
+MODEST_GROWTH, SCENE_FOCUS = 1.65, 0.5
 # So many are tried, from that which holds all of the source to that which fills the size.
 ZOOMS_TRIED = 15
 # With less than the first share left a subject is gone, and with less than the second, cut.
 GONE_SHARE, CUT_SHARE = 0.02, 0.97
 # A guess is told of if it has this share of its full worth, and less than the second is left.
 PLAIN_GUESS, CUT_GUESS = 0.7, 0.75
-# In pixels of a subject's small copy: how far around it nothing is squeezed or stretched.
-RIGID_MARGIN = 2
-# In pixels of a thumbnail: how far outside a mask a toe or a strap may lie, to be copied again.
-MISSED_FRINGE = 3
-# A border draws on no distinct thing under this share of the width, nor on a guess of this chance.
-WIDEST_DISTINCT, UNREPEATABLE_CHANCE = 0.6, 0.18
 
 
 @dataclass(frozen=True)
@@ -76,35 +63,15 @@ class Reframing:
         return Reframing(request.settings, given, size, request.subjects(given.picture), protected)
 
     @cached_property
-    def known(self) -> np.ndarray | None:
-        """The subjects and what is protected, if there is any."""
-        masks = [m for m in (self.subjects, self.protected) if m is not None and m.any()]
-        return reduce(np.logical_or, masks) if masks else None
-
-    @cached_property
-    def unrepeatable(self) -> np.ndarray:
-        """A small map of all that stands once, and so should not be seen again in a new border."""
-        things = self.importance.things
-        if self.is_blind:
-            return things | (self.importance.foreground > UNREPEATABLE_CHANCE)
-        labels = scipy.ndimage.label(things)[0]
-        widths = [0, *(box[1].stop - box[1].start for box in scipy.ndimage.find_objects(labels))]
-        # A border has to carry on what is wider, such as a skyline.
-        things = things & (np.array(widths)[labels] < WIDEST_DISTINCT * labels.shape[1])
-        return things | max_pool(self.rigidities[0].region, things.shape[::-1])
-
-    @property
-    def not_to_repeat(self) -> list[np.ndarray]:
-        """That, and then less and less of it."""
-        if self.known is not None:
-            return [dilate_square(self.unrepeatable, MISSED_FRINGE), self.unrepeatable, self.known]
-        chances = self.importance.foreground
-        return [self.unrepeatable, *(chances > share * chances.max() for share in (0.4, 0.7))]
+    def content(self) -> Content:
+        importance = self.source.visible.once(measure_importance, self.protected is None)
+        return Content(importance, self.subjects, self.protected, self._lone_growth < math.inf)
 
     @property
     def is_texture(self) -> bool:
         """With nothing on it to keep whole."""
-        if self.known is not None or not (texture := texture_of(self.settings, self.source)):
+        is_known = any(each is not None and each.any() for each in (self.subjects, self.protected))
+        if is_known or not (texture := texture_of(self.settings, self.source)):
             return False
         found = () if texture.is_regular else subjects_in(self.settings, self.source).found
         return all(each.prominence < PLAIN_PROMINENCE for each in found)
@@ -159,54 +126,20 @@ class Reframing:
         rows, columns = map(slice, starts.tolist(), (starts + lengths).tolist())
         return rows, columns
 
-    @property
-    def importance(self) -> Importance:
-        return self.source.visible.once(measure_importance, self.protected is None)
-
-    @property
-    def is_blind(self) -> bool:
-        return self.subjects is None and self.protected is None
-
-    @cached_property
-    def stakes(self) -> list[Stake]:
-        if self.is_blind:
-            return [GuessedSubjects.of(self.importance)]
-        held = [] if self.protected is None else instances_in(self.protected, keeps_specks=True)
-        known = [] if self.subjects is None else instances_in(self.subjects)
-        return [*(KnownSubject(each, PRICELESS) for each in held), *known_subjects(known)]
-
-    @cached_property
-    def rigidities(self) -> list[Rigidity]:
-        if self.is_blind:
-            risk = FRAMING.deforming_suspects * self.stakes[0].worth
-            plain = Rigidity(self.importance.plain_suspects, risk)
-            return [Rigidity(self.importance.suspects), *[plain] * (self._lone_growth < math.inf)]
-        regions = [each.weights for each in self.stakes] or [np.zeros((1, 1), bool)]
-        return [Rigidity(dilate_square(np.any(regions, axis=0), RIGID_MARGIN))]
-
     @cached_property
     def framing(self) -> Framing:
         may_extend = not self.rearranges and self.source.avoid is None
-        may_extend = may_extend and leaves_room(self.source, self.known)
-        framer = Framer(
-            self.importance,
-            self.stakes,
-            self.rigidities,
-            self.unrepeatable,
-            self.is_blind,
-            self.source.picture.size,
-            self.size,
-            self.settings["crop"],
-            may_extend,
-        )
+        may_extend = may_extend and leaves_room(self.source, self.content.known)
+        own, may_crop = self.source.picture.size, self.settings["crop"]
+        framer = Framer(self.content, own, self.size, may_crop, may_extend)
         return framer.best(self._zooms())
 
     @property
     def notices(self) -> list[str]:
         notices = self.scaling_notices(self.framing.zoom)
-        kept = [self.framing.share_kept(each.weights) for each in self.stakes]
-        if self.is_blind:
-            is_plain = self.stakes[0].worth >= PLAIN_GUESS * FRAMING.guessed_subjects
+        kept = [self.framing.share_kept(each.weights) for each in self.content.stakes]
+        if self.content.is_blind:
+            is_plain = self.content.stakes[0].worth >= PLAIN_GUESS * FRAMING.guessed_subjects
             losses = ["what may be a subject had to be cut"] * (is_plain and kept[0] < CUT_GUESS)
         else:
             counts = {
@@ -245,38 +178,12 @@ class Reframing:
             return [float(zoom)]
         fit, cover = sorted(np.minimum(np.divide(self.size, own), LARGEST_ZOOM).tolist())
         if self.protected is not None:
-            if (largest := zoom_that_holds(self.protected, self.size)) >= 1:
+            largest = zoom_that_holds(self.protected, self.size)
+            if largest >= 1 and self.subjects is None:
                 return [1.0]  # what is held to the pixel is not scaled without need
             cover = max(fit, min(cover, largest))
-        if self.is_blind and self._lone_growth <= MODEST_GROWTH:
+        if self.content.focus < SCENE_FOCUS and self._lone_growth <= MODEST_GROWTH:
             return [1.0]
         zooms = [fit, *np.geomspace(fit, cover, ZOOMS_TRIED)[1:-1].round(6).tolist(), cover]
         zooms += [1.0] * (fit <= 1 <= cover)
         return [each for each in zooms if min(shrink_size(own, 1 / each)) >= LEAST_SIDE] or [1.0]
-
-
-def zoom_that_holds(held: np.ndarray | None, size: Size) -> float:
-    """The largest, but for rounding, at which a mask's rows and columns fit in `size`."""
-    if held is None:
-        return math.inf
-    zooms = []
-    for d, length in enumerate(size):
-        covered = held.any(axis=d)
-        # Each end of each run may gain a pixel as it is scaled.
-        spare = int(np.count_nonzero(np.diff(covered, prepend=False, append=False)))
-        count = max(1, int(np.count_nonzero(covered)))
-        zooms.append(max(float(count <= length), max(length - spare, 1) / count))
-    return min(zooms)
-
-
-def check_fits(subject: str, held: np.ndarray | None, zoom: float, size: Size) -> None:
-    if held is None or zoom <= (largest := zoom_that_holds(held, size)):
-        return
-    needed = [round(np.count_nonzero(held.any(axis=d)) * zoom) for d in (0, 1)]
-    d = int(np.argmax(np.divide(needed, size)))
-    digits = 1 - math.floor(math.log10(largest))
-    raise InputError(
-        f"at a zoom of {zoom:.3g} {subject} {needed[d]} px, but size is only {size[d]} px "
-        f"{('wide', 'tall')[d]}; a zoom of {math.floor(largest * 10**digits) / 10**digits:g} fits, "
-        "as does auto"
-    )

@@ -133,7 +133,7 @@ def _undeformed(request: Request, reframing: Reframing) -> Run:
     corner = int(before[0] + top), int(before[1] + left)
     # As much as leaves enough to draw on.
     down, across = framing.axes
-    parts = (across.part(down.part(each, 0), 1) for each in reframing.not_to_repeat)
+    parts = (across.part(down.part(each, 0), 1) for each in reframing.content.not_to_repeat)
     masks = (with_margin(max_pool(each, source.picture.size)) for each in parts)
     held = next((each for each in masks if each.any() and leaves_room(source, each)), None)
     return run_with_borders(request, source, held, Canvas.whole(size), corner, BORDER_LAYOUT)
@@ -150,14 +150,14 @@ class Deforming:
 
     def reshaped(self) -> Plan:
         """The deformed scene, with its stretched textures laid anew."""
-        mesh, held = self._deform(self.reframing.known)
-        engine = Retexture(self._parameters, self.source, self.reframing.importance, mesh)
+        mesh, held = self._deform(self.reframing.content.known)
+        engine = Retexture(self._parameters, self.source, self.reframing.content.importance, mesh)
         choices = self._parameters.choices(min(self.source.picture.size))
         return replace(self._plan(engine, choices, mesh, held), deformed=engine.deformed)
 
     def rearranged(self) -> Plan:
         """A new layout around the subjects, with the deformed scene for a sketch."""
-        reframing, known = self.reframing, self.reframing.known
+        reframing, known = self.reframing, self.reframing.content.known
         if known is None:
             room = shrink_size(reframing.size, reframing.framing.zoom)
             guessed = subjects_in(reframing.settings, reframing.source)
@@ -176,27 +176,34 @@ class Deforming:
         if known is not None:
             held[window] = self.source.align_mask(known)[window]
         rigid = [self._rigid_flags(d, held.max(axis=1 - d), window[d]) for d in (0, 1)]
-        importance, size = reframing.importance, reframing.size
+        importance, size = reframing.content.importance, reframing.size
         mesh = solve_mesh(importance, rigid, window, size, self._parameters, self.seed)
-        if reframing.protected is None:
-            held = with_margin(held) & rigid[0][:, None] & rigid[1]
-            held &= leaves_room(self.source, held)
-        if self.source.avoid is not None and reframing.protected is None:
+        # What is protected is pinned in any case, and a subject if that leaves enough to draw on.
+        held = with_margin(held) if reframing.protected is None else held
+        held &= rigid[0][:, None] & rigid[1]
+        if self.source.avoid is not None:
             held &= ~self.source.avoid
+        held &= leaves_room(self.source, held)
+        if reframing.protected is not None:
+            held |= self.source.align_mask(reframing.protected)
         return mesh, held if held.any() else None
 
     def _rigid_flags(self, d: int, held: np.ndarray, kept: slice) -> np.ndarray:
-        """All that is at stake, if that leaves enough to give. Or else what is `held` alone."""
+        """All that is at stake, if enough is left to give. Or else what is `held` or protected."""
         is_kept, length = np.zeros_like(held), self.reframing.size[1 - d]
         is_kept[kept] = True
         framing = self.reframing.framing
-        rigid = self.reframing.rigidities[0].region if framing.rigid is None else framing.rigid
-        at_stake = rigid_strips(rigid, d, framing.axes[1 - d], len(held))
-        for flags in ((held | at_stake) & is_kept, held):
+        rigid = (
+            self.reframing.content.rigidities[0].region if framing.rigid is None else framing.rigid
+        )
+        choices = [held | rigid_strips(rigid, d, framing.axes[1 - d], len(held)), held]
+        if (protected := self.reframing.protected) is not None:
+            choices.append(self.source.align_mask(protected).max(axis=1 - d))
+        for flags in choices:
             free, excess = (is_kept & ~flags).sum(), is_kept.sum() - length
             if excess <= free and (free or not excess):
-                return flags
-        return held if self.reframing.protected is not None else np.zeros_like(held)
+                return flags & is_kept
+        return np.zeros_like(held) if protected is None else choices[-1]
 
     def _sketch(self, mesh: Mesh) -> Sketch:
         settings, size = self.reframing.settings, self.reframing.size

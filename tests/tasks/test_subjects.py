@@ -188,3 +188,11 @@ def test_a_head_is_found_and_a_raised_arm_is_none():
 def test_bad_input_is_named(call, message):
     with pytest.raises(sid.InputError, match=message):
         call(photo(size=SIZE))
+
+
+@pytest.mark.parametrize("zoom", ["auto", "fit"])
+def test_subjects_that_fill_the_picture_do_not_get_protect_refused(zoom):
+    source, mask = scene(*(disc(SIZE, (across, 120), 28) for across in range(30, 360, 60)))
+    everything = np.ones_like(mask)
+    run = sid.retarget(source, (100, 120), mask, subjects=everything, zoom=zoom, crop=False)
+    assert run.result().size == (100, 120)

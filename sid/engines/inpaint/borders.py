@@ -73,7 +73,7 @@ def plan_borders(
     sources = (replace(source if held is None else source.also_avoid(held), guides=guides),)
     place = canvas.window_over(top + np.arange(height), left + np.arange(width))
     hole = Hole(canvas, place, picture, guides=guides)
-    engine = Inpaint(BORDERING, max(borders), (-top, -left), layer=layer, layout=layout)
+    engine = Inpaint(BORDERING, max(1, *borders), (-top, -left), layer=layer, layout=layout)
     return Plan(
         sources, canvas, resolve(settings, sources, canvas.size, **choices), engine, hole=hole
     )

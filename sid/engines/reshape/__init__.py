@@ -1,7 +1,9 @@
-"""Reshaping a scene: its calm rows and columns give, and their textures are then laid anew.
+"""Reshaping a scene: what to crop, and how its calm rows and columns give and are laid anew.
 
 parameters          the numbers that shape it
 importance          what would suffer from being stretched, or from being replaced
+stakes, content     the subjects, known or guessed, and the harm of losing them
+framing             the zoom, the crop, and whether to deform or to add borders
 deformation         the mesh: a quadratic programme along each axis
 transfer            unstretched blocks of texture, laid to suit the deformed scene
 retexture           the engine, which heals their joins

@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.engines.reshape.importance import Importance, strips_in
+from sid.engines.reshape.content import Content, Rigidity
+from sid.engines.reshape.importance import strips_in
 from sid.engines.reshape.parameters import FRAMING
-from sid.engines.reshape.stakes import LAST_RESORT, Stake
+from sid.engines.reshape.stakes import LAST_RESORT
 from sid.features.morphology import max_pool
 from sid.features.subject_parts import share_within
 from sid.imaging.picture import Size
+from sid.planning.variation import lerp
 
 STRIPS, WINDOW_STARTS = 128, 97
 STRIP_MIDDLES = (np.arange(STRIPS) + 0.5) / STRIPS
@@ -42,13 +44,6 @@ class AxisFraming(NamedTuple):
         return values.take(range(first, max(first + 1, round(self.stop * side))), d)
 
 
-class Rigidity(NamedTuple):
-    region: np.ndarray
-    """A small map of what is neither squeezed nor stretched."""
-    risk: float = 0.0
-    """The harm to expect, if that is not all that might be a subject."""
-
-
 @dataclass(frozen=True, eq=False)
 class Framing:
     zoom: float
@@ -64,21 +59,14 @@ class Framing:
 
 @dataclass(frozen=True, eq=False)
 class Framer:
-    importance: Importance
-    stakes: Sequence[Stake]
-    rigidities: Sequence[Rigidity]
-    """To choose among."""
-    unrepeatable: np.ndarray
-    """A small map of what no border may show again."""
-    is_blind: bool
-    """No subject is known."""
+    content: Content
     source: Size
     size: Size
     may_crop: bool
     may_extend: bool
 
     def best(self, zooms: Sequence[float]) -> Framing:
-        ways = [*[None] * self.may_extend, *self.rigidities]
+        ways = [*[None] * self.may_extend, *self.content.rigidities]
         return min((self._at(zoom, way) for way in ways for zoom in zooms), key=lambda f: f.harm)
 
     def _at(self, zoom: float, rigidity: Rigidity | None) -> Framing:
@@ -95,7 +83,7 @@ class Framer:
                 axes[d] = self._stretch(d, room, other, is_free)
         harm += sum(each.harm for each in axes) + FRAMING.enlarging * np.log(max(zoom, 1))
         keeps_side = bool(np.equal(self.size, self.source).any())
-        harm += (zoom != 1) * FRAMING.scaling[keeps_side * (1 + self.is_blind)]
+        harm += (zoom != 1) * FRAMING.scaling[keeps_side * (1 + self.content.is_blind)]
         if rigidity and rigidity.risk:  # the mesh then weighs it against lines and streaks
             rigid = np.zeros((1, 1), bool)
         return Framing(zoom, axes, rigid, round(harm, 9))
@@ -114,11 +102,12 @@ class Framer:
             sums, edges = np.insert(strips.cumsum(), 0, 0), np.linspace(0, 1, STRIPS + 1)
             return (np.interp(stops, edges, sums) - np.interp(starts, edges, sums)) / STRIPS
 
-        cropping = own.blind_cropping[d] if self.is_blind else own.cropping
+        cropping = lerp(own.cropping[d], self.content.focus)
+        cropping = own.blind_cropping[d] if self.content.is_blind else cropping
         harms = cropping * (1 - within(worth)) + NEVER * (not self.may_crop) * (lengths < 1)
         for edge, is_cut in ((starts, starts > 0), (stops, stops < 1)):
             harms += own.cutting * np.interp(edge, STRIP_MIDDLES, worth) * is_cut
-        for stake in self.stakes:
+        for stake in self.content.stakes:
             harms += stake.worth * stake.loss(d, starts, stops)
 
         if is_free is not None:
@@ -136,10 +125,12 @@ class Framer:
         if not is_free.any():
             return AxisFraming(harm=4 * NEVER)
         compliance = np.mean(is_free / self._stiffness(d, other))
-        limits = own.most_stretch(_strip_means(self.importance.busyness[d], d, other))
+        limits = own.most_stretch(_strip_means(self.content.importance.busyness[d], d, other))
         harm = own.any_growth + own.stretching * (room - 1) ** 2 / compliance / room**0.5
-        profile, strain = self.importance.profiles[d], (room - 1) / is_free.mean()
-        for span, weight in zip(profile.lines, profile.line_weights, strict=True):
+        profile, strain = self.content.importance.profiles[d], (room - 1) / is_free.mean()
+        # A border would only do worse by a line, so this counts just against a softer mesh.
+        lines = zip(profile.lines, profile.line_weights, strict=True)
+        for span, weight in lines if len(self.content.rigidities) > 1 else ():
             if (along := is_free[strips_in(span, STRIPS)]).size:  # it kinks at each rigid part
                 harm += own.bending * weight * along.var() * strain**2
         has_streaks = room - 1 > np.mean(is_free * limits)
@@ -147,16 +138,18 @@ class Framer:
 
     def _extend(self, d: int, room: float, other: AxisFraming) -> AxisFraming:
         """A border is hard to make up beside what is particular, or what it may not draw on."""
-        own, barred = FRAMING, _strip_means(self.unrepeatable, d, other)
-        strips = _strip_means(self.importance.particularity, d, other) + own.barred_border * barred
-        strips += own.uneven_border * _strip_means(self._unevenness, d, other)
-        nearness = np.exp(-STRIP_MIDDLES / own.border_reach)
-        beside = np.array([np.average(strips, weights=each) for each in (nearness, nearness[::-1])])
+        own, content = FRAMING, self.content
+        barred = _beside_ends(content.unrepeatable, d, other, 2 * own.border_reach)
+        beside = (
+            _beside_ends(content.importance.particularity, d, other, own.border_reach)
+            + own.uneven_border * _beside_ends(self._unevenness, d, other, own.border_reach)
+            + own.barred_border * barred**2
+        )
         leads = np.linspace(0, 1, 11)
         borders = (room - 1) * np.array([leads, 1 - leads])
-        depths = 1 + own.border_depth * borders + self.is_blind * own.blind_depth[d] * (room - 1)
+        depths = 1 + own.border_depth * borders + content.is_blind * own.blind_depth[d] * (room - 1)
         harms = (own.plain_border + own.particular_border * beside) @ (borders * depths) / room
-        shown = [each for each in self.stakes if other.part(each.weights, 1 - d).any()]
+        shown = [each for each in self.content.stakes if other.part(each.weights, 1 - d).any()]
         for stake in shown:
             harms += stake.border_harms(d) @ (borders > 0)
         if shown:
@@ -173,9 +166,9 @@ class Framer:
     def _worths(self) -> list[np.ndarray]:
         """Of each strip of the ground along each axis, with a mean of 1. It rises near subjects."""
         worths = []
-        for d, profile in enumerate(self.importance.profiles):
+        for d, profile in enumerate(self.content.importance.profiles):
             worth, around = _resampled(profile.worth), np.zeros(STRIPS)
-            for stake in self.stakes:
+            for stake in self.content.stakes:
                 gaps = np.abs(STRIP_MIDDLES - _middle(stake.weights, d)) / FRAMING.setting
                 around += min(stake.worth, FRAMING.subjects) / FRAMING.subjects / (1 + gaps**2)
             worth = worth / worth.mean() + around / FRAMING.setting
@@ -185,13 +178,13 @@ class Framer:
     @cached_property
     def _unevenness(self) -> np.ndarray:
         """How far the ground strays from level layers, which alone can go on for ever."""
-        tones, is_ground = self.importance.tones, ~self.unrepeatable[..., None]
+        tones, is_ground = self.content.importance.tones, ~self.content.unrepeatable[..., None]
         counts = is_ground.sum(axis=1, keepdims=True).clip(1)
         layers = (tones * is_ground).sum(axis=1, keepdims=True) / counts
-        return (np.square(tones - layers) * is_ground).mean(axis=2).clip(0, 1)
+        return np.sqrt((np.square(tones - layers) * is_ground).mean(axis=2)).clip(0, 1)
 
     def _stiffness(self, d: int, other: AxisFraming) -> np.ndarray:
-        shapes = self.importance.busyness[d] * (1 + self.importance.particularity)
+        shapes = self.content.importance.busyness[d] * (1 + self.content.importance.particularity)
         return FRAMING.calm_stiffness + _strip_means(shapes, d, other)
 
 
@@ -202,6 +195,12 @@ def rigid_strips(rigid: np.ndarray, d: int, other: AxisFraming, count: int) -> n
 
 def _strip_means(values: np.ndarray, d: int, other: AxisFraming) -> np.ndarray:
     return _resampled(other.part(values, 1 - d).mean(axis=1 - d))
+
+
+def _beside_ends(values: np.ndarray, d: int, other: AxisFraming, reach: float) -> np.ndarray:
+    """A small map's means near the start of an axis, and near its end."""
+    strips, nearness = _strip_means(values, d, other), np.exp(-STRIP_MIDDLES / reach)
+    return np.array([np.average(strips, weights=each) for each in (nearness, nearness[::-1])])
 
 
 def _resampled(strips: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ import scipy
 
 from sid.features.details import Details, find_details
 from sid.features.foreground import foreground_chances, likely_foreground
+from sid.features.horizon import layering
 from sid.features.lines import find_segments
 from sid.features.saliency import find_subjects
 from sid.imaging.encoding import values_of
@@ -33,6 +34,8 @@ MASS_WEIGHT = 4
 SUBJECT_STIFFNESS, SALIENCY_WORTH = 2.5, 14.0
 # The chance that the most distinct of things is a subject.
 THING_CHANCE, PLAIN_CHANCE = 0.6, 0.6
+# Between these a picture becomes a landscape, and between the next, one with a subject in it.
+LANDSCAPE_LAYERING, PLAIN_AREAS = (0.58, 0.7), (0.012, 0.03)
 # More things than this are clouds or glints, which must not crowd the main subject out.
 FEW_THINGS = 6
 # Shapes are seen on so many pixels, where a grain no longer shows. There, in standard deviations
@@ -98,6 +101,12 @@ class Importance:
     @property
     def plain_suspects(self) -> np.ndarray:
         return self.subjects & (self.foreground > PLAIN_CHANCE)
+
+    @cached_property
+    def scenery(self) -> float:
+        """From 0 to 1: how surely it is a landscape, which lies in layers with nothing plain."""
+        is_layered = np.interp(layering(self.tones), LANDSCAPE_LAYERING, (0, 1))
+        return float(is_layered * np.interp(self.plain_suspects.mean(), PLAIN_AREAS, (1, 0)))
 
     def subject_sides(self, size: Size) -> np.ndarray:
         """How many columns and rows of a picture of `size` the subjects take up."""

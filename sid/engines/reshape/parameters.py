@@ -26,20 +26,23 @@ class FramingParameters:
     setting: float = 0.2
     """The ground matters more within about this share of the source from a subject's middle."""
 
-    guessed_subjects: float = 2.1
+    guessed_subjects: float = 2.2
     """Of losing all that is guessed to be a subject."""
     plain_guess: tuple[float, float] = (0.2, 0.7)
     """From none of that at the first chance of being right, to all of it at the second."""
+    scenery_doubt: float = 0.75
+    """It has this share less in a landscape. Lower stretches the rest of one the more."""
     guessed_cuts: tuple[tuple[float, float], ...] = (1.5, 0.5), (0.55, 0.55)
     """The share of it for an edge through its likeliest part: above and below, left and right."""
     deforming_suspects: float = 0.15
-    """And for deforming all but the plain ones, where one side only grows. Higher
+    """And for deforming all but the plain ones, where one side only grows or in a landscape. Higher
     stretches the rest the more, or makes up borders."""
     guessed_border: float = 1.0
     """And for a border beside that part."""
 
-    cropping: float = 0.3
-    """Of cropping away all the ground of known subjects. Higher shows more, and makes up more."""
+    cropping: tuple[tuple[float, float], ...] = (1.3, 0.45), (0.6, 0.3)
+    """Of cropping away all of a scene, and all behind known subjects: down, which loses whole
+    layers, and across. Higher shows more, and makes up more."""
     blind_cropping: tuple[float, float] = (2.5, 0.45)
     """The same with none known, down and across. Heads and feet are what a guess misses."""
     cutting: float = 0.015
@@ -65,12 +68,12 @@ class FramingParameters:
     """At those degrees of busyness, the strains from which a strip turns into streaks."""
 
     any_border: float = 0.1
-    plain_border: float = 0.15
+    plain_border: float = 0.05
     particular_border: float = 2.0
     """For each share of the result that is new: beside a texture, and beside what is unique."""
-    barred_border: float = 0.45
+    barred_border: float = 0.7
     """What may not be shown again counts as this particular. Lower stutters beside a subject."""
-    uneven_border: float = 1.2
+    uneven_border: float = 0.9
     """And ground that is unlike the rest of its row as this. Lower draws blotches out."""
     border_depth: float = 1.0
     """That grows by this much when a border is as deep as the source, and has to repeat itself."""

@@ -18,7 +18,7 @@ WHOLE = 0.995
 # The harm of what may be done only if nothing else can, and of losing what is protected.
 LAST_RESORT, PRICELESS = 30.0, 1000.0
 # A subject of this share of the picture has its full worth. Smaller ones have less.
-FULL_AREA = 0.02
+FULL_AREA = 0.015
 
 
 class Stake(Protocol):
@@ -77,6 +77,7 @@ class GuessedSubjects:
     @staticmethod
     def of(importance: Importance) -> "GuessedSubjects":
         plainness = np.interp(importance.foreground.max(), FRAMING.plain_guess, (0, 1))
+        plainness *= 1 - FRAMING.scenery_doubt * importance.scenery
         return GuessedSubjects(
             importance.foreground**3, FRAMING.guessed_subjects * float(plainness)
         )
@@ -103,5 +104,7 @@ class GuessedSubjects:
 def known_subjects(instances: Sequence[Instance]) -> list[Stake]:
     """They share their worth by their heights, more than by their areas."""
     sides = np.sqrt([each.area for each in instances])
-    worths = FRAMING.subjects * sides / max(sides.sum(), FULL_AREA**0.5)
+    worths = (
+        FRAMING.subjects * sides / max(sides.sum(), 1e-9) * min(1, sides.sum() ** 2 / FULL_AREA)
+    )
     return list(map(KnownSubject, instances, worths.tolist()))

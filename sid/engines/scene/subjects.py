@@ -9,6 +9,8 @@ from sid.patches.source import Source
 
 # Subjects must leave this share of the picture free, for squares of this share of its short side.
 LEAST_BACKGROUND, LEAST_GAP = 0.15, 0.1
+SMALLEST_GAP = 5
+# As a share of the longer side.
 SUBJECT_MARGIN = 0.012
 
 
@@ -28,7 +30,7 @@ def leaves_room(source: Source, held: np.ndarray | None) -> bool:
     if held is None:
         return True
     barred = held if source.avoid is None else held | source.avoid
-    return room_share(barred, LEAST_GAP * min(held.shape)) >= LEAST_BACKGROUND
+    return room_share(barred, max(LEAST_GAP * min(held.shape), SMALLEST_GAP)) >= LEAST_BACKGROUND
 
 
 def with_margin(subjects: np.ndarray) -> np.ndarray:

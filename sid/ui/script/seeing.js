@@ -75,9 +75,7 @@ export class Seeing {
 
   async #findSubjects(name, key, guess) {
     const found = this.#found = { name, strokes: [] };
-    const find = (guess) => ask("named", { key, what: "subjects", guess }).catch(() => []);
-    let rings = await find(guess);
-    if (!rings.length && !guess) rings = await find(true); // as a run then does
+    const rings = await ask("named", { key, what: "subjects", guess }).catch(() => []);
     if (rings.length) found.strokes = [area({ kind: "brush", colour: SUBJECT_COLOUR }, rings)];
     this.bench.onChange();
   }
