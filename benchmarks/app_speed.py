@@ -59,11 +59,6 @@ WATCHING = """title => {
     })();
     return seen;
 }"""
-# Of the frame, in shares of the source.
-RIGHT_EDGE = """title => {
-    const { outlines, source } = sidBenches[title], outline = outlines.of();
-    return outline && (outline.size[0] - outline.corner[0]) / outline.zoom / source.size[0];
-}"""
 
 
 def clicking(visitor: Visitor) -> None:
@@ -90,6 +85,10 @@ def removing(visitor: Visitor) -> None:
 
 def selecting(visitor: Visitor) -> None:
     visitor.upload(visitor.file(photo((4416, 2944), "hills.jpg"), "large.jpg"))
+    clicking_to_select(visitor, "by colour, 13 MP")
+
+
+def clicking_to_select(visitor: Visitor, case: str) -> None:
     visitor.press("Select")
     visitor.page.wait_for_timeout(2000)
     visitor.page.evaluate(TIMING.replace("bench.shown", "bench.doc"), visitor.title)
@@ -98,7 +97,7 @@ def selecting(visitor: Visitor) -> None:
         visitor.page.wait_for_function(f"times.length === {turn}")
     times = visitor.page.evaluate("times")
     figure = f"{statistics.median(times):.2f} s, at worst {max(times):.2f} s"
-    report("click to a selection, 13 MP", figure, max(times) <= 0.3, "0.3 s")
+    report(f"click to a selection, {case}", figure, max(times) <= 0.3, "0.3 s")
 
 
 def stroking(visitor: Visitor) -> None:
@@ -128,7 +127,7 @@ def framing(visitor: Visitor, settle: Callable[[], object] = lambda: None) -> No
             visitor.press(tool)
         visitor.choose("Size", "Half as wide again")
         settle()
-        right = visitor.page.wait_for_function(RIGHT_EDGE, arg=title).json_value()
+        right = visitor.frame_edge()
         (edge, y), (inner, _) = visitor.on_screen((right, 0.5), (right - 0.15, 0.5))
         visitor.page.mouse.move(edge, y)
         visitor.page.mouse.down()

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from app_speed import TIMING, framing
+from app_speed import clicking_to_select, framing
 from huggingface_hub import constants
 from measuring import ASSETS, medians, report
 from PIL import Image, ImageOps
@@ -45,15 +45,7 @@ def seeing(visitor: Visitor, pixels: np.ndarray) -> None:
     figure = f"{statistics.median(taken):.1f} s, at worst {max(taken):.1f} s"
     report("upload to subjects shown, 12 MP", figure, max(taken) <= 5, "5 s")
 
-    visitor.go_to("ROI painting").press("Select")
-    visitor.page.wait_for_timeout(2000)
-    visitor.page.evaluate(TIMING.replace("bench.shown", "bench.doc"), visitor.title)
-    for turn in range(1, 9):
-        visitor.drag((turn / 9, 0.1 + turn / 14))
-        visitor.page.wait_for_function(f"times.length === {turn}")
-    times = visitor.page.evaluate("times")
-    figure = f"{statistics.median(times):.2f} s, at worst {max(times):.2f} s"
-    report("click to a selection, 12 MP", figure, max(times) <= 0.3, "0.3 s")
+    clicking_to_select(visitor.go_to("ROI painting"), "12 MP")
 
 
 def memory(path: Path) -> None:

@@ -26,6 +26,11 @@ TO_SCREEN = """async ([title, index, points]) => {
     return points.map((point) =>
         point.map((at, n) => [box.left, box.top][n] + origin[n] + at * scene.size[n] * scale));
 }"""
+# Of the frame, in shares of the source.
+RIGHT_EDGE = """title => {
+    const { outlines, source } = sidBenches[title], outline = outlines.of();
+    return outline && (outline.size[0] - outline.corner[0]) / outline.zoom / source.size[0];
+}"""
 VALUES = "title => JSON.stringify(sidBenches[title].values)"
 
 
@@ -94,6 +99,10 @@ class Visitor:
     def on_screen(self, *points: Point, pane: int = 0) -> list[Point]:
         self.panes.nth(pane).scroll_into_view_if_needed()
         return self.page.evaluate(TO_SCREEN, [self.title, pane, list(map(list, points))])
+
+    def frame_edge(self) -> float:
+        """The right one, once the server has said where that is."""
+        return self.page.wait_for_function(RIGHT_EDGE, arg=self.title).json_value()
 
     def drag(self, *points: Point, pane: int = 0) -> None:
         """`points` are fractions of the picture."""

@@ -72,8 +72,8 @@ def analogy(
             patches (1).
         mask: White where the structure may change; grey fades. By default, everywhere.
         invert: Takes `mask` the other way round: black selects, or what was erased.
-        subjects: A mask of what is drawn more finely, "model" to have `select` find it,
-            or "auto" to guess with no model.
+        subjects: A mask of what is drawn more finely; "model" to have `select` find it; or
+            "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:

@@ -34,7 +34,7 @@ def extend(
 ) -> Run:
     """A larger picture around the untouched original.
 
-    Its subject is found, and not drawn again, unless `variation` is 0.9 or more.
+    Its subjects are not drawn again, unless they are only guessed and `variation` is 0.9 or more.
 
     Args:
         source: A path, a PIL image or an (H, W[, C]) array.
@@ -44,8 +44,8 @@ def extend(
         avoid: White where no patch may be taken from.
         zoom: How large the source's content comes out: a factor up to 8, or "fit" for the largest
             at which all of it lies inside the result. "auto" is as in `generate`.
-        subjects: A mask of what is not drawn again, "model" to have `select` find it,
-            or "auto" to guess with no model.
+        subjects: A mask of what is not drawn again; "model" to have `select` find it; or
+            "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:

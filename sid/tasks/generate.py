@@ -7,7 +7,6 @@ from typing import Any, Unpack
 
 from sid.engines.quilt.quilt_plan import plan_quilt
 from sid.engines.quilt.texture import analyse_texture
-from sid.engines.scene.cast import Cast
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.heights import keep_rows_in_order, row_map_for
 from sid.engines.scene.parameters import (
@@ -17,6 +16,7 @@ from sid.engines.scene.parameters import (
     TIERS,
     SceneParameters,
 )
+from sid.engines.scene.placing import PlacedSubjects
 from sid.engines.scene.staging import DRAFTS, stage_subject
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
@@ -93,13 +93,13 @@ def generate(
     known = [request.subjects(each) for each in pictures]
     sources = tuple(request.zoom(each, factor) for each in sources)
     held, *others = (held_subjects(request, *pair) for pair in zip(sources, known, strict=True))
-    cast = None if held is None else Cast.of(sources[0], held, size)
+    placed = None if held is None else PlacedSubjects.of(sources[0], held, size)
     sources = (
-        cast.source if cast else sources[0],
+        placed.source if placed else sources[0],
         *(s if m is None else s.also_avoid(m) for s, m in zip(sources[1:], others, strict=True)),
     )
     pictures = tuple(each.picture for each in sources)
-    texture = texture_of(settings, sources[0]) if len(sources) == 1 and not cast else None
+    texture = texture_of(settings, sources[0]) if len(sources) == 1 and not placed else None
     if plan := plan_quilt(settings, texture, sources[0], output):
         return request.run(plan)
     if settings.is_paper:
@@ -120,23 +120,19 @@ def generate(
     choices = FREE_CHOICES | settings.variation.choices(COARSEST)
     parameters = (LATENT_LAYOUT if settings.is_latent else LAYOUT).at(settings.variation)
     is_ordered = has_scenery and is_taller and not settings.variation.frees_subjects
-    if cast:
-        config = resolve(
-            settings,
-            [cast.source.also_avoid(cast.held), *sources[1:]],
-            size,
-            role="subjects",
-            **choices | TALL_CHOICES if is_ordered else choices,
+    choices |= TALL_CHOICES if is_ordered else {}
+    if placed:
+        drawn_on = placed.source.also_avoid(placed.held), *sources[1:]
+        config = resolve(settings, drawn_on, size, role="subjects", **choices)
+        return request.run(
+            _around_subjects(request, placed, sources, config, parameters, is_ordered)
         )
-        return request.run(_with_cast(request, cast, sources, config, parameters, is_ordered))
+    config = resolve(settings, sources, size, **choices)
     if is_ordered:
         scene = Scene(replace(parameters, tiers=TIERS))
-        plan = Plan(
-            sources, output, resolve(settings, sources, size, **choices | TALL_CHOICES), scene
-        )
+        plan = Plan(sources, output, config, scene)
         guessed = subjects_in(settings, sources[0]) if known[0] is None else NO_SUBJECTS
         return request.run(keep_rows_in_order(plan, scene, guessed, request.seed))
-    config = resolve(settings, sources, size, **choices)
     may_stage = known[0] is None and times <= COLLAGE and _may_stage(settings, sources)
     if may_stage and (staged := stage_subject(pictures[0], size, parameters, request.seed)):
         pins, parameters = staged
@@ -144,20 +140,22 @@ def generate(
     return request.run(Plan(sources, output, config, Scene(parameters)))
 
 
-def _with_cast(
+def _around_subjects(
     request: Request,
-    cast: Cast,
+    placed: PlacedSubjects,
     sources: tuple[Source, ...],
     config: Config,
     parameters: SceneParameters,
     is_ordered: bool,
 ) -> Plan:
-    row_map = row_map_for(cast.source, cast.held, cast.size[1]) if is_ordered else None
+    row_map = row_map_for(placed.source, placed.held, placed.size[1]) if is_ordered else None
     parameters = replace(
         parameters, rise=0, drafts=DRAFTS, tiers=TIERS if is_ordered else SEAM_TIERS
     )
-    pins = cast.pins(row_map, 1 - request.settings.variation.closeness, request.seed)
-    return Plan(sources, Canvas.whole(cast.size), config, Scene(parameters, row_map=row_map), pins)
+    pins = placed.pins(row_map, 1 - request.settings.variation.closeness, request.seed)
+    return Plan(
+        sources, Canvas.whole(placed.size), config, Scene(parameters, row_map=row_map), pins
+    )
 
 
 def _may_stage(settings: Settings, sources: Sequence[Source]) -> bool:

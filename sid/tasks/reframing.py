@@ -11,7 +11,7 @@ from sid.engines.reshape.content import Content
 from sid.engines.reshape.framing import Framer, Framing
 from sid.engines.reshape.importance import measure_importance
 from sid.engines.reshape.parameters import FRAMING
-from sid.engines.reshape.stakes import (
+from sid.engines.reshape.regions_of_interest import (
     LAST_RESORT,
 )
 from sid.engines.scene.subjects import leaves_room
@@ -137,9 +137,11 @@ class Reframing:
     @property
     def notices(self) -> list[str]:
         notices = self.scaling_notices(self.framing.zoom)
-        kept = [self.framing.share_kept(each.weights) for each in self.content.stakes]
+        kept = [self.framing.share_kept(each.weights) for each in self.content.regions_of_interest]
         if self.content.is_blind:
-            is_plain = self.content.stakes[0].worth >= PLAIN_GUESS * FRAMING.guessed_subjects
+            is_plain = (
+                self.content.regions_of_interest[0].worth >= PLAIN_GUESS * FRAMING.guessed_subjects
+            )
             losses = ["what may be a subject had to be cut"] * (is_plain and kept[0] < CUT_GUESS)
         else:
             counts = {

@@ -45,6 +45,7 @@ CHOICES: dict[str, Any] = {"eta": 1.0, "coarsest": 2.6, "steps": 6}
 LAYOUT = SceneParameters(balance=0.3, drafts=1)
 # A wide border has no call to use all of the scene, which would bring its things round again.
 BORDER_LAYOUT = replace(WIDE_LAYOUT, balance=0.05)
+# Of the short side: what a border also covers of the picture.
 RIM_SHARE = 0.014
 HOLD, HELD_SCALES = 0.35, 3
 # The noise that hides the sketch, at variation 0, where rearranging starts, and at 1.
@@ -79,8 +80,8 @@ def retarget(
         zoom: How large the source's content comes out: a factor up to 8, "fit" to hold all of it,
             or "auto" for whichever harms least.
         invert: Takes `protect` the other way round: black selects, or what was erased.
-        subjects: A mask of what must keep its shape, "model" to have `select` find it,
-            or "auto" to guess with no model.
+        subjects: A mask of what must keep its shape; "model" to have `select` find it; or
+            "auto" to guess with no model.
         crop: False keeps every part of the scene.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
@@ -189,7 +190,7 @@ class Deforming:
         return mesh, held if held.any() else None
 
     def _rigid_flags(self, d: int, held: np.ndarray, kept: slice) -> np.ndarray:
-        """All that is at stake, if enough is left to give. Or else what is `held` or protected."""
+        """All that matters, if enough is left to give. Or else what is `held` or protected."""
         is_kept, length = np.zeros_like(held), self.reframing.size[1 - d]
         is_kept[kept] = True
         framing = self.reframing.framing

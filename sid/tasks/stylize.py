@@ -71,8 +71,8 @@ def stylize(
         keep_colours: From the reference's colours (0) to the picture's own (1). By default, as
             suits the reference.
         strokes: From its colour and light only (0) to its patches (1). By default, as suits it.
-        subjects: A mask of what is drawn more finely, "model" to have `select` find it,
-            or "auto" to guess with no model.
+        subjects: A mask of what is drawn more finely; "model" to have `select` find it; or
+            "auto" to guess with no model.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:

@@ -154,7 +154,8 @@ def test_retarget_shows_its_frame_protects_and_zooms_both_panes(visit):
     visitor.page.wait_for_function(narrower_source_shows, arg=canvas)
 
     visitor.press("Fit")
-    visitor.drag((1.5, 0.5), (1.4, 0.5), (1.25, 0.5))
+    edge = visitor.frame_edge()
+    visitor.drag((edge, 0.5), (edge - 0.1, 0.5), (edge - 0.25, 0.5))
     expect(visitor.status).to_contain_text("A rough preview")
     expect(visitor.panes.last).to_contain_text("Preview · 450 × 200")
     expect(visitor.field("Size")).to_have_value("450x200")
@@ -165,7 +166,7 @@ def test_a_named_size_is_announced_and_the_picture_scales_to_fit_it(visit):
     visitor, source = visit("Retarget"), photo("hills.jpg", (300, 200))
     visitor.upload(visitor.file(source))
     announced = visitor.tab.get_by_label("Size to come")
-    visitor.drag((1.28, 0.5), (1.2, 0.5))
+    visitor.drag((edge := visitor.frame_edge(), 0.5), (edge - 0.08, 0.5))
     expect(visitor.field("Scale")).to_have_value("Keep the scale")
     visitor.choose("Size", "Link preview, 1200x630")
     expect(visitor.field("Scale")).to_have_value("Scale to fit")

@@ -2,7 +2,8 @@
 
 parameters          the numbers that shape it
 importance          what would suffer from being stretched, or from being replaced
-stakes, content     the subjects, known or guessed, and the harm of losing them
+regions_of_interest the subjects, known or guessed, and the harm of losing them
+content             those, with what may not be deformed or repeated
 framing             the zoom, the crop, and whether to deform or to add borders
 deformation         the mesh: a quadratic programme along each axis
 transfer            unstretched blocks of texture, laid to suit the deformed scene

@@ -9,11 +9,11 @@ import scipy
 
 from sid.engines.reshape.importance import Importance
 from sid.engines.reshape.parameters import FRAMING
-from sid.engines.reshape.stakes import (
+from sid.engines.reshape.regions_of_interest import (
     PRICELESS,
     GuessedSubjects,
     KnownSubject,
-    Stake,
+    RegionOfInterest,
     known_subjects,
 )
 from sid.features.morphology import dilate_square, max_pool
@@ -54,7 +54,7 @@ class Content:
         return self.subjects is None and self.protected is None
 
     @cached_property
-    def stakes(self) -> list[Stake]:
+    def regions_of_interest(self) -> list[RegionOfInterest]:
         if self.is_blind:
             return [GuessedSubjects.of(self.importance)]
         held = [] if self.protected is None else instances_in(self.protected, keeps_specks=True)
@@ -64,17 +64,17 @@ class Content:
     @property
     def focus(self) -> float:
         """From 0 for a scene, to 1 for a picture that is of its known subjects."""
-        worth = 0 if self.is_blind else sum(each.worth for each in self.stakes)
+        worth = 0 if self.is_blind else sum(each.worth for each in self.regions_of_interest)
         return min(1, worth / FRAMING.subjects)
 
     @cached_property
     def rigidities(self) -> list[Rigidity]:
         if self.is_blind:
             may_deform = self.grows_one_way or self.importance.scenery > 0.5
-            risk = FRAMING.deforming_suspects * self.stakes[0].worth
+            risk = FRAMING.deforming_suspects * self.regions_of_interest[0].worth
             plain = Rigidity(self.importance.plain_suspects, risk)
             return [Rigidity(self.importance.suspects), *[plain] * may_deform]
-        regions = [each.weights for each in self.stakes] or [np.zeros((1, 1), bool)]
+        regions = [each.weights for each in self.regions_of_interest] or [np.zeros((1, 1), bool)]
         return [Rigidity(dilate_square(np.any(regions, axis=0), RIGID_MARGIN))]
 
     @cached_property

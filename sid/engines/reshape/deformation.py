@@ -79,9 +79,9 @@ def _stretch_limits(
     profile: Profile, widths: np.ndarray, mean: float, parameters: ReshapeParameters
 ) -> np.ndarray:
     """The most that each strip may give. They are raised if that would not be enough."""
-    busyness = profile.busyness[np.arange(len(widths)) * len(profile.busyness) // len(widths)]
+    energy = profile.energy[np.arange(len(widths)) * len(profile.energy) // len(widths)]
     most = np.minimum(
-        FRAMING.most_stretch(busyness), mean * _strain_limit(profile, widths, parameters)
+        FRAMING.most_stretch(energy), mean * _strain_limit(profile, widths, parameters)
     )
     return most * max(1, STRAIN_PLAY * mean / np.average(most, weights=widths))
 

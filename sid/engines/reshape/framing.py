@@ -15,7 +15,7 @@ import numpy as np
 from sid.engines.reshape.content import Content, Rigidity
 from sid.engines.reshape.importance import strips_in
 from sid.engines.reshape.parameters import FRAMING
-from sid.engines.reshape.stakes import LAST_RESORT
+from sid.engines.reshape.regions_of_interest import LAST_RESORT
 from sid.features.morphology import max_pool
 from sid.features.subject_parts import share_within
 from sid.imaging.picture import Size
@@ -107,8 +107,8 @@ class Framer:
         harms = cropping * (1 - within(worth)) + NEVER * (not self.may_crop) * (lengths < 1)
         for edge, is_cut in ((starts, starts > 0), (stops, stops < 1)):
             harms += own.cutting * np.interp(edge, STRIP_MIDDLES, worth) * is_cut
-        for stake in self.content.stakes:
-            harms += stake.worth * stake.loss(d, starts, stops)
+        for roi in self.content.regions_of_interest:
+            harms += roi.worth * roi.loss(d, starts, stops)
 
         if is_free is not None:
             excess, free = lengths - room, within(is_free)
@@ -125,7 +125,7 @@ class Framer:
         if not is_free.any():
             return AxisFraming(harm=4 * NEVER)
         compliance = np.mean(is_free / self._stiffness(d, other))
-        limits = own.most_stretch(_strip_means(self.content.importance.busyness[d], d, other))
+        limits = own.most_stretch(_strip_means(self.content.importance.energy[d], d, other))
         harm = own.any_growth + own.stretching * (room - 1) ** 2 / compliance / room**0.5
         profile, strain = self.content.importance.profiles[d], (room - 1) / is_free.mean()
         # A border would only do worse by a line, so this counts just against a softer mesh.
@@ -141,7 +141,7 @@ class Framer:
         own, content = FRAMING, self.content
         barred = _beside_ends(content.unrepeatable, d, other, 2 * own.border_reach)
         beside = (
-            _beside_ends(content.importance.particularity, d, other, own.border_reach)
+            _beside_ends(content.importance.distinct_energy, d, other, own.border_reach)
             + own.uneven_border * _beside_ends(self._unevenness, d, other, own.border_reach)
             + own.barred_border * barred**2
         )
@@ -149,9 +149,13 @@ class Framer:
         borders = (room - 1) * np.array([leads, 1 - leads])
         depths = 1 + own.border_depth * borders + content.is_blind * own.blind_depth[d] * (room - 1)
         harms = (own.plain_border + own.particular_border * beside) @ (borders * depths) / room
-        shown = [each for each in self.content.stakes if other.part(each.weights, 1 - d).any()]
-        for stake in shown:
-            harms += stake.border_harms(d) @ (borders > 0)
+        shown = [
+            each
+            for each in self.content.regions_of_interest
+            if other.part(each.weights, 1 - d).any()
+        ]
+        for roi in shown:
+            harms += roi.border_harms(d) @ (borders > 0)
         if shown:
             middles, worths = zip(
                 *((_middle(s.weights, d), s.worth + 1e-6) for s in shown), strict=True
@@ -168,9 +172,9 @@ class Framer:
         worths = []
         for d, profile in enumerate(self.content.importance.profiles):
             worth, around = _resampled(profile.worth), np.zeros(STRIPS)
-            for stake in self.content.stakes:
-                gaps = np.abs(STRIP_MIDDLES - _middle(stake.weights, d)) / FRAMING.setting
-                around += min(stake.worth, FRAMING.subjects) / FRAMING.subjects / (1 + gaps**2)
+            for roi in self.content.regions_of_interest:
+                gaps = np.abs(STRIP_MIDDLES - _middle(roi.weights, d)) / FRAMING.setting
+                around += min(roi.worth, FRAMING.subjects) / FRAMING.subjects / (1 + gaps**2)
             worth = worth / worth.mean() + around / FRAMING.setting
             worths.append(worth / worth.mean())
         return worths
@@ -184,7 +188,7 @@ class Framer:
         return np.sqrt((np.square(tones - layers) * is_ground).mean(axis=2)).clip(0, 1)
 
     def _stiffness(self, d: int, other: AxisFraming) -> np.ndarray:
-        shapes = self.content.importance.busyness[d] * (1 + self.content.importance.particularity)
+        shapes = self.content.importance.energy[d] * (1 + self.content.importance.distinct_energy)
         return FRAMING.calm_stiffness + _strip_means(shapes, d, other)
 
 

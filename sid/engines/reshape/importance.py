@@ -32,8 +32,10 @@ PLAIN_WEIGHT = 15
 MASS_WEIGHT = 4
 # The stiffness of each unit of a thing's weight, and the worth of the usual saliency.
 SUBJECT_STIFFNESS, SALIENCY_WORTH = 2.5, 14.0
-# The chance that the most distinct of things is a subject.
-THING_CHANCE, PLAIN_CHANCE = 0.6, 0.6
+# The chance that the weightiest of things is a subject, and the weight that has half of that.
+THING_CHANCE, LIKELY_WEIGHT = 0.6, 60
+# A subject that was found is plain where its chance is over this.
+PLAIN_CHANCE = 0.6
 # Between these a picture becomes a landscape, and between the next, one with a subject in it.
 LANDSCAPE_LAYERING, PLAIN_AREAS = (0.58, 0.7), (0.012, 0.03)
 # More things than this are clouds or glints, which must not crowd the main subject out.
@@ -41,6 +43,7 @@ FEW_THINGS = 6
 # Shapes are seen on so many pixels, where a grain no longer shows. There, in standard deviations
 # of colour, a step this large is plain.
 SHAPE_PIXELS, SHAPE_STEP = 9600, 0.25
+TONE_BLUR = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,7 @@ class Profile:
     line_weights: np.ndarray
     saliency: np.ndarray = field(default_factory=lambda: np.ones(1))
     """Of some other equal strips, with a mean of 1. It sees large things that are not unique."""
-    busyness: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    energy: np.ndarray = field(default_factory=lambda: np.zeros(1))
     """Of some others again: the share of each that changes along the axis."""
 
     def stiffness_with_subjects(self, is_shrinking: bool) -> np.ndarray:
@@ -84,9 +87,9 @@ class Importance:
     """Those, and the small things."""
     profiles: Sequence[Profile]
     """Down, and then across."""
-    busyness: np.ndarray
-    """(2, h, w), from 0 to 1: where shapes change downwards, and across."""
-    particularity: np.ndarray
+    energy: np.ndarray
+    """(2, h, w), from 0 to 1: that of the shapes' gradient downwards, and across."""
+    distinct_energy: np.ndarray
     """(h, w): where there are shapes that are like no others, and so cannot be carried on."""
     foreground: np.ndarray
     """On the first thumbnail: the chance of being part of a subject."""
@@ -126,7 +129,7 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
     down, across = (np.abs(np.diff(segments.ends, axis=1))[:, 0] * sides).T
     bends = segments.strengths**1.5 * down * across
     shapes = _shapes(picture)
-    busyness = _busyness(shapes)
+    energy = _gradient_energy(shapes)
     salient = search.saliency**3
     profiles = [
         Profile(
@@ -136,34 +139,33 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
             np.sort(segments.ends[..., d]).clip(0, 1),
             bends,
             salient.mean(axis=1 - d) / salient.mean(),
-            busyness[d].mean(axis=1 - d),
+            energy[d].mean(axis=1 - d),
         )
         for d in (0, 1)
     ]
-    size = busyness.shape[:0:-1]
-    unlike = resize_to(distinctness.astype(np.float32)[..., None], size)[..., 0].clip(0, 2)
-    chances = resize_to(foreground_chances(picture)[..., None], plain.shape[::-1])[..., 0].clip(
-        0.01, 1
-    )
+    unlike = _resized(distinctness, energy.shape[1:]).clip(0, 2)
+    chances = _resized(foreground_chances(picture), plain.shape).clip(0.01, 1)
     for region, weight in found:  # what is distinct is the likelier
-        chances[region] = 1 - (1 - chances[region]) * (
-            1 - THING_CHANCE * _saturate(weight, 60) / 60
-        )
-    things, particularity = _union(found, plain.shape), busyness.mean(axis=0) * unlike**2
+        doubt = 1 - THING_CHANCE * weight / (weight + LIKELY_WEIGHT)
+        chances[region] = 1 - (1 - chances[region]) * doubt
     return Importance(
         distinctness,
         plain,
-        things,
+        _union(found, plain.shape),
         profiles,
-        busyness,
-        particularity,
+        energy,
+        energy.mean(axis=0) * unlike**2,
         chances,
-        gaussian_blur(shapes, 2.5, chances.shape[::-1]),
+        gaussian_blur(shapes, TONE_BLUR, (plain.shape[1], len(plain))),
     )
 
 
 def strips_in(span: np.ndarray, count: int) -> slice:
     return slice(int(span[0] * count), int(np.ceil(span[1] * count)))
+
+
+def _resized(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return resize_to(values.astype(np.float32)[..., None], (shape[1], shape[0]))[..., 0]
 
 
 def _shapes(picture: Picture) -> np.ndarray:
@@ -172,7 +174,7 @@ def _shapes(picture: Picture) -> np.ndarray:
     return gaussian_blur(values, 0.8)
 
 
-def _busyness(values: np.ndarray) -> np.ndarray:
+def _gradient_energy(values: np.ndarray) -> np.ndarray:
     steps = (np.diff(values, axis=d, append=values.take([-1], d)) for d in (0, 1))
     return np.array([np.square(each).mean(axis=2) / SHAPE_STEP**2 for each in steps]).clip(0, 1)
 

@@ -34,11 +34,11 @@ class FramingParameters:
     """It has this share less in a landscape. Lower stretches the rest of one the more."""
     guessed_cuts: tuple[tuple[float, float], ...] = (1.5, 0.5), (0.55, 0.55)
     """The share of it for an edge through its likeliest part: above and below, left and right."""
+    guessed_border: float = 1.0
+    """And for a border beside that part."""
     deforming_suspects: float = 0.15
     """And for deforming all but the plain ones, where one side only grows or in a landscape. Higher
     stretches the rest the more, or makes up borders."""
-    guessed_border: float = 1.0
-    """And for a border beside that part."""
 
     cropping: tuple[tuple[float, float], ...] = (1.3, 0.45), (0.6, 0.3)
     """Of cropping away all of a scene, and all behind known subjects: down, which loses whole
@@ -65,7 +65,7 @@ class FramingParameters:
     most_squeeze: float = 0.45
     """The share of what is no subject that may be squeezed away."""
     streaking: tuple[tuple[float, ...], ...] = (0.03, 0.15, 0.4), (3.5, 2.0, 0.9)
-    """At those degrees of busyness, the strains from which a strip turns into streaks."""
+    """At those gradient energies, the strains from which a strip turns into streaks."""
 
     any_border: float = 0.1
     plain_border: float = 0.05
@@ -85,8 +85,8 @@ class FramingParameters:
     off_centre: float = 1.5
     """For the square of the share of the result by which borders leave subjects off its middle."""
 
-    def most_stretch(self, busyness: np.ndarray) -> np.ndarray:
-        return np.interp(busyness, self.streaking[0], self.streaking[1])
+    def most_stretch(self, energy: np.ndarray) -> np.ndarray:
+        return np.interp(energy, self.streaking[0], self.streaking[1])
 
 
 FRAMING = FramingParameters()

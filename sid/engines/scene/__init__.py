@@ -6,7 +6,7 @@
     drafts            the best of several layouts, with `trajectory` and `novelty`
     sketch            starting from a picture
     staging           a lone subject, held whole in a new place
-    cast              the same for subjects that are known
+    placing           the same for subjects that are known
 
 The rest prepare one task's sketch, pins or guides.
 """

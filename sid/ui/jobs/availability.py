@@ -1,7 +1,7 @@
 """What the page says if text style or selecting lacks its models."""
 
 from sid.models.registry import SIGLIP, TEXT_MODEL
-from sid.ui.jobs.looking import LOOKER
+from sid.ui.jobs.looking import BACKGROUND
 from sid.ui.limits import Limits
 
 FOR_VISITORS = "Its owner can add it, or you can run sid on your own machine."
@@ -32,7 +32,7 @@ def selecting_notice(limits: Limits) -> str | None:
         "missing": "They could not be fetched or loaded; the manual says how to add them by hand.",
         "off": "Start sid without --no-selection-models to use them.",
     }
-    if remedy := remedies.get(LOOKER.readiness(limits)):
+    if remedy := remedies.get(BACKGROUND.readiness(limits)):
         return (
             "Selecting goes by colour, and subjects are guessed. With three small models, one "
             "click would select a whole person or thing. "

@@ -18,7 +18,7 @@ from sid.models.registry import AUTOENCODER
 from sid.selection.perception import perceive
 from sid.settings import TASKS, styling_method
 from sid.styles.collection import Library, Reference, skipped
-from sid.ui.jobs.looking import LOOKER, look_at
+from sid.ui.jobs.looking import BACKGROUND, look_at
 from sid.ui.jobs.orders import Order, Stored
 from sid.ui.jobs.sizes import resolve_size
 from sid.ui.jobs.strokes import draw_strokes
@@ -70,7 +70,7 @@ def job_for(order: Order, limits: Limits) -> Job:
     if (
         order.uses_models != "never"
         and "subjects" not in pictures
-        and LOOKER.has_seen(first, limits)
+        and BACKGROUND.has_seen(first, limits)
     ):
         settings["subjects"] = "model"
     size = pictures["labels"].size if "labels" in pictures else settings.get("size", first.size)

@@ -27,7 +27,7 @@ OUTLINED_AHEAD = 6
 BACKGROUND_NICENESS = 15
 
 
-class Looker:
+class BackgroundPerception:
     def __init__(self) -> None:
         self.activity = ""
         """What it is at, if that takes longer than usual."""
@@ -55,7 +55,7 @@ class Looker:
                 self._waiting.append(seen)
                 self._changed.notify()
             if self._thread is None:
-                self._thread = threading.Thread(target=self._work, name="looker", daemon=True)
+                self._thread = threading.Thread(target=self._work, name="perception", daemon=True)
                 self._thread.start()
 
     def _work(self) -> None:
@@ -101,4 +101,4 @@ def _look(seen: Perception) -> None:
         seen.segment_of(detection)
 
 
-LOOKER = Looker()
+BACKGROUND = BackgroundPerception()

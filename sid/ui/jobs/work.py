@@ -17,7 +17,7 @@ from sid.models.registry import PRETRAINED
 from sid.settings import TASKS
 from sid.ui.jobs import results
 from sid.ui.jobs.inputs import check_order, job_for, look_first
-from sid.ui.jobs.looking import LOOKER
+from sid.ui.jobs.looking import BACKGROUND
 from sid.ui.jobs.orders import Finished, Order, Progress
 from sid.ui.jobs.queueing import QUEUE
 from sid.ui.jobs.zerogpu import IS_ZERO_GPU, with_gpu
@@ -31,7 +31,7 @@ PREVIEW_PACE, QUICK_EDIT = 0.08, 0.35
 
 def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     order = check_order(order, limits)
-    is_loadable = order.uses_models == "if loadable" and LOOKER.readiness(limits) == "ready"
+    is_loadable = order.uses_models == "if loadable" and BACKGROUND.readiness(limits) == "ready"
     if is_loadable or order.settings.get("subjects") == "model":
         yield Progress(0, "Looking for the subjects")
         with suppress(*[ModelError] * is_loadable):  # a guess will do, unless it was asked for

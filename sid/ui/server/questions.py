@@ -20,7 +20,7 @@ from sid.settings import COMMON, SELECTING, TASKS
 from sid.tasks.reframing import Reframing
 from sid.ui.jobs import selecting, things
 from sid.ui.jobs.inputs import check_order, job_for, without_waiting
-from sid.ui.jobs.looking import LOOKER
+from sid.ui.jobs.looking import BACKGROUND
 from sid.ui.jobs.selecting import Rings
 from sid.ui.jobs.sizes import resolve_size
 from sid.ui.limits import Limits
@@ -55,23 +55,26 @@ def answer(question: str, asked: dict[str, Any], limits: Limits) -> Any:
 
 def _look(picture: Picture, limits: Limits) -> dict[str, Any]:
     """How far the models are with it. Asking starts them."""
-    if LOOKER.has_seen(picture, limits):
+    if BACKGROUND.has_seen(picture, limits):
         return {"state": "seen"}
-    if (readiness := LOOKER.readiness(limits)) not in ("ready", "to download"):
+    if (readiness := BACKGROUND.readiness(limits)) not in ("ready", "to download"):
         return {"state": "blind"}
-    LOOKER.show(picture)
-    return {"state": "looking" if readiness == "ready" else "fetching", "activity": LOOKER.activity}
+    BACKGROUND.show(picture)
+    return {
+        "state": "looking" if readiness == "ready" else "fetching",
+        "activity": BACKGROUND.activity,
+    }
 
 
 def _object(picture: Picture, asked: dict[str, Any], limits: Limits) -> Rings:
-    if not LOOKER.has_seen(picture, limits):
+    if not BACKGROUND.has_seen(picture, limits):
         return selecting.area_at(picture, asked["point"], True)
     return things.thing_at(picture, asked["point"], bool(asked.get("halo")), asked.get("from"))
 
 
 def _named(picture: Picture, asked: dict[str, Any], limits: Limits) -> Rings:
     what = check_value("what", asked["what"], SELECTING["what"])
-    if not asked.get("guess") and LOOKER.has_seen(picture, limits):
+    if not asked.get("guess") and BACKGROUND.has_seen(picture, limits):
         return things.things_named(picture, what, bool(asked.get("halo")))
     if what != "subjects":
         raise InputError(f"only the selection models can find {what}")
@@ -81,7 +84,7 @@ def _named(picture: Picture, asked: dict[str, Any], limits: Limits) -> Rings:
 def _tighten(picture: Picture, asked: dict[str, Any], limits: Limits) -> Rings:
     """A snap leaves the strokes as they are, rather than go by colour."""
     rings: Rings = []
-    if LOOKER.has_seen(picture, limits):
+    if BACKGROUND.has_seen(picture, limits):
         rings = things.thing_within(picture, asked["strokes"], bool(asked.get("halo")))
     return (
         rings if rings or asked.get("snaps") else selecting.area_within(picture, asked["strokes"])

@@ -21,7 +21,7 @@ LAST_RESORT, PRICELESS = 30.0, 1000.0
 FULL_AREA = 0.015
 
 
-class Stake(Protocol):
+class RegionOfInterest(Protocol):
     @property
     def worth(self) -> float:
         """The harm of losing it."""
@@ -101,7 +101,7 @@ class GuessedSubjects:
         return strips / strips.max()
 
 
-def known_subjects(instances: Sequence[Instance]) -> list[Stake]:
+def known_subjects(instances: Sequence[Instance]) -> list[RegionOfInterest]:
     """They share their worth by their heights, more than by their areas."""
     sides = np.sqrt([each.area for each in instances])
     worths = (

@@ -15,7 +15,7 @@ from sid.planning.constraints import Pins
 FULLEST_WIDTH = 0.8
 
 
-class Cast(NamedTuple):
+class PlacedSubjects(NamedTuple):
     """Subjects that share columns move as one."""
 
     source: Source
@@ -27,7 +27,7 @@ class Cast(NamedTuple):
     size: Size
 
     @staticmethod
-    def of(source: Source, subjects: np.ndarray, size: Size) -> "Cast":
+    def of(source: Source, subjects: np.ndarray, size: Size) -> "PlacedSubjects":
         """As many as fit on a canvas of `size`, the largest first."""
         (width, height), held = source.picture.size, np.zeros_like(subjects)
         subjects = subjects if source.avoid is None else subjects & ~source.avoid
@@ -45,7 +45,7 @@ class Cast(NamedTuple):
                 held[:, left:right] = subjects[:, left:right]
         left_out = subjects & ~held
         source = source.also_avoid(left_out) if left_out.any() else source
-        return Cast(source, held, sorted(boxes, key=lambda box: box.left), size)
+        return PlacedSubjects(source, held, sorted(boxes, key=lambda box: box.left), size)
 
     def pins(self, row_map: RowMap | None, freedom: float, seed: int) -> tuple[Pins, ...]:
         """They keep their order and their footing. With no `freedom`, their spacing too."""
