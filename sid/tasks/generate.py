@@ -93,7 +93,10 @@ def generate(
     known = [request.subjects(each) for each in pictures]
     sources = tuple(request.zoom(each, factor) for each in sources)
     held, *others = (held_subjects(request, *pair) for pair in zip(sources, known, strict=True))
-    placed = None if held is None else PlacedSubjects.of(sources[0], held, size)
+    freedom = 1 - settings.variation.closeness
+    placed = (
+        None if held is None else PlacedSubjects.of(sources[0], held, size, freedom, request.seed)
+    )
     sources = (
         placed.source if placed else sources[0],
         *(s if m is None else s.also_avoid(m) for s, m in zip(sources[1:], others, strict=True)),
@@ -122,8 +125,7 @@ def generate(
     is_ordered = has_scenery and is_taller and not settings.variation.frees_subjects
     choices |= TALL_CHOICES if is_ordered else {}
     if placed:
-        drawn_on = placed.source.also_avoid(placed.held), *sources[1:]
-        config = resolve(settings, drawn_on, size, role="subjects", **choices)
+        config = resolve(settings, sources, size, role="subjects", avoiding_reach=0.0, **choices)
         return request.run(
             _around_subjects(request, placed, sources, config, parameters, is_ordered)
         )

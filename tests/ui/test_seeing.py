@@ -7,7 +7,6 @@ import pytest
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
 from huggingface_hub import constants
-from playwright.sync_api import expect
 from serving import serving
 from support import ASSETS, pixels_of
 
@@ -50,7 +49,8 @@ def test_subjects_are_shown_corrected_and_kept_in_several_sizes(visit, tmp_path)
     visitor.field("Also make").blur()
     until(visitor, "bench.values.more_sizes.length")
     assert Recipe.read(visitor.run(results=2)).settings["subjects"] == "model"
-    expect(visitor.tab.locator(".sizes button")).to_have_count(2)
+    boxes = [each.bounding_box() for each in visitor.tab.locator(".sizes button").all()]
+    assert [box["width"] / box["height"] for box in boxes] == pytest.approx([9 / 16, 1.5], abs=0.03)
     with zipfile.ZipFile(visitor.download("Save all as a zip")) as archive:
         shapes = [pixels_of(archive.extract(each, tmp_path)).shape for each in archive.namelist()]
     assert shapes == [(512, 288, 3), (512, 768, 3)]

@@ -34,6 +34,8 @@ class BackgroundPerception:
         self._waiting: deque[Perception] = deque(maxlen=MOST_WAITING)
         self._changed, self._failed_at = threading.Condition(), -float(RETRY_SECONDS)
         self._thread: threading.Thread | None = None
+        self._current: Perception | None = None
+        self._arrivals = 0
 
     def readiness(self, limits: Limits) -> Readiness | Literal["off"]:
         """That of the least ready model."""
@@ -51,8 +53,9 @@ class BackgroundPerception:
     def show(self, picture: Picture) -> None:
         seen = perceive(picture)
         with self._changed:
-            if not (seen.knows(_look) or seen in self._waiting):
+            if not (seen.knows(_look) or seen == self._current or seen in self._waiting):
                 self._waiting.append(seen)
+                self._arrivals += 1
                 self._changed.notify()
             if self._thread is None:
                 self._thread = threading.Thread(target=self._work, name="perception", daemon=True)
@@ -65,17 +68,28 @@ class BackgroundPerception:
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._waiting)
-                seen = self._waiting.pop()
+                seen = self._current = self._waiting.pop()
+                arrivals = self._arrivals
             try:
                 self._load_models()
-                look_at(seen)
+                self._look_unless_overtaken(seen, arrivals)
             except Exception as error:
                 is_expected = isinstance(error, InputError)
                 logging.getLogger("sid").error("%s", error, exc_info=not is_expected)
                 self._waiting.clear()
                 self._failed_at = time.monotonic()
-            self.activity = ""
+            self.activity, self._current = "", None
             give_back()
+
+    def _look_unless_overtaken(self, seen: Perception, arrivals: int) -> None:
+        """A newer picture is likelier to be wanted: this may be an example that it replaced."""
+        for step in (lambda: seen.detections, lambda: seen.once(embed), lambda: look_at(seen)):
+            if self._arrivals != arrivals:
+                with self._changed:
+                    if len(self._waiting) < MOST_WAITING:
+                        self._waiting.appendleft(seen)
+                return
+            step()
 
     def _load_models(self) -> None:
         for number, model in enumerate(SELECTION_MODELS):

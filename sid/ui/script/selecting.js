@@ -105,7 +105,8 @@ export class Selecting {
   #find(question, asked, take, lack = "nothing was found there") {
     const { bench } = this;
     const { pictures, tool } = bench.doc;
-    return bench.attempt("Selecting", async () => {
+    const activity = bench.seeing.state === "looking" ? "Looking at the picture" : "Selecting";
+    return bench.attempt(activity, async () => {
       if (bench.tool.paint === "mask") await bench.seeing.settled();
       // What is to be removed or moved must take its blurred outline along.
       const rings = await ask(question, { ...asked, halo: Boolean(bench.tool.runs_on) });
