@@ -51,6 +51,13 @@ def test_two_people_stay_whole_and_in_proportion(size, ground):
     assert not result.notices
 
 
+@pytest.mark.parametrize("size", [(540, 240), (360, 330), (250, 240)])
+def test_a_subject_that_looks_like_its_ground_is_only_moved(size):
+    source, mask = photo("hills.jpg", SIZE), disc(SIZE, (90, 190), 35)
+    result = sid.retarget(source, size, subjects=mask, crop=False, zoom=1, seed=0).result()
+    assert np.array_equal(result.pixels[origins(result, mask)], source[mask])
+
+
 @settings(max_examples=25)
 @given(
     across=st.integers(50, 310),
@@ -70,9 +77,9 @@ def test_no_edge_goes_through_a_head_and_any_cut_is_told(across, top, size, zoom
         assert "a subject had to be cut" in " ".join(result.notices)
 
 
-@pytest.mark.parametrize("size", [(135, 240), (360, 600)])
+@pytest.mark.parametrize("size", [(200, 300), (360, 400)])
 def test_nothing_grows_past_an_edge_that_cuts_a_subject(size):
-    source, mask = scene(figure(100, 90, 200)[0], figure(260, 90, 200)[0])
+    source, mask = scene(figure(100, 8, 250)[0], figure(260, 8, 250)[0])
     pixels = sid.retarget(source, size, subjects=mask, seed=0).result().pixels
     assert {rows.stop for rows, _ in red_parts(pixels)} == {size[1]}
 
@@ -147,7 +154,7 @@ def test_generate_shows_each_subject_whole_and_once_or_not_at_all(size, variatio
 
 @pytest.mark.parametrize("size", [(700, 300), (420, 420)])
 def test_extend_copies_from_no_subject_and_carries_the_horizon_on(size):
-    source, mask = scene(*(figure(across, 80, 84)[0] for across in range(40, 340, 70)))
+    source, mask = scene(*(figure(across, 90, 108)[0] for across in range(55, 330, 50)))
     source[:120][~mask[:120]], source[120:][~mask[120:]] = (200, 220, 255), (40, 120, 40)
     source = np.minimum(source + np.random.default_rng(0).integers(0, 9, source.shape), 255)
     result = sid.extend(source.astype(np.uint8), size, subjects=mask, seed=0).result()
