@@ -139,11 +139,16 @@ class Framer:
     def _extend(self, d: int, room: float, other: AxisFraming) -> AxisFraming:
         """A border is hard to make up beside what is particular, or what it may not draw on."""
         own, content = FRAMING, self.content
-        barred = _beside_ends(content.unrepeatable, d, other, 2 * own.border_reach)
+
+        def beside_ends(values: np.ndarray, reach: float = own.border_reach) -> np.ndarray:
+            strips, nearness = _strip_means(values, d, other), np.exp(-STRIP_MIDDLES / reach)
+            return np.array([np.average(strips, weights=w) for w in (nearness, nearness[::-1])])
+
         beside = (
-            _beside_ends(content.importance.distinct_energy, d, other, own.border_reach)
-            + own.uneven_border * _beside_ends(self._unevenness, d, other, own.border_reach)
-            + own.barred_border * barred**2
+            beside_ends(content.importance.distinct_energy)
+            + own.uneven_border * beside_ends(self._unevenness)
+            + own.blurred_border * beside_ends(content.importance.defocus)
+            + own.barred_border * beside_ends(content.unrepeatable, 2 * own.border_reach) ** 2
         )
         leads = np.linspace(0, 1, 11)
         borders = (room - 1) * np.array([leads, 1 - leads])
@@ -199,12 +204,6 @@ def rigid_strips(rigid: np.ndarray, d: int, other: AxisFraming, count: int) -> n
 
 def _strip_means(values: np.ndarray, d: int, other: AxisFraming) -> np.ndarray:
     return _resampled(other.part(values, 1 - d).mean(axis=1 - d))
-
-
-def _beside_ends(values: np.ndarray, d: int, other: AxisFraming, reach: float) -> np.ndarray:
-    """A small map's means near the start of an axis, and near its end."""
-    strips, nearness = _strip_means(values, d, other), np.exp(-STRIP_MIDDLES / reach)
-    return np.array([np.average(strips, weights=each) for each in (nearness, nearness[::-1])])
 
 
 def _resampled(strips: np.ndarray) -> np.ndarray:

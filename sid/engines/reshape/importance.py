@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from sid.features.defocus import defocus
 from sid.features.details import Details, find_details
 from sid.features.foreground import foreground_chances, likely_foreground
 from sid.features.horizon import layering
@@ -95,6 +96,7 @@ class Importance:
     """On the first thumbnail: the chance of being part of a subject."""
     tones: np.ndarray
     """There: its broad colours, at a standard contrast."""
+    defocus: np.ndarray
 
     @cached_property
     def suspects(self) -> np.ndarray:
@@ -117,8 +119,8 @@ class Importance:
 
 
 def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
-    analyses: list[Callable[[Picture], Any]] = [find_segments, find_details, find_subjects]
-    segments, details, search = in_parallel(picture.once, analyses)
+    analyses: list[Callable[[Picture], Any]] = [find_segments, find_details, find_subjects, defocus]
+    segments, details, search, blurred = in_parallel(picture.once, analyses)
     distinctness = details.distinctness
     subjects = search.found if has_subjects else ()
     found = [details.outline(each) for each in subjects]
@@ -157,6 +159,7 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
         energy.mean(axis=0) * unlike**2,
         chances,
         gaussian_blur(shapes, TONE_BLUR, (plain.shape[1], len(plain))),
+        blurred,
     )
 
 

@@ -14,9 +14,9 @@ class FramingParameters:
 
     subjects: float = 2.6
     """Of losing all that are known. Higher makes up more scenery to keep them whole."""
-    any_cut: float = 0.35
+    any_cut: float = 0.47
     """The share of that for cutting one at all. Lower crops closer."""
-    lost_share: tuple[float, float] = (0.35, 0.65)
+    lost_share: tuple[float, float] = (0.22, 0.53)
     """And for each share of it that is lost: from below, as in any portrait, and from a side."""
     beheading: float = 2.0
     """And for cutting through a head, or keeping a body without."""
@@ -75,6 +75,8 @@ class FramingParameters:
     """What may not be shown again counts as this particular. Lower stutters beside a subject."""
     uneven_border: float = 0.9
     """And ground that is unlike the rest of its row as this. Lower draws blotches out."""
+    blurred_border: float = 8.0
+    """And shapes that are out of focus, by their contrast. Lower repeats them in rows."""
     border_depth: float = 1.0
     """That grows by this much when a border is as deep as the source, and has to repeat itself."""
     blind_depth: tuple[float, float] = (0.5, 2.0)
