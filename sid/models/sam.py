@@ -10,7 +10,7 @@ from PIL import Image
 
 from sid.models.networks import imagenet_input, load_network
 
-# It was trained at 1024, which takes over twice as long. Edges are refined on the picture anyway.
+# It was trained at 1024, which takes over twice as long. At 704 its masks begin to get holes.
 INPUT_SIDE = 768
 FEATURE_STRIDES = 4, 8, 16
 

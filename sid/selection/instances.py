@@ -30,7 +30,7 @@ def part_at(perception: Perception, point: np.ndarray, selected: np.ndarray) -> 
     """What to take from a `selected` region: one thing of several, or else a part of the one."""
 
     def leaves_some(segment: Segment) -> bool:
-        return (selected & ~segment.region).sum() > LEAST_LEFT * selected.sum()
+        return segment.overlap(selected) < (1 - LEAST_LEFT) * float(selected.mean())
 
     if (detected := _detected_at(perception, point)) and leaves_some(detected):
         return detected

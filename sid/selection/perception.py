@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 from PIL import Image
 
+from sid.features.morphology import max_pool
 from sid.imaging.colour import for_display
 from sid.imaging.picture import Picture
 from sid.jit.parallel import check_stop
@@ -53,6 +54,10 @@ class Segment:
     @property
     def area(self) -> float:
         return float(self.region.mean())
+
+    def overlap(self, region: np.ndarray) -> float:
+        """The share of the picture that it has in common with a boolean region of any size."""
+        return float((self.region & max_pool(region, (len(self.logits),) * 2)).mean())
 
     def holds(self, point: np.ndarray) -> bool:
         column, row = (point * len(self.logits)).astype(int).clip(0, len(self.logits) - 1)

@@ -42,7 +42,7 @@ def salient_instances(perception: Perception) -> list[Segment]:
     found += [each for each in detected if _draws_attention(perception, each, LEAST_ATTENTION / 3)]
     for box in _blobs(perception.attention):
         segment = perception.segment_in(box)
-        is_new = all((segment.region & each.region).mean() < segment.area / 3 for each in found)
+        is_new = all(segment.overlap(each.region) < segment.area / 3 for each in found)
         is_sound = is_new and segment.quality >= LEAST_QUALITY and box[2] - box[0] <= WIDEST_THING
         if is_sound and _draws_attention(perception, segment, LEAST_ATTENTION):
             found.append(segment)

@@ -16,7 +16,7 @@ from sid.selection.salience import salient_instances
 from sid.ui.jobs.selecting import Rings, point_in
 from sid.ui.jobs.strokes import draw_strokes
 
-# That of the segments' own square.
+# Strokes are drawn on a square of this side, to be compared with a segment.
 COMPARING_SIDE = 192
 # A rough selection means a thing that lies in it by this share, and fills the second share of it.
 LEAST_ENCLOSED, LEAST_FILLED = 0.6, 0.1
@@ -43,9 +43,9 @@ def thing_within(picture: Picture, strokes: Any, has_halo: bool) -> Rings:
     rows, columns = bounding_box(rough, 0)
     box = np.divide([columns.start, rows.start, columns.stop, rows.stop], COMPARING_SIDE)
     found = instance_in(perceive(picture), tuple(box.tolist()))
-    shared = (found.region & rough).sum()
-    is_meant = shared >= max(LEAST_ENCLOSED * found.region.sum(), LEAST_FILLED * rough.sum())
-    return _rings(picture, [found] * bool(is_meant), has_halo)
+    least = max(LEAST_ENCLOSED * found.area, LEAST_FILLED * float(rough.mean()))
+    is_meant = found.overlap(rough) >= least
+    return _rings(picture, [found] * is_meant, has_halo)
 
 
 def _drawn(strokes: Any, picture: Picture) -> np.ndarray | None:
