@@ -58,9 +58,14 @@ class Instance:
 
 def share_within(weights: np.ndarray, dimension: int, starts: Any, stops: Any) -> np.ndarray:
     """Of a map's sum, between shares of one of its sides."""
-    sums = np.insert(weights.sum(axis=1 - dimension).cumsum(), 0, 0)
-    edges = np.linspace(0, 1, len(sums))
-    return (np.interp(stops, edges, sums) - np.interp(starts, edges, sums)) / sums[-1]
+    strips = weights.sum(axis=1 - dimension)
+    return sum_between(strips, starts, stops) / sum_between(strips, 0, 1)
+
+
+def sum_between(strips: np.ndarray, starts: Any, stops: Any) -> np.ndarray:
+    """Of equal strips, between shares of them all. A part of a strip counts in part."""
+    sums, edges = np.insert(strips.cumsum(), 0, 0), np.linspace(0, 1, len(strips) + 1)
+    return np.interp(stops, edges, sums) - np.interp(starts, edges, sums)
 
 
 def instances_in(mask: np.ndarray, keeps_specks: bool = False) -> list[Instance]:

@@ -17,11 +17,15 @@ EDGE_CELLS = 5
 HALO_SHARE = 0.008
 
 
-def mask_named(picture: Picture, what: str) -> np.ndarray:
-    """Of "subjects", or of a class or a group of them. It may be empty."""
+def segments_named(picture: Picture, what: str) -> list[Segment]:
+    """Of "subjects", or of a class or a group of them."""
     seen = perceive(picture)
-    found = seen.once(salient_instances) if what == "subjects" else instances_named(seen, what)
-    return mask_of(picture, found)
+    return seen.once(salient_instances) if what == "subjects" else instances_named(seen, what)
+
+
+def mask_named(picture: Picture, what: str) -> np.ndarray:
+    """It may be empty."""
+    return mask_of(picture, segments_named(picture, what))
 
 
 def region_of_subjects(picture: Picture) -> np.ndarray:

@@ -39,8 +39,6 @@ def held_subjects(request: Request, source: Source, known: np.ndarray | None) ->
     if known is None or not known.any():
         return None
     held = with_margin(source.align_mask(known))
-    if not held.any():  # they were cropped away
-        return None
     if leaves_room(source, held):
         return held
     request.notices.append(

@@ -17,7 +17,7 @@ from sid.engines.reshape.importance import strips_in
 from sid.engines.reshape.parameters import FRAMING
 from sid.engines.reshape.regions_of_interest import LAST_RESORT
 from sid.features.morphology import max_pool
-from sid.features.subject_parts import share_within
+from sid.features.subject_parts import share_within, sum_between
 from sid.imaging.picture import Size
 from sid.planning.variation import lerp
 
@@ -50,7 +50,7 @@ class Framing:
     axes: Sequence[AxisFraming]
     """Down, and then across."""
     rigid: np.ndarray | None
-    """What is, while the windows are deformed to the size. With None, borders fill any lack."""
+    """What keeps its shape as the windows are deformed. With None, borders fill any lack."""
     harm: float
 
     def share_kept(self, weights: np.ndarray) -> float:
@@ -99,8 +99,7 @@ class Framer:
         stops = np.minimum(starts + lengths, 1).round(12)
 
         def within(strips: np.ndarray) -> np.ndarray:
-            sums, edges = np.insert(strips.cumsum(), 0, 0), np.linspace(0, 1, STRIPS + 1)
-            return (np.interp(stops, edges, sums) - np.interp(starts, edges, sums)) / STRIPS
+            return sum_between(strips, starts, stops) / STRIPS
 
         cropping = lerp(own.cropping[d], self.content.focus)
         cropping = own.blind_cropping[d] if self.content.is_blind else cropping

@@ -9,10 +9,9 @@ from sid.errors import InputError
 from sid.features.contours import contours
 from sid.features.morphology import bounding_box, dilate_square
 from sid.imaging.picture import Picture
-from sid.selection.instances import instance_at, instance_in, instances_named, part_at
-from sid.selection.masks import halo_of, mask_of
+from sid.selection.instances import instance_at, instance_in, part_at
+from sid.selection.masks import halo_of, mask_of, segments_named
 from sid.selection.perception import Segment, perceive
-from sid.selection.salience import salient_instances
 from sid.ui.jobs.selecting import Rings, point_in
 from sid.ui.jobs.strokes import draw_strokes
 
@@ -23,9 +22,7 @@ LEAST_ENCLOSED, LEAST_FILLED = 0.6, 0.1
 
 
 def things_named(picture: Picture, what: str, has_halo: bool) -> Rings:
-    seen = perceive(picture)
-    found = seen.once(salient_instances) if what == "subjects" else instances_named(seen, what)
-    return _rings(picture, found, has_halo)
+    return _rings(picture, segments_named(picture, what), has_halo)
 
 
 def thing_at(picture: Picture, asked: Any, has_halo: bool, taken_from: Any = None) -> Rings:
