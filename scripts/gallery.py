@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 import sid
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.page.tab import in_pixels, stroke
 from sid.ui.page.tabs import PAINTING

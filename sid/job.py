@@ -7,7 +7,8 @@ from typing import Any
 
 import sid
 from sid.errors import InputError
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
+from sid.imaging.size import Size
 from sid.io.masks import Selection
 from sid.jit.randomness import fresh_seed
 from sid.rules import check_value

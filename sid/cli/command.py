@@ -15,7 +15,8 @@ from sid.cli.arguments import flag_for
 from sid.cli.console import Report, downloading, progress, tell
 from sid.cli.outputs import batch, check_fits, destinations, make_folder
 from sid.errors import InputError
-from sid.imaging.picture import Picture, size_text
+from sid.imaging.picture import Picture
+from sid.imaging.size import size_text
 from sid.io.opening import describe, is_tiff, open_input
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from sid.cli.console import downloading, tell
-from sid.imaging.picture import Picture, size_text
+from sid.imaging.picture import Picture
+from sid.imaging.size import size_text
 from sid.io.pixel_limit import pixel_limit
 from sid.io.write import check_destination, write_picture
 from sid.rules import POSITIVE, check_value

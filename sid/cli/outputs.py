@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from sid.errors import InputError
-from sid.imaging.picture import Picture, Size, size_text
+from sid.imaging.picture import Picture
+from sid.imaging.size import Size, size_text
 from sid.io.bigtiff import check_space, space_needed
 from sid.io.formats import BY_EXTENSION, EXR, PNG, TGA, TIFF
 from sid.io.write import can_stream, check_destination

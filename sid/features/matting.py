@@ -12,8 +12,8 @@ import scipy
 from PIL import Image
 
 from sid.features.morphology import dilate_square
-from sid.imaging.picture import Size
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import Size
 from sid.jit.parallel import kernel, over_rows
 
 # The first scale has about so many pixels to a cell of the coarse mask.

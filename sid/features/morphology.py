@@ -3,8 +3,9 @@
 import numpy as np
 import scipy
 
-from sid.imaging.picture import Size, subsample, subsample_step
+from sid.imaging.picture import subsample, subsample_step
 from sid.imaging.placement import Slices
+from sid.imaging.size import Size
 from sid.jit.parallel import bare_kernel
 
 # A region's shape is judged on a copy of about this many pixels a side.

@@ -22,8 +22,9 @@ from sid.features.pca import MOST_PCA_CHANNELS, colour_axes
 from sid.features.proposals import Proposal, propose_regions
 from sid.features.roughness import roughness
 from sid.imaging.encoding import values_of
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.resize import resize_to, shrink_size
+from sid.imaging.size import Size
 from sid.jit.parallel import kernel
 
 # Subjects are sought on a thumbnail of this many pixels, with texture from one so much finer.

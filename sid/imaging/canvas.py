@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 
 Edge = Literal["open", "wrap", "mirror"]
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Picture, Size, subsample
+from sid.imaging.picture import Picture, subsample
 from sid.imaging.resize import resize
 from sid.imaging.samples import white_of
+from sid.imaging.size import Size
 from sid.jit.parallel import over_rows
 
 # Noise levels are absolute, so a misty picture is brought to one standard contrast.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.imaging.canvas import Axis, Canvas
-from sid.imaging.picture import Size
 from sid.imaging.resize import Taps, resample
+from sid.imaging.size import Size
 
 # Of the Lanczos filter, which keeps more of the finest detail than a cubic one.
 LOBES = 3

@@ -8,13 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from sid.errors import InputError
 from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.samples import white_of
+from sid.imaging.size import Size
 
 Answer = TypeVar("Answer")
-Size = tuple[int, int]
-"""(width, height)"""
 Dpi = tuple[float, float]
 """Pixels to an inch, across and down."""
 
@@ -100,20 +98,3 @@ def subsample_step(values: np.ndarray, longest_side: int) -> int:
     height, width = values.shape[:2]
     step = min(max(height, width) // longest_side, min(height, width) // 4)
     return max(step - 1, 0) | 1
-
-
-def size_text(size: Size) -> str:
-    return f"{size[0]}x{size[1]}"
-
-
-def same_shape(first: Size, second: Size) -> bool:
-    """Whether one size is the other scaled, with its sides rounded to whole pixels."""
-    return abs(first[0] * second[1] - first[1] * second[0]) < max(*first, *second)
-
-
-def check_proportions(subject: str, size: Size, wanted: Size, owner: str = "the source") -> None:
-    if not same_shape(size, wanted):
-        raise InputError(
-            f"{subject} is {size_text(size)}; it must have the proportions of {owner}, "
-            f"which is {size_text(wanted)}"
-        )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sid.errors import InputError
-from sid.imaging.picture import Size, size_text
+from sid.imaging.size import Size, size_text
 from sid.imaging.warp import Homography, translation
 from sid.rules import LEAST_SIDE, Quadrilateral
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.imaging.canvas import Axis, Canvas
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.jit.parallel import bare_kernel, kernel, over_rows
 from sid.jit.vectors import HALF, LANES, load, splat, store, store_half
 

@@ -9,8 +9,9 @@ import scipy
 
 from sid.imaging.encoding import Encoding
 from sid.imaging.palette import has_palette
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices
+from sid.imaging.size import Size
 from sid.jit.parallel import bare_kernel, over_rows
 
 # Lanczos weights for so many taps, at so many places between two pixels.

@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from sid.imaging.metadata import Metadata
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.samples import join_alpha, split_alpha, to_depth, unpremultiply
+from sid.imaging.size import Size
 from sid.io.atomic import atomic_file, cannot_write, real_path, reporting_failure, scratch_file
 from sid.io.formats import TIFF
 from sid.io.opening import PathLike

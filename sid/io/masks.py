@@ -8,8 +8,9 @@ import numpy as np
 from PIL import Image
 
 from sid.errors import InputError
-from sid.imaging.picture import Picture, Size, check_proportions, subsample
+from sid.imaging.picture import Picture, subsample
 from sid.imaging.samples import split_alpha, to_depth, white_of
+from sid.imaging.size import Size, check_proportions
 from sid.io.read import ImageLike, read_picture
 
 # A mask weaker than this is noise, such as a JPEG's.

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from numbers import Integral
 
 from sid.errors import InputError
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.io.memory_limit import check_memory
 
 DEFAULT_MAX_PIXELS = 180_000_000

@@ -7,8 +7,9 @@ import numpy as np
 from PIL import Image
 
 from sid.imaging.colour import colour_channels, convert
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.samples import DEPTHS, join_alpha, over_white, split_alpha, white_of
+from sid.imaging.size import Size
 from sid.io.atomic import atomic_file, cannot_write, check_writable
 from sid.io.formats import BMP, BY_EXTENSION, EXR, GIF, TGA, THIN, TIFF, Format
 from sid.io.opening import PathLike

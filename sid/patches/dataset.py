@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from sid.imaging.encoding import Affine
-from sid.imaging.picture import Size, subsample
+from sid.imaging.picture import subsample
+from sid.imaging.size import Size
 from sid.jit.channels import first_channels
 from sid.jit.parallel import kernel
 

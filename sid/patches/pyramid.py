@@ -11,9 +11,9 @@ import numpy as np
 from sid.features.roughness import roughness
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Affine
-from sid.imaging.picture import Size
 from sid.imaging.resize import resize, resize_to, shrink_size
 from sid.imaging.samples import white_of
+from sid.imaging.size import Size
 from sid.jit.channels import stack_channels
 from sid.patches.dataset import Patches
 

@@ -12,9 +12,10 @@ from sid.features.morphology import dilate_square
 from sid.features.push_pull import push_pull_fill, push_pull_in_place
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import values_of
-from sid.imaging.picture import Picture, Size, check_proportions
+from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices
 from sid.imaging.resize import resize_to
+from sid.imaging.size import Size, check_proportions
 from sid.imaging.warp import Homography, Transform
 from sid.jit.channels import stack_channels
 

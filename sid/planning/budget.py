@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Size, size_text
+from sid.imaging.size import Size, size_text
 from sid.io.memory_limit import check_memory
 from sid.io.pixel_limit import max_pixels
 from sid.jit.parallel import thread_count

@@ -10,8 +10,8 @@ import numpy as np
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.mesh import Mesh
-from sid.imaging.picture import Size
 from sid.imaging.resize import resize_to, shrink_to_area
+from sid.imaging.size import Size
 from sid.patches.dataset import Patches
 from sid.patches.nnf import NNF
 from sid.patches.source import Source

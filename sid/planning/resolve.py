@@ -9,7 +9,8 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.features.morphology import patches_touching
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
+from sid.imaging.size import Size
 from sid.models.devices import require_torch, resolve_device
 from sid.models.registry import load_codec
 from sid.patches.source import Source

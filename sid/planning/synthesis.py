@@ -9,8 +9,8 @@ from functools import cached_property
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
-from sid.imaging.picture import size_text
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import size_text
 from sid.patches.dataset import Patches
 from sid.patches.nnf import NNF
 from sid.patches.pyramid import cached_pyramid, lean_pyramid, patch_pyramid

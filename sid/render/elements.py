@@ -9,8 +9,9 @@ import numpy as np
 
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.encoding import Encoding
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices, overlaps
+from sid.imaging.size import Size
 from sid.imaging.spline import ThinPlate
 from sid.planning.constraints import Pins
 from sid.planning.space import Surface

@@ -4,9 +4,10 @@ import numpy as np
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import resized_pixels
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.resize import resize
 from sid.imaging.samples import lay_over
+from sid.imaging.size import Size
 from sid.planning.synthesis import Synthesis
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.resize import resize, resize_to
 from sid.imaging.samples import to_depth
+from sid.imaging.size import Size
 from sid.render.composite import Composite
 from sid.render.layers import Layer, Pictures, SourceCoordinates, gather_pixels
 from sid.render.normals import Normals

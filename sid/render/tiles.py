@@ -6,7 +6,7 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.imaging.canvas import Axis, Canvas
-from sid.imaging.picture import Size, size_text
+from sid.imaging.size import Size, size_text
 from sid.io.pixel_limit import max_pixels
 from sid.render.renderings import Rendering
 

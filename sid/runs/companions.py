@@ -7,7 +7,8 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.imaging.colour import conform
-from sid.imaging.picture import Picture, Size, check_proportions
+from sid.imaging.picture import Picture
+from sid.imaging.size import Size, check_proportions
 from sid.io.read import ImageLike, read_picture
 from sid.render.composite import Composite
 from sid.render.layers import Pictures

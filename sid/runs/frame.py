@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 
 from sid.imaging.encoding import resized_pixels
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import Size
 from sid.jit.parallel import check_stop
 from sid.planning.synthesis import Synthesis
 from sid.render.composite import Composite

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sid.imaging.picture import Picture, Size, subsample
+from sid.imaging.picture import Picture, subsample
+from sid.imaging.size import Size
 from sid.patches.dataset import gather
 from sid.render.elements import Sampled
 from sid.runs.companions import Companions

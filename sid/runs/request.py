@@ -13,9 +13,10 @@ from sid.errors import InputError
 from sid.features.lighting import flatten_light
 from sid.features.push_pull import push_pull_fill
 from sid.imaging.colour import conform
-from sid.imaging.picture import Picture, Size, size_text
+from sid.imaging.picture import Picture
 from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import Size, size_text
 from sid.io.masks import Selection
 from sid.io.memory_limit import check_memory
 from sid.io.pixel_limit import check_pixels

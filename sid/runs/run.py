@@ -13,7 +13,8 @@ import numpy as np
 from sid.engines.inpaint.holes import inpaint
 from sid.errors import StoppedError
 from sid.imaging.metadata import Metadata
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
+from sid.imaging.size import Size
 from sid.io.bigtiff import write_tiled
 from sid.io.masks import Selection
 from sid.io.read import ImageLike, as_list

@@ -7,7 +7,8 @@ import numpy as np
 from sid.engines.quilt.texture import analyse_texture
 from sid.engines.reshape.importance import measure_importance
 from sid.errors import InputError
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
+from sid.imaging.size import Size
 from sid.patches.source import Source
 from sid.settings import ANCHORS, LARGEST_ZOOM
 

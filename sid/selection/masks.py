@@ -7,7 +7,8 @@ from PIL import Image
 
 from sid.features.matting import refine_edges, without_specks
 from sid.features.morphology import bounding_box
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
+from sid.imaging.size import Size
 from sid.selection.instances import instances_named
 from sid.selection.perception import Segment, flattened, perceive
 from sid.selection.salience import salient_instances

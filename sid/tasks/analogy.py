@@ -14,8 +14,9 @@ from sid.engines.scene.sketch import Sketch
 from sid.imaging.canvas import Canvas
 from sid.imaging.colour import colour_channels, conform, with_alpha
 from sid.imaging.palette import has_palette
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.samples import white_of
+from sid.imaging.size import Size
 from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.plan import Plan

@@ -5,7 +5,7 @@ from typing import Unpack
 from sid.engines.enlarge.upscaler import Upscaler
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Size, same_shape, size_text
+from sid.imaging.size import Size, same_shape, size_text
 from sid.io.read import ImageLike
 from sid.render.composite import Composite
 from sid.render.elements import Enlarged

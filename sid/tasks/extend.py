@@ -10,7 +10,7 @@ from sid.engines.inpaint.scan_frame import frame_thickness, paint_out_frame
 from sid.errors import InputError
 from sid.features.subject_parts import instances_in
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import size_text
+from sid.imaging.size import size_text
 from sid.io.read import ImageLike
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run

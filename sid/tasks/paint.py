@@ -13,7 +13,8 @@ from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import NO_PRIORS
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Picture, check_proportions
+from sid.imaging.picture import Picture
+from sid.imaging.size import check_proportions
 from sid.io.memory_limit import check_memory
 from sid.io.read import ImageLike
 from sid.patches.source import Guide

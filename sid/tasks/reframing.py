@@ -16,9 +16,9 @@ from sid.engines.reshape.regions_of_interest import (
 )
 from sid.engines.scene.subjects import leaves_room
 from sid.features.morphology import bounding_box, max_pool
-from sid.imaging.picture import Size
 from sid.imaging.placement import Slices
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import Size
 from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.resolve import Settings

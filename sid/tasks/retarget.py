@@ -21,8 +21,8 @@ from sid.features.morphology import max_pool
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.mesh import Mesh
-from sid.imaging.picture import Size
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import Size
 from sid.imaging.warp import Crop
 from sid.io.read import ImageLike
 from sid.patches.source import Source

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sid.errors import InputError
-from sid.imaging.picture import Picture, size_text
+from sid.imaging.picture import Picture
+from sid.imaging.size import size_text
 from sid.io.read import ImageLike, read_picture
 from sid.rules import check_value
 from sid.selection.instances import instance_at, instance_in

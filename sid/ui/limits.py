@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from sid.errors import InputError
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.rules import Number, check_value, limit_in_environment
 from sid.settings import Task
 

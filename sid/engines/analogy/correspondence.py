@@ -15,8 +15,9 @@ import scipy
 from sid.engines.analogy.parameters import TRANSFER, Transport
 from sid.features.pca import colour_axes
 from sid.imaging.encoding import Encoding, resized_pixels
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.resize import gaussian_blur, resize_to, shrink_size, shrink_to_area
+from sid.imaging.size import Size
 from sid.jit.product import squared_distances
 from sid.patches.source import Region, Source
 

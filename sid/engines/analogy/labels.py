@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from sid.imaging.picture import Picture, Size, subsample
+from sid.imaging.picture import Picture, subsample
 from sid.imaging.resize import resize_to
 from sid.imaging.samples import split_alpha, to_depth
+from sid.imaging.size import Size
 
 # Labels are told apart on a copy of about this size.
 LABEL_SIDE = 384

@@ -17,9 +17,10 @@ from sid.engines.analogy.parameters import TRANSFER, FusionParameters
 from sid.imaging.colour import colour_channels, convert, for_display
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import is_mostly_flat
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.resize import gaussian_blur, shrink_size
 from sid.imaging.samples import white_of
+from sid.imaging.size import Size
 from sid.patches.source import Region, Source
 
 

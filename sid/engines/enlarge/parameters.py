@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 
 ONE_DICTIONARY_PIXELS = 500_000
 

@@ -10,7 +10,8 @@ from sid.features.morphology import max_pool
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import has_palette
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
+from sid.imaging.size import Size
 from sid.render.tiles import TILE
 
 

@@ -14,7 +14,7 @@ from sid.engines.scene.subjects import subject_mask
 from sid.features.horizon import outer_layers
 from sid.features.saliency import Subjects
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.patches.source import Source
 from sid.planning.hole import Hole
 from sid.planning.plan import Plan

@@ -11,8 +11,8 @@ from sid.engines.quilt.parameters import QuiltParameters
 from sid.engines.quilt.quilting import BlockAxis, BlockLayout, Quilter
 from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Canvas
-from sid.imaging.picture import Size
 from sid.imaging.resize import resize_to, shrink_size
+from sid.imaging.size import Size
 from sid.jit.randomness import derive
 
 # Blocks are chosen with the source's short side in this range, as far as the canvas then spans no

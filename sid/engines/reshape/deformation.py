@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from sid.engines.reshape.importance import PLAIN_WEIGHT, Importance, Profile, strips_in
 from sid.engines.reshape.parameters import FRAMING, ReshapeParameters
 from sid.imaging.mesh import Mesh, Stretch
-from sid.imaging.picture import Size
 from sid.imaging.placement import Slices
+from sid.imaging.size import Size
 
 # Each narrows the gap to the answer by about this share, which leaves it far under a pixel.
 INTERIOR_STEPS, CENTRING = 16, 0.15

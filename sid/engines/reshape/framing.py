@@ -18,7 +18,7 @@ from sid.engines.reshape.parameters import FRAMING
 from sid.engines.reshape.regions_of_interest import LAST_RESORT
 from sid.features.morphology import max_pool
 from sid.features.subject_parts import share_within, sum_between
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.planning.variation import lerp
 
 STRIPS, WINDOW_STARTS = 128, 97

@@ -15,8 +15,9 @@ from sid.features.horizon import layering
 from sid.features.lines import find_segments
 from sid.features.saliency import find_subjects
 from sid.imaging.encoding import values_of
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area
+from sid.imaging.size import Size
 from sid.jit.parallel import in_parallel
 
 # A high power, so that one small thing counts for its whole row or column, and a texture does not.

@@ -15,7 +15,7 @@ from sid.engines.scene.parameters import TRACED_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.features.horizon import RowMap
 from sid.features.pca import MOST_PCA_CHANNELS
-from sid.imaging.picture import size_text
+from sid.imaging.size import size_text
 from sid.io.memory_limit import check_memory
 from sid.jit.randomness import derive
 from sid.patches.dataset import Patches

@@ -8,8 +8,9 @@ import scipy
 from sid.errors import InputError
 from sid.imaging.colour import convert_like
 from sid.imaging.encoding import resized_pixels
-from sid.imaging.picture import Picture, check_proportions
+from sid.imaging.picture import Picture
 from sid.imaging.samples import join_alpha, split_alpha, to_depth, white_of
+from sid.imaging.size import check_proportions
 
 # As a share of white. Saving as JPEG changes less.
 LEAST_EDIT = 0.06

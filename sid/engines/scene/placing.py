@@ -7,8 +7,8 @@ import numpy as np
 from sid.engines.scene.spans import runs_of
 from sid.engines.scene.subjects import with_margin
 from sid.features.horizon import RowMap
-from sid.imaging.picture import Size
 from sid.imaging.placement import Placement
+from sid.imaging.size import Size
 from sid.jit.randomness import derive
 from sid.patches.source import Source
 from sid.planning.constraints import Pins

@@ -10,8 +10,9 @@ from sid.features.details import find_details
 from sid.features.horizon import appearance, horizons
 from sid.features.morphology import bounding_box
 from sid.features.saliency import find_subjects, survey, upsample_mask
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.placement import Placement
+from sid.imaging.size import Size
 from sid.planning.constraints import Pins
 
 # A lone subject has this merit and this weight.

@@ -4,7 +4,7 @@ import numpy as np
 
 from sid.features.morphology import dilate_square, room_share
 from sid.features.saliency import Subjects, upsample_mask
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.patches.source import Source
 
 # Subjects must leave this share of the picture free, for squares of this share of its short side.

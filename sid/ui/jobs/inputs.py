@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from sid.errors import InputError
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import Size
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.job import Job, seeds_for

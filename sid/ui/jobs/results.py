@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sid.errors import InputError
-from sid.imaging.picture import size_text
+from sid.imaging.size import size_text
 from sid.job import Attempt, Job
 from sid.runs.inspection import picture_of, recipe_of, settings_given
 from sid.settings import TASKS

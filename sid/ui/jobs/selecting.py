@@ -13,8 +13,9 @@ from sid.features.foreground import SUSPECT_PEAK
 from sid.features.morphology import bounding_box, dilate_square, fill_holes
 from sid.features.saliency import find_subjects, upsample_mask
 from sid.features.segmentation import like_colour, propose_labels, tighten
-from sid.imaging.picture import Picture, Size
+from sid.imaging.picture import Picture
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import Size
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.store.thumbnails import display_image
 

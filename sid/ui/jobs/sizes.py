@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.rules import Dimensions, check_value
 from sid.settings import TASKS
 

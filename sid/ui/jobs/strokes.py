@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw
 
 from sid.errors import InputError
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 
 STROKE_KINDS = "brush", "avoid", "erase", "invert"
 WIDEST_RADIUS = 1024

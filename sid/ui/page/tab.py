@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from sid.imaging.picture import Size
+from sid.imaging.size import Size
 from sid.rules import Model, Rule
 from sid.settings import ROLES, TASKS
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from PIL import Image, ImageDraw, ImageFont
 
-from sid.imaging.picture import Size
 from sid.imaging.resize import shrink_size
+from sid.imaging.size import Size
 from sid.ui.store.recording import VIEWS, read_recording
 
 PANEL_SIDE, SLIDE_GAP, CAPTION_HEIGHT = 420, 10, 36
