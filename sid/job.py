@@ -62,15 +62,20 @@ class Job:
     """For the first of those that the recipe has no seed for; the next ones count up from it."""
     variants: Sequence[dict[str, Any]] = ({},)
     """Changes to `settings`, such as other sizes or choices. Each seed is drawn with each."""
+    set_seed: int | None = None
+    """The results share their borders with the tile that this seed makes."""
 
     @property
     def count(self) -> int:
         return len(self.seeds) * len(self.variants)
 
     def attempts(self) -> Iterator[Attempt]:
-        for seed, variant in product(self.seeds, self.variants):
-            settings = self._as_of_recipe(self.settings | {"seed": seed} | variant)
-            run = getattr(sid, self.task)(**settings | self._pictures_for(settings))
+        firsts = [self._run(self.set_seed, each) for each in self.variants] if self._is_set else []
+        for seed, (n, variant) in product(self.seeds, enumerate(self.variants)):
+            if seed == self.set_seed and firsts:
+                run = firsts[n]
+            else:
+                run = self._run(seed, variant, **{"borders": firsts[n].result()} if firsts else {})
             sources, redos = sources_of(run), self._redos()
             sizes = [companion_size(run, *companion) for companion in self.companions]
             masks = [Selection.read(mask, run.size, "redo").check("redo") for mask, _ in redos]
@@ -79,6 +84,15 @@ class Job:
                 redone = [(n, mask.digest) for (_, n), mask in zip(redos, masks, strict=True)]
                 notices += self.recipe.differences(replace(recipe_of(run), redone=redone))
             yield Attempt(run, sources, sizes, notices, redos, variant)
+
+    @property
+    def _is_set(self) -> bool:
+        """And has no `borders` to make it one."""
+        return self.set_seed is not None and "borders" not in self.pictures
+
+    def _run(self, seed: int | None, variant: dict[str, Any], **more: Any) -> Run:
+        settings = self._as_of_recipe(self.settings | {"seed": seed} | variant)
+        return getattr(sid, self.task)(**settings | self._pictures_for(settings) | more)
 
     def _as_of_recipe(self, settings: dict[str, Any]) -> dict[str, Any]:
         """Before it could be told of subjects, `retarget` chose its zoom as `generate` does."""

@@ -131,6 +131,7 @@ ROLES = {
         "where no patch may be taken from, in white", "A mask of what nothing may be copied from"
     ),
     "maps": Role("an aligned map to match on beside the colour", "Maps to match on too", True),
+    "borders": Role("another tile, whose borders this one shares", "A tile to share borders with"),
     "references": Role(
         "a folder or a picture to choose a style from, in place of ours",
         "My own styles, to choose among",
@@ -159,8 +160,6 @@ class Task:
     """Without, it is the same for every seed and common setting."""
     holds_source: bool = False
     """Its result has room for all of the source."""
-    repeats_by: str | None = None
-    """The setting that says which way its result repeats."""
     edits_in_place: bool = False
     """Its result is still the photograph that it was given, of that time and place."""
     replaces_mask: bool = False
@@ -222,6 +221,34 @@ _INVERT = Switch(
 _KEEP_COLOURS = _share("From the style's colours (0) to the picture's own (1).", None)
 _STROKES = _share("From the style's colour and light only (0) to its patches (1).", None)
 _REPEATS = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
+_WRAP = Choice(
+    "Which way a tile or a panorama repeats; by default, as its file says.",
+    _REPEATS | {"none": "No"},
+    label="Keep it seamless",
+)
+MIRROR_NAMES = {"left-right": "Left and right", "top-bottom": "Top and bottom", "both": "Both ways"}
+WALLPAPER_NAMES = {
+    "p1": "Straight",
+    "half-drop": "Half-drop",
+    "brick": "Brick",
+    "p2": "Two-way",
+    "pm": "Mirrored",
+    "pmm": "Quartered",
+    "p4": "Pinwheel",
+    "p4m": "Square kaleidoscope",
+    "p6m": "Snowflake",
+    "p6": "Six turns",
+    "p3": "Three turns",
+    "pg": "Footsteps",
+    "cm": "Scales",
+    "pmg": "Zigzag",
+    "pgg": "Herringbone",
+    "cmm": "Diamonds",
+    "p4g": "Basket weave",
+    "p3m1": "Triangles",
+    "p31m": "Trefoils",
+}
+"""The most used come first."""
 SUBJECTS = ChoiceOrMask(
     "What must keep its shape: guessed with no model, or found by the models.",
     {"model": "Found by the models", "auto": "Guessed, with no model"},
@@ -281,15 +308,21 @@ TASKS = {
         {
             "axis": Choice(
                 "Which halves mirror each other.",
-                {
-                    "left-right": "Left and right",
-                    "top-bottom": "Top and bottom",
-                    "both": "Both ways",
-                },
+                MIRROR_NAMES,
                 label="Mirrors",
                 default="left-right",
             ),
+            "folds": Number(
+                "So many turns about the middle, in place of the axis.", 2, 24, whole=True
+            ),
+            "mirrored": Switch(
+                "With folds: mirrors too, as in a kaleidoscope.",
+                label="Kaleidoscope",
+                default=False,
+                implied=False,
+            ),
             "size": _SIZE,
+            "zoom": replace(_ZOOM, default="auto"),
         },
         allows_latent=True,
     ),
@@ -297,14 +330,16 @@ TASKS = {
         "Make a picture that repeats without a seam.",
         ("source",),
         {
+            "symmetry": Choice(
+                "A repeat, or a wallpaper group.", WALLPAPER_NAMES, default="p1", implied="p1"
+            ),
             "axis": Choice("Which way it repeats.", _REPEATS, label="Repeats", default="both"),
             "size": _SIZE,
             "even_light": _LIGHT,
             "corners": Corners("A rectangle to straighten first, clockwise from its top left."),
         },
-        extras=("maps",),
+        extras=("maps", "borders"),
         allows_latent=True,
-        repeats_by="axis",
     ),
     "analogy": Task(
         "Rebuild one picture's layout from another's patches.",
@@ -379,11 +414,7 @@ TASKS = {
             "grow": Number(
                 "Widen the mask by so many pixels.", 0, 1000, whole=True, default=0, implied=0
             ),
-            "wrap": Choice(
-                "Which way a tile or a panorama repeats; by default, as its file says.",
-                _REPEATS | {"none": "No"},
-                label="Keep it seamless",
-            ),
+            "wrap": _WRAP,
             "invert": _INVERT,
             "what": replace(SELECTING["what"], effect="Have the models find what to remove."),
         },
@@ -441,7 +472,8 @@ TASKS = {
                 LARGEST_ZOOM,
                 label="Enlarge by",
                 example="2",
-            )
+            ),
+            "wrap": _WRAP,
         },
         samples=False,
     ),

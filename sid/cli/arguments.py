@@ -50,7 +50,7 @@ def build_parser(each: bool = False) -> argparse.ArgumentParser:
         summary = task.summary
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         _add_inputs(command, task, each)
-        _add_output(command)
+        _add_output(command, task)
         common = command.add_argument_group("common settings")
         for setting, rule in COMMON.items():
             _add_setting(common, setting, rule)
@@ -133,7 +133,7 @@ def _add_setting(group: argparse._ActionsContainer, name: str, rule: Rule) -> No
         group.add_argument(flag, type=rule.parse, help=effect + choices + default)
 
 
-def _add_output(command: argparse.ArgumentParser) -> None:
+def _add_output(command: argparse.ArgumentParser, task: Task) -> None:
     group = command.add_argument_group("files")
     add = group.add_argument
     add(
@@ -144,6 +144,8 @@ def _add_output(command: argparse.ArgumentParser) -> None:
     )
     add("--force", action="store_true", help="replace files that exist")
     add("--count", type=int, default=1, metavar="N", help="make N pictures, from consecutive seeds")
+    if "borders" in task.roles:
+        add("--set", action="store_true", help="with --count: tiles that can be laid in any order")
     add(
         "--apply",
         action="append",

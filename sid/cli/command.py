@@ -63,12 +63,17 @@ class Command:
             (given if SUBJECTS.is_mask(files["subjects"]) else files)["subjects"] = None
         settings = _settings(name, given, files, recipe)
         kinds = [None] * len(arguments["apply"]) + ["normal"] * len(arguments["apply_normal"])
+        seeds = seeds_for(settings, check_value("--count", arguments["count"], COUNT))
+        if arguments.get("set") and len(seeds) < 2:
+            raise InputError(
+                "--set makes tiles that share their borders; say how many with --count"
+            )
         # All but its first picture, which each job of a batch has for itself.
         self.job = Job(
             name,
             {role: _read(role, files[role]) for role in TASKS[name].roles[1:] if files[role]},
             settings,
-            seeds_for(settings, check_value("--count", arguments["count"], COUNT)),
+            seeds,
             [
                 (read_picture(path, "companion"), kind)
                 for path, kind in zip(self.maps, kinds, strict=True)
@@ -77,6 +82,7 @@ class Command:
             [read_picture(path, "redo") for path in arguments["redo"]],
             arguments["redo_seed"],
             [{"size": each} for each in sizes] or [{}],
+            seeds[0] if arguments.get("set") else None,
         )
         if TASKS[name].models(settings) and sys.stderr.isatty() and not arguments["quiet"]:
             tell("loading the model, which is downloaded on first use")

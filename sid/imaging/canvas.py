@@ -1,36 +1,36 @@
-"""The surface a picture is made on: its size, what lies past its edges, and the part in memory.
+"""The surface a picture is made on: its size, which ways it repeats, and the part in memory.
 
-Tiling and symmetry are kinds of edge, and a tile of a large picture is a window on its canvas, so
-the code above this file treats all three alike.
+A tile's axes are rings, and a part of a large picture is a window on its canvas, so the code above
+this file treats them as it does any picture.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sid.imaging.size import Size
 
-Edge = Literal["open", "wrap", "mirror"]
+Repeats = tuple[bool, bool]
+"""Across, and down."""
 
 
 @dataclass(frozen=True)
 class Axis:
     """One direction of a canvas, of which positions `start` to `stop` are in memory.
 
-    A wrapped axis is a ring, and a window on it may run past either end. A mirrored one stores
-    only its first half.
+    On one that repeats, a window may run past either end.
     """
 
     length: int
-    edge: Edge
+    repeats: bool
     start: int
     stop: int
 
     @staticmethod
-    def whole(length: int, edge: Edge = "open") -> "Axis":
-        return Axis(length, edge, 0, (length + 1) // 2 if edge == "mirror" else length)
+    def whole(length: int, repeats: bool = False) -> "Axis":
+        return Axis(length, repeats, 0, length)
 
     def __len__(self) -> int:
         return self.stop - self.start
@@ -41,46 +41,56 @@ class Axis:
 
     @property
     def is_ring(self) -> bool:
-        return self.edge == "wrap" and len(self) == self.length
+        """Its last position in memory neighbours its first."""
+        return self.repeats and len(self) == self.length
+
+    def magnified(self, factor: int) -> "Axis":
+        return Axis(factor * self.length, self.repeats, factor * self.start, factor * self.stop)
+
+    def turns(self, most: int) -> range:
+        """The shifts that show the same again, up to so many lengths either way."""
+        reach = most * self.length * self.repeats
+        return range(-reach, reach + 1, self.length)
+
+    def clip(self, start: int, stop: int) -> tuple[int, int]:
+        """The part of a span in which there is anything."""
+        return (start, stop) if self.repeats else (max(start, 0), min(stop, self.length))
+
+    def unwrap(self, positions: np.ndarray, first: np.ndarray | int) -> np.ndarray:
+        """The same places, on the turn that starts at `first`."""
+        return first + (positions - first) % self.length if self.repeats else positions
 
     def home(self, positions: np.ndarray) -> np.ndarray:
-        """The stored position that each of `positions` shows."""
-        if self.edge == "wrap":
-            return positions % self.length
-        inside = _clip(positions, self.length)
-        return np.minimum(inside, self.length - 1 - inside) if self.edge == "mirror" else inside
+        """The position on the axis that each of `positions` shows."""
+        return positions % self.length if self.repeats else _clip(positions, self.length)
 
     def locate(self, positions: np.ndarray) -> np.ndarray:
         """Where `positions` are in memory. Those outside the window get one of its ends."""
-        index = self.home(positions) - self.start
-        if self.edge == "wrap":
-            index %= self.length
-        return _clip(index, len(self))
+        return _clip(self._index(positions), len(self))
+
+    def holds(self, positions: np.ndarray) -> np.ndarray:
+        """Which of `positions` are in memory."""
+        index = self._index(positions)
+        return (index >= 0) & (index < len(self))
+
+    def _index(self, positions: np.ndarray) -> np.ndarray:
+        return self.unwrap(self.home(positions), self.start) - self.start
 
     def window_over(self, positions: np.ndarray, margin: int = 0) -> "Axis":
         """The window that holds `positions` and `margin` more on either side."""
-        whole = Axis.whole(self.length, self.edge)
-        if self.edge != "wrap":
-            positions = self.home(positions)
-        start, stop = int(positions.min()) - margin, int(positions.max()) + 1 + margin
-        if self.edge != "wrap":
-            return replace(self, start=max(start, 0), stop=min(stop, whole.stop))
-        return whole if stop - start >= self.length else replace(self, start=start, stop=stop)
+        positions = positions if self.repeats else self.home(positions)
+        start, stop = self.clip(int(positions.min()) - margin, int(positions.max()) + 1 + margin)
+        if stop - start >= self.length:
+            start, stop = 0, self.length
+        return replace(self, start=start, stop=stop)
 
     def meets(self, start: int, stop: int) -> Iterator[tuple[slice, slice]]:
         """Each part of `start` to `stop` that this window shows: where in that, and in this."""
-        for turn in (-self.length, 0, self.length) if self.edge == "wrap" else (0,):
+        for turn in self.turns(1):
             low, high = max(start + turn, self.start), min(stop + turn, self.stop)
             if low < high:
                 there = slice(low - turn - start, high - turn - start)
                 yield there, slice(low - self.start, high - self.start)
-
-    def holds(self, positions: np.ndarray) -> np.ndarray:
-        """Which of `positions` are in memory."""
-        index = self.home(positions) - self.start
-        if self.edge == "wrap":
-            index %= self.length
-        return (index >= 0) & (index < len(self))
 
     def within(self, other: "Axis") -> "Axis":
         """The part of this window that lies in another."""
@@ -91,8 +101,6 @@ class Axis:
     def on(self, other: "Axis", margin: int = 0) -> "Axis":
         """The window that shows the same part of another scale, and `margin` more."""
         start, stop = self.start * other.length, self.stop * other.length
-        if self.edge == "mirror":  # an odd length's half reaches just past the mirror
-            stop = min(stop, (other.length + 1) // 2 * self.length)
         return other.window_over(np.array([start, stop - 1]) // self.length, margin)
 
     def parents_on(self, other: "Axis") -> np.ndarray:
@@ -109,9 +117,8 @@ class Canvas(NamedTuple):
     columns: Axis
 
     @staticmethod
-    def whole(size: Size, edges: tuple[Edge, Edge] = ("open", "open")) -> "Canvas":
-        """`size` and `edges` both give x first."""
-        return Canvas(Axis.whole(size[1], edges[1]), Axis.whole(size[0], edges[0]))
+    def whole(size: Size, repeats: Repeats = (False, False)) -> "Canvas":
+        return Canvas(Axis.whole(size[1], repeats[1]), Axis.whole(size[0], repeats[0]))
 
     @staticmethod
     def of(image: np.ndarray) -> "Canvas":
@@ -127,11 +134,11 @@ class Canvas(NamedTuple):
         return len(self.rows), len(self.columns)
 
     @property
-    def edges(self) -> tuple[Edge, Edge]:
-        return self.columns.edge, self.rows.edge
+    def repeats(self) -> Repeats:
+        return self.columns.repeats, self.rows.repeats
 
     def with_size(self, size: Size) -> "Canvas":
-        return Canvas.whole(size, self.edges)
+        return Canvas.whole(size, self.repeats)
 
     def window_over(self, rows: np.ndarray, columns: np.ndarray, margin: int = 0) -> "Canvas":
         return Canvas(

@@ -11,6 +11,7 @@ import numpy as np
 from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
+from sid.imaging.symmetry import NO_SYMMETRY, Symmetry
 
 Answer = TypeVar("Answer")
 Dpi = tuple[float, float]
@@ -34,8 +35,8 @@ class Picture:
     is_half: bool = False
     """It was stored in 16-bit floats, and may be again."""
     dpi: Dpi | None = None
-    wraps: tuple[bool, bool] = (False, False)
-    """Whether it says that it repeats across, and down."""
+    symmetry: Symmetry = NO_SYMMETRY
+    """What it says that it has."""
     signed: Signed | None = None
     metadata: Metadata = field(default_factory=Metadata)
 
@@ -78,7 +79,7 @@ class Picture:
 
     def with_pixels(self, pixels: np.ndarray) -> "Picture":
         """Other pixels of the same kind."""
-        return replace(self, pixels=pixels, notices=(), gaps=None, wraps=(False, False))
+        return replace(self, pixels=pixels, notices=(), gaps=None, symmetry=NO_SYMMETRY)
 
     def crop(self, box: tuple[slice, slice]) -> "Picture":
         return self.with_pixels(np.ascontiguousarray(self.pixels[box]))

@@ -27,6 +27,11 @@ def to_depth(pixels: np.ndarray, dtype: DTypeLike) -> np.ndarray:
     return np.rint(scaled, out=scaled).astype(target)
 
 
+def round_to(values: np.ndarray, dtype: DTypeLike) -> np.ndarray:
+    """Float32 `values` that lie in the range of a dtype, in that. They may be changed."""
+    return values if np.dtype(dtype).kind == "f" else np.rint(values, out=values).astype(dtype)
+
+
 def split_alpha(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
     """Views of the colour channels and of the (H, W, 1) alpha, if there is one."""
     if pixels.shape[2] in (2, 4):

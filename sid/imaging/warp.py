@@ -18,7 +18,7 @@ from sid.jit.parallel import bare_kernel, over_rows
 WARP_TAPS, WARP_PHASES = 6, 64
 _GAPS = np.arange(WARP_TAPS) - (WARP_TAPS // 2 - 1) - np.arange(WARP_PHASES)[:, None] / WARP_PHASES
 _LANCZOS = np.sinc(_GAPS) * np.sinc(_GAPS / (WARP_TAPS // 2))
-_WEIGHTS = (_LANCZOS / _LANCZOS.sum(axis=1, keepdims=True)).astype(np.float32)
+LANCZOS_WEIGHTS = (_LANCZOS / _LANCZOS.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 class Transform(Protocol):
@@ -97,7 +97,9 @@ class Homography:
         encoding = Encoding.of([part := picture.crop(box)], even_contrast=True)
         values = encoding.encode(part.pixels)
         out = np.empty((height, width, values.shape[2]), np.float32)
-        over_rows(_warp_rows, height, WARP_TAPS**2 * out.size, values, own.matrix, _WEIGHTS, out)
+        over_rows(
+            _warp_rows, height, WARP_TAPS**2 * out.size, values, own.matrix, LANCZOS_WEIGHTS, out
+        )
         return picture.with_pixels(encoding.decode(out))
 
     def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:

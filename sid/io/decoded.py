@@ -11,7 +11,7 @@ from sid.imaging import profiles
 from sid.imaging.metadata import Metadata, Signed, flip_sign_bit
 from sid.imaging.picture import Dpi, Picture
 from sid.imaging.samples import join_alpha, orient, split_alpha, unpremultiply
-from sid.io.wraps import declared_wraps
+from sid.io.declared_symmetry import declared_symmetry
 
 # Less is what writers put when they know of none, and a JPEG holds no more.
 LEAST_DPI, MOST_DPI = 2, 65_535
@@ -78,7 +78,7 @@ class Decoded:
             gaps,
             is_half=self.pixels.dtype == np.float16,
             dpi=self._upright_dpi(),
-            wraps=declared_wraps(self.recipe, self.xmp, pixels.shape[1]),
+            symmetry=declared_symmetry(self.recipe, self.xmp, pixels.shape[1]),
             packed=self.are_bands,
             signed=signed,
             metadata=self.metadata,

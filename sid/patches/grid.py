@@ -106,18 +106,13 @@ class Cells:
 
 @lru_cache(maxsize=128)
 def cells_along(axis: Axis, size: int, stride: int, rho: float) -> Cells:
-    if axis.edge == "wrap":
+    if axis.repeats:
         count = -(-axis.length // stride)
-        turn = np.arange(count) * axis.length // count
-        corners = np.concatenate([turn - axis.length, turn, turn + axis.length])
+        corners = np.add.outer(axis.turns(1), np.arange(count) * axis.length // count).ravel()
     else:
-        last = axis.length - size
-        if axis.edge == "mirror":
-            last = (last + 1) // 2  # the last cell straddles the mirror
-        corners = np.append(np.arange(0, last, stride), last)
-    at_end = axis.stop == Axis.whole(axis.length, axis.edge).stop
-    overhangs = axis.is_ring or (axis.edge == "mirror" and at_end)
-    corners = corners[(corners >= axis.start) & (corners + (1 if overhangs else size) <= axis.stop)]
+        corners = np.append(np.arange(0, axis.length - size, stride), axis.length - size)
+    held = 1 if axis.is_ring else size
+    corners = corners[(corners >= axis.start) & (corners + held <= axis.stop)]
     ring = axis.length if axis.is_ring else 0
     return Cells(axis, size, rho, Line(corners, corners % axis.length, ring))
 
@@ -150,6 +145,11 @@ class Grid:
         """(count, 2): where each cell starts in a padded image."""
         lines = [cells.line.corners - cells.line.corners[0] for cells in (self.rows, self.columns)]
         return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1).reshape(-1, 2).astype(np.int32)
+
+    @property
+    def centres(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows and the columns of the canvas on which cells are centred."""
+        return self.rows.line.corners + self.size // 2, self.columns.line.corners + self.size // 2
 
     def extent_of(self, image: np.ndarray) -> np.ndarray:
         """`image` cut or extended to just hold every cell in one piece."""

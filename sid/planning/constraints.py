@@ -1,5 +1,6 @@
 """What a plan can hold fixed, and how each is fitted to the levels of the pyramid."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from sid.features.morphology import patches_touching
 from sid.imaging.canvas import Canvas
+from sid.imaging.domain import FundamentalDomain
 from sid.imaging.picture import Picture
 from sid.imaging.placement import Placement
 from sid.patches.dataset import RESERVED, VOID, Patches
@@ -24,6 +26,8 @@ COARSE_ROOM = 0.1
 # How near to its centre a held pixel pins a cell, in patches. On coarse levels half a patch would
 # pin, or reserve, most of the picture.
 PIN_REACH, COARSE_PIN_REACH = 0.5, 0.2
+# Larger levels inherit how a domain meets its copies. They may be sampled a window at a time.
+FOLDED_PIXELS = 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +91,30 @@ class TargetGuides(NamedTuple):
 
     def hold(self, nnf: NNF) -> NNF:
         return nnf
+
+
+class Symmetric(NamedTuple):
+    """Past its outline, a fundamental domain sees its own copies, and so comes to meet them."""
+
+    domain: FundamentalDomain
+
+    def constrain(self, levels: Sequence[Level]) -> list[Level]:
+        return [
+            replace(level, constraints=(*level.constraints, self))
+            if is_folded(level.canvas)
+            else level
+            for level in levels
+        ]
+
+    def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
+        return self.domain.fold(image, canvas)
+
+    def hold(self, nnf: NNF) -> NNF:
+        return nnf
+
+
+def is_folded(canvas: Canvas) -> bool:
+    return math.prod(canvas.shape) <= FOLDED_PIXELS
 
 
 def pins_of(plan: Plan) -> list[Pins]:

@@ -10,6 +10,7 @@ from sid.features.morphology import bounding_box
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture
 from sid.imaging.resize import resize
+from sid.imaging.size import Size
 from sid.patches.source import Guide, Source
 from sid.planning.space import PixelSpace
 from sid.sampling.known_region import Known, KnownRegion
@@ -75,3 +76,14 @@ class Hole:
 
 def _encode_whole(picture: Picture, space: PixelSpace, guides: tuple[Guide, ...]) -> np.ndarray:
     return space.encode_source(Source(picture, guides))
+
+
+def depth_inside(canvas: Canvas, size: Size) -> np.ndarray:
+    """(h, w) at any `size`: how many of a tile's pixels each lies from an edge that repeats."""
+    depths = []
+    for axis, small in zip(canvas, Canvas.whole(size), strict=True):
+        places = small.map_to(axis, small.positions).astype(np.float32) + 0.5
+        depths.append(
+            np.minimum(places, axis.length - places) + max(canvas.size) * (not axis.repeats)
+        )
+    return np.minimum.outer(*depths)

@@ -1,7 +1,7 @@
 """Sampling in an autoencoder's latent space (supplement S3.3), a tile of the network at a time."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import TYPE_CHECKING
 
@@ -86,20 +86,14 @@ class LatentSpace(PixelSpace):
         return np.dstack([part if size == 3 else part.mean(axis=2) for part, size in pairs])
 
     def _inner(self, cells: Axis, axis: Axis) -> np.ndarray:
-        """A decoded picture is a little large: crop it, away from a mirror, or squeeze a ring."""
-        length = cells.length * self.codec.reduction
-        if axis.edge == "wrap":
-            return axis.positions * length // axis.length
-        return axis.positions + (length // 2 - (axis.length + 1) // 2) * (axis.edge == "mirror")
+        """A decoded picture is a little large, so it is cropped, or a ring is squeezed."""
+        length = cells.length * self.codec.reduction if axis.repeats else axis.length
+        return axis.positions * length // axis.length
 
     def _taps(self, cells: Axis, window: Axis) -> Taps:
-        step = self.codec.reduction
-        decoded = Axis(cells.length * step, cells.edge, cells.start * step, cells.stop * step)
-        if window.edge == "wrap":
-            return bicubic(decoded, window)
-        return Taps(
-            decoded.locate(self._inner(cells, window))[:, None],
-            np.ones((len(window), 1), np.float32),
+        decoded = cells.magnified(self.codec.reduction)
+        return bicubic(
+            decoded, window if window.repeats else replace(window, length=decoded.length)
         )
 
 
@@ -132,17 +126,15 @@ def _lattice(
     axis: Axis, step: int
 ) -> Iterator[tuple[np.ndarray, list[tuple[slice, slice]], np.ndarray]]:
     """For each tile that touches the window: its cells, where its parts land, and its fade."""
-    wraps = axis.edge == "wrap"
     for core in range(0, axis.length, CODEC_TILE):
         first, stop = core - OVERLAP, min(core + CODEC_TILE, axis.length) + OVERLAP
         inward = (np.arange((stop - first) * step) + 0.5) / step
         fade = (np.minimum(inward, inward[::-1]) / OVERLAP - 0.5).clip(0, 1).astype(np.float32)
-        if not wraps:
-            fade = fade[max(0, -first) * step :][: (min(stop, axis.length) - max(first, 0)) * step]
-            first, stop = max(first, 0), min(stop, axis.length)
+        inside, stop = axis.clip(first, stop)
+        fade, first = fade[(inside - first) * step : (stop - first) * step], inside
         landings = []
-        for turn in range(-3, 4) if wraps else [0]:
-            shift = first + turn * axis.length - axis.start
+        for turn in axis.turns(3):
+            shift = first + turn - axis.start
             low, high = max(shift, 0), min(shift + stop - first, len(axis))
             if low < high:
                 part = slice((low - shift) * step, (high - shift) * step)

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from sid.imaging.canvas import Canvas
+from sid.imaging.domain import FundamentalDomain
 from sid.imaging.mesh import Mesh
 from sid.imaging.resize import resize_to, shrink_to_area
 from sid.imaging.size import Size
@@ -104,14 +105,13 @@ class Plan:
     """It acts on the finest scale. The result is its last estimate, and not the matched patches."""
     deformed: Deformed | None = None
     fusion: Fusion | None = None
+    domain: FundamentalDomain | None = None
+    """That of the symmetric picture whose unit `output` is."""
 
     @property
     def canvas(self) -> Canvas:
-        """The finest scale's: the output's, rounded up to whole values on each side of a mirror."""
-        width, height = (
-            (1 + (axis.edge == "mirror")) * math.ceil(len(axis) / self.config.reduction)
-            for axis in reversed(self.output)
-        )
+        """The finest scale's: the output's, rounded up to whole values."""
+        width, height = (math.ceil(side / self.config.reduction) for side in self.output.size)
         return self.output.with_size((width, height)) if self.config.codec else self.output
 
     @property

@@ -16,7 +16,7 @@ from sid.patches.nnf import NNF
 from sid.patches.pyramid import cached_pyramid, lean_pyramid, patch_pyramid
 from sid.patches.source import Source
 from sid.planning.budget import check_budget, is_lean
-from sid.planning.constraints import exclude_avoided
+from sid.planning.constraints import Symmetric, exclude_avoided
 from sid.planning.latent import LatentSpace
 from sid.planning.plan import Level, Plan
 from sid.planning.scale_factors import shrink_factors
@@ -135,8 +135,11 @@ class Synthesis:
         levels = [
             Level(n, *each) for n, each in enumerate(zip(self.canvases, pyramid, strict=True))
         ]
+        if plan.domain:
+            levels = Symmetric(plan.domain).constrain(levels)
         for n, known in enumerate(self.known_regions):
-            levels[n] = replace(levels[n], known_region=known, constraints=(known,))
+            constraints = *levels[n].constraints, known
+            levels[n] = replace(levels[n], known_region=known, constraints=constraints)
         for constraint in plan.constraints:
             levels = constraint.constrain(levels)
         scales = plan.engine.scales(plan, levels, self.space, self.seed)

@@ -8,6 +8,7 @@ import numpy as np
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture
+from sid.imaging.symmetry import NO_SYMMETRY, Symmetry
 from sid.patches.source import Source
 from sid.planning.constraints import Pins, pins_of
 from sid.planning.synthesis import Synthesis
@@ -33,12 +34,14 @@ class Composite:
     rendered: Rendered | None = None
     repaints: "Composite | None" = None
     """The caller's picture, if the sources only lend it their look."""
+    symmetry: Symmetry = NO_SYMMETRY
 
     @staticmethod
     def of(synthesis: Synthesis) -> "Composite":
         plan = synthesis.plan
         elements = Sampled(synthesis), *map(Copied, pins_of(plan))
-        return Composite(plan.sources, plan.output, elements, plan.zoom)
+        symmetry = Symmetry.of(plan.output)
+        return Composite(plan.sources, plan.output, elements, plan.zoom, symmetry=symmetry)
 
     @staticmethod
     def of_source(source: Source, picture: Picture | None = None) -> "Composite":
@@ -46,6 +49,10 @@ class Composite:
         picture = picture or source.picture
         canvas, elements = Canvas.whole(picture.size), (Copied(Pins.whole(picture)),)
         return Composite((source,), canvas, elements, rendered=Rendered(1, picture))
+
+    def repeating(self, symmetry: Symmetry) -> "Composite":
+        """Taken to repeat as `symmetry` does, so that what is drawn on it leaves no seam."""
+        return replace(self, canvas=symmetry.canvas(self.canvas.size), symmetry=symmetry.lattice)
 
     def with_elements(self, *elements: Element) -> "Composite":
         return replace(self, elements=(*self.elements, *elements))

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from sid.imaging.canvas import Axis, Canvas
+from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices, overlaps
@@ -95,15 +95,18 @@ class Enlarged(Element):
 
     upscaler: Callable[[Picture], Surface]
     """Studies a picture, and then gives any window of it at any size."""
+    canvas: Canvas
+    """It repeats as the source does, whether or not the result is taken to."""
     source_size: Size
     zoom: float
     needs_tiles = True
 
     def pixels(self, layer: Pictures, window: Canvas, under: Surface) -> np.ndarray:
-        return np.array(layer.pictures[0].once(self.upscaler)(window))
+        return np.array(layer.pictures[0].once(self.upscaler)(window.on(self.canvas)))
 
     def coordinates(self, window: Canvas, under: Surface) -> np.ndarray:
-        return _in_first_source(*map(Axis.parents_on, window, Canvas.whole(self.source_size)))
+        pairs = zip(window, window.with_size(self.source_size), strict=True)
+        return _in_first_source(*(small.home(axis.parents_on(small)) for axis, small in pairs))
 
     def trace_roughly(self, found: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> None:
         pairs = zip((rows, columns), self.source_size[::-1], strict=True)

@@ -12,6 +12,7 @@ from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices
 from sid.imaging.samples import lay_over
 from sid.planning.space import Surface
+from sid.render.normals import Normals
 
 Kept = TypeVar("Kept")
 
@@ -67,8 +68,10 @@ class Layer(Protocol):
 class Pictures:
     """The sources themselves, or one companion for each."""
 
-    def __init__(self, pictures: Sequence[Picture], are_sources: bool) -> None:
-        self.pictures, self.are_sources = pictures, are_sources
+    def __init__(
+        self, pictures: Sequence[Picture], are_sources: bool, normals: Normals | None = None
+    ) -> None:
+        self.pictures, self.are_sources, self.normals = pictures, are_sources, normals
         self.channels, self.dtype = pictures[0].pixels.shape[2], pictures[0].pixels.dtype
         self._kept: dict[Hashable, Any] = {}
 

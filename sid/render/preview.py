@@ -5,7 +5,7 @@ import numpy as np
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
-from sid.imaging.resize import resize
+from sid.imaging.resize import resize, shrink_size
 from sid.imaging.samples import lay_over
 from sid.imaging.size import Size
 from sid.planning.synthesis import Synthesis
@@ -14,13 +14,28 @@ from sid.planning.synthesis import Synthesis
 class Preview:
     def __init__(self, synthesis: Synthesis, around: Picture | None) -> None:
         """`around` is the whole picture, to show a region in."""
-        self._synthesis, self._around = synthesis, around
+        self._synthesis, self._around, self._domain = synthesis, around, synthesis.plan.domain
         self._shrunk: dict[Size, np.ndarray] = {}
+
+    def size_on(self, canvas: Canvas) -> Size:
+        """The whole picture's, on one scale."""
+        if not (domain := self._domain):
+            return canvas.size
+        return shrink_size(domain.size, max(domain.unit.size) / max(canvas.size))
+
+    def shares(self, places: np.ndarray, canvas: Canvas) -> np.ndarray:
+        """From rows and columns of one scale to shares of the whole picture."""
+        shares = places / canvas.size[::-1]
+        if domain := self._domain:
+            shares = (shares * domain.unit.shape + domain.corner) / domain.size[::-1]
+            return np.where(domain.symmetry.repeats[::-1], shares % 1, shares)
+        return shares
 
     def pixels(self, values: np.ndarray, canvas: Canvas, size: Size, is_noisy: bool) -> np.ndarray:
         """The whole picture at `size`, from the `values` in a window of one scale."""
-        whole, plan = Canvas.whole(size), self._synthesis.plan
-        if size == canvas.size or is_noisy:  # filtering would average the noise away
+        domain, plan = self._domain and self._domain.resized(size), self._synthesis.plan
+        whole = domain.unit if domain else Canvas.whole(size)
+        if whole.size == canvas.size or is_noisy:  # filtering would average the noise away
             resized = canvas.read(values, *_nearest(whole, canvas))
         else:
             resized = resize(np.ascontiguousarray(values), canvas, whole)
@@ -28,12 +43,13 @@ class Preview:
         if plan.fusion and not is_noisy:
             coefficients = plan.fusion.fit_values(values, self._synthesis.space)
             return plan.fusion.apply(coefficients, lambda _: pixels, whole)
+        homes = domain.homes(np.arange(size[1]), np.arange(size[0])) if domain else ...
         if not ((hole := plan.hole) and self._around):
-            return pixels
+            return pixels[homes]
         rows, columns = _nearest(whole, plan.output)
-        window, around = hole.window, self._around_at(size).copy()
-        inside = window.holds(rows, columns)
-        lay_over(around, pixels, inside & hole.covers(rows, columns))
+        covered = hole.window.holds(rows, columns) & hole.covers(rows, columns)
+        around = self._around_at(size).copy()
+        lay_over(around, pixels[homes], np.pad(covered, (0, bool(domain)))[homes])  # -1 is no home
         return around
 
     def decode(self, values: np.ndarray) -> np.ndarray:

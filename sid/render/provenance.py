@@ -1,5 +1,7 @@
 """Where each pixel of a result came from."""
 
+from collections import deque
+
 import numpy as np
 
 from sid.imaging.canvas import Canvas
@@ -26,6 +28,7 @@ def trace(synthesis: Synthesis, window: Canvas) -> np.ndarray:
 
 def trace_roughly(synthesis: Synthesis, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """The same at some rows and columns, from the finest scale that is held whole."""
+    deque(synthesis.steps(), maxlen=0)
     nnf = synthesis.nnfs[-1]
     pairs = zip((rows, columns), synthesis.plan.output, nnf.grid.canvas, strict=True)
     found = origins(nnf, *(at * coarse.length // fine.length for at, fine, coarse in pairs))

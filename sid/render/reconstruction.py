@@ -9,10 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from sid.imaging.canvas import Canvas
+from sid.imaging.domain import FEATHER, FundamentalDomain
 from sid.imaging.picture import Picture
 from sid.imaging.resize import resize
 from sid.jit.channels import first_channels
 from sid.patches.nnf import NNF
+from sid.planning.constraints import is_folded
 from sid.planning.synthesis import Synthesis, space_for
 from sid.render.boundary import boundary_terms, feather
 from sid.render.overlay import Overlay
@@ -117,6 +119,8 @@ class Reconstruction:
         largest = self._plan.config.largest_step
         if self._known_regions:
             boundary = boundary_terms(self._known(index, nnf), nnf, largest)
+        elif (domain := self._plan.domain) and is_folded(nnf.grid.canvas):
+            boundary = boundary_terms(_across_outline(domain, nnf), nnf, largest)
         return level_tone(nnf, coarser, boundary, largest)
 
     def _known(self, index: int, nnf: NNF) -> Known:
@@ -132,3 +136,9 @@ class Reconstruction:
         tint = tone.offsets * encoding.opacity(patches.image[centres[..., 0], centres[..., 1]])
         tint[..., -1] = 0
         return tint
+
+
+def _across_outline(domain: FundamentalDomain, nnf: NNF) -> Known:
+    """Both sides of a domain's outline are to meet half way."""
+    canvas = nnf.grid.canvas
+    return Known(domain.fold(nnf.image, canvas), np.abs(domain.depths_on(canvas)) < FEATHER / 2)

@@ -13,7 +13,7 @@ from sid.io.read import ImageLike, read_picture
 from sid.render.composite import Composite
 from sid.render.layers import Pictures
 from sid.render.normals import Normals
-from sid.render.renderings import Rendering, Rescaled
+from sid.render.renderings import Rendering, companions_at
 from sid.rules import check_value
 from sid.settings import KIND
 
@@ -47,10 +47,8 @@ class Companions:
         # A map's fourth channel is as often a roughness or a height as an alpha.
         packed = [replace(picture, packed=True) for picture in self.pictures]
         pairs = list(zip(packed, composite.sources, strict=True))
-        pictures = [source.align(each) for each, source in pairs]
+        normals = Normals.of(self.pictures[0]) if self.kind == "normal" else None
+        layer = Pictures([source.align(each) for each, source in pairs], False, normals)
         if all(each.size == source.given_size for each, source in pairs):
-            rendering = Rendering(composite, Pictures(pictures, are_sources=False))
-        else:
-            rendering = Rescaled(composite, pictures, self.size_in(composite))
-        rendering.normals = Normals.of(self.pictures[0]) if self.kind == "normal" else None
-        return rendering
+            return Rendering(composite, layer, normals)
+        return companions_at(composite, layer, self.size_in(composite))

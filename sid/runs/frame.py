@@ -62,10 +62,9 @@ class Frame:
         """This step's "noisy" input, its "denoised" estimate, or that estimate "blended"."""
         values, canvas = getattr(self._step, name), self._step.scale.canvas
         values = self._step.scale.patches.strip_guides(values)
-        shrink = max(1, max(canvas.size) / (longest_side or np.inf))
-        return self._preview.pixels(
-            values, canvas, shrink_size(canvas.size, shrink), name == "noisy"
-        )
+        size = self._preview.size_on(canvas)
+        shrink = max(1, max(size) / (longest_side or np.inf))
+        return self._preview.pixels(values, canvas, shrink_size(size, shrink), name == "noisy")
 
 
 class Still(Frame):
@@ -78,10 +77,10 @@ class Still(Frame):
         self.scale, self.step, self.sigma = 0, 0, 0.0
 
     def view(self, name: View, longest_side: int | None = None) -> np.ndarray:
-        size = self._source.size
-        if not longest_side or longest_side >= max(size):
-            return self._source.pixels
-        small = self._source.subsample(2 * longest_side)
+        shown = self._source.with_pixels(self._finished()) if self._finished else self._source
+        if not longest_side or longest_side >= max(size := shown.size):
+            return shown.pixels
+        small = shown.subsample(2 * longest_side)
         return resized_pixels(small, shrink_size(size, max(size) / longest_side))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sid.imaging.picture import Picture, subsample
 from sid.imaging.size import Size
 from sid.patches.dataset import gather
-from sid.render.elements import Sampled
+from sid.render.composite import Composite
 from sid.runs.companions import Companions
 from sid.runs.frame import Frame, Still
 from sid.runs.recipe import Recipe
@@ -39,6 +39,11 @@ def picture_of(result: Result) -> Picture:
     return result._picture
 
 
+def composite_of(result: Result) -> Composite | None:
+    """Unless it is a companion map's."""
+    return None if result._companions else result._composite
+
+
 def overview_of(result: Result, step: int) -> np.ndarray:
     """Roughly every so many rows and columns of its source map."""
     width, height = result.size
@@ -47,10 +52,7 @@ def overview_of(result: Result, step: int) -> np.ndarray:
 
 def settings_of(run: Run) -> dict[str, Any]:
     """What its advanced settings came to."""
-    synthesis = next(
-        (each.synthesis for each in run._pending._composite.elements if isinstance(each, Sampled)),
-        None,
-    )
+    synthesis = run._shown
     if synthesis is None:
         return {}
     found = {
@@ -70,7 +72,7 @@ def explain(frame: Frame) -> tuple[dict[str, Any], dict[str, Any], np.ndarray]:
     step = frame._step
     patches, size, (cells, matches, weights, among) = (
         step.nnf.patches,
-        step.scale.canvas.size,
+        frame._preview.size_on(step.scale.canvas),
         weights_of(step),
     )
     room = np.array(patches.stored.shape[1::-1])
@@ -80,7 +82,7 @@ def explain(frame: Frame) -> tuple[dict[str, Any], dict[str, Any], np.ndarray]:
     values = patches.strip_guides(values.reshape(len(cells) * patches.size, -1, patches.channels))
     facts |= {"size": size, "patch": patches.size, "among": among, "isBlended": was_blended(frame)}
     found = {
-        "cells": (cells[:, ::-1] / size).round(4).tolist(),
+        "cells": frame._preview.shares(cells, step.scale.canvas)[:, ::-1].round(4).tolist(),
         "matches": (matches[..., ::-1] / room).round(4).tolist(),
         "matchSize": (patches.size / room).tolist(),
         "weights": weights.astype(float).round(5).tolist(),
@@ -113,4 +115,4 @@ def bytes_held(frame: Frame) -> int:
 def finished_side(frame: Frame) -> int:
     """The longer side of the scale that the frame ends, or 0 if it ends none."""
     ends_scale = not isinstance(frame, Still) and frame._step.ends_scale
-    return max(frame._step.scale.canvas.size) if ends_scale else 0
+    return max(frame._preview.size_on(frame._step.scale.canvas)) if ends_scale else 0

@@ -17,6 +17,7 @@ from sid.imaging.picture import Picture
 from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
 from sid.imaging.size import Size, size_text
+from sid.imaging.symmetry import Symmetry
 from sid.io.masks import Selection
 from sid.io.memory_limit import check_memory
 from sid.io.pixel_limit import check_pixels
@@ -30,6 +31,7 @@ from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis, notices_of
 from sid.render.composite import Composite
 from sid.render.elements import Copied, Sampled
+from sid.render.unfolding import Unfolded
 from sid.rules import LEAST_SIDE, Rule
 from sid.runs.recipe import Input, Record
 from sid.runs.run import Result, Run
@@ -136,6 +138,14 @@ class Request:
             source = replace(source, picture=flatten_light(source.picture, source.visible, share))
         return source
 
+    def repeat_of(self, picture: Picture) -> Symmetry:
+        """As `wrap` says, or else the picture. That is noted, so that the result says so too."""
+        if "wrap" in self.settings and self.settings["wrap"] != picture.symmetry.way:
+            return Symmetry.repeating(self.settings["wrap"])
+        if any(picture.symmetry.repeats):
+            self.settings["wrap"] = picture.symmetry.way
+        return picture.symmetry
+
     def note_reference(self, reference: Reference, is_own: bool) -> None:
         self._reference = reference
         if is_own:
@@ -179,6 +189,8 @@ class Request:
         """Start `plan`, as the whole picture or laid over what is `under` it."""
         synthesis = Synthesis(plan, self.seed)
         composite = under.with_elements(Sampled(synthesis)) if under else Composite.of(synthesis)
+        if plan.domain:
+            composite = Unfolded.composite(composite, plan.domain)
         return self._start(composite, [synthesis])
 
     def repaint(self, source: Source, plan: Plan) -> Run:

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sid.engines.inpaint.holes import inpaint
+from sid.engines.inpaint.mending import mend
 from sid.errors import StoppedError
 from sid.imaging.metadata import Metadata
 from sid.imaging.picture import Picture
@@ -21,13 +21,11 @@ from sid.io.read import ImageLike, as_list
 from sid.io.write import can_stream, check_destination, write_picture
 from sid.jit.parallel import stoppable
 from sid.jit.randomness import fresh_seed
-from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis, notices_of
 from sid.render.composite import Composite
-from sid.render.elements import Sampled
 from sid.render.layers import Pictures, SourceCoordinates
-from sid.render.renderings import Rendering
-from sid.render.tiles import allocate, is_streamed, render_bands, render_into
+from sid.render.renderings import Rendering, allocate, render_bands, render_into
+from sid.render.tiles import is_streamed
 from sid.rules import check_value
 from sid.runs.companions import Companions
 from sid.runs.frame import Frame, stream_frames
@@ -59,7 +57,7 @@ class Run:
         self._pending, self.seed, self.notices = result, result.seed, result.notices
         self.size: Size = result.size
         self.reference = result.reference
-        self._stop = result._stop
+        self._stop, self._shown = result._stop, shown
         self._is_finished = False
         # Nothing in there refers to the run: a cycle would keep a dropped one's arrays alive.
         self._frames = stream_frames(
@@ -145,7 +143,7 @@ class Result:
         Args:
             other: A height, normal or other map, or a list with one for each source. It may have
                 any resolution, in the source's proportions.
-            kind: "normal" keeps vectors at unit length, and turns them where they are mirrored.
+            kind: "normal" keeps vectors at unit length, and turns them with the picture.
 
         Returns:
             A result with the channels, depth and resolution of `other`.
@@ -164,7 +162,7 @@ class Result:
     def redo(self, mask: ImageLike, seed: int | None = None) -> Run:
         """Draw a region again from the original source, and leave the rest as it is.
 
-        A tile stays seamless and a mirror picture symmetric; `source_map` and `apply` follow.
+        A tile stays seamless, and a region's copies change with it; `source_map` and `apply` follow.
 
         Args:
             mask: White over the region, in the result's shape.
@@ -182,15 +180,10 @@ class Result:
         selection = Selection.read(mask, self._composite.canvas.size).check("mask").doubt("mask")
         is_at_hand = self._pixels is not None and not self._companions
         composite = self._composite.for_redo(self._picture if is_at_hand else None)
-        fills = inpaint(composite, selection.region, Settings(), seed, in_perspective=True)
+        composite, fills = mend(composite, selection.region, seed)
         record = replace(self._record, redone=(*self._record.redone, (seed, selection)))
         notices = *selection.notices, *notices_of(fills)
-        return Run(
-            Result(
-                composite.with_elements(*map(Sampled, fills)), record, notices, self._companions
-            ),
-            fills[0],
-        )
+        return Run(Result(composite, record, notices, self._companions), fills[0])
 
     def save(
         self,
@@ -246,8 +239,7 @@ class Result:
             with self._stoppable():
                 deque(self._paint(), maxlen=0)
         assert self._pixels is not None
-        across, down = (edge == "wrap" for edge in self._composite.canvas.edges)
-        return replace(self._model.with_pixels(self._pixels), wraps=(across, down))
+        return replace(self._model.with_pixels(self._pixels), symmetry=self._composite.symmetry)
 
     def _paint(self) -> Iterator[float]:
         """Make the pixels, reporting the share done."""

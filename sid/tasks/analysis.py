@@ -3,11 +3,13 @@
 Engines take the answers as plain input, and never ask for the preset or for latent space.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from sid.engines.quilt.texture import Texture, analyse_texture
+from sid.engines.scatter.finding import Motifs, find_motifs
 from sid.engines.scene.subjects import leaves_room, with_margin
 from sid.features.saliency import Subjects, find_subjects
 from sid.patches.source import Source
@@ -17,12 +19,26 @@ from sid.runs.request import Request
 NO_SUBJECTS = Subjects(np.zeros((1, 1)), ())
 
 
-def texture_of(settings: Settings, source: Source) -> Texture | None:
+def _is_ours_to_lay_out(settings: Settings) -> bool:
+    """Nothing asks for a layout that is sampled patch by patch."""
+    is_sampled = settings.is_paper or settings.is_latent or "scales" in settings
+    return settings.searches and not is_sampled
+
+
+def texture_of(
+    settings: Settings, source: Source, analyse: Callable[..., Texture | None] = analyse_texture
+) -> Texture | None:
     """None unless the source is a texture that may be quilted."""
-    if settings.is_paper or settings.is_latent or not settings.searches or "scales" in settings:
+    if not _is_ours_to_lay_out(settings):
         return None
     maps = (guide.picture for guide in source.guides if guide.picture)
-    return source.visible.once(analyse_texture, *maps)
+    return source.visible.once(analyse, *maps)
+
+
+def motifs_in(settings: Settings, source: Source) -> Motifs | None:
+    """None unless the source is separate things on a plain ground, and no maps say more."""
+    is_plain = _is_ours_to_lay_out(settings) and not source.guides
+    return source.picture.once(find_motifs) if is_plain else None
 
 
 def subjects_in(settings: Settings, source: Source) -> Subjects:

@@ -1,14 +1,18 @@
 """Super-resolution from the picture's own patches."""
 
-from typing import Unpack
+from typing import Literal, Unpack
 
 from sid.engines.enlarge.upscaler import Upscaler
 from sid.errors import InputError
+from sid.features.seams import seamless_ways
 from sid.imaging.canvas import Canvas
+from sid.imaging.domain import FundamentalDomain
 from sid.imaging.size import Size, same_shape, size_text
 from sid.io.read import ImageLike
+from sid.render.borrowing import Excerpt
 from sid.render.composite import Composite
 from sid.render.elements import Enlarged
+from sid.render.unfolding import Unfolded
 from sid.runs.request import Request, SizeLike
 from sid.runs.run import Run
 from sid.settings import LARGEST_ZOOM, Options
@@ -19,6 +23,7 @@ def enlarge(
     size: SizeLike | float,
     *,
     avoid: ImageLike | None = None,
+    wrap: Literal["x", "y", "both", "none"] | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """The same picture with more pixels, detailed from its own patches.
@@ -30,6 +35,8 @@ def enlarge(
         size: A factor from 1 to 8, or (width, height) or text such as "1600x600", in the source's
             proportions.
         avoid: White where a later `redo` may take no patch from.
+        wrap: Which way the picture repeats, so that the result does too. By default, as its file
+            says or its edges show.
         **options: Those of `help(sid)`. `latent` is refused, and the others have no effect.
 
     Example:
@@ -38,12 +45,20 @@ def enlarge(
     """
     request = Request("enlarge", locals())
     original = request.source(request.picture("source", source), avoid)
-    canvas = Canvas.whole(request.size(original.picture))
-    _check_size(canvas.size, original.picture.size)
-    zoom = canvas.size[0] / original.picture.size[0]
-    return request.show(
-        Composite((original,), canvas, (Enlarged(Upscaler, original.picture.size, zoom),), zoom)
-    )
+    size, own = request.size(original.picture), original.picture.size
+    _check_size(size, own)
+    symmetry, zoom = request.repeat_of(original.picture), size[0] / own[0]
+    # A tile that does not say so still wraps. Where a photograph seems to, it makes no difference.
+    is_told = "wrap" in request.settings
+    repeats = symmetry.repeats if is_told else seamless_ways(original.picture)
+    element = Enlarged(Upscaler, Canvas.whole(size, repeats), own, zoom)
+    whole = Composite((original,), Canvas.whole(size), (element,), zoom).repeating(symmetry)
+    keeps_group = symmetry.order > 1 and symmetry.nearest_size(size) == size
+    if not (keeps_group and symmetry.holds_for(original.picture.pixels)):
+        return request.show(whole)
+    domain = FundamentalDomain.of(symmetry, size, 0)
+    unit = Composite((original,), domain.unit, (Excerpt(whole, domain.corner),), zoom)
+    return request.show(Unfolded.composite(unit, domain))
 
 
 def _check_size(size: Size, source: Size) -> None:

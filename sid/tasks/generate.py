@@ -103,7 +103,7 @@ def generate(
     )
     pictures = tuple(each.picture for each in sources)
     texture = texture_of(settings, sources[0]) if len(sources) == 1 and not placed else None
-    if plan := plan_quilt(settings, texture, sources[0], output):
+    if plan := plan_quilt(settings, texture, sources[0], size):
         return request.run(plan)
     if settings.is_paper:
         return request.run(

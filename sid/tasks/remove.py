@@ -1,6 +1,5 @@
 """Removing an object: its place is refilled from patches that do not touch it."""
 
-from dataclasses import replace
 from functools import reduce
 from typing import Literal, Unpack
 
@@ -8,11 +7,9 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.features.morphology import dilate_disc
-from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture
 from sid.imaging.samples import white_of
 from sid.io.read import ImageLike
-from sid.io.wraps import wraps_named
 from sid.render.composite import Composite
 from sid.runs.request import Request
 from sid.runs.run import Run
@@ -60,21 +57,11 @@ def remove(
     """
     request = Request("remove", locals())
     picture = request.picture("source", source, may_have_gaps=True)
-    if wrap is None and any(picture.wraps):  # noted, so that the result says so too
-        request.settings["wrap"] = "both" if all(picture.wraps) else "xy"[picture.wraps[1]]
-    across, down = wraps_named(request.settings.get("wrap"))
-    canvas = Canvas.whole(picture.size, ("wrap" if across else "open", "wrap" if down else "open"))
-    hole = _grow(_hole(request, picture, mask), request.settings["grow"], (down, across))
+    symmetry = request.repeat_of(picture).lattice
+    hole, inside = symmetry.pad(_hole(request, picture, mask), request.settings["grow"])
+    hole = dilate_disc(hole, request.settings["grow"])[inside]
     composite = Composite.of_source(request.source(picture, avoid).also_avoid(hole))
-    return request.inpaint(replace(composite, canvas=canvas), hole)
-
-
-def _grow(hole: np.ndarray, pixels: int, wraps: tuple[bool, bool]) -> np.ndarray:
-    down, across = (pixels * each for each in wraps)
-    if not down + across:
-        return dilate_disc(hole, pixels)
-    wider = dilate_disc(np.pad(hole, ((down, down), (across, across)), "wrap"), pixels)
-    return wider[down : down + len(hole), across : across + hole.shape[1]]
+    return request.inpaint(composite.repeating(symmetry), hole)
 
 
 def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndarray:

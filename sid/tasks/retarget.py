@@ -97,7 +97,7 @@ def retarget(
         if settings.is_paper:
             request.notices += reframing.scaling_notices(reframing.plain_zoom)
             return request.run(_resized(settings, zoomed, size, reframing.protected))
-        if plan := plan_quilt(settings, texture_of(settings, zoomed), zoomed, Canvas.whole(size)):
+        if plan := plan_quilt(settings, texture_of(settings, zoomed), zoomed, size):
             return request.run(plan)
     request.notices += reframing.notices
     if not reframing.deforms:

@@ -98,7 +98,7 @@ def test_exact_with_several_sources_on_a_ring(kind):
     denoiser = exact.ExactDenoiser()
     if kind == "attention":
         denoiser = attention.AttentionDenoiser(torch.device("cpu"))
-    grid = Grid(Canvas.whole((13, 11), ("wrap", "wrap")), 5, 1, 0.3)
+    grid = Grid(Canvas.whole((13, 11), (True, True)), 5, 1, 0.3)
     image, _ = denoiser(noisy, 0.6, NNF.blank(grid, patches), 0)
     assert np.abs(image - brute_force(noisy, sources, 0.6, 5, 0.3, wrap=True)).max() < 1e-4
 

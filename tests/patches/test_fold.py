@@ -9,11 +9,11 @@ from sid.patches.dataset import Patches
 from sid.patches.grid import Grid
 from sid.patches.nnf import NNF
 
-EDGES = st.sampled_from(["open", "wrap", "mirror"])
+RINGS = st.booleans()
 
 
 @settings(max_examples=30)
-@given(st.integers(0, 999), st.integers(3, 9), st.integers(2, 5), EDGES, EDGES, st.integers(1, 5))
+@given(st.integers(0, 999), st.integers(3, 9), st.integers(2, 5), RINGS, RINGS, st.integers(1, 5))
 def test_pieces_are_copied_inside_and_blended_at_their_seams(seed, size, stride, x, y, channels):
     random = np.random.default_rng(seed)
     source = random.random((140, 150, channels), np.float32)

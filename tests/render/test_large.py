@@ -8,9 +8,8 @@ import sid
 from sid.patches import pyramid
 from sid.patches.dataset import Patches
 from sid.patches.pyramid import forget_pyramids
-from sid.planning import budget, synthesis
+from sid.planning import budget, constraints, synthesis
 from sid.render import reconstruction, tiles
-from sid.render.elements import Sampled
 from sid.runs.recipe import Recipe
 
 SOURCE = photo(size=(640, 480))
@@ -19,6 +18,7 @@ RUNS = {
     "paper": lambda: sid.generate(SOURCE, (800, 600), seed=1, preset="paper"),
     "tile": lambda: sid.tile(SOURCE, size=(1001, 803), seed=1),
     "symmetrize": lambda: sid.symmetrize(SOURCE, "both", (1201, 800), seed=1),
+    "turned": lambda: sid.tile(SOURCE, size=(1200, 692), symmetry="p3", seed=1),
     "wall": lambda: sid.tile(bricks((400, 380), 33)[0], size=(1001, 803), seed=1),
     "extend": lambda: sid.extend(SOURCE, (900, 700), seed=1),
     "remove": lambda: sid.remove(SOURCE, disc((640, 480), (300, 240), 150), seed=1),
@@ -34,12 +34,12 @@ def use_small_tiles(monkeypatch, side=256):
 @pytest.mark.parametrize("name", RUNS)
 def test_tiled_and_untiled_runs_agree(name, monkeypatch):
     monkeypatch.setattr(reconstruction, "SOLVED_PIXELS", 60_000)
+    monkeypatch.setattr(constraints, "FOLDED_PIXELS", 60_000)
     whole = RUNS[name]().result()
     expected, origins = whole.pixels, whole.source_map
     use_small_tiles(monkeypatch, 512 if name == "latent" else 256)
     run = RUNS[name]()
-    elements = run._pending._composite.elements
-    assert any(each.synthesis.is_tiled for each in elements if isinstance(each, Sampled))
+    assert run._shown.is_tiled
     assert np.abs(run.result().pixels.astype(int) - expected).max() <= 1
     assert np.array_equal(run.result().source_map, origins)
 

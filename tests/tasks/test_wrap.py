@@ -43,14 +43,14 @@ def test_a_saved_tile_says_that_it_repeats_and_so_does_an_edit_of_it(tile, suffi
     told = sid.remove(tile.pixels, EDGE, wrap="x", seed=0).result()
     assert np.array_equal(edit.pixels, told.pixels)
     edit.save(second := tmp_path / f"edit{suffix}")
-    assert read_picture(second).wraps == (True, False)
+    assert read_picture(second).symmetry.repeats == (True, False)
 
 
 @pytest.mark.parametrize(("shown", "wraps"), [(240, True), (200, False)])
 def test_only_a_full_panorama_repeats(shown, wraps, tmp_path):
     xmp = f'<x GPano:FullPanoWidthPixels="240" GPano:CroppedAreaImageWidthPixels="{shown}"/>'
     Image.fromarray(photo(size=(shown, 120))).save(tmp_path / "round.jpg", xmp=xmp.encode())
-    assert read_picture(tmp_path / "round.jpg").wraps == (wraps, False)
+    assert read_picture(tmp_path / "round.jpg").symmetry.repeats == (wraps, False)
 
 
 @pytest.mark.parametrize("is_upright", [False, True])

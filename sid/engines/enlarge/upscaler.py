@@ -49,12 +49,14 @@ class Upscaler:
 
     def __call__(self, window: Canvas) -> np.ndarray:
         """A window of the picture, at the size of that window's canvas."""
-        whole = Canvas.of(self._pixels)
+        whole = window.with_size(Canvas.of(self._pixels).size)
         if self._has_palette or window.size == whole.size:
             return whole.read(self._pixels, *map(Axis.parents_on, window, whole))
-        small = window.on(whole, UPSCALING_MARGIN)
-        large = small.on(Canvas.whole(window.size))
-        source = self._encoding.encode(whole.part(self._pixels, small))
+        turns = 1 + math.ceil(UPSCALING_MARGIN / min(whole.size))
+        window = _unrolled(window, turns)
+        small = window.on(_unrolled(whole, turns), UPSCALING_MARGIN)
+        large = small.on(window.with_size(window.size))
+        source = self._encoding.encode(whole.read(self._pixels, *(a.positions for a in small)))
         image, canvas, factor = source, small, max(np.divide(large.size, small.size))
         for _ in range(math.ceil(math.log2(factor / LAST_FACTOR)) - 1):
             image, canvas = self._step(image, canvas, _twice(canvas)), _twice(canvas)
@@ -89,8 +91,15 @@ def _back_project(
     return resize(missing, small, large, plus=image)
 
 
+def _unrolled(canvas: Canvas, turns: int) -> Canvas:
+    """With each ring laid out flat, so many times to either side, since doubling knows no rings."""
+    shifts = [axis.turns(turns)[-1] for axis in canvas]
+    pairs = zip(canvas, shifts, strict=True)
+    return Canvas(*(Axis(a.length + 2 * n, False, a.start + n, a.stop + n) for a, n in pairs))
+
+
 def _twice(window: Canvas) -> Canvas:
-    return Canvas(*(Axis(2 * a.length, a.edge, 2 * a.start, 2 * a.stop) for a in window))
+    return Canvas(*(axis.magnified(2) for axis in window))
 
 
 def _studied_spans(length: int) -> list[slice]:

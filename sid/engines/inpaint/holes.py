@@ -14,6 +14,7 @@ from sid.engines.inpaint.plain_rims import find_thin_plate
 from sid.errors import InputError
 from sid.features.morphology import SHAPE_SIDE, clusters, depth, dilate_square, room_share
 from sid.imaging.canvas import Canvas
+from sid.imaging.domain import FundamentalDomain
 from sid.imaging.palette import has_palette
 from sid.imaging.picture import subsample, subsample_step
 from sid.jit.randomness import derive
@@ -37,19 +38,27 @@ MOST_ROOM_MADE = 5
 
 
 def inpaint(
-    composite: Composite, mask: np.ndarray, settings: Settings, seed: int, in_perspective: bool
+    composite: Composite,
+    mask: np.ndarray,
+    settings: Settings,
+    seed: int,
+    in_perspective: bool,
+    domain: FundamentalDomain | None = None,
 ) -> list[Synthesis]:
-    """A fill for each part of a boolean `mask` that lies apart, largest first."""
+    """A fill for each part of a boolean `mask` that lies apart, largest first.
+
+    With a `domain`, the composite is its unit.
+    """
     canvas = composite.canvas
-    for dimension, axis in enumerate(canvas):
-        if axis.edge == "mirror":  # a stroke on either half counts
-            mask = (mask | np.flip(mask, dimension)).take(axis.positions, dimension)
     if mask.all():
         raise InputError("mask covers the whole picture; leave some of it unpainted")
     windows = sorted(_windows(canvas, mask), key=lambda window: -math.prod(window.shape))
     plans = [_plan(composite, mask, window, settings, in_perspective) for window in windows]
     # Not hashed: consecutive seeds are to give unlike fills.
-    return [Synthesis(plan, (seed + (n << 32)) % 2**63) for n, plan in enumerate(plans)]
+    return [
+        Synthesis(replace(plan, domain=domain), (seed + (n << 32)) % 2**63)
+        for n, plan in enumerate(plans)
+    ]
 
 
 def span_plain_holes(
@@ -86,7 +95,7 @@ def _plan(
     hole = Hole(window, place, context, canvas.part(mask, place), _guides_at(composite, place))
     home = _home_offset(origins, rimmed, sources[0], zoom)
     # Only a photograph as it stands has a perspective.
-    is_photograph = canvas.edges == ("open", "open") and (len(sources), zoom) == (1, 1)
+    is_photograph = not any(canvas.repeats) and (len(sources), zoom) == (1, 1)
     is_photograph &= len(hole.guides) == 1 and not has_palette(sources[0].visible)
     warped = None
     if is_photograph and in_perspective and config.searches and not composite.is_periodic:
@@ -183,7 +192,7 @@ def _windows(canvas: Canvas, hole: np.ndarray) -> Iterator[Canvas]:
     """One that just holds each cluster of the hole. On a ring it may run over the edge."""
     turns, is_divisible = [0, 0], True
     for dimension, axis in enumerate(canvas):
-        if axis.edge == "wrap":  # cut it open well clear of the hole
+        if axis.repeats:  # cut it open well clear of the hole
             near = scipy.ndimage.maximum_filter1d(
                 hole.any(axis=1 - dimension), 2 * APART, mode="wrap"
             )

@@ -1,12 +1,15 @@
 """A texture's layout: at what size its large blocks are chosen, and the best quilt of them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import scipy
 
+from sid.engines.quilt.afar import block_prices, quilt_price
+from sid.engines.quilt.outline import Outline
 from sid.engines.quilt.parameters import QuiltParameters
 from sid.engines.quilt.quilting import BlockAxis, BlockLayout, Quilter
 from sid.engines.quilt.spectrum import SpectralPeaks
@@ -26,6 +29,12 @@ FINALISTS, TRIED_CUTS = (5, 20), 3000
 MOST_BLOCKS = 3000
 # A narrower quilt has no room for cuts, and with more of its blocks barred, no choice.
 LEAST_QUILT, MOST_BARRED = 12, 0.9
+# Blocks shrink by these factors in turn, until no more than this share is barred.
+BLOCK_SHRINKS, ROOMY_BARRED = (1, 0.8, 0.64, 0.5), 0.7
+# Joins that are better than this do not show, so other things decide.
+LEAST_ERROR = 1e-4
+# An outline is cut on at most so many pixels.
+CUT_PIXELS = 400_000
 # Rounding puts a block out of step by less than this; so many nudges are tried, at a slight price.
 LARGEST_NUDGE, NUDGES, NUDGE_PRICE = 1.0, 21, 0.02
 
@@ -42,6 +51,8 @@ class Blocks:
     """The source's."""
     output: Canvas
     avoid: np.ndarray | None
+    outline: Outline | None = None
+    """What they must meet beside each other."""
 
     @cached_property
     def _canvas(self) -> Canvas:
@@ -57,20 +68,32 @@ class Blocks:
         # The canvas's own rounding sets the scale, or a ring would not hold whole repeats.
         sides = np.divide(self.size, self.output.size)[::-1] * canvas.shape
         height, width = np.rint(sides).astype(int).tolist()
-        block = round(self.parameters.block_share * min(width, height))
-        down, across = axes = [
-            BlockAxis.along(axis, block, self.parameters.overlap) for axis in canvas
-        ]
-        barred = np.zeros((height - down.side + 1, width - across.side + 1), bool)
-        if self.avoid is not None:
-            small = resize_to(self.avoid[..., None].astype(np.float32), (width, height))[..., 0] > 0
-            spans = [each.side for each in axes]
-            near = scipy.ndimage.maximum_filter(
-                small, spans, origin=[-(span // 2) for span in spans]
-            )
-            barred = near[: barred.shape[0], : barred.shape[1]]
         features = resize_to(self.features, (width, height))
-        return Quilter(features, sides, self.peaks, canvas, (down, across), barred, self.parameters)
+        avoid = np.zeros((height, width), bool)
+        if self.avoid is not None:
+            avoid = resize_to(self.avoid[..., None].astype(np.float32), (width, height))[..., 0] > 0
+        for shrink in BLOCK_SHRINKS:
+            block = round(shrink * self.parameters.block_share * min(width, height))
+            down, across = (
+                BlockAxis.along(axis, block, self.parameters.overlap) for axis in canvas
+            )
+            barred = _over_blocks(scipy.ndimage.maximum_filter, avoid, (down.side, across.side))
+            if barred.mean() < ROOMY_BARRED:
+                break
+        pairs = self.outline.pairs(canvas) if self.outline else None
+        means = partial(_over_blocks, scipy.ndimage.uniform_filter, sides=(down.side, across.side))
+        prices = block_prices(features, means, self.parameters)
+        return Quilter(
+            features,
+            sides,
+            self.peaks,
+            canvas,
+            (down, across),
+            barred,
+            self.parameters,
+            pairs,
+            prices,
+        )
 
     @property
     def count(self) -> int:
@@ -100,10 +123,38 @@ class Blocks:
         return quilt.offsets + nudges[np.column_stack(np.divmod(best, NUDGES))]
 
     def best_quilt(self, seed: int) -> BlockLayout:
-        drafts = range(max(1, DRAFTED_BLOCKS // self.count) if self.parameters.is_novel else 1)
+        parameters = self.parameters
+        count = min(max(1, DRAFTED_BLOCKS // self.count), parameters.drafts)
         finalists = int(np.clip(TRIED_CUTS // self.count, *FINALISTS))
-        quilts = (
+        quilts = [
             self.quilter.quilt(np.random.default_rng(derive(seed, "quilt", n)), finalists)
-            for n in drafts
-        )
-        return min(quilts, key=lambda quilt: quilt.error)
+            for n in range(count if parameters.is_novel else 1)
+        ]
+        return min(quilts, key=self._cost) if len(quilts) > 1 else quilts[0]
+
+    def _cost(self, quilt: BlockLayout) -> float:
+        error, shown = quilt.error, np.ones(quilt.labels.shape, bool)
+        if self.outline:
+            shown, cost = self.outline.cut(quilt.image)
+            error += cost**2
+        price = quilt_price(quilt.image, shown, self._canvas, self.parameters)
+        return (error + LEAST_ERROR) * price
+
+    def shown_of(self, quilt: BlockLayout) -> np.ndarray:
+        """(h, w) bool: what lies within its outline, cut at a finer scale."""
+        assert self.outline
+        shrink = min(self.size) / min(self.features.shape[:2])
+        shrink = max(shrink, math.sqrt(math.prod(self.output.size) / CUT_PIXELS))
+        canvas = self.output.with_size(shrink_size(self.output.size, shrink))
+        offsets = self.snap_to_lattice(quilt) * np.divide(canvas.shape, self._canvas.shape)
+        features = resize_to(self.features, shrink_size(self.size, shrink))
+        _, image = self.quilter.recut(features, canvas, np.rint(offsets).astype(int))
+        return self.outline.cut(image)[0]
+
+
+def _over_blocks(
+    take: Callable[..., np.ndarray], values: np.ndarray, sides: tuple[int, int]
+) -> np.ndarray:
+    """One of SciPy's filters, for the block at each corner of (h, w) `values`."""
+    taken = take(values, sides, origin=[-(side // 2) for side in sides])
+    return taken[: len(values) - sides[0] + 1, : values.shape[1] - sides[1] + 1]

@@ -17,6 +17,12 @@ JOINT_REACH, JOINT_LEAD = 2, 0.5
 _DIAGONAL = np.float32(2**0.5)
 
 
+def seam_costs(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    """Of a cut through each pixel of two images, whose last channel is the joints' strength."""
+    errors = LENGTH_PRICE + np.square(ours - theirs)[..., :-1].sum(axis=2)
+    return errors / np.square(BARE_JOINT + np.maximum(ours[..., -1], theirs[..., -1]))
+
+
 @kernel
 def cut_around(
     under: np.ndarray, block: np.ndarray, depths: np.ndarray, keeps: np.ndarray

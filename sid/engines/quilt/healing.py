@@ -8,6 +8,7 @@ import numpy as np
 
 from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
 from sid.engines.quilt.blocks import Blocks
+from sid.engines.quilt.quilting import BlockLayout
 from sid.imaging.canvas import Canvas
 from sid.imaging.resize import resize_to
 from sid.jit.extrema import argmin
@@ -27,6 +28,8 @@ SHIFT_ROUNDS, JOIN_PROBES, PROBE_SPREAD = 3, 20_000, 6
 SNAP = 3
 # The blocks fit already; only the cells on a join look for a patch that bridges it.
 HEALING = SearchEffort(1, 4, 0, seams_only=True)
+REDRAWING = SearchEffort(1, 5, 8, seams_only=True)
+REDRAWING_SIGMAS = np.linspace(0.2, LAST_SIGMA, 4)
 # In patches, on scales of up to so many pixels.
 STRIDES = (20_000, 0.2), (80_000, 0.27), (400_000, 0.36), (math.inf, 0.42)
 
@@ -44,9 +47,7 @@ class BlockMap:
 
     def __call__(self, nnf: NNF) -> NNF:
         grid, status = nnf.grid, nnf.patches.status
-        lines = [cells.line.corners for cells in (grid.rows, grid.columns)]
-        centres = np.ix_(*(line + grid.size // 2 for line in lines))
-        _, *places = self.at(grid.canvas, *centres)
+        _, *places = self.at(grid.canvas, *np.ix_(*grid.centres))
         there = np.dstack(
             [
                 (place - grid.size // 2).clip(0, side - 1)
@@ -83,9 +84,8 @@ class BlockMap:
             ]
         places = []
         for d, (axis, at) in enumerate(zip(canvas, (rows, columns), strict=True)):
-            if axis.edge == "wrap":  # on the block's own turn of the ring; it spans at most 2/3
-                start = self.corners[blocks, d] - axis.length // 6
-                at = start + (at - start) % axis.length
+            # On the block's own turn of a ring, of which it spans at most 2/3.
+            at = axis.unwrap(at, self.corners[blocks, d] - axis.length // 6)
             places.append(at + self.whole_offsets[blocks, d])
         return blocks, places[0], places[1]
 
@@ -93,6 +93,8 @@ class BlockMap:
 @dataclass(frozen=True, eq=False)
 class Quilt(Engine):
     blocks: Blocks
+    layout: BlockLayout | None = None
+    """If it has been chosen already."""
 
     @property
     def is_periodic(self) -> bool:
@@ -102,29 +104,31 @@ class Quilt(Engine):
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
     ) -> list[Scale]:
         blocks, canvas, scales = self.blocks, self.blocks.quilter.canvas, []
-        layout = blocks.best_quilt(seed)
+        layout = self.layout or blocks.best_quilt(seed)
         block_map = BlockMap(
             layout.labels, layout.corners, blocks.snap_to_lattice(layout), math.inf
         )
         for level in levels:
             block_map, canvas = block_map.rescale(canvas, level.canvas), level.canvas
-            if blocks.parameters.is_novel:
+            # An outline has been cut to fit the blocks as they lie.
+            if blocks.parameters.is_novel and (self.is_periodic or not blocks.outline):
                 block_map = _register(block_map, canvas, level.patches)
             if level.index == 0:
                 features = resize_to(blocks.features, level.patches.sizes[0])
                 block_map = replace(
                     block_map,
-                    labels=blocks.quilter.recut(features, canvas, block_map.whole_offsets),
+                    labels=blocks.quilter.recut(features, canvas, block_map.whole_offsets)[0],
                 )
             # Healing a line would only bend it, so a regular texture's blocks are laid afresh.
             is_afresh = level.index == 0 or self.is_periodic
             stride = next(stride for most, stride in STRIDES if math.prod(canvas.shape) <= most)
+            is_redrawn = level.index < min(blocks.parameters.redrawn_scales, len(levels) - 1)
             scale = Scale(
                 level.index,
                 strided_grid(plan.config, canvas, stride),
                 level.patches,
-                PatchMatchDenoiser(HEALING),
-                np.array([LAST_SIGMA]),
+                PatchMatchDenoiser(REDRAWING if is_redrawn else HEALING),
+                REDRAWING_SIGMAS if is_redrawn else np.array([LAST_SIGMA]),
                 plan.config.eta,
                 HEALING.passes,
                 blends=False,
@@ -137,10 +141,9 @@ class Quilt(Engine):
 def _joins(labels: np.ndarray, canvas: Canvas) -> np.ndarray:
     """(N, 4): a row and column on each join, and the blocks on its two sides."""
     found = []
-    for dimension, axis in enumerate(canvas):
-        others = np.roll(labels, 1, dimension)
+    for dimension, axis in enumerate(canvas.with_size(labels.shape[::-1])):
+        others = labels.take(axis.home(axis.positions - 1), dimension)
         differ = labels != others
-        np.moveaxis(differ, dimension, 0)[0] &= axis.edge == "wrap"
         found.append(np.column_stack([np.argwhere(differ), labels[differ], others[differ]]))
     return np.concatenate(found)
 

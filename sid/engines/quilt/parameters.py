@@ -1,6 +1,6 @@
 """The numbers that shape a texture."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,9 +36,23 @@ class QuiltParameters:
     jitter: float = 0.1
     """The share of a candidate's cost that is chance. It only breaks near ties."""
 
+    drafts: int = 16
+    """The most quilts to choose among. With many more than blocks, every seed finds the same."""
+    evenness: float = 0.0
+    """The power to which a cost follows how uneven a quilt is from afar. Higher hides a tile's
+    repeat, and uses less of the source."""
+    liveliness: float = 0.0
+    """The power to which a block's error is set against its contrast. With none, a pattern is made
+    of a scene's blankest part, which always fits."""
+    outline_reach: float = 0.08
+    """How far an outline may wander either way, in the source's side. Further finds better cuts,
+    and draws more that is never shown."""
+
     coarsest: float = 26
     """Joins are healed from a scale on which the source is this many patches across. Lower heals
     more widely, on a scale too small to show mortar."""
+    redrawn_scales: int = 0
+    """On so many, joins are redrawn from noise. More bridges unlike things, but blurs a print."""
     patch_size: int = 9
     """Of the patches that heal a join. Larger bridges worse joins, and redraws more around them."""
     largest_step: float = 1.6
@@ -49,6 +63,18 @@ class QuiltParameters:
     def at(variation: Variation) -> "QuiltParameters":
         share = np.interp(variation.amount, (0, 0.5, 1), (0.6, QuiltParameters.block_share, 0.22))
         return QuiltParameters(float(share), variation.wants_novelty)
+
+    def for_painting(self) -> "QuiltParameters":
+        """Its shapes are larger than a texture's, and fit together less often."""
+        larger = replace(self, block_share=1.3 * self.block_share, drafts=8, liveliness=0.7)
+        return replace(larger, coarsest=8, redrawn_scales=2)
+
+    def for_tile(self, variation: Variation, patchiness: float) -> "QuiltParameters":
+        """Of a texture. A block brings its blotches along, so a patchy one is cut smaller."""
+        freedom = 1 - variation.closeness
+        shrink = 1 - 0.3 * freedom * float(np.interp(patchiness, (0.01, 0.025), (0, 1)))
+        share = min(self.block_share, shrink * max(self.block_share, QuiltParameters.block_share))
+        return replace(self, block_share=share, evenness=2.2 * freedom)
 
     @property
     def choices(self) -> dict[str, Any]:

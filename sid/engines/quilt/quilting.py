@@ -14,6 +14,7 @@ import numpy as np
 import scipy
 
 from sid.engines.quilt.cuts import crop_block, cut_around, paste_block
+from sid.engines.quilt.outline import Pairs, isotropic, pair_errors
 from sid.engines.quilt.parameters import QuiltParameters
 from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Axis, Canvas
@@ -28,6 +29,10 @@ NEGLIGIBLE_ERROR = 0.03
 RUNNING_ON = 0.08
 # One this near to a neighbour's own place is that block again.
 SAME_BLOCK = 0.2
+# A cut that is yet to be made will cost about this share of the mean squared error around it.
+OUTLINE_CUT = 0.1
+# The first block may move by this share of all the room that it has, to meet an outline.
+FIRST_REACH = 0.15
 
 
 class BlockLayout(NamedTuple):
@@ -38,6 +43,8 @@ class BlockLayout(NamedTuple):
     offsets: np.ndarray
     """(N, 2): from there to where it starts in the source."""
     error: float
+    image: np.ndarray
+    """Its features."""
 
 
 class BlockAxis(NamedTuple):
@@ -49,7 +56,7 @@ class BlockAxis(NamedTuple):
 
     @staticmethod
     def along(axis: Axis, side: int, overlap: float) -> "BlockAxis":
-        length, wraps = axis.length, axis.edge == "wrap"
+        length, wraps = axis.length, axis.repeats
         side = min(side, 2 * length // 3 if wraps else length)
         pitch = side * (1 - overlap)
         if wraps:
@@ -66,7 +73,7 @@ class BlockAxis(NamedTuple):
     def rescale(self, ratio: float, axis: Axis) -> "BlockAxis":
         side = min(math.ceil(self.side * ratio), axis.length)
         starts = np.rint(self.starts * ratio).astype(int)
-        if axis.edge != "wrap":
+        if not axis.repeats:
             starts = np.minimum(starts, axis.length - side)
             starts[-1] = axis.length - side
         return BlockAxis(starts, side, axis.length)
@@ -98,16 +105,23 @@ class Quilter:
     barred: np.ndarray
     """For each corner of a block in the source, whether it may not be used."""
     parameters: QuiltParameters
+    pairs: Pairs | None = None
+    """Along its outline, if it has more than itself to meet."""
+    prices: np.ndarray | float = 1.0
+    """What the error of the block at each corner is multiplied by."""
 
     def __post_init__(self) -> None:
         self._shape = [scipy.fft.next_fast_len(side, real=True) for side in self.features.shape[:2]]
         planes = np.moveaxis(self.features[..., :-1], 2, 0)
         self._spectra = scipy.fft.rfft2(planes, self._shape)
         self._squares = scipy.fft.rfft2(np.square(planes).sum(axis=0), self._shape)
+        self._isotropic = isotropic(self.features)
         self._overlaps: dict[tuple[int, ...], tuple[np.ndarray, np.ndarray]] = {}
 
-    def recut(self, features: np.ndarray, canvas: Canvas, offsets: np.ndarray) -> np.ndarray:
-        """The labels of a quilt at a finer scale, where its cuts can follow the joints."""
+    def recut(
+        self, features: np.ndarray, canvas: Canvas, offsets: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A quilt's labels and features at a finer scale, where its cuts can follow the joints."""
         ratios = np.divide(canvas.shape, self.canvas.shape)
         down, across = (
             c.rescale(ratio, axis) for c, ratio, axis in zip(self.axes, ratios, canvas, strict=True)
@@ -118,7 +132,7 @@ class Quilter:
             dy, dx = offsets[label].tolist()
             block = crop_block(features, top + dy, left + dx, down.side, across.side, False)
             paste_block(image, labels, top, left, block, label, depths)
-        return labels
+        return labels, image
 
     def quilt(self, random: np.random.Generator, finalists: int) -> BlockLayout:
         (down, across), parameters = self.axes, self.parameters
@@ -129,14 +143,16 @@ class Quilter:
             parameters.jitter,
         )
         image = np.zeros((*self.canvas.shape, self.features.shape[2]), np.float32)
-        labels = np.zeros(self.canvas.shape, np.int32)
+        labels = np.full(self.canvas.shape, -1, np.int32)
         uses = np.zeros(self.barred.shape, np.float32)
         corners = np.array(list(product(down.starts, across.starts)))
         chosen, error = np.zeros_like(corners), 0.0
         for label, (top, left, depths) in enumerate(_places(down, across)):
+            outer, share = outline = self._outline_errors(image, labels, corners[label], depths)
+            under = crop_block(image, top, left, down.side, across.side, True)
             if label:
-                under = crop_block(image, top, left, down.side, across.side, True)
                 errors = self._errors(under, depths, corners[label] + chosen[0])
+                errors = ((1 - share) * errors + share * outer) * self.prices
                 counts = uses.copy()
                 for other in (label - 1, label - len(across.starts)) if parameters.is_novel else ():
                     if other < 0:
@@ -148,17 +164,38 @@ class Quilter:
                         self._bar(errors, chosen[other], SAME_BLOCK)
                 lowest, chances = errors.min(), random.random(finalists)
                 y, x, misfit = _choose(
-                    errors, lowest, counts, under, self.features, depths, chances, weights
+                    errors, lowest, counts, under, self.features, depths, chances, weights, outline
                 )
-                error += misfit**2  # one bad cut shows more than two middling ones
             else:
-                free = np.argwhere(~self.barred)
-                y, x = free[random.integers(len(free)) if parameters.is_novel else 0].tolist()
+                y, x = self._first_corner(random, outer)
+                misfit = OUTLINE_CUT * outer[y, x]
+            error += misfit**2  # one bad cut shows more than two middling ones
             block = crop_block(self.features, y, x, down.side, across.side, False)
             paste_block(image, labels, top, left, block, label, depths)
             chosen[label] = y, x
             _count_use(uses, y, x, down.side, across.side, 1.0)
-        return BlockLayout(labels, corners, chosen - corners, error / len(corners))
+        return BlockLayout(labels, corners, chosen - corners, error / len(corners), image)
+
+    def _first_corner(self, random: np.random.Generator, errors: np.ndarray) -> tuple[int, int]:
+        """The best of a few, around one that is drawn at random."""
+        free = np.argwhere(~self.barred)
+        corner = free[random.integers(len(free)) if self.parameters.is_novel else 0]
+        if errors.any():
+            near = free[np.abs(free - corner).max(axis=1) <= FIRST_REACH * max(errors.shape)]
+            corner = near[(errors * self.prices)[tuple(near.T)].argmin()]
+        return int(corner[0]), int(corner[1])
+
+    def _outline_errors(
+        self, image: np.ndarray, labels: np.ndarray, corner: np.ndarray, depths: np.ndarray
+    ) -> tuple[np.ndarray, np.float32]:
+        """The mean squared error along the outline, and its share beside that of the overlap."""
+        if self.pairs is None:
+            return np.zeros(self.barred.shape, np.float32), np.float32(0)
+        sides = np.array([each.side for each in self.axes])
+        box = np.array([corner, corner + sides])
+        errors, mass = pair_errors(self.pairs, self._isotropic, image, labels >= 0, box)
+        overlap = sides.prod() - (sides - depths.reshape(2, 2).sum(axis=1)).prod()
+        return errors, np.float32(mass / (mass + overlap / 2 + 1))
 
     def _errors(self, under: np.ndarray, depths: np.ndarray, in_step: np.ndarray) -> np.ndarray:
         """The mean squared error of the overlap, for each corner in the source."""
@@ -226,8 +263,12 @@ def _choose(
     depths: np.ndarray,
     chances: np.ndarray,
     weights: tuple[float, float, float, float],
+    outline: tuple[np.ndarray, np.float32],
 ) -> tuple[int, int, float]:
-    """The next block's corner, and the cost of its cut. Each finalist has one of `chances`."""
+    """The next block's corner, and the cost of its cut. Each finalist has one of `chances`.
+
+    `outline` is each corner's error along that, and its share of the block's edge.
+    """
     (rows, columns), (tolerance, reuse_cost, cut_exponent, jitter) = errors.shape, weights
     most = tolerance * max(lowest, 0) + NEGLIGIBLE_ERROR
     least_use = np.inf
@@ -255,6 +296,7 @@ def _choose(
             error = cut_around(
                 under, crop_block(source, y, x, height, width, any_bool(False)), depths, keeps
             )
+            error += outline[1] * (OUTLINE_CUT * outline[0][y, x] - error)
             price = prices[n] * error**cut_exponent * (1 + jitter * chances[n])
             if price < best:
                 best, best_y, best_x, best_error = price, y, x, error

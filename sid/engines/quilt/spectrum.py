@@ -73,14 +73,15 @@ class SpectralPeaks:
             - np.einsum("yn,xn->yx", _parts(rows * self.shares), _parts(columns.conj()))
         )
 
-    def closing_warp(self, lengths: tuple[float, float], wraps: tuple[bool, bool]) -> np.ndarray:
+    def closing_warp(self, lengths: np.ndarray) -> np.ndarray:
         """How to bend the picture, as little as may be, so that a tile holds whole repeats.
 
-        `lengths` are the tile's, in heights and widths, and come down first like `wraps`. Column
-        `d` of the (2, 2) answer is the step in the picture that one along axis `d` becomes.
+        `lengths` are the tile's, down and across, in heights and widths, or 0 where it does not
+        repeat. Column `d` of the (2, 2) answer is the step in the picture that one along
+        axis `d` becomes.
         """
         steps = np.eye(2)
-        for dimension in np.flatnonzero(wraps).tolist():
+        for dimension in np.flatnonzero(lengths).tolist():
             length, own = lengths[dimension], np.eye(2)[dimension]
             # Past a repeat or so each way, the same choices only come round again.
             reach = min(LARGEST_BEND * length, 1 / LEAST_CYCLES)

@@ -67,9 +67,8 @@ def layout_denoiser(
     column_costs += parameters.pull_cost * (np.abs(across - bands) - 0.5).clip(0, 0.5)
 
     # The outer cells show a whole side of their patch, which must then be real.
-    if grid.canvas.columns.edge != "wrap":
+    if not grid.columns.line.ring:
         column_costs[0, own[:, 1] < 0] = FORBIDDEN
-    if grid.canvas.columns.edge == "open":
         column_costs[-1, own[:, 1] > widths - grid.size] = FORBIDDEN
     costs = row_costs.astype(np.float32)[:, None] + column_costs.astype(np.float32)
     corners = np.column_stack([tops + own[:, 0], own[:, 1]])

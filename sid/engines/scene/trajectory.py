@@ -44,7 +44,7 @@ class Trajectory(NamedTuple):
 
 def can_fuse(scale: Scale) -> bool:
     """Only if every other field, and so any that is added later, is at its default."""
-    is_plain = scale.canvas.edges == ("open", "open") and all(
+    is_plain = not any(scale.canvas.repeats) and all(
         getattr(scale, field.name) is field.default
         for field in fields(scale)
         if field.name not in FOLLOWED_FIELDS + IGNORED_FIELDS

@@ -9,9 +9,9 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.imaging.picture import Picture
-from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
 from sid.imaging.size import Size
+from sid.imaging.symmetry import NO_SYMMETRY
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
 from sid.job import Job, seeds_for
@@ -19,9 +19,10 @@ from sid.models.registry import AUTOENCODER
 from sid.selection.perception import perceive
 from sid.settings import TASKS, styling_method
 from sid.styles.collection import Library, Reference, skipped
+from sid.tasks.sets import shared_border
 from sid.ui.jobs.looking import BACKGROUND, look_at
 from sid.ui.jobs.orders import Order, Stored
-from sid.ui.jobs.sizes import resolve_size
+from sid.ui.jobs.sizes import resolve_size, result_size
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.limits import Limits
 from sid.ui.store.shelf import card_of, picture_at
@@ -65,9 +66,8 @@ def job_for(order: Order, limits: Limits) -> Job:
             raise InputError("paint on the picture first" if order.asked else f"{role} is missing")
 
     if "size" in task.rules:
-        corners = settings.get("corners")
-        own = rectification(corners, first.size).new_size if corners else first.size
-        settings["size"] = resolve_size(settings.get("size"), own, order.task)
+        borders = read["borders"][0].size if "borders" in read else None
+        settings["size"] = result_size(order.task, settings, first, borders)
     if (
         order.uses_models != "never"
         and "subjects" not in pictures
@@ -82,10 +82,7 @@ def job_for(order: Order, limits: Limits) -> Job:
         limits.check_work(task, settings, sizes, size)
     if settings.get("latent") and AUTOENCODER.chosen() != AUTOENCODER.default:
         settings["latent"] = AUTOENCODER.chosen()
-    for strokes in order.redo_strokes:
-        if (spot := draw_strokes(strokes, size, wraps=order.wraps)) is None:
-            raise InputError("brush over a spot on the result to mend it")
-        redo_masks.append(Picture(spot))
+    redo_masks += mended_spots(order, size)
     # Fewer variations of a very large picture, rather than none.
     count = max(1, min(order.count, limits.max_pixels // (size[0] * size[1])))
     companions = [(each, kind) for each, (_, kind) in zip(maps, order.companions, strict=True)]
@@ -112,12 +109,27 @@ def job_for(order: Order, limits: Limits) -> Job:
         redo_masks,
         order.redo_seed,
         variants,
+        order.set_seed,
     )
+
+
+def mended_spots(order: Order, size: Size) -> list[Picture]:
+    """A tile of a set keeps the border that it shares, and strokes on its neighbours miss it."""
+    is_in_set, spots = order.set_seed is not None, []
+    for strokes in order.redo_strokes:
+        spot = draw_strokes(strokes, size, symmetry=NO_SYMMETRY if is_in_set else order.symmetry)
+        if spot is not None and is_in_set:
+            spot[shared_border(order.symmetry, size)] = 0
+        if spot is None or not spot.any():
+            where = "inside the middle tile" if is_in_set else "on the result"
+            raise InputError(f"brush over a spot {where} to mend it")
+        spots.append(Picture(spot))
+    return spots
 
 
 def without_waiting(order: Order) -> Order:
     """Its first picture alone, with what the models already know: for a preview or a question."""
-    order = replace(order, count=1, more_sizes=[], companions=[], recipe=None)
+    order = replace(order, count=1, more_sizes=[], companions=[], recipe=None, set_seed=None)
     if order.settings.get("subjects") != "model":
         return order
     return replace(order, settings=order.settings | {"subjects": "auto"}, uses_models="if seen")

@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from PIL import Image
 
@@ -29,6 +31,17 @@ def live_preview(order: Order, limits: Limits, is_fine: bool) -> Image.Image:
     is_searched = order.settings.get("method", "fast") == "fast"
     if not is_searched or TASKS[order.task].models(order.settings):
         raise InputError("these settings are too slow to preview")
+    with previewing():
+        attempt = next(job_for(order, limits).attempts())
+        for frame in attempt.run:
+            if finished_side(frame) >= (FINE_SIDE if is_fine else ROUGH_SIDE):
+                break
+        return Recorder(attempt.sources[0]).picture(frame, "blended")
+
+
+@contextmanager
+def previewing() -> Iterator[None]:
+    """Work outside the queue: one at a time, briefly, and giving way to anyone's run."""
     if not _one_at_a_time.acquire(timeout=PREVIEW_SECONDS):
         raise InputError("the server is too busy to preview")
     started, overdue = time.monotonic(), threading.Event()
@@ -36,11 +49,7 @@ def live_preview(order: Order, limits: Limits, is_fine: bool) -> Image.Image:
     try:
         alarm.start()
         with stoppable(overdue):
-            attempt = next(job_for(order, limits).attempts())
-            for frame in attempt.run:
-                if finished_side(frame) >= (FINE_SIDE if is_fine else ROUGH_SIDE):
-                    break
-            return Recorder(attempt.sources[0]).picture(frame, "blended")
+            yield
     except StoppedError:
         raise InputError("this is too large to preview") from None
     finally:

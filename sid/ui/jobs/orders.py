@@ -6,9 +6,8 @@ from typing import Any, Literal
 
 from PIL import Image
 
-from sid.io.wraps import Wraps, wraps_named
+from sid.imaging.symmetry import NO_SYMMETRY, Symmetry
 from sid.runs.recipe import Recipe
-from sid.settings import TASKS
 from sid.ui.store.shelf import Card
 
 Stored = Path | str
@@ -32,6 +31,8 @@ class Order:
     redo_strokes: list[Any] = field(default_factory=list)
     """For each region to draw again, after those of the masks."""
     redo_seed: int | None = None
+    symmetry: Symmetry = NO_SYMMETRY
+    """Of the result that those strokes were made on."""
     asked: dict[str, Any] | None = None
     """What the page sent, if a page did. Its results go on the shelf, and not into files."""
     under: str | None = None
@@ -43,14 +44,10 @@ class Order:
     """When the selection models find its subjects, though `settings` do not ask for that."""
     layout: Any = None
     """The size of painted labels, as it was asked for."""
+    set_seed: int | None = None
+    """That of the tile whose borders its results share, if they are a set."""
     visitor: str = ""
     """Whose share of the store its results count against."""
-
-    @property
-    def wraps(self) -> Wraps:
-        """Whether its result repeats across, and down."""
-        task = TASKS[self.task]
-        return wraps_named(task.repeats_by and (task.defaults | self.settings)[task.repeats_by])
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Storing a result: as a file for the API, or on the shelf for a page."""
 
+import hashlib
 import json
 from contextlib import suppress
 from pathlib import Path
@@ -31,16 +32,16 @@ def save_result(attempt: Attempt, task: str, seed: int) -> Path:
 
 def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int, seconds: float) -> Card:
     assert order.asked
-    result, wraps = attempt.run.result(), order.wraps
+    result = attempt.run.result()
     name = card_of(order.files[TASKS[order.task].pictures[0]][0])["name"]
     mends = len(order.redo_strokes)
     rank = settings_given(attempt.run).get("rank", 1)
     stem = f"{name}-{order.task}-{seed}" + f"-choice-{rank}" * (rank > 1)
     stem += f"-mended-{mends}" * bool(mends)
     maps = []
-    for number, (key, _) in enumerate(order.companions):
+    for number, (key, kind) in enumerate(order.companions):
         picture, own = picture_of(result.apply(*job.companions[number])), card_of(key)["name"]
-        maps.append(shelve(picture, own, wraps=wraps, stem=f"{stem}-{number + 1}-{own}"))
+        maps.append(shelve(picture, own, kind=kind, stem=f"{stem}-{number + 1}-{own}"))
     facts = {"task": order.task, "seed": seed, "notices": attempt.notices, "maps": maps}
     facts |= {"seconds": round(seconds, 2), "isPaper": order.settings.get("preset") == "paper"}
     values: dict[str, Any] = {"seed": str(seed), "count": 1}
@@ -51,13 +52,23 @@ def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int, seconds: 
         values |= {"more_sizes": [], "size": size_text(result.size)}
         values |= {"zoom": attempt.variant["zoom"]} if attempt.variant else {}
         facts["sizes"] = job.count
+    if order.set_seed is not None:
+        values["set_seed"] = facts["setSeed"] = order.set_seed
+        facts["set"] = _set_name(order)
     if reference := result.reference:
         facts |= {"reference": _reference_card(order, reference), "rank": rank}
         values |= {"rank": rank}
-    card = shelve(picture_of(result), name, order.under, wraps=wraps, stem=stem, **facts)
+    card = shelve(picture_of(result), name, order.under, stem=stem, **facts)
     again = order.asked | {"values": order.asked["values"] | values}
     write_whole(folder_of(card["key"]) / "asked.json", json.dumps(again).encode())
     return card
+
+
+def _set_name(order: Order) -> str:
+    """The same for all the tiles of a set, however they are mended later."""
+    settings = order.settings | {"seed": order.set_seed}
+    made_of = json.dumps([order.files, order.strokes, settings], sort_keys=True)
+    return hashlib.sha256(made_of.encode()).hexdigest()[:16]
 
 
 def _reference_card(order: Order, reference: Reference) -> Card:

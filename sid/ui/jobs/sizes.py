@@ -3,9 +3,14 @@
 import re
 from typing import Any
 
+from sid.imaging.picture import Picture
+from sid.imaging.rectify import rectification
 from sid.imaging.size import Size
+from sid.patches.source import Source
+from sid.planning.resolve import Settings
 from sid.rules import Dimensions, check_value
 from sid.settings import TASKS
+from sid.tasks.tile import tile_size, tile_symmetry
 
 SAME = "Same size"
 FACTORS = {
@@ -56,3 +61,20 @@ def resolve_size(asked: Any, source: Size, task: str | None = None) -> Size:
         asked = round(new_width), round(new_width / aspect)
     size = declared.check("size", asked) if declared else check_value("size", asked, Dimensions(""))
     return (round(width * size), round(height * size)) if isinstance(size, float) else size
+
+
+def result_size(task: str, settings: dict[str, Any], source: Picture, borders: Size | None) -> Size:
+    """A size that is asked for by name is fitted to a tile's symmetry, and one in pixels is not."""
+    declared, asked = TASKS[task], settings.get("size")
+    corners = settings.get("corners")
+    own = rectification(corners, source.size).new_size if corners else source.size
+    if "symmetry" not in declared.rules:
+        return resolve_size(asked, own, task)
+    given = Settings(declared.defaults | settings)
+    symmetry = tile_symmetry(given)
+    usual = symmetry.size_for(own) if corners else tile_size(given, Source(source))
+    size = resolve_size(asked, borders or usual, task)
+    if not declared.rules["size"].convert(asked):
+        return symmetry.nearest_size(size)
+    symmetry.check_size(size)
+    return size

@@ -1,8 +1,6 @@
 """Strokes from the page, drawn into layers. Their points are in the picture's own pixels."""
 
-import math
 import re
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +9,7 @@ from PIL import Image, ImageDraw
 
 from sid.errors import InputError
 from sid.imaging.size import Size
+from sid.imaging.symmetry import NO_SYMMETRY, Symmetry
 
 STROKE_KINDS = "brush", "avoid", "erase", "invert"
 WIDEST_RADIUS = 1024
@@ -46,7 +45,7 @@ def draw_strokes(
     size: Size,
     kind: str = "brush",
     in_colour: bool = False,
-    wraps: tuple[bool, bool] = (False, False),
+    symmetry: Symmetry = NO_SYMMETRY,
     *,
     shrink: ArrayLike = 1,
     corner: ArrayLike = 0,
@@ -57,7 +56,7 @@ def draw_strokes(
     nothing is left. With `shrink` and `corner`, the layer is a reduced part of the picture.
     """
     read = (each.relative_to(corner, shrink) for each in _read_strokes(strokes))
-    found = [copy for each in read for copy in _wrap_copies(each, size, wraps)]
+    found = [copy for each in read for copy in _repeats_of(each, size, symmetry)]
     found = [each for each in found if kind == "brush" or each.kind != "invert"]
     ends = np.array([each.ends for each in found if each.kind in (kind, "invert")])
     if not len(ends):
@@ -108,15 +107,10 @@ def _inside(rings: list[np.ndarray], size: np.ndarray) -> np.ndarray:
     return np.logical_xor.accumulate(crossings[:, :-1], axis=1)
 
 
-def _wrap_copies(stroke: Stroke, size: Size, wraps: tuple[bool, bool]) -> list[Stroke]:
-    """Its copies that reach the picture, where that repeats."""
-    turns = []
-    for ends, side, is_ring in zip(stroke.ends.T, size, wraps, strict=True):
-        first, last = (math.floor(end / side) for end in ends)
-        turns.append(
-            [side * n for n in range(max(first, -2), min(last, 2) + 1)] if is_ring else [0]
-        )
-    return [stroke.relative_to(shift) for shift in product(*turns)]
+def _repeats_of(stroke: Stroke, size: Size, symmetry: Symmetry) -> list[Stroke]:
+    """Those that reach a tile, which is shown among its neighbours. `redo` makes the rest."""
+    box = stroke.ends[:, ::-1].clip(-2 * np.array(size[::-1]), 3 * np.array(size[::-1]))
+    return [stroke.relative_to(-each[1::-1, 2]) for each in symmetry.lattice.copies(size, of=box)]
 
 
 def _read_strokes(strokes: Any) -> list[Stroke]:

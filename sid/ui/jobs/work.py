@@ -83,11 +83,8 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
             attempt.notices.append(f"at this size the server makes {count} at a time")
 
         recorder = Recorder(attempt.sources[0])
-        activity = (
-            f"{'Size' if order.more_sizes else 'Variation'} {index + 1} of {count}"
-            if count > 1
-            else "Working"
-        )
+        each = "Size" if order.more_sizes else "Variation" if order.set_seed is None else "Tile"
+        activity = f"{each} {index + 1} of {count}" if count > 1 else "Working"
         if reference := attempt.run.reference:
             activity = f"Drawing with {reference.credit}"
         for share, frame in attempt.frames():

@@ -80,6 +80,8 @@ def _control(name: str, rule: Rule, classes: Iterable[str] = (), **changes: Any)
 
 def _menu(name: str, rule: Rule, offered: Iterable[str]) -> Mapping[str, str]:
     """The words for each value that can be chosen. Most can also be typed."""
+    if isinstance(offered, Mapping):
+        return offered
     automatic = {"auto": "Automatic"} if rule.default is None and name not in COMMON else {}
     if isinstance(rule, ChoiceOrMask):
         return {"default": "Automatic", **rule.choices}

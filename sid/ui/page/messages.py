@@ -1,6 +1,7 @@
 """Between a page's controls and an order, both ways. Nothing that a page sends is trusted."""
 
 import json
+from dataclasses import replace
 from typing import Any, Literal
 
 from sid.errors import InputError
@@ -12,7 +13,7 @@ from sid.ui.jobs.sizes import FACTORS, SAME
 from sid.ui.page.controls import is_typed
 from sid.ui.page.tab import Tab, Tool
 from sid.ui.page.tabs import TABS
-from sid.ui.store.shelf import folder_of
+from sid.ui.store.shelf import card_of, folder_of, picture_at
 
 UNREADABLE = "the page sent something that could not be read; reload it"
 LEFT_ALONE = (None, "", "auto", "default")
@@ -23,7 +24,7 @@ MOST_MENDS = 64
 def order_of(asked: Any) -> Order:
     """`asked` is a run as the page describes it, or an earlier one with a mend or a preset."""
     try:
-        under = None
+        under, made = None, asked.get("mend") or asked.get("again")
         if "mend" in asked:
             under = asked["mend"]
             earlier = asked_for(under)
@@ -32,7 +33,8 @@ def order_of(asked: Any) -> Order:
         if "again" in asked:
             earlier = asked_for(asked["again"])
             asked = earlier | {"values": earlier["values"] | {"preset": asked["preset"]}}
-        return _order(asked, under)
+        order = _order(asked, under)
+        return replace(order, symmetry=picture_at(made).symmetry) if made else order
     except (AttributeError, KeyError, StopIteration, TypeError):
         raise InputError(UNREADABLE) from None
 
@@ -59,6 +61,9 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
     files[tab.slots[0]] += files.pop("more", [])
     kinds = {"companions": None, "normals": "normal"}
     companions = [(key, kind) for role, kind in kinds.items() for key in files.pop(role, [])]
+    if tool.carries_maps:
+        maps = card_of(files["source"][0]).get("maps", [])
+        companions += [(each["key"], each.get("kind")) for each in maps]
     if "steers" in tool.controls and values.get("steers"):
         files["maps"] = [key for key, _ in companions]
     for name, rule in tool.controls.items():
@@ -73,12 +78,17 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
     roles += ["subjects"] * tool.shows_subjects
     if not files.get(tool.role or "") or tool.paint != "mask":  # strokes have a button for it
         values = values | {"invert": False}
+    settings = settings_from(tool, values)
+    count = values.get("count", 1) if "count" in tool.controls else 1
+    set_seed = values.get("set_seed", settings.get("seed") if count != 1 else None)
+    if set_seed is not None:
+        set_seed = check_value("seed", set_seed, COMMON["seed"])
     return Order(
         tool.task,
         files,
-        settings_from(tool, values),
+        settings,
         {role: asked["strokes"].get(role, []) for role in roles},
-        values.get("count", 1),
+        count,
         companions,
         Recipe.from_json(asked["recipe"]) if asked.get("recipe") else None,
         redo_strokes=mends,
@@ -86,6 +96,7 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
         asked={name: value for name, value in asked.items() if name not in ("run", "recipe")},
         under=under or (files["source"][0] if tab.in_place else None),
         more_sizes=list(values.get("more_sizes") or []) if "more_sizes" in tool.controls else [],
+        set_seed=set_seed if "borders" in TASKS[tool.task].roles else None,
         uses_models=_use_of_models(tool, values),
         layout=values.get("size") if tool.paint == "labels" else None,
     )
@@ -114,6 +125,8 @@ def settings_from(tool: Tool, values: dict[str, Any]) -> dict[str, Any]:
         settings.pop("variation", None)
     if "by" in rules and styling_method(settings) == "gradient":  # their controls are then idle
         settings = {name: each for name, each in settings.items() if name not in BY_REFERENCE_ONLY}
+    if "folds" in rules:  # the one leaves the other idle
+        settings.pop("axis" if "folds" in settings else "mirrored", None)
     # A border that is measured by the source would be lost if the source were fitted to it.
     if (
         tool.frame == "anchored"

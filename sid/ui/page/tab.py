@@ -12,6 +12,16 @@ COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
 
 
 @dataclass(frozen=True)
+class Swatch:
+    """One of the symmetries on a tool's shelf."""
+
+    caption: str
+    title: str
+    values: Mapping[str, Any]
+    """For the controls."""
+
+
+@dataclass(frozen=True)
 class Tool:
     task: str
     label: str
@@ -34,6 +44,9 @@ class Tool:
     redraws_all: bool = False
     """In place, it changes more than what is painted."""
     takes_companions: bool = False
+    carries_maps: bool = False
+    """Those that its source was made with come along."""
+    symmetries: tuple[Swatch, ...] = ()
     shows_subjects: bool = False
     """It waits for them, marks them on the source, and lets a click correct them."""
     short_label: str | None = None

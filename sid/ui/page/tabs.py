@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from sid.rules import Dimensions, Number, Switch
-from sid.settings import TASKS
+from sid.settings import MIRROR_NAMES, TASKS, WALLPAPER_NAMES
 from sid.styles.collection import Look
 from sid.ui.jobs.sizes import FACTORS, NAMED_SIZES, RATIOS, SAME
-from sid.ui.page.tab import Example, Tab, Tool, stroke
+from sid.ui.page.tab import Example, Swatch, Tab, Tool, stroke
 
 REDO_HINT = "To redo a bad spot on the result, choose Mend and brush over it."
 FIR = [stroke(0.045, (0.745, 0.47), (0.74, 0.64))]
@@ -70,6 +70,33 @@ RETARGET = Tab(
 )
 
 STEERS = Switch("If colour hides the joints.", label="Match on the maps too")
+IN_A_SET = Number(
+    "More than one share their borders, and can be laid in any order.",
+    1,
+    8,
+    whole=True,
+    label="Tiles in a set",
+    default=1,
+)
+
+
+def _tiled(symmetry: str) -> dict[str, Any]:
+    return {"symmetry": symmetry, "axis": "both"}
+
+
+WALLPAPERS = tuple(
+    Swatch(words, words + f" ({name})" * (name != words.lower()), _tiled(name))
+    for name, words in WALLPAPER_NAMES.items()
+)
+MIRRORINGS = tuple(
+    Swatch(words, f"Mirrored: {words.lower()}", {"mirror": name, "folds": "auto"})
+    for name, words in MIRROR_NAMES.items()
+)
+ROSETTES = tuple(
+    Swatch(f"{kind} of {folds}", f"{kind} of {folds}", {"folds": str(folds), "mirrored": mirrored})
+    for kind, mirrored in (("Kaleidoscope", True), ("Rosette", False))
+    for folds in (3, 4, 5, 6, 8, 12)
+)
 PATTERN = Tab(
     "Symmetry & tiling",
     (
@@ -82,7 +109,8 @@ PATTERN = Tab(
             redoes=True,
             takes_companions=True,
             hidden=("maps",),
-            own_controls={"steers": STEERS},
+            own_controls={"count": IN_A_SET, "steers": STEERS},
+            symmetries=WALLPAPERS,
         ),
         Tool(
             "symmetrize",
@@ -93,19 +121,24 @@ PATTERN = Tab(
             redoes=True,
             takes_companions=True,
             aliases={"axis": "mirror"},
+            symmetries=MIRRORINGS + ROSETTES,
         ),
     ),
     {
         "size": {"choices": [*FACTORS, *RATIOS]},
+        "folds": {"choices": {"auto": "None"} | {str(n): str(n) for n in range(2, 25)}},
+        "symmetry": {"choices": {each.values["symmetry"]: each.title for each in WALLPAPERS}},
         "corners": {"placeholder": "Press Straighten"},
     },
     (
-        Example(("gravel.png",), {"axis": "both"}, "tile"),
-        Example(("stream.jpg",), {"mirror": "left-right"}, "symmetrize"),
-        Example(("galaxies.jpg",), {"axis": "both"}, "tile"),
-        Example(("peaks.jpg",), {"axis": "x"}, "tile"),
-        Example(("brushes.jpg",), {"mirror": "both"}, "symmetrize"),
-        Example(("brick.png",), {"axis": "both"}, "tile"),
+        Example(("gravel.png",), _tiled("p1"), "tile"),
+        Example(("stream.jpg",), MIRRORINGS[0].values, "symmetrize"),
+        Example(("references/morris-willow-bough.webp",), _tiled("half-drop"), "tile"),
+        Example(("references/kandinsky-composition-vii.webp",), _tiled("p6"), "tile"),
+        Example(("peaks.jpg",), _tiled("p1") | {"axis": "x"}, "tile"),
+        Example(("brushes.jpg",), {"folds": "8", "mirrored": True}, "symmetrize"),
+        Example(("galaxies.jpg",), _tiled("p1"), "tile"),
+        Example(("brick.png",), _tiled("p1"), "tile"),
     ),
 )
 
@@ -234,6 +267,7 @@ PAINTING = Tab(
             "More pixels, detailed from the picture's own patches.",
             previews=False,
             aliases={"size": "factor"},
+            carries_maps=True,
         ),
     ),
     {

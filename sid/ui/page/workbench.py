@@ -139,6 +139,7 @@ def _tool(tool: Tool) -> dict[str, Any]:
     sliders = [name for name, rule in tool.controls.items() if type(rule) is Number]
     return {name: value for name, value in vars(tool).items() if name != "own_controls"} | {
         "files": tool.files,
+        "symmetries": [vars(each) for each in tool.symmetries],
         "samples": TASKS[tool.task].samples,
         "isSized": tool.aliases.get("size", "size") in tool.controls,
         "takesSubjects": "subjects" in tool.controls,

@@ -2,6 +2,7 @@
 import { connection } from "./connection.js";
 import { bar, button, iconButton, listing, make, press, setText } from "./dom.js";
 import { FILLS } from "./runs.js";
+import { symmetryOf } from "./symmetry.js";
 
 export function actionBar(bench) {
   const { runs } = bench;
@@ -73,7 +74,7 @@ export function viewBar(bench, zoom, present) {
       for (const [name, each] of Object.entries(toggles)) press(each, Boolean(shows[name]));
       [toggles.before.disabled, watch.disabled] = [!shown, !shown?.task];
       toggles.subject.hidden = !tool.shows_subjects;
-      toggles.repeat.hidden = !shown?.wraps?.some(Boolean);
+      toggles.repeat.hidden = bench.isInPlace || !symmetryOf(shown).repeats.some(Boolean);
       listMaps(["Colour", ...(shown?.maps ?? []).map(({ name }) => name)]);
       [maps.hidden, maps.selectedIndex] = [!shown?.maps?.length, shows.map + 1];
       press(fit, view.scale === null);

@@ -1,5 +1,6 @@
 // Putting a tab's stage together. `wire` is its link to Gradio; see page/workbench.py.
 import { actionBar, banner, viewBar } from "./actions.js";
+import { batches } from "./batches.js";
 import { Bench } from "./bench.js";
 import { connection } from "./connection.js";
 import { button, listing, make, press } from "./dom.js";
@@ -10,8 +11,8 @@ import { forgetFailures } from "./pictures.js";
 import { presenter } from "./presenter.js";
 import { scenesOf } from "./scenes.js";
 import { furtherInputs, shelves } from "./shelves.js";
-import { sizes } from "./sizes.js";
 import { drawings, styleShelf } from "./styles.js";
+import { sheetBar, symmetryShelf } from "./symmetry.js";
 import { toolBar } from "./toolbars.js";
 
 // For Gradio's own events, which can reach nothing but globals.
@@ -66,8 +67,11 @@ export function mount(row, config, wire) {
     viewBar(bench, zoom, talk.open),
     talk,
   ];
+  const formatChosen = () => panes.findLast(({ element }) => !element.hidden).format.value;
   const lower = [
-    sizes(bench, () => panes.at(-1).format.value),
+    symmetryShelf(bench),
+    batches(bench, formatChosen),
+    sheetBar(bench, formatChosen),
     styleShelf(bench),
     drawings(bench, openTab),
     shelves(bench),

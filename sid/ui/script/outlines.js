@@ -1,7 +1,17 @@
 // What the server says will come out: {size, zoom, corner}, the last two being the source's in it.
 import { ask } from "./server.js";
 
-const SHAPING = ["size", "factor", "zoom", "anchor", "corners", "crop", "subjects", "preset"];
+const SHAPING = [
+  "size",
+  "factor",
+  "zoom",
+  "anchor",
+  "corners",
+  "crop",
+  "subjects",
+  "preset",
+  "symmetry",
+];
 const MOST_KEPT = 200;
 // Parts of a document never change, so a number can stand for one.
 const numbers = new WeakMap();
@@ -50,7 +60,8 @@ export class Outlines {
   #question(values) {
     const { config, tool, source, doc, runs, seeing } = this.bench;
     const shaping = Object.fromEntries(SHAPING.map((name) => [name, values[name]]));
-    const asked = { tab: config.title, tool: tool.task, key: source.key, values: shaping };
+    const borders = doc.files.borders?.[0]?.key;
+    const asked = { tab: config.title, tool: tool.task, key: source.key, values: shaping, borders };
     const about = tool.task + source.key;
     if (!tool.shows_subjects) return [JSON.stringify(asked), about, asked];
     const state = [asked, numberOf(doc.strokes), numberOf(doc.files), seeing.state === "seen"];

@@ -6,12 +6,13 @@ const ACCENT = "#6366f1";
 const OPACITIES = { mask: 0.5, colour: 1, labels: 0.45 };
 // Around a frame, as a share of it, so that there is room to drag it outwards.
 const FRAME_ROOM = 0.1;
+const SHUFFLE = [1, 6, 3, 4, 0, 5, 2, 7, 0];
 const [scratch, sheet] = [0, 1].map(() => document.createElement("canvas").getContext("2d"));
 
 /** [left, top, width, height] of all that there is to see. */
-export function extentOf({ size, frame, wraps, corners }) {
+export function extentOf({ size, frame, repeats, corners }) {
   const spans = size.map((side, axis) => {
-    if (wraps?.[axis]) return [-side, 3 * side];
+    if (repeats?.[axis]) return [-side, 3 * side];
     if (corners) return [-side / 25, side * 1.08];
     if (!frame) return [0, side];
     const [start, stop] = [Math.min(0, frame[axis]), Math.max(side, frame[axis] + frame[axis + 2])];
@@ -26,12 +27,13 @@ export function paintScene(pen, placement, scene, hand, redraw) {
   const place = {
     scale: placement.scale * ratio,
     origin: placement.origin.map((at) => Math.round(at * ratio)),
+    copies: scene.copies,
   };
-  const places = repeats(place, scene);
+  const places = placesOf(place, scene);
   const { card, glimpse, size } = scene;
   pen.clearRect(0, 0, pen.canvas.width, pen.canvas.height);
   if (glimpse?.isUnder) drawGlimpse(pen, place, glimpse);
-  for (const each of card ? places : []) drawPicture(pen, each, card, redraw);
+  for (const each of card ? places : []) drawPicture(pen, each, each.tile ?? card, redraw);
   if (glimpse && !glimpse.isUnder) drawGlimpse(pen, place, glimpse);
   if (scene.before) drawBefore(pen, place, scene, hand.split, redraw);
   if (!card && !glimpse) outline(pen, place, [0, 0, ...size], "#8888", ratio);
@@ -45,14 +47,15 @@ export function paintScene(pen, placement, scene, hand, redraw) {
     : OPACITIES[scene.paint] / (glimpse?.within ? 2 : 1);
   if (strokes.length) {
     layered(pen, card || glimpse ? opacity : 1, (layer) => {
-      for (const { origin } of places) {
+      const own = places.filter(({ tile }) => !tile); // a mend is of one tile of a set
+      for (const { origin } of own) {
         layer.rect(
           ...origin,
           ...size.map((side) => side * place.scale),
         );
       }
       layer.clip();
-      for (const each of places) drawStrokes(layer, each, strokes);
+      for (const each of own) drawStrokes(layer, each, strokes);
     });
   }
   if (hand.shift) drawLifted(pen, place, scene, hand.shift, redraw);
@@ -62,11 +65,15 @@ export function paintScene(pen, placement, scene, hand, redraw) {
   if (hand.cursor) drawCursor(pen, hand.cursor, placement.scale, ratio);
 }
 
-function repeats({ scale, origin }, { size, wraps }) {
-  const [across, down] = size.map((side, axis) =>
-    (wraps?.[axis] ? [-1, 0, 1] : [0]).map((turn) => origin[axis] + turn * side * scale)
-  );
-  return across.flatMap((x) => down.map((y) => ({ scale, origin: [x, y] })));
+/** Around the picture itself lies its own repeat, or the `tile`s of its set in no order. */
+function placesOf({ scale, origin, copies }, { size, repeats, set = [] }) {
+  const [across, down] = [0, 1].map((axis) => repeats?.[axis] ? [-1, 0, 1] : [0]);
+  return down.flatMap((y) => across.map((x) => [x, y])).map((turns, n) => ({
+    scale,
+    copies,
+    origin: origin.map((at, axis) => at + turns[axis] * size[axis] * scale),
+    tile: set.length > 1 && turns.some(Boolean) ? set[SHUFFLE[n] % set.length] : null,
+  }));
 }
 
 function layered(pen, opacity, draw) {

@@ -26,7 +26,7 @@ export class Pane {
     this.enlarge = make("select", { class: "enlarge", "aria-label": "Enlarge" });
     this.enlarge.addEventListener("change", () => {
       bench.runs.enlarge(
-        this.scene.card,
+        this.scene.isResult ? bench.shown : this.scene.card, // with its maps, whichever is seen
         bench.config.enlargements[this.enlarge.selectedIndex - 1],
       );
       this.enlarge.selectedIndex = 0;
@@ -83,8 +83,9 @@ export class Pane {
     // Only what is seen can be saved.
     this.save.disabled = this.saveSet.disabled = !card || Boolean(glimpse);
     const { view, brushSize, config, runs } = this.bench;
+    const whole = (isResult && card && this.bench.shown?.size) || size;
     const times = (factor) =>
-      `${factor} times, to ${size.map((side) => side * factor).join(" × ")}`;
+      `${factor} times, to ${whole.map((side) => side * factor).join(" × ")}`;
     this.listEnlargements(["Enlarge", ...config.enlargements.map(times)]);
     this.enlarge.hidden = config.inPlace; // that tab has it as a tool
     this.enlarge.disabled = this.save.disabled || Boolean(runs.current);

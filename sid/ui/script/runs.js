@@ -14,6 +14,8 @@ const LANES = 2;
 /** How many there are to step through, for one removal. */
 export const FILLS = 3;
 const ENLARGING = { tab: "ROI painting", tool: "enlarge", files: {}, strokes: {} };
+// With another of these, a run is no longer the last one over again.
+const INPUT_SETTINGS = ["size", "zoom", "corners", "prompt", "symmetry", "mirror", "folds"];
 const randomSeed = () => crypto.getRandomValues(new Uint32Array(1))[0] >>> 1;
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, each]) => [name, change(each)]));
@@ -45,7 +47,7 @@ export class Runs {
         (!tool.frame || values.size === "Same size");
     }
     const inputs = ({ pictures, files, values }) =>
-      JSON.stringify([pictures, files, values.size, values.zoom, values.corners, values.prompt]);
+      JSON.stringify([pictures, files, INPUT_SETTINGS.map((name) => values[name])]);
     return inputs(doc.last) === inputs(this.asked);
   }
 
@@ -58,9 +60,9 @@ export class Runs {
   }
 
   sameSeed() {
-    const { seed, rank, subjects } = this.bench.shown;
+    const { seed, rank, subjects, setSeed } = this.bench.shown;
     const asked = this.#withSeed(seed);
-    const values = { ...asked.values, count: 1, ...rank && { rank } };
+    const values = { ...asked.values, count: 1, set_seed: setSeed, ...rank && { rank } };
     if (values.subjects === "default" && subjects) values.subjects = subjects;
     if (!this.current) this.#submit({ ...asked, values });
   }

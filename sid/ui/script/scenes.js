@@ -2,9 +2,11 @@
 //
 // A scene is {name, size} and any of: `card`, the picture; `slot`, if it can be uploaded; `before`,
 // to compare with; `glimpse`, an unfinished image and the box it fills; `role`, what strokes here
-// become; `frame` and its `zoom`; `subjects`, as strokes; `corners` and `handle`, to drag; `wraps`; and `isResult`.
+// become; `frame` and its `zoom`; `subjects`, as strokes; `corners` and `handle`, to drag;
+// `repeats`, with the `set` to lay around it; the `copies` of each stroke; and `isResult`.
 import { cornersIn, frameOf } from "./frame.js";
 import { middleOf } from "./strokes.js";
+import { setOf, symmetryOf } from "./symmetry.js";
 
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
@@ -52,6 +54,7 @@ function editedScene(bench, source) {
   const strokes = image && !glimpse.within ? [] : source.strokes;
   return {
     ...source,
+    card: source.card.maps?.[shows.map] ?? source.card,
     name: "Picture",
     isResult: true,
     glimpse,
@@ -69,6 +72,7 @@ function resultScene(bench) {
   const outline = asked && bench.outlines.of(asked) || bench.outlines.shown;
   const isLayout = tool.paint === "labels";
   const size = card?.size ?? current?.size ?? outline?.size ?? source.size;
+  const { repeats, copies } = symmetryOf(card);
   const mending = [...within ?? [], ...current?.mends ?? []];
   return {
     name: isLayout ? "New layout" : preview ? "Preview" : "Result",
@@ -77,7 +81,9 @@ function resultScene(bench) {
     size,
     glimpse: image && { image, box: [0, 0, ...size], within },
     before: shows.before && card && source,
-    wraps: shows.repeat && !shows.before && card?.wraps,
+    repeats: shows.repeat && !shows.before && repeats,
+    set: card ? setOf(bench, doc.result).map((each) => each.maps?.[shows.map] ?? each) : [],
+    copies: !isLayout && copies,
     role: isLayout ? "labels" : tool.redoes && card ? "mend" : null,
     paint: tool.paint,
     strokes: isLayout ? doc.strokes.labels ?? [] : mending,

@@ -59,6 +59,10 @@ export const download = (card, format, wholeSet) =>
 export const downloadTogether = (cards, format) =>
   save(post(`bundle/${format}`, cards.map(({ key }) => key)));
 
+/** The same for tiles laid over a sheet of some size. */
+export const downloadSheet = (cards, size, format) =>
+  save(post(`sheet/${format}`, { keys: cards.map(({ key }) => key), size }));
+
 async function save(coming) {
   const response = await coming;
   const { name, notices } = JSON.parse(response.headers.get("x-sid"));
@@ -71,6 +75,7 @@ async function save(coming) {
 export const kept = async (keys) => (await post("kept", keys)).json();
 export const glance = async (asked, isFine) =>
   createImageBitmap(await (await post(`glance?is_fine=${isFine}`, asked)).blob());
+export const swatch = async (asked) => (await post("swatch", asked)).blob();
 export const ask = async (question, asked) => (await post(`ask/${question}`, asked)).json();
 export const showcase = async (title, number) =>
   (await post(`showcase?${new URLSearchParams({ title, number })}`)).json();

@@ -6,18 +6,21 @@ export const AVOID_COLOUR = "#00c2ff";
 const MIXES = { erase: "destination-out", invert: "xor" };
 const paths = new WeakMap();
 
-/** Onto a layer of their own, so that the eraser takes nothing else away. */
-export function drawStrokes(pen, { scale, origin }, strokes) {
+/** Onto a layer of their own, so that the eraser takes nothing else away. `copies` are transforms. */
+export function drawStrokes(pen, { scale, origin, copies }, strokes) {
   pen.save();
-  pen.setTransform(scale, 0, 0, scale, ...origin);
   pen.lineCap = pen.lineJoin = "round";
   for (const stroke of strokes) {
     const { line, inside } = pathsOf(stroke);
     pen.globalCompositeOperation = MIXES[stroke.kind] ?? "source-over";
     pen.strokeStyle = pen.fillStyle = stroke.colour;
     pen.lineWidth = 2 * stroke.radius;
-    pen.stroke(line);
-    pen.fill(inside, "evenodd");
+    for (const copy of copies || [[1, 0, 0, 1, 0, 0]]) {
+      pen.setTransform(scale, 0, 0, scale, ...origin);
+      pen.transform(...copy);
+      pen.stroke(line);
+      pen.fill(inside, "evenodd");
+    }
   }
   pen.restore();
 }

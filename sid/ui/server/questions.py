@@ -5,9 +5,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from PIL import Image
+
 from sid.errors import InputError
 from sid.imaging.picture import Picture
-from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
 from sid.patches.source import Source
 from sid.planning.config import Config
@@ -22,7 +23,8 @@ from sid.ui.jobs import selecting, things
 from sid.ui.jobs.inputs import check_order, job_for, without_waiting
 from sid.ui.jobs.looking import BACKGROUND
 from sid.ui.jobs.selecting import Rings
-from sid.ui.jobs.sizes import resolve_size
+from sid.ui.jobs.sizes import resolve_size, result_size
+from sid.ui.jobs.swatches import swatch
 from sid.ui.limits import Limits
 from sid.ui.page.messages import UNREADABLE, order_of, settings_from, tool_of
 from sid.ui.store.shelf import card_of, picture_at
@@ -51,6 +53,16 @@ def answer(question: str, asked: dict[str, Any], limits: Limits) -> Any:
         raise
     except (KeyError, TypeError, ValueError):
         raise InputError(UNREADABLE) from None
+
+
+def swatch_of(asked: dict[str, Any]) -> Image.Image:
+    try:
+        tool, key = tool_of(asked), card_of(asked["key"])["key"]
+        values = dict(tool.symmetries[asked["number"]].values, corners=asked["corners"])
+    except (IndexError, KeyError, TypeError):
+        raise InputError(UNREADABLE) from None
+    given = {n: TASKS[tool.task].check(n, v) for n, v in settings_from(tool, values).items()}
+    return swatch(key, given.pop("corners", None), tool.task, tuple(given.items()))
 
 
 def _look(picture: Picture, limits: Limits) -> dict[str, Any]:
@@ -96,11 +108,12 @@ def _outline(asked: dict[str, Any], limits: Limits) -> dict[str, Any]:
     tool, values, own = tool_of(asked), asked["values"], tuple(card_of(asked["key"])["size"])
     task, settings = TASKS[tool.task], settings_from(tool, values)
     given = task.defaults | {n: task.check(n, v) for n, v in settings.items() if n != "size"}
-    if given.get("corners"):
-        own = rectification(given["corners"], own).new_size
-    is_layout = "size" not in task.rules
-    asked_size = values.get("size") if is_layout else settings.get("size")
-    size = resolve_size(asked_size, own, None if is_layout else tool.task)
+    if "size" in task.rules:
+        borders = asked.get("borders") and tuple(card_of(asked["borders"])["size"])
+        asked_size = {"size": settings.get("size")}
+        size = result_size(tool.task, given | asked_size, picture_at(asked["key"]), borders)
+    else:  # that of a layout
+        size = resolve_size(values.get("size"), own)
     if not tool.frame:
         return {"size": size, "zoom": min(size[0] / own[0], size[1] / own[1]), "corner": (0, 0)}
     source = Source(picture_at(asked["key"]))

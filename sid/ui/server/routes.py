@@ -28,7 +28,7 @@ from sid.ui.page.api import visitor_of
 from sid.ui.page.messages import controls_for, order_of
 from sid.ui.page.showcase import Showcase
 from sid.ui.server import questions, slides
-from sid.ui.server.downloads import Download, bundle, download, stem_of, stored_file
+from sid.ui.server.downloads import Download, bundle, download, sheet, stem_of, stored_file
 from sid.ui.store import recording, shelf, thumbnails
 from sid.ui.store.eviction import VISITOR
 from sid.ui.store.provenance_maps import ORIGIN_PICTURES
@@ -112,6 +112,17 @@ def page_routes(limits: Limits, showcase: Showcase) -> list[Any]:
     @router.post("/glance")
     def preview(asked: Annotated[dict[str, Any], Body()], is_fine: bool = False) -> Response:
         return _image(live_preview(order_of(asked), limits, is_fine))
+
+    @router.post("/swatch")
+    def swatch(asked: Annotated[dict[str, Any], Body()]) -> Response:
+        return _image(questions.swatch_of(asked))
+
+    @router.post("/sheet/{extension}")
+    def download_sheet(
+        keys: Annotated[list[str], Body()], size: Annotated[str, Body()], extension: str
+    ) -> Response:
+        with _heavy:
+            return _attachment(sheet(keys, size, extension, limits))
 
     @router.post("/upload")
     async def upload(request: Request, name: str, settings_for: str | None = None) -> Any:

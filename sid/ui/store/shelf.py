@@ -19,8 +19,10 @@ from PIL import Image
 
 from sid.errors import InputError
 from sid.features.morphology import bounding_box
+from sid.imaging.canvas import Canvas
 from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.picture import Picture
+from sid.imaging.symmetry import Symmetry
 from sid.io.assets import ASSETS
 from sid.io.read import read_picture
 from sid.styles.collection import Reference, collection
@@ -115,6 +117,11 @@ def _load_picture(folder: Path) -> Picture:
     traits = {name: tuple(each) if type(each) is list else each for name, each in traits.items()}
     traits["signed"] = traits["signed"] and Signed(*traits["signed"])
     traits["metadata"] = Metadata(**traits["metadata"])
+    # Up to version 1.5, a picture knew only which ways it wraps.
+    wrapping = Symmetry.of(Canvas.whole(card["size"], traits.pop("wraps", (False, False))))
+    traits["symmetry"] = (
+        Symmetry.from_json(traits["symmetry"]) if "symmetry" in traits else wrapping
+    )
     profile, gaps = folder / "profile.icc", folder / "gaps.npy"
     return Picture(
         pixels,
@@ -150,6 +157,7 @@ def _write(
         "patches": patches,
         "needsTiff": needs_tiff(picture),
         "notices": picture.notices,
+        "symmetry": picture.symmetry.to_json(picture.size),
     } | facts
     write_whole(folder / "card.json", json.dumps(card).encode())
     return card

@@ -1,17 +1,21 @@
-// The pictures of one press, in several sizes, side by side in their true shapes.
-import { button, listing, make, press } from "./dom.js";
+// The pictures of one press side by side, in their true shapes: several sizes, or a set of tiles.
+import { button, listing, make, press, setText } from "./dom.js";
 import { address, downloadTogether } from "./server.js";
 import { strip } from "./shelves.js";
+import { setOf } from "./symmetry.js";
 
-export function sizes(bench, formatChosen) {
+export function batches(bench, formatChosen) {
   const [element, row] = strip("sizes", "Sizes");
-  const cardsShown = () =>
-    bench.results.filter(({ batch }) => batch && batch === bench.shown?.batch).reverse();
-  const list = listing(row, (card) => {
+  const cardsShown = ({ shown, results } = bench) =>
+    shown?.set
+      ? setOf(bench, shown)
+      : results.filter(({ batch }) => batch && batch === shown?.batch).reverse();
+  const list = listing(row, (card, n) => {
     const image = make("img", { src: address(card.key, "overview"), alt: "" });
+    const caption = card.set ? `Tile ${n + 1}` : card.size.join(" × ");
     return button(image, () => bench.pickResult(card), {
-      "aria-label": `Show ${card.size.join(" × ")}`,
-      "data-caption": card.size.join(" × "),
+      "aria-label": `Show ${caption}`,
+      "data-caption": caption,
       title: card.notices.join(". "),
       style: `aspect-ratio: ${card.size.join(" / ")}`,
     });
@@ -25,8 +29,10 @@ export function sizes(bench, formatChosen) {
   return {
     element,
     update() {
-      const cards = cardsShown();
+      const [cards, name] = [cardsShown(), bench.shown?.set ? "Set" : "Sizes"];
       list(cards);
+      setText(element.firstChild, name);
+      row.setAttribute("aria-label", name);
       element.hidden = cards.length < 2;
       save.disabled = Boolean(bench.runs.current);
       cards.forEach(({ key }, n) => press(row.children[n], key === bench.shown.key));
