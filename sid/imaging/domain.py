@@ -99,6 +99,11 @@ class FundamentalDomain:
         return replace(self, size=size, corner=tuple(start.tolist()), unit=unit, mirrors=mirrors)
 
     @cached_property
+    def has_joins(self) -> bool:
+        """Some of its outline is no mirror, across which anything would meet its copy."""
+        return bool((self.overlap(outline_canvas(self.unit)).partners >= 0).any())
+
+    @cached_property
     def copies(self) -> np.ndarray:
         """(N, 3, 3): those that take some of the unit into itself, in its own pixels."""
         box, shift = _pixel_box(self.unit.size) + self.corner, translation(*self.corner)

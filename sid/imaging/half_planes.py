@@ -44,6 +44,7 @@ def mirrors_among(matrices: np.ndarray, inside: np.ndarray) -> np.ndarray:
 
 def intersection(lines: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The (3, N) vertices of what lies in them all and in a box, and the lines that bound it."""
+    lines = lines[(lines @ corners_of(box)).min(axis=1) < 1e-4]
     every = np.concatenate([lines, sides_of(box)])
     firsts, seconds = np.triu_indices(len(every), 1)
     points = np.cross(every[firsts], every[seconds]).T

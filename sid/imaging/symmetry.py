@@ -198,9 +198,11 @@ class Symmetry:
         if not (aspect := self._aspect):
             return [(w, h) for w, h in product(*map(multiples, size, self._steps))]
         step = self._steps[0]
-        shorts = multiples((min(size) + aspect * max(size)) / (1 + aspect**2), step)
-        upright = [(short, step * round(short * aspect / step)) for short in shorts]
-        return [(long, short) for short, long in upright] if size[0] > size[1] else upright
+        short = (min(size) + aspect * max(size)) / (1 + aspect**2)
+        upright = [(n, step * round(n * aspect / step)) for n in multiples(short, step)]
+        upright += [(step * round(n / aspect / step), n) for n in multiples(short * aspect, step)]
+        upright = [each for each in upright if each[0] >= LEAST_SIDE]
+        return [(height, width) for width, height in upright] if size[0] > size[1] else upright
 
 
 NO_SYMMETRY = Symmetry()

@@ -27,7 +27,7 @@ COARSE_ROOM = 0.1
 # pin, or reserve, most of the picture.
 PIN_REACH, COARSE_PIN_REACH = 0.5, 0.2
 # Larger levels inherit how a domain meets its copies. They may be sampled a window at a time.
-FOLDED_PIXELS = 400_000
+FOLDED_PIXELS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,22 +99,15 @@ class Symmetric(NamedTuple):
     domain: FundamentalDomain
 
     def constrain(self, levels: Sequence[Level]) -> list[Level]:
-        return [
-            replace(level, constraints=(*level.constraints, self))
-            if is_folded(level.canvas)
-            else level
-            for level in levels
-        ]
+        small = [each for each in levels if math.prod(each.canvas.shape) <= FOLDED_PIXELS]
+        folded = [replace(each, constraints=(*each.constraints, self)) for each in small]
+        return [*folded, *levels[len(small) :]]
 
     def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
         return self.domain.fold(image, canvas)
 
     def hold(self, nnf: NNF) -> NNF:
         return nnf
-
-
-def is_folded(canvas: Canvas) -> bool:
-    return math.prod(canvas.shape) <= FOLDED_PIXELS
 
 
 def pins_of(plan: Plan) -> list[Pins]:

@@ -14,7 +14,6 @@ from sid.imaging.picture import Picture
 from sid.imaging.resize import resize
 from sid.jit.channels import first_channels
 from sid.patches.nnf import NNF
-from sid.planning.constraints import is_folded
 from sid.planning.synthesis import Synthesis, space_for
 from sid.render.boundary import boundary_terms, feather
 from sid.render.overlay import Overlay
@@ -116,11 +115,12 @@ class Reconstruction:
 
     def _level(self, nnf: NNF, index: int, coarser: Tone | None) -> Tone:
         nnf, boundary = nnf.over(self._pyramid[index]), None
-        largest = self._plan.config.largest_step
+        largest, domain = self._plan.config.largest_step, self._plan.domain
         if self._known_regions:
             boundary = boundary_terms(self._known(index, nnf), nnf, largest)
-        elif (domain := self._plan.domain) and is_folded(nnf.grid.canvas):
-            boundary = boundary_terms(_across_outline(domain, nnf), nnf, largest)
+        elif domain and domain.has_joins and not (coarser or nnf.patches.affine):
+            terms = boundary_terms(_across_outline(domain, nnf), nnf, largest)
+            boundary = terms._replace(is_hole=False)
         return level_tone(nnf, coarser, boundary, largest)
 
     def _known(self, index: int, nnf: NNF) -> Known:

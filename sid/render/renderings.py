@@ -82,7 +82,9 @@ class Rescaled(Rendering):
         picked = self._pick(places, around, window)
         if self._picks:
             return picked
-        blending = super()._draw(around) - gather_pixels(self._resized, *np.moveaxis(places, 2, 0))
+        blending = self.composite.render(self.layer, around) - gather_pixels(
+            self._resized, *np.moveaxis(places, 2, 0)
+        )
         return to_depth(resize(blending, around, window, to_depth(picked, np.float32)), self.dtype)
 
     def _pick(self, places: np.ndarray, around: Canvas, window: Canvas) -> np.ndarray:

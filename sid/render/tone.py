@@ -35,11 +35,12 @@ class Tone(NamedTuple):
 
 
 class BoundaryTerms(NamedTuple):
-    """What holds the cells around a hole to the tone of its surroundings."""
+    """What holds the cells along an edge to the tone of what lies past it."""
 
     steps: np.ndarray
     """(C, rows, columns)"""
     strengths: np.ndarray
+    is_hole: bool = True
 
 
 def level_tone(
@@ -57,7 +58,8 @@ def level_tone(
     down, right = steps * (gain * links[:, None])
     loads = np.roll(down, 1, axis=1) - down + np.roll(right, 1, axis=2) - right
     screening = (grid.stride / (REACH * float(patches.boxes[:, 1:].min()))) ** 2
-    screening *= HOLE_SCREENING if boundary else 1
+    is_hole = boundary and boundary.is_hole
+    screening *= HOLE_SCREENING if is_hole else 1
     diagonal = links.sum(axis=0) + np.roll(links[0], 1, axis=0) + np.roll(links[1], 1, axis=1)
     diagonal += np.float32(SEAM_SCREENING) * (links * (1 - links)).sum(axis=0)
     diagonal += np.float32(screening) + np.float32(1e4) * nnf.pinned
@@ -65,7 +67,7 @@ def level_tone(
         diagonal += boundary.strengths
         loads += boundary.strengths * boundary.steps
     if coarser is None:
-        iterations = min(max(grid.shape) * (2 if boundary else 1), MOST_ITERATIONS)
+        iterations = min(max(grid.shape) * (2 if is_hole else 1), MOST_ITERATIONS)
         planes = in_parallel(lambda load: _solve(load, links, diagonal, iterations), list(loads))
     else:
         inherited = parent_cells(coarser.nnf, nnf)

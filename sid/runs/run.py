@@ -162,7 +162,7 @@ class Result:
     def redo(self, mask: ImageLike, seed: int | None = None) -> Run:
         """Draw a region again from the original source, and leave the rest as it is.
 
-        A tile stays seamless, and a region's copies change with it; `source_map` and `apply` follow.
+        A tile stays seamless, and a region's copies change too; `source_map` and `apply` follow.
 
         Args:
             mask: White over the region, in the result's shape.

@@ -114,7 +114,8 @@ def test_even_light_leaves_no_bands(variation):
             np.ptp(ndimage.uniform_filter1d(tile.mean(axis=(0, 2)), 50, mode="wrap")) / tile.mean()
         )
 
-    assert banding(1) < 0.07 < 0.15 < banding(0)
+    assert banding(1) < 0.07 < banding(0)
+    assert banding(0) > 0.15 if variation == 0 else banding(0) < 0.15  # a layout evens it too
 
 
 @pytest.mark.parametrize("values", [(200, 100, 50, 0), (200, 0)])

@@ -17,6 +17,8 @@ from sid.imaging.resize import gaussian_blur, resize, resize_to, shrink_size
 AFAR_BLUR, EDGE_WEIGHT = 1 / 24, 0.4
 # A tile is judged on so many pixels a side. A band that crosses all of it counts so many times.
 AFAR_SIDE, BAND_WEIGHT = 12, 3.0
+# A quilt with this variance has enough, where its source's features have 2.
+AMPLE_VARIANCE = 1.6
 # Landmarks are sought at this short side, under blurs of so many pixels.
 LANDMARK_SIDE, LANDMARK_BLURS = 96, (1.0, 2.0, 4.0)
 # In robust standard deviations: one stands out this far, and its outline this far.
@@ -37,7 +39,8 @@ def block_prices(
     variances = np.sum([means(np.square(each)) - np.square(means(each)) for each in planes], axis=0)
     blurred = _visible(gaussian_blur(features, AFAR_BLUR * min(features.shape[:2])))
     blotches = np.sqrt(means(np.square(np.square(blurred).sum(axis=2))).clip(0))
-    lively, uneven = ((each + 0.2 * each.mean() + 1e-6) for each in (variances, blotches))
+    usual = variances.clip(max=np.median(variances))  # more than that is no merit
+    lively, uneven = (each + 0.2 * each.mean() + 1e-6 for each in (usual, blotches))
     prices = uneven ** (parameters.evenness / 2) / lively**parameters.liveliness
     return (prices / prices.mean()).astype(np.float32)
 
@@ -46,7 +49,8 @@ def quilt_price(
     features: np.ndarray, shown: np.ndarray, canvas: Canvas, parameters: QuiltParameters
 ) -> float:
     """The same for a whole quilt, of which some is `shown`. Its error is a square."""
-    variance = float(features[shown][:, :-1].var(axis=0).sum()) + 1e-6
+    variance = float(features[shown][:, :-1].var(axis=0).sum())
+    variance = min(variance, AMPLE_VARIANCE) + 1e-6
     uneven = _unevenness(features, canvas) if parameters.evenness else 1.0
     return (uneven**parameters.evenness / variance ** (2 * parameters.liveliness)) ** 2
 

@@ -23,6 +23,8 @@ from sid.jit.randomness import derive
 QUILT_SIDES, QUILT_SPAN, PIXELS_PER_REPEAT = (56, 112), 450, 6
 # Quilts are drafted until this many blocks have been laid, and the one that fits best is kept.
 DRAFTED_BLOCKS = 100
+# Fewer if there is an outline, whose cut costs as much as so many more blocks.
+DRAFTED_WITH_OUTLINE, BLOCKS_PER_OUTLINE = 60, 4
 # Each block is the best of this range of finalists, as far as so many cuts in all allow.
 FINALISTS, TRIED_CUTS = (5, 20), 3000
 # Past this many blocks, choosing them would take far longer than all the rest.
@@ -32,7 +34,7 @@ LEAST_QUILT, MOST_BARRED = 12, 0.9
 # Blocks shrink by these factors in turn, until no more than this share is barred.
 BLOCK_SHRINKS, ROOMY_BARRED = (1, 0.8, 0.64, 0.5), 0.7
 # Joins that are better than this do not show, so other things decide.
-LEAST_ERROR = 1e-4
+UNSEEN_ERROR = 1e-4
 # An outline is cut on at most so many pixels.
 CUT_PIXELS = 400_000
 # Rounding puts a block out of step by less than this; so many nudges are tried, at a slight price.
@@ -124,7 +126,13 @@ class Blocks:
 
     def best_quilt(self, seed: int) -> BlockLayout:
         parameters = self.parameters
-        count = min(max(1, DRAFTED_BLOCKS // self.count), parameters.drafts)
+        budget = DRAFTED_WITH_OUTLINE if self.outline else DRAFTED_BLOCKS
+        count = max(
+            1,
+            min(
+                budget // (self.count + BLOCKS_PER_OUTLINE * bool(self.outline)), parameters.drafts
+            ),
+        )
         finalists = int(np.clip(TRIED_CUTS // self.count, *FINALISTS))
         quilts = [
             self.quilter.quilt(np.random.default_rng(derive(seed, "quilt", n)), finalists)
@@ -138,7 +146,7 @@ class Blocks:
             shown, cost = self.outline.cut(quilt.image)
             error += cost**2
         price = quilt_price(quilt.image, shown, self._canvas, self.parameters)
-        return (error + LEAST_ERROR) * price
+        return (error + UNSEEN_ERROR) * price
 
     def shown_of(self, quilt: BlockLayout) -> np.ndarray:
         """(h, w) bool: what lies within its outline, cut at a finer scale."""

@@ -98,9 +98,10 @@ class BorderOutline:
 
 def _angles_around(region: np.ndarray) -> np.ndarray:
     """(h, w): about its middle, starting from its furthest corner, where the count breaks off."""
-    rows, columns = np.indices(region.shape)
-    places = rows - rows[region].mean() + 1j * (columns - columns[region].mean())
-    return np.angle(-places * places[region][np.abs(places[region]).argmax()].conjugate())
+    places = np.add.outer(np.arange(len(region)), 1j * np.arange(region.shape[1]))
+    places -= places[region].mean()
+    inside = places[region]
+    return np.angle(-places * inside[np.abs(inside).argmax()].conjugate())
 
 
 def pair_errors(

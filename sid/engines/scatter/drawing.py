@@ -13,7 +13,7 @@ from sid.planning.space import Surface
 from sid.render.layers import Element, Pictures, gather_pixels
 
 # The ground is copied in squares of at most this side.
-GRAIN_SIDE = 8
+SQUARE_SIDE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Scattered(Element):
         canvas: Canvas, placed: Sequence[Placed], bare: np.ndarray, random: np.random.Generator
     ) -> "Scattered":
         """Its ground comes from where the source is `bare`."""
-        side = GRAIN_SIDE
+        side = SQUARE_SIDE
         while not len(corners := _whole_squares(bare, side)):
             side //= 2
         shape = [-(-length // side) for length in canvas.shape]

@@ -9,11 +9,15 @@ import scipy
 from sid.engines.scatter.ground import Ground
 from sid.engines.scatter.motif import Motif
 from sid.engines.scatter.parameters import SCATTER
-from sid.features.morphology import fill_holes, label
-from sid.imaging.picture import Picture, subsample_step
+from sid.features.morphology import fill_holes, label, max_pool
+from sid.imaging.canvas import Axis, Canvas
+from sid.imaging.picture import Picture
+from sid.imaging.resize import shrink_size
 
-# Motifs are found on a copy of at least so many pixels a side.
-FINDING_SIDE = 500
+# Motifs are told apart on a copy of so many pixels a side, and hairlines seen on one of these.
+FINDING_SIDE, HAIRLINE_SIDE = 640, 1400
+# On a copy of so many, most scenes have nearly all that is not ground in what their edges cut.
+SCENE_SIDE, SCENE_SHARE = 200, 0.9
 # In its pixels: the gaps that the parts of one motif might have between them, each way.
 PART_GAPS = 0.0, 1.0, 1.5, 2.3, 3.4, 5.0, 7.5, 11.0, 17.0
 # A part with less than this share of a large one's area is a crumb, which spaces nothing.
@@ -23,7 +27,7 @@ MANY_MOTIFS = 4
 # More than so many, most of them under so many pixels, are a texture: stars, or sand.
 MOST_SPECKS, SPECK_AREA = 300, 30
 # A motif takes along so many pixels around it, and this share of its width, for any soft edge.
-HALO, HALO_SHARE = 2.0, 0.08
+HALO, HALO_GROWTH = 2.0, 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +73,9 @@ def find_motifs(picture: Picture) -> Motifs | None:
     """If the picture is a few or many separate things, on a plain or a clear ground."""
     if not (ground := Ground.of(picture)):
         return None
+    parts = label(ground.figure(picture.subsample(SCENE_SIDE)), diagonally=False)
+    if np.isin(parts[parts > 0], _at_edge(parts)).sum() > SCENE_SHARE * np.count_nonzero(parts):
+        return None
     found = cut_out(picture, ground)
     if len(found.whole) > MOST_SPECKS and np.median([m.area for m in found.whole]) < SPECK_AREA:
         return None
@@ -80,20 +87,19 @@ def find_motifs(picture: Picture) -> Motifs | None:
 
 
 def cut_out(picture: Picture, ground: Ground) -> Motifs:
-    figure = fill_holes(ground.figure(picture.subsample(FINDING_SIDE)))
+    size = shrink_size(picture.size, max(1, max(picture.size) / FINDING_SIDE))
+    figure = fill_holes(max_pool(ground.figure(picture.subsample(HAIRLINE_SIDE)), size))
     if not figure.any():
         return Motifs(ground, [], [], np.ones(picture.size[::-1], bool))
     distances, nearest = scipy.ndimage.distance_transform_edt(~figure, return_indices=True)
     labels = (_grouped(figure, distances) * figure)[tuple(nearest)]
     widths = np.sqrt(np.bincount(labels[figure]))
-    labels[distances > (HALO + HALO_SHARE * widths)[labels]] = 0
+    labels[distances > (HALO + HALO_GROWTH * widths)[labels]] = 0
     bodies = labels * figure
-    at_edge = set(np.concatenate([bodies[0], bodies[-1], bodies[:, 0], bodies[:, -1]]).tolist())
+    at_edge = set(_at_edge(bodies).tolist())
 
     # For each of the picture's rows and columns, the nearest of the copy's.
-    step = subsample_step(picture.pixels, FINDING_SIDE)
-    sides = zip(picture.size[::-1], labels.shape, strict=True)
-    rows, columns = (((np.arange(n) + step // 2) // step).clip(max=m - 1) for n, m in sides)
+    rows, columns = map(Axis.parents_on, Canvas.whole(picture.size), Canvas.whole(size))
     found = Motifs(ground, [], [], (labels == 0)[rows][:, columns])
     for number, (down, across) in enumerate(scipy.ndimage.find_objects(labels), 1):
         top, bottom = np.searchsorted(rows, (down.start, down.stop)).tolist()
@@ -103,6 +109,10 @@ def cut_out(picture: Picture, ground: Ground) -> Motifs:
         motif = Motif(picture, box, bodies[at] == number, labels[at] == number)
         (found.cut if number in at_edge else found.whole).append(motif)
     return found
+
+
+def _at_edge(labels: np.ndarray) -> np.ndarray:
+    return np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
 
 
 def _grouped(figure: np.ndarray, distances: np.ndarray) -> np.ndarray:

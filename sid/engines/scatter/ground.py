@@ -7,14 +7,17 @@ import scipy
 
 from sid.engines.scatter.parameters import SCATTER
 from sid.features.morphology import label
+from sid.features.push_pull import push_pull_in_place
 from sid.imaging.picture import Picture
-from sid.imaging.resize import resize_to
+from sid.imaging.resize import resize_to, shrink_size
 from sid.imaging.samples import to_depth
 
 # It is sought on about so many pixels a side.
 GLANCE_SIDE = 64
 # Its light is fitted by polynomials of these degrees in turn, each on what the last has reached.
 LIGHT_DEGREES, LIGHT_RIDGE = (1, 2, 2, 3, 4, 4, 5, 5, 5), 0.01
+# Its shade is measured in cells of at least so many pixels, and at most so many to a side.
+SHADE_CELL, SHADE_CELLS = 6, 200
 # In standard deviations of its grain, by which it is told from a motif.
 GRAIN_SPREAD = 4.0
 GROUND_REACH = SCATTER.faintest, 3 * SCATTER.faintest
@@ -70,12 +73,18 @@ class Ground:
         """As it is in a `levelled` picture."""
         return Ground(self.light.mean(axis=(0, 1), keepdims=True), self.grain)
 
-    def levelled(self, picture: Picture) -> Picture:
-        """With the ground alike all over, or each motif would bring a halo of its own light."""
+    def levelled(self, picture: Picture, bare: np.ndarray) -> Picture:
+        """With the ground alike wherever it is `bare`, or each piece would bring its own shade."""
         if not self.grain or picture.is_transparent:
             return picture
-        shade = resize_to(self.light - self.level.light, picture.size)
-        values = to_depth(picture.pixels, np.float32) - shade
+        size = shrink_size(picture.size, max(SHADE_CELL, min(picture.size) / SHADE_CELLS))
+        values, weights = to_depth(picture.pixels, np.float32), bare[..., None].astype(np.float32)
+        sums, shares = (resize_to(each, size) for each in (values * weights, weights))
+        least = shares.max() / 4
+        shade, is_covered = sums / shares.clip(least) - self.level.light, shares[..., 0] < least
+        if is_covered.any():
+            push_pull_in_place(shade, is_covered)
+        values = values - resize_to(shade, picture.size)
         return picture.with_pixels(to_depth(values, picture.pixels.dtype))
 
 

@@ -14,9 +14,9 @@ from sid.engines.scatter.lattice import closed_lattice, lattice_of
 from sid.engines.scatter.motif import Motif
 from sid.engines.scatter.packing import Packing, Placed
 from sid.engines.scatter.parameters import SCATTER
-from sid.features.morphology import bounding_box, max_pool
+from sid.features.morphology import bounding_box, dilate_square, max_pool
 from sid.imaging.canvas import Canvas
-from sid.imaging.domain import FundamentalDomain
+from sid.imaging.domain import FEATHER, FundamentalDomain
 from sid.imaging.picture import Picture
 from sid.imaging.resize import shrink_to_area
 from sid.imaging.size import Size
@@ -40,12 +40,14 @@ class Scatter:
 
     @cached_property
     def source(self) -> Source:
-        return replace(self.given, picture=self.motifs.ground.levelled(self.given.picture))
+        return replace(
+            self.given, picture=self.motifs.ground.levelled(self.given.picture, self.motifs.bare)
+        )
 
     @property
     def is_feasible(self) -> bool:
         """Rows so close that they might touch are a texture, such as tiles in their grout."""
-        has_parts = bool(self._usable) and self._bare.any() and self._count <= SCATTER.most_motifs
+        has_parts = bool(self._usable and self._bare.any()) and self._count <= SCATTER.most_motifs
         return has_parts and not (self._in_rows and self._in_rows.is_crowded)
 
     def anew(self, keeps_places: bool) -> Composite | None:
@@ -142,6 +144,6 @@ class Scatter:
         depths = -scipy.ndimage.distance_transform_edt(~bodies)
         if seated := [each for each in placed if each.is_seated]:
             # Their copies are as near as they are, and would else be averaged.
-            sectors = self._domain.depths_on(small).clip(-2, 2) + 2
-            depths += sectors * max_pool(bodies_in(seated, unit), small.size)
+            sectors = (self._domain.depths_on(small) / 3).clip(-FEATHER / 2, FEATHER / 2)
+            depths += sectors * dilate_square(max_pool(bodies_in(seated, unit), small.size), 2)
         return replace(self._domain, depths=depths.astype(np.float32))

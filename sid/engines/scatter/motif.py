@@ -17,8 +17,8 @@ MOTIF_SIDE = 32
 # It is its own copy if that differs by less than this share of its contrast with the ground, under
 # a blur of this share of its radius.
 LIKENESS, LIKENESS_BLUR = 0.15, 0.1
-# Discs that cover it with less than this many times its area are enough.
-SNUG_COVER = 1.5
+# One disc is enough if it has less than this many times its area. Several move in so many steps.
+SNUG_COVER, CLUSTERING_STEPS = 1.4, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Motif:
 
     @cached_property
     def discs(self) -> np.ndarray:
-        """(N, 3): a few that cover it, each by its row and column from the centre, and its radius."""
+        """(N, 3): a few that cover it: the row and column from its centre, and the radius."""
         step = subsample_step(self.body, MOTIF_SIDE)
         rim = np.argwhere(self.body & ~scipy.ndimage.binary_erosion(self.body))[::step]
         points = np.concatenate([np.argwhere(self.body[:: 2 * step, :: 2 * step]) * 2 * step, rim])
@@ -82,17 +82,17 @@ class Motif:
 
 
 def _covering_discs(points: np.ndarray, area: float) -> np.ndarray:
-    """By k-means from the furthest points, with as few as leave little to spare."""
-    centres = np.zeros((1, 2))
-    for count in range(1, SCATTER.discs + 1):
-        for _ in range(3 * (count > 1)):
-            owners = np.square(points[:, None] - centres).sum(axis=2).argmin(axis=1)
-            parts = (points[owners == n] for n in np.unique(owners))
-            centres = np.array([(each.min(axis=0) + each.max(axis=0)) / 2 for each in parts])
-        distances = np.sqrt(np.square(points[:, None] - centres).sum(axis=2))
-        owners, least = distances.argmin(axis=1), distances.min(axis=1)
-        radii = np.array([least[owners == n].max(initial=0) + 0.5 for n in range(len(centres))])
-        if count == SCATTER.discs or math.pi * np.square(radii).sum() < SNUG_COVER * area + 20:
-            break
-        centres = np.vstack([centres, points[least.argmax()]])
-    return np.column_stack([centres, radii])
+    """One about the centre if that is snug, and else by k-means from the furthest points."""
+    places = points @ (1, 1j)
+    centres, least = np.zeros(1, complex), np.abs(places)
+    if math.pi * least.max() ** 2 > SNUG_COVER * area:
+        for _ in range(SCATTER.discs - 1):
+            centres = np.append(centres, places[least.argmax()])
+            least = np.minimum(least, np.abs(places - centres[-1]))
+        for _ in range(CLUSTERING_STEPS):
+            owners = np.abs(places[:, None] - centres).argmin(axis=1)
+            counts, *sums = (np.bincount(owners, each) for each in (None, *points.T))
+            centres = (sums[0] + 1j * sums[1])[counts > 0] / counts[counts > 0]
+    distances, radii = np.abs(places[:, None] - centres), np.zeros(len(centres))
+    np.maximum.at(radii, distances.argmin(axis=1), distances.min(axis=1))
+    return np.column_stack([centres.real, centres.imag, radii + 0.5])

@@ -9,18 +9,20 @@ from itertools import compress, islice
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
+from sid.engines.scatter.discs import Contacts, Discs, Neighbours, copies_of
 from sid.engines.scatter.motif import Motif
 from sid.engines.scatter.parameters import SCATTER
 from sid.imaging.domain import FundamentalDomain
 from sid.jit.parallel import check_stop
 
 # In pixels: motifs that cannot be kept this far apart are thinned out.
-LEAST_GAP = 3.0
+LEAST_CLEARANCE = 3.0
 # What is still lacking is made up so many times, and so many motifs are tried in the gaps left.
 FILLS, PLUGS_TRIED = 4, 16
 LEAST_CANDIDATES = 200
+# Neighbours are listed anew after so many pushes, which end once none moves by so many pixels.
+NEIGHBOUR_ROUNDS, SETTLED = 8, 0.2
 
 
 @dataclass(eq=False)
@@ -36,17 +38,6 @@ class Placed:
     @property
     def is_seated(self) -> bool:
         return len(self.fixing) > 1
-
-
-class Contacts(NamedTuple):
-    """Pairs of discs that may be too near, each from both its sides."""
-
-    owners: np.ndarray
-    others: np.ndarray
-    """These two number their motifs."""
-    ways: np.ndarray
-    """(N, 2): that in which the owner would move away."""
-    gaps: np.ndarray
 
 
 class Room(NamedTuple):
@@ -69,7 +60,7 @@ class Packing:
     ) -> None:
         """`bounds` is a box that every motif must lie in, if that is not the unit."""
         self.placed, self._domain, self._copies = placed, domain, domain.copies
-        self._gap, self._random = max(gap, 1.5 * LEAST_GAP), random
+        self._gap, self._random = max(gap, 1.5 * LEAST_CLEARANCE), random
         whole = np.outer((0, 1), np.subtract(domain.unit.shape, 1))
         self._bounds = whole if bounds is None else bounds
 
@@ -105,12 +96,10 @@ class Packing:
         inside = np.argwhere(depths >= min(0, depths.max()))
         places = self._random.choice(inside, count) + self._random.random((count, 2))
         places = places * np.divide(self._domain.unit.shape, depths.shape) - 0.5
-        from_copies = np.hypot(*np.moveaxis(self._copies_of(places) - places, 2, 0))
+        from_copies = np.hypot(*np.moveaxis(copies_of(places, self._copies) - places, 2, 0))
         if not self.placed:
             return Room(places, np.full(count, float(max(self._domain.unit.shape))), from_copies)
-        discs = self._all_discs()[0]
-        apart, nearest = scipy.spatial.KDTree(discs[:, :2]).query(places)
-        return Room(places, apart - discs[nearest, 2], from_copies)
+        return Room(places, self._discs(self._places).distances(places), from_copies)
 
     def _lay(self, motifs: Sequence[Motif]) -> None:
         places, room, from_copies = self._room(len(motifs))
@@ -141,7 +130,9 @@ class Packing:
         moves = (self._copies[is_near] - np.eye(3))[:, :2].reshape(-1, 3)
         inverse = np.linalg.pinv(moves[:, :2], 1e-6)
         seat = place - inverse @ moves @ [*place, 1]
-        fixing = np.flatnonzero(np.abs(self._copies_of(seat[None]) - seat).max(axis=(1, 2)) < 1e-3)
+        fixing = np.flatnonzero(
+            np.abs(copies_of(seat[None], self._copies) - seat).max(axis=(1, 2)) < 1e-3
+        )
         if len(fixing) < is_near.sum():
             return None
         linears = self._copies[fixing, :2, :2]
@@ -158,14 +149,15 @@ class Packing:
             if not crowding.any():
                 return
             rank, goes = np.argsort(np.argsort(crowding, kind="stable")), crowding > 0
-            goes[owners[(gaps < LEAST_GAP) & (rank[others] > rank[owners])]] = False
+            goes[owners[(gaps < LEAST_CLEARANCE) & (rank[others] > rank[owners])]] = False
             self.placed, rounds = list(compress(self.placed, ~goes)), SCATTER.rounds // 8
 
     def _crowding(self, contacts: Contacts) -> np.ndarray:
         """Of each motif that is ours to take away. It counts to reach out of bounds, too."""
-        lacks = np.bincount(contacts.owners, (LEAST_GAP - contacts.gaps).clip(0), len(self.placed))
-        places = np.array([each.place for each in self.placed])
-        lowest, highest = self._ranges()
+        lacks = np.bincount(
+            contacts.owners, (LEAST_CLEARANCE - contacts.gaps).clip(0), len(self.placed)
+        )
+        places, (lowest, highest) = self._places, self._ranges()
         outside = np.maximum(lowest - places, places - highest).max(axis=1) > 0.5
         is_ours = np.array([each.freedom.any() or each.is_seated for each in self.placed])
         return (lacks + outside) * is_ours
@@ -178,57 +170,37 @@ class Packing:
 
     def _relax(self, rounds: int) -> None:
         freedoms, ranges = np.array([each.freedom for each in self.placed]), self._ranges()
-        for _ in range(rounds):
+        places = self._places
+        for turn in range(rounds):
             check_stop()
-            owners, _, ways, gaps = self._contacts()
+            if turn % NEIGHBOUR_ROUNDS == 0:
+                neighbours = self._neighbours(places)
+            owners, _, ways, gaps = neighbours.contacts(places)
             lacks = (self._gap - gaps).clip(0)
             # The deepest contacts count most, so that a motif is moved once for all its discs.
             weights = np.square(lacks)
-            pushes = [np.bincount(owners, weights * lacks * way, len(freedoms)) for way in ways.T]
-            moves = np.divide(pushes, 2 * np.bincount(owners, weights, len(freedoms)) + 1e-9).T
-            places = np.array([each.place for each in self.placed])
+            pushes = [np.bincount(owners, weights * lacks * way, len(places)) for way in ways.T]
+            moves = np.divide(pushes, 2 * np.bincount(owners, weights, len(places)) + 1e-9).T
             moves = np.einsum("nij,nj->ni", freedoms, (places + moves).clip(*ranges) - places)
-            for each, place in zip(self.placed, places + moves, strict=True):
-                each.place = place
-            if np.abs(moves).max() < 0.2:
-                return
+            places = places + moves
+            if np.abs(moves).max() < SETTLED:
+                break
+        for each, place in zip(self.placed, places, strict=True):
+            each.place = place
 
-    def _copies_of(self, places: np.ndarray) -> np.ndarray:
-        """(copies, N, 2)"""
-        return places @ self._copies[:, :2, :2].swapaxes(1, 2) + self._copies[:, None, :2, 2]
-
-    def _all_discs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Those of every copy that comes near the unit, the motif of each, and its copy."""
-        counts = [len(each.motif.discs) for each in self.placed]
-        own = np.concatenate([each.motif.discs for each in self.placed])
-        owners = np.repeat(np.arange(len(counts)), counts)
-        centres = self._copies_of(own[:, :2] + np.array([p.place for p in self.placed])[owners])
-        reach = 2 * own[:, 2].max() + self._gap
-        is_near = ((centres > -reach) & (centres < np.add(self._domain.unit.shape, reach))).all(2)
-        for n, each in enumerate(self.placed):
-            if each.is_seated:
-                is_near[np.ix_(each.fixing[1:], owners == n)] = False
-        copies, discs = np.nonzero(is_near)
-        return np.column_stack([centres[is_near], own[discs, 2]]), owners[discs], copies
+    @property
+    def _places(self) -> np.ndarray:
+        return np.array([each.place for each in self.placed])
 
     def _contacts(self) -> Contacts:
-        discs, owners, copies = self._all_discs()
-        tree = scipy.spatial.KDTree(discs[:, :2])
-        ours = np.flatnonzero(copies == 0)
-        found = tree.query_ball_point(discs[ours, :2], 2 * discs[ours, 2] + self._gap)
-        first = np.repeat(ours, [len(each) for each in found])
-        second = np.concatenate(found).astype(int)
-        is_other = (owners[first] != owners[second]) | (copies[second] > 0)
-        first, second = first[is_other], second[is_other]
-        steps = discs[first, :2] - discs[second, :2] + 1e-6
-        lengths = np.hypot(*steps.T)
-        gaps, ways = lengths - discs[first, 2] - discs[second, 2], steps / lengths[:, None]
-        # Each is found from its larger disc, so the smaller one is told too, in its own frame.
-        backs = -np.einsum("nji,nj->ni", self._copies[copies[second], :2, :2], ways)
-        pairs = owners[first], owners[second]
-        return Contacts(
-            np.hstack(pairs), np.hstack(pairs[::-1]), np.vstack([ways, backs]), np.tile(gaps, 2)
-        )
+        return self._neighbours(self._places).contacts(self._places)
+
+    def _neighbours(self, places: np.ndarray) -> Neighbours:
+        return self._discs(places).neighbours(2 * self._gap)
+
+    def _discs(self, places: np.ndarray) -> Discs:
+        shapes, fixing = ([p.motif.discs for p in self.placed], [p.fixing for p in self.placed])
+        return Discs.of(shapes, places, fixing, self._domain, self._gap)
 
 
 def _by_turns(motifs: Sequence[Motif], random: np.random.Generator) -> Iterator[Motif]:

@@ -1,5 +1,6 @@
 """Small previews of a visitor's own picture in each symmetry."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from PIL import Image
 
 import sid
+from sid.engines.scatter.finding import find_motifs
 from sid.errors import InputError
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
@@ -19,9 +21,9 @@ from sid.ui.store.shelf import picture_at
 from sid.ui.store.thumbnails import display_image
 
 # The source's short side, which is enough to cut blocks from, and a swatch's.
-SWATCH_SOURCE, SWATCH_SIDE = 80, 144
-# A longer source is cropped.
-LONGEST_SWATCH_SOURCE = 2 * SWATCH_SOURCE
+SWATCH_SOURCE, SWATCH_SIDE = 72, 144
+# Motifs stay about so many pixels wide, and a source that is then longer than this is cropped.
+SWATCH_MOTIF, LONGEST_SWATCH_SOURCE = 11, 128
 
 
 @lru_cache(maxsize=128)
@@ -44,6 +46,10 @@ def _small(picture: Picture, corners: Quadrilateral | None) -> Picture:
         raise InputError("a picture with gaps has no previews")
     small = picture.subsample(8 * LONGEST_SWATCH_SOURCE)
     small = rectification(corners, picture.size).apply(small) if corners else small
-    size = shrink_size(small.size, max(1, min(small.size) / SWATCH_SOURCE))
+    shrink = min(small.size) / SWATCH_SOURCE
+    if motifs := find_motifs(small):  # which would else run together
+        shrink = min(shrink, math.sqrt(np.median([m.area for m in motifs.main])) / SWATCH_MOTIF)
+    size = shrink_size(small.size, max(1, shrink))
     small = small.with_pixels(resized_pixels(small, size))
-    return small.crop(np.s_[:LONGEST_SWATCH_SOURCE, :LONGEST_SWATCH_SOURCE])
+    left, top = (max(0, side - LONGEST_SWATCH_SOURCE) // 2 for side in size)
+    return small.crop(np.s_[top : size[1] - top, left : size[0] - left])
