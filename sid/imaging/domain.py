@@ -32,7 +32,7 @@ from sid.imaging.warp import magnification, translation
 OUTLINE_PIXELS = 20_000
 # The least margin, which interpolation needs.
 LEAST_MARGIN = 4
-# In pixels: how wide the blend across an outline is.
+# In pixels: how wide the blend across an outline is, at least.
 FEATHER = 3.0
 
 
@@ -61,6 +61,7 @@ class FundamentalDomain:
     """The signed distance into it, over the unit at a small size, in its own pixels."""
     mirrors: np.ndarray = field(default_factory=lambda: np.zeros((0, 3)))
     """(K, 3): the half-planes that bound it for good, in the unit's pixels."""
+    feather: float = FEATHER
 
     @staticmethod
     def of(symmetry: Symmetry, size: Size, margin: float) -> "FundamentalDomain":
@@ -96,7 +97,8 @@ class FundamentalDomain:
         unit = Canvas.whole(tuple((stop - start)[::-1].tolist()))
         back = translation(*np.negative(self.corner)) @ magnification(1 / ratios)
         mirrors = normalised(self.mirrors @ back @ translation(*start))
-        return replace(self, size=size, corner=tuple(start.tolist()), unit=unit, mirrors=mirrors)
+        corner, feather = tuple(start.tolist()), max(FEATHER, self.feather * ratios[0])
+        return replace(self, size=size, corner=corner, unit=unit, mirrors=mirrors, feather=feather)
 
     @cached_property
     def has_joins(self) -> bool:
@@ -122,7 +124,7 @@ class FundamentalDomain:
         orbits, out = self._from_picture, np.zeros((*window.shape, image.shape[2]), np.float32)
         turns = np.linalg.inv(orbits.matrices[:, :, :2]) if is_vector else None
         places = self._on_picture(window.rows.positions, window.columns.positions)
-        return blend_copies(orbits, image, places, FEATHER, turns, out)
+        return blend_copies(orbits, image, places, self.feather, turns, out)
 
     def fold(self, image: np.ndarray, window: Canvas) -> np.ndarray:
         """An `image` of a window on any scale of the unit, with each copy the same as its home."""

@@ -122,7 +122,11 @@ class Blocks:
             ).argmin()
             for shift in quilt.offsets - quilt.offsets[0]
         ]
-        return quilt.offsets + nudges[np.column_stack(np.divmod(best, NUDGES))]
+        offsets = quilt.offsets + nudges[np.column_stack(np.divmod(best, NUDGES))]
+        if phase_errors := self.quilter.phase_errors:
+            steps = np.stack(np.meshgrid(nudges, nudges, indexing="ij"), axis=-1).reshape(-1, 2)
+            offsets += steps[(phase_errors(offsets[0] + steps) + prices.ravel()).argmin()]
+        return offsets
 
     def best_quilt(self, seed: int) -> BlockLayout:
         parameters = self.parameters

@@ -47,6 +47,9 @@ class QuiltParameters:
     outline_reach: float = 0.08
     """How far an outline may wander either way, in the source's side. Further finds better cuts,
     and draws more that is never shown."""
+    feather: float = 0.009
+    """How wide the blend across it is, in the same. Wider hides it in what is out of focus, and
+    leaves ghosts in what is sharp."""
 
     coarsest: float = 26
     """Joins are healed from a scale on which the source is this many patches across. Lower heals

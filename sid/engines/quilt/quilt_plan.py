@@ -11,7 +11,7 @@ from sid.engines.quilt.outline import BorderOutline, DomainOutline, Outline
 from sid.engines.quilt.parameters import QuiltParameters
 from sid.engines.quilt.texture import Texture
 from sid.imaging.canvas import Canvas
-from sid.imaging.domain import FundamentalDomain
+from sid.imaging.domain import FEATHER, FundamentalDomain
 from sid.imaging.picture import Picture
 from sid.imaging.resize import resize_to
 from sid.imaging.size import Size
@@ -64,7 +64,9 @@ class QuiltPlanner:
         return self._plan(Quilt(blocks)) if blocks.is_feasible else None
 
     def of_domain(self, seed: int) -> Plan | None:
-        domain = FundamentalDomain.of(self.symmetry, self.size, self._reach)
+        feather = max(FEATHER, self.parameters.feather * min(self.source.picture.size))
+        domain = FundamentalDomain.of(self.symmetry, self.size, self._reach + feather / 2)
+        domain = replace(domain, feather=feather)
         outline = DomainOutline(domain, self._reach / len(domain.unit.rows))
         blocks = self._blocks(domain.unit, outline)
         if not blocks.is_feasible:

@@ -7,6 +7,7 @@ step with the source's repeat, and take turns, so that all of it is used.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ import scipy
 from sid.engines.quilt.cuts import crop_block, cut_around, paste_block
 from sid.engines.quilt.outline import Pairs, isotropic, pair_errors
 from sid.engines.quilt.parameters import QuiltParameters
+from sid.engines.quilt.phase import PhaseErrors
 from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Axis, Canvas
 from sid.jit.extrema import argmax
@@ -33,6 +35,8 @@ SAME_BLOCK = 0.2
 OUTLINE_CUT = 0.1
 # The first block may move by this share of all the room that it has, to meet an outline.
 FIRST_REACH = 0.15
+# For it, courses that miss each other count so many times as much as its own fit.
+PHASE_WEIGHT = 10
 
 
 class BlockLayout(NamedTuple):
@@ -167,7 +171,7 @@ class Quilter:
                     errors, lowest, counts, under, self.features, depths, chances, weights, outline
                 )
             else:
-                y, x = self._first_corner(random, outer)
+                y, x = self._first_corner(random, outer + self._phase_at_corners)
                 misfit = OUTLINE_CUT * outer[y, x]
             error += misfit**2  # one bad cut shows more than two middling ones
             block = crop_block(self.features, y, x, down.side, across.side, False)
@@ -175,6 +179,18 @@ class Quilter:
             chosen[label] = y, x
             _count_use(uses, y, x, down.side, across.side, 1.0)
         return BlockLayout(labels, corners, chosen - corners, error / len(corners), image)
+
+    @cached_property
+    def phase_errors(self) -> PhaseErrors | None:
+        if not (self.peaks and self.pairs and self.pairs.other is None and len(self.pairs.here)):
+            return None
+        return PhaseErrors(self.peaks, self.features[..., 0], self.sides, self.pairs)
+
+    @cached_property
+    def _phase_at_corners(self) -> np.ndarray | float:
+        """All the blocks keep in step with the first, so it answers for the whole outline."""
+        corners = np.moveaxis(np.indices(self.barred.shape), 0, 2)
+        return PHASE_WEIGHT * self.phase_errors(corners) if self.phase_errors else 0.0
 
     def _first_corner(self, random: np.random.Generator, errors: np.ndarray) -> tuple[int, int]:
         """The best of a few, around one that is drawn at random."""
