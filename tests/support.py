@@ -51,6 +51,17 @@ def bricks(size, course, length=None, angle=0, seed=0):
     return (wall + random.normal(0, 5, (*rows.shape, 1))).astype(np.uint8), bed
 
 
+def dots(side=200, count=28, radius=10, seed=0):
+    """Dark dots scattered on a plain ground, each whole and clear of the others."""
+    random, centres = np.random.default_rng(seed), np.empty((0, 2))
+    while len(centres) < count:
+        centre = random.uniform(radius + 3, side - radius - 3, 2)
+        if (np.hypot(*(centres - centre).T) > 2.7 * radius).all():
+            centres = np.vstack([centres, centre])
+    is_dot = np.any([disc((side, side), each, radius) for each in centres], axis=0)
+    return np.where(is_dot[..., None], (30, 50, 120), (245, 240, 225)).astype(np.uint8)
+
+
 def red_parts(pixels):
     red = (pixels[..., 0] > 200) & (pixels[..., 1] < 60)
     labels, _ = ndimage.label(red)

@@ -52,9 +52,9 @@ class Symmetry:
 
     @staticmethod
     def from_json(record: dict[str, Any]) -> "Symmetry":
-        parts = (tuple(each) if isinstance(each, list) else each for each in record["group"])
+        parts: Any = (tuple(each) if type(each) is list else each for each in record["group"])
         across, down = record["repeats"]
-        return Symmetry(PlaneGroup._make(parts), (across, down), record["name"])
+        return Symmetry(PlaneGroup(*parts), (across, down), record["name"])
 
     @property
     def way(self) -> str:

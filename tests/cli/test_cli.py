@@ -256,3 +256,15 @@ def test_each_size_gets_a_file_and_a_mask_may_stand_for_the_subjects():
     assert main(["in.png", "--from", "out-40x70.png", "-o", "again.png"]) == 2  # it needs the mask
     assert main(["in.png", "--from", "out-40x70.png", "--subjects", "mask.png", "-o", "b.png"]) == 0
     assert np.array_equal(read("b.png"), read("out-40x70.png"))
+
+
+def test_one_flag_makes_a_set_whose_recipes_make_its_tiles_again(capsys):
+    assert main(["tile", "in.png", "--set"]) and "--count" in capsys.readouterr().err
+    assert not main(["tile", "in.png", "--count", "3", "--set", "--seed", "4", "-o", "set.png"])
+    files = sorted(Path().glob("set*.png"))
+    first, second, third = map(read, files)
+    assert np.array_equal(first, sid.tile(SOURCE, seed=4).result().pixels)
+    assert np.array_equal(second[[0, -1]], third[[0, -1]]) and not np.array_equal(second, third)
+    assert np.array_equal(first[:, [0, -1]], third[:, [0, -1]])
+    assert not main(f"tile in.png --from {files[2]} --borders {files[0]} -o again.png".split())
+    assert np.array_equal(read("again.png"), third)

@@ -40,6 +40,8 @@ def fingerprints():
     runs["paint"] = sid.paint(SOURCE, MASK, ~MASK, seed=7)
     runs["large analogy"] = sid.analogy(SOURCE, WALL, size=(800, 600), seed=7)
     runs["wall"] = sid.tile(WALL, even_light=1, seed=7)
+    runs["hexagonal"] = sid.tile(WALL, symmetry="p6", seed=7)
+    runs["rosette"] = sid.symmetrize(SOURCE, folds=5, seed=7)
     runs["redo"] = runs["wall"].result().redo(MASK, 7)
     return {name: digest(run.result().pixels) for name, run in runs.items()}
 

@@ -27,6 +27,10 @@ def saved_recipes(folder):
         sid.analogy(SOURCE, SOURCE[::-1], keep_colours=0.5, strokes=0.5, mask=MASK, seed=7),
         sid.stylize(SOURCE, "Van Gogh", references=chosen, strokes=0.5, seed=7),
         sid.retarget(SOURCE, (50, 90), subjects=MASK, crop=False, seed=7),
+        sid.tile(WALL, size=(64, 64), symmetry="p4g", seed=7),
+        sid.tile(WALL, borders=SOURCE, seed=7),
+        sid.symmetrize(SOURCE, folds=5, mirrored=True, zoom=0.75, seed=7),
+        sid.enlarge(SOURCE, 2, wrap="x", seed=7),
     ]
     for number, run in enumerate(runs):
         run.result().save(folder / f"{number}.png")

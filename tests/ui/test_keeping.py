@@ -106,6 +106,13 @@ def test_work_of_format_1_opens(tmp_path, monkeypatch):
     assert picture.metadata.exif == {"Artist": "Zoë"} and picture.dpi == (300, 300)
 
 
+def test_a_kept_panorama_from_before_symmetries_still_repeats(tmp_path, monkeypatch):
+    monkeypatch.setenv("GRADIO_TEMP_DIR", str(shutil.copytree(RELEASED / "work-1", tmp_path / "w")))
+    traits = next(tmp_path.rglob("traits.json"))
+    traits.write_text(traits.read_text().replace("[false, false]", "[true, false]"))
+    assert shelf.picture_at(traits.parent.name).symmetry.repeats == (True, False)
+
+
 def test_the_store_is_capped_and_a_greedy_visitor_pushes_out_only_their_own(tmp_path, monkeypatch):
     monkeypatch.setattr(storage, "_store", storage.Store(Limits(keep_mb=1)))
     monkeypatch.setenv("GRADIO_TEMP_DIR", str(tmp_path))

@@ -67,7 +67,7 @@ class Discs(NamedTuple):
         first = np.repeat(ours, [len(each) for each in found])
         second = np.concatenate([[], *found]).astype(int)
         is_other = (self.owners[first] != self.owners[second]) | ~self.is_original[second]
-        sides = (Discs._make(part[at[is_other]] for part in self) for at in (first, second))
+        sides = (Discs(*(part[at[is_other]] for part in self)) for at in (first, second))
         return Neighbours(*sides)
 
 

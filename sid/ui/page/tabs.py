@@ -81,7 +81,8 @@ IN_A_SET = Number(
 
 
 def _tiled(symmetry: str) -> dict[str, Any]:
-    return {"symmetry": symmetry, "axis": "both"}
+    """Only plain tiles come in sets."""
+    return {"symmetry": symmetry, "axis": "both"} | ({} if symmetry == "p1" else {"count": 1})
 
 
 WALLPAPERS = tuple(

@@ -130,7 +130,7 @@ def _layers(card: Card) -> dict[str, Picture]:
     if "task" not in card:
         return {}
     order = order_of(asked_for(card["key"]))
-    layers = painted_layers(order, lambda role: card_of(order.files[role][0])["size"])
+    layers = painted_layers(order, lambda role: picture_at(order.files[role][0]).size)
     made = picture_at(card["key"])
     spots = mended_spots(replace(order, symmetry=made.symmetry), made.size)
     return layers | {f"redo-mask-{n}": spot for n, spot in enumerate(spots, 1)}
