@@ -15,6 +15,7 @@ from sid.ui.page.tabs import PAINTING
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benchmarks"))
+from patterns import tossed  # noqa: E402
 from sheets import contact_sheet  # noqa: E402
 
 PICTURES = ROOT / "docs" / "pictures"
@@ -131,6 +132,30 @@ def save_forming(path: Path) -> None:
     first.save(path, save_all=True, append_images=rest, duration=pauses, loop=0)
 
 
+def patterns() -> list[Row]:
+    def repeated(source: Image.Image, name: str) -> tuple[str, Image.Image]:
+        tile = sid.tile(source, symmetry=name, seed=0)
+        side = round(1.3 * min(source.size))
+        return name, made(tile, (2, 2)).crop((0, 0, side, side))
+
+    painting = example("references/kandinsky-composition-vii.webp")
+    chosen = [
+        (example("references/morris-willow-bough.webp"), ("half-drop", "pgg", "p6m")),
+        (painting, ("p2", "p4m", "p6")),
+        (example("gravel.png"), ("p1", "p4g", "p3")),
+        (Image.fromarray(tossed()), ("brick", "pg", "p31m")),
+    ]
+    rows = [[("source", each), *(repeated(each, n) for n in names)] for each, names in chosen]
+    rosettes = [
+        (f"folds {n}" + ", mirrored" * is_mirrored, made(run))
+        for n, is_mirrored in ((5, False), (6, True), (9, False), (12, True))
+        for run in [
+            sid.symmetrize(painting, size=(600, 600), folds=n, mirrored=is_mirrored, seed=0)
+        ]
+    ]
+    return [*rows, rosettes]
+
+
 def presets() -> list[Row]:
     names = "hills.jpg", "peaks.jpg", "dandelions.jpg", "brushes.jpg", "galaxies.jpg"
     return [
@@ -180,6 +205,7 @@ if __name__ == "__main__":
             styled[0][1:],
         ],
         "gallery": list(rows.values()),
+        "patterns": patterns(),
         "presets": presets(),
         "styles": styled,
         "subjects": subjects(),

@@ -1,5 +1,6 @@
 """Wallpaper groups and rosettes, against isometries that are written out here."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -233,7 +234,7 @@ def test_a_tile_that_does_not_say_so_is_enlarged_without_a_seam():
 def test_a_tile_that_was_painted_over_is_not_made_symmetric_again(tmp_path):
     tile_of("texture", "p4").save(tmp_path / "tile.png")
     picture, paint = read_picture(tmp_path / "tile.png"), disc((240, 240), (60, 60), 55)
-    edited = picture.with_pixels(picture.pixels * ~paint[..., None])
+    edited = replace(picture, pixels=picture.pixels * ~paint[..., None])
     assert gap(sid.enlarge(edited, 2).result().pixels[::2, ::2], edited.pixels) < 10
 
 
