@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 
 from sid.patches.pyramid import forget_pyramids
 
@@ -16,6 +16,16 @@ ASSETS = Path(__file__).resolve().parents[1] / "assets"
 def photo(size: tuple[int, int], name: str = "peaks.jpg") -> np.ndarray:
     with Image.open(ASSETS / name) as image:
         return np.array(image.convert("RGB").resize(size, Image.Resampling.LANCZOS))
+
+
+def tossed(side: int) -> np.ndarray:
+    """Triangles, each somewhere in its own square."""
+    image, random = Image.new("RGB", (side, side), "ivory"), np.random.default_rng(0)
+    for corner in np.indices((8, 8)).reshape(2, -1).T * side / 8:
+        x, y = corner + random.uniform(0.04, 0.085, 2) * side
+        colour = tuple(random.integers(0, 200, 3).tolist())
+        ImageDraw.Draw(image).regular_polygon((x, y, side / 28), 3, random.uniform(0, 120), colour)
+    return np.array(image)
 
 
 def seconds(work: Callable[[], object]) -> float:

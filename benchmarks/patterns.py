@@ -9,8 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measuring import medians, photo, report
-from PIL import Image, ImageDraw
+from measuring import medians, photo, report, tossed
 from playwright.sync_api import sync_playwright
 from serving import launch_chromium, serving
 from visitor import Visitor
@@ -27,21 +26,11 @@ SWATCHES_SHOWN = """() => {
 }"""
 
 
-def tossed() -> np.ndarray:
-    """Triangles, each somewhere in its own square."""
-    image, random = Image.new("RGB", (SIDE, SIDE), "ivory"), np.random.default_rng(0)
-    for corner in np.indices((8, 8)).reshape(2, -1).T * SIDE / 8:
-        x, y = corner + random.uniform(40, 85, 2)
-        colour = tuple(random.integers(0, 200, 3).tolist())
-        ImageDraw.Draw(image).regular_polygon((x, y, 36), 3, random.uniform(0, 120), colour)
-    return np.array(image)
-
-
 def sources() -> dict[str, np.ndarray]:
     return {
         "gravel": photo((SIDE, SIDE), "gravel.png"),
         "a painting": photo((SIDE, SIDE), "references/kandinsky-composition-vii.webp"),
-        "a tossed print": tossed(),
+        "a tossed print": tossed(SIDE),
     }
 
 

@@ -15,7 +15,7 @@ from sid.ui.page.tabs import PAINTING
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benchmarks"))
-from patterns import tossed  # noqa: E402
+from measuring import tossed  # noqa: E402
 from sheets import contact_sheet  # noqa: E402
 
 PICTURES = ROOT / "docs" / "pictures"
@@ -143,7 +143,7 @@ def patterns() -> list[Row]:
         (example("references/morris-willow-bough.webp"), ("half-drop", "pgg", "p6m")),
         (painting, ("p2", "p4m", "p6")),
         (example("gravel.png"), ("p1", "p4g", "p3")),
-        (Image.fromarray(tossed()), ("brick", "pg", "p31m")),
+        (Image.fromarray(tossed(1000)), ("brick", "pg", "p31m")),
     ]
     rows = [[("source", each), *(repeated(each, n) for n in names)] for each, names in chosen]
     rosettes = [

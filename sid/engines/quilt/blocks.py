@@ -18,9 +18,9 @@ from sid.imaging.resize import resize_to, shrink_size
 from sid.imaging.size import Size
 from sid.jit.randomness import derive
 
-# Blocks are chosen with the source's short side in this range, as far as the canvas then spans no
+# The source's short side falls as low as this while blocks are chosen, for the canvas to span no
 # more than so many pixels; but the main repeat always has a few.
-QUILT_SIDES, QUILT_SPAN, PIXELS_PER_REPEAT = (56, 112), 450, 6
+LEAST_QUILT_SIDE, QUILT_SPAN, PIXELS_PER_REPEAT = 56, 450, 6
 # Quilts are drafted until this many blocks have been laid, and the one that fits best is kept.
 DRAFTED_BLOCKS = 100
 # Fewer if there is an outline, whose cut costs as much as so many more blocks.
@@ -60,7 +60,7 @@ class Blocks:
     def _canvas(self) -> Canvas:
         cycles = np.abs(self.peaks.frequencies[0]).max() if self.peaks else 0
         growth = math.sqrt(math.prod(self.output.size) / math.prod(self.size))
-        wanted = float(np.clip(QUILT_SPAN / growth, *QUILT_SIDES))
+        wanted = float(np.clip(QUILT_SPAN / growth, LEAST_QUILT_SIDE, self.parameters.side))
         side = min(max(wanted, PIXELS_PER_REPEAT * cycles), *self.features.shape[:2])
         return self.output.with_size(shrink_size(self.output.size, min(self.size) / side))
 

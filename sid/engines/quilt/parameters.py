@@ -19,6 +19,9 @@ class QuiltParameters:
     """Of neighbouring blocks, as a share of one. More gives a cut room to follow a joint, and
     leaves less of each block to show."""
 
+    side: int = 112
+    """The source's short side, at most, while blocks are chosen. Larger sees finer joints, and the
+    time grows with its square."""
     tolerance: float = 1.5
     """The candidates for a place are all within this factor of the least error. Higher gives more
     varied quilts, with worse joins."""
@@ -70,7 +73,7 @@ class QuiltParameters:
     def for_painting(self) -> "QuiltParameters":
         """Its shapes are larger than a texture's, and fit together less often."""
         larger = replace(self, block_share=1.3 * self.block_share, drafts=8, liveliness=0.7)
-        return replace(larger, coarsest=8, redrawn_scales=2)
+        return replace(larger, side=68, coarsest=8, redrawn_scales=2)
 
     def for_tile(self, variation: Variation, patchiness: float) -> "QuiltParameters":
         """Of a texture. A block brings its blotches along, so a patchy one is cut smaller."""
