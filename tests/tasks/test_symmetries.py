@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -201,6 +202,12 @@ def test_a_map_follows_and_has_the_symmetry(name):
     assert gap(255 - result.apply(255 - GRAVEL).pixels, result.pixels) < 1
     finer = result.apply(GRAVEL.repeat(2, 0).repeat(2, 1)).pixels
     assert isometries_of(finer) == GROUPS[name]
+
+
+@pytest.mark.parametrize("kind", ["texture", "painting"])
+def test_each_seed_gives_another_pattern(kind):
+    tiles = [sid.tile(SOURCES[kind], symmetry="p4", seed=n).result().pixels for n in range(6)]
+    assert min(gap(a, b) for a, b in combinations(tiles, 2)) > 10
 
 
 @pytest.mark.parametrize("name", ["p2", "pgg"])

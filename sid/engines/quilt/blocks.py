@@ -16,7 +16,6 @@ from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Canvas
 from sid.imaging.resize import resize_to, shrink_size
 from sid.imaging.size import Size
-from sid.jit.randomness import derive
 
 # The source's short side falls as low as this while blocks are chosen, for the canvas to span no
 # more than so many pixels; but the main repeat always has a few.
@@ -138,10 +137,8 @@ class Blocks:
             ),
         )
         finalists = int(np.clip(TRIED_CUTS // self.count, *FINALISTS))
-        quilts = [
-            self.quilter.quilt(np.random.default_rng(derive(seed, "quilt", n)), finalists)
-            for n in range(count if parameters.is_novel else 1)
-        ]
+        drafts = range(count if parameters.is_novel else 1)
+        quilts = [self.quilter.quilt(seed, draft, finalists) for draft in drafts]
         return min(quilts, key=self._cost) if len(quilts) > 1 else quilts[0]
 
     def _cost(self, quilt: BlockLayout) -> float:

@@ -73,7 +73,7 @@ class QuiltParameters:
     def for_painting(self) -> "QuiltParameters":
         """Its shapes are larger than a texture's, and fit together less often."""
         larger = replace(self, block_share=1.3 * self.block_share, drafts=8, liveliness=0.7)
-        return replace(larger, side=68, coarsest=8, redrawn_scales=2)
+        return replace(larger, side=76, coarsest=8, redrawn_scales=2)
 
     def for_tile(self, variation: Variation, patchiness: float) -> "QuiltParameters":
         """Of a texture. A block brings its blotches along, so a patchy one is cut smaller."""

@@ -22,6 +22,7 @@ from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Axis, Canvas
 from sid.jit.extrema import argmax
 from sid.jit.parallel import any_bool, check_stop, kernel
+from sid.jit.randomness import derive
 
 # Blocks may be spread by this share of a step in all, to save adding one more.
 LEEWAY = 0.3
@@ -34,9 +35,11 @@ SAME_BLOCK = 0.2
 # A cut that is yet to be made will cost about this share of the mean squared error around it.
 OUTLINE_CUT = 0.1
 # The first block may move by this share of all the room that it has, to meet an outline.
-FIRST_REACH = 0.15
+FIRST_REACH = 0.4
 # For it, courses that miss each other count so many times as much as its own fit.
 PHASE_WEIGHT = 10
+# So many seeds in a row share out the places for it.
+SHARING_SEEDS = 8
 
 
 class BlockLayout(NamedTuple):
@@ -138,7 +141,8 @@ class Quilter:
             paste_block(image, labels, top, left, block, label, depths)
         return labels, image
 
-    def quilt(self, random: np.random.Generator, finalists: int) -> BlockLayout:
+    def quilt(self, seed: int, draft: int, finalists: int) -> BlockLayout:
+        random = np.random.default_rng(derive(seed, "quilt", draft))
         (down, across), parameters = self.axes, self.parameters
         weights = (
             parameters.tolerance,
@@ -171,7 +175,7 @@ class Quilter:
                     errors, lowest, counts, under, self.features, depths, chances, weights, outline
                 )
             else:
-                y, x = self._first_corner(random, outer + self._phase_at_corners)
+                y, x = self._first_corner(seed, random, outer + self._phase_at_corners)
                 misfit = OUTLINE_CUT * outer[y, x]
             error += misfit**2  # one bad cut shows more than two middling ones
             block = crop_block(self.features, y, x, down.side, across.side, False)
@@ -192,14 +196,26 @@ class Quilter:
         corners = np.moveaxis(np.indices(self.barred.shape), 0, 2)
         return PHASE_WEIGHT * self.phase_errors(corners) if self.phase_errors else 0.0
 
-    def _first_corner(self, random: np.random.Generator, errors: np.ndarray) -> tuple[int, int]:
+    def _first_corner(
+        self, seed: int, random: np.random.Generator, errors: np.ndarray
+    ) -> tuple[int, int]:
         """The best of a few, around one that is drawn at random."""
         free = np.argwhere(~self.barred)
+        if self.pairs is not None and self.parameters.is_novel:
+            free = self._share_of(seed, free)
         corner = free[random.integers(len(free)) if self.parameters.is_novel else 0]
         if errors.any():
             near = free[np.abs(free - corner).max(axis=1) <= FIRST_REACH * max(errors.shape)]
             corner = near[(errors * self.prices)[tuple(near.T)].argmin()]
         return int(corner[0]), int(corner[1])
+
+    def _share_of(self, seed: int, corners: np.ndarray) -> np.ndarray:
+        """Neighbouring seeds have different ones, or all would find the same best fit."""
+        cell = math.ceil(RUNNING_ON * min(each.side for each in self.axes))
+        group, turn = divmod(seed, SHARING_SEEDS)
+        turns = np.random.default_rng(group).integers(SHARING_SEEDS, size=self.barred.shape)
+        own = corners[turns[tuple(corners.T // cell)] == turn]
+        return own if len(own) else corners
 
     def _outline_errors(
         self, image: np.ndarray, labels: np.ndarray, corner: np.ndarray, depths: np.ndarray
