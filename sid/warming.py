@@ -116,7 +116,7 @@ def _sample_runs() -> Iterator["sid.Run"]:
     yield sid.analogy(photograph, wall, size=(160, 800), seed=0)
     yield sid.tile(wall, seed=0)
     yield sid.tile(wall, symmetry="p3", seed=0)
-    yield sid.enlarge(photograph.crop((0, 0, 256, 256)), 2)
+    yield sid.enlarge(noise[:16, :16], 2)
     yield sid.generate(scene & np.uint8(128), seed=0)  # pixel art
 
 

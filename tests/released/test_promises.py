@@ -76,10 +76,15 @@ def test_a_format_1_recipe_opens_whole_and_knows_its_inputs(text, tmp_path):
     assert (again.inputs, again.supplied) == (recipe.inputs, recipe.supplied)
 
 
+@pytest.fixture(scope="module")
+def todays_recipes(tmp_path_factory):
+    return recipes.saved_recipes(tmp_path_factory.mktemp("recipes"))
+
+
 @pytest.mark.parametrize("path", sorted(HERE.glob("recipes-*.*.jsonl")), ids=lambda path: path.stem)
-def test_a_releases_recipes_open_whole_and_are_still_those_of_their_calls(path, tmp_path):
-    lines, now = path.read_text().splitlines(), recipes.saved_recipes(tmp_path)
-    for text, today in zip(lines, now[: len(lines)], strict=True):
+def test_a_releases_recipes_open_whole_and_are_still_those_of_their_calls(path, todays_recipes):
+    lines = path.read_text().splitlines()
+    for text, today in zip(lines, todays_recipes[: len(lines)], strict=True):
         recipe = Recipe.from_json(text)
         assert recipe.to_json() == text
         assert replace(recipe, sid=today.sid) == today
