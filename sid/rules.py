@@ -13,7 +13,8 @@ from sid.errors import InputError
 LEAST_SIDE, LARGEST_SIDE = 4, 500_000
 MOST_POINTS_GIVEN = 64
 
-Quadrilateral = tuple[tuple[float, float], ...]
+Polyline = tuple[tuple[float, float], ...]
+Quadrilateral = Polyline
 
 
 @dataclass(frozen=True)
@@ -233,6 +234,30 @@ class Rectangle(Points):
         points = super().convert(value)
         is_box = points and len(points) == 2 and all(map(float.__lt__, *points))
         return points if is_box else None
+
+
+@dataclass(frozen=True)
+class Polylines(Rule):
+    """One may stand alone. In text, semicolons part them."""
+
+    @property
+    def allowed(self) -> str:
+        return (
+            f"up to {MOST_POINTS_GIVEN} lines, each of 2 to {MOST_POINTS_GIVEN} points across and "
+            "down, such as 20,90,300,110; 40,10,60,200"
+        )
+
+    def convert(self, value: Any) -> tuple[Polyline, ...] | None:
+        if isinstance(value, str):
+            value = re.split(r";|[\])]\s*[\])]\s*,(?=\s*[\[(])", value.strip("; "))
+        elif (alone := Points("").convert(value)) and len(alone) > 1:
+            value = [alone]
+        try:
+            lines: Any = tuple(map(Points("").convert, value))
+        except TypeError:
+            return None
+        is_sound = len(lines) <= MOST_POINTS_GIVEN and all(n and len(set(n)) > 1 for n in lines)
+        return lines if is_sound else None
 
 
 def _pair(value: Any, rule: Number) -> tuple[int, int] | None:

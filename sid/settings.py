@@ -20,6 +20,7 @@ from sid.rules import (
     Offset,
     Place,
     Points,
+    Polylines,
     Rectangle,
     Rule,
     SizeOrFactor,
@@ -218,6 +219,7 @@ _INVERT = Switch(
     default=False,
     implied=False,
 )
+_LINES = Polylines("Lines that run from what is known into the hole, and are to carry on.")
 _KEEP_COLOURS = _share("From the style's colours (0) to the picture's own (1).", None)
 _STROKES = _share("From the style's colour and light only (0) to its patches (1).", None)
 _REPEATS = {"both": "Both ways", "x": "Left to right", "y": "Top to bottom"}
@@ -417,6 +419,12 @@ TASKS = {
             "wrap": _WRAP,
             "invert": _INVERT,
             "what": replace(SELECTING["what"], effect="Have the models find what to remove."),
+            "shadows": Switch(
+                "What the models find takes its shadow or reflection with it.",
+                default=True,
+                implied=False,
+            ),
+            "lines": _LINES,
         },
         optional=("mask",),
         edits_in_place=True,
@@ -458,6 +466,7 @@ TASKS = {
                 default="centre",
             ),
             "subjects": SUBJECTS,
+            "lines": _LINES,
         },
         extras=("subjects",),
         holds_source=True,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sid.engines.enlarge.zoom import Zoom
-from sid.engines.inpaint.holes import inpaint, span_plain_holes
+from sid.engines.inpaint.holes import inpaint
 from sid.errors import InputError
 from sid.features.lighting import flatten_light
 from sid.features.push_pull import push_pull_fill
@@ -43,6 +43,7 @@ from sid.styles.collection import Reference
 ZOOMED_BYTES = 7
 
 SizeLike = Size | str
+LinesLike = Sequence[Sequence[Sequence[float]]] | str
 
 
 class Request:
@@ -201,11 +202,8 @@ class Request:
 
     def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
         """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
-        if is_ours := not self.settings.is_paper:
-            surfaces, mask = span_plain_holes(under, mask, self.seed)
-            under = under.with_elements(*surfaces)
-        fills = inpaint(under, mask, self.settings, self.seed, is_ours) if mask.any() else []
-        return self._start(under.with_elements(*map(Sampled, fills), *map(Copied, over)), fills)
+        filled, fills = inpaint(under, mask, self.settings, self.seed, may_span=True)
+        return self._start(filled.with_elements(*map(Copied, over)), fills)
 
     def show(self, composite: Composite) -> Run:
         """Start rendering a composite that has nothing to sample."""

@@ -12,7 +12,7 @@ from sid.features.subject_parts import instances_in
 from sid.imaging.canvas import Canvas
 from sid.imaging.size import size_text
 from sid.io.read import ImageLike
-from sid.runs.request import Request, SizeLike
+from sid.runs.request import LinesLike, Request, SizeLike
 from sid.runs.run import Run
 from sid.runs.zooming import anchored_corner, fitting_zoom, zoom_factor
 from sid.settings import TASKS, Options
@@ -30,6 +30,7 @@ def extend(
     avoid: ImageLike | None = None,
     zoom: float | str = DEFAULTS["zoom"],
     subjects: ImageLike | None = DEFAULTS["subjects"],
+    lines: LinesLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A larger picture around the untouched original.
@@ -46,6 +47,8 @@ def extend(
             at which all of it lies inside the result. "auto" is as in `generate`.
         subjects: A mask of what is not drawn again; "model" to have `select` find it; or
             "auto" to guess with no model.
+        lines: Polylines of (across, down) points in the result, each running from the original
+            into the new border. What lies along the known part carries on along the rest.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:

@@ -11,7 +11,7 @@ from sid.imaging.picture import Picture
 from sid.imaging.samples import white_of
 from sid.io.read import ImageLike
 from sid.render.composite import Composite
-from sid.runs.request import Request
+from sid.runs.request import LinesLike, Request
 from sid.runs.run import Run
 from sid.selection.masks import halo_of, mask_named, nothing_named
 from sid.settings import TASKS, Options
@@ -30,6 +30,8 @@ def remove(
     wrap: Literal["x", "y", "both", "none"] | None = None,
     invert: bool = False,
     what: str | None = None,
+    shadows: bool = DEFAULTS["shadows"],
+    lines: LinesLike | None = None,
     **options: Unpack[Options],
 ) -> Run:
     """A picture with a region refilled from the rest. No other pixel changes.
@@ -46,6 +48,9 @@ def remove(
             a tile that sid saved and a full panorama say so themselves.
         invert: Takes `mask` the other way round: black selects, or what was erased.
         what: Has `select` find what is to go, such as "people", beside any `mask`.
+        shadows: What it finds takes its cast shadow or its reflection with it.
+        lines: Polylines of (across, down) points, each running from what is known into the hole.
+            What lies along the known part carries on along the rest.
         **options: `seed`, `variation` and the other common settings; see `help(sid)`.
 
     Example:

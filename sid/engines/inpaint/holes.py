@@ -24,7 +24,7 @@ from sid.planning.plan import Plan
 from sid.planning.resolve import Settings, resolve
 from sid.planning.synthesis import Synthesis
 from sid.render.composite import Composite
-from sid.render.elements import ThinPlateFill
+from sid.render.elements import Sampled
 from sid.render.layers import Pictures, SourceCoordinates
 
 # Holes nearer than twice this are filled together.
@@ -42,37 +42,30 @@ def inpaint(
     mask: np.ndarray,
     settings: Settings,
     seed: int,
-    in_perspective: bool,
+    may_span: bool = False,
     domain: FundamentalDomain | None = None,
-) -> list[Synthesis]:
-    """A fill for each part of a boolean `mask` that lies apart, largest first.
+) -> tuple[Composite, list[Synthesis]]:
+    """With each part of a boolean `mask` that lies apart filled, and the fills, largest first.
 
-    With a `domain`, the composite is its unit.
+    If it `may_span` plain rims, the composite is a source as it stands. With a `domain`, it is
+    that domain's unit.
     """
-    canvas = composite.canvas
+    canvas, source, is_ours = composite.canvas, composite.sources[0], not settings.is_paper
     if mask.all():
         raise InputError("mask covers the whole picture; leave some of it unpainted")
+    barred, fills = mask if source.avoid is None else source.avoid, list[Synthesis]()
     windows = sorted(_windows(canvas, mask), key=lambda window: -math.prod(window.shape))
-    plans = [_plan(composite, mask, window, settings, in_perspective) for window in windows]
-    # Not hashed: consecutive seeds are to give unlike fills.
-    return [
-        Synthesis(replace(plan, domain=domain), (seed + (n << 32)) % 2**63)
-        for n, plan in enumerate(plans)
-    ]
-
-
-def span_plain_holes(
-    composite: Composite, mask: np.ndarray, seed: int
-) -> tuple[list[ThinPlateFill], np.ndarray]:
-    """In a source as it stands: a thin plate for each part with a plain rim, and the mask left."""
-    canvas, (source,) = composite.canvas, composite.sources
-    barred, left, surfaces = mask if source.avoid is None else source.avoid, mask, []
-    for n, window in enumerate(_windows(canvas, mask)):
-        if found := find_thin_plate(source.picture, canvas, mask, barred, window, derive(seed, n)):
-            surfaces.append(found)
-            left = left.copy() if left is mask else left
-            left[np.ix_(*(axis.home(axis.positions) for axis in window))] = False
-    return surfaces, left
+    for n, window in enumerate(windows):
+        surface = None
+        if may_span and is_ours:
+            surface = find_thin_plate(source.picture, canvas, mask, barred, window, derive(seed, n))
+        if surface:
+            composite = composite.with_elements(surface)
+            continue
+        plan = _plan(composite, mask, window, settings, is_ours and not domain)
+        # Not hashed: consecutive seeds are to give unlike fills.
+        fills.append(Synthesis(replace(plan, domain=domain), (seed + (len(fills) << 32)) % 2**63))
+    return composite.with_elements(*map(Sampled, fills)), fills
 
 
 def _plan(

@@ -11,7 +11,6 @@ from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis
 from sid.render.borrowing import Excerpt
 from sid.render.composite import Composite
-from sid.render.elements import Sampled
 from sid.render.unfolding import Unfolded
 
 # What a fill must meet lies within so many pixels of its hole, and so many of the hole's depths.
@@ -22,8 +21,7 @@ def mend(composite: Composite, mask: np.ndarray, seed: int) -> tuple[Composite, 
     """With a boolean `mask` filled anew, and the fills."""
     symmetry = composite.symmetry
     if symmetry.order == 1:
-        fills = inpaint(composite, mask, Settings(), seed, in_perspective=True)
-        return composite.with_elements(*map(Sampled, fills)), fills
+        return inpaint(composite, mask, Settings(), seed)
     margin = round(CONTEXT_PIXELS + CONTEXT_DEPTHS * depth(mask))
     spans = zip(composite.canvas, bounding_box(mask, 0), strict=True)
     rows, columns = (np.arange(*a.clip(s.start - margin, s.stop + margin)) for a, s in spans)
@@ -35,9 +33,8 @@ def mend(composite: Composite, mask: np.ndarray, seed: int) -> tuple[Composite, 
     unit = Composite(
         composite.sources, domain.unit, (Excerpt(composite, domain.corner),), composite.zoom
     )
-    fills = inpaint(unit, hole, Settings(), seed, in_perspective=False, domain=domain)
-    mended = Unfolded(unit.with_elements(*map(Sampled, fills)), domain, copies)
-    return composite.with_elements(mended), fills
+    filled, fills = inpaint(unit, hole, Settings(), seed, domain=domain)
+    return composite.with_elements(Unfolded(filled, domain, copies)), fills
 
 
 def _domain_around(
