@@ -16,7 +16,7 @@ from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices
 from sid.imaging.resize import resize_to
 from sid.imaging.size import Size, check_proportions
-from sid.imaging.warp import Homography, Transform
+from sid.imaging.warp import Transform
 from sid.jit.channels import stack_channels
 
 # Beside the colour, all of whose channels together have 1. A map is given because it shows more.
@@ -56,7 +56,7 @@ class Source:
     """If it is cut from a larger source: that one's number, and the row and column it starts at."""
     transforms: tuple[Transform, ...] = ()
     """What was done to the picture that the caller gave, in order."""
-    warp: Homography | None = None
+    warp: Transform | None = None
     """What was done to it after it was cut."""
 
     @property
@@ -100,10 +100,16 @@ class Source:
             self.picture.crop(box), tuple(guides), avoid, (number, box[0].start, box[1].start)
         )
 
-    def warped_by(self, warp: Homography) -> "Source":
+    def warped_by(self, warp: Transform) -> "Source":
+        guides = (
+            replace(guide, picture=guide.picture and warp.apply(guide.picture))
+            for guide in self.guides
+        )
         avoid = np.zeros(self.picture.size[::-1], bool) if self.avoid is None else self.avoid
         picture, avoid = warp.apply(self.visible), warp.apply_to_mask(avoid)
-        return replace(self, picture=picture, avoid=_unless_empty(avoid), warp=warp)
+        return replace(
+            self, picture=picture, guides=tuple(guides), avoid=_unless_empty(avoid), warp=warp
+        )
 
     def with_companion(self, companions: Sequence[Picture], number: int) -> "Source":
         """Source `number` of a plan, with the part of its companion that it covers in its place."""

@@ -33,6 +33,8 @@ class Hole:
     """(H, W) bool: the hole within that picture."""
     guides: tuple[Guide, ...] = ()
     """The same as the sources have."""
+    ignored: np.ndarray | None = None
+    """(H, W) bool: what else of that picture the fill is not to meet, though it stays."""
 
     @staticmethod
     def around(picture: Picture, mask: np.ndarray, reach: float) -> "Hole":
@@ -55,7 +57,7 @@ class Hole:
 
     def known_regions(self, space: PixelSpace, canvases: Sequence[Canvas]) -> list[KnownRegion]:
         """One for each scale, coarsest first."""
-        place, hole = self.place, self.mask
+        place, hole = self.place, self.mask if self.ignored is None else self.ignored | self.mask
         if hole is None and math.prod(self.picture.size) <= KEPT_PIXELS:
             image = self.picture.once(_encode_whole, space, self.guides)
         else:

@@ -202,7 +202,7 @@ class Request:
 
     def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
         """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
-        filled, fills = inpaint(under, mask, self.settings, self.seed, may_span=True)
+        filled, fills = inpaint(under, mask, self.settings, self.seed, is_source=True)
         return self._start(filled.with_elements(*map(Copied, over)), fills)
 
     def show(self, composite: Composite) -> Run:

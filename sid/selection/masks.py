@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from sid.features.matting import refine_edges, without_specks
-from sid.features.morphology import bounding_box
+from sid.features.morphology import bounding_box, fill_holes, label
 from sid.imaging.picture import Picture
 from sid.imaging.size import Size
 from sid.selection.instances import instances_named
@@ -16,6 +16,8 @@ from sid.selection.salience import salient_instances
 # In cells of the logits: how far an edge may turn out to lie outside them.
 EDGE_CELLS = 5
 HALO_SHARE = 0.008
+# As a share of the region around it.
+ISLAND_SHARE = 0.03
 
 
 def segments_named(picture: Picture, what: str) -> list[Segment]:
@@ -36,6 +38,15 @@ def region_of_subjects(picture: Picture) -> np.ndarray:
 def halo_of(size: Size) -> int:
     """How many pixels past its outline a thing's blur and stray hairs reach."""
     return max(3, round(HALO_SHARE * max(size)))
+
+
+def without_islands(region: np.ndarray) -> np.ndarray:
+    """A boolean region, with the small things that it encloses, such as a bag under an arm."""
+    box, whole = bounding_box(region, 1), region.copy()
+    enclosed = fill_holes(region[box]) & ~region[box]
+    islands = label(enclosed, diagonally=False)
+    whole[box] |= enclosed & (np.bincount(islands.ravel()) < ISLAND_SHARE * region[box].sum())[islands]
+    return whole
 
 
 def nothing_named(what: str) -> str:

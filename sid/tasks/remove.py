@@ -7,13 +7,14 @@ import numpy as np
 
 from sid.errors import InputError
 from sid.features.morphology import dilate_disc
+from sid.features.shadows import shadow_of
 from sid.imaging.picture import Picture
 from sid.imaging.samples import white_of
 from sid.io.read import ImageLike
 from sid.render.composite import Composite
 from sid.runs.request import LinesLike, Request
 from sid.runs.run import Run
-from sid.selection.masks import halo_of, mask_named, nothing_named
+from sid.selection.masks import halo_of, mask_named, nothing_named, without_islands
 from sid.settings import TASKS, Options
 
 DEFAULTS = TASKS["remove"].defaults
@@ -72,7 +73,7 @@ def remove(
 def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndarray:
     """(H, W) bool."""
     what = request.settings.get("what")
-    found, hole = _named(picture, what) if what else None, None
+    found, hole = _named(picture, what, request.settings["shadows"]) if what else None, None
     if mask is None and found is None:
         hole = _transparent(picture)
         if hole is None and picture.gaps is None:
@@ -87,11 +88,12 @@ def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndar
     return reduce(np.logical_or, (each for each in (hole, found, picture.gaps) if each is not None))
 
 
-def _named(picture: Picture, what: str) -> np.ndarray:
+def _named(picture: Picture, what: str, with_shadows: bool) -> np.ndarray:
     region = mask_named(picture, what) > 127
     if not region.any():
         raise InputError(nothing_named(what))
-    return dilate_disc(region, halo_of(picture.size))
+    region = dilate_disc(region, halo_of(picture.size))
+    return without_islands(region | shadow_of(picture, region) if with_shadows else region)
 
 
 def _transparent(picture: Picture) -> np.ndarray | None:

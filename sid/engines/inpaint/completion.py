@@ -17,6 +17,7 @@ from sid.engines.inpaint.first_guess import FirstGuess
 from sid.engines.inpaint.offsets import DominantOffsets, known_on
 from sid.engines.inpaint.parameters import InpaintParameters
 from sid.engines.inpaint.perspective import WarpedSources
+from sid.engines.inpaint.structure import Structure, Sweep
 from sid.engines.scene.diffusion import Scene
 from sid.patches.grid import Grid
 from sid.patches.nnf import NNF
@@ -64,6 +65,7 @@ class Inpaint(Engine):
     layout: Scene | None = None
     """Samples the coarsest scale, of a hole too wide to be filled from its edge."""
     warped: WarpedSources | None = None
+    structure: Structure | None = None
 
     def scales(
         self, plan: Plan, levels: Sequence[Level], space: PixelSpace, seed: int
@@ -78,8 +80,10 @@ class Inpaint(Engine):
         if shift_maps:  # and noise would wear its lines
             parameters = replace(parameters, later_sigma=COPIED_SIGMA)
         hole_share = np.count_nonzero(~known_on(levels[0]).mask) / math.prod(levels[0].canvas.size)
-        guess, scales = FirstGuess(list(levels), parameters, self.depth), []
-        for level in levels:
+        structure = self.structure and (self.structure.as_drawn if shift_maps else self.structure)
+        sweeps = [structure and structure.on(level) for level in levels]
+        guess, scales = FirstGuess(list(levels), parameters, self.depth, sweeps[0]), []
+        for level, sweep in zip(levels, sweeps, strict=True):
             index, window = level.index, level.canvas
             area = hole_share * math.prod(window.size)
             tier = next(tier for tier in FILL_TIERS if area <= tier.pixels)
@@ -93,7 +97,7 @@ class Inpaint(Engine):
             assert level.known_region
             prior = self._prior(level, levels[-1], offsets.on(index), guess.levelness, seed)
             copies = [each for each in (shift_maps.get(index), self.warped) if each]
-            held = None if index in shift_maps else guess.held_on(level)
+            held = None if index in shift_maps else guess.held_on(level, sweep)
             scale = Scale(
                 index,
                 Grid(window, size, min(tier.stride, (size + 1) // 2), parameters.search_rho),
@@ -104,10 +108,11 @@ class Inpaint(Engine):
                 passes=JUMP_CELLS * effort.passes,
                 blends=False,
                 start=None if index else guess.image,
-                initialiser=partial(_start_from, copies, guess, level) if copies or index else None,
+                initialiser=partial(_start_from, copies, guess, level, sweep) if copies or index else None,
             )
             dense = replace(scale, grid=Grid(window, size, 1, config.rho))
-            scales.append(exhaustive_scale(config, dense, may_be_exact=False) or scale)
+            scale = exhaustive_scale(config, dense, may_be_exact=False) or scale
+            scales.append(replace(scale, denoiser=sweep.steering(scale.denoiser)) if sweep else scale)
         if self.layout:
             scales[0] = self.layout.scale(plan, levels[0], space, seed)
         return [replace(each, fold_rho=config.rho) for each in scales]
@@ -121,7 +126,8 @@ class Inpaint(Engine):
         costs[0] *= 1 + self.parameters.level_pull * max(0, 2 * levelness - 1) ** 2
         costs[0] = max(costs[0], self.parameters.layer_pull / (self.layer * ratios[0]))
         home = tuple((ratios * self.home).tolist())
-        warped = int(boxes[-1, :2].sum()), self.parameters.warp_price
+        price = self.parameters.warp_price if self.warped else self.parameters.turn_price
+        warped = int(boxes[-1, :2].sum()), price
         prices = self._seed_prices(level, ratios[1], seed)
         return OffsetPrior(offsets, home, tuple(costs.tolist()), prices, warped)
 
@@ -133,7 +139,7 @@ class Inpaint(Engine):
         return 1 + self.parameters.seed_pull * (np.abs((turns + phase) % 1 - 0.5) > 0.2)
 
     def _without_warped(self, level: Level) -> Level:
-        if not self.warped:
+        if not (self.warped or (self.structure and self.structure.turns)):
             return level
         patches = level.patches
         (_, height, width), spare = patches.boxes[0], patches.size - 1
@@ -147,9 +153,12 @@ class Inpaint(Engine):
 
 
 def _start_from(
-    copies: Sequence[Callable[[NNF], NNF]], guess: FirstGuess, level: Level, nnf: NNF
+    copies: Sequence[Callable[[NNF], NNF]], guess: FirstGuess, level: Level, sweep: Sweep | None, nnf: NNF
 ) -> NNF:
     """Each of the `copies` in turn, less what they would leave afloat."""
     for copy in copies:
         nnf = copy(nnf)
-    return guess.without_floating(nnf, level) if level.index else nnf
+    if not level.index:
+        return nnf
+    nnf = guess.without_floating(nnf, level)
+    return sweep.offer(nnf) if sweep else nnf

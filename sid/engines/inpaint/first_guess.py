@@ -10,6 +10,7 @@ import scipy
 
 from sid.engines.inpaint.offsets import known_on
 from sid.engines.inpaint.parameters import InpaintParameters
+from sid.engines.inpaint.structure import Sweep
 from sid.features.morphology import dilate_square
 from sid.imaging.resize import resize
 from sid.patches.nnf import NNF
@@ -42,6 +43,8 @@ class FirstGuess:
     levels: list[Level]
     parameters: InpaintParameters
     depth: float
+    sweep: Sweep | None = None
+    """The contours on the coarsest scale, which it spreads from as if they were known."""
 
     @cached_property
     def levelness(self) -> float:
@@ -64,6 +67,10 @@ class FirstGuess:
     def _diffuse(self, isotropy: np.ndarray) -> np.ndarray:
         """The steady state of a diffusion that favours one axis, but for (H, W) `isotropy`."""
         image, mask = known_on(self.levels[0])
+        if self.sweep:
+            window = self.levels[0].canvas
+            image = np.where(mask[..., None], image, self.sweep.lay(image, window))
+            mask = mask | (self.sweep.cover(window)[..., 0] > 0.5)
         is_wanted = self.parameters.held_scales and mask.any() and not mask.all()
         if not is_wanted or mask.size * min(mask.shape) ** 2 > MOST_GUESSING:
             return image
@@ -79,14 +86,15 @@ class FirstGuess:
         turned = _steady_state(image.swapaxes(0, 1), mask.T, across.T, down.T)
         return np.ascontiguousarray(turned.swapaxes(0, 1))
 
-    def held_on(self, level: Level) -> HoldTarget | None:
+    def held_on(self, level: Level, sweep: Sweep | None) -> HoldTarget | None:
         parameters, first = self.parameters, self.levels[0].canvas
         if level.index >= parameters.held_scales:
             return None
         image, calm = (resize(each, first, level.canvas) for each in (self.image, self._calm))
         layered = np.interp(self.levelness, parameters.layered_levelness, (0, parameters.calm_hold))
         least = max(parameters.first_hold * (level.index == 0), float(layered))
-        return HoldTarget(image, (parameters.calm_hold * calm).clip(least, 1))
+        shares = (parameters.calm_hold * calm).clip(least, 1)
+        return HoldTarget(image, shares * (1 - sweep.cover(level.canvas)) if sweep else shares)
 
     def without_floating(self, nnf: NNF, level: Level) -> NNF:
         """A thing in a calm place, joined to nothing that is known, gives way to what is around."""

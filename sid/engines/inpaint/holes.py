@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -11,6 +12,10 @@ from sid.engines.inpaint.completion import Inpaint
 from sid.engines.inpaint.parameters import ENCLOSED
 from sid.engines.inpaint.perspective import find_warped_sources
 from sid.engines.inpaint.plain_rims import find_thin_plate
+from sid.engines.inpaint.lines import check_lines, lines_into, structure_of
+from sid.engines.inpaint.surroundings import Surroundings
+from sid.engines.inpaint.withholding import Withheld
+from sid.rules import Polyline
 from sid.errors import InputError
 from sid.features.morphology import SHAPE_SIDE, clusters, depth, dilate_square, room_share
 from sid.imaging.canvas import Canvas
@@ -42,60 +47,87 @@ def inpaint(
     mask: np.ndarray,
     settings: Settings,
     seed: int,
-    may_span: bool = False,
+    is_source: bool = False,
     domain: FundamentalDomain | None = None,
 ) -> tuple[Composite, list[Synthesis]]:
     """With each part of a boolean `mask` that lies apart filled, and the fills, largest first.
 
-    If it `may_span` plain rims, the composite is a source as it stands. With a `domain`, it is
-    that domain's unit.
+    The composite either `is_source` as it stands, or a result, or the unit of a `domain`.
     """
     canvas, source, is_ours = composite.canvas, composite.sources[0], not settings.is_paper
     if mask.all():
         raise InputError("mask covers the whole picture; leave some of it unpainted")
+    check_lines(settings.get("lines", ()), canvas.size, lambda rows, columns: mask[rows, columns])
     barred, fills = mask if source.avoid is None else source.avoid, list[Synthesis]()
     windows = sorted(_windows(canvas, mask), key=lambda window: -math.prod(window.shape))
     for n, window in enumerate(windows):
-        surface = None
-        if may_span and is_ours:
+        cluster = Cluster(composite, mask, window, settings, is_source)
+        if is_source and is_ours and not cluster.lines:
             surface = find_thin_plate(source.picture, canvas, mask, barred, window, derive(seed, n))
-        if surface:
-            composite = composite.with_elements(surface)
-            continue
-        plan = _plan(composite, mask, window, settings, is_ours and not domain)
+            if surface:
+                composite = composite.with_elements(surface)
+                continue
+        plan = replace(cluster.plan(in_perspective=is_ours and not domain), domain=domain)
         # Not hashed: consecutive seeds are to give unlike fills.
-        fills.append(Synthesis(replace(plan, domain=domain), (seed + (len(fills) << 32)) % 2**63))
+        fills.append(Synthesis(plan, (seed + (len(fills) << 32)) % 2**63))
     return composite.with_elements(*map(Sampled, fills)), fills
 
 
-def _plan(
-    composite: Composite, mask: np.ndarray, window: Canvas, settings: Settings, in_perspective: bool
-) -> Plan:
-    canvas, zoom = composite.canvas, composite.zoom
-    rimmed = window.on(canvas, 1)
-    own, origins = canvas.part(mask, rimmed), composite.render(SourceCoordinates(), rimmed)
-    own_depth, patch_size = depth(own), settings.get("patch_size", ENCLOSED.patch_size)
-    reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, ENCLOSED.search_depths * own_depth))
-    sources = tuple(_neighbourhoods(composite, origins, own, reach, patch_size))
-    choices = ENCLOSED.choices(own_depth, settings.variation)
-    roomy = _side_with_room(canvas, mask, window, choices["largest_shrink"] * patch_size)
-    choices["largest_shrink"] = max(1.0, roomy / patch_size)
-    config = resolve(settings, sources, canvas.size, zoom, "mask", **choices)
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """The part of a boolean `mask` that lies in a `window`."""
 
-    place = window.on(canvas, math.ceil((patch_size + 1) * (config.largest_shrink + 1)))
-    shown = composite.render(Pictures(composite.pictures, are_sources=True), place)
-    context = composite.pictures[0].with_pixels(shown)
-    hole = Hole(window, place, context, canvas.part(mask, place), _guides_at(composite, place))
-    home = _home_offset(origins, rimmed, sources[0], zoom)
-    # Only a photograph as it stands has a perspective.
-    is_photograph = not any(canvas.repeats) and (len(sources), zoom) == (1, 1)
-    is_photograph &= len(hole.guides) == 1 and not has_palette(sources[0].visible)
-    warped = None
-    if is_photograph and in_perspective and config.searches and not composite.is_periodic:
-        warped = find_warped_sources(hole, sources[0], home, own_depth)
-    engine = Inpaint(ENCLOSED, own_depth, home, composite.is_periodic, warped=warped)
-    sources += warped.sources if warped else ()
-    return Plan(sources, canvas, config, engine, zoom=zoom, hole=hole)
+    composite: Composite
+    mask: np.ndarray
+    window: Canvas
+    settings: Settings
+    is_source: bool
+
+    def covers(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        return self.mask[rows, columns] & self.window.rows.holds(rows) & self.window.columns.holds(columns)
+
+    @cached_property
+    def lines(self) -> list[Polyline]:
+        return lines_into(self.settings.get("lines", ()), self.window.size, self.covers)
+
+    def plan(self, in_perspective: bool) -> Plan:
+        composite, mask, window, settings = self.composite, self.mask, self.window, self.settings
+        canvas, zoom = composite.canvas, composite.zoom
+        rimmed = window.on(canvas, 1)
+        own, origins = canvas.part(mask, rimmed), composite.render(SourceCoordinates(), rimmed)
+        own_depth, patch_size = depth(own), settings.get("patch_size", ENCLOSED.patch_size)
+        reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, ENCLOSED.search_depths * own_depth))
+        first, *others = sources = tuple(_neighbourhoods(composite, origins, own, reach, patch_size))
+        choices = ENCLOSED.choices(own_depth, settings.variation)
+        roomy = _side_with_room(canvas, mask, window, choices["largest_shrink"] * patch_size)
+        choices["largest_shrink"] = max(1.0, roomy / patch_size)
+        config = resolve(settings, sources, canvas.size, zoom, "mask", **choices)
+
+        view = None
+        if self.is_source and not settings.is_paper:
+            view = Surroundings.of(composite.sources[0], mask, window, own_depth, reach)
+        margin = math.ceil((patch_size + 1) * (config.largest_shrink + 1))
+        hole, home = self._hole(window.on(canvas, margin), view), _home_offset(origins, rimmed, first, zoom)
+        # Only a photograph as it stands has a perspective.
+        is_photograph = not (any(canvas.repeats) or others or zoom != 1 or has_palette(first.picture))
+        warped, is_ruled = None, not view or view.is_ruled
+        if is_photograph and in_perspective and is_ruled and config.searches and not composite.is_periodic:
+            warped = find_warped_sources(hole, first, home, own_depth)
+        assert first.origin
+        found, placed = view.contours if view and not warped else (), (canvas, first.origin[1:], first.picture.size)
+        structure = structure_of(self.lines, found, self.covers, own_depth, placed, margin)
+        sources += tuple(first.warped_by(each.warp) for each in structure.turns) if structure else ()
+        sources += warped.sources if warped else ()
+        engine = Inpaint(ENCLOSED, own_depth, home, composite.is_periodic, warped=warped, structure=structure)
+        constraints = (Withheld(view, first),) if view else ()
+        return Plan(sources, canvas, config, engine, constraints, zoom, hole)
+
+    def _hole(self, place: Canvas, view: Surroundings | None) -> Hole:
+        composite, at = self.composite, (place.rows.positions, place.columns.positions)
+        shown = composite.render(Pictures(composite.pictures, are_sources=True), place)
+        context, own = composite.pictures[0].with_pixels(shown), composite.canvas.part(self.mask, place)
+        ignored = view.read(view.slivers, *at) if view else None
+        return Hole(self.window, place, context, own, _guides_at(composite, place), ignored)
 
 
 def _side_with_room(canvas: Canvas, mask: np.ndarray, window: Canvas, side: float) -> float:

@@ -83,6 +83,8 @@ class InpaintParameters:
     """The share of the hole that they must fit between them. Lower admits chance fits."""
     warp_price: float = 0.7
     """Its patches' distances count for this share. Lower keeps it whole, and its edges show."""
+    turn_price: float = 2.0
+    """The same for a copy that is rotated along a line. Lower tilts the ground beside that."""
 
     plain_share: float = 0.06
     """A rim is plain if a smooth surface misses it by less than this share of the contrast around

@@ -1,0 +1,288 @@
+"""Drawing contours through a hole before the rest of it.
+
+After Sun, Yuan, Jia and Shum, "Image Completion with Structure Propagation" (2005). A contour's
+profile is measured where it is known and swept along the rest. The search sees that in place of the
+fill, and is offered patches from the known stretches to match it with.
+
+Places are complex here: across, plus down times i.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sid.denoisers.interface import Denoiser, Estimate
+from sid.features.edge_linking import Contour
+from sid.imaging.canvas import Canvas
+from sid.imaging.warp import Homography
+from sid.jit.parallel import kernel
+from sid.patches.nnf import NNF
+from sid.planning.plan import Level
+
+# In a scale's pixels past a contour's reach: it is drawn firmly so far, and fades over so many.
+FIRM, FADE = 1.0, 1.5
+# A profile has so many samples to the pixel. What lies so far from the hole counts for half in it.
+PROFILE_STEPS, PROFILE_LENGTH = 2, 16
+# Over this share of a gap, one end's profile gives way to the other's.
+CROSSOVER = 0.3
+
+
+class Turn(NamedTuple):
+    """A part of the source, rotated for a line that bends further than patches can follow."""
+
+    contour: int
+    rotation: complex
+    warp: Homography
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    contours: Sequence[Contour]
+    canvas: Canvas
+    """The finest scale's."""
+    corner: tuple[int, int]
+    """Where the first source lies on it."""
+    turns: Sequence[Turn] = ()
+    """Those of the sources that follow it."""
+    drawn: int = 0
+    """How many of the contours, the first ones, the caller drew."""
+
+    @property
+    def as_drawn(self) -> "Structure":
+        return replace(self, contours=self.contours[: self.drawn])
+
+    def on(self, level: Level) -> "Sweep | None":
+        """None if no contour is both known and hidden there."""
+        traces, count = [], 0
+        for number in range(len(self.contours)):
+            if trace := self._trace(number, level):
+                traces.append(trace._replace(starts=trace.starts + count))
+                count += len(trace.places)
+        whole = (np.concatenate(parts) for parts in zip(*traces, strict=True))
+        return Sweep(self, level, Trace(*whole)) if traces else None
+
+    def _trace(self, number: int, level: Level) -> "Trace | None":
+        points, reach, _ = self.contours[number]
+        ys, xs = (a.map_to(b, at) for a, b, at in zip(self.canvas, level.canvas, points.T, strict=True))
+        path = evenly_spaced(xs + 1j * ys)
+        tangents, pixels = np.gradient(path), (np.rint(path.imag), np.rint(path.real))
+        is_on = np.logical_and(*(a.repeats | (a.home(at) == at) for a, at in zip(level.canvas, pixels, strict=True)))
+        is_known = _known_at(level, *(at[is_on].astype(int) for at in pixels))[1]
+        runs = np.flatnonzero(np.diff(is_known, prepend=False, append=False)).reshape(-1, 2)
+        if is_known.all() or not len(runs):
+            return None
+        numbers = np.arange(len(is_known))
+        ordinals = np.interp(numbers, (runs - (0, 1)).ravel(), np.arange(len(runs)).repeat(2))
+        starts, stops = runs.T[:, np.c_[np.floor(ordinals), np.ceil(ordinals)].astype(int)]
+        inland = np.minimum(
+            np.where(starts[:, 0] > 0, numbers - starts[:, 0], np.inf),
+            np.where(stops[:, 0] < len(numbers), stops[:, 0] - numbers, np.inf),
+        )
+        return Trace(
+            np.full(len(numbers), number),
+            path[is_on],
+            (tangents / np.abs(tangents).clip(1e-9))[is_on],
+            np.full(len(numbers), reach * level.canvas.size[0] / self.canvas.size[0]),
+            starts,
+            stops - starts,
+            ((ordinals % 1 - 0.5) / CROSSOVER + 0.5).clip(0, 1),
+            1 / (1 + np.square(inland * is_known / PROFILE_LENGTH)),
+        )
+
+
+class Trace(NamedTuple):
+    """Points along contours on one scale, a pixel apart."""
+
+    contours: np.ndarray
+    places: np.ndarray
+    tangents: np.ndarray
+    reaches: np.ndarray
+    starts: np.ndarray
+    """(N, 2): the first point of the known stretch before each, and of that after it."""
+    lengths: np.ndarray
+    """(N, 2): how many points those have."""
+    shares: np.ndarray
+    """How far it takes after the second."""
+    weights: np.ndarray
+    """How much it says of its own stretch's profile."""
+
+
+class Band(NamedTuple):
+    """Pixels beside contours."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    points: np.ndarray
+    """The nearest of a trace."""
+    asides: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """A structure on one level."""
+
+    structure: Structure
+    level: Level
+    trace: Trace
+
+    def lay(self, image: np.ndarray, window: Canvas, gain: float = 1) -> np.ndarray:
+        """An image of a window, with the contours drawn over it, times a `gain`."""
+        (values, shares), (is_in, there) = self._swept, self._within(window)
+        image = image.copy()
+        image[there] += shares[is_in] * (np.float32(gain) * values[is_in] - image[there])
+        return image
+
+    def cover(self, window: Canvas) -> np.ndarray:
+        """(H, W, 1): how far they hide it."""
+        (is_in, there), shares = self._within(window), np.zeros((*window.shape, 1), np.float32)
+        shares[there] = self._swept[1][is_in]
+        return shares
+
+    def steering(self, denoiser: Denoiser) -> Denoiser:
+        def steered(noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
+            return denoiser(self.lay(noisy, nnf.grid.canvas, 1 - sigma), sigma, nnf, key)
+
+        return steered
+
+    def offer(self, nnf: NNF) -> NNF:
+        """With a second match for each cell on a contour, from the nearer known stretch."""
+        grid, trace, (is_in, there) = nnf.grid, self.trace, self._within(nnf.grid.canvas)
+        points = np.full(grid.canvas.shape, -1, np.int32)
+        points[there] = self._band.points[is_in]
+        points = grid.canvas.read(points, *grid.centres)
+        i, j = np.nonzero(points >= 0)
+        here, middle = points[i, j], (grid.size - 1) / 2
+        side = np.rint(trace.shares[here]).astype(int)
+        start, length = trace.starts[here, side], trace.lengths[here, side]
+        spare = np.minimum(grid.size // 2 + 1, length // 3)
+        along = start + spare + (here - start) % (length - 2 * spare)
+        rows, columns = (
+            axis.unwrap(cells.line.corners[at] + middle, np.rint(near).astype(int) - axis.length // 2)
+            for axis, cells, at, near in zip(grid.canvas, (grid.rows, grid.columns), (i, j), (trace.places[here].imag, trace.places[here].real), strict=True)
+        )
+        corners = self._patches_at(along, here, columns + 1j * rows - trace.places[here]) - middle
+        matches = np.repeat(nnf.matches[:, :, :1], 2, axis=2)
+        matches[i, j, 1] = np.rint(corners).clip(0, np.subtract(nnf.patches.status.shape, 1))
+        return nnf.with_matches(matches)
+
+    def _patches_at(self, along: np.ndarray, here: np.ndarray, ways: np.ndarray) -> np.ndarray:
+        """(N, 2) in the sources: `ways` from points `along` the trace, as they look from `here`."""
+        structure, trace, boxes = self.structure, self.trace, self.level.patches.boxes
+        ratio = self.level.canvas.size[0] / structure.canvas.size[0]
+        pairs = zip(self.level.canvas, structure.canvas, (trace.places[along].imag, trace.places[along].real), strict=True)
+        places = np.transpose([fine.home(axis.map_to(fine, at)) for axis, fine, at in pairs]) - structure.corner
+        found = (places + 0.5) * ratio - 0.5
+        rotations = trace.tangents[here] / trace.tangents[along]
+        misses = np.abs(rotations - 1)
+        for (contour, rotation, warp), box in zip(structure.turns, boxes[1:], strict=False):
+            takes = (trace.contours[here] == contour) & (np.abs(rotations - rotation) < misses)
+            turned = replace(warp, matrix=np.linalg.inv(warp.matrix)).places(*places[takes].T)
+            found[takes] = (np.transpose(turned) + 0.5) * box[1:] / warp.new_size[::-1] - 0.5 + (box[0], 0)
+            misses[takes] = np.abs(rotations - rotation)[takes]
+        return found + np.c_[ways.imag, ways.real]
+
+    def _within(self, window: Canvas) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
+        """Which of the band's pixels a window shows, and where."""
+        rows, columns = self._band[:2]
+        is_in = window.rows.holds(rows) & window.columns.holds(columns)
+        return is_in, (window.rows.locate(rows[is_in]), window.columns.locate(columns[is_in]))
+
+    @cached_property
+    def _band(self) -> Band:
+        trace = self.trace
+        reaches, lows, shape = trace.reaches + FIRM + FADE, [], []
+        for axis, at in zip(self.level.canvas, (trace.places.imag, trace.places.real), strict=True):
+            start, stop = axis.clip(math.floor((at - reaches).min()), math.ceil((at + reaches).max()) + 1)
+            lows.append(start), shape.append(stop - start)
+        places = trace.places - complex(lows[1], lows[0])
+        nearest = _nearest_points(places, trace.tangents, reaches, *shape)
+        ys, xs = np.nonzero(nearest >= 0)
+        points = nearest[ys, xs]
+        asides = ((xs + 1j * ys - places[points]) * trace.tangents[points].conj()).imag
+        return Band(ys + lows[0], xs + lows[1], points, asides)
+
+    @cached_property
+    def _swept(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each pixel of the band: its values, and how firmly they are drawn."""
+        trace, (rows, columns, points, asides) = self.trace, self._band
+        values, is_known = _known_at(self.level, rows, columns)
+        middle = math.ceil(np.abs(asides).max(initial=0) * PROFILE_STEPS) + 1
+        starts, stretches = np.unique(trace.starts, return_inverse=True)
+        swept = _sweep_profiles(
+            np.c_[values, np.ones(len(values), np.float32)],
+            trace.weights[points] * is_known,
+            asides * PROFILE_STEPS + middle,
+            stretches.reshape(-1, 2)[points],
+            trace.shares[points],
+            np.zeros((len(starts), 2 * middle + 2, values.shape[1] + 1)),
+        )
+        firmness = (1 - (np.abs(asides) - trace.reaches[points] - FIRM) / FADE).clip(0, 1)
+        firmness *= np.array([each.certainty for each in self.structure.contours])[trace.contours[points]]
+        mass = swept[:, -1:]
+        return swept[:, :-1] / mass.clip(1e-9), np.float32(firmness[:, None] * (mass > 0))
+
+
+def evenly_spaced(corners: np.ndarray) -> np.ndarray:
+    """Points along a polyline, at most a pixel apart."""
+    along = np.r_[0, np.abs(np.diff(corners)).cumsum()]
+    return np.interp(np.linspace(0, along[-1], math.ceil(along[-1]) + 2), along, corners)
+
+
+def _known_at(level: Level, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The values of so many pixels, and which of them are known."""
+    assert level.known_region
+    place, (image, mask) = level.known_region.place, level.known_region.known
+    there = place.rows.locate(rows), place.columns.locate(columns)
+    return image[there], mask[there] & place.rows.holds(rows) & place.columns.holds(columns)
+
+
+@kernel
+def _nearest_points(
+    places: np.ndarray, tangents: np.ndarray, reaches: np.ndarray, height: int, width: int
+) -> np.ndarray:
+    """For each pixel, the nearest point that reaches it from the side, or -1."""
+    nearest = np.full((height, width), -1, np.int32)
+    for n in range(len(places)):
+        y, x, reach = places[n].imag, places[n].real, reaches[n]
+        for i in range(max(0, math.ceil(y - reach)), min(height, int(y + reach) + 1)):
+            for j in range(max(0, math.ceil(x - reach)), min(width, int(x + reach) + 1)):
+                way = complex(j - x, i - y) * tangents[n].conjugate()
+                other = complex(j, i) - places[nearest[i, j]]
+                least = reach**2 if nearest[i, j] < 0 else other.real**2 + other.imag**2
+                if way.real**2 + way.imag**2 < least and abs(way.real) < FIRM + FADE:
+                    nearest[i, j] = n
+    return nearest
+
+
+@kernel
+def _sweep_profiles(
+    values: np.ndarray,
+    weights: np.ndarray,
+    samples: np.ndarray,
+    stretches: np.ndarray,
+    shares: np.ndarray,
+    profiles: np.ndarray,
+) -> np.ndarray:
+    """Average `values` into each stretch's profile, and read them back from both its stretches.
+
+    Their last channel is 1, and comes back as how much was known.
+    """
+    swept = np.zeros(values.shape, np.float32)
+    for n in range(len(values)):
+        profile, lower = profiles[stretches[n, int(shares[n] > 0.5)]], int(samples[n])
+        for k in range(lower - 1, lower + 3):  # wide enough to leave no sample empty
+            weight = weights[n] * max(1 - abs(samples[n] - k), 0.05)
+            for c in range(values.shape[1]):
+                profile[k, c] += weight * values[n, c]
+    for n in range(len(values)):
+        for k in range(int(samples[n]), int(samples[n]) + 2):
+            for side in range(2):
+                sample = profiles[stretches[n, side], k]
+                weight = (abs(1 - side - shares[n]) + 0.01) * (1 - abs(samples[n] - k))
+                for c in range(values.shape[1]):
+                    swept[n, c] += weight * sample[c] / max(sample[-1], 0.05)
+    return swept
