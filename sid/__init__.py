@@ -16,6 +16,7 @@ a path, a PIL image or an (H, W[, C]) array. All take these settings as keywords
     scales      Fewer scales shuffle the picture in smaller pieces.
     latent      True, a model's name or folder, or a codec, to work in its latent space.
     device      Where the torch parts run.
+    alpha       "data" if a fourth channel holds a height or the like, and not the opacity.
 
 The names in `__all__` are the whole public interface.
 """

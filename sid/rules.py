@@ -102,7 +102,7 @@ class ChoiceOrMask(Choice):
         """A bare word is none, so that a misspelt choice is not called a missing file."""
         if not isinstance(value, str):
             return value is not None
-        return value not in self.choices and (not value.isalpha() or Path(value).is_file())
+        return value not in self.choices and (not value.isalpha() or Path(value).exists())
 
 
 @dataclass(frozen=True)

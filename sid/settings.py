@@ -94,6 +94,16 @@ class Options(TypedDict, total=False):
             "auto, cpu, mps, cuda or cuda:N",
         ),
     ]
+    alpha: Annotated[
+        str | None,
+        Choice(
+            "As data, such as a height, alpha is a channel like any other and hides no colour.",
+            {"opacity": "Opacity", "data": "Data"},
+            label="Alpha holds",
+            default="opacity",
+            implied="opacity",
+        ),
+    ]
 
 
 COMMON: dict[str, Rule] = {
@@ -115,13 +125,15 @@ class Role(NamedTuple):
     label: str = ""
     """On the page, where it is attached."""
     is_list: bool = False
+    is_drawn_from: bool = False
+    """The result shows its pixels, so `alpha` says what its alpha holds."""
 
 
 _MASK_FILE = "A mask, in place of the brush"
 ROLES = {
-    "source": Role("the picture whose patches are used"),
-    "structure": Role("the picture that gives the layout"),
-    "style": Role("the picture that gives the patches"),
+    "source": Role("the picture whose patches are used", is_drawn_from=True),
+    "structure": Role("the picture that gives the layout", is_drawn_from=True),
+    "style": Role("the picture that gives the patches", is_drawn_from=True),
     "edited": Role("the source, painted over", "An edited picture, in place of the brush"),
     "source_labels": Role("a colour for each kind of thing in the source", "The source's labels"),
     "labels": Role("the same colours, where those things should go", "The new layout"),
@@ -132,7 +144,11 @@ ROLES = {
         "where no patch may be taken from, in white", "A mask of what nothing may be copied from"
     ),
     "maps": Role("an aligned map to match on beside the colour", "Maps to match on too", True),
-    "borders": Role("another tile, whose borders this one shares", "A tile to share borders with"),
+    "borders": Role(
+        "another tile, whose borders this one shares",
+        "A tile to share borders with",
+        is_drawn_from=True,
+    ),
     "references": Role(
         "a folder or a picture to choose a style from, in place of ours",
         "My own styles, to choose among",
@@ -158,7 +174,7 @@ class Task:
     """The one that it needs, from `models/registry.py`, and so torch and a GPU's time too."""
     allows_latent: bool = False
     samples: bool = True
-    """Without, it is the same for every seed and common setting."""
+    """Without, it is the same for every seed, and every common setting but `alpha`."""
     holds_source: bool = False
     """Its result has room for all of the source."""
     edits_in_place: bool = False
@@ -267,6 +283,10 @@ KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.
 
 BY_REFERENCE_ONLY = "rank", "keep_colours", "strokes"
 """Of text style's settings."""
+
+
+def alpha_is_data(settings: Mapping[str, Any], role: str) -> bool:
+    return settings.get("alpha") == "data" and role in ROLES and ROLES[role].is_drawn_from
 
 
 def styling_method(settings: Mapping[str, Any]) -> str:
@@ -483,6 +503,13 @@ TASKS = {
                 example="2",
             ),
             "wrap": _WRAP,
+            "kind": Choice(
+                "Pixel art has its pixels repeated. By default its hard edges tell it.",
+                {"auto": "Automatic", "smooth": "Smooth", "pixels": "Pixel art"},
+                label="Kind of picture",
+                default="auto",
+                implied="auto",
+            ),
         },
         samples=False,
     ),

@@ -163,8 +163,10 @@ def _add_output(command: argparse.ArgumentParser, task: Task) -> None:
     add(
         "--each",
         action="store_true",
-        help="make a job of each picture named, or in a folder named; -o is then a folder",
+        help="make a job of each picture named, or in a folder named; -o is then a folder, "
+        "and a mask or a map may be a folder of them, paired by name",
     )
+    add("-r", "--recursive", action="store_true", help="with --each: go into subfolders too")
     add(
         "--from",
         dest="recipe",

@@ -12,19 +12,20 @@ from typing import Any
 from tqdm import tqdm
 
 from sid.cli.arguments import flag_for
+from sid.cli.batch import Entry, Partners, find_entries, result_places
 from sid.cli.console import Report, downloading, progress, tell
-from sid.cli.outputs import batch, check_fits, destinations, make_folder
+from sid.cli.outputs import check_fits, destinations, make_folder
 from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.imaging.size import size_text
-from sid.io.opening import describe, is_tiff, open_input
+from sid.io.opening import PathLike
 from sid.io.pixel_limit import pixel_limit
-from sid.io.read import read_picture
+from sid.io.read import as_list, format_by_content, read_picture
 from sid.io.write import check_destination
 from sid.job import Job, seeds_for
 from sid.rules import POSITIVE, Number, check_value
 from sid.runs.recipe import Recipe
-from sid.settings import SUBJECTS, TASKS
+from sid.settings import SUBJECTS, TASKS, alpha_is_data
 from sid.styles.collection import Library
 from sid.warming import compiling_in_pairs
 
@@ -51,6 +52,8 @@ def run_command(name: str, arguments: dict[str, Any]) -> None:
 class Command:
     def __init__(self, name: str, arguments: dict[str, Any]) -> None:
         self.arguments, self.role = arguments, TASKS[name].pictures[0]
+        if arguments["recursive"] and not arguments["each"]:
+            raise InputError("--recursive goes into the folders of --each; give that too")
         self.maps = [Path(each) for each in arguments["apply"] + arguments["apply_normal"]]
         recipe = Recipe.read(arguments["recipe"]) if arguments["recipe"] else None
         sizes = [TASKS[name].check("size", each) for each in arguments.get("size") or ()]
@@ -62,49 +65,61 @@ class Command:
         if "subjects" in files:  # one flag takes a choice or a mask
             (given if SUBJECTS.is_mask(files["subjects"]) else files)["subjects"] = None
         settings = _settings(name, given, files, recipe)
-        kinds = [None] * len(arguments["apply"]) + ["normal"] * len(arguments["apply_normal"])
         seeds = seeds_for(settings, check_value("--count", arguments["count"], COUNT))
         if arguments.get("set") and len(seeds) < 2:
             raise InputError(
                 "--set makes tiles that share their borders; say how many with --count"
             )
-        # All but its first picture, which each job of a batch has for itself.
+        # With no pictures, since each job of a batch has its own.
         self.job = Job(
             name,
-            {role: _read(role, files[role]) for role in TASKS[name].roles[1:] if files[role]},
+            {},
             settings,
             seeds,
-            [
-                (read_picture(path, "companion"), kind)
-                for path, kind in zip(self.maps, kinds, strict=True)
-            ],
-            recipe,
-            [read_picture(path, "redo") for path in arguments["redo"]],
-            arguments["redo_seed"],
-            [{"size": each} for each in sizes] or [{}],
-            seeds[0] if arguments.get("set") else None,
+            recipe=recipe,
+            redo_seed=arguments["redo_seed"],
+            variants=[{"size": each} for each in sizes] or [{}],
+            set_seed=seeds[0] if arguments.get("set") else None,
         )
+        self._files = {role: files[role] for role in TASKS[name].roles[1:] if files[role]}
+        self._files |= {"companion": self.maps, "redo": arguments["redo"]}
+        references = self._files.pop("references", None)
+        self._library = {"references": Library.of(references)} if references else {}
+        # What every job shares is read once, and now.
+        self._further = {
+            (role, path): self._open(role, path)
+            for role, paths in self._files.items()
+            for path in as_list(paths)
+        }
         if TASKS[name].models(settings) and sys.stderr.isatty() and not arguments["quiet"]:
             tell("loading the model, which is downloaded on first use")
 
     def run_once(self) -> None:
         first, output = self.arguments[self.role], self.arguments["output"]
-        stem = Path(first[0] if isinstance(first, list) else first).stem
-        is_data = not output and _is_data(first[0] if isinstance(first, list) else first, self.role)
-        base = Path(output or f"{stem}-{self.job.task}.{'tif' if is_data else 'png'}")
-        self._make(first, base, not output, partial(progress, quiet=self.arguments["quiet"]), tell)
+        path = Path(as_list(first)[0])
+        is_data = not output and self._is_data(path)
+        base = Path(output or f"{path.stem}-{self.job.task}.{'tif' if is_data else 'png'}")
+        reporting = partial(progress, quiet=self.arguments["quiet"])
+        self._make(partial(self._job_for, first, Path()), base, not output, reporting, tell)
 
     def run_each(self) -> None:
         """A picture that fails is named, and the others are made all the same."""
         if not self.arguments["output"]:
             raise InputError("--each needs a folder for the results; give it with -o")
-        places = batch(self.arguments[self.role], Path(self.arguments["output"]))
-        make_folder(Path(self.arguments["output"]))
+        output, named = Path(self.arguments["output"]), self.arguments[self.role]
+        partners = [each for each in self._further.values() if isinstance(each, Partners)]
+        entries = find_entries(named, self.arguments["recursive"], output, partners, tell)
+        places = result_places(entries, output)
+        make_folder(output)
         failures = 0
         with progress(f"{len(places)} pictures", self.arguments["quiet"]) as report:
-            for done, (source, base) in enumerate(places.items(), 1):
+            for done, ((source, subfolder), base) in enumerate(
+                zip(entries, places, strict=True), 1
+            ):
                 try:
-                    self._make(str(source), base, False, _silently, partial(_tell_of, source))
+                    make_folder(base.parent)
+                    job = partial(self._job_for, source, subfolder)
+                    self._make(job, base, False, _silently, partial(_tell_of, source))
                 except (InputError, MemoryError) as error:
                     tqdm.write(
                         f"sid: error: {source}: {str(error) or 'not enough memory'}", sys.stderr
@@ -114,9 +129,48 @@ class Command:
         if failures:
             raise InputError(f"{failures} of {len(places)} pictures could not be made")
 
+    def _open(self, role: str, path: PathLike) -> Picture | Partners:
+        is_paired = self.arguments["each"] and Path(path).is_dir()
+        return Partners(Path(path), role) if is_paired else self._read(role, path)
+
+    def _read(self, role: str, path: PathLike) -> Picture:
+        """The application says whether it takes gaps."""
+        is_data = role in ("companion", "maps") or alpha_is_data(self.job.settings, role)
+        return read_picture(path, role, may_have_gaps=True, alpha_is_data=is_data)
+
+    def _job_for(self, first: PathLike | list[str], subfolder: Path) -> Job:
+        def further(role: str, path: PathLike) -> Picture:
+            found = self._further[role, path]
+            if isinstance(found, Picture):
+                return found
+            return self._read(role, found.of(Entry(Path(as_list(first)[0]), subfolder)))
+
+        pictures = {
+            role: _each(partial(further, role), paths) for role, paths in self._files.items()
+        }
+        pictures[self.role] = _each(partial(self._read, self.role), first)
+        kinds: list[str | None] = [None] * len(self.arguments["apply"])
+        kinds += ["normal"] * len(self.arguments["apply_normal"])
+        companions = list(zip(pictures.pop("companion"), kinds, strict=True))
+        redo_masks = pictures.pop("redo")
+        return replace(
+            self.job,
+            pictures=pictures | self._library,
+            companions=companions,
+            redo_masks=redo_masks,
+        )
+
+    def _is_data(self, path: Path) -> bool:
+        """Whether a PNG would not do for its result."""
+        if format_by_content(path) != "TIFF":
+            return False
+        picture = self._read(self.role, path)
+        metadata, is_float = picture.metadata, picture.pixels.dtype.kind == "f"
+        return bool(picture.is_data or is_float or metadata.geo or metadata.bands)
+
     def _make(
         self,
-        first: str | list[str],
+        read_job: Callable[[], Job],
         base: Path,
         is_numbered: bool,
         reporting: Callable[[str], AbstractContextManager[Report]],
@@ -129,7 +183,7 @@ class Command:
             for path in paths:
                 is_known = path is paths[0] and isinstance(size, tuple)  # a factor needs the source
                 check_destination(path, size=size if is_known else None, overwrite=force)
-        job = replace(job, pictures={self.role: _read(self.role, first)} | job.pictures)
+        job = read_job()
         for attempt, paths in zip(job.attempts(), places, strict=True):
             models = attempt.sources[0], *(picture for picture, _ in job.companions)
             for path, size, model in zip(
@@ -175,18 +229,9 @@ def _settings(
     return given
 
 
-def _read(role: str, given: str | list[str]) -> Picture | list[Picture] | Library:
-    if role == "references":
-        return Library.of(given)
-    if isinstance(given, list):
-        return [read_picture(path, role) for path in given]
-    return read_picture(given, role, may_have_gaps=True)
-
-
-def _is_data(path: str, role: str) -> bool:
-    """Whether a PNG would not do for its result."""
-    with open_input(path, describe(path, role)) as file:
-        return is_tiff(file) and read_picture(path, role, may_have_gaps=True).is_data
+def _each(read: Callable[[Any], Picture], given: object) -> Any:
+    """One picture for one path, and a list for a list."""
+    return list(map(read, given)) if isinstance(given, list) else read(given)
 
 
 def _silently(label: str) -> AbstractContextManager[Report]:

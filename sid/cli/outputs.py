@@ -1,6 +1,5 @@
 """Where the command's results go."""
 
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,12 +8,8 @@ from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.imaging.size import Size, size_text
 from sid.io.bigtiff import check_space, space_needed
-from sid.io.formats import BY_EXTENSION, EXR, PNG, TGA, TIFF
 from sid.io.write import can_stream, check_destination
 from sid.render.tiles import check_fits_memory, is_streamed
-
-# With --each a result keeps its source's format if that is one of these, which lose nothing.
-KEPT_FORMATS = PNG, TIFF, TGA, EXR
 
 
 def destinations(
@@ -32,37 +27,6 @@ def destinations(
     return [[path, *(path.with_stem(f"{path.stem}-{m.stem}") for m in maps)] for path in results]
 
 
-def batch(named: Sequence[str], folder: Path) -> dict[Path, Path]:
-    """Each picture named, or in a folder named, and its result's place in `folder`."""
-    sources: list[Path] = []
-    for path in map(Path, named):
-        found = _pictures_in(path) if path.is_dir() else [path]
-        sources += [each for each in found if each not in sources]
-    places, taken = {}, Counter[str]()
-    for source in sources:
-        suffix = (
-            source.suffix if BY_EXTENSION.get(source.suffix.lower()) in KEPT_FORMATS else ".png"
-        )
-        name = source.stem + suffix
-        while taken[name.casefold()]:  # wall.jpg beside wall.png, or two folders' wall.png
-            taken[name.casefold()] += 1
-            name = f"{source.stem}~{taken[name.casefold()]}{suffix}"
-        places[source], taken[name.casefold()] = folder / name, 1
-    return places
-
-
-def _pictures_in(folder: Path) -> list[Path]:
-    try:
-        files = sorted(each for each in folder.iterdir() if not each.name.startswith("."))
-    except OSError as error:
-        raise InputError(f"the folder {str(folder)!r} cannot be read: {error.strerror}") from None
-    if found := [
-        each for each in files if each.suffix.lower() in BY_EXTENSION and not each.is_dir()
-    ]:
-        return found
-    raise InputError(f"the folder {str(folder)!r} holds no pictures")
-
-
 def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -76,6 +40,6 @@ def check_fits(path: Path, size: Size, model: Picture, force: bool) -> None:
     channels = model.pixels.shape[2]
     check_destination(path, size=size, channels=channels, overwrite=force)
     if is_streamed(size) and can_stream(path):
-        check_space(path, space_needed(size, channels, model.pixels.dtype))
+        check_space(path, space_needed(size, channels, model.stored_dtype))
     else:
         check_fits_memory(size)

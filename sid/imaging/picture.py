@@ -39,24 +39,48 @@ class Picture:
     """What it says that it has."""
     signed: Signed | None = None
     metadata: Metadata = field(default_factory=Metadata)
+    stored_as: str | None = None
+    """The wider type that its file had, and that the same values go back to."""
+    alpha_is_data: bool = False
+    """Its alpha channel holds a height or the like, and hides nothing."""
 
     @property
     def stored_pixels(self) -> np.ndarray:
         """In the type that they were given in."""
-        return self.signed.restore(self.pixels) if self.signed else self.pixels
+        if self.signed:
+            return self.signed.restore(self.pixels)
+        if not self.stored_as:
+            return self.pixels
+        return (np.rint(self.pixels) if self._counts_in_floats else self.pixels).astype(
+            self.stored_as
+        )
+
+    @property
+    def stored_dtype(self) -> np.dtype:
+        return np.dtype(self.signed.dtype if self.signed else self.stored_as or self.pixels.dtype)
+
+    @property
+    def _counts_in_floats(self) -> bool:
+        return self.pixels.dtype.kind == "f" and self.stored_as not in (None, "float64")
 
     @property
     def is_data(self) -> bool:
         """No format but TIFF holds it as it is."""
-        return bool(self.signed or self.packed)
+        return bool(self.signed or self.packed or self._counts_in_floats)
 
     @property
     def size(self) -> Size:
         return self.pixels.shape[1], self.pixels.shape[0]
 
     @property
-    def has_alpha(self) -> bool:
+    def has_alpha_channel(self) -> bool:
+        """Whatever that holds."""
         return self.pixels.shape[2] in (2, 4) and not self.packed
+
+    @property
+    def has_alpha(self) -> bool:
+        """One that is its opacity."""
+        return self.has_alpha_channel and not self.alpha_is_data
 
     @property
     def is_transparent(self) -> bool:

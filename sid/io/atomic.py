@@ -57,7 +57,7 @@ def atomic_file(path: Path, *, overwrite: bool) -> Iterator[BinaryIO]:
     partial = target.with_name(f".sid-{secrets.token_hex(8)}.part")
     with reporting_failure(path):
         try:
-            with partial.open("xb") as file:
+            with partial.open("x+b") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())  # Some file systems report a full disk only now.

@@ -49,31 +49,33 @@ def write_tiled(
     import tifffile
 
     from sid.io.tiff import write_options
+    from sid.io.tiff_tags import add_exif
 
     path, dtype = Path(path), np.dtype(dtype)
     check_destination(path, size=size, channels=channels, overwrite=overwrite)
     if format_of(path) is not TIFF:
         raise cannot_write(path, "a picture written in tiles must be a .tif or .tiff")
     check_recipe(path, recipe)
-    check_space(path, space_needed(size, channels, dtype))
+    check_space(path, space_needed(size, channels, like.stored_dtype))
 
     levels = _pyramid((size[1], size[0], channels))
     strips = _checked_strips(bands, levels[0], dtype)
     options = write_options(like, recipe) | {"subifds": len(levels) - 1}
-    with (
-        atomic_file(path, overwrite=overwrite) as file,
-        tifffile.TiffWriter(file, bigtiff=True) as writer,
-        ExitStack() as spools,
-    ):
-        for shape in levels[:-1]:
-            # Beside the result, because the system's temporary folder may live in memory.
-            spool = spools.enter_context(scratch_file(real_path(path).parent))
-            _write_level(writer, _spooling_halves(strips, spool, like), shape, like, options)
-            strips = _replay(spool, _halve(shape), dtype)
-            options = write_options(replace(like, dpi=None, metadata=Metadata())) | {
-                "subfiletype": tifffile.FILETYPE.REDUCEDIMAGE
-            }
-        _write_level(writer, strips, levels[-1], like, options)
+    with atomic_file(path, overwrite=overwrite) as file:
+        with (
+            tifffile.TiffWriter(file, bigtiff=True, byteorder="<") as writer,
+            ExitStack() as spools,
+        ):
+            for shape in levels[:-1]:
+                # Beside the result, because the system's temporary folder may live in memory.
+                spool = spools.enter_context(scratch_file(real_path(path).parent))
+                _write_level(writer, _spooling_halves(strips, spool, like), shape, like, options)
+                strips = _replay(spool, _halve(shape), dtype)
+                options = write_options(replace(like, dpi=None, metadata=Metadata())) | {
+                    "subfiletype": tifffile.FILETYPE.REDUCEDIMAGE
+                }
+            _write_level(writer, strips, levels[-1], like, options)
+        add_exif(file, like)
 
 
 def space_needed(size: Size, channels: int, dtype: DTypeLike) -> int:
@@ -121,7 +123,7 @@ def _write_level(
         writer.write(
             compressed,
             shape=shape if shape[2] > 1 else shape[:2],
-            dtype=model.signed.dtype if model.signed else model.pixels.dtype,
+            dtype=model.stored_dtype,
             tile=(TIFF_TILE, TIFF_TILE),
             **options,
         )

@@ -16,6 +16,8 @@ def declared_symmetry(recipe: object, xmp: object, width: int) -> Symmetry:
             return Symmetry.repeating(settings.get("wrap"))
         return Symmetry.repeating(settings.get("axis", "both"), settings.get("symmetry", "p1"))
     text = xmp.decode("latin-1") if isinstance(xmp, bytes) else str(xmp)
+    before, _, rest = text.partition("<xmpMM:Pantry")  # which tells of its ingredients
+    text = before + rest.rpartition("</xmpMM:Pantry>")[2]
     whole, shown = (
         re.search(rf"GPano:{name}WidthPixels\s*(?:=\s*[\"']|>)\s*([0-9]+)", text)
         for name in ("FullPano", "CroppedAreaImage")

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import BinaryIO, Literal
 
 import numpy as np
-from PIL import ExifTags, Image
+from PIL import Image
 
 from sid.imaging.picture import Picture
 from sid.imaging.samples import split_alpha, to_depth
 from sid.io import png
-from sid.io.exif import exif_of
+from sid.io.exif import exif_block
 from sid.io.pillow import register_codecs
 from sid.io.xmp import packet_of
 
@@ -36,16 +36,22 @@ class Format:
     profiles: tuple[int, ...] = (3,)
     """The numbers of colour channels for which it stores an ICC profile."""
     palette: bool = False
+    max_tag_bytes: int = 8 << 20
+    """For its EXIF, and for its XMP."""
 
 
 def _encode_tiff(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
     import tifffile
 
     from sid.io.tiff import write_options
+    from sid.io.tiff_tags import add_exif
 
     pixels = picture.stored_pixels
-    with tifffile.TiffWriter(file, bigtiff=pixels.nbytes > _CLASSIC_TIFF_BYTES) as writer:
+    with tifffile.TiffWriter(
+        file, bigtiff=pixels.nbytes > _CLASSIC_TIFF_BYTES, byteorder="<"
+    ) as writer:
         writer.write(_without_lone_channel(pixels), **write_options(picture, recipe))
+    add_exif(file, picture)
 
 
 def _encode_gif(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
@@ -78,13 +84,13 @@ def _pillow_encoder(name: str, **options: object) -> Encoder:
 
 def _tags(picture: Picture, name: str) -> dict[str, object]:
     """The newer formats have a place for the resolution only in EXIF."""
-    exif, tags, xmp = exif_of(picture.metadata.exif), ExifTags.Base, picture.metadata.xmp
-    options: dict[str, object] = {"xmp": packet_of(xmp)} if xmp else {}
-    if picture.dpi and name in ("JPEG", "BMP"):
+    metadata, takes_dpi = picture.metadata, name in ("JPEG", "BMP")
+    options: dict[str, object] = {"xmp": packet_of(metadata.xmp)} if metadata.xmp else {}
+    if picture.dpi and takes_dpi:
         options["dpi"] = picture.dpi
-    elif picture.dpi:
-        exif[tags.XResolution], exif[tags.YResolution], exif[tags.ResolutionUnit] = *picture.dpi, 2
-    return options | ({"exif": exif.tobytes()} if exif else {})
+    if metadata.exif or (picture.dpi and not takes_dpi):
+        options["exif"] = b"Exif\0\0" + exif_block(picture, name == "JPEG")
+    return options
 
 
 def _save(image: Image.Image, file: BinaryIO, name: str, **options: object) -> None:
@@ -113,6 +119,7 @@ JPEG = Format(
     max_side=65500,
     alpha="none",
     profiles=(1, 3),
+    max_tag_bytes=65_500,
 )
 WEBP = Format(
     "WebP", _pillow_encoder("WEBP", lossless=True, exact=True, quality=25, method=1), max_side=16383

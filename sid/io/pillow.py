@@ -9,12 +9,13 @@ from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
-from PIL import ExifTags, Image, ImageFile, IptcImagePlugin, PngImagePlugin, TgaImagePlugin
+from PIL import ExifTags, Image, ImageFile, PngImagePlugin, TgaImagePlugin, TiffImagePlugin
 
 from sid.errors import InputError
 from sid.imaging.metadata import Metadata
 from sid.io.decoded import Decoded
 from sid.io.exif import carried_tags, tags_in
+from sid.io.iptc import with_iptc
 from sid.io.opening import first_bytes
 from sid.io.pixel_limit import HOW_TO_RAISE, check_pixels, max_pixels
 from sid.io.xmp import properties_in
@@ -49,12 +50,8 @@ _MAP_SIGNS = {
         b'="Depth"',
     ),
 }
-# Where else a caption, an author and a copyright may stand: in a PNG's text, and in IPTC.
-_OLDER_PLACES = {
-    "ImageDescription": ("Description", (2, 120)),
-    "Artist": ("Author", (2, 80)),
-    "Copyright": ("Copyright", (2, 116)),
-}
+# Where else a caption, an author and a copyright may stand.
+_PNG_TEXTS = {"ImageDescription": "Description", "Artist": "Author", "Copyright": "Copyright"}
 
 _globals_lock = threading.Lock()
 PNG_KEYWORD = "sid-recipe"
@@ -201,15 +198,22 @@ def _with_metadata(pixels: np.ndarray, image: Image.Image) -> Decoded:
 
 
 def _metadata(image: Image.Image) -> Metadata:
-    older, tags, iptc = {}, {}, {}
-    with _quiet_pillow():  # what is damaged, in any way, is done without
-        with suppress(Exception):
-            tags = tags_in(image.getexif())
-        with suppress(Exception):
-            iptc = IptcImagePlugin.getiptcinfo(image) or {}  # type: ignore[arg-type]
-    for name, (keyword, record) in _OLDER_PLACES.items():
-        older[name] = image.info.get(keyword) or iptc.get(record)
-    return Metadata(carried_tags(older) | tags, properties_in(image.info.get("xmp")))
+    info = image.info
+    tags = carried_tags({name: info.get(keyword) for name, keyword in _PNG_TEXTS.items()})
+    with _quiet_pillow(), suppress(Exception):  # what is damaged, in any way, is done without
+        tags |= tags_in(image.getexif())
+    return with_iptc(Metadata(tags, properties_in(info.get("xmp"))), _iptc_block(image))
+
+
+def _iptc_block(image: Image.Image) -> object:
+    """As a JPEG, a TIFF or a PNG holds it. The last has a name, a length and hexadecimal digits."""
+    with suppress(Exception):
+        if "photoshop" in image.info:
+            return image.info["photoshop"][0x0404]
+        if isinstance(image, TiffImagePlugin.TiffImageFile):
+            return image.tag.tagdata[TiffImagePlugin.IPTC_NAA_CHUNK]
+        return bytes.fromhex(image.info["Raw profile type iptc"].split(maxsplit=2)[2])
+    return None
 
 
 def _orientation(image: Image.Image) -> object:

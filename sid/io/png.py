@@ -8,7 +8,7 @@ import imagecodecs
 import numpy as np
 
 from sid.imaging.picture import Picture
-from sid.io.exif import exif_of
+from sid.io.exif import exif_block
 from sid.io.pillow import PNG_KEYWORD
 from sid.io.xmp import packet_of
 
@@ -32,8 +32,8 @@ def encode(picture: Picture, recipe: str | None, file: BinaryIO) -> None:
         write(b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.profile))
     if picture.dpi:
         write(b"pHYs", struct.pack(">IIB", *(round(each / 0.0254) for each in picture.dpi), 1))
-    if exif := picture.metadata.exif:
-        write(b"eXIf", exif_of(exif).tobytes().removeprefix(b"Exif\0\0"))
+    if picture.metadata.exif:
+        write(b"eXIf", exif_block(picture))
     if xmp := picture.metadata.xmp:
         write(b"iTXt", b"XML:com.adobe.xmp" + bytes(5) + packet_of(xmp))
     if recipe is not None:

@@ -26,22 +26,34 @@ from sid.io.pixel_limit import check_pixels
 ImageLike = str | os.PathLike[str] | Image.Image | np.ndarray | Picture
 
 
-def read_picture(image: ImageLike, role: str = "source", may_have_gaps: bool = False) -> Picture:
-    """The picture as a viewer shows it, at full depth. Messages call it by its `role`."""
-    picture = _read(image, role)
-    has_nan = picture.gaps is not None and picture.metadata.nodata in (None, "nan", "NaN")
-    if has_nan and not may_have_gaps:
+def read_picture(
+    image: ImageLike, role: str = "source", may_have_gaps: bool = False, alpha_is_data: bool = False
+) -> Picture:
+    """The picture as a viewer shows it, at full depth. Messages call it by its `role`.
+
+    With `alpha_is_data`, a TIFF's extra channel is taken as it is, whatever its tag calls it.
+    """
+    picture = _read(image, role, alpha_is_data)
+    if picture.gaps is not None and picture.metadata.nodata is None and not may_have_gaps:
         subject = describe(image, role) if isinstance(image, str | os.PathLike) else role
         raise InputError(f"{subject} contains NaN or infinite values; remove can fill the NaN")
     return picture
 
 
-def check_is_picture(path: PathLike, role: str) -> None:
-    """By its first bytes, which is quick. It may still turn out to be damaged."""
+def check_is_picture(path: PathLike, role: str) -> str:
+    """By its first bytes, which is quick, and give its format. It may still be damaged."""
     subject = describe(path, role)
     with open_input(path, subject) as file:
-        if not (is_tiff(file) or is_exr(file)):
-            pillow.open_header(file, subject)
+        if is_tiff(file) or is_exr(file):
+            return "TIFF" if is_tiff(file) else "EXR"
+        return str(pillow.open_header(file, subject).format)
+
+
+def format_by_content(path: PathLike) -> str | None:
+    try:
+        return check_is_picture(path, "file")
+    except InputError:
+        return None
 
 
 def as_list(images: object) -> list[Any]:
@@ -49,7 +61,7 @@ def as_list(images: object) -> list[Any]:
     return list(images) if isinstance(images, list | tuple) else [images]
 
 
-def _read(image: ImageLike, role: str) -> Picture:
+def _read(image: ImageLike, role: str, alpha_is_data: bool) -> Picture:
     if isinstance(image, Picture):
         return image
     if isinstance(image, np.ndarray):
@@ -59,20 +71,20 @@ def _read(image: ImageLike, role: str) -> Picture:
             # Its metadata outlives a crop, after which it would not repeat.
             return replace(pillow.decode_image(image, role), recipe=None).to_picture(role)
     if isinstance(image, str | os.PathLike):
-        return _read_file(image, describe(image, role))
+        return _read_file(image, describe(image, role), alpha_is_data)
     raise InputError(
         f"{role} must be a path, a PIL image or a numpy array, not {type(image).__name__}"
     )
 
 
-def _read_file(path: PathLike, subject: str) -> Picture:
+def _read_file(path: PathLike, subject: str, alpha_is_data: bool) -> Picture:
     with open_input(path, subject) as file:
         if has_raw_signature(file):
             raise refuse_raw(subject)
         if is_tiff(file):
             from sid.io import tiff
 
-            return tiff.decode_file(file, subject).to_picture(subject)
+            return tiff.decode_file(file, subject, alpha_is_data).to_picture(subject)
         if is_exr(file):
             from sid.io import exr
 

@@ -42,7 +42,7 @@ def write_options(model: Picture, recipe: str | None = None) -> dict[str, Any]:
     channels, profile, dpi = model.pixels.shape[2], model.profile, model.dpi
     is_rgb = channels in (3, 4) and not model.packed
     extra_samples = [EXTRASAMPLE.UNSPECIFIED] * (0 if is_rgb else channels - 1)
-    if model.has_alpha:
+    if model.has_alpha_channel:
         extra_samples = [EXTRASAMPLE.UNASSALPHA]
     return {
         "photometric": "rgb" if is_rgb else "minisblack",
@@ -69,13 +69,15 @@ def compress_segment(pixels: np.ndarray) -> bytes:
     return bytes(imagecodecs.deflate_encode(differences, level=DEFLATE_LEVEL))
 
 
-def decode_file(file: BinaryIO, subject: str) -> Decoded:
+def decode_file(file: BinaryIO, subject: str, alpha_is_data: bool) -> Decoded:
     with tifffile.TiffFile(file) as tiff:
         page = tiff.pages.first
         if is_raw(tiff):
             raise refuse_raw(subject)
         _check_header(page, tiff.filehandle.size, subject)
-        decoded = decode_tiff(file, subject) if _needs_pillow(page) else _decode_page(page)
+        decoded = (
+            decode_tiff(file, subject) if _needs_pillow(page) else _decode_page(page, alpha_is_data)
+        )
         decoded.more_frames = page.imagedepth > 1 or _has_more_pages(tiff)
         decoded.dpi = _dpi(page)
         decoded.metadata, decoded.is_typed = read_metadata(page), True
@@ -113,13 +115,16 @@ def _needs_pillow(page: tifffile.TiffPage) -> bool:
     return page.photometric == PHOTOMETRIC.YCBCR and not is_jpeg
 
 
-def _decode_page(page: tifffile.TiffPage) -> Decoded:
+def _decode_page(page: tifffile.TiffPage, alpha_is_data: bool) -> Decoded:
     # Axes: separate samples, depth, height, width, interleaved samples.
     stored = page.asarray(squeeze=False, buffersize=_BUFFER_BYTES)[:, 0]
     _check_segments(page, stored)
     pixels = stored[0] if len(stored) == 1 else np.moveaxis(stored[..., 0], 0, 2)
-    pixels, alpha_kind = _drop_spare_samples(pixels, page)
+    pixels, alpha_kind = _drop_spare_samples(pixels, page, alpha_is_data)
     dropped = page.samplesperpixel - pixels.shape[2]
+    remark = "has channels besides colour and alpha, which are ignored"
+    if dropped == 1 and alpha_kind == EXTRASAMPLE.UNSPECIFIED:
+        remark += '; alpha "data" (--alpha data) keeps the one'
 
     is_lab = page.photometric in (PHOTOMETRIC.CIELAB, PHOTOMETRIC.ICCLAB)
     if is_lab:
@@ -136,7 +141,7 @@ def _decode_page(page: tifffile.TiffPage) -> Decoded:
         orientation=page.tags.valueof("Orientation"),
         cmyk=page.photometric == PHOTOMETRIC.SEPARATED,
         premultiplied=alpha_kind == EXTRASAMPLE.ASSOCALPHA,
-        remarks=("has channels besides colour and alpha, which are ignored",) if dropped else (),
+        remarks=(remark,) if dropped else (),
         recipe=str(page.description).removeprefix(TIFF_PREFIX),
         xmp=page.tags.valueof("XMP"),
         are_bands=_has_bands(page),
@@ -167,13 +172,17 @@ def _check_segments(page: tifffile.TiffPage, stored: np.ndarray) -> None:
             raise EOFError("a strip or tile is cut short")
 
 
-def _drop_spare_samples(pixels: np.ndarray, page: tifffile.TiffPage) -> tuple[np.ndarray, int]:
+def _drop_spare_samples(
+    pixels: np.ndarray, page: tifffile.TiffPage, alpha_is_data: bool
+) -> tuple[np.ndarray, int]:
     """Colour and alpha only, with the kind of alpha. A multispectral picture stays whole."""
     colours, samples = _COLOUR_SAMPLES[PHOTOMETRIC(page.photometric)], pixels.shape[2]
     if samples < colours:
         raise ValueError("too few samples for the colour model")
     if _has_bands(page):
         return pixels, EXTRASAMPLE.UNSPECIFIED
+    if alpha_is_data and samples == colours + 1:
+        return pixels, EXTRASAMPLE.UNASSALPHA
     # Writers that leave out the tag mean plain alpha.
     kinds = page.extrasamples or (EXTRASAMPLE.UNASSALPHA,)
     for index, kind in zip(range(colours, samples), kinds, strict=False):
@@ -194,10 +203,10 @@ def _fill_range(pixels: np.ndarray, bits: int) -> np.ndarray:
     """Stretches samples of 1, 4 or 12 bits, say, over the whole range of their dtype."""
     if pixels.dtype == bool:
         return np.where(pixels, np.uint8(255), np.uint8(0))
-    if pixels.dtype.kind != "u" or not isinstance(bits, int) or bits in (8, 16):
+    if pixels.dtype.kind != "u" or not isinstance(bits, int) or bits == 8 or bits >= 16:
         return pixels
     fractions = pixels.astype(np.float32) / np.float32(2**bits - 1)
-    return fractions if bits > 16 else to_depth(fractions, pixels.dtype)
+    return to_depth(fractions, pixels.dtype)
 
 
 def _from_lab(pixels: np.ndarray, is_signed: bool) -> np.ndarray:

@@ -6,14 +6,17 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from sid.imaging.colour import colour_channels, convert
+from sid.imaging.colour import colour_channels, convert, without_alpha
+from sid.imaging.metadata import Metadata
 from sid.imaging.picture import Picture
 from sid.imaging.samples import DEPTHS, join_alpha, over_white, split_alpha, white_of
 from sid.imaging.size import Size
 from sid.io.atomic import atomic_file, cannot_write, check_writable
+from sid.io.exif import exif_block
 from sid.io.formats import BMP, BY_EXTENSION, EXR, GIF, TGA, THIN, TIFF, Format
 from sid.io.opening import PathLike
 from sid.io.recipe_text import can_store
+from sid.io.xmp import packet_of
 
 
 def check_destination(
@@ -40,6 +43,7 @@ def write_picture(
     kind = format_of(path)
     notices: list[str] = []
     picture = _fit_data(picture, kind, path, notices)
+    picture = _fit_text(picture, kind, notices)
     picture = _fit_colour(picture, kind, notices)
     picture = _fit_alpha(picture, kind, notices)
     if kind.palette and _overflows_palette(picture):
@@ -84,8 +88,8 @@ def _fit_data(picture: Picture, kind: Format, path: Path, notices: list[str]) ->
         return picture
     if metadata.geo or metadata.nodata:
         notices.append(f"{kind.name} cannot hold the georeferencing or nodata value; .tif keeps it")
-    if (metadata.exif or metadata.xmp) and kind in (BMP, GIF, TGA, EXR):
-        notices.append(f"{kind.name} is written without author, date or caption; .png keeps them")
+    if metadata.bands:
+        notices.append(f"{kind.name} cannot hold the bands' scale, offset or unit; .tif keeps them")
     if picture.signed:
         notices.append(
             f"{kind.name} holds no signed values, so all were raised by half their range; "
@@ -96,6 +100,27 @@ def _fit_data(picture: Picture, kind: Format, path: Path, notices: list[str]) ->
             raise cannot_write(path, f"{kind.name} cannot hold {channels} bands; use .tif")
         notices.append(f"{kind.name} has no bands, so the last became alpha; .tif keeps them")
     return replace(picture, packed=False) if picture.packed else picture
+
+
+def _fit_text(picture: Picture, kind: Format, notices: list[str]) -> Picture:
+    metadata, most = picture.metadata, kind.max_tag_bytes
+    if not (metadata.exif or metadata.xmp) or kind is TIFF:
+        return picture
+    if kind in (BMP, GIF, TGA, EXR):
+        notices.append(f"{kind.name} is written without author, date or caption; .png keeps them")
+        return replace(picture, metadata=Metadata())
+    while (
+        max(len(exif_block(picture, True)), len(packet_of(picture.metadata.xmp)))
+        > kind.max_tag_bytes
+    ):
+        most = most * 3 // 4
+        picture = replace(picture, metadata=metadata.shortened(most))
+    if picture.metadata is not metadata:
+        notices.append(
+            f"{kind.name} has no room for all the text in the tags, so each is cut to {most:,} "
+            "characters; .tif keeps it"
+        )
+    return picture
 
 
 def _fit_colour(picture: Picture, kind: Format, notices: list[str]) -> Picture:
@@ -117,6 +142,9 @@ def _fit_alpha(picture: Picture, kind: Format, notices: list[str]) -> Picture:
     colour, alpha = split_alpha(picture.pixels)
     if alpha is None or kind.alpha == "soft":
         return picture
+    if picture.alpha_is_data:
+        notices.append(f"{kind.name} cannot hold the data in the alpha channel; .png keeps it")
+        return without_alpha(picture)
     translucent = alpha < white_of(alpha.dtype)
     if not translucent.any():
         return picture.with_pixels(join_alpha(colour, None))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from html import escape
 from xml.etree import ElementTree
 
@@ -24,31 +25,38 @@ CONTAINERS = {
     "dc:subject": "Bag",
     **dict.fromkeys(("dc:rights", "dc:description", "dc:title"), "Alt"),
 }
-# In characters, which leaves a packet within a JPEG's 64 KiB however they are escaped.
-MOST_CARRIED = 8000
+_LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
+
+
+def parse_xml(text: object) -> ElementTree.Element:
+    """Of untrusted text. It is empty if that is damaged."""
+    data = text.encode(errors="replace") if isinstance(text, str) else text
+    if isinstance(data, bytes) and b"<!ENTITY" not in data.replace(b"\0", b""):
+        with suppress(ElementTree.ParseError, LookupError, ValueError):
+            return ElementTree.fromstring(data.strip(b"\0 \r\n"))
+    return ElementTree.Element("")
 
 
 def properties_in(packet: object) -> dict[str, list[str]]:
-    """Nothing, if it is damaged."""
-    data = packet.encode(errors="replace") if isinstance(packet, str) else packet
-    if not isinstance(data, bytes) or b"<!ENTITY" in data:
-        return {}
-    try:
-        root = ElementTree.fromstring(data.strip(b"\0 \r\n"))
-    except (ElementTree.ParseError, LookupError, ValueError):
-        return {}
-    found, room = {}, MOST_CARRIED
-    for description in root.iter(f"{{{RDF}}}Description"):
+    """The picture's own. Those that lie deeper are of its ingredients, or its history."""
+    found, graph = {}, next(parse_xml(packet).iter(f"{{{RDF}}}RDF"), ())
+    for description in graph:
         given = {name: [value] for name, value in description.items()}
-        given |= {child.tag: list(child.itertext()) for child in description}
+        given |= {child.tag: _texts(child) for child in description}
         for name, texts in given.items():
             for prefix, address in NAMESPACES.items():
                 name = name.replace(f"{{{address}}}", f"{prefix}:")
-            items = [text for text in map(clean_text, texts) if text]
-            cost = sum(20 + len(each) for each in items)
-            if items and CARRIED.fullmatch(name) and cost <= room:
-                found[name], room = items, room - cost
+            if CARRIED.fullmatch(name) and (items := list(filter(None, map(clean_text, texts)))):
+                found[name] = items
     return found
+
+
+def _texts(element: ElementTree.Element) -> list[str]:
+    """Of a property. Of one in several languages, the default or else the first."""
+    items = element.findall(f"./*/{{{RDF}}}li") or [element]
+    if element.find(f"{{{RDF}}}Alt") is not None:
+        items = [min(items, key=lambda item: item.get(_LANGUAGE) != "x-default")]
+    return [item.findtext(f".//{{{RDF}}}value") or item.text or "" for item in items]
 
 
 def packet_of(properties: Mapping[str, Sequence[str]]) -> bytes:

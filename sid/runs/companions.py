@@ -15,6 +15,7 @@ from sid.render.layers import Pictures
 from sid.render.normals import Normals
 from sid.render.renderings import Rendering, companions_at
 from sid.rules import check_value
+from sid.runs.inputs import with_gaps_smoothed
 from sid.settings import KIND
 
 
@@ -31,7 +32,10 @@ class Companions:
             raise InputError(
                 f"apply needs one picture for each source: {len(sizes)}, not {len(others)}"
             )
-        pictures = conform([read_picture(other, "companion") for other in others])
+        given = (read_picture(other, "companion", alpha_is_data=True) for other in others)
+        pictures = conform(
+            [with_gaps_smoothed(each, "companion", is_avoided=False) for each in given]
+        )
         for picture, size in zip(pictures, sizes, strict=True):
             check_proportions("the companion", picture.size, size)
         if kind is not None and check_value("kind", kind, KIND) and pictures[0].pixels.shape[2] < 2:

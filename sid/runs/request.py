@@ -11,8 +11,7 @@ from sid.engines.enlarge.zoom import Zoom
 from sid.engines.inpaint.holes import inpaint
 from sid.errors import InputError
 from sid.features.lighting import flatten_light
-from sid.features.push_pull import push_pull_fill
-from sid.imaging.colour import conform
+from sid.imaging.colour import conform, with_alpha_as_data
 from sid.imaging.picture import Picture
 from sid.imaging.rectify import rectification
 from sid.imaging.resize import shrink_size
@@ -33,10 +32,11 @@ from sid.render.composite import Composite
 from sid.render.elements import Copied, Sampled
 from sid.render.unfolding import Unfolded
 from sid.rules import LEAST_SIDE, Rule
+from sid.runs.inputs import hides_colour, with_gaps_smoothed
 from sid.runs.recipe import Input, Record
 from sid.runs.run import Result, Run
 from sid.selection.masks import region_of_subjects
-from sid.settings import COMMON, SUBJECTS, TASKS
+from sid.settings import COMMON, ROLES, SUBJECTS, TASKS, alpha_is_data
 from sid.styles.collection import Reference
 
 # For each value of an enlarged source: itself, and its pyramid.
@@ -72,28 +72,39 @@ class Request:
         self.seed: int = self.settings.get("seed", fresh_seed())
         self.notices: list[str] = []
         self._reference: Reference | None = None
+        # With no mask, what is clear is what the caller wants gone.
+        self._fills_clear = any(arguments[role] is None for role in declared.optional)
         self._inputs: dict[str, list[Input]] = {}
 
     def picture(self, role: str, image: ImageLike, may_have_gaps: bool = False) -> Picture:
-        picture = read_picture(image, role, may_have_gaps)
+        is_data = alpha_is_data(self.settings, role)
+        picture = read_picture(image, role, may_have_gaps, is_data)
         if min(picture.size) < LEAST_SIDE:
             raise InputError(
                 f"{role} is {size_text(picture.size)}; the least size is {LEAST_SIDE}x{LEAST_SIDE}"
             )
+        if is_data and picture.has_alpha:
+            picture = picture.once(with_alpha_as_data)
         self._inputs.setdefault(role, []).append(picture)
+        picture = picture if may_have_gaps else with_gaps_smoothed(picture, role)
         self.notices += picture.notices
-        if picture.gaps is None or may_have_gaps:
-            return picture
-        if picture.gaps.all():
-            raise InputError(f"{role} holds nothing but its nodata value")
-        self.notices.append(f"{role} has nodata, which is smoothed over and never drawn from")
-        return replace(push_pull_fill(picture, picture.gaps), gaps=picture.gaps)
+        if ROLES[role].is_drawn_from and not self._fills_clear and picture.once(hides_colour):
+            self.notices.append(
+                f"{role} has colour where it is fully transparent, which is not drawn from; "
+                'if its alpha holds a height or other data, alpha "data" (--alpha data) keeps it'
+            )
+        return picture
 
     def pictures(self, role: str, images: ImageLike | Sequence[ImageLike]) -> tuple[Picture, ...]:
         many = as_list(images)
         if not many:
             raise InputError(f"{role} is an empty list; give at least one picture")
-        return tuple(conform([self.picture(role, image) for image in many]))
+        pictures = [self.picture(role, image) for image in many]
+        if len({each.metadata.bands for each in pictures}) > 1:
+            self.notices.append(
+                f"the bands' scales or units differ; those of the first {role} are kept"
+            )
+        return tuple(conform(pictures))
 
     def mask(self, role: str, mask: ImageLike, size: Size, **allowances: bool) -> Selection:
         is_inverted = role not in ("avoid", "subjects") and self.settings.get("invert", False)

@@ -12,6 +12,7 @@ import numpy as np
 
 from sid.engines.inpaint.mending import mend
 from sid.errors import StoppedError
+from sid.imaging.colour import with_alpha_as_data
 from sid.imaging.metadata import Metadata
 from sid.imaging.picture import Picture
 from sid.imaging.size import Size
@@ -116,6 +117,9 @@ class Result:
         inputs = companions.pictures if companions else record.pictures
         is_in_place = TASKS[record.task].edits_in_place
         credits = Metadata.credits_of([each.metadata for each in inputs])
+        credits = replace(credits, bands=model.metadata.bands)  # its values mean the same
+        if record.settings.get("alpha") == "data":
+            model = with_alpha_as_data(model)
         self._model = replace(model, metadata=inputs[0].metadata if is_in_place else credits)
         self._pixels: np.ndarray | None = None
         self._stop = threading.Event()

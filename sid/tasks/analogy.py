@@ -157,8 +157,10 @@ def _without_stray_transparency(style: Source) -> Source:
 
 def _of_one_kind(style: Picture, structure: Picture, shows_structure: bool) -> list[Picture]:
     """The structure, and the style as the result will be: with room for what shows of that."""
+    is_data = style.alpha_is_data
     if shows_structure:
         structure, style = conform([structure, style])
-    elif structure.is_transparent and not style.is_data and colour_channels(style) in (1, 3):
-        style = with_alpha(style)
-    return [structure, replace(style, dpi=structure.dpi)]
+    elif (structure.is_transparent or structure.alpha_is_data) and not style.is_data:
+        style = with_alpha(style) if colour_channels(style) in (1, 3) else style
+    # An alpha that was added to the style only makes room for the structure's own.
+    return [structure, replace(style, dpi=structure.dpi, alpha_is_data=is_data)]

@@ -1,6 +1,7 @@
 """Text style: words choose a reference, and an analogy draws the picture with it."""
 
 import math
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -168,4 +169,5 @@ def _as_style(reference: Reference, picture: Picture) -> Source:
     if style.is_data or style.has_alpha or colour_channels(style) > 3:
         style = Picture(np.ascontiguousarray(as_seen(style, max(style.size))))
     style = convert_like(style, picture)
-    return Source(picture.with_pixels((with_alpha(style) if picture.has_alpha else style).pixels))
+    style = with_alpha(style) if picture.has_alpha_channel else style
+    return Source(replace(picture.with_pixels(style.pixels), alpha_is_data=False))

@@ -14,7 +14,7 @@ from sid.engines.analogy.correspondence import (
 )
 from sid.engines.analogy.fusion import ContentFusion, subject_weights
 from sid.engines.analogy.parameters import TRANSFER, FusionParameters
-from sid.imaging.colour import colour_channels, convert, for_display
+from sid.imaging.colour import colour_channels, convert, for_display, without_alpha
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import is_mostly_flat
 from sid.imaging.picture import Picture
@@ -76,7 +76,8 @@ class Pairing:
             self.correspondence.structure.spread(self._lights(each))
             for each in (self.colour_map, colour_map)
         )
-        keeps_alpha = self.structure.is_transparent and self.style.has_alpha
+        has_own = self.structure.is_transparent or self.structure.alpha_is_data
+        keeps_alpha = has_own and self.style.has_alpha
         return ContentFusion(
             parameters.keeping(keep_colours, after / (before + 1e-6)),
             self.content,
@@ -125,7 +126,7 @@ def _in_rgb(structure: Picture, style: Picture) -> Source:
         profile = style.profile if colour_channels(style) == 3 else None
         shown = convert(structure, profile, 3, structure.pixels.dtype)
     if not shown.has_alpha:
-        return Source(shown)
+        return Source(without_alpha(shown))
     alpha = shown.pixels[..., -1]
     is_clear = alpha < 0.5 * min(alpha.max(), white_of(alpha.dtype))
     colour = Picture(np.ascontiguousarray(shown.pixels[..., :3]))
