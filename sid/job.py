@@ -7,6 +7,7 @@ from typing import Any
 
 import sid
 from sid.errors import InputError
+from sid.imaging.palette import has_few_colours
 from sid.imaging.picture import Picture
 from sid.imaging.size import Size
 from sid.io.masks import Selection
@@ -20,7 +21,7 @@ from sid.runs.zooming import automatic_zoom
 from sid.settings import COMMON, TASKS, styling_method
 from sid.styles.collection import Library
 
-REFRAMING_VERSION = 1, 5
+REFRAMING_VERSION, KIND_VERSION = (1, 5), (1, 6)
 
 
 @dataclass(eq=False)
@@ -95,12 +96,18 @@ class Job:
         return getattr(sid, self.task)(**settings | self._pictures_for(settings) | more)
 
     def _as_of_recipe(self, settings: dict[str, Any]) -> dict[str, Any]:
-        """Before it could be told of subjects, `retarget` chose its zoom as `generate` does."""
+        """Before it could be told of subjects, `retarget` chose its zoom as `generate` does.
+
+        Before `enlarge` had a `kind`, it went by the number of colours alone.
+        """
         is_old = self.recipe and self.recipe.predates(REFRAMING_VERSION)
         is_old = is_old and "crop" in TASKS[self.task].rules and settings.get("zoom") == "auto"
         source, is_held = self.pictures.get("source"), "protect" in self.pictures
         if is_old and isinstance(source, Picture) and not is_held:
             return settings | {"zoom": automatic_zoom(source, settings["size"])}
+        is_old = self.recipe and self.recipe.predates(KIND_VERSION)
+        if is_old and isinstance(source, Picture) and settings.get("kind") == "auto":
+            return settings | {"kind": "pixels" if has_few_colours(source) else "smooth"}
         return settings
 
     def _pictures_for(self, settings: dict[str, Any]) -> dict[str, Any]:

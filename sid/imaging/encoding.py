@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, subsample
-from sid.imaging.resize import resize
+from sid.imaging.resize import resize, resize_without_rings
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
 from sid.jit.parallel import over_rows
@@ -171,7 +171,10 @@ def resized_pixels(picture: Picture, size: Size | Canvas) -> np.ndarray:
     if picture.pixels.dtype.kind == "u" and not picture.has_alpha:  # spares a large copy in floats
         return encoding.decode(encoding.affine.apply(resize(picture.pixels, canvas, window)))
     values = encoding.encode(picture.pixels)
-    return encoding.decode(values if window == canvas else resize(values, canvas, window))
+    if window != canvas:
+        rings_matter = encoding.transparent or picture.pixels.dtype.kind == "f"
+        values = (resize_without_rings if rings_matter else resize)(values, canvas, window)
+    return encoding.decode(values)
 
 
 def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:

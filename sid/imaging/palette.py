@@ -1,21 +1,52 @@
 """Telling pixel art and index maps, whose colours must never be mixed, from other pictures."""
 
+import math
+
 import numpy as np
 
 from sid.imaging.picture import Picture
 from sid.imaging.samples import to_depth
 from sid.jit.parallel import kernel
 
-MOST_COLOURS = 32
+# Up to the first, colours are few by design. Pixel art may have up to the second, if each is used
+# for so many pixels on average.
+FEW_COLOURS, MOST_COLOURS, LEAST_USES = 32, 256, 4
+# With so few, there are none to spare for soft edges.
+FEWEST_COLOURS = 4
+# The share of its edges that may be soft in pixel art of few colours, and in that of more.
+SOFT_SHARES = 0.35, 0.22
+# A step is part of a slope if the next goes the same way, to this cosine, by this share of it.
+SAME_WAY, LEAST_SLOPE = 0.97, 0.04
+# As a share of white: a step within this is a contour of a posterised gradient.
+LARGEST_CONTOUR = 0.1
+# Edges are judged on about so many rows, and as many columns.
+JUDGED_LINES = 128
 # So many colours cover this share of a logo or of lettering, beside its soft edges.
 FLAT_COLOURS, FLAT_COVER = 8, 0.88
 
 
 def has_palette(picture: Picture) -> bool:
-    pixels = picture.pixels.reshape(-1, picture.pixels.shape[2]).view(np.uint8)
-    # A glance rules out most pictures, and spares a first run one kernel to compile.
-    some = pixels[:: len(pixels) // (8 * MOST_COLOURS) + 1]
-    return len(set(map(bytes, some))) <= MOST_COLOURS and _has_few(pixels)
+    """Whether a rearrangement of it should hold no colour but its own."""
+    return has_few_colours(picture) or is_pixel_art(picture)
+
+
+def has_few_colours(picture: Picture) -> bool:
+    return _count_colours(picture, FEW_COLOURS) <= FEW_COLOURS
+
+
+def is_pixel_art(picture: Picture) -> bool:
+    """Or a map of classes: whether no resampling may mix its pixels."""
+    pixels = picture.pixels
+    most = max(FEW_COLOURS, min(MOST_COLOURS, math.prod(picture.size) // LEAST_USES))
+    # Any grey photograph has no more than that, so its edges, which are quicker, are asked first.
+    if _glance(picture, most) > most:
+        return False
+    softness = _soft_share(picture)
+    count = _count_colours(picture, most if softness <= SOFT_SHARES[1] else FEW_COLOURS)
+    if count > FEW_COLOURS:
+        return count <= most and softness <= SOFT_SHARES[1]
+    holds_numbers = picture.is_data or (pixels.dtype.kind == "u" and pixels.max() < FEW_COLOURS)
+    return bool(holds_numbers or count <= FEWEST_COLOURS or softness <= SOFT_SHARES[0])
 
 
 def is_mostly_flat(picture: Picture) -> bool:
@@ -25,9 +56,42 @@ def is_mostly_flat(picture: Picture) -> bool:
     return bool(np.sort(counts)[-FLAT_COLOURS:].sum() >= FLAT_COVER * counts.sum())
 
 
+def _soft_share(picture: Picture) -> float:
+    """Of the energy of the steps between neighbours, that in slopes and contours."""
+    soft = total = 0.0
+    for lines in (picture.pixels, picture.pixels.swapaxes(0, 1)):
+        values = to_depth(lines[:: 1 + len(lines) // JUDGED_LINES], np.float32).astype(float)
+        if picture.has_alpha:
+            values[..., :-1] *= values[..., -1:]
+        steps = np.diff(values, axis=1)
+        sizes = np.sqrt(np.einsum("yxc,yxc->yx", steps, steps))
+        before, after = sizes[:, :-1], sizes[:, 1:]
+        goes_on = np.einsum("yxc,yxc->yx", steps[:, :-1], steps[:, 1:]) > SAME_WAY * before * after
+        is_soft = sizes <= LARGEST_CONTOUR * math.sqrt(steps.shape[2])
+        is_soft[:, :-1] |= goes_on & (after >= LEAST_SLOPE * before)
+        is_soft[:, 1:] |= goes_on & (before >= LEAST_SLOPE * after)
+        soft, total = soft + np.square(sizes[is_soft]).sum(), total + np.square(sizes).sum()
+    return soft / total if total else 0.0
+
+
+def _count_colours(picture: Picture, most: int) -> int:
+    """Any number above `most`, if there are more."""
+    # A glance rules out most pictures, and spares a first run one kernel to compile.
+    return seen if (seen := _glance(picture, most)) > most else _count(_as_bytes(picture), most)
+
+
+def _glance(picture: Picture, most: int) -> int:
+    pixels = _as_bytes(picture)
+    return len(set(map(bytes, pixels[:: len(pixels) // (4 * most) + 1])))
+
+
+def _as_bytes(picture: Picture) -> np.ndarray:
+    return picture.pixels.reshape(-1, picture.pixels.shape[2]).view(np.uint8)
+
+
 @kernel
-def _has_few(pixels: np.ndarray) -> bool:
-    firsts, count, last = np.zeros(MOST_COLOURS, np.int64), 1, 0
+def _count(pixels: np.ndarray, most: int) -> int:
+    firsts, count, last = np.zeros(most, np.int64), 1, 0
     for n in range(len(pixels)):
         for tried in range(count + 1):  # the last one seen, and then each
             if tried:
@@ -38,7 +102,7 @@ def _has_few(pixels: np.ndarray) -> bool:
             if not differs:
                 break
         else:
-            if count == MOST_COLOURS:
-                return False
+            if count == most:
+                return most + 1
             firsts[count], count, last = n, count + 1, n
-    return True
+    return count

@@ -29,6 +29,37 @@ def resize(
     return resample(image, rows, columns, plus)
 
 
+def resize_linearly(image: np.ndarray, canvas: Canvas, target: Canvas) -> np.ndarray:
+    """Softer, and never outside the range of the values that it mixes."""
+    rows, columns = map(_linear, canvas, target)
+    return resample(image, rows, columns)
+
+
+def resize_without_rings(image: np.ndarray, canvas: Canvas, target: Canvas) -> np.ndarray:
+    """Bicubic, but linear at each pixel where that would leave the range of what it covers.
+
+    Beside a lamp, a small share of the contrast is more than all the light there is.
+    """
+    rows, columns = map(_linear, canvas, target)
+    out, linear = resize(image, canvas, target), resample(image, rows, columns)
+    lows, highs = (
+        _extreme(_extreme(image, rows, 0, pick), columns, 1, pick)
+        for pick in (np.minimum, np.maximum)
+    )
+    np.copyto(out, linear, where=((out < lows) | (out > highs)).any(axis=2, keepdims=True))
+    return out
+
+
+def _extreme(image: np.ndarray, taps: Taps, axis: int, pick: np.ufunc) -> np.ndarray:
+    """Of the values that count, along one axis."""
+    heaviest = np.take_along_axis(taps.indices, taps.weights.argmax(axis=1)[:, None], 1)
+    first, *others = np.where(taps.weights > 0, taps.indices, heaviest).T
+    out = image.take(first, axis)
+    for indices in others:
+        pick(out, image.take(indices, axis), out=out)
+    return out
+
+
 def resize_to(image: np.ndarray, size: Size) -> np.ndarray:
     """`image` itself, if it has that size already."""
     canvas = Canvas.of(image)
@@ -57,19 +88,33 @@ def _gaussian(axis: Axis, target: Axis, sigma: float) -> Taps:
     centres, reach = target.map_to(axis, target.positions), math.ceil(2.5 * sigma)
     positions = np.rint(centres).astype(np.int64)[:, None] + np.arange(-reach, reach + 1)
     weights = np.exp(-0.5 * np.square((positions - centres[:, None]) / sigma))
-    weights /= weights.sum(axis=1, keepdims=True)
-    return Taps(axis.locate(positions), weights.astype(np.float32))
+    return _normalised(axis, positions, weights)
 
 
 @lru_cache(maxsize=128)
 def bicubic(axis: Axis, target: Axis) -> Taps:
-    centres = target.map_to(axis, target.positions)
-    spread = max(1.0, axis.length / target.length)
-    first = np.floor(centres - 2 * spread).astype(np.int64) + 1
-    positions = first[:, None] + np.arange(int(np.ceil(4 * spread)))
-    t = np.abs(positions - centres[:, None]) / spread
+    positions, t = _distances(axis, target, 2)
     weights = np.where(t < 1, (1.5 * t - 2.5) * t * t + 1, ((2.5 - 0.5 * t) * t - 4) * t + 2)
     weights[t >= 2] = 0
+    return _normalised(axis, positions, weights)
+
+
+@lru_cache(maxsize=128)
+def _linear(axis: Axis, target: Axis) -> Taps:
+    positions, t = _distances(axis, target, 1)
+    return _normalised(axis, positions, (1 - t).clip(0))
+
+
+def _distances(axis: Axis, target: Axis, reach: int) -> tuple[np.ndarray, np.ndarray]:
+    """The positions under a filter, and how far each is from its middle, in the larger pixels."""
+    centres = target.map_to(axis, target.positions)
+    spread = max(1.0, axis.length / target.length)
+    first = np.floor(centres - reach * spread).astype(np.int64) + 1
+    positions = first[:, None] + np.arange(int(np.ceil(2 * reach * spread)))
+    return positions, np.abs(positions - centres[:, None]) / spread
+
+
+def _normalised(axis: Axis, positions: np.ndarray, weights: np.ndarray) -> Taps:
     weights /= weights.sum(axis=1, keepdims=True)
     return Taps(axis.locate(positions), weights.astype(np.float32))
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from sid.imaging.encoding import Encoding
-from sid.imaging.palette import has_palette
+from sid.imaging.palette import is_pixel_art
 from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices
 from sid.imaging.size import Size
@@ -90,7 +90,7 @@ class Homography:
     def apply(self, picture: Picture) -> Picture:
         own = self._for(picture.size)
         width, height = own.new_size
-        if has_palette(picture):
+        if is_pixel_art(picture):
             rows, columns = own.back(np.arange(height)[:, None], np.arange(width), picture.size)
             return picture.with_pixels(picture.pixels[rows, columns])
         box, own = own.crop()

@@ -1,14 +1,20 @@
 """Super-resolution from the picture's own patches."""
 
+from functools import partial
 from typing import Literal, Unpack
 
-from sid.engines.enlarge.upscaler import Upscaler
+import numpy as np
+
+from sid.engines.enlarge.upscaler import Upscaler, repeating_pixels
 from sid.errors import InputError
 from sid.features.seams import seamless_ways
-from sid.imaging.canvas import Canvas
+from sid.imaging.canvas import Canvas, Repeats
 from sid.imaging.domain import FundamentalDomain
+from sid.imaging.palette import has_few_colours, is_pixel_art
+from sid.imaging.picture import Picture
 from sid.imaging.size import Size, same_shape, size_text
 from sid.io.read import ImageLike
+from sid.planning.space import Surface
 from sid.render.borrowing import Excerpt
 from sid.render.composite import Composite
 from sid.render.elements import Enlarged
@@ -24,6 +30,7 @@ def enlarge(
     *,
     avoid: ImageLike | None = None,
     wrap: Literal["x", "y", "both", "none"] | None = None,
+    kind: Literal["smooth", "pixels", "auto"] = "auto",
     **options: Unpack[Options],
 ) -> Run:
     """The same picture with more pixels, detailed from its own patches.
@@ -37,7 +44,10 @@ def enlarge(
         avoid: White where a later `redo` may take no patch from.
         wrap: Which way the picture repeats, so that the result does too. By default, as its file
             says or its edges show.
-        **options: Those of `help(sid)`. `latent` is refused, and the others have no effect.
+        kind: "pixels" repeats each pixel, as pixel art needs, and "smooth" adds detail. "auto"
+            tells them by their colours and edges, and gives a notice if there are few colours.
+        **options: Those of `help(sid)`. `alpha` applies, `latent` is refused, and the others have
+            no effect.
 
     Example:
         >>> sid.enlarge("assets/rocket.jpg", 2).result().size
@@ -50,8 +60,10 @@ def enlarge(
     symmetry, zoom = request.repeat_of(original.picture), size[0] / own[0]
     # A tile that does not say so still wraps. Where a photograph seems to, it makes no difference.
     is_told = "wrap" in request.settings
-    repeats = symmetry.repeats if is_told else seamless_ways(original.picture)
-    element = Enlarged(Upscaler, Canvas.whole(size, repeats), own, zoom)
+    repeats = symmetry.repeats if is_told else _seeming_repeats(original.picture)
+    is_pixels = _is_pixels(request, original.picture)
+    upscaler = repeating_pixels if is_pixels else partial(_smoothing, original.picture)
+    element = Enlarged(upscaler, Canvas.whole(size, repeats), own, zoom)
     whole = Composite((original,), Canvas.whole(size), (element,), zoom).repeating(symmetry)
     keeps_group = symmetry.order > 1 and symmetry.nearest_size(size) == size
     if not (keeps_group and symmetry.holds_for(original.picture.pixels)):
@@ -59,6 +71,40 @@ def enlarge(
     domain = FundamentalDomain.of(symmetry, size, 0)
     unit = Composite((original,), domain.unit, (Excerpt(whole, domain.corner),), zoom)
     return request.show(Unfolded.composite(unit, domain))
+
+
+def _seeming_repeats(picture: Picture) -> Repeats:
+    """A cut-out that touches one edge does not run on into the clear one opposite."""
+    across, down = seamless_ways(picture)
+    if picture.is_transparent:
+        shows = picture.pixels[..., -1] > 0
+        across, down = (
+            seems and 2 * np.count_nonzero(ends.all(axis=0)) >= np.count_nonzero(ends.any(axis=0))
+            for seems, ends in ((across, shows.T[[0, -1]]), (down, shows[[0, -1]]))
+        )
+    return bool(across), bool(down)
+
+
+def _is_pixels(request: Request, picture: Picture) -> bool:
+    if (kind := request.settings["kind"]) != "auto":
+        return kind == "pixels"
+    if is_hard := picture.once(is_pixel_art):
+        request.notices.append(
+            "source is taken for pixel art or a map of classes, so its pixels are repeated; "
+            'kind "smooth" (--kind smooth) overrules that'
+        )
+    elif has_few_colours(picture):
+        request.notices.append(
+            "source has few colours but soft edges, so it is enlarged smoothly; "
+            'kind "pixels" (--kind pixels) repeats its pixels'
+        )
+    return is_hard
+
+
+def _smoothing(source: Picture, picture: Picture) -> Surface:
+    """Of the source, or of a companion map, which may hold classes that must not mix."""
+    is_index = picture is not source and is_pixel_art(picture)
+    return repeating_pixels(picture) if is_index else picture.once(Upscaler)
 
 
 def _check_size(size: Size, source: Size) -> None:

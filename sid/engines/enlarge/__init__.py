@@ -3,6 +3,8 @@
 parameters          the numbers that shape it
 regression          doubling, by linear maps fitted on the picture's own patches
 artefacts           what must not be made crisper: halos, and a JPEG's blocks
+bounds              what each new value may be, so that nothing rings
+transparency        colour and alpha, apart
 upscaler            any factor, a window at a time, and true to the source
 zoom                a source at another scale, for the other engines
 """

@@ -9,7 +9,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sid.engines.enlarge.parameters import EnlargeParameters
 from sid.imaging.canvas import Canvas
-from sid.jit.parallel import bare_kernel, inlined, over_rows
 
 JPEG_BLOCK = 8
 # Between blocks, lone steps have at least so many times the energy that they have anywhere inside.
@@ -20,13 +19,6 @@ LARGEST_BLOCK_STEP = 0.4
 COARSE_BLOCK_STEP = 0.03
 # Halos are sought at this share of all places.
 STEEP_SHARE = 0.015
-
-
-class Bounds(NamedTuple):
-    """For each value of a source: what the values that it becomes may be."""
-
-    lows: np.ndarray
-    highs: np.ndarray
 
 
 class JpegGrid(NamedTuple):
@@ -82,57 +74,3 @@ def trust_in(
     for lines, axis, last in zip((trust, trust.swapaxes(0, 1)), window, grid.phases, strict=True):
         lines[(axis.positions - last) % JPEG_BLOCK < 2] *= 1 - coarseness
     return trust
-
-
-def bounds_of(image: np.ndarray, overshoot: float) -> Bounds:
-    bounds = Bounds(*np.empty((2, *image.shape), np.float32))
-    arguments = np.pad(image, ((2, 2), (2, 2), (0, 0)), "edge"), np.float32(overshoot), bounds
-    over_rows(_bound_rows, len(image), 40 * image.size, *arguments)
-    return bounds
-
-
-def enforce(image: np.ndarray, bounds: Bounds, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Clip in place an enlarged `image`, whose pixels come from those `rows` and `columns`."""
-    over_rows(_clip_rows, len(image), 3 * image.size, bounds, rows, columns, image)
-    return image
-
-
-@inlined
-def _range(padded: np.ndarray, y: int, x: int, c: int, side: int) -> tuple[float, float]:
-    low = high = padded[y, x, c]
-    for v in range(y, y + side):
-        for u in range(x, x + side):
-            low, high = min(low, padded[v, u, c]), max(high, padded[v, u, c])
-    return low, high
-
-
-@bare_kernel
-def _bound_rows(
-    first: int, stop: int, padded: np.ndarray, overshoot: float, bounds: Bounds
-) -> None:
-    """No new extremes, but for a thin line's. A halo is a ridge too, but falls far on one side."""
-    for y in range(first, stop):
-        for x in range(bounds.lows.shape[1]):
-            for c in range(padded.shape[2]):
-                low, high = _range(padded, y + 1, x + 1, c, 3)
-                own, peak, pit = padded[y + 2, x + 2, c], np.float32(0), np.float32(0)
-                least, most = low, high
-                for down, across in ((0, 2), (2, 0), (2, 2), (2, -2)):
-                    one = padded[y + 2 + down, x + 2 + across, c]
-                    other = padded[y + 2 - down, x + 2 - across, c]
-                    peak, pit = max(peak, own - max(one, other)), max(pit, min(one, other) - own)
-                    least, most = min(least, one, other), max(most, one, other)
-                span = most - least + np.float32(1e-9)
-                bounds.lows[y, x, c] = low - overshoot * pit * pit / span
-                bounds.highs[y, x, c] = high + overshoot * peak * peak / span
-
-
-@bare_kernel
-def _clip_rows(
-    first: int, stop: int, bounds: Bounds, rows: np.ndarray, columns: np.ndarray, image: np.ndarray
-) -> None:
-    for y in range(first, stop):
-        lows, highs, line = bounds.lows[rows[y]], bounds.highs[rows[y]], image[y]
-        for x in range(len(line)):
-            for c in range(line.shape[1]):
-                line[x, c] = min(max(line[x, c], lows[columns[x], c]), highs[columns[x], c])

@@ -31,6 +31,14 @@ class EnlargeParameters:
     halo_heights: tuple[float, float] = (0.1, 0.15)
     """Between these a picture counts as sharpened, and `overshoot` falls to nothing. Lower takes
     crisp pictures for sharpened ones, and dulls their thin lines."""
+    flat_shares: tuple[float, float] = (0.42, 0.56)
+    """Of the values at a channel's edges, the share that has either side's tone. Between these it
+    turns from a photograph's to a drawing's. Higher leaves more drawings with hollow lines."""
+    slacks: tuple[float, float] = (4.0, 1.0)
+    """How far a value may stray from linear interpolation, in a photograph and in a drawing. Higher
+    lets edges move further, and specks form beside them."""
+    steepening: float = 1.0
+    """How far a drawing's values are drawn to either side's tone. Higher is crisper, and jagged."""
     block_masking: float = 25.0
     """No detail is added to contrast under so many of a JPEG's steps between blocks. Higher keeps
     blocks softer, and faint textures too."""

@@ -1,24 +1,26 @@
 """Enlarging by any factor: doubling, resizing, and back-projection (Irani and Peleg, 1991)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from sid.engines.enlarge.artefacts import (
     JPEG_BLOCK,
-    bounds_of,
-    enforce,
     find_jpeg_grid,
     halo_height,
     trust_in,
 )
+from sid.engines.enlarge.bounds import Allowance, confine, measure_flatness
 from sid.engines.enlarge.parameters import ENLARGING
 from sid.engines.enlarge.regression import fit_regressors
+from sid.engines.enlarge.transparency import bleed_colour, clear_hidden
 from sid.imaging.canvas import Axis, Canvas
-from sid.imaging.encoding import Encoding
-from sid.imaging.palette import has_palette
+from sid.imaging.colour import with_alpha_as_data
+from sid.imaging.encoding import SAMPLE_SIDE, Encoding
 from sid.imaging.picture import Picture
 from sid.imaging.resize import resize
 from sid.jit.channels import mix_pixels
@@ -33,30 +35,43 @@ UPSCALING_MARGIN = 20
 
 class Upscaler:
     def __init__(self, picture: Picture) -> None:
-        self._pixels, self._has_palette = picture.pixels, has_palette(picture)
-        # With no knee, or the result would be true to the source only once squeezed.
-        self._encoding = replace(Encoding.of([picture], even_contrast=True), knee=math.inf)
+        self._pixels, self._is_transparent = picture.pixels, picture.is_transparent
         spans = (_studied_spans(side) for side in picture.pixels.shape[:2])
-        parts = (self._encoding.encode(picture.pixels[box]) for box in product(*spans))
+        studied = [self._unhidden(picture.pixels[box]) for box in product(*spans)]
+        model = picture
+        if self._is_transparent:
+            small = picture.subsample(4 * SAMPLE_SIDE)
+            model = with_alpha_as_data(small.with_pixels(bleed_colour(small.pixels)))
+        encoding = Encoding.of([model], even_contrast=True)
+        # With no knee, or the result would be true to the source only once squeezed.
+        limits = Encoding.of([picture], even_contrast=False).limits
+        self._encoding = replace(encoding, knee=math.inf, limits=limits)
+        parts = [self._encoding.encode(part) for part in studied]
         greys = [part.mean(axis=2, keepdims=True) for part in parts]
-        self._regressors = (
-            None if self._has_palette else fit_regressors(greys, ENLARGING.for_size(picture.size))
-        )
+        self._regressors = fit_regressors(greys, ENLARGING.for_size(picture.size))
         self._jpeg_grid = find_jpeg_grid(greys)
-        self._overshoot = float(
-            np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
+        overshoot = np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
+        # Any share of a lamp's contrast is more than the sky between two of them has.
+        overshoot *= encoding.knee == math.inf
+        floors, ceilings = np.float32(np.subtract.outer(limits, encoding.centre) * encoding.gain)
+        self._allowance = Allowance(
+            np.float32(overshoot),
+            measure_flatness(parts, picture.has_alpha_channel and not self._encoding.opaque),
+            floors,
+            ceilings,
         )
 
     def __call__(self, window: Canvas) -> np.ndarray:
         """A window of the picture, at the size of that window's canvas."""
         whole = window.with_size(Canvas.of(self._pixels).size)
-        if self._has_palette or window.size == whole.size:
-            return whole.read(self._pixels, *map(Axis.parents_on, window, whole))
+        if window.size == whole.size:
+            return _nearest(self._pixels, window)
         turns = 1 + math.ceil(UPSCALING_MARGIN / min(whole.size))
         window = _unrolled(window, turns)
         small = window.on(_unrolled(whole, turns), UPSCALING_MARGIN)
         large = small.on(window.with_size(window.size))
-        source = self._encoding.encode(whole.read(self._pixels, *(a.positions for a in small)))
+        pixels = whole.read(self._pixels, *(a.positions for a in small))
+        source = self._encoding.encode(self._unhidden(pixels))
         image, canvas, factor = source, small, max(np.divide(large.size, small.size))
         for _ in range(math.ceil(math.log2(factor / LAST_FACTOR)) - 1):
             image, canvas = self._step(image, canvas, _twice(canvas)), _twice(canvas)
@@ -66,7 +81,13 @@ class Upscaler:
         if self._jpeg_grid.step:
             trust = resize(trust_in(source, small, self._jpeg_grid, ENLARGING), small, large)
             image = mix_pixels(resize(source, small, large), image, trust)
-        return self._encoding.decode(large.part(image, window))
+        if canvas != small or self._jpeg_grid.step:
+            confine(image, large, source, small, self._allowance)
+        pixels = self._encoding.decode(large.part(image, window))
+        return clear_hidden(pixels) if self._is_transparent else pixels
+
+    def _unhidden(self, pixels: np.ndarray) -> np.ndarray:
+        return bleed_colour(pixels) if self._is_transparent else pixels
 
     def _step(self, source: np.ndarray, small: Canvas, large: Canvas) -> np.ndarray:
         """One doubling, or thereabouts, which reduces to `source` and gains no halo."""
@@ -75,13 +96,20 @@ class Upscaler:
             image = image if _twice(small) == large else resize(image, _twice(small), large)
         else:
             image = resize(source, small, large)
-        bounds = bounds_of(source, self._overshoot)
-        parents = [b.locate(a.parents_on(b)) for a, b in zip(large, small, strict=True)]
+        bounds = confine(image, large, source, small, self._allowance)
         for relaxation in ENLARGING.relaxations:
-            image = _back_project(
-                enforce(image, bounds, *parents), large, source, small, relaxation
-            )
-        return enforce(image, bounds, *parents)
+            image = bounds.enforce(_back_project(image, large, source, small, relaxation))
+        return image
+
+
+def repeating_pixels(picture: Picture) -> Callable[[Canvas], np.ndarray]:
+    """In an `Upscaler`'s place, for pixel art. It makes a picture smaller too."""
+    return partial(_nearest, picture.pixels)
+
+
+def _nearest(pixels: np.ndarray, window: Canvas) -> np.ndarray:
+    whole = window.with_size(Canvas.of(pixels).size)
+    return whole.read(pixels, *map(Axis.parents_on, window, whole))
 
 
 def _back_project(

@@ -5,11 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from sid.engines.enlarge.upscaler import Upscaler
+from sid.engines.enlarge.upscaler import Upscaler, repeating_pixels
 from sid.features.morphology import max_pool
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.encoding import resized_pixels
-from sid.imaging.palette import has_palette
+from sid.imaging.palette import is_pixel_art
 from sid.imaging.picture import Picture
 from sid.imaging.size import Size
 from sid.render.tiles import TILE
@@ -44,9 +44,10 @@ def _centres(length: int, side: int) -> np.ndarray:
 
 
 def _zoom_to(picture: Picture, size: Size) -> Picture:
-    if min(np.divide(size, picture.size)) < 1 and not has_palette(picture):
+    is_hard = picture.once(is_pixel_art)
+    if min(np.divide(size, picture.size)) < 1 and not is_hard:
         return picture.with_pixels(resized_pixels(picture, size))
-    upscaler, canvas = picture.once(Upscaler), Canvas.whole(size)
+    upscaler, canvas = picture.once(repeating_pixels if is_hard else Upscaler), Canvas.whole(size)
     pixels = np.empty((*canvas.shape, picture.pixels.shape[2]), picture.pixels.dtype)
     spans = (np.array_split(axis.positions, -(-axis.length // TILE)) for axis in canvas)
     for rows, columns in product(*spans):

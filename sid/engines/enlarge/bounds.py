@@ -1,0 +1,161 @@
+"""What each new value may be, so that nothing rings: no halo, hollow line or speck of alpha."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sid.engines.enlarge.parameters import ENLARGING
+from sid.imaging.canvas import Canvas
+from sid.imaging.resize import resize_linearly
+from sid.jit.parallel import bare_kernel, inlined, over_rows
+
+# Flatness is judged around so many of the steepest places, in squares of this side.
+JUDGED_PLACES, JUDGED_SIDE = 1500, 5
+# A value within this share of a square's range from either end is that end's tone.
+SAME_TONE = 0.05
+
+
+class Allowance(NamedTuple):
+    """How freely a picture's values may move. All but `overshoot` are for each channel."""
+
+    overshoot: np.float32
+    flatness: np.ndarray
+    """From 0 in a photograph to 1 in a drawing, whose edges lie between two flat tones."""
+    floors: np.ndarray
+    ceilings: np.ndarray
+
+
+class Bounds(NamedTuple):
+    lows: np.ndarray
+    highs: np.ndarray
+
+    def enforce(self, image: np.ndarray) -> np.ndarray:
+        """In place."""
+        over_rows(_clip_rows, len(image), image.size, *map(_as_rows, (*self, image)))
+        return image
+
+
+def measure_flatness(parts: Sequence[np.ndarray], has_alpha: bool) -> np.ndarray:
+    """For each channel of some (H, W, C) parts of a picture. Colours share one, to keep hues."""
+    count = JUDGED_PLACES // len(parts)
+    squares = np.concatenate([_steep_squares(part, count) for part in parts]).astype(float)
+    low, high = squares.min(axis=2, keepdims=True), squares.max(axis=2, keepdims=True)
+    is_flat = np.minimum(squares - low, high - squares) <= SAME_TONE * (high - low)
+    weights = np.square(high - low)[..., 0] + 1e-30
+    flat, whole = (is_flat.mean(axis=2) * weights).sum(axis=0), weights.sum(axis=0)
+    shares, colours = flat / whole, slice(len(flat) - has_alpha)
+    shares[colours] = flat[colours].sum() / whole[colours].sum()
+    return np.interp(shares, ENLARGING.flat_shares, (0, 1)).astype(np.float32)
+
+
+def confine(
+    image: np.ndarray,
+    large: Canvas,
+    source: np.ndarray,
+    small: Canvas,
+    allowance: Allowance,
+) -> Bounds:
+    """Bring an enlarged `image` within the bounds that its `source` sets, and give those.
+
+    They are the range of the values around, narrowed towards either end as linear interpolation
+    nears that end. So what is flat stays flat right up to an edge.
+    """
+    ranges = Bounds(*np.empty((2, *source.shape), np.float32))
+    padded = np.pad(source, ((2, 2), (2, 2), (0, 0)), "edge")
+    over_rows(_bound_rows, len(source), 40 * source.size, padded, allowance, ranges)
+    lows, highs, linear = (resize_linearly(each, small, large) for each in (*ranges, source))
+    flatness = np.tile(allowance.flatness, image.shape[1])
+    slack = np.interp(flatness, (0, 1), ENLARGING.slacks).astype(np.float32)
+    steepening = flatness * np.float32(ENLARGING.steepening)
+    arrays = map(_as_rows, (lows, highs, linear, image))
+    over_rows(_narrow_rows, len(image), 4 * image.size, slack, steepening, *arrays)
+    return Bounds(lows, highs)
+
+
+def _as_rows(image: np.ndarray) -> np.ndarray:
+    return image.reshape(len(image), -1)
+
+
+def _steep_squares(part: np.ndarray, count: int) -> np.ndarray:
+    """(N, C, values in a square), drawn in proportion to the slope at their middles."""
+    padded = np.pad(part, ((JUDGED_SIDE // 2,) * 2, (JUDGED_SIDE // 2,) * 2, (0, 0)), "edge")
+    squares = sliding_window_view(padded, (JUDGED_SIDE, JUDGED_SIDE), (0, 1))
+    slopes = sum(np.abs(np.diff(part, axis=d, append=part.take([-1], d))) for d in (0, 1))
+    masses = np.cumsum(np.einsum("yxc->yx", slopes), dtype=float)
+    places = np.searchsorted(masses, (np.arange(count) + 0.5) / count * masses[-1])
+    return squares[np.unravel_index(places, part.shape[:2])].reshape(count, part.shape[2], -1)
+
+
+@inlined
+def _range(padded: np.ndarray, y: int, x: int, c: int, side: int) -> tuple[float, float]:
+    low = high = padded[y, x, c]
+    for v in range(y, y + side):
+        for u in range(x, x + side):
+            low, high = min(low, padded[v, u, c]), max(high, padded[v, u, c])
+    return low, high
+
+
+@bare_kernel
+def _bound_rows(
+    first: int, stop: int, padded: np.ndarray, allowance: Allowance, bounds: Bounds
+) -> None:
+    """No new extremes, but for a thin line's. A halo is a ridge too, but falls far on one side.
+
+    A drawn line has its ink's tone already. Any darker at its sides, it would be lighter between.
+    """
+    overshoot, flatness, floors, ceilings = allowance
+    for y in range(first, stop):
+        for x in range(bounds.lows.shape[1]):
+            for c in range(padded.shape[2]):
+                low, high = _range(padded, y + 1, x + 1, c, 3)
+                own, peak, pit = padded[y + 2, x + 2, c], np.float32(0), np.float32(0)
+                least, most = low, high
+                for down, across in ((0, 2), (2, 0), (2, 2), (2, -2)):
+                    one = padded[y + 2 + down, x + 2 + across, c]
+                    other = padded[y + 2 - down, x + 2 - across, c]
+                    peak, pit = max(peak, own - max(one, other)), max(pit, min(one, other) - own)
+                    least, most = min(least, one, other), max(most, one, other)
+                span = most - least + np.float32(1e-9)
+                low -= overshoot * pit * (pit / span)
+                high += overshoot * peak * (peak / span)
+                low += flatness[c] * (max(low, least) - low)
+                high += flatness[c] * (min(high, most) - high)
+                bounds.lows[y, x, c] = max(low, floors[c])
+                bounds.highs[y, x, c] = min(high, ceilings[c])
+
+
+@bare_kernel
+def _narrow_rows(
+    first: int,
+    stop: int,
+    slack: np.ndarray,
+    steepening: np.ndarray,
+    lows: np.ndarray,
+    highs: np.ndarray,
+    linear: np.ndarray,
+    image: np.ndarray,
+) -> None:
+    zero, one, two = np.float32(0), np.float32(1), np.float32(2)
+    for y in range(first, stop):
+        for i in range(image.shape[1]):
+            low, high, middle = lows[y, i], highs[y, i], linear[y, i]
+            span = high - low
+            scale = one / max(span, np.float32(1e-9))
+            above, below = max(middle - low, zero), max(high - middle, zero)
+            # From the middle, since a sun's range is too wide to find a sky's value in.
+            lows[y, i] = max(low, middle - slack[i] * below * (below * scale))
+            highs[y, i] = min(high, middle + slack[i] * above * (above * scale))
+            share = min(max((image[y, i] - low) * scale, zero), one)
+            value = image[y, i] + steepening[i] * span * share * (one - share) * (two * share - one)
+            image[y, i] = min(max(value, lows[y, i]), highs[y, i])
+
+
+@bare_kernel
+def _clip_rows(
+    first: int, stop: int, lows: np.ndarray, highs: np.ndarray, image: np.ndarray
+) -> None:
+    for y in range(first, stop):
+        for i in range(image.shape[1]):
+            image[y, i] = min(max(image[y, i], lows[y, i]), highs[y, i])
