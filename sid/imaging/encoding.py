@@ -21,9 +21,9 @@ CONTRAST = 0.8
 LARGEST_GAIN = 1000.0
 # Enough pixels for a steady mean and spread.
 SAMPLE_SIDE = 128
-# In a float picture, this share of the values at each end may be outliers, such as lamps. They are
-# if they widen the range this many times.
-OUTLIER_SHARE, OUTLIER_WIDENING = 0.01, 4
+# In a float picture, up to these shares of the values at each end may be outliers, such as lamps.
+# They are if they widen the range this many times.
+OUTLIER_SHARES, OUTLIER_WIDENING = (0.01, 0.05), 4
 # They are then squeezed from about five standard deviations out. The exponent keeps float32 finite.
 KNEE, LARGEST_EXPONENT = 4.0, 80
 
@@ -105,6 +105,11 @@ class Encoding:
         )
 
     @property
+    def shows_rings(self) -> bool:
+        """A filter's ripples would show: as black beside a lamp, or as specks of alpha."""
+        return self.transparent or self.dtype.kind == "f"
+
+    @property
     def affine(self) -> Affine:
         """The same as `encode`, for whole-number pixels with no alpha."""
         offsets = np.multiply(self.centre, -self.gain).astype(np.float32)
@@ -172,8 +177,7 @@ def resized_pixels(picture: Picture, size: Size | Canvas) -> np.ndarray:
         return encoding.decode(encoding.affine.apply(resize(picture.pixels, canvas, window)))
     values = encoding.encode(picture.pixels)
     if window != canvas:
-        rings_matter = encoding.transparent or picture.pixels.dtype.kind == "f"
-        values = (resize_without_rings if rings_matter else resize)(values, canvas, window)
+        values = (resize_without_rings if encoding.shows_rings else resize)(values, canvas, window)
     return encoding.decode(values)
 
 
@@ -184,6 +188,8 @@ def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:
 
 def _without_outliers(values: np.ndarray, low: float, high: float) -> tuple[float, float] | None:
     """The range that holds all but a few of `values`, if those few lie far beyond it."""
-    least, most = np.quantile(values, [OUTLIER_SHARE, 1 - OUTLIER_SHARE]).tolist()
-    is_stretched = high - low > OUTLIER_WIDENING * (max(most, 1) - min(least, 0))
-    return (least, most) if is_stretched and most > least else None
+    for share in OUTLIER_SHARES:
+        least, most = np.quantile(values, [share, 1 - share]).tolist()
+        if high - low > OUTLIER_WIDENING * (max(most, 1) - min(least, 0)) and most > least:
+            return least, most
+    return None

@@ -19,6 +19,8 @@ SOFT_SHARES = 0.35, 0.22
 SAME_WAY, LEAST_SLOPE = 0.97, 0.04
 # As a share of white: a step within this is a contour of a posterised gradient.
 LARGEST_CONTOUR = 0.1
+# Colours that are many because of a gradient or of grain have over this share of such faint steps.
+FAINT_STEP, FAINT_SHARE = 0.06, 0.45
 # Edges are judged on about so many rows, and as many columns.
 JUDGED_LINES = 128
 # So many colours cover this share of a logo or of lettering, beside its soft edges.
@@ -41,12 +43,13 @@ def is_pixel_art(picture: Picture) -> bool:
     # Any grey photograph has no more than that, so its edges, which are quicker, are asked first.
     if _glance(picture, most) > most:
         return False
-    softness = _soft_share(picture)
-    count = _count_colours(picture, most if softness <= SOFT_SHARES[1] else FEW_COLOURS)
-    if count > FEW_COLOURS:
-        return count <= most and softness <= SOFT_SHARES[1]
+    softness, faintness = _edge_shares(picture)
+    if not has_few_colours(picture):
+        is_hard = softness <= SOFT_SHARES[1] and faintness <= FAINT_SHARE
+        return is_hard and _count_colours(picture, most) <= most
+    is_stark = _count_colours(picture, FEWEST_COLOURS) <= FEWEST_COLOURS
     holds_numbers = picture.is_data or (pixels.dtype.kind == "u" and pixels.max() < FEW_COLOURS)
-    return bool(holds_numbers or count <= FEWEST_COLOURS or softness <= SOFT_SHARES[0])
+    return bool(holds_numbers or is_stark or softness <= SOFT_SHARES[0])
 
 
 def is_mostly_flat(picture: Picture) -> bool:
@@ -56,9 +59,9 @@ def is_mostly_flat(picture: Picture) -> bool:
     return bool(np.sort(counts)[-FLAT_COLOURS:].sum() >= FLAT_COVER * counts.sum())
 
 
-def _soft_share(picture: Picture) -> float:
-    """Of the energy of the steps between neighbours, that in slopes and contours."""
-    soft = total = 0.0
+def _edge_shares(picture: Picture) -> tuple[float, float]:
+    """Of the steps between neighbours: the energy that is soft, and the number that are faint."""
+    sums = np.zeros(4)
     for lines in (picture.pixels, picture.pixels.swapaxes(0, 1)):
         values = to_depth(lines[:: 1 + len(lines) // JUDGED_LINES], np.float32).astype(float)
         if picture.has_alpha:
@@ -67,11 +70,14 @@ def _soft_share(picture: Picture) -> float:
         sizes = np.sqrt(np.einsum("yxc,yxc->yx", steps, steps))
         before, after = sizes[:, :-1], sizes[:, 1:]
         goes_on = np.einsum("yxc,yxc->yx", steps[:, :-1], steps[:, 1:]) > SAME_WAY * before * after
-        is_soft = sizes <= LARGEST_CONTOUR * math.sqrt(steps.shape[2])
+        shares = sizes / math.sqrt(steps.shape[2])
+        is_soft = shares <= LARGEST_CONTOUR
         is_soft[:, :-1] |= goes_on & (after >= LEAST_SLOPE * before)
         is_soft[:, 1:] |= goes_on & (before >= LEAST_SLOPE * after)
-        soft, total = soft + np.square(sizes[is_soft]).sum(), total + np.square(sizes).sum()
-    return soft / total if total else 0.0
+        energies, seen = np.square(shares), shares[shares > 0]
+        sums += energies[is_soft].sum(), (seen <= FAINT_STEP).sum(), energies.sum(), len(seen)
+    softness, faintness = (sums[:2] / np.maximum(sums[2:], 1e-30)).tolist()
+    return softness, faintness
 
 
 def _count_colours(picture: Picture, most: int) -> int:

@@ -97,9 +97,8 @@ class Homography:
         encoding = Encoding.of([part := picture.crop(box)], even_contrast=True)
         values = encoding.encode(part.pixels)
         out = np.empty((height, width, values.shape[2]), np.float32)
-        over_rows(
-            _warp_rows, height, WARP_TAPS**2 * out.size, values, own.matrix, LANCZOS_WEIGHTS, out
-        )
+        arguments = values, own.matrix, LANCZOS_WEIGHTS, encoding.shows_rings, out
+        over_rows(_warp_rows, height, WARP_TAPS**2 * out.size, *arguments)
         return picture.with_pixels(encoding.decode(out))
 
     def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
@@ -160,7 +159,7 @@ def _nearest(places: list[np.ndarray], shape: tuple[int, ...]) -> tuple[np.ndarr
 
 @bare_kernel
 def _warp_rows(
-    first: int, stop: int, image: np.ndarray, h: np.ndarray, weights: np.ndarray, out: np.ndarray
+    first: int, stop: int, image: np.ndarray, h: np.ndarray, weights: np.ndarray, is_bounded: bool, out: np.ndarray
 ) -> None:
     before, bottom, right = WARP_TAPS // 2 - 1, image.shape[0] - 1, image.shape[1] - 1
     for y in range(first, stop):
@@ -180,4 +179,14 @@ def _warp_rows(
                         column = np.uint64(min(max(left - before + u, 0), right))
                         line += weights[across, u] * image[row, column, c]
                     value += weights[down, v] * line
+                if is_bounded:  # by the four values around it
+                    upper, lower = min(max(top, 0), bottom), min(max(top + 1, 0), bottom)
+                    one, other = min(max(left, 0), right), min(max(left + 1, 0), right)
+                    around = (
+                        image[upper, one, c],
+                        image[upper, other, c],
+                        image[lower, one, c],
+                        image[lower, other, c],
+                    )
+                    value = min(max(value, min(around)), max(around))
                 out[y, x, c] = value
