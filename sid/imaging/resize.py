@@ -99,6 +99,10 @@ def bicubic(axis: Axis, target: Axis) -> Taps:
     return _normalised(axis, positions, weights)
 
 
+def nearest(axis: Axis, target: Axis) -> Taps:
+    return _normalised(axis, target.parents_on(axis)[:, None], np.ones((len(target), 1)))
+
+
 @lru_cache(maxsize=128)
 def _linear(axis: Axis, target: Axis) -> Taps:
     positions, t = _distances(axis, target, 1)

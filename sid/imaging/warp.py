@@ -159,7 +159,13 @@ def _nearest(places: list[np.ndarray], shape: tuple[int, ...]) -> tuple[np.ndarr
 
 @bare_kernel
 def _warp_rows(
-    first: int, stop: int, image: np.ndarray, h: np.ndarray, weights: np.ndarray, is_bounded: bool, out: np.ndarray
+    first: int,
+    stop: int,
+    image: np.ndarray,
+    h: np.ndarray,
+    weights: np.ndarray,
+    is_bounded: bool,
+    out: np.ndarray,
 ) -> None:
     before, bottom, right = WARP_TAPS // 2 - 1, image.shape[0] - 1, image.shape[1] - 1
     for y in range(first, stop):

@@ -212,7 +212,7 @@ def _iptc_block(image: Image.Image) -> object:
             return image.info["photoshop"][0x0404]
         if isinstance(image, TiffImagePlugin.TiffImageFile):
             return image.tag.tagdata[TiffImagePlugin.IPTC_NAA_CHUNK]
-        return bytes.fromhex(image.info["Raw profile type iptc"].split(maxsplit=2)[2])
+        return bytes.fromhex(image.info["Raw profile type iptc"].split("\n", 3)[3])
     return None
 
 

@@ -50,7 +50,7 @@ def write_options(model: Picture, recipe: str | None = None) -> dict[str, Any]:
         "extrasamples": extra_samples or None,
         "compression": "adobe_deflate",
         "compressionargs": {"level": DEFLATE_LEVEL},
-        "predictor": True,
+        "predictor": _is_predicted(model.stored_dtype),
         "iccprofile": profile,
         "description": None if recipe is None else TIFF_PREFIX + recipe,
         "resolution": dpi,
@@ -65,8 +65,13 @@ def write_options(model: Picture, recipe: str | None = None) -> dict[str, Any]:
 def compress_segment(pixels: np.ndarray) -> bytes:
     """An (H, W, C) tile or strip, as `write_options` declare it."""
     predict = imagecodecs.floatpred_encode if pixels.dtype.kind == "f" else imagecodecs.delta_encode
-    differences = predict(pixels, axis=-2).tobytes()
-    return bytes(imagecodecs.deflate_encode(differences, level=DEFLATE_LEVEL))
+    differences = predict(pixels, axis=-2) if _is_predicted(pixels.dtype) else pixels
+    return bytes(imagecodecs.deflate_encode(differences.tobytes(), level=DEFLATE_LEVEL))
+
+
+def _is_predicted(dtype: np.dtype) -> bool:
+    """tifffile has no predictor for whole numbers of 64 bits."""
+    return dtype.kind == "f" or dtype.itemsize < 8
 
 
 def decode_file(file: BinaryIO, subject: str, alpha_is_data: bool) -> Decoded:

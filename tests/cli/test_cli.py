@@ -160,6 +160,64 @@ def test_each_shares_one_mask_and_replaces_no_source():
     assert np.array_equal(read("in.png"), SOURCE)
 
 
+def test_each_knows_pictures_by_content_names_what_it_skips_and_can_descend(capsys):
+    Path("walls/deep").mkdir(parents=True)
+    for name, kind in {"a.jfif": "JPEG", "scan": "TIFF", "deep/a.png": "PNG"}.items():
+        Image.fromarray(SOURCE).save(f"walls/{name}", kind)
+    Path("walls/notes.txt").write_text("not meant to be one")
+    line = ["enlarge", "--each", "walls", "--size", "1", "--kind", "pixels", "-q", "-o"]
+    assert main([*line, "flat"]) == 0
+    assert {path.name for path in Path("flat").iterdir()} == {"a.png", "scan.tif"}
+    folder, notes = capsys.readouterr().err.splitlines()
+    assert "deep" in folder and "--recursive" in folder and "notes.txt" in notes
+    for _ in range(2):  # the results are not taken for pictures the second time
+        assert main([*line, "walls/out", "--recursive", "--force"]) == 0
+    made = {path.relative_to("walls/out").as_posix() for path in Path("walls/out").rglob("*.*")}
+    assert made == {"a.png", "scan.tif", "deep/a.png"}
+
+
+def test_each_pairs_masks_and_maps_by_name(capsys):
+    other = disc((80, 60), (20, 20), 5)
+    files = {"a": SOURCE, "b": SOURCE, "c": SOURCE, "a-mask": MASK, "b_mask": other}
+    files = {f"walls/{name}.png": each for name, each in files.items()}
+    files |= {"heights/a.tif": SOURCE[..., 0], "heights/B_height.png": SOURCE[..., 1]}
+    for name, pixels in (files | {"heights/c.png": SOURCE[..., 2]}).items():
+        Path(name).parent.mkdir(exist_ok=True)
+        Image.fromarray(pixels).save(name)
+    line = "remove --each walls --mask walls --apply heights --seed 1 -q -o out"
+    assert main(line.split()) == 2
+    for name, mask, channel in ("a", MASK, 0), ("b", other, 1):
+        result = sid.remove(SOURCE, mask, seed=1).result()
+        assert np.array_equal(read(f"out/{name}.png"), result.pixels)
+        height = result.apply(SOURCE[..., channel]).pixels[..., 0]
+        assert np.array_equal(read(f"out/{name}-heights.png"), height)
+    missing, last = capsys.readouterr().err.splitlines()
+    assert "c.png: the folder 'walls' has no mask named 'c'" in missing and "1 of 3" in last
+    Image.fromarray(MASK).save("walls/a_mask.gif")
+    assert main(["remove", "--each", "walls/a.png", "--mask", "walls", "-o", "again"]) == 2
+    assert "a-mask.png and a_mask.gif" in capsys.readouterr().err
+
+
+def test_an_enlargement_from_before_kind_goes_by_the_number_of_colours():
+    greys = SOURCE[..., :1] // 16 * 17
+    record = {"format": 1, "task": "enlarge", "seed": 3, "settings": {"size": 2.0}, "sid": "1.5.0"}
+    write_picture(
+        Picture(greys), "old.png", recipe=json.dumps(record | {"inputs": {}, "supplied": []})
+    )
+    assert main(["--from", "old.png", "old.png", "-o", "new.png"]) == 0
+    assert np.array_equal(read("new.png"), greys[..., 0].repeat(2, 0).repeat(2, 1))
+    assert "soft edges" in sid.enlarge(greys, 2).notices[0]
+
+
+def test_alpha_as_data_is_a_flag_and_part_of_the_recipe(capsys):
+    packed = np.dstack([SOURCE, SOURCE[..., 0] * ~MASK])
+    Image.fromarray(packed).save("packed.png")
+    assert main(["generate", "packed.png", "--alpha", "data", "--seed", "1", "-o", "a.png"]) == 0
+    assert main(["--from", "a.png", "packed.png", "-o", "b.png"]) == 0
+    assert np.array_equal(read("b.png"), sid.generate(packed, alpha="data", seed=1).result().pixels)
+    assert not capsys.readouterr().err
+
+
 def test_maps_steer_and_normals_are_set_right():
     line = "tile in.png --maps edited.png --even-light 0.5 --apply-normal edited.png --seed 2"
     assert main([*line.split(), "-o", "t.png"]) == 0
@@ -189,6 +247,7 @@ def test_a_file_is_replaced_only_by_force():
         ("generate in.png --from in.png", "no recipe"),
         ("generate in.png --nonsense", "--nonsense"),
         ("retarget in.png", "--size"),
+        ("tile in.png --recursive", "--each"),
         ("remove in.png", "--mask"),
         ("app --login nobody", "USER:PASSWORD"),
         ("", "COMMAND"),

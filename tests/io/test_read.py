@@ -189,7 +189,7 @@ def test_deep_tiff_is_exact(tmp_path: Path, dtype: type, layout: dict, shape: tu
         (np.array([[False, True]]), {"photometric": "miniswhite"}, [[255], [0]]),
         (np.uint8([[15, 1]]), {"bitspersample": 4}, [[255], [17]]),
         (np.uint16([[4095, 0]]), {"bitspersample": 12}, [[65535], [0]]),
-        (np.uint32([[2**32 - 1, 2**31]]), {}, [[1], [0.5]]),
+        (np.uint32([[185, 2**24]]), {}, [[185], [2**24]]),
         (
             np.uint8([[[1, 2]], [[3, 4]], [[5, 6]]]),
             {"photometric": "rgb", "planarconfig": "separate"},

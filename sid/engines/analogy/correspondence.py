@@ -40,16 +40,19 @@ class Thumbnail:
     encoding: Encoding
     masses: np.ndarray
     """For each sample: how much of it shows."""
+    has_alpha: bool
+    """Its last channel is no colour, but opacity or data."""
 
     @staticmethod
     def of(picture: Picture, hidden: Region | None) -> "Thumbnail":
         size = shrink_to_area(picture.size, DESCRIBED_PIXELS)
         encoding = Encoding.of([picture], even_contrast=False)
         values = resize_to(encoding.encode(picture.once(reduced).pixels), size)
+        has_alpha = encoding.transparent or picture.alpha_is_data
         if hidden is None:
-            return Thumbnail(values, encoding, np.ones(len(_sample(values))))
+            return Thumbnail(values, encoding, np.ones(len(_sample(values))), has_alpha)
         shown = _sample(~hidden.mask[..., None], shrink_to_area(size, SAMPLE_COUNT))
-        return Thumbnail(values, encoding, shown[:, 0] + 1e-6)
+        return Thumbnail(values, encoding, shown[:, 0] + 1e-6, has_alpha)
 
     @cached_property
     def colours(self) -> np.ndarray:
@@ -86,9 +89,9 @@ class Thumbnail:
     @cached_property
     def luma(self) -> np.ndarray:
         """The weights of its channels in brightness."""
-        count = self.values.shape[2] - self.encoding.transparent
+        count = self.values.shape[2] - self.has_alpha
         weights = LUMA if count == 3 else np.full(count, 1 / count)
-        return np.append(weights, [0.0] * self.encoding.transparent)
+        return np.append(weights, [0.0] * self.has_alpha)
 
     @property
     def greys(self) -> np.ndarray:
@@ -101,7 +104,7 @@ class Thumbnail:
 
     @property
     def has_hues(self) -> bool:
-        return self.values.shape[2] - self.encoding.transparent == 3
+        return self.values.shape[2] - self.has_alpha == 3
 
     @property
     def hues(self) -> np.ndarray:

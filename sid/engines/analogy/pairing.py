@@ -115,7 +115,8 @@ class Pairing:
         constant = (own.centre[0] - other.centre[0]) * other.gain
         matrix = np.column_stack([matrix * other.gain / own.gain, np.full(len(matrix), constant)])
         opaque = 0, 0, 0, (1 - other.centre[-1]) * other.gain
-        return np.vstack([matrix, *[opaque] * other.transparent])
+        last = opaque if other.transparent else self.colour_map.matrix[-1]
+        return np.vstack([matrix, *[last] * self.correspondence.style.has_alpha])
 
 
 def _in_rgb(structure: Picture, style: Picture) -> Source:

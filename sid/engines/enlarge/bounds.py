@@ -8,13 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sid.engines.enlarge.parameters import ENLARGING
 from sid.imaging.canvas import Canvas
-from sid.imaging.resize import resize_linearly
+from sid.imaging.resize import nearest, resample, resize_linearly
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 
 # Flatness is judged around so many of the steepest places, in squares of this side.
 JUDGED_PLACES, JUDGED_SIDE = 1500, 5
 # A value within this share of a square's range from either end is that end's tone.
-SAME_TONE = 0.05
+SAME_TONE = 0.03
 
 
 class Allowance(NamedTuple):
@@ -65,7 +65,8 @@ def confine(
     ranges = Bounds(*np.empty((2, *source.shape), np.float32))
     padded = np.pad(source, ((2, 2), (2, 2), (0, 0)), "edge")
     over_rows(_bound_rows, len(source), 40 * source.size, padded, allowance, ranges)
-    lows, highs, linear = (resize_linearly(each, small, large) for each in (*ranges, source))
+    lows, highs = (resample(each, *map(nearest, small, large)) for each in ranges)
+    linear = resize_linearly(source, small, large)
     flatness = np.tile(allowance.flatness, image.shape[1])
     slack = np.interp(flatness, (0, 1), ENLARGING.slacks).astype(np.float32)
     steepening = flatness * np.float32(ENLARGING.steepening)

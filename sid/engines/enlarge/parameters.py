@@ -31,7 +31,7 @@ class EnlargeParameters:
     halo_heights: tuple[float, float] = (0.1, 0.15)
     """Between these a picture counts as sharpened, and `overshoot` falls to nothing. Lower takes
     crisp pictures for sharpened ones, and dulls their thin lines."""
-    flat_shares: tuple[float, float] = (0.42, 0.56)
+    flat_shares: tuple[float, float] = (0.36, 0.5)
     """Of the values at a channel's edges, the share that has either side's tone. Between these it
     turns from a photograph's to a drawing's. Higher leaves more drawings with hollow lines."""
     slacks: tuple[float, float] = (4.0, 1.0)
