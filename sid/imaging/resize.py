@@ -29,18 +29,12 @@ def resize(
     return resample(image, rows, columns, plus)
 
 
-def resize_linearly(image: np.ndarray, canvas: Canvas, target: Canvas) -> np.ndarray:
-    """Softer, and never outside the range of the values that it mixes."""
-    rows, columns = map(_linear, canvas, target)
-    return resample(image, rows, columns)
-
-
 def resize_without_rings(image: np.ndarray, canvas: Canvas, target: Canvas) -> np.ndarray:
     """Bicubic, but linear at each pixel where that would leave the range of what it covers.
 
     Beside a lamp, a small share of the contrast is more than all the light there is.
     """
-    rows, columns = map(_linear, canvas, target)
+    rows, columns = map(bilinear, canvas, target)
     out, linear = resize(image, canvas, target), resample(image, rows, columns)
     lows, highs = (
         _extreme(_extreme(image, rows, 0, pick), columns, 1, pick)
@@ -104,7 +98,7 @@ def nearest(axis: Axis, target: Axis) -> Taps:
 
 
 @lru_cache(maxsize=128)
-def _linear(axis: Axis, target: Axis) -> Taps:
+def bilinear(axis: Axis, target: Axis) -> Taps:
     positions, t = _distances(axis, target, 1)
     return _normalised(axis, positions, (1 - t).clip(0))
 

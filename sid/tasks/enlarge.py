@@ -76,13 +76,14 @@ def enlarge(
 def _seeming_repeats(picture: Picture) -> Repeats:
     """A cut-out that touches one edge does not run on into the clear one opposite."""
     across, down = seamless_ways(picture)
-    if picture.is_transparent:
-        shows = picture.pixels[..., -1] > 0
-        across, down = (
-            seems and 2 * np.count_nonzero(ends.all(axis=0)) >= np.count_nonzero(ends.any(axis=0))
-            for seems, ends in ((across, shows.T[[0, -1]]), (down, shows[[0, -1]]))
-        )
-    return bool(across), bool(down)
+    if not picture.is_transparent:
+        return across, down
+    alpha = picture.pixels[..., -1]
+    meet = [
+        2 * ends.all(axis=0).sum() >= ends.any(axis=0).sum()
+        for ends in (alpha.T[[0, -1]] > 0, alpha[[0, -1]] > 0)
+    ]
+    return across and bool(meet[0]), down and bool(meet[1])
 
 
 def _is_pixels(request: Request, picture: Picture) -> bool:

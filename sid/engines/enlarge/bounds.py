@@ -1,14 +1,14 @@
 """What each new value may be, so that nothing rings: no halo, hollow line or speck of alpha."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sid.engines.enlarge.parameters import ENLARGING
-from sid.imaging.canvas import Canvas
-from sid.imaging.resize import nearest, resample, resize_linearly
+from sid.imaging.canvas import Axis, Canvas
+from sid.imaging.resize import Taps, bilinear, resample
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 
 # Flatness is judged around so many of the steepest places, in squares of this side.
@@ -56,17 +56,20 @@ def confine(
     source: np.ndarray,
     small: Canvas,
     allowance: Allowance,
+    spread: Callable[[Axis, Axis], Taps],
 ) -> Bounds:
     """Bring an enlarged `image` within the bounds that its `source` sets, and give those.
 
-    They are the range of the values around, narrowed towards either end as linear interpolation
-    nears that end. So what is flat stays flat right up to an edge.
+    They are the range of the values around, brought to its size by `spread`, and narrowed towards
+    either end as linear interpolation nears that end. So what is flat stays flat up to an edge.
     """
     ranges = Bounds(*np.empty((2, *source.shape), np.float32))
     padded = np.pad(source, ((2, 2), (2, 2), (0, 0)), "edge")
     over_rows(_bound_rows, len(source), 40 * source.size, padded, allowance, ranges)
-    lows, highs = (resample(each, *map(nearest, small, large)) for each in ranges)
-    linear = resize_linearly(source, small, large)
+    rows, columns = map(spread, small, large)
+    lows, highs = (resample(each, rows, columns) for each in ranges)
+    rows, columns = map(bilinear, small, large)
+    linear = resample(source, rows, columns)
     flatness = np.tile(allowance.flatness, image.shape[1])
     slack = np.interp(flatness, (0, 1), ENLARGING.slacks).astype(np.float32)
     steepening = flatness * np.float32(ENLARGING.steepening)
@@ -90,7 +93,7 @@ def _steep_squares(part: np.ndarray, count: int) -> np.ndarray:
 
 
 @inlined
-def _range(padded: np.ndarray, y: int, x: int, c: int, side: int) -> tuple[float, float]:
+def _range(padded: np.ndarray, y: int, x: int, c: int, side: int) -> tuple[np.float32, np.float32]:
     low = high = padded[y, x, c]
     for v in range(y, y + side):
         for u in range(x, x + side):

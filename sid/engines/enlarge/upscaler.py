@@ -22,7 +22,7 @@ from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.colour import with_alpha_as_data
 from sid.imaging.encoding import SAMPLE_SIDE, Encoding
 from sid.imaging.picture import Picture
-from sid.imaging.resize import resize
+from sid.imaging.resize import bilinear, nearest, resize
 from sid.jit.channels import mix_pixels
 
 # A picture is studied in up to so many parts along each axis, of this side.
@@ -53,7 +53,7 @@ class Upscaler:
         overshoot = np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
         # Any share of a lamp's contrast is more than the sky between two of them has.
         overshoot *= encoding.knee == math.inf
-        floors, ceilings = np.float32(np.subtract.outer(limits, encoding.centre) * encoding.gain)
+        floors, ceilings = (np.subtract.outer(limits, encoding.centre) * encoding.gain).astype("f")
         self._allowance = Allowance(
             np.float32(overshoot),
             measure_flatness(parts, picture.has_alpha_channel and not self._encoding.opaque),
@@ -81,8 +81,8 @@ class Upscaler:
         if self._jpeg_grid.step:
             trust = resize(trust_in(source, small, self._jpeg_grid, ENLARGING), small, large)
             image = mix_pixels(resize(source, small, large), image, trust)
-        if canvas != small or self._jpeg_grid.step:
-            confine(image, large, source, small, self._allowance)
+        if canvas != small or self._jpeg_grid.step:  # smoothly, or the source's pixels would show
+            confine(image, large, source, small, self._allowance, bilinear)
         pixels = self._encoding.decode(large.part(image, window))
         return clear_hidden(pixels) if self._is_transparent else pixels
 
@@ -96,7 +96,7 @@ class Upscaler:
             image = image if _twice(small) == large else resize(image, _twice(small), large)
         else:
             image = resize(source, small, large)
-        bounds = confine(image, large, source, small, self._allowance)
+        bounds = confine(image, large, source, small, self._allowance, nearest)
         for relaxation in ENLARGING.relaxations:
             image = bounds.enforce(_back_project(image, large, source, small, relaxation))
         return image
