@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Literal, Unpack
 
-import numpy as np
-
 from sid.engines.enlarge.upscaler import Upscaler, repeating_pixels
 from sid.errors import InputError
 from sid.features.seams import seamless_ways

@@ -160,6 +160,12 @@ def test_a_drawn_line_is_solid_and_crisper_than_by_lanczos(ink, paper):
     assert gap(ours, truth) < 0.6 * gap(plain, truth)
 
 
+def test_a_drawings_gradient_stays_even():
+    source = np.minimum(drawing(64), 60 + 3 * np.arange(64)).astype(np.uint16) * 257
+    steps = np.diff(enlarged(source, 4)[4, 20:120, 0] / 257)
+    assert np.abs(steps - 0.75).max() < 0.2
+
+
 def test_a_sun_has_no_ring_at_any_size():
     straight = {"corners": (1, 2, 22, 1, 23, 22, 0, 21), "seed": 0, "size": (24, 24)}
     shrunk = sid.extend(sky(), (16, 16), zoom=0.625, seed=0).result().pixels

@@ -96,7 +96,9 @@ class Upscaler:
             image = image if _twice(small) == large else resize(image, _twice(small), large)
         else:
             image = resize(source, small, large)
-        bounds = confine(image, large, source, small, self._allowance, nearest)
+        # Steepened within each pixel's own range, a drawing's gradients would become stairs.
+        spread = bilinear if self._allowance.flatness.any() else nearest
+        bounds = confine(image, large, source, small, self._allowance, spread)
         for relaxation in ENLARGING.relaxations:
             image = bounds.enforce(_back_project(image, large, source, small, relaxation))
         return image
