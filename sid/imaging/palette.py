@@ -97,18 +97,20 @@ def _as_bytes(picture: Picture) -> np.ndarray:
 
 @kernel
 def _count(pixels: np.ndarray, most: int) -> int:
-    firsts, count, last = np.zeros(most, np.int64), 1, 0
+    firsts, count = np.full(16 * MOST_COLOURS, -1), 0  # a hash table of each colour's first pixel
     for n in range(len(pixels)):
-        for tried in range(count + 1):  # the last one seen, and then each
-            if tried:
-                last = firsts[tried - 1]
+        slot = 0
+        for byte in range(pixels.shape[1]):
+            slot = (slot * 157 + pixels[n, byte]) & (len(firsts) - 1)
+        while firsts[slot] >= 0:
             differs = False
             for byte in range(pixels.shape[1]):
-                differs |= pixels[n, byte] != pixels[last, byte]
+                differs |= pixels[n, byte] != pixels[firsts[slot], byte]
             if not differs:
                 break
+            slot = (slot + 1) & (len(firsts) - 1)
         else:
-            if count == most:
-                return most + 1
-            firsts[count], count, last = n, count + 1, n
+            firsts[slot], count = n, count + 1
+            if count > most:
+                break
     return count

@@ -1,6 +1,6 @@
 """Super-resolution from the picture's own patches."""
 
-from functools import partial
+from collections.abc import Callable
 from typing import Literal, Unpack
 
 from sid.engines.enlarge.upscaler import Upscaler, repeating_pixels
@@ -59,9 +59,9 @@ def enlarge(
     # A tile that does not say so still wraps. Where a photograph seems to, it makes no difference.
     is_told = "wrap" in request.settings
     repeats = symmetry.repeats if is_told else _seeming_repeats(original.picture)
-    is_pixels = _is_pixels(request, original.picture)
-    upscaler = repeating_pixels if is_pixels else partial(_smoothing, original.picture)
-    element = Enlarged(upscaler, Canvas.whole(size, repeats), own, zoom)
+    element = Enlarged(
+        _upscaler_for(request, original.picture), Canvas.whole(size, repeats), own, zoom
+    )
     whole = Composite((original,), Canvas.whole(size), (element,), zoom).repeating(symmetry)
     keeps_group = symmetry.order > 1 and symmetry.nearest_size(size) == size
     if not (keeps_group and symmetry.holds_for(original.picture.pixels)):
@@ -84,6 +84,13 @@ def _seeming_repeats(picture: Picture) -> Repeats:
     return across and bool(meet[0]), down and bool(meet[1])
 
 
+def _upscaler_for(request: Request, source: Picture) -> Callable[[Picture], Surface]:
+    """It serves the companion maps too."""
+    if _is_pixels(request, source):
+        return repeating_pixels
+    return Upscaler if _holds_classes(source) else _smoothly_but_for_classes
+
+
 def _is_pixels(request: Request, picture: Picture) -> bool:
     if (kind := request.settings["kind"]) != "auto":
         return kind == "pixels"
@@ -100,10 +107,13 @@ def _is_pixels(request: Request, picture: Picture) -> bool:
     return is_hard
 
 
-def _smoothing(source: Picture, picture: Picture) -> Surface:
-    """Of the source, or of a companion map, which may hold classes that must not mix."""
-    is_index = picture is not source and is_pixel_art(picture)
-    return repeating_pixels(picture) if is_index else picture.once(Upscaler)
+def _smoothly_but_for_classes(picture: Picture) -> Surface:
+    return repeating_pixels(picture) if _holds_classes(picture) else picture.once(Upscaler)
+
+
+def _holds_classes(picture: Picture) -> bool:
+    """Of bands, and of companion maps, which come packed as those do."""
+    return picture.packed and is_pixel_art(picture)
 
 
 def _check_size(size: Size, source: Size) -> None:

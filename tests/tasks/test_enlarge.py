@@ -213,5 +213,7 @@ def test_a_sprite_keeps_its_colours_when_it_is_zoomed_or_rearranged():
 def test_classes_are_never_mixed_and_a_gradient_is_no_pixel_art():
     classes = drawing(64) // 17
     assert colours(enlarged(classes, 2)) <= colours(classes[..., None])
+    companion = sid.enlarge(SMALL, 2).result().apply(SMALL.pixels[..., 0] // 16 * 17)
+    assert not (companion.pixels % 17).any()
     ramp = np.uint8(np.where(disc((40, 40), (20, 20), 9), 255, np.arange(40) * 2))
     assert not sid.enlarge(ramp, 2).notices

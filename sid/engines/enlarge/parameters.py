@@ -22,6 +22,8 @@ class EnlargeParameters:
     ridge: float = 0.02
     """Pulls each map towards the one that fits all patches. Higher is softer, and safer on a
     picture with few examples."""
+    drawn_ridge: float = 0.15
+    """Added to that in a drawing. Lower, and maps learnt from edges ripple its gradients."""
     relaxations: tuple[float, ...] = (2.2, 1.4, 1.0)
     """A step of back-projection for each. More bring the result, once reduced, nearer the source.
     Those above 1 make up for the finest detail, which a plain step corrects by a quarter."""
@@ -45,10 +47,10 @@ class EnlargeParameters:
     ripple_doubt: float = 0.6
     """The share of all added detail that a coarse JPEG goes without. Lower sharpens its ripples."""
 
-    def for_size(self, size: Size) -> "EnlargeParameters":
+    def for_picture(self, size: Size, flatness: float) -> "EnlargeParameters":
         """A large picture has examples enough for steady maps, and would pay most for several."""
         count = min(self.dictionaries, 1 + ONE_DICTIONARY_PIXELS // math.prod(size))
-        return replace(self, dictionaries=count)
+        return replace(self, dictionaries=count, ridge=self.ridge + flatness * self.drawn_ridge)
 
 
 ENLARGING = EnlargeParameters()

@@ -19,8 +19,7 @@ from sid.engines.enlarge.parameters import ENLARGING
 from sid.engines.enlarge.regression import fit_regressors
 from sid.engines.enlarge.transparency import bleed_colour, clear_hidden
 from sid.imaging.canvas import Axis, Canvas
-from sid.imaging.colour import with_alpha_as_data
-from sid.imaging.encoding import SAMPLE_SIDE, Encoding
+from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture
 from sid.imaging.resize import bilinear, nearest, resize
 from sid.jit.channels import mix_pixels
@@ -36,30 +35,23 @@ UPSCALING_MARGIN = 20
 class Upscaler:
     def __init__(self, picture: Picture) -> None:
         self._pixels, self._is_transparent = picture.pixels, picture.is_transparent
-        spans = (_studied_spans(side) for side in picture.pixels.shape[:2])
-        studied = [self._unhidden(picture.pixels[box]) for box in product(*spans)]
-        model = picture
-        if self._is_transparent:
-            small = picture.subsample(4 * SAMPLE_SIDE)
-            model = with_alpha_as_data(small.with_pixels(bleed_colour(small.pixels)))
-        encoding = Encoding.of([model], even_contrast=True)
+        encoding = Encoding.of([picture], even_contrast=True)
         # With no knee, or the result would be true to the source only once squeezed.
-        limits = Encoding.of([picture], even_contrast=False).limits
-        self._encoding = replace(encoding, knee=math.inf, limits=limits)
-        parts = [self._encoding.encode(part) for part in studied]
-        greys = [part.mean(axis=2, keepdims=True) for part in parts]
-        self._regressors = fit_regressors(greys, ENLARGING.for_size(picture.size))
+        shown = replace(encoding, knee=math.inf)
+        self._encoding = replace(shown, transparent=False)
+        spans = (_studied_spans(side) for side in picture.pixels.shape[:2])
+        parts = [picture.pixels[box] for box in product(*spans)]
+        greys = [shown.encode(part).mean(axis=2, keepdims=True) for part in parts]
+        has_alpha = picture.has_alpha_channel and not encoding.opaque
+        flatness = measure_flatness(list(map(self._encode, parts)), has_alpha)
+        parameters = ENLARGING.for_picture(picture.size, float(flatness[0]))
+        self._regressors = fit_regressors(greys, parameters)
         self._jpeg_grid = find_jpeg_grid(greys)
         overshoot = np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
         # Any share of a lamp's contrast is more than the sky between two of them has.
         overshoot *= encoding.knee == math.inf
-        floors, ceilings = (np.subtract.outer(limits, encoding.centre) * encoding.gain).astype("f")
-        self._allowance = Allowance(
-            np.float32(overshoot),
-            measure_flatness(parts, picture.has_alpha_channel and not self._encoding.opaque),
-            floors,
-            ceilings,
-        )
+        ends = np.subtract.outer(encoding.limits, encoding.centre) * encoding.gain
+        self._allowance = Allowance(np.float32(overshoot), flatness, *ends.astype(np.float32))
 
     def __call__(self, window: Canvas) -> np.ndarray:
         """A window of the picture, at the size of that window's canvas."""
@@ -70,8 +62,7 @@ class Upscaler:
         window = _unrolled(window, turns)
         small = window.on(_unrolled(whole, turns), UPSCALING_MARGIN)
         large = small.on(window.with_size(window.size))
-        pixels = whole.read(self._pixels, *(a.positions for a in small))
-        source = self._encoding.encode(self._unhidden(pixels))
+        source = self._encode(whole.read(self._pixels, *(a.positions for a in small)))
         image, canvas, factor = source, small, max(np.divide(large.size, small.size))
         for _ in range(math.ceil(math.log2(factor / LAST_FACTOR)) - 1):
             image, canvas = self._step(image, canvas, _twice(canvas)), _twice(canvas)
@@ -86,8 +77,8 @@ class Upscaler:
         pixels = self._encoding.decode(large.part(image, window))
         return clear_hidden(pixels) if self._is_transparent else pixels
 
-    def _unhidden(self, pixels: np.ndarray) -> np.ndarray:
-        return bleed_colour(pixels) if self._is_transparent else pixels
+    def _encode(self, pixels: np.ndarray) -> np.ndarray:
+        return self._encoding.encode(bleed_colour(pixels) if self._is_transparent else pixels)
 
     def _step(self, source: np.ndarray, small: Canvas, large: Canvas) -> np.ndarray:
         """One doubling, or thereabouts, which reduces to `source` and gains no halo."""
