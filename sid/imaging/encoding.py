@@ -105,9 +105,9 @@ class Encoding:
         )
 
     @property
-    def shows_rings(self) -> bool:
-        """A filter's ripples would show: as black beside a lamp, or as specks of alpha."""
-        return self.transparent or self.dtype.kind == "f"
+    def has_lamps(self) -> bool:
+        """It holds light, far beyond white."""
+        return self.limits[1] > OUTLIER_WIDENING * max(1, -self.limits[0])
 
     @property
     def affine(self) -> Affine:
@@ -177,7 +177,8 @@ def resized_pixels(picture: Picture, size: Size | Canvas) -> np.ndarray:
         return encoding.decode(encoding.affine.apply(resize(picture.pixels, canvas, window)))
     values = encoding.encode(picture.pixels)
     if window != canvas:
-        values = (resize_without_rings if encoding.shows_rings else resize)(values, canvas, window)
+        shows_rings = encoding.transparent or picture.pixels.dtype.kind == "f"
+        values = (resize_without_rings if shows_rings else resize)(values, canvas, window)
     return encoding.decode(values)
 
 

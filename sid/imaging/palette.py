@@ -21,8 +21,8 @@ SAME_WAY, LEAST_SLOPE = 0.97, 0.04
 LARGEST_CONTOUR = 0.1
 # Colours that are many because of a gradient or of grain have over this share of such faint steps.
 FAINT_STEP, FAINT_SHARE = 0.06, 0.45
-# Edges are judged on about so many rows, and as many columns.
-JUDGED_LINES = 128
+# Edges are judged on rows with about so many values in all, and on as many in columns.
+JUDGED_VALUES = 200_000
 # So many colours cover this share of a logo or of lettering, beside its soft edges.
 FLAT_COLOURS, FLAT_COVER = 8, 0.88
 
@@ -63,7 +63,7 @@ def _edge_shares(picture: Picture) -> tuple[float, float]:
     """Of the steps between neighbours: the energy that is soft, and the number that are faint."""
     sums = np.zeros(4)
     for lines in (picture.pixels, picture.pixels.swapaxes(0, 1)):
-        values = to_depth(lines[:: 1 + len(lines) // JUDGED_LINES], np.float32).astype(float)
+        values = to_depth(lines[:: 1 + lines.size // JUDGED_VALUES], np.float32).astype(float)
         if picture.has_alpha:
             values[..., :-1] *= values[..., -1:]
         steps = np.diff(values, axis=1)

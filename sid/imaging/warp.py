@@ -97,7 +97,9 @@ class Homography:
         encoding = Encoding.of([part := picture.crop(box)], even_contrast=True)
         values = encoding.encode(part.pixels)
         out = np.empty((height, width, values.shape[2]), np.float32)
-        arguments = values, own.matrix, LANCZOS_WEIGHTS, encoding.shows_rings, out
+        # The filter's ripples would be specks of alpha, or black beside a lamp.
+        is_bounded = encoding.transparent or encoding.has_lamps
+        arguments = values, own.matrix, LANCZOS_WEIGHTS, is_bounded, out
         over_rows(_warp_rows, height, WARP_TAPS**2 * out.size, *arguments)
         return picture.with_pixels(encoding.decode(out))
 

@@ -179,6 +179,7 @@ def test_a_sun_has_no_ring_at_any_size():
 def test_no_resampling_of_floats_leaves_their_range(seed, side, shear):
     random = np.random.default_rng(seed)
     values = np.float32(1 + random.random((16, 16, 1)) + 900 * (random.random((16, 16, 1)) < 0.1))
+    values[8, 8] = 900
     warp = Homography.shear(np.array([[1, shear], [0, 1]]), (16, 16))
     for pixels in resized_pixels(Picture(values), (side, side)), warp.apply(Picture(values)).pixels:
         assert pixels.min() > 0.99

@@ -11,8 +11,8 @@ from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.resize import Taps, bilinear, resample
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 
-# Flatness is judged around so many of the steepest places, in squares of this side.
-JUDGED_PLACES, JUDGED_SIDE = 1500, 5
+# Flatness is judged at steep places, in so many squares of this side for all channels together.
+JUDGED_SQUARES, SQUARE_SIDE = 4500, 5
 # A value within this share of a square's range from either end is that end's tone.
 SAME_TONE = 0.03
 
@@ -39,7 +39,7 @@ class Bounds(NamedTuple):
 
 def measure_flatness(parts: Sequence[np.ndarray], has_alpha: bool) -> np.ndarray:
     """For each channel of some (H, W, C) parts of a picture. Colours share one, to keep hues."""
-    count = JUDGED_PLACES // len(parts)
+    count = 1 + JUDGED_SQUARES // (len(parts) * parts[0].shape[2])
     squares = np.concatenate([_steep_squares(part, count) for part in parts]).astype(float)
     low, high = squares.min(axis=2, keepdims=True), squares.max(axis=2, keepdims=True)
     is_flat = np.minimum(squares - low, high - squares) <= SAME_TONE * (high - low)
@@ -84,8 +84,8 @@ def _as_rows(image: np.ndarray) -> np.ndarray:
 
 def _steep_squares(part: np.ndarray, count: int) -> np.ndarray:
     """(N, C, values in a square), drawn in proportion to the slope at their middles."""
-    padded = np.pad(part, ((JUDGED_SIDE // 2,) * 2, (JUDGED_SIDE // 2,) * 2, (0, 0)), "edge")
-    squares = sliding_window_view(padded, (JUDGED_SIDE, JUDGED_SIDE), (0, 1))
+    padded = np.pad(part, ((SQUARE_SIDE // 2,) * 2, (SQUARE_SIDE // 2,) * 2, (0, 0)), "edge")
+    squares = sliding_window_view(padded, (SQUARE_SIDE, SQUARE_SIDE), (0, 1))
     slopes = sum(np.abs(np.diff(part, axis=d, append=part.take([-1], d))) for d in (0, 1))
     masses = np.cumsum(np.einsum("yxc->yx", slopes), dtype=float)
     places = np.searchsorted(masses, (np.arange(count) + 0.5) / count * masses[-1])
