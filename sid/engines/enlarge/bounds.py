@@ -12,7 +12,7 @@ from sid.imaging.resize import Taps, bilinear, resample
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 
 # Flatness is judged at steep places, in so many squares of this side for all channels together.
-JUDGED_SQUARES, SQUARE_SIDE = 4500, 5
+JUDGED_SQUARES, FLATNESS_SIDE = 4500, 5
 # A value within this share of a square's range from either end is that end's tone.
 SAME_TONE = 0.03
 
@@ -84,8 +84,8 @@ def _as_rows(image: np.ndarray) -> np.ndarray:
 
 def _steep_squares(part: np.ndarray, count: int) -> np.ndarray:
     """(N, C, values in a square), drawn in proportion to the slope at their middles."""
-    padded = np.pad(part, ((SQUARE_SIDE // 2,) * 2, (SQUARE_SIDE // 2,) * 2, (0, 0)), "edge")
-    squares = sliding_window_view(padded, (SQUARE_SIDE, SQUARE_SIDE), (0, 1))
+    padded = np.pad(part, ((FLATNESS_SIDE // 2,) * 2, (FLATNESS_SIDE // 2,) * 2, (0, 0)), "edge")
+    squares = sliding_window_view(padded, (FLATNESS_SIDE, FLATNESS_SIDE), (0, 1))
     slopes = sum(np.abs(np.diff(part, axis=d, append=part.take([-1], d))) for d in (0, 1))
     masses = np.cumsum(np.einsum("yxc->yx", slopes), dtype=float)
     places = np.searchsorted(masses, (np.arange(count) + 0.5) / count * masses[-1])
