@@ -15,6 +15,8 @@ from sid.jit.parallel import bare_kernel, inlined, over_rows
 JUDGED_SQUARES, FLATNESS_SIDE = 4500, 5
 # A value within this share of a square's range from either end is that end's tone.
 SAME_TONE = 0.03
+# In a drawing, a value strays by at most so many times the second differences around it.
+BEND_REACH = np.float32(2)
 
 
 class Allowance(NamedTuple):
@@ -101,6 +103,17 @@ def _range(padded: np.ndarray, y: int, x: int, c: int, side: int) -> tuple[np.fl
     return low, high
 
 
+@inlined
+def _bend(padded: np.ndarray, y: int, x: int, c: int) -> np.float32:
+    """The largest second difference that starts at a value, in any of eight directions."""
+    most = np.float32(0)
+    for down in range(-1, 2):
+        for across in range(-1, 2):
+            near, far = padded[y + down, x + across, c], padded[y + 2 * down, x + 2 * across, c]
+            most = max(most, abs((padded[y, x, c] - near) - (near - far)))
+    return most
+
+
 @bare_kernel
 def _bound_rows(
     first: int, stop: int, padded: np.ndarray, allowance: Allowance, bounds: Bounds
@@ -108,6 +121,7 @@ def _bound_rows(
     """No new extremes, but for a thin line's. A halo is a ridge too, but falls far on one side.
 
     A drawn line has its ink's tone already. Any darker at its sides, it would be lighter between.
+    And a drawn gradient has no detail to find, so it stays linear.
     """
     overshoot, flatness, floors, ceilings = allowance
     for y in range(first, stop):
@@ -124,8 +138,10 @@ def _bound_rows(
                 span = most - least + np.float32(1e-9)
                 low -= overshoot * pit * (pit / span)
                 high += overshoot * peak * (peak / span)
-                low += flatness[c] * (max(low, least) - low)
-                high += flatness[c] * (min(high, most) - high)
+                if flatness[c] > 0:
+                    reach = BEND_REACH * _bend(padded, y + 2, x + 2, c) / flatness[c]
+                    low = max(low + flatness[c] * (max(low, least) - low), own - reach)
+                    high = min(high + flatness[c] * (min(high, most) - high), own + reach)
                 bounds.lows[y, x, c] = max(low, floors[c])
                 bounds.highs[y, x, c] = min(high, ceilings[c])
 
