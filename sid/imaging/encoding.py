@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, subsample
-from sid.imaging.resize import resize
+from sid.imaging.resize import resize, resize_without_rings
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
 from sid.jit.parallel import over_rows
@@ -21,9 +21,9 @@ CONTRAST = 0.8
 LARGEST_GAIN = 1000.0
 # Enough pixels for a steady mean and spread.
 SAMPLE_SIDE = 128
-# In a float picture, this share of the values at each end may be outliers, such as lamps. They are
-# if they widen the range this many times.
-OUTLIER_SHARE, OUTLIER_WIDENING = 0.01, 4
+# In a float picture, up to these shares of the values at each end may be outliers, such as lamps.
+# They are if they widen the range this many times.
+OUTLIER_SHARES, OUTLIER_WIDENING = (0.01, 0.05), 4
 # They are then squeezed from about five standard deviations out. The exponent keeps float32 finite.
 KNEE, LARGEST_EXPONENT = 4.0, 80
 
@@ -105,6 +105,11 @@ class Encoding:
         )
 
     @property
+    def has_lamps(self) -> bool:
+        """It holds light, far beyond white."""
+        return self.limits[1] > OUTLIER_WIDENING * max(1, -self.limits[0])
+
+    @property
     def affine(self) -> Affine:
         """The same as `encode`, for whole-number pixels with no alpha."""
         offsets = np.multiply(self.centre, -self.gain).astype(np.float32)
@@ -171,7 +176,10 @@ def resized_pixels(picture: Picture, size: Size | Canvas) -> np.ndarray:
     if picture.pixels.dtype.kind == "u" and not picture.has_alpha:  # spares a large copy in floats
         return encoding.decode(encoding.affine.apply(resize(picture.pixels, canvas, window)))
     values = encoding.encode(picture.pixels)
-    return encoding.decode(values if window == canvas else resize(values, canvas, window))
+    if window != canvas:
+        shows_rings = encoding.transparent or picture.pixels.dtype.kind == "f"
+        values = (resize_without_rings if shows_rings else resize)(values, canvas, window)
+    return encoding.decode(values)
 
 
 def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:
@@ -181,6 +189,8 @@ def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:
 
 def _without_outliers(values: np.ndarray, low: float, high: float) -> tuple[float, float] | None:
     """The range that holds all but a few of `values`, if those few lie far beyond it."""
-    least, most = np.quantile(values, [OUTLIER_SHARE, 1 - OUTLIER_SHARE]).tolist()
-    is_stretched = high - low > OUTLIER_WIDENING * (max(most, 1) - min(least, 0))
-    return (least, most) if is_stretched and most > least else None
+    for share in OUTLIER_SHARES:
+        least, most = np.quantile(values, [share, 1 - share]).tolist()
+        if high - low > OUTLIER_WIDENING * (max(most, 1) - min(least, 0)) and most > least:
+            return least, most
+    return None

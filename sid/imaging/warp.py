@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from sid.imaging.encoding import Encoding
-from sid.imaging.palette import has_palette
+from sid.imaging.palette import is_pixel_art
 from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices
 from sid.imaging.size import Size
@@ -90,16 +90,17 @@ class Homography:
     def apply(self, picture: Picture) -> Picture:
         own = self._for(picture.size)
         width, height = own.new_size
-        if has_palette(picture):
+        if is_pixel_art(picture):
             rows, columns = own.back(np.arange(height)[:, None], np.arange(width), picture.size)
             return picture.with_pixels(picture.pixels[rows, columns])
         box, own = own.crop()
         encoding = Encoding.of([part := picture.crop(box)], even_contrast=True)
         values = encoding.encode(part.pixels)
         out = np.empty((height, width, values.shape[2]), np.float32)
-        over_rows(
-            _warp_rows, height, WARP_TAPS**2 * out.size, values, own.matrix, LANCZOS_WEIGHTS, out
-        )
+        # The filter's ripples would be specks of alpha, or black beside a lamp.
+        is_bounded = encoding.transparent or encoding.has_lamps
+        arguments = values, own.matrix, LANCZOS_WEIGHTS, is_bounded, out
+        over_rows(_warp_rows, height, WARP_TAPS**2 * out.size, *arguments)
         return picture.with_pixels(encoding.decode(out))
 
     def apply_to_mask(self, mask: np.ndarray) -> np.ndarray:
@@ -160,7 +161,13 @@ def _nearest(places: list[np.ndarray], shape: tuple[int, ...]) -> tuple[np.ndarr
 
 @bare_kernel
 def _warp_rows(
-    first: int, stop: int, image: np.ndarray, h: np.ndarray, weights: np.ndarray, out: np.ndarray
+    first: int,
+    stop: int,
+    image: np.ndarray,
+    h: np.ndarray,
+    weights: np.ndarray,
+    is_bounded: bool,
+    out: np.ndarray,
 ) -> None:
     before, bottom, right = WARP_TAPS // 2 - 1, image.shape[0] - 1, image.shape[1] - 1
     for y in range(first, stop):
@@ -180,4 +187,14 @@ def _warp_rows(
                         column = np.uint64(min(max(left - before + u, 0), right))
                         line += weights[across, u] * image[row, column, c]
                     value += weights[down, v] * line
+                if is_bounded:  # by the four values around it
+                    upper, lower = min(max(top, 0), bottom), min(max(top + 1, 0), bottom)
+                    one, other = min(max(left, 0), right), min(max(left + 1, 0), right)
+                    around = (
+                        image[upper, one, c],
+                        image[upper, other, c],
+                        image[lower, one, c],
+                        image[lower, other, c],
+                    )
+                    value = min(max(value, min(around)), max(around))
                 out[y, x, c] = value

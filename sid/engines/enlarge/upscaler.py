@@ -1,26 +1,27 @@
 """Enlarging by any factor: doubling, resizing, and back-projection (Irani and Peleg, 1991)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from sid.engines.enlarge.artefacts import (
     JPEG_BLOCK,
-    bounds_of,
-    enforce,
     find_jpeg_grid,
     halo_height,
     trust_in,
 )
+from sid.engines.enlarge.bounds import Allowance, confine, measure_flatness
 from sid.engines.enlarge.parameters import ENLARGING
 from sid.engines.enlarge.regression import fit_regressors
+from sid.engines.enlarge.transparency import bleed_colour, clear_hidden
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.encoding import Encoding
-from sid.imaging.palette import has_palette
 from sid.imaging.picture import Picture
-from sid.imaging.resize import resize
+from sid.imaging.resize import bilinear, nearest, resize
 from sid.jit.channels import mix_pixels
 
 # A picture is studied in up to so many parts along each axis, of this side.
@@ -33,30 +34,35 @@ UPSCALING_MARGIN = 20
 
 class Upscaler:
     def __init__(self, picture: Picture) -> None:
-        self._pixels, self._has_palette = picture.pixels, has_palette(picture)
+        self._pixels, self._is_transparent = picture.pixels, picture.is_transparent
+        encoding = Encoding.of([picture], even_contrast=True)
         # With no knee, or the result would be true to the source only once squeezed.
-        self._encoding = replace(Encoding.of([picture], even_contrast=True), knee=math.inf)
+        shown = replace(encoding, knee=math.inf)
+        self._encoding = replace(shown, transparent=False)
         spans = (_studied_spans(side) for side in picture.pixels.shape[:2])
-        parts = (self._encoding.encode(picture.pixels[box]) for box in product(*spans))
-        greys = [part.mean(axis=2, keepdims=True) for part in parts]
-        self._regressors = (
-            None if self._has_palette else fit_regressors(greys, ENLARGING.for_size(picture.size))
-        )
+        parts = [picture.pixels[box] for box in product(*spans)]
+        greys = [shown.encode(part).mean(axis=2, keepdims=True) for part in parts]
+        has_alpha = picture.has_alpha_channel and not encoding.opaque
+        flatness = measure_flatness(list(map(self._encode, parts)), has_alpha)
+        parameters = ENLARGING.for_picture(picture.size, float(flatness[0]))
+        self._regressors = fit_regressors(greys, parameters)
         self._jpeg_grid = find_jpeg_grid(greys)
-        self._overshoot = float(
-            np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
-        )
+        overshoot = np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
+        # Any share of a lamp's contrast is more than the sky between two of them has.
+        overshoot *= encoding.knee == math.inf
+        ends = np.subtract.outer(encoding.limits, encoding.centre) * encoding.gain
+        self._allowance = Allowance(np.float32(overshoot), flatness, *ends.astype(np.float32))
 
     def __call__(self, window: Canvas) -> np.ndarray:
         """A window of the picture, at the size of that window's canvas."""
         whole = window.with_size(Canvas.of(self._pixels).size)
-        if self._has_palette or window.size == whole.size:
-            return whole.read(self._pixels, *map(Axis.parents_on, window, whole))
+        if window.size == whole.size:
+            return _nearest(self._pixels, window)
         turns = 1 + math.ceil(UPSCALING_MARGIN / min(whole.size))
         window = _unrolled(window, turns)
         small = window.on(_unrolled(whole, turns), UPSCALING_MARGIN)
         large = small.on(window.with_size(window.size))
-        source = self._encoding.encode(whole.read(self._pixels, *(a.positions for a in small)))
+        source = self._encode(whole.read(self._pixels, *(a.positions for a in small)))
         image, canvas, factor = source, small, max(np.divide(large.size, small.size))
         for _ in range(math.ceil(math.log2(factor / LAST_FACTOR)) - 1):
             image, canvas = self._step(image, canvas, _twice(canvas)), _twice(canvas)
@@ -66,7 +72,13 @@ class Upscaler:
         if self._jpeg_grid.step:
             trust = resize(trust_in(source, small, self._jpeg_grid, ENLARGING), small, large)
             image = mix_pixels(resize(source, small, large), image, trust)
-        return self._encoding.decode(large.part(image, window))
+        if canvas != small or self._jpeg_grid.step:  # smoothly, or the source's pixels would show
+            confine(image, large, source, small, self._allowance, bilinear)
+        pixels = self._encoding.decode(large.part(image, window))
+        return clear_hidden(pixels) if self._is_transparent else pixels
+
+    def _encode(self, pixels: np.ndarray) -> np.ndarray:
+        return self._encoding.encode(bleed_colour(pixels) if self._is_transparent else pixels)
 
     def _step(self, source: np.ndarray, small: Canvas, large: Canvas) -> np.ndarray:
         """One doubling, or thereabouts, which reduces to `source` and gains no halo."""
@@ -75,13 +87,22 @@ class Upscaler:
             image = image if _twice(small) == large else resize(image, _twice(small), large)
         else:
             image = resize(source, small, large)
-        bounds = bounds_of(source, self._overshoot)
-        parents = [b.locate(a.parents_on(b)) for a, b in zip(large, small, strict=True)]
+        # Steepened within each pixel's own range, a drawing's gradients would become stairs.
+        spread = bilinear if self._allowance.flatness.any() else nearest
+        bounds = confine(image, large, source, small, self._allowance, spread)
         for relaxation in ENLARGING.relaxations:
-            image = _back_project(
-                enforce(image, bounds, *parents), large, source, small, relaxation
-            )
-        return enforce(image, bounds, *parents)
+            image = bounds.enforce(_back_project(image, large, source, small, relaxation))
+        return image
+
+
+def repeating_pixels(picture: Picture) -> Callable[[Canvas], np.ndarray]:
+    """In an `Upscaler`'s place, for pixel art. It makes a picture smaller too."""
+    return partial(_nearest, picture.pixels)
+
+
+def _nearest(pixels: np.ndarray, window: Canvas) -> np.ndarray:
+    whole = window.with_size(Canvas.of(pixels).size)
+    return whole.read(pixels, *map(Axis.parents_on, window, whole))
 
 
 def _back_project(
