@@ -63,6 +63,14 @@ class Limits:
         """Of pictures that count together."""
         _check_pixels(_pixels_in(sizes), self.max_pixels)
 
+    def check_stored(self, size: int) -> None:
+        """Of one picture, in bytes."""
+        if size > self.keep_mb << 20:
+            raise InputError(
+                f"this needs {-(-size >> 20)} MB, and this server stores only {self.keep_mb} MB "
+                "in all; use a smaller picture"
+            )
+
     def check_work(
         self, task: Task, settings: dict[str, Any], sources: list[Size], size: Size
     ) -> None:

@@ -17,9 +17,10 @@ from sid.io.read import read_picture
 from sid.job import Job, seeds_for
 from sid.models.registry import AUTOENCODER
 from sid.selection.perception import perceive
-from sid.settings import TASKS, styling_method
+from sid.settings import TASKS, Task, styling_method
 from sid.styles.collection import Library, Reference, skipped
 from sid.tasks.sets import shared_border
+from sid.ui.jobs.lines import lines_into_hole
 from sid.ui.jobs.looking import BACKGROUND, look_at
 from sid.ui.jobs.orders import Order, Stored
 from sid.ui.jobs.sizes import resolve_size, result_size
@@ -75,11 +76,10 @@ def job_for(order: Order, limits: Limits) -> Job:
     ):
         settings["subjects"] = "model"
     size = pictures["labels"].size if "labels" in pictures else settings.get("size", first.size)
-    # A zoom that is found, and not given, leaves no source larger than the result.
-    zoom = max(1, settings["zoom"]) if isinstance(settings.get("zoom"), float) else 1
     for group in read.values():
-        sizes = [shrink_size(each.size, 1 / zoom) for each in group]
-        limits.check_work(task, settings, sizes, size)
+        check_result(task, settings, group, size, limits)
+    if lines := lines_into_hole(order, pictures, settings):
+        settings["lines"] = tuple(lines.values())
     if settings.get("latent") and AUTOENCODER.chosen() != AUTOENCODER.default:
         settings["latent"] = AUTOENCODER.chosen()
     redo_masks += mended_spots(order, size)
@@ -95,7 +95,7 @@ def job_for(order: Order, limits: Limits) -> Job:
         sizes = list(dict.fromkeys(sizes))
         limits.check_sizes(*sizes)
         for each in sizes:
-            limits.check_work(task, settings, [first.size], each)
+            check_result(task, settings | {"zoom": None}, [first], each, limits)
         # A zoom that suits one size would not suit the others.
         variants += [{"size": each, "zoom": task.defaults["zoom"]} for each in sizes[1:]]
     seeds, recipe = seeds_for(settings, count), order.recipe
@@ -111,6 +111,16 @@ def job_for(order: Order, limits: Limits) -> Job:
         variants,
         order.set_seed,
     )
+
+
+def check_result(
+    task: Task, settings: dict[str, Any], sources: list[Picture], size: Size, limits: Limits
+) -> None:
+    """Whether the server can make it, and then store it."""
+    # A zoom that is found, and not given, leaves no source larger than the result.
+    zoom = max(1, settings["zoom"]) if isinstance(settings.get("zoom"), float) else 1
+    limits.check_work(task, settings, [shrink_size(each.size, 1 / zoom) for each in sources], size)
+    limits.check_stored(size[0] * size[1] * sources[0].pixels[0, 0].nbytes)
 
 
 def mended_spots(order: Order, size: Size) -> list[Picture]:

@@ -38,6 +38,8 @@ class Order:
     under: str | None = None
     """The key of the picture that this edits."""
 
+    lines: list[Any] = field(default_factory=list)
+    """As the page drew them, on the source."""
     more_sizes: list[Any] = field(default_factory=list)
     """To make beside the one in `settings`."""
     uses_models: Literal["never", "if seen", "if loadable"] = "never"

@@ -12,21 +12,21 @@ from sid.job import Attempt, Job
 from sid.runs.inspection import picture_of, recipe_of, settings_given
 from sid.settings import TASKS
 from sid.styles.collection import Reference
+from sid.ui.jobs.lines import UNUSED_LINE, lines_into_hole
 from sid.ui.jobs.orders import Order
 from sid.ui.store.provenance_maps import draw_origins
 from sid.ui.store.recording import Recorder
 from sid.ui.store.shelf import Card, card_of, folder_of, needs_tiff, picture_at, shelve, style_card
-from sid.ui.store.storage import new_folder, write_whole
+from sid.ui.store.storage import stored_folder, write_whole
+from sid.ui.wording import in_page_words
 
 
 def save_result(attempt: Attempt, task: str, seed: int) -> Path:
     """In a format that loses nothing."""
     result = attempt.run.result()
-    path = (
-        new_folder(result.pixels.nbytes)
-        / f"{task}-{seed}{'.tif' if needs_tiff(picture_of(result)) else '.png'}"
-    )
-    result.save(path)
+    extension = "tif" if needs_tiff(picture_of(result)) else "png"
+    with stored_folder() as folder:
+        result.save(path := folder / f"{task}-{seed}.{extension}")
     return path
 
 
@@ -42,16 +42,22 @@ def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int, seconds: 
     for number, (key, kind) in enumerate(order.companions):
         picture, own = picture_of(result.apply(*job.companions[number])), card_of(key)["name"]
         maps.append(shelve(picture, own, kind=kind, stem=f"{stem}-{number + 1}-{own}"))
-    facts = {"task": order.task, "seed": seed, "notices": attempt.notices, "maps": maps}
+    lines = list(lines_into_hole(order, job.pictures, job.settings))
+    notices = [
+        *map(in_page_words, attempt.notices),
+        *[UNUSED_LINE] * (len(lines) < len(order.lines)),
+    ]
+    facts = {"task": order.task, "seed": seed, "notices": notices, "maps": maps, "lines": lines}
     facts |= {"seconds": round(seconds, 2), "isPaper": order.settings.get("preset") == "paper"}
     values: dict[str, Any] = {"seed": str(seed), "count": 1}
     if "subjects" in TASKS[order.task].rules:  # as it came out, whatever the models know later
         facts["subjects"] = values["subjects"] = job.settings.get("subjects", "auto")
     if order.more_sizes:
         stem += f"-{size_text(result.size)}"
-        values |= {"more_sizes": [], "size": size_text(result.size)}
-        values |= {"zoom": attempt.variant["zoom"]} if attempt.variant else {}
-        facts["sizes"] = job.count
+        alone = {"more_sizes": [], "size": size_text(result.size)}
+        alone |= {"zoom": attempt.variant["zoom"]} if attempt.variant else {}
+        facts |= {"sizes": job.count, "alone": alone}
+        values |= alone
     if order.set_seed is not None:
         values["set_seed"] = facts["setSeed"] = order.set_seed
         facts["set"] = _set_name(order)

@@ -13,7 +13,8 @@ from sid.features.foreground import SUSPECT_PEAK
 from sid.features.morphology import bounding_box, dilate_square, fill_holes
 from sid.features.saliency import find_subjects, upsample_mask
 from sid.features.segmentation import like_colour, propose_labels, tighten
-from sid.imaging.picture import Picture
+from sid.features.shadows import shadow_of
+from sid.imaging.picture import Picture, subsample_step
 from sid.imaging.resize import shrink_size
 from sid.imaging.size import Size
 from sid.ui.jobs.strokes import draw_strokes
@@ -23,6 +24,8 @@ Rings = list[list[list[float]]]
 
 # Areas are found on a copy with this longer side, and labels on a smaller one.
 SELECTING_SIDE, LABELLING_SIDE = 400, 256
+# A shadow is sought in every so many pixels, which leave at least this longer side.
+SHADOW_SIDE = 640
 # What is under this share of the picture's side is found again, on a closer view.
 SMALL_AREA = 0.2
 LABEL_COLOURS = {
@@ -114,6 +117,16 @@ def area_within(picture: Picture, strokes: Any) -> Rings:
     view = Closeup.of(picture, (rows, columns))
     rough = draw_strokes(strokes, view.colours.shape[1::-1], shrink=view.ratios, corner=view.corner)
     return [] if rough is None else view.rings(tighten(view.colours, rough[..., 0] > 0))
+
+
+def shadow_joined(picture: Picture, strokes: Any) -> Rings:
+    """The cast shadow or the reflection of what is selected."""
+    small, step = picture.subsample(SHADOW_SIDE), subsample_step(picture.pixels, SHADOW_SIDE)
+    selected = draw_strokes(strokes, small.size, shrink=step)
+    if selected is None or not (shadow := shadow_of(small, selected[..., 0] > 0)).any():
+        return []
+    # A pixel wider, so that no sliver is left between it and the selection.
+    return [(ring * step).round(1).tolist() for ring in contours(dilate_square(shadow, 1))]
 
 
 def proposed_labels(picture: Picture) -> list[tuple[str, Rings]]:

@@ -5,10 +5,12 @@ from typing import Any
 
 from sid.imaging.picture import Picture
 from sid.imaging.rectify import rectification
+from sid.imaging.resize import shrink_size
 from sid.imaging.size import Size
 from sid.patches.source import Source
 from sid.planning.resolve import Settings
 from sid.rules import Dimensions, check_value
+from sid.runs.zooming import anchored_corner, zoom_factor
 from sid.settings import TASKS
 from sid.tasks.tile import tile_size, tile_symmetry
 
@@ -61,6 +63,15 @@ def resolve_size(asked: Any, source: Size, task: str | None = None) -> Size:
         asked = round(new_width), round(new_width / aspect)
     size = declared.check("size", asked) if declared else check_value("size", asked, Dimensions(""))
     return (round(width * size), round(height * size)) if isinstance(size, float) else size
+
+
+def placement(
+    settings: dict[str, Any], source: Picture, size: Size
+) -> tuple[float, tuple[int, int]]:
+    """How large the source lies in a result, and its corner there."""
+    zoom = zoom_factor(settings["zoom"], Source(source), size)
+    anchor = settings.get("anchor", "centre")
+    return zoom, anchored_corner(anchor, shrink_size(source.size, 1 / zoom), size)
 
 
 def result_size(task: str, settings: dict[str, Any], source: Picture, borders: Size | None) -> Size:

@@ -22,8 +22,9 @@ from sid.ui.jobs.orders import Finished, Order, Progress
 from sid.ui.jobs.queueing import QUEUE
 from sid.ui.jobs.zerogpu import IS_ZERO_GPU, with_gpu
 from sid.ui.limits import Limits
+from sid.ui.store.eviction import VISITOR
 from sid.ui.store.recording import Recorder
-from sid.ui.store.storage import new_folder
+from sid.ui.store.storage import stored_folder
 
 # Seconds between previews. An edit that is done sooner than the second figure shows none.
 PREVIEW_PACE, QUICK_EDIT = 0.08, 0.35
@@ -55,8 +56,8 @@ def mask_file(source: Path, what: Any, at: Any, box: Any, limits: Limits) -> Pat
     limits.check_selecting()
     with QUEUE.turn(limits, lambda place: None), pixel_limit(limits.max_pixels):
         mask = sid.select(source, what, at=at, box=box)
-    path = new_folder(mask.nbytes) / "mask.png"
-    write_picture(Picture(mask[..., None]), path)
+    with stored_folder() as folder:
+        write_picture(Picture(mask[..., None]), path := folder / "mask.png")
     return path
 
 
@@ -110,6 +111,7 @@ def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
 
 @with_gpu
 def _make_with_gpu(order: Order, limits: Limits) -> Iterator[Progress | Finished | str]:
+    VISITOR.set(order.visitor)  # a worker is reused, and would remember its first visitor
     try:
         yield from _make(order, limits)
     except InputError as error:

@@ -21,7 +21,7 @@ from sid.ui.jobs.streaming import stream
 from sid.ui.jobs.work import for_visitors, mask_file
 from sid.ui.limits import Limits
 from sid.ui.store.eviction import VISITOR, visitor_name
-from sid.ui.store.storage import new_folder
+from sid.ui.store.storage import passing_folder
 from sid.ui.store.thumbnails import encode_image
 
 RECORDED_ORDER = tomllib.loads(Path(__file__).with_name("endpoints.toml").read_text("utf-8"))
@@ -149,8 +149,8 @@ def _uploaded_path(file: dict[str, Any]) -> Path:
 
 def _frame_file(preview: Image.Image) -> str:
     data, kind = encode_image(preview)
-    path = new_folder(len(data)) / f"frame.{kind}"
-    path.write_bytes(data)
+    with passing_folder() as folder:
+        (path := folder / f"frame.{kind}").write_bytes(data)
     return str(path)
 
 

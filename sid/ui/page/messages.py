@@ -13,7 +13,7 @@ from sid.ui.jobs.sizes import FACTORS, SAME
 from sid.ui.page.controls import is_typed
 from sid.ui.page.tab import Tab, Tool
 from sid.ui.page.tabs import TABS
-from sid.ui.store.shelf import card_of, folder_of, picture_at
+from sid.ui.store.shelf import DAMAGED, card_of, folder_of, picture_at
 
 UNREADABLE = "the page sent something that could not be read; reload it"
 LEFT_ALONE = (None, "", "auto", "default")
@@ -32,11 +32,38 @@ def order_of(asked: Any) -> Order:
             asked = {"mend_seed": asked["seed"]} | earlier | {"mends": mends}
         if "again" in asked:
             earlier = asked_for(asked["again"])
-            asked = earlier | {"values": earlier["values"] | {"preset": asked["preset"]}}
+            asked = earlier | {"values": _with_preset(earlier, asked["preset"])}
         order = _order(asked, under)
         return replace(order, symmetry=picture_at(made).symmetry) if made else order
     except (AttributeError, KeyError, StopIteration, TypeError):
         raise InputError(UNREADABLE) from None
+
+
+def _with_preset(earlier: dict[str, Any], preset: Any) -> dict[str, Any]:
+    """Its values, less any of the visitor's own that would take the place of the preset's."""
+    if not TASKS[earlier["tool"]].samples:
+        raise InputError(f"no setting makes a difference to {tool_of(earlier).label}")
+    kept = {name: each for name, each in earlier["values"].items() if name not in COMMON}
+    return kept | {"seed": earlier["values"]["seed"], "preset": preset}
+
+
+def origin_of(key: object, title: object) -> dict[str, Any]:
+    """What made a result, as a page's document has it. Of an enlargement, only its source."""
+    asked = asked_for(key)
+    pictures = {slot: card_of(each) for slot, each in asked["pictures"].items()}
+    if asked["tab"] != title:
+        return {"pictures": {TABS[str(title)].slots[0]: pictures["source"]}, "values": {}}
+    values = asked["values"]
+    return {
+        "tool": asked["tool"],
+        "pictures": pictures,
+        "files": {role: list(map(card_of, keys)) for role, keys in asked["files"].items()},
+        "strokes": asked["strokes"],
+        "layout": card_of(key)["size"],
+        # These three were written for that one result, and the page has its seed.
+        "values": {name: values[name] for name in values.keys() - {"seed", "count", "set_seed"}},
+        "last": None if asked.get("mends") else asked,
+    }
 
 
 def asked_for(key: object) -> dict[str, Any]:
@@ -44,7 +71,10 @@ def asked_for(key: object) -> dict[str, Any]:
     file = folder_of(key) / "asked.json"
     if not file.exists():
         raise InputError("that picture is not a result")
-    return json.loads(file.read_text("utf-8"))
+    try:
+        return json.loads(file.read_text("utf-8"))
+    except ValueError:
+        raise InputError(DAMAGED) from None
 
 
 def tool_of(asked: dict[str, Any]) -> Tool:
@@ -95,6 +125,7 @@ def _order(asked: dict[str, Any], under: str | None) -> Order:
         redo_seed=asked.get("mend_seed"),
         asked={name: value for name, value in asked.items() if name not in ("run", "recipe")},
         under=under or (files["source"][0] if tab.in_place else None),
+        lines=list(asked["strokes"].get("lines", [])) if tool.takes_lines else [],
         more_sizes=list(values.get("more_sizes") or []) if "more_sizes" in tool.controls else [],
         set_seed=set_seed if "borders" in TASKS[tool.task].roles else None,
         uses_models=_use_of_models(tool, values),
@@ -145,7 +176,9 @@ def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
             f"that result was made under {tab.label or tab.title}; load it on that tab"
         )
     values: dict[str, Any] = {"size": SAME, "count": 1, "seed": str(recipe.seed)}
-    for name, value in recipe.arguments.items():
+    arguments = dict(recipe.arguments)
+    lines = arguments.pop("lines", None) or []
+    for name, value in arguments.items():
         rule = (TASKS[recipe.task].rules | COMMON)[name]
         if isinstance(rule, Corners):
             value = " ".join(f"{across:g},{down:g}" for across, down in value)
@@ -163,7 +196,10 @@ def controls_for(recipe: Recipe, title: object) -> dict[str, Any]:
     message = f"Settings loaded. Give the same pictures and press {tool.action}."
     if recipe.redone:
         message += " Its mended spots are not in the file, so brush over them again."
-    return {"tool": tool.task, "values": values, "recipe": recipe.to_json(), "message": message}
+    if lines or "corners" in values:
+        message += " What it marks lies on this picture, so with another, load the settings again."
+    loaded = {"tool": tool.task, "values": values, "lines": lines}
+    return loaded | {"recipe": recipe.to_json(), "message": message}
 
 
 def _home_of(task: str) -> tuple[Tab, Tool]:

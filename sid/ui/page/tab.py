@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from sid.imaging.size import Size
-from sid.rules import Model, Rule
+from sid.rules import Model, Polylines, Rule
 from sid.settings import ROLES, TASKS
 
 COMPANIONS = {"companions": "Maps to rearrange too", "normals": "Normal maps"}
@@ -60,8 +60,17 @@ class Tool:
     @property
     def controls(self) -> dict[str, Rule]:
         rules = TASKS[self.task].rules.items()
-        offered = {n: r for n, r in rules if n not in self.hidden and not isinstance(r, Model)}
+        offered = {
+            name: rule
+            for name, rule in rules
+            if name not in self.hidden and not isinstance(rule, Model | Polylines)
+        }
         return {self.aliases.get(n, n): r for n, r in offered.items()} | dict(self.own_controls)
+
+    @property
+    def takes_lines(self) -> bool:
+        """They are drawn, and so have no control."""
+        return "lines" in TASKS[self.task].rules
 
     @property
     def files(self) -> dict[str, str]:

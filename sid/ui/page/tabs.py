@@ -42,8 +42,8 @@ RETARGET = Tab(
             "retarget",
             "Retarget",
             "Retarget",
-            "Drag the frame, or choose a size. Subjects (yellow) keep their shape; Select adds or "
-            "drops one. What you paint is never cut.",
+            "Drag the frame's dots, or choose a size. Subjects (yellow) keep their shape; Select "
+            "adds or drops one. What you paint is never cut.",
             role="protect",
             frame="centred",
             shows_subjects=True,
@@ -213,7 +213,7 @@ PAINTING = Tab(
             runs_on="stroke",
             previews=False,
             cycles_fills=True,
-            hidden=("what",),
+            hidden=("what", "shadows"),
             own_controls={"instant": INSTANT},
         ),
         Tool(

@@ -9,8 +9,8 @@ from typing import Any
 import gradio as gr
 
 from sid.errors import InputError
-from sid.rules import Number
-from sid.settings import ROLES, TASKS
+from sid.rules import MOST_POINTS_GIVEN, Number
+from sid.settings import COMMON, ROLES, TASKS
 from sid.styles.collection import collection
 from sid.ui.jobs import strokes
 from sid.ui.jobs.orders import Progress
@@ -24,6 +24,7 @@ from sid.ui.page.api import concurrency, visitor_of
 from sid.ui.page.messages import order_of
 from sid.ui.page.tab import COMPANIONS, Example, Tab, Tool, in_pixels
 from sid.ui.store import shelf, thumbnails
+from sid.ui.wording import in_page_words
 
 # Gradio supplies `element`, `props`, `trigger` and `watch`. It draws a component afresh when its
 # value changes, so news comes to the wire, and never to the stage beside it.
@@ -75,10 +76,10 @@ def add_workbench(tab: Tab, limits: Limits) -> dict[str, Any]:
         [each.change for each in fields],
         None,
         fields,
-        js=f"(...values) => {{ globalThis.sidBenches && {bench}?.readControls(values); }}",
+        js=f"(...values) => {{ globalThis.sidBenches && {bench}?.controls.read(values); }}",
         **PRIVATE,
     )
-    wire.apply(None, None, fields, js=f"() => {bench}.controls.give({bench}.values)", **PRIVATE)
+    wire.apply(None, None, fields, js=f"() => {bench}.controls.list", **PRIVATE)
     wire.submit(
         _reporter(limits), None, wire, trigger_mode="multiple", **PRIVATE, **concurrency(limits)
     ).failure(None, js=f"() => {{ {bench}.runs.lost(); }}", **PRIVATE)
@@ -106,7 +107,7 @@ def _reporter(limits: Limits) -> Any:
                         news["results"] = [*news["results"], update.card]
                         yield dict(news)
         except InputError as error:
-            news["error"] = str(error)
+            news["error"] = in_page_words(str(error))
         yield news | {"isOver": True}
 
     return report
@@ -131,6 +132,8 @@ def _config(tab: Tab, values: dict[str, Any], limits: Limits) -> dict[str, Any]:
         "enlargements": ENLARGEMENTS,
         "lists": ["more", *COMPANIONS, *(name for name, role in ROLES.items() if role.is_list)],
         "widestBrush": 2 * strokes.WIDEST_RADIUS,
+        "mostPoints": MOST_POINTS_GIVEN,
+        "mostPixels": limits.max_pixels,
         "megabytes": limits.max_upload_mb,
     }
 
@@ -143,6 +146,9 @@ def _tool(tool: Tool) -> dict[str, Any]:
         "samples": TASKS[tool.task].samples,
         "isSized": tool.aliases.get("size", "size") in tool.controls,
         "takesSubjects": "subjects" in tool.controls,
+        "takesLines": tool.takes_lines,
+        "offersShadows": "shadows" in TASKS[tool.task].rules,
+        "settings": [*(name for name in tool.controls if name not in tool.own_controls), *COMMON],
         "straightens": "corners" in tool.controls,
         "previewed": ["variation", *(name for name in sliders if name not in tool.own_controls)],
     }

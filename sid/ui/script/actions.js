@@ -1,11 +1,12 @@
 // The rows below the pictures: running, what is happening, and ways to look.
 import { connection } from "./connection.js";
 import { bar, button, iconButton, listing, make, press, setText } from "./dom.js";
-import { FILLS } from "./runs.js";
+import { memory } from "./memory.js";
+import { FILLS } from "./requests.js";
 import { symmetryOf } from "./symmetry.js";
 
 export function actionBar(bench) {
-  const { runs } = bench;
+  const { runs, runs: { requests } } = bench;
   // What was typed a moment ago takes Gradio a frame or two to pass on.
   const afterTyping = (act) => () => requestAnimationFrame(() => requestAnimationFrame(act));
   const start = button("", afterTyping(() => runs.start()), { class: "main", title: "Ctrl+Enter" });
@@ -13,25 +14,26 @@ export function actionBar(bench) {
   const other = button("", () => runs.otherFill(), {
     title: "Another fill for the last stroke (N)",
   });
+  const shadow = button("Add its shadow", () => bench.shadows.accept(), {
+    class: "offer",
+    title: "Also select the shadow or reflection that is marked in yellow (S)",
+  });
   const stop = button("Stop", () => runs.stop(), { class: "stop", title: "Esc" });
   const [progress, words] = [make("progress", { "aria-label": "Progress" }), make("p")];
-  const [size, advice] = [make("output", { "aria-label": "Size to come" }), make("span")];
-  const hint = make("p", { class: "hint" }, size, " ", advice);
   const status = make("div", { class: "status" }, progress, words);
   return {
-    element: bar("actions", "Run", start, other, same, stop, status, hint),
+    element: bar("actions", "Run", start, shadow, other, same, stop, status),
     update() {
-      const { message, shown, tool } = bench;
-      const isAgain = runs.repeats && !runs.typedSeed && !runs.preview;
-      setText(start, isAgain ? "Again with a new seed" : tool.action);
+      const { message, shown, tool, shadows } = bench;
+      const { fillShown, repeats, typedSeed } = requests;
+      setText(start, requests.main.label);
       start.disabled = !(stop.disabled = !runs.current);
-      same.disabled = start.disabled || !runs.repeats || Boolean(runs.typedSeed);
-      other.hidden = !(same.hidden = tool.cycles_fills);
-      other.disabled = start.disabled || runs.fillShown < 0;
-      setText(
-        other,
-        `Other fill${runs.fillShown < 0 ? "" : ` (${runs.fillShown + 1} of ${FILLS})`}`,
-      );
+      same.disabled = start.disabled || !repeats || Boolean(typedSeed);
+      same.hidden = tool.cycles_fills;
+      shadow.hidden = !shadows.offered;
+      other.hidden = !tool.cycles_fills || !shadow.hidden;
+      other.disabled = start.disabled || fillShown < 0;
+      setText(other, `Other fill${fillShown < 0 ? "" : ` (${fillShown + 1} of ${FILLS})`}`);
       [progress.hidden, progress.value] = [!runs.current, runs.current?.share ?? 0];
       const summary = shown?.task
         ? [`${shown.size.join(" × ")}, seed ${shown.seed}`, ...shown.notices]
@@ -40,12 +42,34 @@ export function actionBar(bench) {
       const said = message?.text ?? runs.current?.activity ?? preview;
       words.setAttribute("role", message?.isError ? "alert" : "status");
       setText(words, (said ? [said] : summary).map(sentence).join(". "));
-      const sides = bench.outlines.shown?.size;
-      setText(size, sides ? `Makes ${sides.join(" × ")} pixels.` : "");
-      const wouldAdd = bench.mode === "select" && connection.status.selecting;
-      setText(advice, bench.seeing.activity || wouldAdd || tool.hint);
     },
   };
+}
+
+/** The size to come, or why there will be none; and what to do next. */
+export function hintLine(bench) {
+  const [size, advice] = [make("output", { "aria-label": "Size to come" }), make("span")];
+  return {
+    element: make("p", { class: "hint" }, size, " ", advice),
+    update() {
+      const { size: sides, refusal } = bench.outlines.verdict;
+      const promise = sides ? `Makes ${sides.join(" × ")} pixels.` : "";
+      setText(size, refusal ? sentence(refusal).replace(/\.?$/, ".") : promise);
+      size.classList.toggle("refused", Boolean(refusal));
+      setText(advice, bench.seeing.activity || adviceFor(bench));
+    },
+  };
+}
+
+function adviceFor({ marking: { mode, hasChosen }, tool, shadows }) {
+  if (tool.role && !hasChosen && matchMedia("(pointer: coarse)").matches) {
+    return `A finger scrolls until you choose a tool above, such as ${tool.brush}.`;
+  }
+  if (shadows.offered) return "The yellow part looks like its shadow or reflection.";
+  if (mode === "line") {
+    return "Drag along an edge and on into the hole. Or click its corners, and the last one twice.";
+  }
+  return mode === "select" && connection.status.selecting || tool.hint;
 }
 
 export function viewBar(bench, zoom, present) {
@@ -86,22 +110,27 @@ export function viewBar(bench, zoom, present) {
 
 /** What stands in the way, until it no longer does. */
 export function banner(bench) {
-  const [words, dismiss] = [make("span"), button("OK", () => bench.forgetLosses())];
-  const element = make("div", { class: "banner", role: "alert" }, words, dismiss);
+  const [words, dismiss] = [make("span"), button("OK", () => bench.keeping.forgetLosses())];
+  const logIn = button("Log in", () => location.reload());
+  const element = make("div", { class: "banner", role: "alert" }, words, logIn, dismiss);
   return {
     element,
     update() {
-      const { losses, config } = bench;
+      const { keeping: { losses }, config } = bench;
+      const { isAway, needsLogin } = connection;
       const names = losses.map((name) => `“${name}”`).join(", ");
       const text = [
-        connection.isAway &&
+        needsLogin && "The server asks you to log in again. Your work stays here.",
+        isAway && !needsLogin &&
         "The server cannot be reached. Your work stays here, and goes on when it is back.",
+        memory.isFailing &&
+        "This browser's storage is full or closed, so a reload would lose your latest steps.",
         names &&
         `The server no longer has ${names}. Load or make ${losses[1] ? "them" : "it"} again.`,
         config.needsModel && connection.status.model,
       ].filter(Boolean).join(" ");
       setText(words, text);
-      [element.hidden, dismiss.hidden] = [!text, !names];
+      [element.hidden, dismiss.hidden, logIn.hidden] = [!text, !names, !needsLogin];
     },
   };
 }

@@ -13,7 +13,7 @@ export function batches(bench, formatChosen) {
   const list = listing(row, (card, n) => {
     const image = make("img", { src: address(card.key, "overview"), alt: "" });
     const caption = card.set ? `Tile ${n + 1}` : card.size.join(" × ");
-    return button(image, () => bench.pickResult(card), {
+    return button(image, () => bench.choosing.result(card), {
       "aria-label": `Show ${caption}`,
       "data-caption": caption,
       title: card.notices.join(". "),

@@ -1,36 +1,56 @@
-// Keeping a tab's values and Gradio's controls in step. Gradio knows them only by their order.
+// Keeping a document's values and Gradio's controls in step. Gradio knows them only by their order.
+import { withValues } from "./state.js";
 
-// For so many milliseconds, Gradio may report a value that it was given as if it were a change.
-const ECHO = 1000;
-const isSame = (a, b) => a === b || (Array.isArray(a) && JSON.stringify(a) === JSON.stringify(b));
+const isSame = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
 export class Controls {
-  #given = [];
-  #shown = null;
+  /** Gradio reports what it was given as it does a change, and late. Only these can be changes. */
+  #touched = new Set();
+  #reported = {};
 
-  constructor(names) {
-    this.names = names;
+  constructor(bench) {
+    this.bench = bench;
+    this.names = Object.keys(bench.config.values);
   }
 
-  /** The list for Gradio to show. */
-  give(values) {
-    this.#given = [...this.#recent(this.#given), { at: performance.now(), values }];
-    this.#shown = values;
-    return this.names.map((name) => values[name]);
+  /** `side` holds them all. */
+  watch(side) {
+    for (const kind of ["pointerdown", "keydown", "input"]) {
+      side.addEventListener(kind, ({ target, ctrlKey, metaKey }) => {
+        const name = this.names.find((each) => target.closest(`.setting-${each}`));
+        if (name && !(kind === "keydown" && (ctrlKey || metaKey))) this.#touched.add(name);
+      }, true);
+    }
   }
 
-  /** Of the list that Gradio reports, the [name, value] pairs that the visitor has changed. */
-  changesIn(list) {
-    if (!this.#shown) return [];
-    const echoes = this.#recent(this.#given.slice(0, -1));
-    const changes = this.names.map((name, n) => [name, list[n]]).filter(([name, value]) =>
-      !isSame(value, this.#shown[name]) && !echoes.some(({ values }) => isSame(values[name], value))
+  /** For Gradio to show. */
+  get list() {
+    return this.names.map((name) => this.bench.values[name]);
+  }
+
+  /** From Gradio, whenever any control changes. */
+  read(list) {
+    const { bench } = this;
+    const news = this.names.map((name, n) => [name, list[n]]).filter(([name, value]) =>
+      this.#touched.has(name) && !isSame(value, bench.values[name])
     );
-    this.#shown = { ...this.#shown, ...Object.fromEntries(changes) };
-    return changes;
+    if (!news.length) return;
+    const [names, changes] = [news.map(([name]) => name), Object.fromEntries(news)];
+    this.#reported = changes;
+    bench.commit(withValues(bench.doc, changes), {
+      gesture: String(names),
+      isPreviewed: names.every((name) => bench.tool.previewed.includes(name)),
+    });
+    this.#reported = {};
   }
 
-  #recent(given) {
-    return given.filter(({ at }) => performance.now() - at < ECHO);
+  /** Has Gradio show whatever has changed, but for what it has just reported. */
+  follow(left) {
+    const { values, wire } = this.bench;
+    const stale = this.names.filter((name) =>
+      !(name in this.#reported || isSame(values[name], left.values[name]))
+    );
+    for (const name of stale) this.#touched.delete(name);
+    if (stale.length) wire.setControls();
   }
 }

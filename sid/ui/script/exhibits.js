@@ -36,42 +36,65 @@ export function originsPage() {
   };
 }
 
+const PRESETS = { paper: "The paper's settings, with our search", default: "Our default settings" };
+
 /** Both are made afresh, one after the other, so that their times compare. */
-export function comparisonPage(bench) {
-  const presets = { paper: "The paper's settings, with our search", default: "Our settings" };
-  const figures = Object.values(presets).map((name) => figure(name));
-  let [own, made, failure] = [null, [], null];
+export function comparisonPage({ runs }) {
+  const figures = Object.values(PRESETS).map((name) => figure(name));
+  /** Of one result, `own`. An outcome is a {card} or a {failure}, and `run` makes the next. */
+  let trial = { outcomes: [] };
+
+  async function makeNext() {
+    const making = trial;
+    const coming = runs.again(making.own, Object.keys(PRESETS)[making.outcomes.length]);
+    making.run = runs.current;
+    const outcome = await coming.then(
+      (card) => ({ card }),
+      ({ message }) => ({ failure: message }),
+    );
+    making.outcomes.push(outcome);
+    making.run = null;
+    if (element.clientWidth) update();
+  }
+
+  function stateOf(n) {
+    const { outcomes, run } = trial;
+    const { card, failure } = outcomes[n] ?? {};
+    if (card) return `seed ${card.seed}, ${card.seconds} s`;
+    if (failure) return failure;
+    if (n > outcomes.length) return "next";
+    if (!run) return "after the run that is going on";
+    const { activity, share } = runs.current ?? run;
+    return activity.toLowerCase() + (share ? `, ${Math.round(100 * share)}%` : "");
+  }
 
   function update() {
-    Object.values(presets).forEach((name, n) => {
-      const [card, { caption, frame, show }] = [made[n], figures[n]];
-      const share = n === made.length ? bench.runs.current?.share ?? 0 : 0;
-      const state = failure ?? `working, ${Math.round(100 * share)}%`;
-      setText(caption, `${name}: ${card ? `seed ${card.seed}, ${card.seconds} s` : state}`);
+    if (trial.outcomes.length < figures.length && !trial.run && !runs.current) makeNext();
+    Object.values(PRESETS).forEach((name, n) => {
+      const [card, { caption, frame, show }] = [trial.outcomes[n]?.card, figures[n]];
+      setText(caption, `${name}: ${stateOf(n)}`);
       frame.style.visibility = card ? "" : "hidden";
       if (card) show(address(card.key, "overview"), card.size);
     });
   }
 
   const row = make("div", { class: "figures" }, ...figures.map((each) => each.element));
+  const element = make("div", { class: "page" }, row);
   return {
-    element: make("div", { class: "page" }, row),
+    element,
     update,
     load(card) {
-      if (card.key !== own?.key) [own, made] = [card, []];
+      if (card.key !== trial.own?.key) trial = { own: card, outcomes: [] };
     },
-    async enter() {
-      if (!own || bench.runs.current?.aside) return;
-      const [card, cards] = [own, made];
-      failure = null;
-      try {
-        for (const preset of Object.keys(presets).slice(cards.length)) {
-          cards.push(await bench.runs.again(card, preset));
-        }
-      } catch (error) {
-        failure = error.message;
-      }
+    /** What has failed is tried again. */
+    enter() {
+      const failed = trial.outcomes.findIndex(({ failure }) => failure);
+      if (failed >= 0 && !trial.run) trial.outcomes.length = failed;
       update();
+    },
+    /** Nobody is left to look. */
+    leave() {
+      if (runs.current?.aside) runs.stop();
     },
   };
 }

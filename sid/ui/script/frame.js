@@ -2,6 +2,8 @@
 // Dragging an edge writes the size, zoom and anchor controls.
 
 const [GRIP, LEAST_SIDE] = [14, 16];
+/** In pixels of the screen. */
+export const DOT_RADIUS = 8;
 
 export const frameOf = ({ size, zoom, corner }) =>
   [-corner[0], -corner[1], ...size].map((length) => length / zoom);
@@ -14,6 +16,13 @@ export function cornersIn(text) {
   const numbers = (String(text).match(/-?[\d.]+/g) ?? []).map(Number);
   return numbers.length === 8 ? [0, 2, 4, 6].map((n) => numbers.slice(n, n + 2)) : null;
 }
+
+/** The middle of each side, and its grip. */
+export const dotsOf = ([left, top, width, height]) =>
+  [[-1, 0], [1, 0], [0, -1], [0, 1]].map((grip) => ({
+    grip,
+    point: [left + width * (grip[0] + 1) / 2, top + height * (grip[1] + 1) / 2],
+  }));
 
 /** For each axis -1, 1 or 0: the edge at a point of the picture, or null if there is none. */
 export function gripAt(frame, point, scale) {

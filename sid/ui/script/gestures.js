@@ -1,11 +1,15 @@
 // What pointers do on a pane. A drag is {move(point), end(point, event)}; one that is dropped without
 // its `end`, as when a second finger lands, leaves nothing behind.
-import { cornersText, dragged, gripAt } from "./frame.js";
+import { cornersText, DOT_RADIUS, dotsOf, dragged, gripAt } from "./frame.js";
+import { line, straightened } from "./lines.js";
 import { actsOn } from "./modes.js";
+import { SPLIT_HANDLE } from "./painting.js";
+import { withFrame, withValues } from "./state.js";
 import { addPoint, area, box, distance, fillLoop, inkAt } from "./strokes.js";
 import { inPicture } from "./view.js";
 
-const [SPLIT_GRIP, HANDLE_GRIP] = [16, 20];
+// In pixels of the screen: how near is near enough, and how far a hand strays that means to be still.
+const [SPLIT_GRIP, HANDLE_GRIP, TREMOR] = [16, 20, 5];
 const ROUND = ["brush", "avoid", "erase"];
 
 export function listenTo(pane) {
@@ -20,7 +24,7 @@ export function listenTo(pane) {
 
   function drop() {
     drag = null;
-    Object.assign(pane.hand, { stroke: null, shift: null, placement: null });
+    Object.assign(pane.hand, { stroke: null, line: null, shift: null, placement: null });
     pane.redraw();
   }
 
@@ -42,9 +46,11 @@ export function listenTo(pane) {
     if (pointers.size > 1) return pinch(pane, before, [...pointers.values()]);
     const intent = drag ? null : intentAt(pane, point, event);
     const paints = (pane.hand.stroke || intent?.cursor === "crosshair") &&
-      ROUND.includes(bench.mode);
+      ROUND.includes(bench.marking.mode);
     if (intent) canvas.style.cursor = intent.cursor;
     pane.hand.point = paints ? point : null;
+    const end = !drag && bench.marking.openLine?.points.at(-1);
+    if (!drag) pane.hand.line = end && line([end, inPicture(pane.placement, point)]);
     drag?.move?.(point);
     pane.redraw();
   });
@@ -56,7 +62,7 @@ export function listenTo(pane) {
     });
   }
   canvas.addEventListener("pointerleave", () => {
-    pane.hand.point = null;
+    Object.assign(pane.hand, { point: null, line: null });
     pane.redraw();
   });
   canvas.addEventListener("contextmenu", (event) => event.preventDefault());
@@ -86,11 +92,23 @@ function intentAt(pane, point, { button, pointerType, altKey }) {
   const start = inPicture(placement, point);
   const intent = (cursor, begin, ...more) => ({ cursor, begin: () => begin(pane, ...more) });
   const isAt = (place) => distance(place, start) * placement.scale < HANDLE_GRIP;
-  if (button > 0 || bench.isSpaceHeld) return intent("grab", panning, point);
-  if (scene.before && Math.abs(point[0] - hand.split * placement.box[0]) < SPLIT_GRIP) {
-    return intent("ew-resize", splitting);
-  }
-  const grip = scene.frame && gripAt(scene.frame, start, placement.scale);
+  if (button > 0 || bench.marking.isSpaceHeld) return intent("grab", panning, point);
+  const mode = pointerType === "touch" && !bench.marking.hasChosen ? "pan" : bench.marking.mode;
+  // With a tool in hand, only a handle is gripped, so that a stroke can begin anywhere else.
+  const isBusy = actsOn(mode, scene.role);
+  const slack = pointerType === "touch" ? 2 : 1;
+  const fromSplit = [hand.split, 0.5].map((share, axis) =>
+    Math.abs(point[axis] - share * placement.box[axis])
+  );
+  const isOnSplit = isBusy
+    ? fromSplit.every((gap, axis) => gap <= slack * SPLIT_HANDLE[axis])
+    : fromSplit[0] < SPLIT_GRIP;
+  if (scene.before && isOnSplit) return intent("ew-resize", splitting);
+  const isOnDot = (dot) => distance(dot.point, start) * placement.scale <= slack * DOT_RADIUS;
+  const grip = scene.frame &&
+    (isBusy
+      ? dotsOf(scene.frame).find(isOnDot)?.grip
+      : gripAt(scene.frame, start, placement.scale));
   if (grip) {
     const cursor = grip.every(Boolean) ? "move" : grip[0] ? "ew-resize" : "ns-resize";
     return intent(cursor, framing, start, grip);
@@ -98,23 +116,27 @@ function intentAt(pane, point, { button, pointerType, altKey }) {
   const corner = scene.corners ? scene.corners.findIndex(isAt) : -1;
   if (corner >= 0) return intent("move", cornering, corner);
   // With a brush in hand, a stroke that starts on the paint adds to it.
-  const mode = pointerType === "touch" && !bench.hasChosen ? "pan" : bench.mode;
   const isLifted = mode === "pan" ? scene.handle && inkAt(scene.strokes, start) : false;
   if (isLifted || (scene.handle && isAt(scene.handle) && mode !== "erase")) {
     return intent("move", lifting, start);
   }
-  if (!actsOn(mode, scene.role)) {
+  if (!isBusy) {
     return pointerType === "touch" && bench.view.scale === null
       ? intent("grab", () => ({ scrolls: true }))
       : intent("grab", panning, point);
   }
-  const ink = bench.newStroke(altKey && scene.role !== "mend" ? "erase" : undefined);
+  const isOnOffer = scene.offer && inkAt([scene.offer], start);
+  if (isOnOffer && mode === "select" && !altKey) {
+    return intent("pointer", () => ({ end: () => bench.shadows.accept() }));
+  }
+  const ink = bench.marking.newStroke(altKey && scene.role !== "mend" ? "erase" : undefined);
   const begin = {
     lasso: lassoing,
     rectangle: boxing,
     select: filling,
     bucket: filling,
     dropper: picking,
+    line: lining,
   };
   return intent("crosshair", begin[mode] ?? brushing, start, ink);
 }
@@ -137,19 +159,40 @@ function splitting({ hand, placement }) {
 }
 
 function brushing(pane, start, ink) {
-  const { bench, hand, scene: { role, paint } } = pane;
+  const { bench, hand, scene: { role, paint, size } } = pane;
   hand.stroke = addPoint(ink, start);
   return {
     move: (point) => hand.stroke = addPoint(hand.stroke, inPicture(pane.placement, point)),
     end(point, { shiftKey }) {
       let stroke = addPoint(hand.stroke, inPicture(pane.placement, point), true);
-      const isStraight = shiftKey && stroke.points.length < 3 && bench.lastPoint?.role === role;
-      if (isStraight) stroke = { ...stroke, points: [bench.lastPoint.point, stroke.points.at(-1)] };
+      const isStraight = shiftKey && stroke.points.length < 3 &&
+        bench.marking.lastPoint?.role === role;
+      if (isStraight) {
+        stroke = { ...stroke, points: [bench.marking.lastPoint.point, stroke.points.at(-1)] };
+      }
       // A wire goes all at once, when Shift is let go.
-      bench.isLineOpen ||= isStraight;
-      bench.lastPoint = { role, point: stroke.points.at(-1) };
+      bench.marking.awaitsShift ||= isStraight;
+      bench.marking.lastPoint = { role, point: stroke.points.at(-1) };
       const fills = paint === "mask" && ink.kind !== "erase";
-      bench.addStroke(role, fills ? fillLoop(stroke) : stroke, shiftKey);
+      bench.marking.addStroke({ role, size }, fills ? fillLoop(stroke) : stroke, shiftKey);
+    },
+  };
+}
+
+/** A drag draws a whole line, and a click one corner of it. */
+function lining(pane, start) {
+  const { bench: { marking, config }, hand } = pane;
+  const reach = TREMOR / pane.placement.scale;
+  let path = addPoint({ radius: 0, points: [] }, start);
+  return {
+    move(point) {
+      path = addPoint(path, inPicture(pane.placement, point));
+      hand.line = line(straightened(path.points, reach, config.mostPoints));
+    },
+    end() {
+      const isClick = path.points.every((point) => distance(point, path.points[0]) <= reach);
+      if (isClick) marking.addLinePoint(path.points[0], 2 * reach);
+      else marking.addLine(straightened(path.points, reach, config.mostPoints));
     },
   };
 }
@@ -163,12 +206,12 @@ const boxing = (pane, start, ink) => outlining(pane, (point) => box(ink, start, 
 
 /** An area waits for the main button, so that it can be added to or tightened first. */
 function outlining(pane, areaTo) {
-  const { bench, hand, scene: { role } } = pane;
+  const { bench, hand, scene: { role, size } } = pane;
   return {
     move: (point) => hand.stroke = areaTo(inPicture(pane.placement, point)),
     end() {
       if (!(hand.stroke?.rings[0].length > 2)) return;
-      bench.addStroke(role, hand.stroke, true);
+      bench.marking.addStroke({ role, size }, hand.stroke, true);
       bench.selecting.snap(role, hand.stroke);
     },
   };
@@ -185,7 +228,7 @@ function picking({ bench, scene, canvas }, start) {
       const [...values] = canvas.getContext("2d").getImageData(...place, 1, 1).data.slice(0, 3);
       const seen = `#${values.map((value) => value.toString(16).padStart(2, "0")).join("")}`;
       const colour = scene.paint === "labels" ? inkAt(scene.strokes, start) : seen;
-      if (colour) bench.chooseInk(colour);
+      if (colour) bench.marking.chooseInk(colour);
     },
   };
 }
@@ -197,12 +240,10 @@ function cornering(pane, number) {
       const place = inPicture(pane.placement, point).map((at, axis) =>
         Math.min(size[axis], Math.max(0, at))
       );
-      bench.setValues({
-        corners: cornersText(corners.map((each, n) => n === number ? place : each)),
-      });
-      bench.tell(null);
+      const moved = cornersText(corners.map((each, n) => n === number ? place : each));
+      bench.commit(withValues(bench.doc, { corners: moved }), { gesture: "corner" });
     },
-    end: () => bench.runs.glance(),
+    end: () => bench.previews.glance(),
   };
 }
 
@@ -212,8 +253,9 @@ function lifting(pane, start) {
     end(point) {
       const offset = shiftFrom(start, pane, point).map(Math.round);
       if (!offset.some(Boolean)) return;
-      pane.bench.setValues({ offset: offset.join(",") });
-      pane.bench.runs.start();
+      const { bench } = pane;
+      bench.commit(withValues(bench.doc, { offset: offset.join(",") }));
+      bench.runs.finishStep();
     },
   };
 }
@@ -223,8 +265,11 @@ function framing(pane, start, grip) {
   pane.hand.placement = pane.placement; // or fitting the new frame would move it from the pointer
   return {
     move(point) {
-      bench.dragFrame(...dragged(bench.tool.frame, scene, grip, shiftFrom(start, pane, point)));
-      bench.runs.glance();
+      const shift = shiftFrom(start, pane, point);
+      const [values, outline] = dragged(bench.tool.frame, scene, grip, shift);
+      const doc = withFrame(bench.doc, values);
+      bench.outlines.note(doc.values, outline);
+      bench.commit(doc, { gesture: "frame", isPreviewed: true });
     },
     end: () => bench.outlines.settle(),
   };

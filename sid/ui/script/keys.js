@@ -4,12 +4,14 @@ import { MODES } from "./modes.js";
 const BRUSH_STEP = 1.25;
 
 export function listenToKeys(bench, stage, zoom, present) {
-  const modes = Object.entries(MODES).map(([mode, { key }]) => [key, () => bench.chooseMode(mode)]);
+  const modes = Object.entries(MODES).map((
+    [mode, { key }],
+  ) => [key, () => bench.marking.chooseMode(mode)]);
   const ifSelecting = (act) => () => MODES.select.suits(bench.tool) && bench.selecting[act]();
   const resize = (factor, round) => () => {
-    bench.chosenSize = Math.min(
+    bench.marking.chosenSize = Math.min(
       bench.config.widestBrush,
-      Math.max(1, round(bench.brushSize * factor)),
+      Math.max(1, round(bench.marking.brushSize * factor)),
     );
   };
   const plain = {
@@ -19,7 +21,7 @@ export function listenToKeys(bench, stage, zoom, present) {
     n: () => bench.runs.otherFill(),
     f: () => bench.toggleShown("screen"),
     p: present,
-    delete: () => bench.clearStrokes(),
+    delete: () => bench.marking.clearStrokes(),
     "[": resize(1 / BRUSH_STEP, Math.floor),
     "]": resize(BRUSH_STEP, Math.ceil),
     0: () => zoom.fit(),
@@ -28,8 +30,12 @@ export function listenToKeys(bench, stage, zoom, present) {
     "=": () => zoom.by(Math.SQRT2),
     "-": () => zoom.by(Math.SQRT1_2),
     "\\": () => bench.toggleShown("before"),
-    escape: () =>
-      bench.shows.screen && !bench.runs.current ? bench.toggleShown("screen") : bench.runs.stop(),
+    s: () => bench.shadows.accept(),
+    escape() {
+      if (bench.marking.openLine) bench.marking.closeLine();
+      else if (bench.shows.screen && !bench.runs.current) bench.toggleShown("screen");
+      else bench.runs.stop();
+    },
   };
   const withControl = {
     z: ({ shiftKey }) => bench.step(shiftKey ? 1 : -1),
@@ -44,7 +50,7 @@ export function listenToKeys(bench, stage, zoom, present) {
     );
     if (!stage.clientWidth || (isTyping && key !== "Enter")) return;
     if (key === " " && stage.querySelector("canvas:hover")) {
-      bench.isSpaceHeld = true;
+      bench.marking.isSpaceHeld = true;
       return event.preventDefault();
     }
     // AltGr, which types the brackets on many keyboards, can come as Ctrl with Alt.
@@ -55,10 +61,10 @@ export function listenToKeys(bench, stage, zoom, present) {
     bench.onChange();
   });
   addEventListener("keyup", ({ key }) => {
-    bench.isSpaceHeld &&= key !== " ";
-    if (key !== "Shift" || !bench.isLineOpen) return;
-    bench.isLineOpen = false;
-    bench.finishStroke();
+    bench.marking.isSpaceHeld &&= key !== " ";
+    if (key !== "Shift" || !bench.marking.awaitsShift) return;
+    bench.marking.awaitsShift = false;
+    bench.marking.finishStroke();
   });
-  addEventListener("blur", () => bench.isSpaceHeld = false);
+  addEventListener("blur", () => bench.marking.isSpaceHeld = false);
 }

@@ -1,15 +1,16 @@
 // Putting a tab's stage together. `wire` is its link to Gradio; see page/workbench.py.
-import { actionBar, banner, viewBar } from "./actions.js";
+import { actionBar, banner, hintLine, viewBar } from "./actions.js";
 import { batches } from "./batches.js";
 import { Bench } from "./bench.js";
 import { connection } from "./connection.js";
 import { button, listing, make, press } from "./dom.js";
 import { listenToKeys } from "./keys.js";
-import { recall } from "./memory.js";
+import { memory } from "./memory.js";
 import { Pane } from "./pane.js";
 import { forgetFailures } from "./pictures.js";
 import { presenter } from "./presenter.js";
 import { scenesOf } from "./scenes.js";
+import { ask } from "./server.js";
 import { furtherInputs, shelves } from "./shelves.js";
 import { drawings, styleShelf } from "./styles.js";
 import { sheetBar, symmetryShelf } from "./symmetry.js";
@@ -18,7 +19,7 @@ import { toolBar } from "./toolbars.js";
 // For Gradio's own events, which can reach nothing but globals.
 globalThis.sidBenches = {};
 const awaited = {};
-let tabToReopen = recall("tab");
+let tabToReopen = memory.recall("tab");
 
 export function mount(row, config, wire) {
   const bench = globalThis.sidBenches[config.title] = new Bench(config, wire);
@@ -64,6 +65,7 @@ export function mount(row, config, wire) {
     banner(bench),
     canvases,
     actionBar(bench),
+    hintLine(bench),
     viewBar(bench, zoom, talk.open),
     talk,
   ];
@@ -77,7 +79,8 @@ export function mount(row, config, wire) {
     shelves(bench),
     furtherInputs(bench),
   ];
-  const presetValues = placeholders(bench, row.querySelector(".side"));
+  const side = row.querySelector(".side");
+  const presetValues = placeholders(bench, side);
   stage.replaceChildren(...parts.map((part) => part.element));
   below.replaceChildren(...lower.map((part) => part.element));
 
@@ -95,12 +98,17 @@ export function mount(row, config, wire) {
   };
   wire.listen((news) => bench.runs.hear(news));
   wire.setControls();
+  bench.controls.watch(side);
+  for (const kind of ["pointerdown", "focusin"]) {
+    row.addEventListener(kind, () => bench.history.endGesture(), true);
+  }
   listenToKeys(bench, stage, zoom, talk.open);
   connection.addEventListener("change", () => bench.changed());
+  memory.addEventListener("change", bench.onChange);
   connection.addEventListener("return", async () => {
     forgetFailures();
-    await bench.audit();
-    bench.runs.resume();
+    bench.runs.takeUp();
+    await bench.keeping.audit();
     for (const pane of panes) if (pane.scene) pane.redraw();
   });
   document.addEventListener("fullscreenchange", () => {
@@ -114,7 +122,7 @@ export function mount(row, config, wire) {
   reopenTab();
   new ResizeObserver(() => {
     if (!stage.clientWidth) return;
-    bench.enter();
+    bench.choosing.enter();
     awaited[config.title]?.(bench);
   }).observe(stage);
   bench.onChange();
@@ -128,12 +136,14 @@ function placeholders(bench, side) {
       const { values, doc } = bench;
       const isPaper = values.preset === "paper";
       const state = isPaper &&
-        JSON.stringify([values, doc.tool, bench.source.key, bench.hasStrokes]);
+        JSON.stringify([values, doc.tool, bench.source.key, bench.marking.hasStrokes]);
       if (state === shown) return;
       const own = turn = {};
       shown = state;
       side.classList.toggle("paper", isPaper);
-      const found = isPaper ? await bench.runs.settings() : {};
+      const found = isPaper
+        ? await ask("settings", bench.runs.requests.withSeed(0)).catch(() => ({}))
+        : {};
       if (own !== turn) return;
       // Gradio makes the fields only when their section is opened.
       side.onclick = () => setTimeout(fill, 100);

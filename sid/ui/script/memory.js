@@ -1,70 +1,74 @@
 // What outlasts a reload. It lives in this browser alone, and names pictures by their secret keys.
+//
+// The browser's windows share it, so each writes only what it has changed, into what is there by then.
+import { decoded, encoded } from "./formats.js";
 
 const PLACE = "sid";
-const FORMAT = 1;
+// Milliseconds of quiet before a write.
+const DELAY = 400;
 
-/** A table in which what many steps of history share is written once. */
-function flattened(root) {
-  const [table, places] = [[], new Map()];
-  function entry(value) {
-    if (typeof value !== "object" || value === null) return value;
-    if (!places.has(value)) {
-      const isFlat = Array.isArray(value) && value.flat().every((each) => typeof each === "number");
-      const row = isFlat ? { plain: value } : {
-        isList: Array.isArray(value),
-        entries: Object.entries(value).map(([name, each]) => [name, entry(each)]),
-      };
-      places.set(value, table.push(row) - 1);
+class Memory extends EventTarget {
+  /** Whether the last write was refused, as storage is full or forbidden. Sends "change". */
+  isFailing = false;
+  #stored = { text: null, root: {} };
+  #own = { ...this.#read() };
+  /** By name: from what is stored, to what is to be. */
+  #unwritten = new Map();
+  #isClosed = false;
+  #timer;
+
+  recall(name) {
+    return this.#own[name];
+  }
+
+  /** `join` is given what is stored when the time comes, which may be another window's. */
+  remember(name, value, join = () => value) {
+    this.#own[name] = value;
+    this.#unwritten.set(name, join);
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.write(), DELAY);
+  }
+
+  write() {
+    if (this.#isClosed || !this.#unwritten.size) return;
+    const [root, wasFailing] = [{ ...this.#read() }, this.isFailing];
+    for (const [name, join] of this.#unwritten) root[name] = join(root[name]);
+    try {
+      const text = encoded(root);
+      localStorage.setItem(PLACE, text);
+      [this.#stored, this.isFailing] = [{ text, root }, false];
+      this.#unwritten.clear();
+    } catch {
+      this.isFailing = true;
     }
-    return [places.get(value)];
+    if (this.isFailing !== wasFailing) this.dispatchEvent(new Event("change"));
   }
-  entry(root);
-  return table;
-}
 
-/** Every object of a table. The last is the root. */
-function revived(table) {
-  const objects = [];
-  for (const { plain, isList, entries = [] } of table) {
-    const pairs = entries.map((
-      [name, each],
-    ) => [name, Array.isArray(each) ? objects[each[0]] : each]);
-    objects.push(plain ?? (isList ? pairs.map(([, each]) => each) : Object.fromEntries(pairs)));
+  /** Nothing more is kept until the page is loaded again. */
+  forget() {
+    this.#isClosed = true;
+    try {
+      localStorage.removeItem(PLACE);
+    } catch {
+      // A browser that keeps nothing has nothing to forget.
+    }
   }
-  return objects;
-}
 
-function recalled() {
-  try {
-    const { format, table } = JSON.parse(localStorage.getItem(PLACE));
-    return format === FORMAT ? revived(table).at(-1) : {};
-  } catch {
-    return {}; // a first visit, or a browser that keeps nothing
+  #read() {
+    try {
+      const text = localStorage.getItem(PLACE);
+      if (text !== this.#stored.text) this.#stored = { text, root: decoded(text) };
+    } catch {
+      // The first write will say that this browser keeps nothing.
+    }
+    return this.#stored.root;
   }
 }
 
-const state = recalled();
-let timer;
-
-function write() {
-  try {
-    localStorage.setItem(PLACE, JSON.stringify({ format: FORMAT, table: flattened(state) }));
-  } catch {
-    // Storage is full or forbidden. The page works on, until a reload.
-  }
-}
-
-export const recall = (name) => state[name];
-
-export function forget() {
-  for (const name of Object.keys(state)) delete state[name];
-  write();
-}
-
-export function remember(name, value) {
-  state[name] = value;
-  clearTimeout(timer);
-  timer = setTimeout(write, 400);
-}
-
-addEventListener("pagehide", () => timer && write());
+export const memory = new Memory();
+addEventListener("pagehide", () => {
+  memory.dispatchEvent(new Event("leaving"));
+  memory.write();
+});
+// A phone may end a hidden page without a word.
+document.addEventListener("visibilitychange", () => memory.write());

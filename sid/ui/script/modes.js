@@ -17,6 +17,12 @@ export const MODES = {
     selects,
     "Click a person or a thing. Alt, or a click on it again, takes away",
   ),
+  line: mode(
+    "Line",
+    "j",
+    (tool) => tool.takesLines,
+    "Draw along an edge and on into the hole, for it to carry on. Drag, or click its corners",
+  ),
   bucket: mode("Bucket", "g", colours, "Fill an area of like colour"),
   dropper: mode("Pick", "k", colours, "Eyedropper: take a colour from the picture"),
   avoid: mode("Avoid", "a", always, "Paint what nothing may be copied from"),
@@ -25,6 +31,7 @@ export const MODES = {
 
 /** Whether a mode does anything where strokes become `role`. */
 export function actsOn(mode, role) {
+  if (mode === "line") return true; // it is offered only where there is one pane
   const only = { mend: ["brush", "lasso", "rectangle"], avoid: ["avoid", "erase"] }[role];
   return Boolean(role) && mode !== "pan" && (only?.includes(mode) ?? true) &&
     !(role === "labels" && mode === "avoid");

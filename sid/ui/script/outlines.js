@@ -1,4 +1,5 @@
 // What the server says will come out: {size, zoom, corner}, the last two being the source's in it.
+// With a `refusal`, the run would make no such thing; that may be all that there is to say.
 import { ask } from "./server.js";
 
 const SHAPING = [
@@ -11,6 +12,8 @@ const SHAPING = [
   "subjects",
   "preset",
   "symmetry",
+  "method",
+  "latent",
 ];
 const MOST_KEPT = 200;
 // Parts of a document never change, so a number can stand for one.
@@ -38,6 +41,14 @@ export class Outlines {
     return answer && this.#last?.about === answer.about ? this.#last.outline : null;
   }
 
+  /** {size} or {refusal}. What was said of other controls than these is not repeated. */
+  get verdict() {
+    const answer = this.#answer(this.bench.values);
+    if (answer?.isKnown) this.#last = answer;
+    const { outline, refusal } = answer && this.#last?.shape === answer.shape ? this.#last : {};
+    return refusal === undefined ? { size: outline?.size } : { refusal };
+  }
+
   async awaited(values) {
     await this.#answer(values)?.arrival;
     return this.of(values);
@@ -45,45 +56,43 @@ export class Outlines {
 
   /** A drag knows its own, and cannot wait. */
   note(values, outline) {
-    const [name, about] = this.#question(values);
-    this.#answers.set(name, { about, outline, isKnown: true });
+    const { name, about, shape } = this.#question(values);
+    this.#answers.set(name, { about, shape, outline, isKnown: true });
   }
 
-  /** After a drag: where a crop falls is for the server to say. */
+  /** After a drag: where a crop falls, and what is too large, is for the server to say. */
   settle() {
-    if (!this.bench.tool.shows_subjects) return;
-    this.#answers.delete(this.#question(this.bench.values)[0]);
+    this.#answers.delete(this.#question(this.bench.values).name);
     this.bench.onChange();
   }
 
-  /** A name for it, what it is about, and itself. */
+  /** A `name` for it, the picture and tool that it is `about`, its controls' `shape`, and itself. */
   #question(values) {
     const { config, tool, source, doc, runs, seeing } = this.bench;
     const shaping = Object.fromEntries(SHAPING.map((name) => [name, values[name]]));
     const borders = doc.files.borders?.[0]?.key;
     const asked = { tab: config.title, tool: tool.task, key: source.key, values: shaping, borders };
-    const about = tool.task + source.key;
-    if (!tool.shows_subjects) return [JSON.stringify(asked), about, asked];
+    const [about, shape] = [tool.task + source.key, JSON.stringify(asked)];
+    if (!tool.shows_subjects) return { name: shape, about, shape, asked };
     const state = [asked, numberOf(doc.strokes), numberOf(doc.files), seeing.state === "seen"];
-    return [JSON.stringify(state), about, { ...runs.asked, ...asked }];
+    const whole = { ...runs.requests.present, ...asked };
+    return { name: JSON.stringify(state), about, shape, asked: whole };
   }
 
   #answer(values) {
     const { bench } = this;
     if (!bench.tool.isSized) return null;
-    const [name, about, asked] = this.#question(values);
+    const { name, about, shape, asked } = this.#question(values);
     if (!this.#answers.has(name)) {
       if (this.#answers.size > MOST_KEPT) this.#answers.clear();
-      const answer = { about };
+      const answer = { about, shape };
       answer.arrival = ask("outline", asked).then((outline) => {
-        Object.assign(answer, { outline, isKnown: true });
-        bench.outlined();
+        Object.assign(answer, { outline, refusal: outline.refusal, isKnown: true });
+        bench.onChange();
       }, (error) => {
         if (!error.isRefusal) return void this.#answers.delete(name); // to be asked again
-        Object.assign(answer, { outline: null, isKnown: true });
-        const isCurrent = this.#question(bench.values)[0] === name;
-        if (isCurrent && bench.tool.straightens && values.corners) bench.tell(error.message, true);
-        else bench.onChange();
+        Object.assign(answer, { outline: null, refusal: error.message, isKnown: true });
+        bench.onChange();
       });
       this.#answers.set(name, answer);
     }

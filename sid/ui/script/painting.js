@@ -1,8 +1,11 @@
 // Drawing a scene on a canvas.
+import { DOT_RADIUS, dotsOf } from "./frame.js";
 import { blit, drawPicture } from "./pictures.js";
 import { drawStrokes } from "./strokes.js";
 
-const ACCENT = "#6366f1";
+const [ACCENT, LINE_COLOUR] = ["#6366f1", "#22e06b"];
+/** Half the width and height of the handle that divides before from after. */
+export const SPLIT_HANDLE = [7, 24];
 const OPACITIES = { mask: 0.5, colour: 1, labels: 0.45 };
 // Around a frame, as a share of it, so that there is room to drag it outwards.
 const FRAME_ROOM = 0.1;
@@ -21,7 +24,7 @@ export function extentOf({ size, frame, repeats, corners }) {
   return [spans[0][0], spans[1][0], spans[0][1], spans[1][1]];
 }
 
-/** `hand` is what the pointer is doing: any of `stroke`, `shift`, `cursor` and `split`. */
+/** `hand` is what the pointer is doing: any of `stroke`, `line`, `shift`, `cursor` and `split`. */
 export function paintScene(pen, placement, scene, hand, redraw) {
   const ratio = pen.canvas.width / placement.box[0];
   const place = {
@@ -35,12 +38,16 @@ export function paintScene(pen, placement, scene, hand, redraw) {
   if (glimpse?.isUnder) drawGlimpse(pen, place, glimpse);
   for (const each of card ? places : []) drawPicture(pen, each, each.tile ?? card, redraw);
   if (glimpse && !glimpse.isUnder) drawGlimpse(pen, place, glimpse);
-  if (scene.before) drawBefore(pen, place, scene, hand.split, redraw);
+  if (scene.before) {
+    drawBefore(pen, place, scene, hand.split, redraw);
+    drawDivider(pen, hand.split, ratio);
+  }
   if (!card && !glimpse) outline(pen, place, [0, 0, ...size], "#8888", ratio);
 
   if (scene.subjects?.length) {
     layered(pen, 0.35, (layer) => drawStrokes(layer, place, scene.subjects));
   }
+  if (scene.offer) layered(pen, 0.5, (layer) => drawStrokes(layer, place, [scene.offer]));
   const strokes = hand.stroke ? [...scene.strokes, hand.stroke] : scene.strokes;
   const opacity = scene.isFaint && !hand.stroke
     ? 0
@@ -57,6 +64,9 @@ export function paintScene(pen, placement, scene, hand, redraw) {
       layer.clip();
       for (const each of own) drawStrokes(layer, each, strokes);
     });
+  }
+  for (const line of [...scene.lines ?? [], ...hand.line ? [hand.line] : []]) {
+    drawLine(pen, place, line, ratio);
   }
   if (hand.shift) drawLifted(pen, place, scene, hand.shift, redraw);
   if (scene.frame) drawFrame(pen, place, scene.frame, ratio);
@@ -125,9 +135,30 @@ function drawBefore(pen, { scale, origin }, { before, size, slot, card }, split,
   pen.clearRect(0, 0, width, height);
   drawPicture(pen, { scale: scale * fit, origin: corner }, before, redraw);
   pen.restore();
+}
+
+function drawDivider(pen, split, ratio) {
+  const { width, height } = pen.canvas;
+  const [across, down] = SPLIT_HANDLE.map((half) => half * ratio);
   pen.fillStyle = ACCENT;
-  pen.fillRect(split * width - 1, 0, 3, height);
-  pen.fillRect(split * width - 6, height / 2 - 24, 13, 48);
+  pen.fillRect(split * width - ratio, 0, 2 * ratio, height);
+  pen.fillRect(split * width - across, height / 2 - down, 2 * across, 2 * down);
+}
+
+/** As thin at any zoom, with a dot at each corner. */
+function drawLine(pen, { scale, origin }, { points }, ratio) {
+  const corners = points.map((point) => point.map((at, axis) => origin[axis] + at * scale));
+  for (const [colour, width] of [["#000a", 2.5 * ratio], [LINE_COLOUR, 1.25 * ratio]]) {
+    Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: 2 * width });
+    pen.beginPath();
+    for (const corner of corners) pen.lineTo(...corner);
+    pen.stroke();
+    for (const corner of corners) {
+      pen.beginPath();
+      pen.arc(...corner, width + 3 * ratio, 0, 2 * Math.PI);
+      pen.fill();
+    }
+  }
 }
 
 function outline(pen, { scale, origin }, rectangle, colour, ratio) {
@@ -140,11 +171,11 @@ function outline(pen, { scale, origin }, rectangle, colour, ratio) {
 }
 
 function drawFrame(pen, place, frame, ratio) {
-  const [left, top, width, height] = outline(pen, place, frame, ACCENT, ratio);
+  const dots = dotsOf(outline(pen, place, frame, ACCENT, ratio));
   Object.assign(pen, { fillStyle: ACCENT, strokeStyle: "white", lineWidth: ratio });
-  for (const [x, y] of [[0, 0.5], [1, 0.5], [0.5, 0], [0.5, 1]]) {
+  for (const { point } of dots) {
     pen.beginPath();
-    pen.arc(left + x * width, top + y * height, 7 * ratio, 0, 2 * Math.PI);
+    pen.arc(...point, DOT_RADIUS * ratio, 0, 2 * Math.PI);
     pen.fill();
     pen.stroke();
   }

@@ -66,7 +66,9 @@ export class Pane {
   }
 
   take(files) {
-    if (files.length) this.bench.upload(this.scene.slot ?? this.bench.config.slots[0], files);
+    if (files.length) {
+      this.bench.choosing.upload(this.scene.slot ?? this.bench.config.slots[0], files);
+    }
   }
 
   show(scene) {
@@ -82,24 +84,28 @@ export class Pane {
     this.saveSet.hidden = !isResult || !this.bench.shown?.task;
     // Only what is seen can be saved.
     this.save.disabled = this.saveSet.disabled = !card || Boolean(glimpse);
-    const { view, brushSize, config, runs } = this.bench;
+    const { view, marking: { brushSize }, config, runs } = this.bench;
     const whole = (isResult && card && this.bench.shown?.size) || size;
     const times = (factor) =>
       `${factor} times, to ${whole.map((side) => side * factor).join(" × ")}`;
-    this.listEnlargements(["Enlarge", ...config.enlargements.map(times)]);
+    const factors = config.enlargements.filter((factor) =>
+      whole[0] * whole[1] * factor ** 2 <= config.mostPixels
+    );
+    this.listEnlargements(["Enlarge", ...factors.map(times)]);
     this.enlarge.hidden = config.inPlace; // that tab has it as a tool
-    this.enlarge.disabled = this.save.disabled || Boolean(runs.current);
+    this.enlarge.disabled = this.save.disabled || Boolean(runs.current) || !factors.length;
     const { clientWidth, clientHeight } = this.canvas;
     // Drawing is the slow part where there is no GPU, so it is skipped if nothing shown has changed.
     const look = [
       JSON.stringify([
-        { ...scene, strokes: null, subjects: null },
+        { ...scene, strokes: null, subjects: null, offer: null },
         view,
         brushSize,
         clientWidth,
         clientHeight,
       ]),
       glimpse?.image,
+      scene.offer,
       ...scene.strokes,
       ...scene.subjects || [],
     ];
@@ -127,7 +133,7 @@ export class Pane {
           `${left + 1 + x * shown[0]}px ${top + 1 + y * shown[1]}px`
         )
       })`;
-      const cursor = hand.point && { point: hand.point, diameter: bench.brushSize };
+      const cursor = hand.point && { point: hand.point, diameter: bench.marking.brushSize };
       paintScene(
         canvas.getContext("2d"),
         this.placement,

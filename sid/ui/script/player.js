@@ -1,27 +1,28 @@
 // Playing a run's steps: three views of each, its place in the pyramid, and a sentence on it.
 import { bar, button, figure, make, setText } from "./dom.js";
-import { address } from "./server.js";
+import { captionsOf, narration } from "./narration.js";
+import { address, downloadAnimation } from "./server.js";
 import { weightsPanel } from "./weights.js";
 
-const VIEWS = {
-  noisy: "Noisy: what the step starts from",
-  denoised: "Denoised: averages of the source's patches",
-  blended: "Blended: with the coarser scale's broad tones",
-};
+const VIEWS = ["noisy", "denoised", "blended"];
 // In steps a second.
 const SPEEDS = [0.5, 1, 2, 4, 8, 16];
 
-export function playerPage() {
+/** `tell` shows what goes wrong. */
+export function playerPage(tell) {
   let [card, steps, timer] = [null, [], null];
   const weights = weightsPanel();
-  const views = Object.values(VIEWS).map((caption) => figure(caption));
+  const views = VIEWS.map(() => figure(""));
   for (const { frame } of views) weights.watch(frame);
   const index = make("input", { type: "range", "aria-label": "Scale and step", oninput: show });
   const play = button("Play", toggle, { title: "Space", class: "main-key" });
   const speed = make("select", { "aria-label": "Speed", title: "↑ and ↓" });
   speed.append(...SPEEDS.map((value) => make("option", { value }, `${value} a second`)));
   speed.value = 4;
-  const animation = make("a", { download: "process.gif" }, "Download it as an animation");
+  const animation = button("Download it as an animation", () => {
+    tell("Preparing the file");
+    downloadAnimation(card).then(() => tell(""), ({ message }) => tell(`Not saved: ${message}`));
+  });
   const [place, words, pyramid] = [make("strong"), make("span"), make("div", { class: "pyramid" })];
   const noise = make("meter", { "aria-label": "Noise level" });
   const gauge = make(
@@ -51,19 +52,23 @@ export function playerPage() {
 
   const viewAt = (view, at) => address(card.key, "steps", view, at);
 
-  function show() {
+  async function show() {
     const [at, step] = [Number(index.value), steps[index.value]];
-    Object.keys(VIEWS).forEach((view, n) => views[n].show(viewAt(view, at), card.size));
+    const captions = captionsOf(steps, at);
+    VIEWS.forEach((view, n) => {
+      views[n].show(viewAt(view, at), card.size);
+      setText(views[n].caption, captions[view]);
+    });
     setText(
       place,
       `Scale ${step.scale + 1}, step ${step.step + 1}, noise ${step.sigma.toFixed(2)}.`,
     );
-    setText(words, narration(step, steps[at - 1], at === steps.length - 1));
     noise.value = step.sigma;
     for (const level of pyramid.children) {
       level.classList.toggle("here", level.dataset.scale === String(step.scale));
     }
-    weights.show(card, at, step);
+    const found = await weights.show(card, at, step);
+    if (found) setText(words, narration(steps, at, found.weights));
   }
 
   function go(by) {
@@ -108,17 +113,14 @@ export function playerPage() {
   return {
     element,
     pause,
-    takeKey(key) {
+    takeKey({ key, shiftKey }) {
+      if (shiftKey) return weights.takeKey(key);
       keys[key]?.();
       return key in keys;
     },
     load(shown, found) {
       [card, steps] = [shown, found.steps];
-      [index.max, index.value, animation.href] = [
-        steps.length - 1,
-        0,
-        address(card.key, "animation"),
-      ];
+      [index.max, index.value] = [steps.length - 1, 0];
       const sizes = new Map(steps.map(({ scale, size }) => [scale, size ?? card.size]));
       pyramid.replaceChildren(
         ...[...sizes].map(([scale, size], n) =>
@@ -129,27 +131,8 @@ export function playerPage() {
           )
         ),
       );
-      for (const at of steps.keys()) for (const view in VIEWS) new Image().src = viewAt(view, at);
+      for (const at of steps.keys()) for (const view of VIEWS) new Image().src = viewAt(view, at);
       show();
     },
   };
-}
-
-function narration({ among, sigma, scale, isInverting, isBlended }, before, isLast) {
-  if (!among) return "Nothing was sampled: this result was worked out directly.";
-  if (isInverting) return "Inversion: noise is added in such a way that denoising would undo it.";
-  if (sigma > 0.99) return "Pure noise favours no patch, so the first estimate is their mean.";
-  if (isLast) {
-    return "Almost no noise is left, and each patch has settled on one place in the source.";
-  }
-  if (before && before.scale < scale) {
-    return "On to a finer scale: the layout is carried over, and the same places give more detail.";
-  }
-  if (!scale && among === 1) return "The layout is decided here: each patch takes its best match.";
-  if (!scale) {
-    return "The layout is decided here: as the noise falls, the weights gather on fewer patches.";
-  }
-  return isBlended
-    ? "Detail is denoised, and its broad tones are swapped for the coarser scale's."
-    : "Each patch looks for a better match, and the joins between pieces are mended.";
 }

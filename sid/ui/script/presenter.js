@@ -5,7 +5,11 @@ import { playerPage } from "./player.js";
 import { insides } from "./server.js";
 
 export function presenter(bench) {
-  const pages = { Steps: playerPage(), Origins: originsPage(), Compare: comparisonPage(bench) };
+  const pages = {
+    Steps: playerPage((text) => setText(note, text)),
+    Origins: originsPage(),
+    Compare: comparisonPage(bench),
+  };
   const names = Object.keys(pages);
   let front = names[0];
   const switches = names.map((name, n) =>
@@ -20,7 +24,10 @@ export function presenter(bench) {
       class: "presenter",
       "aria-label": "How it formed",
       tabindex: -1,
-      onclose: () => pages.Steps.pause(),
+      onclose() {
+        pages.Steps.pause();
+        pages.Compare.leave();
+      },
     },
     bar("heading", "Pages", title, ...switches, note, screen, close),
     ...Object.values(pages).map((page) => page.element),
@@ -28,12 +35,15 @@ export function presenter(bench) {
   element.addEventListener("keydown", (event) => {
     event.stopPropagation();
     if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key === " " && event.target.matches("button, select")) return; // it presses that
     if (names[event.key - 1]) turnTo(names[event.key - 1]);
     else if (event.key === "f") bench.toggleShown("screen");
-    else if (front === "Steps" && pages.Steps.takeKey(event.key)) event.preventDefault();
+    else if (front === "Steps" && pages.Steps.takeKey(event)) event.preventDefault();
   });
-  // Or Space would also press whichever button was used last.
-  element.addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
+  // Or Space would press whichever button the pointer used last.
+  element.addEventListener("click", ({ detail, target }) => {
+    if (detail && target.matches("button")) element.focus();
+  });
 
   function turnTo(name) {
     front = name;
@@ -42,7 +52,7 @@ export function presenter(bench) {
       press(switches[n], each === name);
     });
     pages.Steps.pause();
-    pages[name]?.enter?.();
+    if (name === "Compare") pages.Compare.enter();
     // A control that was just hidden would drop the focus, and the keys with it.
     if (name) element.focus();
   }
@@ -51,17 +61,21 @@ export function presenter(bench) {
     const card = bench.shown;
     if (!card?.task || element.open) return;
     turnTo(null);
+    setText(note, "");
     element.showModal();
     element.focus();
     try {
       const found = await insides(card);
       for (const page of Object.values(pages)) page.load(card, found);
-      setText(note, "");
       turnTo(names[0]);
     } catch (error) {
       setText(note, error.message);
     }
   }
 
-  return { element, open, update: () => element.open && pages.Compare.update() };
+  return {
+    element,
+    open,
+    update: () => element.open && front === "Compare" && pages.Compare.update(),
+  };
 }

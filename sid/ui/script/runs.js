@@ -1,135 +1,87 @@
-// Starting, following and stopping a tab's runs, and its live previews.
+// Starting, following and stopping a tab's runs.
+//
+// A run is what was `asked`, and the document that it is `from`. It may also have: `strokes` and
+// `lines` of that which it works on; `step`, the id of the step that its result belongs to; the `last`
+// request and the `fills` that its result leaves; and what waits on it, `hasFollower` and `mends`.
 //
 // News names its run, and any that is not the one in hand is ignored. So nothing that was on its way
 // when Stop was pressed can show afterwards.
 import { connection } from "./connection.js";
 import { ready } from "./pictures.js";
+import { FILLS, randomSeed, Requests, withoutAvoid } from "./requests.js";
 import * as server from "./server.js";
-import { boundsOf, inkAt, middleOf } from "./strokes.js";
+import { keysOf, withResult } from "./state.js";
 
-// A control that has been still for so many milliseconds gets a finer preview.
-const REST = 120;
-// With one request waiting behind another, the server need not idle while the page draws.
-const LANES = 2;
-/** How many there are to step through, for one removal. */
-export const FILLS = 3;
 const ENLARGING = { tab: "ROI painting", tool: "enlarge", files: {}, strokes: {} };
-// With another of these, a run is no longer the last one over again.
-const INPUT_SETTINGS = ["size", "zoom", "corners", "prompt", "symmetry", "mirror", "folds"];
-const randomSeed = () => crypto.getRandomValues(new Uint32Array(1))[0] >>> 1;
-const mapValues = (object, change) =>
-  Object.fromEntries(Object.entries(object).map(([name, each]) => [name, change(each)]));
-const withoutAvoid = (strokes = []) => strokes.filter(({ kind }) => kind !== "avoid");
+const WAITING = "Waiting for the server";
 
 export class Runs {
-  /** The one in hand: {id, asked, share, activity, frame, heard}. */
+  /** The one in hand, with its `id`, `share`, `activity`, `frame`, and the results `heard`. */
   current = null;
-  /** {image, values}, if a live preview is shown. */
-  preview = null;
-  #seed = null;
-  #wantsGlance = false;
-  #lanes = 0;
-  /** Previews are numbered as they are sent, and those up to `#stale` are no longer wanted. */
-  #sent = 0;
-  #stale = 0;
   #hearing = Promise.resolve();
 
   constructor(bench) {
     this.bench = bench;
+    this.requests = new Requests(bench);
   }
 
-  /** Whether the main button would do the last thing over. */
-  get repeats() {
-    const { doc, tool, isInPlace, values } = this.bench;
-    if (doc.last?.tool !== doc.tool || !tool.samples) return false;
-    if (isInPlace) {
-      return !withoutAvoid(doc.strokes[tool.role]).length &&
-        (!tool.frame || values.size === "Same size");
-    }
-    const inputs = ({ pictures, files, values }) =>
-      JSON.stringify([pictures, files, INPUT_SETTINGS.map((name) => values[name])]);
-    return inputs(doc.last) === inputs(this.asked);
+  get preview() {
+    return this.bench.previews.shown;
   }
 
-  get typedSeed() {
-    return String(this.bench.values.seed ?? "").trim();
+  /** As much of the one in hand as can outlast a reload. */
+  get owed() {
+    if (!this.current || this.current.aside) return null;
+    const { frame: _frame, place: _place, ...run } = this.current;
+    return run;
   }
 
-  start(seed = this.#seed ?? randomSeed(), more = {}) {
-    if (!this.current) this.#submit(this.#withSeed(seed), more);
+  async start(more = {}) {
+    const { bench, requests } = this;
+    // New labels are stretched to the size that will come out.
+    if (bench.tool.paint === "labels") await bench.outlines.awaited();
+    const isSameFill = requests.fillShown >= 0 && requests.hasNews;
+    const seed = bench.previews.seed ?? (isSameFill ? bench.shown.seed : randomSeed());
+    this.#submitPresent(requests.withSeed(seed), more);
+  }
+
+  /** Its result and the edit that was just made are then one step of history. */
+  finishStep() {
+    this.start({ step: this.bench.doc.id });
+  }
+
+  /** A stroke that is made during a run waits its turn. */
+  afterStroke() {
+    if (this.current) this.current.hasFollower = true;
+    else this.finishStep();
   }
 
   sameSeed() {
-    const { seed, rank, subjects, setSeed } = this.bench.shown;
-    const asked = this.#withSeed(seed);
-    const values = { ...asked.values, count: 1, set_seed: setSeed, ...rank && { rank } };
-    if (values.subjects === "default" && subjects) values.subjects = subjects;
-    if (!this.current) this.#submit({ ...asked, values });
-  }
-
-  /** Which of the last removal's fills is shown, or -1. */
-  get fillShown() {
-    const { doc, tool, shown } = this.bench;
-    return tool.cycles_fills && this.repeats
-      ? (doc.fills ?? []).findIndex(({ key }) => key === shown.key)
-      : -1;
+    this.#submitPresent(this.requests.sameSeed);
   }
 
   /** The next of them, in the same step of history. Their seeds are consecutive. */
   otherFill() {
-    if (this.current || this.fillShown < 0) return;
-    const [{ doc }, next] = [this.bench, (this.fillShown + 1) % FILLS];
+    const { bench, requests: { fillShown } } = this;
+    if (this.current || fillShown < 0) return;
+    const [{ doc }, next] = [bench, (fillShown + 1) % FILLS];
     const { fills, last } = doc;
-    if (fills[next]) return this.bench.showResult(fills[next], { last }, { amends: true });
-    const values = { ...last.values, seed: String(BigInt(last.values.seed) + BigInt(next)) };
-    this.#submit({ ...last, values }, { stroked: doc, fills, last });
-  }
-
-  /** Whether a stroke is on a part that the last move left behind. */
-  joinsMove(stroke) {
-    const { tool, last, strokes } = this.bench.doc;
-    if (
-      this.bench.tool.runs_on !== "drag" || last?.tool !== tool || strokes.mask?.length ||
-      this.current
-    ) {
-      return false;
+    if (fills[next]) {
+      bench.keeping.offer(fills[next]);
+      return bench.commit({ ...doc, pictures: { source: fills[next] } }, { amends: true });
     }
-    const [moved, offset] = [last.strokes.mask ?? [], last.values.offset.split(",")];
-    const [old, own] = [moved, [stroke]].map(boundsOf);
-    const reach = this.bench.brushSize / 2;
-    const touches = own.every(([least, most], axis) =>
-      least < old[axis][1] + reach && most > old[axis][0] - reach
-    );
-    return touches && !inkAt(moved, middleOf([stroke]).map((at, axis) => at - offset[axis]));
+    const values = { ...last.values, seed: String(BigInt(last.values.seed) + BigInt(next)) };
+    this.#submit({ ...last, values }, { step: doc.id, fills, last });
   }
 
   moveToo(stroke) {
-    const { doc } = this.bench;
-    const { strokes } = doc.last;
-    this.#submit({ ...doc.last, strokes: { ...strokes, mask: [...strokes.mask, stroke] } }, {
-      stroked: doc,
-    });
-  }
-
-  /** Resolves to the card of a result made again with a preset, which nothing else shows. */
-  again(card, preset) {
-    return new Promise((resolve, reject) => {
-      if (this.current) throw new Error("another run is going on");
-      this.#submit({ again: card.key, preset, strokes: {} }, { aside: { resolve, reject } });
-    });
-  }
-
-  /** The stroke and its removal are then one step of history. One made meanwhile waits its turn. */
-  afterStroke() {
-    if (this.current) this.current.hasFollower = true;
-    else this.start(undefined, { stroked: this.bench.doc });
+    const { last, id } = this.bench.doc;
+    const strokes = { ...last.strokes, mask: [...last.strokes.mask, stroke] };
+    this.#submit({ ...last, strokes }, { step: id });
   }
 
   mend(stroke) {
-    if (this.current) {
-      (this.current.mends ??= []).push(stroke);
-      return;
-    }
+    if (this.current) return void (this.current.mends ??= []).push(stroke);
     const asked = { mend: this.bench.shown.key, strokes: [stroke], seed: randomSeed() };
     this.#submit(asked, { strokes: asked.strokes, last: null });
   }
@@ -137,8 +89,14 @@ export class Runs {
   /** Any picture, from any tab, by the tool that does it in place. */
   enlarge(card, factor) {
     const asked = { ...ENLARGING, values: { factor }, pictures: { source: card.key } };
-    const size = card.size.map((side) => side * factor);
-    if (!this.current) this.#submit(asked, { size, last: null });
+    this.#submit(asked, { size: card.size.map((side) => side * factor), last: null });
+  }
+
+  /** Resolves to the card of a result made again with a preset, which nothing else shows. */
+  again(card, preset) {
+    return new Promise((resolve, reject) => {
+      this.#submit({ again: card.key, preset, strokes: {} }, { aside: { resolve, reject } });
+    });
   }
 
   stop() {
@@ -158,124 +116,65 @@ export class Runs {
     if (!connection.isAway) {
       return this.#end(run, "The server did not answer. It may be busy, so try again.");
     }
-    run.activity = "Waiting for the server";
+    run.activity = WAITING;
     this.bench.onChange();
   }
 
-  /** The server is back, and knows nothing of the run in hand. */
-  resume() {
-    const { current: run } = this;
+  /** A run that the server or the page has forgotten is asked for again, unless a part has come. */
+  takeUp(run = this.current) {
     if (!run) return;
     server.stop(run.id);
-    if (run.heard) return this.#end(run);
-    const { id: _, ...rest } = run;
-    this.#submit(run.asked, rest);
-  }
-
-  /** What the advanced settings come to. */
-  settings() {
-    return server.ask("settings", this.#withSeed(0)).catch(() => ({}));
+    if (!run.heard) return this.#send(run);
+    this.#end(run);
+    this.bench.tell(`The run was cut off after ${run.heard} of its pictures`);
   }
 
   hear(news) {
     this.#hearing = this.#hearing.then(() => this.#take(news)).catch(reportError);
   }
 
-  /** Few requests are out at a time, and the next is for the controls as they are by then. */
-  async glance() {
-    this.#wantsGlance = this.bench.tool.previews && !this.current;
-    if (!this.#wantsGlance || this.#lanes === LANES) return;
-    this.#seed ??= this.repeats ? this.bench.shown.seed : randomSeed();
-    this.#lanes++;
-    while (this.#wantsGlance) {
-      this.#wantsGlance = false;
-      await this.#fetchPreview(false);
-    }
-    this.#lanes--;
-    const last = this.#sent;
-    await new Promise((resolve) => setTimeout(resolve, REST));
-    if (this.preview && !this.#lanes && this.#sent === last) await this.#fetchPreview(true);
+  #submitPresent(asked, more) {
+    const { doc, tool } = this.bench;
+    this.#submit(asked, { lines: tool.takesLines && doc.strokes.lines || [], ...more });
   }
 
-  async #fetchPreview(isFine) {
-    const { bench } = this;
-    const [number, asked] = [++this.#sent, this.#withSeed(this.#seed)];
-    const image = await server.glance(asked, isFine).catch(() => null); // a run will say why
-    if (number <= this.#stale) return;
-    this.#stale = number;
-    this.preview = image && { image, values: asked.values };
-    if (image && !bench.tool.frame) bench.shows.pane = Infinity;
-    bench.onChange();
+  #submit(asked, more) {
+    if (this.current) return;
+    const { doc, tool, isInPlace, shows } = this.bench;
+    const strokes = isInPlace ? withoutAvoid(asked.strokes[tool.role]) : [];
+    shows.pane = Infinity;
+    this.#send({ asked, from: doc, strokes, lines: [], last: asked, ...more });
   }
 
-  dropPreview() {
-    [this.preview, this.#seed, this.#wantsGlance, this.#stale] = [null, null, false, this.#sent];
-  }
-
-  /** What the main button would send. */
-  get asked() {
-    const { config, doc, values, recipe } = this.bench;
-    return {
-      tab: config.title,
-      tool: doc.tool,
-      values,
-      pictures: mapValues(doc.pictures, (card) => card.key),
-      files: mapValues(doc.files, (cards) => cards.map((card) => card.key)),
-      strokes: doc.strokes,
-      recipe: recipe?.values.seed === this.typedSeed ? recipe.recipe : null,
-    };
-  }
-
-  #withSeed(seed) {
-    const { doc: { last }, isInPlace, values } = this.bench;
-    const isRedone = isInPlace && this.repeats;
-    const asked = isRedone ? last : this.asked;
-    const { size, zoom, anchor } = asked.values;
-    seed = this.typedSeed || String(seed);
-    return { ...asked, values: { ...values, size, zoom, anchor, seed } };
-  }
-
-  /** Where the upload will lie in the next result, and how large, to compare them. */
-  async #placeOfUpload() {
-    const { values, source, outlines, isInPlace } = this.bench;
-    if (!isInPlace) return { corner: null };
-    const { zoom = 1, corner: own = [0, 0] } = await outlines.awaited(values) ?? {};
-    const corner = (source.corner ?? [0, 0]).map((at, axis) => Math.round(at * zoom + own[axis]));
-    return { corner, zoom: zoom * (source.zoom ?? 1) };
-  }
-
-  #submit(asked, more = {}) {
+  #send(run) {
     const { bench } = this;
     const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
-    const strokes = bench.isInPlace ? withoutAvoid(asked.strokes[bench.tool.role]) : [];
-    this.current = {
-      id,
-      asked,
-      strokes,
-      last: asked,
-      share: 0,
-      activity: "Starting",
-      heard: 0,
-      ...more,
-    };
-    this.current.frame = this.preview?.image;
-    this.current.source = bench.source;
-    this.current.place = this.#placeOfUpload();
-    this.dropPreview();
-    bench.shows.pane = Infinity;
-    if (connection.isAway) this.current.activity = "Waiting for the server";
-    else bench.wire.submit({ ...asked, run: id, browser: server.BROWSER });
+    const activity = connection.isAway ? WAITING : "Starting";
+    const [frame, place] = [this.preview?.image, this.#placeOf(run)];
+    this.current = { ...run, id, activity, frame, place, share: 0, heard: 0 };
+    bench.previews.drop();
+    if (!connection.isAway) bench.wire.submit({ ...run.asked, run: id, browser: server.BROWSER });
     bench.tell(null);
+  }
+
+  /** The source's `outline` in the result, and where the `upload` will lie there, to compare them. */
+  async #placeOf({ from }) {
+    const { outlines, isInPlace } = this.bench;
+    if (!isInPlace) return { upload: { corner: null } };
+    const { source } = from.pictures;
+    const { zoom = 1, corner: own = [0, 0] } = await outlines.awaited(from.values) ?? {};
+    const corner = (source.corner ?? [0, 0]).map((at, axis) => Math.round(at * zoom + own[axis]));
+    return { outline: { zoom, corner: own }, upload: { corner, zoom: zoom * (source.zoom ?? 1) } };
   }
 
   async #take(news) {
     const run = this.current;
     if (!run || news?.run !== run.id) return;
-    const place = await run.place;
+    const { outline, upload } = await run.place;
     const fresh = news.results.slice(run.heard).map((card) => ({
       ...card,
-      ...place,
-      ...card.reference && { run: run.id, drawnFrom: run.source },
+      ...upload,
+      ...card.reference && { run: run.id, drawnFrom: run.from.original },
       ...card.sizes && { batch: run.id },
     }));
     const frame = news.frame && Object.assign(new Image(), { src: news.frame });
@@ -284,44 +183,53 @@ export class Runs {
     Object.assign(run, { share: news.share ?? run.share, activity: news.activity ?? run.activity });
     if (frame && !run.heard && !run.aside) run.frame = frame;
     for (const card of fresh) {
-      if (run.aside) {
-        run.aside.resolve(card);
-        run.heard++;
-        continue;
-      }
-      this.bench.addResult(card);
-      if (!run.heard++) this.#show(run, card);
+      if (run.aside) run.aside.resolve(card);
+      else this.#keep(run, card, outline);
+      run.heard++;
     }
     // The server may still be storing what it recorded, which need not hold up the next stroke.
     const expected = news.results[0]?.sizes ?? run.asked.values?.count ?? 1;
-    if (news.isOver || (run.heard && run.heard >= expected)) {
-      this.#end(run, news.error);
-    }
+    if (news.isOver || (run.heard && run.heard >= expected)) this.#end(run, news.error);
     this.bench.changed();
   }
 
-  #show(run, card) {
+  /** Each result is kept with the document that made it. The first is also shown, in today's. */
+  #keep(run, card, outline) {
     const { bench } = this;
-    const { doc, tool } = bench;
-    const changes = { last: run.last, fills: [...run.fills ?? [], card] };
-    if (bench.isInPlace) {
-      const left = (doc.strokes[tool.role] ?? []).filter((stroke) => !run.strokes.includes(stroke));
-      changes.strokes = { ...doc.strokes, [tool.role]: left };
-      changes.files = { ...doc.files, [tool.role]: [] };
-      if (tool.frame) bench.setValues({ size: "Same size", anchor: "centre" });
-    }
+    const { config, doc, keeping } = bench;
+    const made = madeBy(run, card, outline);
+    const own = withResult(config, run.from, card, made);
+    keeping.addResult(card, own);
+    if (run.heard) return;
+    const [then, now] = [run.from, doc].map((each) => JSON.stringify(keysOf(each).pictures));
     [run.frame, run.strokes] = [null, []];
-    bench.showResult(card, changes, { amends: run.stroked === doc });
+    keeping.offer(card);
+    bench.commit(then === now ? withResult(config, doc, card, made) : own, {
+      amends: run.step === doc.id,
+    });
   }
 
   #end(run, error) {
     this.current = null;
+    run.aside?.reject(new Error(error ?? "stopped")); // unless it has its picture
     if (error) {
-      run.aside?.reject(new Error(error));
       this.bench.doubt();
       return this.bench.tell(error, true);
     }
     if (run.hasFollower) this.afterStroke();
     for (const stroke of run.mends ?? []) this.mend(stroke);
   }
+}
+
+/** What a run leaves with its result. Of the lines sent, the card lists those that met the hole. */
+function madeBy({ asked, last, fills, strokes, lines }, card, outline) {
+  const sent = asked.strokes.lines ?? [];
+  const isUsed = (n) => card.lines?.includes(n);
+  const spent = [...strokes, ...lines.filter((_, n) => isUsed(sent.length - lines.length + n))];
+  const used = { lines: sent.filter((_, n) => isUsed(n)) };
+  return {
+    last: last && { outline, ...last, strokes: { ...last.strokes, ...used } },
+    fills,
+    spent,
+  };
 }

@@ -2,9 +2,11 @@
 //
 // A scene is {name, size} and any of: `card`, the picture; `slot`, if it can be uploaded; `before`,
 // to compare with; `glimpse`, an unfinished image and the box it fills; `role`, what strokes here
-// become; `frame` and its `zoom`; `subjects`, as strokes; `corners` and `handle`, to drag;
+// become; `frame` and its `zoom`; `subjects`, as strokes; an `offer`, one to accept; `lines`;
+// `corners` and `handle`, to drag;
 // `repeats`, with the `set` to lay around it; the `copies` of each stroke; and `isResult`.
 import { cornersIn, frameOf } from "./frame.js";
+import { labelsAt } from "./layout.js";
 import { middleOf } from "./strokes.js";
 import { setOf, symmetryOf } from "./symmetry.js";
 
@@ -15,14 +17,16 @@ export function scenesOf(bench) {
   return bench.isInPlace ? [editedScene(bench, sources[0])] : [...sources, resultScene(bench)];
 }
 
-function sourceScene({ config, doc, tool, values, shows, mode, outlines, seeing }, slot) {
+function sourceScene(bench, slot) {
+  const { config, doc, tool, values, shows, marking, outlines, seeing, shadows } = bench;
   const card = doc.pictures[slot];
   const role = slot === config.slots[0] ? tool.role ?? "avoid" : "avoid";
   // Patches come from the last picture, so only that has anything to avoid.
-  const isIdle = mode === "avoid" && slot !== config.slots.at(-1);
+  const isIdle = marking.mode === "avoid" && slot !== config.slots.at(-1);
   const strokes = doc.strokes[role] ?? [];
   const isBlind = values.preset === "paper" || values.latent || doc.files.subjects?.length;
   const outline = outlines.shown;
+  const lines = tool.takesLines && doc.strokes.lines || [];
   return {
     name: capitalised(slot),
     slot,
@@ -30,6 +34,8 @@ function sourceScene({ config, doc, tool, values, shows, mode, outlines, seeing 
     size: card.size,
     role: isIdle ? null : role,
     strokes,
+    lines: marking.openLine?.points.length === 1 ? [...lines, marking.openLine] : lines,
+    offer: shadows.offered,
     paint: tool.paint,
     zoom: outline?.zoom ?? 1,
     corners: tool.straightens && cornersIn(values.corners),
@@ -48,7 +54,7 @@ function editedScene(bench, source) {
   const glimpse = image && {
     image,
     box: [left, top, left + width, top + height],
-    isUnder: Boolean(source.frame) && !bench.runs.repeats,
+    isUnder: Boolean(source.frame) && !bench.runs.requests.repeats,
     within: isLocal && current.strokes.length ? current.strokes : null,
   };
   const strokes = image && !glimpse.within ? [] : source.strokes;
@@ -64,7 +70,7 @@ function editedScene(bench, source) {
 }
 
 function resultScene(bench) {
-  const { doc, tool, shows, source, runs: { current, preview } } = bench;
+  const { config, doc, tool, shows, source, keeping, runs: { current, preview } } = bench;
   const image = current?.frame ?? preview?.image;
   const within = current?.asked.mend ? current.strokes : null;
   const card = image && !within ? null : doc.result?.maps?.[shows.map] ?? doc.result;
@@ -86,7 +92,7 @@ function resultScene(bench) {
     copies: !isLayout && copies,
     role: isLayout ? "labels" : tool.redoes && card ? "mend" : null,
     paint: tool.paint,
-    strokes: isLayout ? doc.strokes.labels ?? [] : mending,
-    isFaint: isLayout && Boolean(image || doc.last?.strokes === doc.strokes),
+    strokes: isLayout ? labelsAt(config, doc, size) : mending,
+    isFaint: isLayout && Boolean(image || (card && keeping.docOf(card)?.strokes === doc.strokes)),
   };
 }

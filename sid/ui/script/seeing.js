@@ -42,7 +42,7 @@ export class Seeing {
 
   /** Each edit in place is a new picture, which is worth seeing only once a tool needs that. */
   update() {
-    const { source, tool, mode, isInPlace } = this.bench;
+    const { source, tool, marking: { mode }, isInPlace } = this.bench;
     const isNeeded = ["select", "lasso", "rectangle"].includes(mode) ||
       (tool.takesSubjects && tool.frame);
     const suits = tool.takesSubjects || (tool.role && tool.paint === "mask");

@@ -1,6 +1,7 @@
 // Selections that are not drawn by hand: most are areas that the server finds.
 import { SUBJECT_COLOUR } from "./seeing.js";
 import { ask } from "./server.js";
+import { withStrokes } from "./state.js";
 import { area, box, inkAt, sizeOf } from "./strokes.js";
 
 // A marked piece is one thing, unless it is so many times the size of the thing that was clicked.
@@ -15,7 +16,8 @@ export class Selecting {
   }
 
   /** A click with Select or Bucket, on a scene. With the models, one on a selection takes away. */
-  at({ role, card, size, strokes, paint, subjects }, point, ink) {
+  at(scene, point, ink) {
+    const { card, size, strokes, paint, subjects } = scene;
     if (subjects) return this.#correctSubjects(point);
     const takesAway = paint === "mask" &&
       (ink.kind === "erase" || (this.bench.seeing.state === "seen" && inkAt(strokes, point)));
@@ -26,7 +28,11 @@ export class Selecting {
         ...takesAway && { from: strokes },
       }];
     return this.#find(question, { ...asked, point }, (rings) => {
-      this.bench.addStroke(role, area(takesAway ? { ...ink, kind: "erase" } : ink, rings), true);
+      this.bench.marking.addStroke(
+        scene,
+        area(takesAway ? { ...ink, kind: "erase" } : ink, rings),
+        true,
+      );
     });
   }
 
@@ -34,7 +40,7 @@ export class Selecting {
   named(what) {
     const { bench } = this;
     return this.#find("named", { key: bench.source.key, what }, (rings) => {
-      bench.addStroke(bench.tool.role, area(bench.newStroke("brush"), rings), true);
+      bench.marking.addStroke(bench.tool, area(bench.marking.newStroke("brush"), rings), true);
     }, `no ${what} were found`);
   }
 
@@ -42,9 +48,12 @@ export class Selecting {
     const { doc, source, tool: { role } } = this.bench;
     const strokes = doc.strokes[role] ?? [];
     return this.#find("tighten", { key: source.key, strokes }, (rings) => {
-      const ink = this.bench.newStroke("brush");
+      const ink = this.bench.marking.newStroke("brush");
       const others = strokes.filter(({ kind }) => kind === "avoid");
-      this.bench.commit({ strokes: { ...doc.strokes, [role]: [...others, area(ink, rings)] } });
+      const added = (this.bench.doc.strokes[role] ?? []).filter((each) => !strokes.includes(each));
+      this.bench.commit(
+        withStrokes(this.bench.doc, { [role]: [...others, area(ink, rings), ...added] }),
+      );
     });
   }
 
@@ -58,7 +67,7 @@ export class Selecting {
       const { strokes } = bench.doc;
       if (!strokes[role]?.includes(rough) || bench.runs.current) return;
       const snapped = strokes[role].map((each) => each === rough ? area(rough, rings) : each);
-      bench.commit({ strokes: { ...strokes, [role]: snapped } });
+      bench.commit(withStrokes(bench.doc, { [role]: snapped }));
     }, null);
   }
 
@@ -71,15 +80,15 @@ export class Selecting {
         ? withFringe(area({ kind: "erase", colour: SUBJECT_COLOUR }, rings), subjects, point)
         : area({ kind: "brush", colour: SUBJECT_COLOUR }, rings);
       bench.shows.subject = true;
-      bench.commit({ strokes: { ...bench.doc.strokes, subjects: [...subjects, stroke] } });
+      bench.commit(withStrokes(bench.doc, { subjects: [...subjects, stroke] }));
     });
   }
 
   invert() {
     const { bench } = this;
-    bench.addStroke(
-      bench.tool.role,
-      box(bench.newStroke("invert"), [0, 0], bench.source.size),
+    bench.marking.addStroke(
+      bench.tool,
+      box(bench.marking.newStroke("invert"), [0, 0], bench.source.size),
       true,
     );
   }
@@ -98,8 +107,8 @@ export class Selecting {
     this.#labelled = null;
     if (!isWanted() || bench.source.key !== key) return this.proposeLabels();
     const found = labels.map(([colour, rings]) => area({ kind: "brush", colour }, rings));
-    const strokes = { ...bench.doc.strokes, source_labels: found, labels: found };
-    bench.commit({ strokes, layout: size }, { amends: true });
+    const labelled = withStrokes(bench.doc, { source_labels: found, labels: found });
+    bench.annotate({ ...labelled, layout: size });
   }
 
   #find(question, asked, take, lack = "nothing was found there") {

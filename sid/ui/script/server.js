@@ -30,7 +30,8 @@ async function request(url, options) {
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
   const words = error ?? REFUSALS[response.status] ?? "something went wrong on the server";
-  throw Object.assign(new Error(words), { isRefusal: Boolean(error) });
+  const { status } = response;
+  throw Object.assign(new Error(words), { status, isRefusal: Boolean(error) && status === 400 });
 }
 
 function post(route, message = {}) {
@@ -63,10 +64,16 @@ export const downloadTogether = (cards, format) =>
 export const downloadSheet = (cards, size, format) =>
   save(post(`sheet/${format}`, { keys: cards.map(({ key }) => key), size }));
 
+/** The same for the steps of a result's run. */
+export const downloadAnimation = (card) => save(request(address(card.key, "animation")));
+
 async function save(coming) {
   const response = await coming;
   const { name, notices } = JSON.parse(response.headers.get("x-sid"));
-  const href = URL.createObjectURL(await response.blob());
+  const file = await response.blob().catch(() => {
+    throw new Error(UNREACHED);
+  });
+  const href = URL.createObjectURL(file);
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
   return notices;

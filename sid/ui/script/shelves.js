@@ -1,7 +1,7 @@
 // Rows of small pictures: the examples, the results so far, and further inputs.
 import { connection } from "./connection.js";
 import { button, chooser, listing, make, press, setText } from "./dom.js";
-import { forget } from "./memory.js";
+import { memory } from "./memory.js";
 import { address, clearWork } from "./server.js";
 
 export const thumbnail = (card) =>
@@ -25,7 +25,7 @@ export function shelves(bench) {
     );
     return button(
       make("span", {}, ...example.cards.map(thumbnail)),
-      () => bench.chooseExample(example),
+      () => bench.choosing.example(example),
       {
         title: name,
         "aria-label": name,
@@ -35,7 +35,7 @@ export function shelves(bench) {
   });
   const [results, row] = strip("results", "Results");
   const list = listing(row, (card) => {
-    return button(thumbnail(card), () => bench.pickResult(card), {
+    return button(thumbnail(card), () => bench.choosing.result(card), {
       "aria-label": `Seed ${card.seed}`,
       title: `Seed ${card.seed}`,
       ...bench.config.inPlace && { "data-caption": card.task },
@@ -64,31 +64,40 @@ export function furtherInputs(bench) {
     const [cards, isList] = [bench.doc.files[role] ?? [], bench.config.lists.includes(role)];
     const attributes = { "aria-label": label, ...isList && { multiple: "" } };
     const chips = cards.map((card) =>
-      button(thumbnail(card), () => bench.setFiles(role, cards.filter((each) => each !== card)), {
-        class: "chip",
-        title: `Take away ${card.name}`,
-        "aria-label": `Take away ${card.name}`,
-      })
+      button(
+        thumbnail(card),
+        () => bench.choosing.files(role, cards.filter((each) => each !== card)),
+        {
+          class: "chip",
+          title: `Take away ${card.name}`,
+          "aria-label": `Take away ${card.name}`,
+        },
+      )
     );
     return make(
       "div",
       { class: "bar" },
-      chooser(label, (files) => bench.attach(role, files, isList), attributes),
+      chooser(label, (files) => bench.choosing.attach(role, files, isList), attributes),
       ...chips,
     );
   }
 
   const settings = chooser(
     "Load the settings from a saved result",
-    (files) => bench.loadSettings(files),
+    (files) => bench.choosing.settings(files),
   );
   const keeping = make("span");
   const clear = button("Clear kept work", async () => {
     if (!confirm("Delete every picture, stroke and step of history that sid has kept?")) return;
-    await bench.attempt("Clearing", async () => void await clearWork());
-    forget();
-    location.reload();
+    await bench.attempt("Clearing", async () => {
+      await clearWork().catch(({ message }) => {
+        throw new Error(`your work is still kept, as ${message}`);
+      });
+      memory.forget();
+      location.reload();
+    });
   });
+  const signOut = button("Sign out", () => location.assign(address("..", "logout")));
   return {
     element: make(
       "details",
@@ -96,11 +105,11 @@ export function furtherInputs(bench) {
       summary,
       rows,
       make("div", { class: "bar" }, settings),
-      make("div", { class: "bar" }, keeping, clear),
+      make("div", { class: "bar" }, keeping, clear, signOut),
     ),
     update() {
-      const { keptMegabytes, keptMinutes } = connection.status;
-      clear.hidden = !keptMegabytes;
+      const { keptMegabytes, keptMinutes, hasLogin } = connection.status;
+      [clear.hidden, signOut.hidden] = [!keptMegabytes, !hasLogin];
       setText(
         keeping,
         keptMegabytes

@@ -78,12 +78,6 @@ const areaOf = (ring) =>
 
 export const sizeOf = ({ rings }) => Math.max(...rings.map((ring) => Math.abs(areaOf(ring))));
 
-export function stretch(stroke, ratios, widest) {
-  const moved = (points) => points.map((point) => point.map((at, axis) => at * ratios[axis]));
-  const radius = Math.min(widest, Math.max(0.5, stroke.radius * Math.sqrt(ratios[0] * ratios[1])));
-  return { ...stroke, radius, points: moved(stroke.points), rings: stroke.rings?.map(moved) };
-}
-
 export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 /** For each axis, the least and the greatest that the main brush reaches. */
@@ -122,7 +116,7 @@ function covers({ radius, points, rings = [] }, point) {
     points.some((end, n) => distanceToLine(point, points[Math.max(0, n - 1)], end) <= radius);
 }
 
-function distanceToLine(point, start, end) {
+export function distanceToLine(point, start, end) {
   const [across, down] = [end[0] - start[0], end[1] - start[1]];
   const along = ((point[0] - start[0]) * across + (point[1] - start[1]) * down) /
     (across ** 2 + down ** 2 || 1);

@@ -5,7 +5,7 @@ import { strip, thumbnail } from "./shelves.js";
 export function styleShelf(bench) {
   const { styles } = bench.config;
   const choices = styles.map((card) =>
-    button(thumbnail(card), () => bench.chooseStyle(card), {
+    button(thumbnail(card), () => bench.choosing.style(card), {
       title: card.credit,
       "aria-label": card.credit,
       "data-caption": card.caption,
@@ -26,7 +26,7 @@ export function drawings(bench, openTab) {
   const [element, row] = strip("drawings", "Drawings");
   const list = listing(row, (card) => {
     const { reference, rank } = card;
-    const show = button(thumbnail(card), () => bench.pickResult(card), {
+    const show = button(thumbnail(card), () => bench.choosing.result(card), {
       "aria-label": `Choice ${rank}`,
       "data-caption": `Choice ${rank}`,
     });
@@ -50,5 +50,5 @@ export function drawings(bench, openTab) {
 }
 
 async function toAnalogy({ reference, drawnFrom }, openTab) {
-  (await openTab("Structural analogy")).chooseStyle(reference, drawnFrom);
+  (await openTab("Structural analogy")).choosing.style(reference, drawnFrom);
 }

@@ -19,12 +19,15 @@ export function setOf({ results }, card) {
 /** A row of the picture in each symmetry. A click makes that one. */
 export function symmetryShelf(bench) {
   const [element, row] = strip("symmetries", "Symmetry");
-  const list = listing(row, ({ caption, title, values }) =>
-    button(make("img", { alt: "" }), () => {
-      bench.runs.stop();
-      bench.setValues(values);
-      bench.runs.start();
-    }, { title, "aria-label": title, "data-caption": caption }));
+  const list = listing(
+    row,
+    ({ caption, title, values }) =>
+      button(make("img", { alt: "" }), () => bench.choosing.symmetry(values), {
+        title,
+        "aria-label": title,
+        "data-caption": caption,
+      }),
+  );
   let shown;
 
   async function fill(asked, waiting) {

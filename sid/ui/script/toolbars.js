@@ -4,9 +4,12 @@ import { MODES } from "./modes.js";
 import { AVOID_COLOUR, MASK_COLOUR } from "./strokes.js";
 
 export function toolBar(bench) {
-  const parts = [tasks, modes, finders, inks, edits].map((part) => part(bench));
+  const parts = [tasks, modes, finders, inks, edits, steps].map((part) => part(bench));
+  const elements = parts.map((part) => part.element);
+  // However narrow the window, Undo and Redo stay in view while the rest scrolls.
+  const scrolled = make("div", { class: "bar scrolled" }, ...elements.slice(0, -1));
   return {
-    element: bar("toolbar", "Tools", ...parts.map((part) => part.element)),
+    element: bar("toolbar", "Tools", scrolled, elements.at(-1)),
     update: () => parts.forEach((part) => part.update()),
   };
 }
@@ -14,12 +17,12 @@ export function toolBar(bench) {
 function tasks(bench) {
   const { tools } = bench.config;
   const buttons = tools.map(({ task, label, hint, short_label }) =>
-    iconButton(task, label, hint, () => bench.chooseTool(task), short_label ?? undefined)
+    iconButton(task, label, hint, () => bench.choosing.tool(task), short_label ?? undefined)
   );
   // A phone has no room for them all.
   const menu = make("select", { "aria-label": "What to do" });
   menu.append(...tools.map(({ task, label }) => make("option", { value: task }, label)));
-  menu.addEventListener("change", () => bench.chooseTool(menu.value));
+  menu.addEventListener("change", () => bench.choosing.tool(menu.value));
   const element = bar("tools", "What to do", menu, ...buttons);
   element.hidden = tools.length < 2;
   return {
@@ -34,7 +37,7 @@ function tasks(bench) {
 function modes(bench) {
   const buttons = Object.entries(MODES).map(([mode, { name, key, tip }]) => [
     mode,
-    iconButton(mode, name, `${tip} (${key.toUpperCase()})`, () => bench.chooseMode(mode)),
+    iconButton(mode, name, `${tip} (${key.toUpperCase()})`, () => bench.marking.chooseMode(mode)),
   ]);
   const { brush, avoid } = Object.fromEntries(buttons);
   avoid.style.setProperty("--ink", AVOID_COLOUR);
@@ -44,11 +47,11 @@ function modes(bench) {
       const { tool } = bench;
       for (const [mode, each] of buttons) {
         each.hidden = !MODES[mode].suits(tool);
-        press(each, mode === bench.mode);
+        press(each, mode === bench.marking.mode);
       }
       setText(brush.lastChild, tool.brush);
       brush.setAttribute("aria-label", tool.brush);
-      brush.style.setProperty("--ink", bench.colours[tool.paint] ?? MASK_COLOUR);
+      brush.style.setProperty("--ink", bench.marking.colours[tool.paint] ?? MASK_COLOUR);
     },
   };
 }
@@ -70,7 +73,7 @@ function finders(bench) {
   return {
     element: bar("finders", "Find", subject, people, snap),
     update() {
-      const { tool, mode, shows } = bench;
+      const { tool, marking: { mode }, shows } = bench;
       const isOutlining = ["lasso", "rectangle"].includes(mode);
       subject.hidden = !MODES.select.suits(tool) || tool.shows_subjects || isOutlining;
       people.hidden = subject.hidden || !seeing.hasModels;
@@ -91,16 +94,16 @@ function inks(bench) {
     step: 0.05,
     "aria-label": "Brush size",
     title: "Brush size ([ and ])",
-    oninput: set((value) => bench.chosenSize = Math.round(2 ** value)),
+    oninput: set((value) => bench.marking.chosenSize = Math.round(2 ** value)),
   });
   const pixels = make("output");
   const colour = make("input", {
     type: "color",
     "aria-label": "Brush colour",
-    oninput: set((value) => bench.colours.colour = value),
+    oninput: set((value) => bench.marking.colours.colour = value),
   });
   const swatches = Object.entries(bench.config.labelColours).map(([name, value]) =>
-    button("", () => bench.chooseInk(value), {
+    button("", () => bench.marking.chooseInk(value), {
       value,
       class: "swatch",
       style: `background: ${value}`,
@@ -111,7 +114,7 @@ function inks(bench) {
   return {
     element: bar("inks", "Ink", sizing, colour, ...swatches),
     update() {
-      const { tool, brushSize, colours } = bench;
+      const { tool, marking: { brushSize, colours } } = bench;
       if (Math.round(2 ** size.value) !== brushSize) size.value = Math.log2(brushSize);
       size.setAttribute("aria-valuetext", `${brushSize} pixels`);
       setText(pixels, `${brushSize} px`);
@@ -131,7 +134,7 @@ function edits(bench) {
       "corners",
       "Straighten",
       "Drag four handles onto a slanted wall or floor",
-      () => bench.toggleCorners(),
+      () => bench.choosing.corners(),
     ],
     [
       "tighten",
@@ -140,20 +143,28 @@ function edits(bench) {
       () => selecting.tighten(),
     ],
     ["invert", "Invert", "Select all that is not selected (I)", () => selecting.invert()],
-    ["clear", "Clear", "Wipe off all strokes (Delete)", () => bench.clearStrokes()],
-    ["undo", "Undo", "Undo (Ctrl+Z)", () => bench.step(-1)],
-    ["redo", "Redo", "Redo (Ctrl+Shift+Z)", () => bench.step(1)],
+    ["clear", "Clear", "Wipe off all strokes (Delete)", () => bench.marking.clearStrokes()],
   ].map((each) => iconButton(...each));
-  const [corners, tighten, invert, clear, undo, redo] = buttons;
+  const [corners, tighten, invert, clear] = buttons;
   return {
     element: bar("edits", "Edit", ...buttons),
     update() {
-      const { tool, history, values } = bench;
+      const { tool, values } = bench;
       corners.hidden = !tool.straightens;
       press(corners, Boolean(values.corners));
       tighten.hidden = invert.hidden = !MODES.select.suits(tool);
-      tighten.disabled = clear.disabled = !bench.hasStrokes;
-      [undo.disabled, redo.disabled] = [!history.canGo(-1), !history.canGo(1)];
+      tighten.disabled = clear.disabled = !bench.marking.hasStrokes;
+    },
+  };
+}
+
+function steps(bench) {
+  const undo = iconButton("undo", "Undo", "Undo (Ctrl+Z)", () => bench.step(-1));
+  const redo = iconButton("redo", "Redo", "Redo (Ctrl+Shift+Z)", () => bench.step(1));
+  return {
+    element: bar("history", "History", undo, redo),
+    update() {
+      [undo.disabled, redo.disabled] = [-1, 1].map((way) => !bench.history.canGo(way));
     },
   };
 }

@@ -5,6 +5,7 @@ import { distance } from "./strokes.js";
 
 // A lighter patch is counted among the rest.
 const LEAST_WEIGHT = 0.0005;
+const WAYS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [1, -1], ArrowDown: [1, 1] };
 const percent = (share) => `${(100 * share).toPrecision(share < 0.1 ? 2 : 3)}%`;
 
 /** Places it over a picture, in shares of that. */
@@ -25,14 +26,23 @@ export function weightsPanel() {
   ];
   source.frame.append(found);
 
+  /** The middles of the patches that were recorded, and which is nearest to the point. */
+  function places() {
+    const { cells, step } = shown;
+    const middles = cells.map((corner) =>
+      corner.map((at, n) => at + step.patch / step.size[n] / 2)
+    );
+    const gaps = middles.map((middle) => distance(point, middle));
+    return [middles, gaps.indexOf(Math.min(...gaps))];
+  }
+
   function draw() {
     const { cells = [], matches, weights, matchSize, step, sheet } = shown ?? {};
     for (const each of marks) each.hidden = !cells.length;
     for (const each of [found, list]) each.replaceChildren();
     if (!cells.length) return setText(caption, "");
     const size = step.size.map((side) => step.patch / side);
-    const gaps = cells.map((corner) => distance(point, corner.map((at, n) => at + size[n] / 2)));
-    const row = gaps.indexOf(Math.min(...gaps));
+    const [, row] = places();
     for (const each of marks) mark(each, cells[row], size);
     const heavy = weights[row].filter((weight, n) => weight >= LEAST_WEIGHT || (!n && weight > 0));
     heavy.forEach((weight, n) => {
@@ -57,6 +67,17 @@ export function weightsPanel() {
         });
       }
     },
+    /** An arrow moves the mark to the nearest patch that way. */
+    takeKey(key) {
+      if (!WAYS[key] || !shown?.cells?.length) return false;
+      const [[axis, sign], [middles, row]] = [WAYS[key], places()];
+      const from = middles[row];
+      point = middles.filter((middle) => sign * (middle[axis] - from[axis]) > 0)
+        .sort((a, b) => distance(from, a) - distance(from, b))[0] ?? from;
+      draw();
+      return true;
+    },
+    /** Resolves to what is then shown, unless another step has been asked for. */
     async show(card, at, step) {
       const sheet = Object.assign(new Image(), { src: address(card.key, "steps", "patches", at) });
       wanted = sheet;
@@ -65,6 +86,7 @@ export function weightsPanel() {
       source.show(address(card.key, "steps", "source", step.scale));
       shown = { ...answer, step, sheet };
       draw();
+      return shown;
     },
   };
 }
@@ -76,5 +98,5 @@ function summary(weights, among) {
     ? "The search kept one patch here, so it has all the weight."
     : `Weights of ${among.toLocaleString("en")} patches, by Equation 2.`;
   const others = rest >= LEAST_WEIGHT ? ` The others share ${percent(rest)}.` : "";
-  return `${how}${others} Point at any patch above.`;
+  return `${how}${others} Point at any patch above, or hold Shift and use the arrows.`;
 }

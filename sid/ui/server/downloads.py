@@ -1,5 +1,7 @@
 """A shelved picture as a file to save: alone, or in a zip with its maps and painted layers."""
 
+import hashlib
+import json
 import re
 import time
 import zipfile
@@ -18,11 +20,14 @@ from sid.rules import Dimensions, Number, check_value
 from sid.ui.jobs.inputs import mended_spots, painted_layers
 from sid.ui.limits import Limits
 from sid.ui.page.messages import asked_for, order_of
+from sid.ui.server import slides
+from sid.ui.store.eviction import CARD_FILE
 from sid.ui.store.shelf import Card, card_of, folder_of, picture_at
-from sid.ui.store.storage import new_folder
 
 DOWNLOAD_FORMATS = "png", "jpg", "webp", "tif"
 LONGEST_NAME, SHORT_NAME = 60, 20
+# So many digits of a digest tell apart the results that one seed gives with other settings.
+MARK_DIGITS = 6
 MOST_BUNDLED = 16
 # A result is shown a moment before the rest of it is stored.
 STORING_SECONDS = 10
@@ -40,15 +45,17 @@ def stem_of(file_name: str) -> str:
     return stem[:LONGEST_NAME].strip(". ") or "picture"
 
 
-def download(key: str, extension: str, whole_set: bool) -> Download:
+def download(folder: Path, key: str, extension: str, whole_set: bool) -> Download:
     _check_format(extension)
     card = card_of(key)
-    keys = [key, *(each["key"] for each in card.get("maps", []) if whole_set)]
-    folder = new_folder((1 + whole_set) * sum(picture_at(each).pixels.nbytes for each in keys))
-    stem = card.get("stem", card["name"])
-    recipe = stored_file(key, "recipe.json").read_text() if "task" in card else None
-    file = folder / f"picture.{extension}"
-    notices = list(write_picture(picture_at(key), file, recipe=recipe))
+    stem, file = _marked_stem([card]), folder / f"picture.{extension}"
+    recipe, notices = None, []
+    if "task" in card:
+        try:
+            recipe = stored_file(key, "recipe.json").read_text()
+        except InputError:  # the picture matters more
+            notices.append("its settings were not recorded, so the file does not hold them")
+    notices += write_picture(picture_at(key), file, recipe=recipe, overwrite=True)
     if not whole_set:
         return Download(file, f"{stem}.{extension}", notices)
     with zipfile.ZipFile(folder / "set.zip", "w") as archive:
@@ -62,19 +69,31 @@ def download(key: str, extension: str, whole_set: bool) -> Download:
     return Download(folder / "set.zip", f"{stem}.zip", list(dict.fromkeys(notices)))
 
 
-def bundle(keys: Sequence[str], extension: str) -> Download:
+def bundle(folder: Path, keys: Sequence[str], extension: str) -> Download:
     """Several pictures and their maps in one zip, each as it would be saved alone."""
-    cards = (each for card in _cards(keys) for each in (card, *card.get("maps", [])))
-    parts = [download(card["key"], extension, whole_set=False) for card in cards]
-    file = new_folder(sum(each.file.stat().st_size for each in parts)) / "bundle.zip"
+    cards, file, notices = _cards(keys), folder / "bundle.zip", []
     with zipfile.ZipFile(file, "w") as archive:
-        for number, part in enumerate(parts, 1):
+        every = (each for card in cards for each in (card, *card.get("maps", [])))
+        for number, card in enumerate(every, 1):
+            part = download(folder, card["key"], extension, whole_set=False)
             archive.write(part.file, f"{number}-" * (part.name in archive.namelist()) + part.name)
-    stem = parts[0].name.rpartition("-")[0] or "pictures"  # less its size
-    return Download(file, f"{stem}.zip", list(dict.fromkeys(n for p in parts for n in p.notices)))
+            notices += part.notices
+    stem = f"{cards[0]['name']}-{cards[0].get('task', 'pictures')}-{_mark(cards)}"
+    return Download(file, f"{stem}.zip", list(dict.fromkeys(notices)))
 
 
-def sheet(keys: Sequence[str], asked: str, extension: str, limits: Limits) -> Download:
+def animation(folder: Path, key: str) -> Download:
+    recorded, card = stored_file(key, "insides.json"), card_of(key)
+    steps = json.loads(recorded.read_bytes())["steps"]
+    (file := folder / "steps.gif").write_bytes(
+        slides.animation(recorded.parent, steps, card["size"])
+    )
+    return Download(file, f"{_marked_stem([card])}-steps.gif", [])
+
+
+def sheet(
+    folder: Path, keys: Sequence[str], asked: str, extension: str, limits: Limits
+) -> Download:
     """A tile repeated, or a set of them shuffled, to fill any size."""
     _check_format(extension)
     cards = _cards(keys)
@@ -93,7 +112,7 @@ def sheet(keys: Sequence[str], asked: str, extension: str, limits: Limits) -> Do
                 f"this does not repeat that way, so a sheet is at most {own} px {word}"
             )
     pixels = np.empty((height, width, first.pixels.shape[2]), first.pixels.dtype)
-    file, random = new_folder(pixels.nbytes) / f"sheet.{extension}", np.random.default_rng(0)
+    file, random = folder / f"sheet.{extension}", np.random.default_rng(0)
     stacked, columns = np.array([each.pixels for each in tiles]), np.arange(width)
     for top in range(0, height, first.size[1]):
         chosen = random.integers(len(tiles), size=width)[columns // first.size[0]]
@@ -101,8 +120,18 @@ def sheet(keys: Sequence[str], asked: str, extension: str, limits: Limits) -> Do
             chosen, : height - top, columns % first.size[0]
         ].swapaxes(0, 1)
     notices = write_picture(first.with_pixels(pixels), file)
-    stem = cards[0].get("stem", cards[0]["name"])
+    stem = _marked_stem(cards)
     return Download(file, f"{stem}-sheet-{size_text(size)}.{extension}", list(notices))
+
+
+def _marked_stem(cards: Sequence[Card]) -> str:
+    """An upload keeps its own name. Results that differ never share one."""
+    return f"{cards[0]['stem']}-{_mark(cards)}" if "stem" in cards[0] else cards[0]["name"]
+
+
+def _mark(cards: Sequence[Card]) -> str:
+    digests = " ".join(picture_at(card["key"]).digest for card in cards)
+    return hashlib.sha256(digests.encode()).hexdigest()[:MARK_DIGITS]
 
 
 def _check_format(extension: str) -> None:
@@ -117,9 +146,10 @@ def _cards(keys: Sequence[str]) -> list[Card]:
 
 def stored_file(key: str, name: str) -> Path:
     """One of a result's files, once it is there."""
-    path, deadline = folder_of(key) / name, time.monotonic() + STORING_SECONDS
+    path = folder_of(key) / name
+    deadline = min(time.time(), path.with_name(CARD_FILE).stat().st_mtime) + STORING_SECONDS
     while not path.exists():
-        if "task" not in card_of(key) or time.monotonic() > deadline:
+        if "task" not in card_of(key) or time.time() > deadline:
             raise InputError("nothing was recorded of how that picture was made")
         time.sleep(0.05)
     return path

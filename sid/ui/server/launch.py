@@ -18,6 +18,7 @@ from sid.ui.page.build import build_page
 from sid.ui.page.controls import style_sheet
 from sid.ui.page.showcase import Showcase
 from sid.ui.page.tabs import TABS
+from sid.ui.server.guards import guarding
 from sid.ui.server.routes import page_routes
 from sid.ui.store.storage import temporary_storage, work_folder
 from sid.warming import warm_kernels
@@ -82,7 +83,7 @@ def serve(
                 enable_monitoring=False,
                 ssr_mode=False,
                 max_threads=limits.workers + limits.max_queue + SPARE_THREADS,
-                app_kwargs={"routes": page_routes(limits, showcase)},
+                app_kwargs={"routes": page_routes(limits, showcase), "lifespan": guarding},
                 prevent_thread_lock=True,
             )
         except OSError:

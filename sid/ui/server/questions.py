@@ -2,31 +2,26 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from PIL import Image
 
 from sid.errors import InputError
 from sid.imaging.picture import Picture
-from sid.imaging.resize import shrink_size
-from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.resolve import PAPER
 from sid.rules import check_value
 from sid.runs.inspection import settings_of
-from sid.runs.request import Request
-from sid.runs.zooming import anchored_corner, zoom_factor
-from sid.settings import COMMON, SELECTING, TASKS
-from sid.tasks.reframing import Reframing
+from sid.settings import SELECTING, TASKS
 from sid.ui.jobs import selecting, things
 from sid.ui.jobs.inputs import check_order, job_for, without_waiting
 from sid.ui.jobs.looking import BACKGROUND
 from sid.ui.jobs.selecting import Rings
-from sid.ui.jobs.sizes import resolve_size, result_size
+from sid.ui.jobs.sizes import resolve_size
 from sid.ui.jobs.swatches import swatch
 from sid.ui.limits import Limits
-from sid.ui.page.messages import UNREADABLE, order_of, settings_from, tool_of
+from sid.ui.page.messages import UNREADABLE, order_of, origin_of, settings_from, tool_of
+from sid.ui.server.outlines import outline
 from sid.ui.store.shelf import card_of, picture_at
 
 _answering = threading.Semaphore(2)
@@ -43,7 +38,9 @@ def answer(question: str, asked: dict[str, Any], limits: Limits) -> Any:
         ),
         "tighten": lambda: _tighten(picture_at(asked["key"]), asked, limits),
         "labels": lambda: selecting.proposed_labels(picture_at(asked["key"])),
-        "outline": lambda: _outline(asked, limits),
+        "shadow": lambda: selecting.shadow_joined(picture_at(asked["key"]), asked["strokes"]),
+        "origin": lambda: origin_of(asked["key"], asked["tab"]),
+        "outline": lambda: outline(asked, limits),
         "settings": lambda: _resolved_settings(asked, limits),
     }
     try:
@@ -101,38 +98,6 @@ def _tighten(picture: Picture, asked: dict[str, Any], limits: Limits) -> Rings:
     return (
         rings if rings or asked.get("snaps") else selecting.area_within(picture, asked["strokes"])
     )
-
-
-def _outline(asked: dict[str, Any], limits: Limits) -> dict[str, Any]:
-    """The size that will come out, and how large the source will lie in it, and where."""
-    tool, values, own = tool_of(asked), asked["values"], tuple(card_of(asked["key"])["size"])
-    task, settings = TASKS[tool.task], settings_from(tool, values)
-    given = task.defaults | {n: task.check(n, v) for n, v in settings.items() if n != "size"}
-    if "size" in task.rules:
-        borders = asked.get("borders") and tuple(card_of(asked["borders"])["size"])
-        asked_size = {"size": settings.get("size")}
-        size = result_size(tool.task, given | asked_size, picture_at(asked["key"]), borders)
-    else:  # that of a layout
-        size = resolve_size(values.get("size"), own)
-    if not tool.frame:
-        return {"size": size, "zoom": min(size[0] / own[0], size[1] / own[1]), "corner": (0, 0)}
-    source = Source(picture_at(asked["key"]))
-    if tool.shows_subjects:
-        with suppress(InputError):  # a run will say why
-            zoom, corner = _reframing(asked, limits).outline
-            return {"size": size, "zoom": zoom, "corner": corner}
-    zoom = zoom_factor(given["zoom"], source, size)
-    corner = anchored_corner(given.get("anchor", "centre"), shrink_size(own, 1 / zoom), size)
-    return {"size": size, "zoom": zoom, "corner": corner}
-
-
-def _reframing(asked: dict[str, Any], limits: Limits) -> Reframing:
-    job = job_for(check_order(without_waiting(order_of(asked)), limits), limits)
-    task = TASKS[job.task]
-    given: dict[str, Any] = job.settings | job.pictures
-    options = {name: value for name, value in job.settings.items() if name in COMMON}
-    request = Request(job.task, task.defaults | given | {"options": options})
-    return Reframing.of(request, given["source"], given.get("protect"), given.get("avoid"))
 
 
 def _resolved_settings(asked: dict[str, Any], limits: Limits) -> dict[str, Any]:

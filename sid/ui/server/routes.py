@@ -3,18 +3,17 @@
 import json
 import re
 import secrets
-import shutil
 import threading
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse, JSONResponse
-from fastapi.routing import APIRoute
 from PIL import Image
+from starlette.background import BackgroundTask
+from starlette.requests import ClientDisconnect
 
 from sid.errors import InputError
 from sid.io.pixel_limit import pixel_limit
@@ -24,56 +23,27 @@ from sid.ui.jobs.availability import model_notice, selecting_notice
 from sid.ui.jobs.live_preview import live_preview
 from sid.ui.jobs.stopping import stop_signal
 from sid.ui.limits import Limits
-from sid.ui.page.api import visitor_of
 from sid.ui.page.messages import controls_for, order_of
 from sid.ui.page.showcase import Showcase
-from sid.ui.server import questions, slides
-from sid.ui.server.downloads import Download, bundle, download, sheet, stem_of, stored_file
+from sid.ui.server import downloads, questions
+from sid.ui.server.downloads import Download, stem_of, stored_file
+from sid.ui.server.guards import PREFIX, Guarded
 from sid.ui.store import recording, shelf, thumbnails
-from sid.ui.store.eviction import VISITOR
+from sid.ui.store.eviction import remove
 from sid.ui.store.provenance_maps import ORIGIN_PICTURES
-from sid.ui.store.storage import clear_kept_work, keeps_work, new_folder
+from sid.ui.store.storage import clear_kept_work, keeps_work, passing_folder
 
 SCRIPTS = {path.name: path for path in (Path(__file__).parents[1] / "script").glob("*.js")}
 # A key's picture never changes.
 FOR_GOOD = {"Cache-Control": "private, max-age=86400, immutable"}
-LARGEST_MESSAGE, MOST_KEYS, DEEPEST_LEVEL = 4 << 20, 4000, 8
+MOST_KEYS, DEEPEST_LEVEL = 4000, 8
 
 # Decoding or encoding a large picture takes several times its size in memory.
 _heavy = threading.Semaphore(2)
 
 
-class Guarded(APIRoute):
-    """Behind the app's login, closed to other sites' forms, and answering bad input in words."""
-
-    def get_route_handler(self) -> Callable[[Request], Any]:
-        handle: Callable[[Request], Awaitable[Response]] = super().get_route_handler()
-
-        async def guarded(request: Request) -> Response:
-            if not await _is_logged_in(request):
-                return JSONResponse({"error": "log in again first"}, 401)
-            if request.method == "POST":
-                length = request.headers.get("content-length", "")
-                is_small = length.isdecimal() and int(length) <= LARGEST_MESSAGE
-                if "x-sid" not in request.headers or not (is_small or self.name == "upload"):
-                    return JSONResponse({"error": "the server cannot take that request"}, 400)
-            VISITOR.set(visitor_of(request, request.headers.get("x-sid")))
-            try:
-                return await handle(request)
-            except FileNotFoundError:  # it was dropped for room while in use
-                return JSONResponse({"error": shelf.GONE}, 400)
-            except InputError as error:
-                return JSONResponse({"error": str(error)}, 400)
-
-        return guarded
-
-
-async def _is_logged_in(request: Request) -> bool:
-    return request.app.auth is None or await request.app.get_current_user(request) is not None
-
-
 def page_routes(limits: Limits, showcase: Showcase) -> list[Any]:
-    router = APIRouter(prefix="/sid", route_class=Guarded, include_in_schema=False)
+    router = APIRouter(prefix=PREFIX, route_class=Guarded, include_in_schema=False)
     answers: dict[str, Callable[..., Response]] = {
         "/script/{name}": script,
         "/{key}/overview": overview,
@@ -96,13 +66,13 @@ def page_routes(limits: Limits, showcase: Showcase) -> list[Any]:
     started = secrets.token_hex(8)
 
     @router.get("/status")
-    def status() -> dict[str, Any]:
+    def status(request: Request) -> dict[str, Any]:
         kept = {"keptMegabytes": limits.keep_mb} if keeps_work() else {}
         model = model_notice(is_owner=limits.is_private)
         return (
             {"started": started, "keptMinutes": limits.keep_minutes, "model": model}
             | kept
-            | {"selecting": selecting_notice(limits)}
+            | {"selecting": selecting_notice(limits), "hasLogin": request.app.auth is not None}
         )
 
     @router.post("/ask/{question}")
@@ -121,24 +91,19 @@ def page_routes(limits: Limits, showcase: Showcase) -> list[Any]:
     def download_sheet(
         keys: Annotated[list[str], Body()], size: Annotated[str, Body()], extension: str
     ) -> Response:
-        with _heavy:
-            return _attachment(sheet(keys, size, extension, limits))
+        return _attachment(downloads.sheet, keys, size, extension, limits)
 
     @router.post("/upload")
     async def upload(request: Request, name: str, settings_for: str | None = None) -> Any:
-        length = request.headers.get("content-length", "")
-        most = limits.max_upload_mb << 20
-        folder = await run_in_threadpool(
-            new_folder, min(int(length), most) if length.isdecimal() else most
-        )
-        try:
+        with passing_folder() as folder:
             file = folder / (stem_of(name) + _suffix(name))
             await _receive(request, file, limits.max_upload_mb)
             if settings_for is not None:
-                return controls_for(await run_in_threadpool(Recipe.read, file), settings_for)
-            return await run_in_threadpool(_shelve_upload, file, limits)
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
+                answer = controls_for(await run_in_threadpool(Recipe.read, file), settings_for)
+            else:
+                answer = await run_in_threadpool(_shelve_upload, file, limits)
+        remove(folder)
+        return answer
 
     return router.routes
 
@@ -200,34 +165,29 @@ def step(key: str, name: str, index: int) -> Response:
 
 
 def animation(key: str) -> Response:
-    file = stored_file(key, "insides.json")
-    steps, size = json.loads(file.read_bytes())["steps"], shelf.card_of(key)["size"]
-    with _heavy:
-        return Response(slides.animation(file.parent, steps, size), media_type="image/gif")
+    return _attachment(downloads.animation, key)
 
 
 def download_file(key: str, extension: str, whole_set: bool = False) -> Response:
-    with _heavy:
-        return _attachment(download(key, extension, whole_set))
+    return _attachment(downloads.download, key, extension, whole_set)
 
 
 def download_together(keys: Annotated[list[str], Body()], extension: str) -> Response:
-    with _heavy:
-        return _attachment(bundle(keys, extension))
+    return _attachment(downloads.bundle, keys, extension)
 
 
-def _attachment(made: Download) -> Response:
-    about = json.dumps({"name": made.name, "notices": made.notices})
-    return FileResponse(made.file, filename=made.name, headers={"x-sid": about})
+def _attachment(make: Callable[..., Download], *arguments: Any) -> Response:
+    """`make` is given a folder to write in, which lasts until the file is sent."""
+    with _heavy, passing_folder() as folder:
+        made = make(folder, *arguments)
+    headers = {"x-sid": json.dumps({"name": made.name, "notices": made.notices})}
+    tidying = BackgroundTask(remove, folder)
+    return FileResponse(made.file, filename=made.name, headers=headers, background=tidying)
 
 
 def kept_keys(keys: Annotated[list[str], Body()]) -> list[str]:
     """Those that the server still has."""
-    found = []
-    for key in keys[:MOST_KEYS]:
-        with suppress(InputError):
-            found.append(key if key in shelf.EXAMPLE_FILES else shelf.card_of(key)["key"])
-    return found
+    return [key for key in keys[:MOST_KEYS] if shelf.is_whole(key)]
 
 
 def stop(run: str) -> None:
@@ -245,11 +205,14 @@ def _suffix(name: str) -> str:
 
 
 async def _receive(request: Request, path: Path, megabytes: int) -> None:
-    with path.open("wb") as file:
-        async for chunk in request.stream():
-            if file.tell() + len(chunk) > megabytes << 20:
-                raise InputError(f"{path.name!r} is over this server's limit of {megabytes} MB")
-            file.write(chunk)
+    try:
+        with path.open("wb") as file:
+            async for chunk in request.stream():
+                if file.tell() + len(chunk) > megabytes << 20:
+                    raise InputError(f"{path.name!r} is over this server's limit of {megabytes} MB")
+                file.write(chunk)
+    except ClientDisconnect:
+        raise InputError("the upload was cut off") from None
 
 
 def _shelve_upload(file: Path, limits: Limits) -> shelf.Card:

@@ -4,12 +4,14 @@ import hashlib
 import os
 import shutil
 from collections import Counter
+from collections.abc import Container
 from contextlib import suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
-OWNER_FILE = "owner"
+OWNER_FILE, CARD_FILE, LOCK_FILE = "owner", "card.json", "lock"
+PARTIAL = ".part"
 # A younger folder may be in use. Its owner is refused more room, before it is dropped for them.
 IN_USE_SECONDS = 10
 # Anyone may have this share of the store, however little each of the others has.
@@ -22,7 +24,8 @@ VISITOR = ContextVar("visitor", default="")
 class Folder(NamedTuple):
     age: float
     size: int
-    owner: str
+    owner: str | None
+    """None for what is only passing through: an upload, a download, or a picture half stored."""
     path: Path
 
 
@@ -34,13 +37,33 @@ def visitor_name(address: object, browser: object) -> str:
 
 
 def survey(root: Path | None, now: float) -> list[Folder]:
+    """A loose file counts as a folder. Gradio leaves one for an upload that is cut off."""
     folders = []
     for path in root.glob("*") if root else ():
-        with suppress(OSError), os.scandir(path) as entries:
-            sizes = {entry.name: entry.stat().st_size for entry in entries}
-            owner = (path / OWNER_FILE).read_text() if OWNER_FILE in sizes else ""
-            folders.append(Folder(now - path.stat().st_mtime, sum(sizes.values()), owner, path))
+        with suppress(OSError):
+            age = now - path.stat().st_mtime
+            if path.is_dir():
+                with os.scandir(path) as entries:
+                    whole = (each for each in entries if not each.name.endswith(PARTIAL))
+                    sizes = {each.name: each.stat().st_size for each in whole}
+                folders.append(Folder(age, sum(sizes.values()), _owner(path, sizes), path))
+            elif path.name != LOCK_FILE:
+                folders.append(Folder(age, path.stat().st_size, None, path))
     return folders
+
+
+def _owner(folder: Path, names: Container[str]) -> str | None:
+    if OWNER_FILE in names:
+        return (folder / OWNER_FILE).read_text("ascii", "replace")
+    return "" if CARD_FILE in names else None
+
+
+def remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        with suppress(OSError):
+            path.unlink()
 
 
 def evict(folders: list[Folder], cap: int, wanted: int = 0) -> int:
@@ -53,7 +76,7 @@ def evict(folders: list[Folder], cap: int, wanted: int = 0) -> int:
     while used - freed + wanted > cap:
         shares = Counter({asker: wanted})
         for each in left:
-            shares[each.owner] += each.size
+            shares[each.owner or ""] += each.size
         if shares[asker] <= SURE_SHARE * cap and len(shares) > 1:
             del shares[asker]
         greediest = _greediest(shares)
@@ -64,7 +87,7 @@ def evict(folders: list[Folder], cap: int, wanted: int = 0) -> int:
         dropped.append(oldest.path)
         freed += oldest.size
     for path in dropped:
-        shutil.rmtree(path, ignore_errors=True)
+        remove(path)
     return used - freed
 
 

@@ -8,10 +8,12 @@ import hashlib
 import json
 import os
 import re
-import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields
 from functools import cache, lru_cache
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -26,16 +28,19 @@ from sid.imaging.symmetry import Symmetry
 from sid.io.assets import ASSETS
 from sid.io.read import read_picture
 from sid.styles.collection import Reference, collection
-from sid.ui.store.storage import new_folder, refresh, reserve, shelf_root, write_whole
+from sid.ui.store.eviction import CARD_FILE, remove
+from sid.ui.store.locks import ForkSafeLock
+from sid.ui.store.storage import check_fits, refresh, shelf_root, stored_folder
 
 # An edit is stored whole once it changes so many pixels, or lies over so many others.
 LARGEST_PATCH, MOST_PATCHES = 1_500_000, 32
 GONE = "that picture is no longer on the server; load it again"
+DAMAGED = "the server's copy of that picture is damaged; load or make it again"
 
 Card = dict[str, Any]
 """What a page knows of a picture: its key, name and size, and the `base` and `patches` it is."""
 
-_unpacking = threading.Lock()
+_unpacking = ForkSafeLock()
 
 
 def example_key(file: str) -> str:
@@ -65,7 +70,8 @@ def style_card(reference: Reference, card: Card | None = None) -> Card:
 
 def shelve(picture: Picture, name: str, under: str | None = None, **facts: Any) -> Card:
     """`under` is the key of a picture that this may differ little from."""
-    return _write(new_folder(root=shelf_root()), picture, name, under, facts)
+    with stored_folder(shelf_root()) as folder:
+        return _write(folder, folder.name, picture, name, under, facts)
 
 
 def folder_of(key: object) -> Path:
@@ -73,31 +79,79 @@ def folder_of(key: object) -> Path:
     if not (isinstance(key, str) and re.fullmatch("[0-9a-f]{32}", key)):
         raise InputError(GONE)
     folder = shelf_root() / key
-    with _unpacking:
-        if key in EXAMPLE_FILES and not (folder / "card.json").exists():
-            folder.mkdir(exist_ok=True)
-            _write(folder, read_picture(EXAMPLE_FILES[key]), EXAMPLE_FILES[key].stem, None, {})
-    if not (folder / "card.json").exists():
+    if key in EXAMPLE_FILES:
+        _unpack(key)
+    if not (folder / CARD_FILE).exists():
         raise InputError(GONE)
     refresh(folder)
     return folder
 
 
 def card_of(key: object) -> Card:
-    card = json.loads((folder_of(key) / "card.json").read_text("utf-8"))
-    for needed in (card["base"], *(patch["key"] for patch in card["patches"])):
-        folder_of(needed)
+    with _reading(key):
+        card = json.loads((folder_of(key) / CARD_FILE).read_text("utf-8"))
+        for needed in _parts(card):
+            folder_of(needed)
     return card
 
 
 def picture_at(key: object) -> Picture:
-    return _load_picture(folder_of(card_of(key)["key"]))
+    card_of(key)
+    with _reading(key):
+        return _load_picture(folder_of(key))
+
+
+def is_whole(key: object) -> bool:
+    """Whether it can be shown, found without reading its pixels. An example always can."""
+    if key in EXAMPLE_FILES:
+        return True
+    with suppress(InputError), _reading(key):
+        card, folder = card_of(key), folder_of(key)
+        for part in set(_parts(card)) - EXAMPLE_FILES.keys():
+            np.load(folder_of(part) / "pixels.npy", mmap_mode="r")
+        if (folder / "gaps.npy").exists():
+            np.load(folder / "gaps.npy", mmap_mode="r")
+        return bool(json.loads((folder / "traits.json").read_text("utf-8")))
+    return False
 
 
 def stored_pixels(key: str) -> np.ndarray:
     """All of a base, or just the box of a patch. Only the parts that are read cost memory."""
     mode: Any = None if os.name == "nt" else "c"  # Windows cannot remove a file that is mapped
-    return np.asarray(np.load(folder_of(key) / "pixels.npy", mmap_mode=mode))
+    with _reading(key):
+        return np.asarray(np.load(folder_of(key) / "pixels.npy", mmap_mode=mode))
+
+
+def _parts(card: Card) -> list[str]:
+    return [card["base"], *(patch["key"] for patch in card["patches"])]
+
+
+@contextmanager
+def _reading(key: object) -> Iterator[None]:
+    """A damaged file costs its own picture, and no other. An example is unpacked anew."""
+    try:
+        yield
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(GONE) from None
+    except (OSError, ValueError, EOFError, KeyError, TypeError, SyntaxError, TokenError):
+        if key in EXAMPLE_FILES:
+            remove(shelf_root() / str(key))
+        raise InputError(DAMAGED) from None
+
+
+def _unpack(key: str) -> None:
+    place, file = shelf_root() / key, EXAMPLE_FILES[key]
+    with _unpacking:
+        if (place / CARD_FILE).exists():
+            return
+        with stored_folder(shelf_root()) as folder:
+            _write(folder, key, read_picture(file), file.stem, None, {})
+        remove(place)
+        with suppress(OSError):  # another process has just done the same
+            folder.rename(place)
+        remove(folder)
 
 
 def needs_tiff(picture: Picture) -> bool:
@@ -132,14 +186,14 @@ def _load_picture(folder: Path) -> Picture:
 
 
 def _write(
-    folder: Path, picture: Picture, name: str, under: str | None, facts: dict[str, Any]
+    folder: Path, key: str, picture: Picture, name: str, under: str | None, facts: dict[str, Any]
 ) -> Card:
-    pixels, base, patches = picture.pixels, folder.name, []
+    pixels, base, patches = picture.pixels, key, []
     if under and (box := _changed_box(picture, under)):
         below, (left, top, right, bottom) = card_of(under), box
         pixels, base = pixels[top:bottom, left:right], below["base"]
-        patches = [*below["patches"], {"key": folder.name, "box": box}]
-    reserve(pixels.nbytes + (0 if picture.gaps is None else picture.gaps.nbytes))
+        patches = [*below["patches"], {"key": key, "box": box}]
+    check_fits(pixels.nbytes)
     np.save(folder / "pixels.npy", pixels)
     if picture.gaps is not None:
         np.save(folder / "gaps.npy", picture.gaps)
@@ -150,7 +204,7 @@ def _write(
         json.dumps({each: getattr(picture, each) for each in names}, default=asdict)
     )
     card = {
-        "key": folder.name,
+        "key": key,
         "name": name,
         "size": picture.size,
         "base": base,
@@ -159,7 +213,7 @@ def _write(
         "notices": picture.notices,
         "symmetry": picture.symmetry.to_json(picture.size),
     } | facts
-    write_whole(folder / "card.json", json.dumps(card).encode())
+    (folder / CARD_FILE).write_text(json.dumps(card))
     return card
 
 

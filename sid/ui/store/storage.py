@@ -5,8 +5,8 @@ the owner's own machine, where it outlives the server.
 """
 
 import os
+import re
 import secrets
-import shutil
 import sys
 import tempfile
 import threading
@@ -18,7 +18,9 @@ from pathlib import Path
 
 from sid.errors import InputError
 from sid.ui.limits import Limits
-from sid.ui.store.eviction import OWNER_FILE, VISITOR, evict, survey
+from sid.ui.store.eviction import OWNER_FILE, PARTIAL, VISITOR, evict, remove, survey
+from sid.ui.store.locks import ForkSafeLock
+from sid.ui.store.sweeping import lock_of, remove_abandoned, sweep
 
 SWEEP_SECONDS = 30
 # What a later release stores differently goes beside this, after a migration.
@@ -33,7 +35,7 @@ class Store:
     """In bytes: as last surveyed, and all that has been reserved since."""
 
 
-_store, _counting = Store(Limits()), threading.Lock()
+_store, _counting = Store(Limits()), ForkSafeLock()
 
 
 def work_folder() -> Path | None:
@@ -62,6 +64,7 @@ def temporary_storage(limits: Limits, kept: Path | None = None) -> Iterator[Path
     root = Path(parent or tempfile.gettempdir()).resolve() / f"sid-{secrets.token_hex(8)}"
     try:
         root.mkdir(0o700, parents=True)  # mkdtemp would hang on Windows, were this not allowed
+        (lock := lock_of(root)).acquire()
     except OSError as error:
         raise InputError(f"cannot store files in {str(root.parent)!r}: {error.strerror}") from None
     os.environ["GRADIO_TEMP_DIR"] = str(root)
@@ -69,6 +72,7 @@ def temporary_storage(limits: Limits, kept: Path | None = None) -> Iterator[Path
 
     def keep_sweeping() -> None:
         while not closing.is_set():
+            remove_abandoned(root)
             with _counting:
                 _store.used = sweep(root, limits, time.time(), kept)
             closing.wait(SWEEP_SECONDS)
@@ -78,7 +82,8 @@ def temporary_storage(limits: Limits, kept: Path | None = None) -> Iterator[Path
         yield root
     finally:
         closing.set()
-        shutil.rmtree(root, ignore_errors=True)
+        lock.release()
+        remove(root)
 
 
 def storage_root() -> Path:
@@ -97,25 +102,61 @@ def clear_kept_work() -> None:
     if not _store.kept:
         raise InputError("this server keeps no work")
     for folder in _store.kept.iterdir():
-        shutil.rmtree(folder, ignore_errors=True)
+        remove(folder)
+    if left := sum(1 for _ in _store.kept.iterdir()):
+        raise InputError(f"{left} of the pictures could not be deleted")
 
 
-def new_folder(size: int = 0, root: Path | None = None) -> Path:
-    """For so many bytes. Its files are served to anyone who knows its name, so that is a secret."""
-    reserve(size)
+@contextmanager
+def passing_folder(root: Path | None = None) -> Iterator[Path]:
+    """A new one, for which nothing is pushed out. If the block fails, nothing of it is left.
+
+    Its files are served to anyone who knows its name, so that is a secret.
+    """
     folder = (root or storage_root()) / secrets.token_hex(16)
-    folder.mkdir()
-    (folder / OWNER_FILE).write_text(VISITOR.get())
-    return folder
+    with _reporting_failure():
+        folder.mkdir()
+        try:
+            yield folder
+        except BaseException:
+            remove(folder)
+            raise
 
 
-def reserve(size: int) -> None:
-    """Make room for so many more bytes of the present visitor's, or raise `InputError`."""
+@contextmanager
+def stored_folder(root: Path | None = None) -> Iterator[Path]:
+    """The same, but once it is written it becomes the visitor's, and only then is room made."""
+    with passing_folder(root) as folder:
+        yield folder
+        (folder / OWNER_FILE).write_text(VISITOR.get())
+        _make_room(sum(each.stat().st_size for each in folder.iterdir()), folder)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Into a stored folder. Another request sees all of the file, or none."""
+    partial = path.with_name(secrets.token_hex(8) + PARTIAL)
+    with _reporting_failure():
+        try:
+            partial.write_bytes(data)
+            _make_room(len(data))
+            partial.replace(path)
+        finally:
+            remove(partial)
+
+
+def check_fits(size: int) -> None:
+    _store.limits.check_stored(size)
+
+
+def _make_room(size: int, newcomer: Path | None = None) -> None:
+    """For so many more bytes of the present visitor's, or raise `InputError`."""
+    check_fits(size)
     cap = _store.limits.keep_mb << 20
     with _counting:
         if _store.used + size > cap:
-            folders = survey(storage_root(), time.time()) + survey(_store.kept, time.time())
-            _store.used = evict(folders, cap, size)
+            found = survey(storage_root(), time.time()) + survey(_store.kept, time.time())
+            work = [each for each in found if each.owner is not None and each.path != newcomer]
+            _store.used = evict(work, cap, size)
         if _store.used + size > cap:
             raise InputError(
                 f"this needs {max(1, size >> 20)} MB, and your share of the {cap >> 20} MB that "
@@ -124,12 +165,20 @@ def reserve(size: int) -> None:
         _store.used += size
 
 
-def write_whole(path: Path, data: bytes) -> None:
-    """Another request sees all of the file, or none."""
-    reserve(len(data))
-    partial = path.with_name(secrets.token_hex(8))
-    partial.write_bytes(data)
-    partial.replace(path)
+@contextmanager
+def _reporting_failure() -> Iterator[None]:
+    """In words that name no folder of the server's."""
+    failure = "the server could not store this: "
+    try:
+        yield
+    except FileNotFoundError:  # which was dropped for room, and is reported as that
+        raise
+    except OSError as error:
+        raise InputError(failure + (error.strerror or "its disk may be full")) from None
+    except InputError as error:
+        if unwritten := re.fullmatch(r"""cannot write (['"]).*\1: (.*)""", str(error)):
+            raise InputError(failure + unwritten[2]) from None
+        raise
 
 
 def refresh(folder: Path) -> None:
@@ -137,14 +186,3 @@ def refresh(folder: Path) -> None:
     if folder.parent in (storage_root(), shelf_root()):
         with suppress(OSError):
             os.utime(folder)
-
-
-def sweep(root: Path, limits: Limits, now: float, kept: Path | None = None) -> int:
-    """Remove what is too old, unless it is `kept`, and then what does not fit. Returns the rest."""
-    folders = survey(kept, now)
-    for folder in survey(root, now):
-        if folder.age > 60 * limits.keep_minutes:
-            shutil.rmtree(folder.path, ignore_errors=True)
-        else:
-            folders.append(folder)
-    return evict(folders, limits.keep_mb << 20)
