@@ -1,20 +1,18 @@
+from contextlib import contextmanager
+
 import pytest
+from gradio_client import Client, handle_file
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from serving import launch_chromium
-from support import lacking
-from visitor import Visitor
+from support import lacking, photo
 
-expect.set_options(timeout=60_000)
+from .windows import Window
 
-# The page draws one number for a seed. A run's name takes several, and must stay unique.
-SEEDING = """seed => {
-    const draw = crypto.getRandomValues.bind(crypto);
-    crypto.getRandomValues = (array) =>
-        array.length === 1 ? array.fill(seed = Math.imul(seed, 69069) + 1) : draw(array);
-}"""
+expect.set_options(timeout=int(__import__("os").environ.get("T", 60_000)))
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         try:
@@ -25,25 +23,53 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture
-def visit(browser, server, tmp_path, luck):
-    """Opens the page as a new visitor. It may throw nothing, and ask nothing of another host."""
-    pages, faults = [], []
+@pytest.fixture(scope="package")
+def shared_windows(browser):
+    """By their servers' addresses."""
+    return {}
 
-    def open_page(title="Generate", width=1440, height=900, **options):
-        page = browser.new_page(viewport={"width": width, "height": height}, **options)
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on(
-            "request",
-            lambda r: r.url.startswith((server.url, "data:", "blob:")) or faults.append(r.url),
-        )
-        page.add_init_script(f"({SEEDING})({luck.getrandbits(31)})")
-        page.set_default_timeout(60_000)
-        page.goto(server.url)
-        pages.append(page)
-        return Visitor(page, tmp_path, title)
+
+@pytest.fixture
+def unwanted():
+    """What only takes time, unless a test is about it."""
+    return ["sid/swatch"]
+
+
+@pytest.fixture
+def visit(browser, server, shared_windows, unwanted, tmp_path, luck):
+    """Opens the page as a new visitor: with no `options`, in the window that the last test left."""
+    windows = []
+
+    def open_page(title="Generate", size=(1440, 900), kept=None, **options):
+        if options:
+            window = Window(browser, server.url, **options)
+        elif not (window := shared_windows.get(server.url)):
+            window = shared_windows[server.url] = Window(browser, server.url)
+        windows.append(window)
+        return window.visit(tmp_path, title, size, luck.getrandbits(31), unwanted, kept)
 
     yield open_page
-    for page in pages:
-        page.close()
+    faults = [fault for window in windows for fault in window.leave()]
+    for window in set(windows) - set(shared_windows.values()):
+        window.close()
     assert not faults
+
+
+@pytest.fixture
+def hold_the_queue(server, tmp_path):
+    """Inside, another visitor has a run of many minutes."""
+
+    @contextmanager
+    def holding():
+        Image.fromarray(photo(size=(240, 180))).save(file := tmp_path / "slow.png")
+        client = Client(server.url, verbose=False, download_files=False, analytics_enabled=False)
+        slow = {"method": "exact", "steps": 100, "scales": 1}
+        job = client.submit(handle_file(file), **slow, api_name="/generate")
+        try:
+            next(status for _, status in job if status["seed"] is not None)
+            yield
+        finally:
+            job.cancel()
+            client.close()
+
+    return holding

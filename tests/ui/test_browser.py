@@ -1,13 +1,15 @@
 """Runs, in Chromium: starting, streaming, stopping, waiting, and what they leave."""
 
+import re
 import zipfile
+from functools import partial
 
 import numpy as np
 import pytest
 import tifffile
 from PIL import Image
 from playwright.sync_api import expect
-from support import gap, has_seam, photo, pixels_of
+from support import ASSETS, gap, has_seam, photo, pixels_of
 
 import sid
 from sid.io.pillow import register_codecs
@@ -45,7 +47,7 @@ def test_every_tab_runs_and_the_picture_goes_along(visit):
         result = visitor.run(results=RESULTS.get(title, 1))
         recipe, size = Recipe.read(result), read_picture(result).size
         assert recipe.task in [tool.task for tool in tab.tools]
-        assert result.name == f"été _b_-{recipe.task}-{recipe.seed}.png"
+        assert re.fullmatch(rf"été _b_-{recipe.task}-{recipe.seed}-[0-9a-f]{{6}}\.png", result.name)
 
 
 def test_a_look_at_another_tab_leaves_the_source_and_its_result(visit):
@@ -57,12 +59,22 @@ def test_a_look_at_another_tab_leaves_the_source_and_its_result(visit):
     expect(visitor.panes.first).to_contain_text("120 × 90")
 
 
-def test_a_long_error_can_be_read_whole(visit):
-    visitor = visit()
+def test_a_long_error_notice_or_hint_can_be_read_whole(visit):
+    visitor = visit("ROI painting")
     (path := visitor.folder / f"{'long name ' * 12}.jpg").write_text("not a picture")
+    picture = visitor.panes.first.bounding_box()
     visitor.panes.first.locator("input[type=file]").set_input_files(path)
     expect(visitor.status).to_contain_text("is not a JPEG")
-    assert visitor.status.evaluate("p => p.offsetHeight <= p.parentElement.clientHeight")
+    is_whole = "p => p.offsetHeight <= p.parentElement.clientHeight"
+    assert visitor.status.evaluate(is_whole)
+    visitor.page.evaluate("sidBenches['ROI painting'].tell('a long notice '.repeat(30))")
+    assert visitor.status.evaluate(is_whole) and visitor.panes.first.bounding_box() == picture
+
+    visitor.page.set_viewport_size({"width": 1000, "height": 700})
+    visitor.press("Select")  # without the models, it says what they would add
+    expect(hint := visitor.tab.locator(".hint")).to_contain_text("would select a whole person")
+    assert hint.evaluate("p => p.scrollWidth <= p.clientWidth && p.scrollHeight <= p.clientHeight")
+    expect(visitor.button("All people")).to_be_hidden()
 
 
 @pytest.mark.parametrize("title", TABS)
@@ -99,12 +111,13 @@ def test_every_tab_streams_frames_stops_and_runs_again(title, visit):
     expect(visitor.status).to_have_text("Stopped")
     visitor.choose("Method", "auto")
     visitor.type("Steps", "3")
+    visitor.type("Scales", "")
     made = visitor.run(results=3 if title == "Generate" else 1)
     assert Recipe.read(made).task == TABS[title].tools[0].task
 
 
 def test_stop_brings_back_the_last_result_and_the_next_in_the_queue_starts(visit):
-    visitor, waiting = visit(), visit("Retarget")
+    visitor = visit()
     visitor.upload(visitor.file(photo(size=(240, 180))))
     visitor.type("number input for Pictures", "1")
     first = pixels_of(visitor.run())
@@ -112,15 +125,16 @@ def test_stop_brings_back_the_last_result_and_the_next_in_the_queue_starts(visit
     start_slowly(visitor)
     expect(visitor.panes.last).to_have_attribute("data-shows", "glimpse")
     expect(visitor.button("Download")).to_be_disabled()
-    waiting.main.click()
-    expect(waiting.status).to_have_text("Waiting: number 1 in the queue")
+    visitor.go_to("Retarget").main.click()
+    expect(visitor.status).to_have_text("Waiting: number 1 in the queue")
+    visitor.go_to("Generate")
 
     run = visitor.page.evaluate("sidBenches.Generate.runs.current.id")
     visitor.press("Stop")
     # News that was on its way when Stop was pressed.
     news = {"run": run, "results": [], "activity": "Working", "share": 0.5}
     visitor.page.evaluate("news => sidBenches.Generate.runs.hear(news)", news)
-    waiting.wait_for(1)
+    visitor.page.wait_for_function("sidBenches.Retarget.results.length === 1")
     assert visitor.status.inner_text() == "Stopped"
     assert visitor.panes.last.get_attribute("data-shows") == finished
     assert np.array_equal(pixels_of(visitor.download()), first)
@@ -209,6 +223,10 @@ def test_a_recipe_loads_whole_and_text_style_says_what_it_needs(visit):
     assert not shift[:40].any() and shift[48, 24:72].mean(axis=0).argmax() == 2
 
 
+def refuse(status, route, _):
+    route.fulfill(status=status, body="<h1>")
+
+
 def test_bad_input_is_explained_as_text_until_its_cause_is_gone(visit):
     visitor = visit("ROI painting")
     for name, data, message in (
@@ -218,15 +236,24 @@ def test_bad_input_is_explained_as_text_until_its_cause_is_gone(visit):
         (visitor.folder / name).write_bytes(data)
         visitor.panes.first.locator("input").set_input_files(visitor.folder / name)
         expect(visitor.status).to_contain_text(message)
+    for status, words in (413, "client_max_body_size"), (404, "ROOT_PATH"):  # a proxy's
+        visitor.page.route("**/sid/upload?*", partial(refuse, status), times=1)
+        visitor.panes.first.locator("input").set_input_files(ASSETS / "gravel.png")
+        expect(visitor.status).to_contain_text(words)
     visitor.press("Keep")
     visitor.main.click()
     expect(visitor.status).to_have_text("Paint on the picture first")
     visitor.drag((0.5, 0.5))
     expect(visitor.status).to_have_text("")
     visitor.press("Extend")
-    visitor.type("Size", "<i>0x5")
+    announced = visitor.tab.get_by_label("Size to come")
+    for size, words in ("9000x9000", "limit is 52,000,000"), ("<i>0x5", "'<i>0x5'; it must be"):
+        visitor.type("Size", size)
+        expect(announced).to_contain_text(words)
     visitor.main.click()
     expect(visitor.status).to_contain_text("'<i>0x5'; it must be")
+    menu = visitor.go_to("Generate").panes.first.get_by_label("Enlarge")
+    expect(menu.locator("option").last).to_have_text("4 times, to 5120 × 3408")
 
 
 def test_dragging_variation_previews_the_layout_that_the_run_then_has(visit):

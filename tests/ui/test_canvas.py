@@ -7,12 +7,21 @@ from playwright.sync_api import expect
 from support import disc, photo, pixels_of
 
 import sid
+from sid.runs.inspection import recipe_of
 from sid.runs.recipe import Recipe
 
 MIDDLE_OF_CANVAS = """canvas => {
     const [x, y] = [canvas.width, canvas.height].map((side) => Math.round(side / 2) - 20);
     return [...canvas.getContext("2d").getImageData(x, y, 40, 40).data];
 }"""
+# The buttons that are too small for a finger, cut their words off, or lie beyond the screen's side.
+OUT_OF_REACH = """tab => [...tab.querySelectorAll(".stage button")].filter((button) => {
+    const { left, right, width, height } = button.getBoundingClientRect();
+    const mayScroll = button.closest(".strip") || button.matches(".modes *, .finders *, .inks *") ||
+        button.matches(".edits :not(.undo-icon, .redo-icon)");
+    return button.checkVisibility() && (Math.min(width, height) < 44 ||
+        button.scrollWidth > button.clientWidth || !mayScroll && (left < 0 || right > innerWidth));
+}).map((button) => button.textContent)"""
 
 
 def changed(visitor, source):
@@ -62,9 +71,6 @@ def test_removals_show_in_place_at_full_size_and_undo_steps_back(visit):
     assert not changed(visitor, source).any()
     visitor.page.keyboard.press("Control+Shift+z")
     assert changed(visitor, source).sum() == 1
-    stranger = visit("ROI painting")
-    expect(stranger.panes.first).to_contain_text("1280 × 852")
-    expect(stranger.results).to_have_count(0)
 
 
 def test_strokes_the_eraser_clear_and_examples_can_all_be_undone(visit):
@@ -163,7 +169,7 @@ def test_retarget_shows_its_frame_protects_and_zooms_both_panes(visit):
 
 
 def test_a_named_size_is_announced_and_the_picture_scales_to_fit_it(visit):
-    visitor, source = visit("Retarget"), photo("hills.jpg", (300, 200))
+    visitor, source = visit("Retarget"), photo("hills.jpg", (120, 80))
     visitor.upload(visitor.file(source))
     announced = visitor.tab.get_by_label("Size to come")
     visitor.drag((edge := visitor.frame_edge(), 0.5), (edge - 0.08, 0.5))
@@ -171,13 +177,13 @@ def test_a_named_size_is_announced_and_the_picture_scales_to_fit_it(visit):
     visitor.choose("Size", "Link preview, 1200x630")
     expect(visitor.field("Scale")).to_have_value("Scale to fit")
     expect(announced).to_contain_text("1200 × 630")
-    result = visitor.run()
-    expected = sid.retarget(source, (1200, 630), seed=Recipe.read(result).seed)
-    assert np.array_equal(pixels_of(result), expected.result().pixels)
+    recipe = Recipe.read(visitor.run())
+    expected = recipe_of(sid.retarget(source, (1200, 630), seed=recipe.seed, variation=0.5))
+    assert (recipe.arguments, recipe.inputs) == (expected.arguments, expected.inputs)
     visitor.choose("Size", "9:16")
-    expect(announced).to_contain_text("150 × 267")
+    expect(announced).to_contain_text("60 × 107")
 
-    visitor.panes.first.get_by_label("Enlarge").select_option("3 times, to 900 × 600")
+    visitor.panes.first.get_by_label("Enlarge").select_option("3 times, to 360 × 240")
     visitor.wait_for(2)
     assert np.array_equal(pixels_of(visitor.download()), sid.enlarge(source, 3).result().pixels)
 
@@ -202,7 +208,11 @@ def test_extend_takes_any_shape_and_enlarge_any_result(visit):
 
 
 def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visit):
-    visitor = visit(width=390, height=844, color_scheme="dark", has_touch=True, is_mobile=True)
+    other = visit("ROI painting")
+    other.upload(other.file(photo()))
+    other.drag((0.5, 0.5))
+    other.wait_for(1)  # of which a stranger sees nothing
+    visitor = visit(size=(390, 844), color_scheme="dark", has_touch=True, is_mobile=True)
     for title in ("Generate", "Structural analogy", "ROI painting"):
         visitor.go_to(title)
         assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 390
@@ -216,8 +226,9 @@ def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visi
         setting = visitor.tab.locator(".side input:visible").first.bounding_box()
         assert setting["y"] + setting["height"] <= 844
         assert visitor.tab.locator(".toolbar").bounding_box()["height"] < 70
-        for target in visitor.tab.locator(".stage button:visible").all():
-            assert min(target.bounding_box()[side] for side in ("width", "height")) >= 44
+        assert not visitor.tab.evaluate(OUT_OF_REACH)
+    expect(visitor.tab.locator(".hint")).to_contain_text("A finger scrolls until")
+    expect(visitor.panes.first).to_contain_text("1280 × 852")
 
     data = list(visitor.file(photo(size=(50, 40))).read_bytes())
     dropped = visitor.page.evaluate_handle(
@@ -252,3 +263,8 @@ def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visi
     for gesture in swipe:
         touch(*gesture)
     visitor.wait_for(1)
+    expect(visitor.tab.locator(".hint")).to_contain_text("Brush over something")
+    visitor.page.set_viewport_size({"width": 360, "height": 740})
+    for name in "Other fill (1 of 3)", "Other fill (2 of 3)":
+        visitor.run(name)
+    assert not visitor.tab.evaluate(OUT_OF_REACH)

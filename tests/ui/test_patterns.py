@@ -9,10 +9,13 @@ from PIL import Image
 from playwright.sync_api import expect
 from support import gap, photo, pixels_of
 
+from sid.ui.store.shelf import example_key
+
 GRAVEL = photo("gravel.png", (120, 120))
 
 
-def test_a_swatch_makes_its_symmetry_which_is_mended_and_saved_as_a_sheet(visit):
+def test_a_swatch_makes_its_symmetry_which_is_mended_and_saved_as_a_sheet(visit, unwanted):
+    unwanted[:] = [example_key("gravel.png")]
     visitor = visit("Symmetry & tiling")
     visitor.upload(visitor.file(GRAVEL * np.uint8((1, 0, 0))))
     visitor.page.wait_for_function(SWATCHES_SHOWN)
@@ -38,6 +41,9 @@ def test_a_swatch_makes_its_symmetry_which_is_mended_and_saved_as_a_sheet(visit)
     size.fill("wide")
     visitor.press("Save a sheet")
     expect(visitor.status).to_contain_text("sheet's size is 'wide'")
+    visitor.press("Mirror")
+    expect(swatches).to_have_count(15)
+    visitor.page.wait_for_function(SWATCHES_SHOWN)
 
 
 def test_a_set_is_saved_whole_and_a_tile_is_enlarged_with_its_maps(visit):

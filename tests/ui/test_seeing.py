@@ -10,18 +10,30 @@ from huggingface_hub import constants
 from serving import serving
 from support import ASSETS, pixels_of
 
+from sid.models.registry import SELECTION_MODELS
 from sid.runs.recipe import Recipe
 from sid.ui.jobs.strokes import draw_strokes
+from sid.ui.store.shelf import example_key
 
 PORTRAIT = ASSETS / "astronaut.jpg"
 PLACES = {"face": (0.4, 0.24), "suit": (0.2, 0.75), "helmet": (0.86, 0.84), "wall": (0.63, 0.2)}
 
 
 @pytest.fixture(scope="module")
-def server(selection_models):
+def server(request, shared_windows):
+    if any(model.readiness != "ready" for model in SELECTION_MODELS):
+        request.getfixturevalue("selection_models")  # which downloads them
     with serving(HF_HUB_CACHE=constants.HF_HUB_CACHE) as started:
         yield started
+        if window := shared_windows.pop(started.url, None):
+            window.close()
         assert "Traceback" not in started.log.read_text()
+
+
+@pytest.fixture
+def unwanted():
+    """The models need not look at the example that a tab opens with."""
+    return ["sid/showcase", example_key("hills.jpg")]
 
 
 def marked(visitor, strokes):

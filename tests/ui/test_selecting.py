@@ -107,6 +107,13 @@ def test_three_fills_come_round_in_one_step_of_history(visit):
     expect(visitor.button("Other fill (2 of 3)")).to_be_visible()
     visitor.press("Undo")
     assert np.array_equal(pixels_of(visitor.download()), source)
+    visitor.press("Redo")
+    expect(visitor.main).to_have_text("Find 3 more fills")
+    assert Recipe.read(visitor.run()).seed not in seeds
+    expect(visitor.main).to_have_text("Remove")  # as it would only do what Other fill does
+    visitor.type("number input for Grow", "5")
+    expect(visitor.main).to_have_text("Apply to the last fill")
+    assert Recipe.read(visitor.run()).settings["grow"] == 5
 
 
 def test_a_thing_moves_as_one_however_its_missed_parts_are_added(visit):
@@ -138,7 +145,7 @@ def test_labels_are_proposed_and_repainted_at_any_size(visit):
     visitor.drag((0.5, 0.1))
     visitor.press("Bucket")
     visitor.drag((0.5, 0.97), pane=1)
-    visitor.page.wait_for_function("sidBenches['ROI painting'].history.at === 2")
+    visitor.page.wait_for_function("sidBenches['ROI painting'].history.at === 3")
     is_blue = pixels_of(visitor.run())[..., 2] > 140
     assert is_blue.shape == (240, 200) and is_blue[:110].all()
     assert is_blue[232, 90:110].all()
@@ -163,8 +170,75 @@ def test_four_handles_straighten_a_wall(visit):
     )
 
 
-def test_without_the_models_the_page_says_what_they_would_add(visit):
+def lines_of(result):
+    return np.array(Recipe.read(result).settings.get("lines", []))
+
+
+def test_a_line_waits_for_a_hole_that_it_meets(visit):
     visitor = visit("ROI painting")
+    visitor.upload(visitor.file(photo("hills.jpg", (150, 100))))
+    visitor.tab.get_by_label("Brush size").fill("4")
+    visitor.press("Line")
+    visitor.drag((0.11, 0.305), (0.31, 0.307), (0.51, 0.305))  # a hand is never quite steady
+    for corner in (0.11, 0.805), (0.31, 0.705), (0.51, 0.805), (0.51, 0.805):
+        visitor.drag(corner)
+    visitor.drag((0.91, 0.105), (0.91, 0.305))
+    visitor.press("Eraser")
+    visitor.drag((0.91, 0.2))
+    assert not visitor.results.count()
+
+    visitor.press("Brush")
+    visitor.drag((0.31, 0.3))
+    visitor.wait_for(1)
+    assert lines_of(visitor.download()).tolist() == [[[16, 30], [76, 30]]]
+    visitor.drag((0.31, 0.7))
+    visitor.wait_for(2)
+    assert lines_of(second := visitor.download()).tolist() == [[[16, 80], [46, 70], [76, 80]]]
+    assert visitor.page.evaluate("sidBenches['ROI painting'].doc.strokes.lines") == []
+
+    visitor.press("Line")
+    visitor.drag((0.31, 0.505), (0.31, 0.905))  # over the last fill, which is drawn again
+    visitor.wait_for(3)
+    settings = Recipe.read(third := visitor.download()).settings
+    assert len(settings["lines"]) == 2 and Recipe.read(third).seed == Recipe.read(second).seed
+    visitor.press("Undo")
+    assert visitor.download().name == second.name
+
+
+def test_lines_stay_with_the_picture_when_its_frame_moves(visit):
+    visitor = visit("ROI painting")
+    visitor.upload(visitor.file(photo("hills.jpg", (150, 100))))
+    visitor.press("Extend")
+    visitor.press("Line")
+    visitor.drag((0.31, 0.305), (-0.07, 0.305))
+    visitor.drag((0, 0.5), (-0.2, 0.5))
+    expect(visitor.field("Size")).to_have_value("180x100")
+    result = visitor.run()
+    assert lines_of(result).tolist() == [[[76, 30], [19, 30]]]
+    visitor.drag((0.503, 0.705), (0.103, 0.705))  # on the result, for another try at it
+    assert lines_of(visitor.run()).tolist() == [[[76, 30], [19, 30]], [[90, 70], [18, 70]]]
+
+    visitor.upload(visitor.file(photo("hills.jpg", (150, 100))))
+    visitor.tab.locator(".further input").last.set_input_files(result)
+    expect(visitor.status).to_contain_text("Settings loaded")
+    assert visitor.run().name == result.name
+
+
+def test_a_selections_shadow_is_offered_and_one_click_takes_it(visit):
+    visitor, (rows, columns) = visit("ROI painting"), np.mgrid[: SIZE[1], : SIZE[0]]
+    source = (150 + photo("gravel.png", SIZE) // 4).astype(np.uint8)
+    shadow = np.hypot((columns - 150) / 52, (rows - 142) / 13) <= 1
+    source[shadow] //= 2
+    source[60:146, 90:116], shadow[60:146, 90:116] = (200, 40, 50), False
+    visitor.upload(visitor.file(source))
+    visitor.press("Box")
+    thing = after_a_step(visitor, lambda: visitor.drag((0.297, 0.295), (0.39, 0.735)))
+    expect(offer := visitor.button("Add its shadow")).to_be_visible()
+    assert np.array_equal(selected(visitor), thing)
+    assert overlap(after_a_step(visitor, offer.click) & ~thing, shadow) > 0.6
+    expect(offer).to_be_hidden()
+
+    visitor.press("Undo")
+    expect(offer).to_be_visible()
     visitor.press("Select")
-    expect(visitor.tab.locator(".hint")).to_contain_text("one click would select a whole person")
-    expect(visitor.button("All people")).to_be_hidden()
+    assert after_a_step(visitor, lambda: visitor.drag((0.55, 0.71)))[shadow].mean() > 0.9

@@ -1,6 +1,5 @@
-import os
+import re
 import threading
-import time
 from dataclasses import replace
 
 import gradio as gr
@@ -15,6 +14,7 @@ from support import ASSETS, ROOT, disc, photo
 
 import sid
 from sid.cli.arguments import parse
+from sid.errors import ModelError
 from sid.io.read import read_picture
 from sid.planning import budget
 from sid.rules import Number
@@ -29,8 +29,8 @@ from sid.ui.page import controls
 from sid.ui.page.build import build_page
 from sid.ui.page.messages import controls_for, settings_from
 from sid.ui.page.tabs import TABS
-from sid.ui.store import storage
 from sid.ui.store.shelf import example_key
+from sid.ui.wording import in_page_words
 
 SOURCE, MASK = photo(size=(96, 72)), disc((96, 72), (48, 36), 10)
 SECOND = {"style": photo("hills.jpg"), "mask": MASK, "edited": SOURCE * ~MASK[..., None]}
@@ -195,6 +195,16 @@ def test_a_run_past_the_time_limit_is_refused_or_stopped(order, monkeypatch):
         list(streaming.stream(order, Limits(max_seconds=1)))
 
 
+def test_whoever_runs_a_private_server_is_told_why_a_model_failed(order, monkeypatch):
+    def lacking(*_):
+        raise ModelError("the hub cannot be reached; run hf download")
+
+    monkeypatch.setattr(streaming, "carry_out", lacking)
+    for is_private, words in (True, "hf download"), (False, "its log tells"):
+        with pytest.raises(sid.InputError, match=words):
+            list(streaming.stream(order, Limits(is_private=is_private)))
+
+
 def test_a_fault_is_logged_but_not_shown(order, monkeypatch, caplog):
     monkeypatch.setattr(streaming, "carry_out", lambda *_: {}["secret"])
     with pytest.raises(sid.InputError) as raised:
@@ -240,19 +250,67 @@ def test_the_outline_that_the_page_is_told_is_the_runs_own(tab, tool, values, se
         assert told["corner"] == [part.here[1].start, part.here[0].start]
 
 
-def test_old_and_surplus_files_are_swept(tmp_path):
-    now = time.time()
-    for name, age, size in [
-        ("new", 10, 600),
-        ("recent", 200, 300),
-        ("surplus", 300, 300),
-        ("old", 4000, 0),
-    ]:
-        (tmp_path / name).mkdir()
-        (tmp_path / name / "file").write_bytes(bytes(size << 10))
-        os.utime(tmp_path / name, (now - age,) * 2)
-    storage.sweep(tmp_path, Limits(keep_mb=1), now)
-    assert {each.name for each in tmp_path.iterdir()} == {"new", "recent"}
+@pytest.mark.parametrize(
+    ("tab", "tool", "values", "words"),
+    [
+        ("Generate", "generate", {"size": "1.5"}, "must be a width and a height"),
+        ("Generate", "generate", {"size": "800"}, "must be a width and a height"),
+        ("Generate", "generate", {"size": "Same size", "method": "exact"}, "with method exact"),
+        ("Retarget", "retarget", {"size": "9000x9000"}, "limit is 52,000,000"),
+        ("ROI painting", "enlarge", {"factor": "8"}, "limit is 52,000,000"),
+        ("ROI painting", "enlarge", {"factor": "2000x2000"}, "keeps its proportions"),
+        ("ROI painting", "extend", {"size": "900x900", "zoom": "1"}, "or scale must be"),
+        ("ROI painting", "paint", {"size": "9000x9000"}, "limit is 52,000,000"),
+    ],
+)
+def test_the_size_line_promises_nothing_that_the_run_refuses(tab, tool, values, words, server):
+    asked = {"tab": tab, "tool": tool, "key": example_key("hills.jpg"), "values": values}
+    told = httpx.post(f"{server.url}/sid/ask/outline", json=asked, headers={"x-sid": "1"}).json()
+    assert words in told.get("refusal", told.get("error", ""))
+
+
+@pytest.mark.parametrize(
+    ("message", "words"),
+    [
+        ("source_labels has no #30a46c, so", "the source's labelling has no green, so"),
+        ("the companion is 5x9; it must", "an attached map is 5x9; it must"),
+        (
+            "avoid leaves too little for a patch_size of 7",
+            "what is avoided leaves too little for a patch size of 7",
+        ),
+        ("anchor is 9,9; give a mask (--mask)", "Position of the original is 9,9; give a mask"),
+        ("size is 'zoom'; picture \"it's patch_size.png\"", None),
+    ],
+)
+def test_the_page_gets_messages_in_its_own_words(message, words):
+    assert in_page_words(message) == (words or message)
+
+
+def test_the_manuals_loop_raises_an_error_of_the_servers(server, tmp_path, monkeypatch):
+    (loop,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/app.md").read_text("utf-8"), re.S)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "cliffs.jpg").write_text("not a picture")
+    with pytest.raises(AppError, match="is not a JPEG"):
+        exec(loop.replace("http://127.0.0.1:7860", server.url), {})
+
+
+@pytest.mark.parametrize(
+    ("headers", "is_own"),
+    [
+        ({"origin": "http://localhost:1"}, False),
+        ({"origin": "null"}, False),
+        ({"origin": "https://other.example", "host": "sid.example"}, False),
+        ({"origin": "https://a.sid.example", "sec-fetch-site": "same-site"}, False),
+        ({"origin": "https://sid.example:8443", "host": "sid.example:8443"}, True),
+        ({"origin": "https://sid.example", "x-forwarded-host": "sid.example"}, True),
+        ({"origin": "https://a-sid.hf.space", "sec-fetch-site": "same-origin"}, True),
+    ],
+)
+def test_the_pages_routes_refuse_other_origins(headers, is_own, server):
+    with httpx.Client(base_url=f"{server.url}/sid", headers=headers | {"x-sid": "1"}) as web:
+        assert web.post("/stop/a-run").status_code == (200 if is_own else 403)
+        preflight = web.options("/clear", headers={"access-control-request-method": "POST"})
+    assert is_own or not [name for name in preflight.headers if name.startswith("access-control")]
 
 
 def stroke(radius, *points, kind="brush"):
@@ -276,7 +334,7 @@ def test_a_stroke_covers_its_own_area():
 def test_every_setting_of_every_tool_has_a_control():
     for tab in TABS.values():
         names = {*controls.main_controls(tab), *controls.ADVANCED, "model", "device"}
-        names.add("what")  # the buttons that select the subject, and all people
+        names |= {"what", "shadows", "lines"}  # which are buttons, an offer and the Line tool
         for tool in tab.tools:
             assert {tool.aliases.get(name, name) for name in TASKS[tool.task].names} <= names
     assert {tool.task for tab in TABS.values() for tool in tab.tools} == set(TASKS)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,40 +15,52 @@ import yaml
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
 from PIL import Image
+from playwright.sync_api import expect
 from serving import serving
 from support import ASSETS, ROOT
 
 from sid.io.read import read_picture
+from sid.ui.store.eviction import visitor_name
 from sid.ui.store.shelf import example_key
+
+from .windows import Window
 
 # Without `site`, the dependencies are found through PYTHONPATH but an editable `sid` is not.
 BARE_PYTHON = sys.executable, "-S"
 LIBRARIES = sysconfig.get_path("purelib")
 
-# Behaves as ZeroGPU is documented to: imported before torch, forks, and pickles both ways.
+# Behaves as ZeroGPU does: imported before torch, forks a worker that it then reuses, and pickles
+# both ways.
 FAKE_SPACES = """
 import multiprocessing, pickle, sys
 assert "torch" not in sys.modules
 
 def GPU(duration):
     def decorate(function):
-        def child(pipe, arguments):
-            try:
-                for item in function(*pickle.loads(arguments)):
-                    pipe.send(item)
-                pipe.send(None)
-            except Exception as error:
-                pipe.send(error)
+        idle = []
+
+        def work(pipe):
+            while True:
+                try:
+                    for item in function(*pickle.loads(pipe.recv())):
+                        pipe.send(item)
+                    pipe.send(None)
+                except Exception as error:
+                    pipe.send(error)
 
         def forked(*arguments):
             print("asked for the GPU", flush=True)
-            ours, theirs = multiprocessing.Pipe()
-            fork = multiprocessing.get_context("fork")
-            fork.Process(target=child, args=(theirs, pickle.dumps(arguments))).start()
-            while (item := ours.recv()) is not None:
+            if not idle:
+                ours, theirs = multiprocessing.Pipe()
+                fork = multiprocessing.get_context("fork")
+                fork.Process(target=work, args=(theirs,), daemon=True).start()
+                idle.append(ours)
+            (pipe := idle.pop()).send(pickle.dumps(arguments))
+            while (item := pipe.recv()) is not None:
                 if isinstance(item, Exception):
                     raise RuntimeError(type(item).__name__)
                 yield item
+            idle.append(pipe)
         return forked
     return decorate
 """
@@ -93,6 +106,12 @@ def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
         with pytest.raises(AppError, match="size is '0x5'"):
             client.predict(source, "0x5", latent=True, api_name="/generate")
         assert read_picture(client.predict(source, api_name="/generate")[0]).size == (512, 512)
+        client.reset_session()  # another visitor, for the same worker
+        client.predict(source, "64x64", latent=True, seed=5, api_name="/generate")
+        (result,) = server.storage.glob("sid-*/*/generate-5.png")
+        assert result.with_name("owner").read_text() == visitor_name(
+            "127.0.0.1", client.session_hash
+        )
         client.close()
 
 
@@ -102,7 +121,28 @@ def test_the_space_script_leaves_other_folders_alone(tmp_path):
     assert (tmp_path / "mine.txt").exists()
 
 
-def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path, tiny_clip):
+def log_in_and_out(browser, server, folder):
+    window = Window(browser, server.url)
+    page = window.page
+    page.request.post(f"{server.url}/login", form={"username": "ann", "password": "se:cret"})
+    visitor = window.visit(folder, "ROI painting")
+    visitor.press("Avoid")
+    visitor.drag((0.5, 0.5))
+    page.context.clear_cookies()  # to the server, that is as if it had been started again
+    expect(visitor.tab.locator(".banner")).to_have_text(
+        re.compile("^The server asks you to log in")
+    )
+    visitor.press("Log in")
+    page.get_by_label("username").fill("ann")
+    page.get_by_label("password").fill("se:cret")
+    page.get_by_role("button", name="Login").click()
+    expect(visitor.button("Undo")).to_be_enabled()
+    visitor.press("Sign out")
+    expect(page.get_by_label("password")).to_be_visible()
+    window.close()
+
+
+def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path, tiny_clip, browser):
     clone, installed = tmp_path / "clone", tmp_path / "installed"
     shutil.copytree(
         ROOT, clone, ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "*.egg-info")
@@ -142,6 +182,8 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path, ti
         assert "export function mount" in web.get("/sid/script/main.js").text
         assert web.post("/sid/clear", headers={"x-sid": "1"}).status_code == 400
         assert "Its owner can add it" in web.get("/sid/status").json()["model"]
+        log_in_and_out(browser, server, tmp_path)
+        assert web.get(picture).status_code == 200  # though another of that name has signed out
         server.process.terminate()
         server.process.wait(30)
         # Open to others, it keeps nothing. Gradio makes this empty folder as it starts.

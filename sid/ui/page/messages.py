@@ -17,6 +17,8 @@ from sid.ui.store.shelf import DAMAGED, card_of, folder_of, picture_at
 
 UNREADABLE = "the page sent something that could not be read; reload it"
 LEFT_ALONE = (None, "", "auto", "default")
+# These take the place of what a preset would choose.
+OVERRIDING = "variation", "method", "steps", "eta", "patch_size", "rho", "scales", "latent"
 # Each mend replays those before it.
 MOST_MENDS = 64
 
@@ -43,8 +45,8 @@ def _with_preset(earlier: dict[str, Any], preset: Any) -> dict[str, Any]:
     """Its values, less any of the visitor's own that would take the place of the preset's."""
     if not TASKS[earlier["tool"]].samples:
         raise InputError(f"no setting makes a difference to {tool_of(earlier).label}")
-    kept = {name: each for name, each in earlier["values"].items() if name not in COMMON}
-    return kept | {"seed": earlier["values"]["seed"], "preset": preset}
+    kept = {name: each for name, each in earlier["values"].items() if name not in OVERRIDING}
+    return kept | {"preset": preset}
 
 
 def origin_of(key: object, title: object) -> dict[str, Any]:

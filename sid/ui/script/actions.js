@@ -3,6 +3,7 @@ import { connection } from "./connection.js";
 import { bar, button, iconButton, listing, make, press, setText } from "./dom.js";
 import { memory } from "./memory.js";
 import { FILLS } from "./requests.js";
+import { address } from "./server.js";
 import { symmetryOf } from "./symmetry.js";
 
 export function actionBar(bench) {
@@ -133,6 +134,12 @@ export function banner(bench) {
       [element.hidden, dismiss.hidden, logIn.hidden] = [!text, !names, !needsLogin];
     },
   };
+}
+
+export function signOutBar() {
+  const signOut = button("Sign out", () => location.assign(address("..", "logout")));
+  const element = make("div", { class: "bar" }, signOut);
+  return { element, update: () => element.hidden = !connection.status.hasLogin };
 }
 
 /** A setting's name stays as it is typed. */

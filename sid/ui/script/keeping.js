@@ -6,10 +6,8 @@ import { cardsOf, firstDoc, surviving } from "./state.js";
 
 const KEPT_RESULTS = 48;
 
-const namesIn = ({ steps = [], outcomes = [] } = {}) => [
-  ...steps.map(({ id }) => id),
-  ...outcomes.map(({ card }) => card.key),
-];
+const namesIn = (entry) =>
+  entry ? [...entry.steps.map(({ id }) => id), ...entry.outcomes.map(({ card }) => card.key)] : [];
 
 export class Keeping {
   history;

@@ -1,5 +1,5 @@
 // Putting a tab's stage together. `wire` is its link to Gradio; see page/workbench.py.
-import { actionBar, banner, hintLine, viewBar } from "./actions.js";
+import { actionBar, banner, hintLine, signOutBar, viewBar } from "./actions.js";
 import { batches } from "./batches.js";
 import { Bench } from "./bench.js";
 import { connection } from "./connection.js";
@@ -78,6 +78,7 @@ export function mount(row, config, wire) {
     drawings(bench, openTab),
     shelves(bench),
     furtherInputs(bench),
+    signOutBar(),
   ];
   const side = row.querySelector(".side");
   const presetValues = placeholders(bench, side);

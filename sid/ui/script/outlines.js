@@ -49,7 +49,7 @@ export class Outlines {
     return refusal === undefined ? { size: outline?.size } : { refusal };
   }
 
-  async awaited(values) {
+  async awaited(values = this.bench.values) {
     await this.#answer(values)?.arrival;
     return this.of(values);
   }

@@ -97,7 +97,6 @@ export function furtherInputs(bench) {
       location.reload();
     });
   });
-  const signOut = button("Sign out", () => location.assign(address("..", "logout")));
   return {
     element: make(
       "details",
@@ -105,11 +104,11 @@ export function furtherInputs(bench) {
       summary,
       rows,
       make("div", { class: "bar" }, settings),
-      make("div", { class: "bar" }, keeping, clear, signOut),
+      make("div", { class: "bar" }, keeping, clear),
     ),
     update() {
-      const { keptMegabytes, keptMinutes, hasLogin } = connection.status;
-      [clear.hidden, signOut.hidden] = [!keptMegabytes, !hasLogin];
+      const { keptMegabytes, keptMinutes } = connection.status;
+      clear.hidden = !keptMegabytes;
       setText(
         keeping,
         keptMegabytes

@@ -7,6 +7,7 @@ from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.imaging.resize import shrink_size
 from sid.imaging.size import Size
+from sid.rules import Dimensions
 from sid.runs.request import Request
 from sid.settings import COMMON, TASKS
 from sid.tasks.reframing import Reframing
@@ -56,9 +57,8 @@ def _is_doubtful(
     if TASKS[task].holds_source:
         sides = zip(corner, shrink_size(source.size, 1 / zoom), size, strict=True)
         return not all(0 <= start <= whole - own for start, own, whole in sides)
-    return not TASKS[task].samples and isinstance(
-        TASKS[task].check("size", settings["size"]), tuple
-    )
+    # An enlargement takes any factor that its rule does, but not any size.
+    return not TASKS[task].samples and bool(Dimensions("").convert(settings.get("size")))
 
 
 def _reframing(asked: dict[str, Any], limits: Limits) -> Reframing:

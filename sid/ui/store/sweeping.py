@@ -20,7 +20,9 @@ def sweep(root: Path, limits: Limits, now: float, kept: Path | None = None) -> i
     Returns the bytes of work that are left.
     """
     work, passing = list[Folder](), list[Folder]()
-    for each in survey(kept, now) + survey(root, now):
+    # Whatever else the owner has put among the kept work is not ours to remove.
+    ours = [each for each in survey(kept, now) if re.fullmatch("[0-9a-f]{32}", each.path.name)]
+    for each in ours + survey(root, now):
         is_kept = each.path.parent == kept and each.owner is not None
         lifetime = STALLED_SECONDS if each.path.is_file() else 60 * limits.keep_minutes
         if each.age > lifetime and not is_kept:

@@ -1,0 +1,1 @@
+"""A package, so that its tests share one browser for as long as they follow each other."""
