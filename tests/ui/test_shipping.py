@@ -100,18 +100,18 @@ def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
             client.predict(source, "99x80", latent=True, api_name="/generate")[0]
         ).size == (99, 80)
         assert "asked for the GPU" in server.log.read_text()
-        with pytest.raises(AppError, match=r"cannot load the model for that; its log"):
-            client.predict(source, api_name="/stylize")
-        assert "hf download" in server.log.read_text()
-        with pytest.raises(AppError, match="size is '0x5'"):
-            client.predict(source, "0x5", latent=True, api_name="/generate")
-        assert read_picture(client.predict(source, api_name="/generate")[0]).size == (512, 512)
         client.reset_session()  # another visitor, for the same worker
         client.predict(source, "64x64", latent=True, seed=5, api_name="/generate")
         (result,) = server.storage.glob("sid-*/*/generate-5.png")
         assert result.with_name("owner").read_text() == visitor_name(
             "127.0.0.1", client.session_hash
         )
+        with pytest.raises(AppError, match=r"cannot load the model for that; its log"):
+            client.predict(source, api_name="/stylize")
+        assert "hf download" in server.log.read_text()
+        with pytest.raises(AppError, match="size is '0x5'"):
+            client.predict(source, "0x5", latent=True, api_name="/generate")
+        assert read_picture(client.predict(source, api_name="/generate")[0]).size == (512, 512)
         client.close()
 
 
