@@ -44,6 +44,7 @@ def test_work_outlives_the_server_and_what_is_lost_is_named(browser, tmp_path):
     (abandoned,) = temporary.glob("sid-*")
     banner = visitor.tab.locator(".banner")
     expect(banner).to_contain_text("cannot be reached")
+    expect(visitor.status).to_have_text("Waiting for the server")
     visitor.drag((0.8, 0.8))
     clear()
     expect(visitor.status).to_contain_text("still kept, as the server cannot be reached")

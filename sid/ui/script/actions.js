@@ -40,7 +40,7 @@ export function actionBar(bench) {
         ? [`${shown.size.join(" × ")}, seed ${shown.seed}`, ...shown.notices]
         : [];
       const preview = runs.preview && `A rough preview. Press ${tool.action} to finish it`;
-      const said = message?.text ?? runs.current?.activity ?? preview;
+      const said = message?.text ?? runs.activity ?? preview;
       words.setAttribute("role", message?.isError ? "alert" : "status");
       setText(words, (said ? [said] : summary).map(sentence).join(". "));
     },

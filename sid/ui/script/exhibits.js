@@ -64,8 +64,8 @@ export function comparisonPage({ runs }) {
     if (failure) return failure;
     if (n > outcomes.length) return "next";
     if (!run) return "after the run that is going on";
-    const { activity, share } = runs.current ?? run;
-    return activity.toLowerCase() + (share ? `, ${Math.round(100 * share)}%` : "");
+    const share = run.share ? `, ${Math.round(100 * run.share)}%` : "";
+    return (runs.activity ?? run.activity).toLowerCase() + share;
   }
 
   function update() {

@@ -13,7 +13,6 @@ import * as server from "./server.js";
 import { keysOf, withResult } from "./state.js";
 
 const ENLARGING = { tab: "ROI painting", tool: "enlarge", files: {}, strokes: {} };
-const WAITING = "Waiting for the server";
 
 export class Runs {
   /** The one in hand, with its `id`, `share`, `activity`, `frame`, and the results `heard`. */
@@ -27,6 +26,11 @@ export class Runs {
 
   get preview() {
     return this.bench.previews.shown;
+  }
+
+  /** What the one in hand is at. */
+  get activity() {
+    return this.current && (connection.isAway ? "Waiting for the server" : this.current.activity);
   }
 
   /** As much of the one in hand as can outlast a reload. */
@@ -112,12 +116,8 @@ export class Runs {
     const run = this.current;
     if (!run) return;
     await connection.look();
-    if (this.current !== run) return;
-    if (!connection.isAway) {
-      return this.#end(run, "The server did not answer. It may be busy, so try again.");
-    }
-    run.activity = WAITING;
-    this.bench.onChange();
+    if (this.current !== run || connection.isAway) return;
+    this.#end(run, "The server did not answer. It may be busy, so try again.");
   }
 
   /** A run that the server or the page has forgotten is asked for again, unless a part has come. */
@@ -149,9 +149,8 @@ export class Runs {
   #send(run) {
     const { bench } = this;
     const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
-    const activity = connection.isAway ? WAITING : "Starting";
     const [frame, place] = [this.preview?.image, this.#placeOf(run)];
-    this.current = { ...run, id, activity, frame, place, share: 0, heard: 0 };
+    this.current = { ...run, id, activity: "Starting", frame, place, share: 0, heard: 0 };
     bench.previews.drop();
     if (!connection.isAway) bench.wire.submit({ ...run.asked, run: id, browser: server.BROWSER });
     bench.tell(null);
