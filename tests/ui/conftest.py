@@ -9,7 +9,7 @@ from support import lacking, photo
 
 from .windows import Window
 
-expect.set_options(timeout=int(__import__("os").environ.get("T", 60_000)))
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="package")

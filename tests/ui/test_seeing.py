@@ -66,6 +66,9 @@ def test_subjects_are_shown_corrected_and_kept_in_several_sizes(visit, tmp_path)
     with zipfile.ZipFile(visitor.download("Save all as a zip")) as archive:
         shapes = [pixels_of(archive.extract(each, tmp_path)).shape for each in archive.namelist()]
     assert shapes == [(512, 288, 3), (512, 768, 3)]
+    visitor.press("Show 768 × 512")
+    wide = pixels_of(visitor.download())
+    assert np.array_equal(pixels_of(visitor.run("Same seed")), wide)
 
     visitor.press("Select")
     for count, (place, expected) in enumerate(

@@ -146,7 +146,11 @@ def test_labels_are_proposed_and_repainted_at_any_size(visit):
     visitor.press("Bucket")
     visitor.drag((0.5, 0.97), pane=1)
     visitor.page.wait_for_function("sidBenches['ROI painting'].history.at === 3")
+    visitor.press("The violet label")
+    visitor.press("Brush")
+    visitor.drag((0.1, 0.8), pane=1)
     is_blue = pixels_of(visitor.run())[..., 2] > 140
+    expect(visitor.status).to_contain_text("The source's labelling has no violet")
     assert is_blue.shape == (240, 200) and is_blue[:110].all()
     assert is_blue[232, 90:110].all()
 

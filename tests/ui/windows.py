@@ -64,7 +64,7 @@ class Window:
         context.on("weberror", lambda fault: self.faults.append(str(fault.error)))
         context.on("request", lambda r: r.url.startswith(own) or self.faults.append(r.url))
         context.add_init_script(PREPARING)
-        context.set_default_timeout(int(__import__("os").environ.get("T", 60_000)))
+        context.set_default_timeout(60_000)
 
     def visit(self, folder, title, size=(1440, 900), seed=0, unwanted=("sid/showcase",), kept=None):
         """As a new visitor, or one whose browser has `kept` that text."""

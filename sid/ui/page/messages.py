@@ -62,7 +62,7 @@ def origin_of(key: object, title: object) -> dict[str, Any]:
         "files": {role: list(map(card_of, keys)) for role, keys in asked["files"].items()},
         "strokes": asked["strokes"],
         "layout": card_of(key)["size"],
-        # These three were written for that one result, and the page has its seed.
+        # Less those that were written for that one result, which Same seed takes from its card.
         "values": {name: values[name] for name in values.keys() - {"seed", "count", "set_seed"}},
         "last": None if asked.get("mends") else asked,
     }
