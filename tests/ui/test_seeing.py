@@ -20,10 +20,10 @@ PLACES = {"face": (0.4, 0.24), "suit": (0.2, 0.75), "helmet": (0.86, 0.84), "wal
 
 
 @pytest.fixture(scope="module")
-def server(request, shared_windows):
+def server(request, shared_windows, unwarmed):
     if any(model.readiness != "ready" for model in SELECTION_MODELS):
         request.getfixturevalue("selection_models")  # which downloads them
-    with serving(HF_HUB_CACHE=constants.HF_HUB_CACHE) as started:
+    with serving(unwarmed, HF_HUB_CACHE=constants.HF_HUB_CACHE) as started:
         yield started
         if window := shared_windows.pop(started.url, None):
             window.close()
