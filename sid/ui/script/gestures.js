@@ -1,10 +1,13 @@
-// What pointers do on a pane. A drag is {move(point), end(point, event)}; one that is dropped without
-// its `end`, as when a second finger lands, leaves nothing behind.
-import { cornersText, dragged, gripAt } from "./frame.js";
+// Following the pointers on a pane, and choosing which drag each begins.
+import * as drags from "./drags.js";
+import { DOT_RADIUS, dotsOf, gripAt } from "./frame.js";
+import { line } from "./lines.js";
 import { actsOn } from "./modes.js";
-import { addPoint, area, box, distance, fillLoop, inkAt } from "./strokes.js";
+import { SPLIT_HANDLE } from "./painting.js";
+import { distance, inkAt } from "./strokes.js";
 import { inPicture } from "./view.js";
 
+// How near is near enough, in pixels of the screen.
 const [SPLIT_GRIP, HANDLE_GRIP] = [16, 20];
 const ROUND = ["brush", "avoid", "erase"];
 
@@ -20,7 +23,7 @@ export function listenTo(pane) {
 
   function drop() {
     drag = null;
-    Object.assign(pane.hand, { stroke: null, shift: null, placement: null });
+    Object.assign(pane.hand, { stroke: null, line: null, shift: null, placement: null });
     pane.redraw();
   }
 
@@ -42,9 +45,11 @@ export function listenTo(pane) {
     if (pointers.size > 1) return pinch(pane, before, [...pointers.values()]);
     const intent = drag ? null : intentAt(pane, point, event);
     const paints = (pane.hand.stroke || intent?.cursor === "crosshair") &&
-      ROUND.includes(bench.mode);
+      ROUND.includes(bench.marking.mode);
     if (intent) canvas.style.cursor = intent.cursor;
     pane.hand.point = paints ? point : null;
+    const end = !drag && bench.marking.openLine?.points.at(-1);
+    if (!drag) pane.hand.line = end && line([end, inPicture(pane.placement, point)]);
     drag?.move?.(point);
     pane.redraw();
   });
@@ -56,7 +61,7 @@ export function listenTo(pane) {
     });
   }
   canvas.addEventListener("pointerleave", () => {
-    pane.hand.point = null;
+    Object.assign(pane.hand, { point: null, line: null });
     pane.redraw();
   });
   canvas.addEventListener("contextmenu", (event) => event.preventDefault());
@@ -86,146 +91,51 @@ function intentAt(pane, point, { button, pointerType, altKey }) {
   const start = inPicture(placement, point);
   const intent = (cursor, begin, ...more) => ({ cursor, begin: () => begin(pane, ...more) });
   const isAt = (place) => distance(place, start) * placement.scale < HANDLE_GRIP;
-  if (button > 0 || bench.isSpaceHeld) return intent("grab", panning, point);
-  if (scene.before && Math.abs(point[0] - hand.split * placement.box[0]) < SPLIT_GRIP) {
-    return intent("ew-resize", splitting);
-  }
-  const grip = scene.frame && gripAt(scene.frame, start, placement.scale);
+  if (button > 0 || bench.marking.isSpaceHeld) return intent("grab", drags.panning, point);
+  const mode = pointerType === "touch" && !bench.marking.hasChosen ? "pan" : bench.marking.mode;
+  // With a tool in hand, only a handle is gripped, so that a stroke can begin anywhere else.
+  const isBusy = actsOn(mode, scene.role);
+  const slack = pointerType === "touch" ? 2 : 1;
+  const fromSplit = [hand.split, 0.5].map((share, axis) =>
+    Math.abs(point[axis] - share * placement.box[axis])
+  );
+  const isOnSplit = isBusy
+    ? fromSplit.every((gap, axis) => gap <= slack * SPLIT_HANDLE[axis])
+    : fromSplit[0] < SPLIT_GRIP;
+  if (scene.before && isOnSplit) return intent("ew-resize", drags.splitting);
+  const isOnDot = (dot) => distance(dot.point, start) * placement.scale <= slack * DOT_RADIUS;
+  const grip = scene.frame &&
+    (isBusy
+      ? dotsOf(scene.frame).find(isOnDot)?.grip
+      : gripAt(scene.frame, start, placement.scale));
   if (grip) {
     const cursor = grip.every(Boolean) ? "move" : grip[0] ? "ew-resize" : "ns-resize";
-    return intent(cursor, framing, start, grip);
+    return intent(cursor, drags.framing, start, grip);
   }
   const corner = scene.corners ? scene.corners.findIndex(isAt) : -1;
-  if (corner >= 0) return intent("move", cornering, corner);
+  if (corner >= 0) return intent("move", drags.cornering, corner);
   // With a brush in hand, a stroke that starts on the paint adds to it.
-  const mode = pointerType === "touch" && !bench.hasChosen ? "pan" : bench.mode;
   const isLifted = mode === "pan" ? scene.handle && inkAt(scene.strokes, start) : false;
   if (isLifted || (scene.handle && isAt(scene.handle) && mode !== "erase")) {
-    return intent("move", lifting, start);
+    return intent("move", drags.lifting, start);
   }
-  if (!actsOn(mode, scene.role)) {
+  if (!isBusy) {
     return pointerType === "touch" && bench.view.scale === null
       ? intent("grab", () => ({ scrolls: true }))
-      : intent("grab", panning, point);
+      : intent("grab", drags.panning, point);
   }
-  const ink = bench.newStroke(altKey && scene.role !== "mend" ? "erase" : undefined);
+  const isOnOffer = scene.offer && inkAt([scene.offer], start);
+  if (isOnOffer && mode === "select" && !altKey) {
+    return intent("pointer", () => ({ end: () => bench.shadows.accept() }));
+  }
+  const ink = bench.marking.newStroke(altKey && scene.role !== "mend" ? "erase" : undefined);
   const begin = {
-    lasso: lassoing,
-    rectangle: boxing,
-    select: filling,
-    bucket: filling,
-    dropper: picking,
+    lasso: drags.lassoing,
+    rectangle: drags.boxing,
+    select: drags.filling,
+    bucket: drags.filling,
+    dropper: drags.picking,
+    line: drags.lining,
   };
-  return intent("crosshair", begin[mode] ?? brushing, start, ink);
-}
-
-const shiftFrom = (start, pane, point) =>
-  inPicture(pane.placement, point).map((at, axis) => at - start[axis]);
-
-function panning(pane, last) {
-  return {
-    move(point) {
-      pane.bench.view.move(pane.placement, last, point);
-      last = point;
-      pane.bench.onChange();
-    },
-  };
-}
-
-function splitting({ hand, placement }) {
-  return { move: ([x]) => hand.split = Math.min(1, Math.max(0, x / placement.box[0])) };
-}
-
-function brushing(pane, start, ink) {
-  const { bench, hand, scene: { role, paint } } = pane;
-  hand.stroke = addPoint(ink, start);
-  return {
-    move: (point) => hand.stroke = addPoint(hand.stroke, inPicture(pane.placement, point)),
-    end(point, { shiftKey }) {
-      let stroke = addPoint(hand.stroke, inPicture(pane.placement, point), true);
-      const isStraight = shiftKey && stroke.points.length < 3 && bench.lastPoint?.role === role;
-      if (isStraight) stroke = { ...stroke, points: [bench.lastPoint.point, stroke.points.at(-1)] };
-      // A wire goes all at once, when Shift is let go.
-      bench.isLineOpen ||= isStraight;
-      bench.lastPoint = { role, point: stroke.points.at(-1) };
-      const fills = paint === "mask" && ink.kind !== "erase";
-      bench.addStroke(role, fills ? fillLoop(stroke) : stroke, shiftKey);
-    },
-  };
-}
-
-function lassoing(pane, start, ink) {
-  let path = { radius: 10 / pane.placement.scale, points: [start] };
-  return outlining(pane, (point) => area(ink, [(path = addPoint(path, point)).points]));
-}
-
-const boxing = (pane, start, ink) => outlining(pane, (point) => box(ink, start, point));
-
-/** An area waits for the main button, so that it can be added to or tightened first. */
-function outlining(pane, areaTo) {
-  const { bench, hand, scene: { role } } = pane;
-  return {
-    move: (point) => hand.stroke = areaTo(inPicture(pane.placement, point)),
-    end() {
-      if (!(hand.stroke?.rings[0].length > 2)) return;
-      bench.addStroke(role, hand.stroke, true);
-      bench.selecting.snap(role, hand.stroke);
-    },
-  };
-}
-
-const filling = ({ bench, scene }, start, ink) => ({
-  end: () => bench.selecting.at(scene, start, ink),
-});
-
-function picking({ bench, scene, canvas }, start) {
-  return {
-    end(point) {
-      const place = point.map((at) => at * canvas.width / canvas.clientWidth);
-      const [...values] = canvas.getContext("2d").getImageData(...place, 1, 1).data.slice(0, 3);
-      const seen = `#${values.map((value) => value.toString(16).padStart(2, "0")).join("")}`;
-      const colour = scene.paint === "labels" ? inkAt(scene.strokes, start) : seen;
-      if (colour) bench.chooseInk(colour);
-    },
-  };
-}
-
-function cornering(pane, number) {
-  const { bench, scene: { corners, size } } = pane;
-  return {
-    move(point) {
-      const place = inPicture(pane.placement, point).map((at, axis) =>
-        Math.min(size[axis], Math.max(0, at))
-      );
-      bench.setValues({
-        corners: cornersText(corners.map((each, n) => n === number ? place : each)),
-      });
-      bench.tell(null);
-    },
-    end: () => bench.runs.glance(),
-  };
-}
-
-function lifting(pane, start) {
-  return {
-    move: (point) => pane.hand.shift = shiftFrom(start, pane, point),
-    end(point) {
-      const offset = shiftFrom(start, pane, point).map(Math.round);
-      if (!offset.some(Boolean)) return;
-      pane.bench.setValues({ offset: offset.join(",") });
-      pane.bench.runs.start();
-    },
-  };
-}
-
-function framing(pane, start, grip) {
-  const { bench, scene } = pane;
-  pane.hand.placement = pane.placement; // or fitting the new frame would move it from the pointer
-  return {
-    move(point) {
-      bench.dragFrame(...dragged(bench.tool.frame, scene, grip, shiftFrom(start, pane, point)));
-      bench.runs.glance();
-    },
-    end: () => bench.outlines.settle(),
-  };
+  return intent("crosshair", begin[mode] ?? drags.brushing, start, ink);
 }
