@@ -20,7 +20,9 @@ GRAIN_REACH = 6
 OUTLINE_SHARE = 0.6
 
 
-def prominence(features: np.ndarray, known: np.ndarray, may_be: np.ndarray, extent: tuple[float, float]) -> np.ndarray:
+def prominence(
+    features: np.ndarray, known: np.ndarray, may_be: np.ndarray, extent: tuple[float, float]
+) -> np.ndarray:
     """(H, W): from 1 up in a blob. Only what `may_be` one is, if it fits in an `extent`.
 
     `features` are three colours, and then any measures of roughness.
@@ -51,7 +53,12 @@ def label_blobs(prominences: np.ndarray) -> tuple[np.ndarray, int]:
 
 @bare_kernel
 def _open(
-    values: np.ndarray, order: np.ndarray, may_be: np.ndarray, tallest: float, widest: float, sets: np.ndarray
+    values: np.ndarray,
+    order: np.ndarray,
+    may_be: np.ndarray,
+    tallest: float,
+    widest: float,
+    sets: np.ndarray,
 ) -> None:
     """Lower each peak until it is too large, in place. `order` is from the highest value down.
 

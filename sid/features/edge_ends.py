@@ -27,10 +27,14 @@ MOST_TURN = 0.7
 MOST_GROWTH = 2.0
 # For a vector of two pixels' slopes: the left one's lanes, the right's less the left's, and those
 # that hold slopes down and across.
-_LANES = np.float32([
-    np.repeat([1, 0], HALF), np.repeat([-1, 1], HALF),
-    np.arange(LANES) % HALF // COLOURS == 0, np.arange(LANES) % HALF // COLOURS == 1,
-])
+_LANES = np.float32(
+    [
+        np.repeat([1, 0], HALF),
+        np.repeat([-1, 1], HALF),
+        np.arange(LANES) % HALF // COLOURS == 0,
+        np.arange(LANES) % HALF // COLOURS == 1,
+    ]
+)
 
 
 class EdgeEnds(NamedTuple):
@@ -74,7 +78,9 @@ class EdgeEnds(NamedTuple):
         """Points along one of them, from its far end to the hole."""
         along, (down, across) = np.linspace(self.lengths[index], 0, 8), self.directions[index]
         aside = self.curvatures[index] * along**2 / 2
-        return self.places[index] + np.outer(along, (down, across)) + np.outer(aside, (across, -down))
+        return (
+            self.places[index] + np.outer(along, (down, across)) + np.outer(aside, (across, -down))
+        )
 
 
 def find_edge_ends(image: np.ndarray, hole: np.ndarray, known: np.ndarray) -> EdgeEnds:
@@ -86,7 +92,9 @@ def find_edge_ends(image: np.ndarray, hole: np.ndarray, known: np.ndarray) -> Ed
     arcs = np.c_[rim, _best_directions(slopes, usable, rim)]
     arcs = _follow(slopes, usable, arcs[np.argsort(-arcs[:, 3], kind="stable")])
     places, (angles, curvatures, lengths, coherences) = arcs[:, :2], arcs[:, 2:6].T
-    return EdgeEnds(places, angles, curvatures, lengths, coherences, arcs[:, 6:], np.ones(len(arcs)))
+    return EdgeEnds(
+        places, angles, curvatures, lengths, coherences, arcs[:, 6:], np.ones(len(arcs))
+    )
 
 
 @kernel
@@ -199,7 +207,11 @@ def _is_among(arc: np.ndarray, others: np.ndarray) -> bool:
 @kernel
 def _climb(slopes: np.ndarray, usable: np.ndarray, arc: np.ndarray, freedoms: int) -> float:
     """Move an arc aside, turn it and, with three `freedoms`, bend it, while its merit rises."""
-    trial, traced, scratch = arc[:4].copy(), np.ones(2 * LANES, np.float32), np.empty(2 * LANES, np.float32)
+    trial, traced, scratch = (
+        arc[:4].copy(),
+        np.ones(2 * LANES, np.float32),
+        np.empty(2 * LANES, np.float32),
+    )
     best, step = _trace(slopes, usable, arc, LONGEST_EDGE, traced), 0.5
     for _ in range(10):
         before = best
@@ -211,7 +223,10 @@ def _climb(slopes: np.ndarray, usable: np.ndarray, arc: np.ndarray, freedoms: in
                 aside, turn, bend = (-size, size / half, 0.0)
             if move > 3:
                 aside, turn, bend = (size, -3 * size / half, 3 * size / half**2)
-            trial[0], trial[1] = arc[0] + aside * math.cos(arc[2]), arc[1] - aside * math.sin(arc[2])
+            trial[0], trial[1] = (
+                arc[0] + aside * math.cos(arc[2]),
+                arc[1] - aside * math.sin(arc[2]),
+            )
             trial[2], trial[3] = arc[2] + turn, arc[3] + bend
             merit = _trace(slopes, usable, trial, LONGEST_EDGE, scratch)
             if merit > best:

@@ -46,7 +46,10 @@ def shadow_of(picture: Picture, region: np.ndarray) -> np.ndarray:
     """(H, W) bool, outside a boolean `region`. It may be empty."""
     found = np.zeros_like(region)
     for rows, columns in _boxes_of_things(region):
-        height, side = rows.stop - rows.start, max(rows.stop - rows.start, columns.stop - columns.start)
+        height, side = (
+            rows.stop - rows.start,
+            max(rows.stop - rows.start, columns.stop - columns.start),
+        )
         reach = round(SIDE_REACH * side)
         box = (
             slice(rows.start, min(len(region), rows.stop + round(1.3 * height))),
@@ -54,7 +57,9 @@ def shadow_of(picture: Picture, region: np.ndarray) -> np.ndarray:
         )
         part, shrink = picture.crop(box), max(1, side / THING_SIDE)
         size = shrink_size(part.size, shrink)
-        light = (resize_to(values_of(part.subsample(2 * max(size)), even_contrast=False), size) + 1) / 2
+        light = (
+            resize_to(values_of(part.subsample(2 * max(size)), even_contrast=False), size) + 1
+        ) / 2
         things = max_pool(region[box], size)
         own = things.copy()
         own[round(height / shrink) + 1 :] = False
@@ -65,7 +70,9 @@ def shadow_of(picture: Picture, region: np.ndarray) -> np.ndarray:
             light, known = light[..., :-1], known & (light[..., -1] > 0.9)
         if own.any() and known.any() and (joined := _joined_to(own, light[..., :3], known)).any():
             joined = dilate_disc(joined, max(1, round(MARGIN * side / shrink)))
-            shades = Image.fromarray(joined * np.uint8(255)).resize(part.size, Image.Resampling.BILINEAR)
+            shades = Image.fromarray(joined * np.uint8(255)).resize(
+                part.size, Image.Resampling.BILINEAR
+            )
             found[box] |= np.asarray(shades) > 127
     return found & ~region
 
@@ -92,7 +99,9 @@ def _joined_to(thing: np.ndarray, light: np.ndarray, known: np.ndarray) -> np.nd
     calm = np.log(calm + BLACK_LEVEL)
     height = int(np.flatnonzero(thing.any(axis=1))[-1]) + 1
     ground = _row_medians(calm, known)
-    return _cast_shadow(thing, height, calm, ground, known) | _reflection(thing, height, calm, ground, known)
+    return _cast_shadow(thing, height, calm, ground, known) | _reflection(
+        thing, height, calm, ground, known
+    )
 
 
 def _row_medians(values: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -105,7 +114,9 @@ def _row_medians(values: np.ndarray, known: np.ndarray) -> np.ndarray:
     return scipy.ndimage.median_filter(medians[nearest], (5, 1))[:, None]
 
 
-def _cast_shadow(thing: np.ndarray, height: int, light: np.ndarray, ground: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _cast_shadow(
+    thing: np.ndarray, height: int, light: np.ndarray, ground: np.ndarray, known: np.ndarray
+) -> np.ndarray:
     losses = ground - light
     depths, rows = losses.mean(axis=2), np.arange(len(thing))[:, None]
     is_low = known & (rows > HIGHEST_SHADOW * height)
@@ -118,7 +129,8 @@ def _cast_shadow(thing: np.ndarray, height: int, light: np.ndarray, ground: np.n
     def darker_than(outline: float) -> np.ndarray:
         labels, count = scipy.ndimage.label(is_low & (depths > outline), np.ones((3, 3)))
         areas, at_foot, dark = (
-            np.bincount(labels[each], minlength=count + 1) for each in (labels > 0, foot, depths > core)
+            np.bincount(labels[each], minlength=count + 1)
+            for each in (labels > 0, foot, depths > core)
         )
         is_sized = (areas > SHADOW_AREAS[0] * thing.sum()) & (areas < SHADOW_AREAS[1] * thing.sum())
         return ((at_foot > 0) & (dark > areas / 4) & is_sized)[labels]
@@ -129,7 +141,9 @@ def _cast_shadow(thing: np.ndarray, height: int, light: np.ndarray, ground: np.n
     return fill_holes(darker_than(OUTLINE_SHARE * max(core, OUTLINE_SHARE * deepest)))
 
 
-def _reflection(thing: np.ndarray, height: int, light: np.ndarray, ground: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _reflection(
+    thing: np.ndarray, height: int, light: np.ndarray, ground: np.ndarray, known: np.ndarray
+) -> np.ndarray:
     columns = np.flatnonzero(thing.any(axis=0))
     spare = max(4, (columns[-1] - columns[0]) // 2)
     near = slice(max(0, columns[0] - spare), columns[-1] + spare + 1)

@@ -45,7 +45,9 @@ def without_islands(region: np.ndarray) -> np.ndarray:
     box, whole = bounding_box(region, 1), region.copy()
     enclosed = fill_holes(region[box]) & ~region[box]
     islands = label(enclosed, diagonally=False)
-    whole[box] |= enclosed & (np.bincount(islands.ravel()) < ISLAND_SHARE * region[box].sum())[islands]
+    whole[box] |= (
+        enclosed & (np.bincount(islands.ravel()) < ISLAND_SHARE * region[box].sum())[islands]
+    )
     return whole
 
 

@@ -108,11 +108,15 @@ class Inpaint(Engine):
                 passes=JUMP_CELLS * effort.passes,
                 blends=False,
                 start=None if index else guess.image,
-                initialiser=partial(_start_from, copies, guess, level, sweep) if copies or index else None,
+                initialiser=partial(_start_from, copies, guess, level, sweep)
+                if copies or index
+                else None,
             )
             dense = replace(scale, grid=Grid(window, size, 1, config.rho))
             scale = exhaustive_scale(config, dense, may_be_exact=False) or scale
-            scales.append(replace(scale, denoiser=sweep.steering(scale.denoiser)) if sweep else scale)
+            scales.append(
+                replace(scale, denoiser=sweep.steering(scale.denoiser)) if sweep else scale
+            )
         if self.layout:
             scales[0] = self.layout.scale(plan, levels[0], space, seed)
         return [replace(each, fold_rho=config.rho) for each in scales]
@@ -153,7 +157,11 @@ class Inpaint(Engine):
 
 
 def _start_from(
-    copies: Sequence[Callable[[NNF], NNF]], guess: FirstGuess, level: Level, sweep: Sweep | None, nnf: NNF
+    copies: Sequence[Callable[[NNF], NNF]],
+    guess: FirstGuess,
+    level: Level,
+    sweep: Sweep | None,
+    nnf: NNF,
 ) -> NNF:
     """Each of the `copies` in turn, less what they would leave afloat."""
     for copy in copies:

@@ -9,13 +9,12 @@ import numpy as np
 import scipy
 
 from sid.engines.inpaint.completion import Inpaint
+from sid.engines.inpaint.lines import check_lines, lines_into, structure_of
 from sid.engines.inpaint.parameters import ENCLOSED
 from sid.engines.inpaint.perspective import find_warped_sources
 from sid.engines.inpaint.plain_rims import find_thin_plate
-from sid.engines.inpaint.lines import check_lines, lines_into, structure_of
 from sid.engines.inpaint.surroundings import Surroundings
 from sid.engines.inpaint.withholding import Withheld
-from sid.rules import Polyline
 from sid.errors import InputError
 from sid.features.morphology import SHAPE_SIDE, clusters, depth, dilate_square, room_share
 from sid.imaging.canvas import Canvas
@@ -31,6 +30,7 @@ from sid.planning.synthesis import Synthesis
 from sid.render.composite import Composite
 from sid.render.elements import Sampled
 from sid.render.layers import Pictures, SourceCoordinates
+from sid.rules import Polyline
 
 # Holes nearer than twice this are filled together.
 APART = 16
@@ -84,7 +84,11 @@ class Cluster:
     is_source: bool
 
     def covers(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        return self.mask[rows, columns] & self.window.rows.holds(rows) & self.window.columns.holds(columns)
+        return (
+            self.mask[rows, columns]
+            & self.window.rows.holds(rows)
+            & self.window.columns.holds(columns)
+        )
 
     @cached_property
     def lines(self) -> list[Polyline]:
@@ -97,7 +101,9 @@ class Cluster:
         own, origins = canvas.part(mask, rimmed), composite.render(SourceCoordinates(), rimmed)
         own_depth, patch_size = depth(own), settings.get("patch_size", ENCLOSED.patch_size)
         reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, ENCLOSED.search_depths * own_depth))
-        first, *others = sources = tuple(_neighbourhoods(composite, origins, own, reach, patch_size))
+        first, *others = sources = tuple(
+            _neighbourhoods(composite, origins, own, reach, patch_size)
+        )
         choices = ENCLOSED.choices(own_depth, settings.variation)
         roomy = _side_with_room(canvas, mask, window, choices["largest_shrink"] * patch_size)
         choices["largest_shrink"] = max(1.0, roomy / patch_size)
@@ -107,25 +113,46 @@ class Cluster:
         if self.is_source and not settings.is_paper:
             view = Surroundings.of(composite.sources[0], mask, window, own_depth, reach)
         margin = math.ceil((patch_size + 1) * (config.largest_shrink + 1))
-        hole, home = self._hole(window.on(canvas, margin), view), _home_offset(origins, rimmed, first, zoom)
+        hole, home = (
+            self._hole(window.on(canvas, margin), view),
+            _home_offset(origins, rimmed, first, zoom),
+        )
         # Only a photograph as it stands has a perspective.
-        is_photograph = not (any(canvas.repeats) or others or zoom != 1 or has_palette(first.picture))
+        is_photograph = not (
+            any(canvas.repeats) or others or zoom != 1 or has_palette(first.picture)
+        )
         warped, is_ruled = None, not view or view.is_ruled
-        if is_photograph and in_perspective and is_ruled and config.searches and not composite.is_periodic:
+        if (
+            is_photograph
+            and in_perspective
+            and is_ruled
+            and config.searches
+            and not composite.is_periodic
+        ):
             warped = find_warped_sources(hole, first, home, own_depth)
         assert first.origin
-        found, placed = view.contours if view and not warped else (), (canvas, first.origin[1:], first.picture.size)
+        found, placed = (
+            view.contours if view and not warped else (),
+            (canvas, first.origin[1:], first.picture.size),
+        )
         structure = structure_of(self.lines, found, self.covers, own_depth, placed, margin)
-        sources += tuple(first.warped_by(each.warp) for each in structure.turns) if structure else ()
+        sources += (
+            tuple(first.warped_by(each.warp) for each in structure.turns) if structure else ()
+        )
         sources += warped.sources if warped else ()
-        engine = Inpaint(ENCLOSED, own_depth, home, composite.is_periodic, warped=warped, structure=structure)
+        engine = Inpaint(
+            ENCLOSED, own_depth, home, composite.is_periodic, warped=warped, structure=structure
+        )
         constraints = (Withheld(view, first),) if view else ()
         return Plan(sources, canvas, config, engine, constraints, zoom, hole)
 
     def _hole(self, place: Canvas, view: Surroundings | None) -> Hole:
         composite, at = self.composite, (place.rows.positions, place.columns.positions)
         shown = composite.render(Pictures(composite.pictures, are_sources=True), place)
-        context, own = composite.pictures[0].with_pixels(shown), composite.canvas.part(self.mask, place)
+        context, own = (
+            composite.pictures[0].with_pixels(shown),
+            composite.canvas.part(self.mask, place),
+        )
         ignored = view.read(view.slivers, *at) if view else None
         return Hole(self.window, place, context, own, _guides_at(composite, place), ignored)
 

@@ -56,7 +56,11 @@ def structure_of(
     drawn = np.concatenate([[], *(path[is_hidden] for path, is_hidden in walks)])
     contours += [each for each in found if not _comes_near(each, drawn, 2 * reach)]
     turns = [
-        Turn(number, rotation, _rotated(stretch - complex(*corner[::-1]), rotation, size, coarsest_patch))
+        Turn(
+            number,
+            rotation,
+            _rotated(stretch - complex(*corner[::-1]), rotation, size, coarsest_patch),
+        )
         for number, walk in enumerate(walks)
         for stretch, rotation in _bends(*walk, coarsest_patch)
     ]
@@ -75,11 +79,15 @@ def _comes_near(contour: Contour, places: np.ndarray, gap: float) -> bool:
     return bool((np.abs(path[:, None] - places[:: math.ceil(gap)]) < gap).any())
 
 
-def _bends(path: np.ndarray, is_hidden: np.ndarray, most: float) -> Iterator[tuple[np.ndarray, complex]]:
+def _bends(
+    path: np.ndarray, is_hidden: np.ndarray, most: float
+) -> Iterator[tuple[np.ndarray, complex]]:
     """The known places of a line, with each rotation that its hidden ones need of them."""
     tangents = np.gradient(path) if len(path) > 1 else path
     known = np.flatnonzero(~is_hidden)
-    nearest = known[np.rint(np.interp(np.flatnonzero(is_hidden), known, np.arange(len(known)))).astype(int)]
+    nearest = known[
+        np.rint(np.interp(np.flatnonzero(is_hidden), known, np.arange(len(known)))).astype(int)
+    ]
     degrees = np.angle(tangents[is_hidden] * tangents[nearest].conj(), deg=True)
     steps, counts = np.unique(np.rint(degrees / TURN_STEP), return_counts=True)
     for step in steps[(steps != 0) & (counts > 2)]:
@@ -91,6 +99,8 @@ def _rotated(places: np.ndarray, rotation: complex, size: Size, margin: float) -
     places = places.real.clip(0, size[0]) + 1j * places.imag.clip(0, size[1])
     middle = places.mean()
     half = math.ceil(np.abs(places - middle).max() + margin)
-    back = np.array([[rotation.real, -rotation.imag, 0], [rotation.imag, rotation.real, 0], [0, 0, 1]])
+    back = np.array(
+        [[rotation.real, -rotation.imag, 0], [rotation.imag, rotation.real, 0], [0, 0, 1]]
+    )
     matrix = translation(middle.imag, middle.real) @ back @ translation(-half, -half)
     return Homography(matrix, size, (2 * half + 1, 2 * half + 1))

@@ -67,10 +67,14 @@ class Structure:
 
     def _trace(self, number: int, level: Level) -> "Trace | None":
         points, reach, _ = self.contours[number]
-        ys, xs = (a.map_to(b, at) for a, b, at in zip(self.canvas, level.canvas, points.T, strict=True))
+        ys, xs = (
+            a.map_to(b, at) for a, b, at in zip(self.canvas, level.canvas, points.T, strict=True)
+        )
         path = evenly_spaced(xs + 1j * ys)
         tangents, pixels = np.gradient(path), (np.rint(path.imag), np.rint(path.real))
-        is_on = np.logical_and(*(a.repeats | (a.home(at) == at) for a, at in zip(level.canvas, pixels, strict=True)))
+        is_on = np.logical_and(
+            *(a.repeats | (a.home(at) == at) for a, at in zip(level.canvas, pixels, strict=True))
+        )
         is_known = _known_at(level, *(at[is_on].astype(int) for at in pixels))[1]
         runs = np.flatnonzero(np.diff(is_known, prepend=False, append=False)).reshape(-1, 2)
         if is_known.all() or not len(runs):
@@ -161,8 +165,16 @@ class Sweep:
         spare = np.minimum(grid.size // 2 + 1, length // 3)
         along = start + spare + (here - start) % (length - 2 * spare)
         rows, columns = (
-            axis.unwrap(cells.line.corners[at] + middle, np.rint(near).astype(int) - axis.length // 2)
-            for axis, cells, at, near in zip(grid.canvas, (grid.rows, grid.columns), (i, j), (trace.places[here].imag, trace.places[here].real), strict=True)
+            axis.unwrap(
+                cells.line.corners[at] + middle, np.rint(near).astype(int) - axis.length // 2
+            )
+            for axis, cells, at, near in zip(
+                grid.canvas,
+                (grid.rows, grid.columns),
+                (i, j),
+                (trace.places[here].imag, trace.places[here].real),
+                strict=True,
+            )
         )
         corners = self._patches_at(along, here, columns + 1j * rows - trace.places[here]) - middle
         matches = np.repeat(nnf.matches[:, :, :1], 2, axis=2)
@@ -173,15 +185,25 @@ class Sweep:
         """(N, 2) in the sources: `ways` from points `along` the trace, as they look from `here`."""
         structure, trace, boxes = self.structure, self.trace, self.level.patches.boxes
         ratio = self.level.canvas.size[0] / structure.canvas.size[0]
-        pairs = zip(self.level.canvas, structure.canvas, (trace.places[along].imag, trace.places[along].real), strict=True)
-        places = np.transpose([fine.home(axis.map_to(fine, at)) for axis, fine, at in pairs]) - structure.corner
+        pairs = zip(
+            self.level.canvas,
+            structure.canvas,
+            (trace.places[along].imag, trace.places[along].real),
+            strict=True,
+        )
+        places = (
+            np.transpose([fine.home(axis.map_to(fine, at)) for axis, fine, at in pairs])
+            - structure.corner
+        )
         found = (places + 0.5) * ratio - 0.5
         rotations = trace.tangents[here] / trace.tangents[along]
         misses = np.abs(rotations - 1)
         for (contour, rotation, warp), box in zip(structure.turns, boxes[1:], strict=False):
             takes = (trace.contours[here] == contour) & (np.abs(rotations - rotation) < misses)
             turned = replace(warp, matrix=np.linalg.inv(warp.matrix)).places(*places[takes].T)
-            found[takes] = (np.transpose(turned) + 0.5) * box[1:] / warp.new_size[::-1] - 0.5 + (box[0], 0)
+            found[takes] = (
+                (np.transpose(turned) + 0.5) * box[1:] / warp.new_size[::-1] - 0.5 + (box[0], 0)
+            )
             misses[takes] = np.abs(rotations - rotation)[takes]
         return found + np.c_[ways.imag, ways.real]
 
@@ -196,7 +218,9 @@ class Sweep:
         trace = self.trace
         reaches, lows, shape = trace.reaches + FIRM + FADE, [], []
         for axis, at in zip(self.level.canvas, (trace.places.imag, trace.places.real), strict=True):
-            start, stop = axis.clip(math.floor((at - reaches).min()), math.ceil((at + reaches).max()) + 1)
+            start, stop = axis.clip(
+                math.floor((at - reaches).min()), math.ceil((at + reaches).max()) + 1
+            )
             lows.append(start), shape.append(stop - start)
         places = trace.places - complex(lows[1], lows[0])
         nearest = _nearest_points(places, trace.tangents, reaches, *shape)
@@ -221,7 +245,9 @@ class Sweep:
             np.zeros((len(starts), 2 * middle + 2, values.shape[1] + 1)),
         )
         firmness = (1 - (np.abs(asides) - trace.reaches[points] - FIRM) / FADE).clip(0, 1)
-        firmness *= np.array([each.certainty for each in self.structure.contours])[trace.contours[points]]
+        firmness *= np.array([each.certainty for each in self.structure.contours])[
+            trace.contours[points]
+        ]
         mass = swept[:, -1:]
         return swept[:, :-1] / mass.clip(1e-9), np.float32(firmness[:, None] * (mass > 0))
 

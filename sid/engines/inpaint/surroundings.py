@@ -32,7 +32,9 @@ class Surroundings:
     known: np.ndarray
 
     @staticmethod
-    def of(source: Source, mask: np.ndarray, window: Canvas, depth: float, reach: int) -> "Surroundings | None":
+    def of(
+        source: Source, mask: np.ndarray, window: Canvas, depth: float, reach: int
+    ) -> "Surroundings | None":
         """Of the part of a boolean `mask` in a `window`, in a source that avoids all of it.
 
         None if the view shows no hole, or nothing else.
@@ -43,8 +45,12 @@ class Surroundings:
         shrink = max(1, depth / VIEW_DEPTH, (np.prod(place.shape) / VIEW_PIXELS) ** 0.5)
         step, size = max(1, int(shrink / 2)), shrink_size(place.shape[::-1], shrink)
         rows, columns = (axis.positions[min(step, len(axis)) // 2 :: step] for axis in place)
-        pixels, hidden, own = (canvas.read(each, rows, columns) for each in (source.picture.pixels, source.avoid, mask))
-        shares = resize_to(np.dstack([own & window.holds(rows, columns), hidden]).astype(np.float32), size)
+        pixels, hidden, own = (
+            canvas.read(each, rows, columns) for each in (source.picture.pixels, source.avoid, mask)
+        )
+        shares = resize_to(
+            np.dstack([own & window.holds(rows, columns), hidden]).astype(np.float32), size
+        )
         hole, known = shares[..., 0] > 0.5, shares[..., 1] < 0.5
         if not (hole.any() and known.any()):
             return None
@@ -59,7 +65,10 @@ class Surroundings:
     @property
     def contours(self) -> list[Contour]:
         """On the canvas."""
-        ratios, corner = np.divide(self.place.shape, self.hole.shape), [axis.start for axis in self.place]
+        ratios, corner = (
+            np.divide(self.place.shape, self.hole.shape),
+            [axis.start for axis in self.place],
+        )
         return [
             Contour((points + 0.5) * ratios - 0.5 + corner, reach * ratios.mean(), certainty)
             for points, reach, certainty in self._contours
@@ -77,7 +86,10 @@ class Surroundings:
         spared = np.zeros(self.hole.shape, bool)
         for points, *_ in self._contours:
             path = evenly_spaced(points @ (1j, 1))
-            rows, columns = (axis.home(np.rint(at).astype(int)) for axis, at in zip(Canvas.of(spared), (path.imag, path.real), strict=True))
+            rows, columns = (
+                axis.home(np.rint(at).astype(int))
+                for axis, at in zip(Canvas.of(spared), (path.imag, path.real), strict=True)
+            )
             spared[rows, columns] = True
         return distinct_things(self.image, self.known, dilate_square(spared, 2))
 
@@ -104,7 +116,9 @@ class Surroundings:
     @cached_property
     def ends(self) -> EdgeEnds:
         box = self._rim_box
-        return ends_on_two_scales(np.ascontiguousarray(self.image[box]), self.hole[box], self.known[box])
+        return ends_on_two_scales(
+            np.ascontiguousarray(self.image[box]), self.hole[box], self.known[box]
+        )
 
     @cached_property
     def _contours(self) -> list[Contour]:

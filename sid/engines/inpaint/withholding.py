@@ -30,7 +30,10 @@ class Withheld:
     def constrain(self, levels: Sequence[Level]) -> list[Level]:
         coarse, (apart, cut) = min(LAYOUT_SCALES, len(levels) - 1), self.view.things
         hidden = [self._hide(each, apart | cut, levels[-1]) for each in levels[:coarse]]
-        return [self._bar(each, apart | cut * (each.index < coarse)) for each in [*hidden, *levels[coarse:]]]
+        return [
+            self._bar(each, apart | cut * (each.index < coarse))
+            for each in [*hidden, *levels[coarse:]]
+        ]
 
     def _bar(self, level: Level, things: np.ndarray) -> Level:
         """Coarse patches are so large that only those with one near their middle can be spared."""
@@ -49,7 +52,9 @@ class Withheld:
             return level
         source, (around, known) = level.patches.image.copy(), old.known
         push_pull_in_place(source[: there.shape[0], : there.shape[1]], there)
-        places = (axis.parents_on(fine) for axis, fine in zip(old.place, finest.canvas, strict=True))
+        places = (
+            axis.parents_on(fine) for axis, fine in zip(old.place, finest.canvas, strict=True)
+        )
         hidden, around = self.view.read(things, *places) & known, around.copy()
         if hidden.any() and (known & ~hidden).any():
             push_pull_in_place(around, hidden | ~known)
@@ -60,6 +65,13 @@ class Withheld:
 
     def _in_source(self, small: np.ndarray, level: Level) -> np.ndarray:
         assert self.source.origin
-        sides = zip(self.source.origin[1:], level.patches.boxes[0, 1:], self.source.picture.size[::-1], strict=True)
-        places = (start + (2 * np.arange(side) + 1) * own // (2 * side) for start, side, own in sides)
+        sides = zip(
+            self.source.origin[1:],
+            level.patches.boxes[0, 1:],
+            self.source.picture.size[::-1],
+            strict=True,
+        )
+        places = (
+            start + (2 * np.arange(side) + 1) * own // (2 * side) for start, side, own in sides
+        )
         return self.view.read(small, *places)
