@@ -11,7 +11,7 @@ from sid.imaging.resize import gaussian_blur
 from sid.jit.parallel import bare_kernel
 
 # From three colours to lightness and two opponents, of which the fainter count for more.
-OPPONENTS = np.float32([[0.6, 0.6, 0.6], [1.2, -1.2, 0], [0.7, 0.7, -1.4]])
+OPPONENTS = np.array([[0.6, 0.6, 0.6], [1.2, -1.2, 0], [0.7, 0.7, -1.4]], np.float32)
 # A blob stands out by so many times the grain around it, and by so much standard contrast more.
 GRAINS, LEAST_STEP = 3.0, 0.4
 # The grain is measured under a blur of so many pixels.
@@ -35,12 +35,13 @@ def prominence(
     steps = LEAST_STEP + GRAINS * grains[..., :-1] / grains[..., -1:].clip(1e-3)
     places = np.flatnonzero(scipy.ndimage.maximum_filter(may_be, 3))
     found, scratch = np.zeros(known.shape, np.float32), np.empty((known.size, 5), np.int32)
+    tallest, widest = map(float, extent)
     for c in range(planes.shape[2]):
         order = places[np.argsort(planes[..., c].ravel()[places], kind="stable")]
         for sign in (1, -1) if c < len(colours) else (1,):
             plane = sign * planes[..., c]
             opened = plane.copy()
-            _open(opened.ravel(), order[::-sign].copy(), may_be, *map(float, extent), scratch)
+            _open(opened.ravel(), order[::-sign].copy(), may_be, tallest, widest, scratch)
             np.maximum(found, (plane - opened) / steps[..., c], out=found)
     return found * known
 

@@ -27,13 +27,14 @@ MOST_TURN = 0.7
 MOST_GROWTH = 2.0
 # For a vector of two pixels' slopes: the left one's lanes, the right's less the left's, and those
 # that hold slopes down and across.
-_LANES = np.float32(
+_LANES = np.array(
     [
         np.repeat([1, 0], HALF),
         np.repeat([-1, 1], HALF),
         np.arange(LANES) % HALF // COLOURS == 0,
         np.arange(LANES) % HALF // COLOURS == 1,
-    ]
+    ],
+    np.float32,
 )
 
 

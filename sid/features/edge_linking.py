@@ -55,7 +55,7 @@ def hidden_contours(ends: EdgeEnds, hole: np.ndarray) -> list[Contour]:
             points = np.vstack([ends.path(a), join[1:-1], ends.path(b)[::-1]])
             certainty = supports[a, b] / (supports[a, b] + HALF_CERTAIN)
             contours.append(Contour(points, ends.widths[[a, b]].max(), certainty))
-    for a in np.flatnonzero((ends.evidence > LONE_EVIDENCE) & (ends.curvatures == 0)):
+    for a in np.flatnonzero((ends.evidence > LONE_EVIDENCE) & (ends.curvatures == 0)).tolist():
         ray = ends.places[a] - np.outer(np.arange(LONE_REACH * ends.lengths[a]), ends.directions[a])
         if is_free[a] and len(seen := _along(deep, ray)) < len(ray) and seen.mean() > 0.8:
             is_free &= ~_twins(ends, a)

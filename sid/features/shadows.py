@@ -20,13 +20,13 @@ from sid.imaging.resize import gaussian_blur, resize_to, shrink_size, shrink_to_
 
 # Things are told apart on a copy of so many pixels. Only so many of the largest are looked at.
 SORTING_PIXELS, MOST_THINGS = 100_000, 16
-# Each is then seen with a longer side of at most so many pixels, and so many times that to the sides.
+# Each is then seen at most so many pixels long, with so many times that to either side.
 THING_SIDE, SIDE_REACH = 120, 1.8
-# A thing's foot is this share of its height. Its shadow starts within the second, and stays under the third.
+# As shares of a thing's height: its foot, the gap from there to its shadow, and the shadow's top.
 FOOT, FOOT_GAP, HIGHEST_SHADOW = 0.25, 0.04, 0.5
 # Added to the light, so that noise in the dark counts for little.
 BLACK_LEVEL = 0.04
-# In logarithms of the ground's light: how much darker a shadow's core is at least. Its outline has this share of that.
+# In logarithms of light: a shadow's core is this much darker, and its outline a share of that.
 CORE_DEPTH, OUTLINE_SHARE = 0.25, 0.6
 # Its core is also so many times darker than the ground's own shades, or else this dark.
 SHADOW_SPREADS, DEEPEST_CORE = 3.75, 0.7

@@ -213,7 +213,10 @@ class Request:
 
     def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
         """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
-        filled, fills = inpaint(under, mask, self.settings, self.seed, is_source=True)
+        is_ours = not self.settings.is_paper
+        filled, fills = inpaint(
+            under, mask, self.settings, self.seed, in_perspective=is_ours, reads_scene=is_ours
+        )
         return self._start(filled.with_elements(*map(Copied, over)), fills)
 
     def show(self, composite: Composite) -> Run:

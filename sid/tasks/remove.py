@@ -62,6 +62,8 @@ def remove(
         False
     """
     request = Request("remove", locals())
+    if not what:  # it has no bearing on a mask, nor a place in its recipe
+        del request.settings["shadows"]
     picture = request.picture("source", source, may_have_gaps=True)
     symmetry = request.repeat_of(picture).lattice
     hole, inside = symmetry.pad(_hole(request, picture, mask), request.settings["grow"])

@@ -1,7 +1,11 @@
 """Inpainting: filling a hole from its edge inwards, with patches from around it.
 
 parameters           the numbers that shape it
-holes, borders       from a mask, or a larger canvas, to plans
+holes, cluster       from a mask to plans
+borders              from a larger canvas to a plan
+surroundings         a small copy of what lies around a hole, read for contours and `things`
+withholding          keeping those things out of the fill
+lines, structure     the caller's lines, and drawing them and the contours first
 plain_rims           holes that need no patches
 scan_frame           a line around the picture, which a border must not carry on
 completion           the engine: a denoiser and sigmas for each scale

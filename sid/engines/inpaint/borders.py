@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sid.engines.inpaint.completion import Inpaint
+from sid.engines.inpaint.lines import Lines
 from sid.engines.inpaint.parameters import BORDERING
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import SceneParameters
@@ -56,7 +57,14 @@ def plan_borders(
     layers = zip(np.multiply(outer_layers(source.visible), height), borders, strict=False)
     layer = min((depth for depth, border in layers if border > depth / 2), default=math.inf)
     is_thin = layer < LAYER_PIXELS * height / LAYOUT_ROWS
-    if max(borders[2:]) > WIDE_BORDER * width and not is_thin:
+    place = canvas.window_over(top + np.arange(height), left + np.arange(width))
+    lines = Lines(
+        settings.get("lines", ()),
+        canvas.size,
+        lambda ys, xs: ~(place.rows.holds(ys) & place.columns.holds(xs)),
+    )
+    lines.check()
+    if max(borders[2:]) > WIDE_BORDER * width and not is_thin and not lines.polylines:
         frame = np.divide((left, top, left + width, top + height), 2 * canvas.size)
         if wide_layout:
             layout = Scene(replace(wide_layout, frame=tuple(frame)))
@@ -70,13 +78,18 @@ def plan_borders(
         # Coarse patches are so large that a row of subjects would bar all of the horizon.
         choices["avoiding_reach"] = 0.0
     guides = (BORDERING.guide,)
-    sources = (replace(source if held is None else source.also_avoid(held), guides=guides),)
-    place = canvas.window_over(top + np.arange(height), left + np.arange(width))
-    hole = Hole(canvas, place, picture, guides=guides)
-    engine = Inpaint(BORDERING, max(1, *borders), (-top, -left), layer=layer, layout=layout)
-    return Plan(
-        sources, canvas, resolve(settings, sources, canvas.size, **choices), engine, hole=hole
+    source = replace(source if held is None else source.also_avoid(held), guides=guides)
+    config, depth = resolve(settings, (source,), canvas.size, **choices), max(1, *borders)
+    margin = (config.patch_size + 1) * (config.largest_shrink + 1)
+    structure = lines.structure((), depth / 2, canvas, source, (top, left), margin)
+    sources: tuple[Source, ...] = (source,)
+    if structure and structure.turns:
+        source = replace(source, origin=(0, 0, 0))
+        sources = source, *structure.turned(source)
+    engine = Inpaint(
+        BORDERING, depth, (-top, -left), layer=layer, layout=layout, structure=structure
     )
+    return Plan(sources, canvas, config, engine, hole=Hole(canvas, place, picture, guides=guides))
 
 
 def borders_around(size: Size, canvas: Canvas, top: int, left: int) -> tuple[int, ...]:

@@ -80,8 +80,8 @@ class Inpaint(Engine):
         if shift_maps:  # and noise would wear its lines
             parameters = replace(parameters, later_sigma=COPIED_SIGMA)
         hole_share = np.count_nonzero(~known_on(levels[0]).mask) / math.prod(levels[0].canvas.size)
-        structure = self.structure and (self.structure.as_drawn if shift_maps else self.structure)
-        sweeps = [structure and structure.on(level) for level in levels]
+        structure = self.structure.as_drawn if self.structure and shift_maps else self.structure
+        sweeps = [structure.on(level) if structure else None for level in levels]
         guess, scales = FirstGuess(list(levels), parameters, self.depth, sweeps[0]), []
         for level, sweep in zip(levels, sweeps, strict=True):
             index, window = level.index, level.canvas
@@ -98,6 +98,7 @@ class Inpaint(Engine):
             prior = self._prior(level, levels[-1], offsets.on(index), guess.levelness, seed)
             copies = [each for each in (shift_maps.get(index), self.warped) if each]
             held = None if index in shift_maps else guess.held_on(level, sweep)
+            start_from = partial(_start_from, copies, guess, level, sweep)
             scale = Scale(
                 index,
                 Grid(window, size, min(tier.stride, (size + 1) // 2), parameters.search_rho),
@@ -108,9 +109,7 @@ class Inpaint(Engine):
                 passes=JUMP_CELLS * effort.passes,
                 blends=False,
                 start=None if index else guess.image,
-                initialiser=partial(_start_from, copies, guess, level, sweep)
-                if copies or index
-                else None,
+                initialiser=start_from if copies or index else None,
             )
             dense = replace(scale, grid=Grid(window, size, 1, config.rho))
             scale = exhaustive_scale(config, dense, may_be_exact=False) or scale

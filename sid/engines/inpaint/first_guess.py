@@ -68,9 +68,7 @@ class FirstGuess:
         """The steady state of a diffusion that favours one axis, but for (H, W) `isotropy`."""
         image, mask = known_on(self.levels[0])
         if self.sweep:
-            window = self.levels[0].canvas
-            image = np.where(mask[..., None], image, self.sweep.lay(image, window))
-            mask = mask | (self.sweep.cover(window)[..., 0] > 0.5)
+            image, mask = self.sweep.over_known()
         is_wanted = self.parameters.held_scales and mask.any() and not mask.all()
         if not is_wanted or mask.size * min(mask.shape) ** 2 > MOST_GUESSING:
             return image

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from sid.features.edge_linking import Contour
 from sid.imaging.canvas import Canvas
 from sid.imaging.size import Size, size_text
 from sid.imaging.warp import Homography, translation
+from sid.patches.source import Source
 from sid.rules import Polyline
 
 # A line reaches at least so many pixels to either side, and this share of the hole's depth.
@@ -18,60 +20,65 @@ LEAST_REACH, REACH_SHARE = 3.0, 0.08
 # Where it bends, the source is rotated in steps of so many degrees, and so many times at most.
 TURN_STEP, MOST_TURNS = 12, 16
 
-Covers = Callable[[np.ndarray, np.ndarray], np.ndarray]
-"""Which of so many pixels, by their rows and columns, lie in a hole."""
 
+@dataclass(frozen=True)
+class Lines:
+    polylines: Sequence[Polyline]
+    """Their points are (across, down), and count from pixels' edges."""
+    size: Size
+    covers: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    """Which of so many pixels, by their rows and columns, lie in a hole."""
 
-def check_lines(lines: Sequence[Polyline], size: Size, covers: Covers) -> None:
-    for number, line in enumerate(lines, 1):
-        is_hidden = _walk(line, size, covers)[1]
-        name = f"line {number} of lines, from {line[0][0]:g},{line[0][1]:g},"
-        if not len(is_hidden):
-            raise InputError(f"{name} lies outside the picture of {size_text(size)}")
-        if is_hidden.all():
-            raise InputError(f"{name} touches no known pixel; start it on what is to carry on")
-        if not is_hidden.any():
-            raise InputError(f"{name} touches no hole; draw it on into what is to be filled")
+    def check(self) -> None:
+        for number, line in enumerate(self.polylines, 1):
+            is_hidden = self._walk(line)[1]
+            name = f"line {number} of lines, from {line[0][0]:g},{line[0][1]:g},"
+            if not len(is_hidden):
+                raise InputError(f"{name} lies outside the picture of {size_text(self.size)}")
+            if is_hidden.all():
+                raise InputError(f"{name} touches no known pixel; start it on what is to carry on")
+            if not is_hidden.any():
+                raise InputError(f"{name} touches no hole; draw it on into what is to be filled")
 
-
-def lines_into(lines: Sequence[Polyline], size: Size, covers: Covers) -> list[Polyline]:
-    return [line for line in lines if _walk(line, size, covers)[1].any()]
-
-
-def structure_of(
-    lines: Sequence[Polyline],
-    found: Sequence[Contour],
-    covers: Covers,
-    depth: float,
-    placed: tuple[Canvas, tuple[int, int], Size],
-    coarsest_patch: float,
-) -> Structure | None:
-    """Of `lines`, and of the contours that were `found` and keep clear of them.
-
-    The source is `placed` on a canvas, at a corner, with a size.
-    """
-    (canvas, corner, size), reach = placed, max(LEAST_REACH, REACH_SHARE * depth)
-    walks = [_walk(line, canvas.size, covers) for line in lines]
-    contours = [Contour(np.array(line)[:, ::-1] - 0.5, reach) for line in lines]
-    drawn = np.concatenate([[], *(path[is_hidden] for path, is_hidden in walks)])
-    contours += [each for each in found if not _comes_near(each, drawn, 2 * reach)]
-    turns = [
-        Turn(
-            number,
-            rotation,
-            _rotated(stretch - complex(*corner[::-1]), rotation, size, coarsest_patch),
+    def into_hole(self) -> "Lines":
+        return replace(
+            self, polylines=[line for line in self.polylines if self._walk(line)[1].any()]
         )
-        for number, walk in enumerate(walks)
-        for stretch, rotation in _bends(*walk, coarsest_patch)
-    ]
-    return Structure(contours, canvas, corner, turns[:MOST_TURNS], len(lines)) if contours else None
 
+    def structure(
+        self,
+        found: Sequence[Contour],
+        depth: float,
+        canvas: Canvas,
+        source: Source,
+        corner: tuple[int, int],
+        coarsest_patch: float,
+    ) -> Structure | None:
+        """Of these, and of the contours that were `found` and keep clear of them.
 
-def _walk(line: Polyline, size: Size, covers: Covers) -> tuple[np.ndarray, np.ndarray]:
-    """Its places on a picture, and which of them are hidden. Points count from pixels' edges."""
-    path = evenly_spaced(np.array([complex(*point) for point in line]))
-    path = path[(path.real >= 0) & (path.real < size[0]) & (path.imag >= 0) & (path.imag < size[1])]
-    return path - (0.5 + 0.5j), covers(path.imag.astype(int), path.real.astype(int))
+        The `source` lies at a `corner` of the canvas, and the hole has a `depth`.
+        """
+        reach, walks = max(LEAST_REACH, REACH_SHARE * depth), list(map(self._walk, self.polylines))
+        contours = [Contour(np.array(line)[:, ::-1] - 0.5, reach) for line in self.polylines]
+        drawn = np.concatenate([[], *(path[is_hidden] for path, is_hidden in walks)])
+        contours += [each for each in found if not _comes_near(each, drawn, 2 * reach)]
+        origin, size = complex(*corner[::-1]), source.picture.size
+        turns = [
+            Turn(number, rotation, _rotated(known - origin, rotation, size, coarsest_patch))
+            for number, walk in enumerate(walks)
+            for known, rotation in _bends(*walk)
+        ]
+        if not contours:
+            return None
+        return Structure(contours, canvas, corner, turns[:MOST_TURNS], len(walks))
+
+    def _walk(self, line: Polyline) -> tuple[np.ndarray, np.ndarray]:
+        """Its places on the picture, and which of them are hidden."""
+        path, (width, height) = evenly_spaced(np.array(line) @ (1, 1j)), self.size
+        path = path[
+            (path.real >= 0) & (path.real < width) & (path.imag >= 0) & (path.imag < height)
+        ]
+        return path - (0.5 + 0.5j), self.covers(path.imag.astype(int), path.real.astype(int))
 
 
 def _comes_near(contour: Contour, places: np.ndarray, gap: float) -> bool:
@@ -79,9 +86,7 @@ def _comes_near(contour: Contour, places: np.ndarray, gap: float) -> bool:
     return bool((np.abs(path[:, None] - places[:: math.ceil(gap)]) < gap).any())
 
 
-def _bends(
-    path: np.ndarray, is_hidden: np.ndarray, most: float
-) -> Iterator[tuple[np.ndarray, complex]]:
+def _bends(path: np.ndarray, is_hidden: np.ndarray) -> Iterator[tuple[np.ndarray, complex]]:
     """The known places of a line, with each rotation that its hidden ones need of them."""
     tangents = np.gradient(path) if len(path) > 1 else path
     known = np.flatnonzero(~is_hidden)

@@ -21,7 +21,7 @@ def mend(composite: Composite, mask: np.ndarray, seed: int) -> tuple[Composite, 
     """With a boolean `mask` filled anew, and the fills."""
     symmetry = composite.symmetry
     if symmetry.order == 1:
-        return inpaint(composite, mask, Settings(), seed)
+        return inpaint(composite, mask, Settings(), seed, in_perspective=True)
     margin = round(CONTEXT_PIXELS + CONTEXT_DEPTHS * depth(mask))
     spans = zip(composite.canvas, bounding_box(mask, 0), strict=True)
     rows, columns = (np.arange(*a.clip(s.start - margin, s.stop + margin)) for a, s in spans)

@@ -17,11 +17,14 @@ import numpy as np
 
 from sid.denoisers.interface import Denoiser, Estimate
 from sid.features.edge_linking import Contour
+from sid.features.push_pull import push_pull_in_place
 from sid.imaging.canvas import Canvas
 from sid.imaging.warp import Homography
 from sid.jit.parallel import kernel
 from sid.patches.nnf import NNF
+from sid.patches.source import Source
 from sid.planning.plan import Level
+from sid.sampling.known_region import Known
 
 # In a scale's pixels past a contour's reach: it is drawn firmly so far, and fades over so many.
 FIRM, FADE = 1.0, 1.5
@@ -54,6 +57,9 @@ class Structure:
     @property
     def as_drawn(self) -> "Structure":
         return replace(self, contours=self.contours[: self.drawn])
+
+    def turned(self, source: Source) -> tuple[Source, ...]:
+        return tuple(source.warped_by(each.warp) for each in self.turns)
 
     def on(self, level: Level) -> "Sweep | None":
         """None if no contour is both known and hidden there."""
@@ -146,6 +152,17 @@ class Sweep:
         shares[there] = self._swept[1][is_in]
         return shares
 
+    def over_known(self) -> Known:
+        """What is known of the level, if the contours count as known too."""
+        assert self.level.known_region
+        window, place = self.level.canvas, self.level.known_region.place
+        image, mask = self.level.known_region.on(window)
+        # A border starts from the picture's edge drawn out, which takes a contour the wrong way.
+        streaks, calm = place.part(self.cover(place)[..., 0] > 0, window) & ~mask, image.copy()
+        push_pull_in_place(calm, streaks)
+        image = np.where(mask[..., None], image, self.lay(calm, window))
+        return Known(image, mask | (self.cover(window)[..., 0] > 0.5))
+
     def steering(self, denoiser: Denoiser) -> Denoiser:
         def steered(noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
             return denoiser(self.lay(noisy, nnf.grid.canvas, 1 - sigma), sigma, nnf, key)
@@ -221,7 +238,8 @@ class Sweep:
             start, stop = axis.clip(
                 math.floor((at - reaches).min()), math.ceil((at + reaches).max()) + 1
             )
-            lows.append(start), shape.append(stop - start)
+            lows.append(start)
+            shape.append(stop - start)
         places = trace.places - complex(lows[1], lows[0])
         nearest = _nearest_points(places, trace.tangents, reaches, *shape)
         ys, xs = np.nonzero(nearest >= 0)
@@ -245,11 +263,10 @@ class Sweep:
             np.zeros((len(starts), 2 * middle + 2, values.shape[1] + 1)),
         )
         firmness = (1 - (np.abs(asides) - trace.reaches[points] - FIRM) / FADE).clip(0, 1)
-        firmness *= np.array([each.certainty for each in self.structure.contours])[
-            trace.contours[points]
-        ]
+        certainties = np.array([each.certainty for each in self.structure.contours])
+        firmness *= certainties[trace.contours[points]]
         mass = swept[:, -1:]
-        return swept[:, :-1] / mass.clip(1e-9), np.float32(firmness[:, None] * (mass > 0))
+        return swept[:, :-1] / mass.clip(1e-9), (firmness[:, None] * (mass > 0)).astype(np.float32)
 
 
 def evenly_spaced(corners: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ from sid.patches.source import Source
 
 # The hole is at most so many pixels deep in it, and it has at most so many in all.
 VIEW_DEPTH, VIEW_PIXELS = 32, 400_000
-# The lengths of straight edges times their contrasts, as a root sum of squares. Walls have over 100.
+# Straight edges' lengths times their contrasts, as a root sum of squares. Walls have over 100.
 LEAST_RULING = 80
 
 

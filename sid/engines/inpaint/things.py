@@ -79,7 +79,7 @@ def _stands_out(own: np.ndarray, around: np.ndarray, ground: np.ndarray) -> bool
     if own[:, -1].mean() > around[:, -1].mean():
         return True
     gaps = scipy.spatial.distance.cdist(some[:, :-1].mean(axis=0)[None], ground[:, :-1])
-    return 8 * np.count_nonzero(gaps < GAP_LOOKS) < len(own)
+    return bool(8 * np.count_nonzero(gaps < GAP_LOOKS) < len(own))
 
 
 def slivers(image: np.ndarray, hole: np.ndarray, known: np.ndarray) -> np.ndarray:

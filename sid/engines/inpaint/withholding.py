@@ -23,12 +23,12 @@ LEAST_LEFT = 0.1
 class Withheld:
     """A constraint. A thing that the hole cuts is free on fine scales, to be rounded off."""
 
-    view: Surroundings
+    around: Surroundings
     source: Source
     """The plan's first."""
 
     def constrain(self, levels: Sequence[Level]) -> list[Level]:
-        coarse, (apart, cut) = min(LAYOUT_SCALES, len(levels) - 1), self.view.things
+        coarse, (apart, cut) = min(LAYOUT_SCALES, len(levels) - 1), self.around.things
         hidden = [self._hide(each, apart | cut, levels[-1]) for each in levels[:coarse]]
         return [
             self._bar(each, apart | cut * (each.index < coarse))
@@ -38,7 +38,7 @@ class Withheld:
     def _bar(self, level: Level, things: np.ndarray) -> Level:
         """Coarse patches are so large that only those with one near their middle can be spared."""
         patches = level.patches
-        barred = self._in_source(things, level) | self._in_source(self.view.slivers, level)
+        barred = self._in_source(things, level) | self._in_source(self.around.slivers, level)
         if not barred.any():
             return level
         corners = patches_touching(barred, patches.size, min(patches.size, level.index))
@@ -55,7 +55,7 @@ class Withheld:
         places = (
             axis.parents_on(fine) for axis, fine in zip(old.place, finest.canvas, strict=True)
         )
-        hidden, around = self.view.read(things, *places) & known, around.copy()
+        hidden, around = self.around.read(things, *places) & known, around.copy()
         if hidden.any() and (known & ~hidden).any():
             push_pull_in_place(around, hidden | ~known)
         new = KnownRegion(old.place, Known(around, known))
@@ -74,4 +74,4 @@ class Withheld:
         places = (
             start + (2 * np.arange(side) + 1) * own // (2 * side) for start, side, own in sides
         )
-        return self.view.read(small, *places)
+        return self.around.read(small, *places)
