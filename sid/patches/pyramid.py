@@ -79,12 +79,14 @@ def lean_pyramid(
     ]
 
 
-def with_roughness(pyramid: Sequence[Patches], weight: float, scales: int) -> list[Patches]:
+def with_roughness(
+    pyramid: Sequence[Patches], weight: float, scales: int, pixels: float = ROUGHNESS_PIXELS
+) -> list[Patches]:
     """`pyramid` with two more guides on its first `scales`: how rough a finer one is.
 
     Large scales pay nothing for them, and the grain of a large picture does not count.
     """
-    small = [each for each in pyramid if each.status.size <= ROUGHNESS_PIXELS] or pyramid[:1]
+    small = [each for each in pyramid if each.status.size <= pixels] or pyramid[:1]
     measured = [np.float32(weight) * roughness(image) for image in small[-1].images]
     guided = list(pyramid)
     for index, patches in enumerate(small[:scales]):

@@ -49,7 +49,9 @@ def is_lean(plan: Plan, sources: Sequence[Source]) -> bool:
     """The finest scale's patches can be the source's own pixels, with no copy in floats."""
     picture = sources[0].picture
     is_plain = picture.pixels.dtype.kind == "u" and not picture.has_alpha and not sources[0].guides
-    is_searched = plan.config.searches and not (plan.hole and plan.sources[0].guides)
+    is_searched = plan.config.searches and not (
+        plan.hole and (plan.sources[0].guides or plan.constraints)
+    )
     is_as_given = plan.source_sizes == [picture.size] and not plan.config.codec
     return is_plain and is_searched and is_as_given and math.prod(picture.size) > LEAN_PIXELS
 

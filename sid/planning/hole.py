@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,20 @@ class Hole:
         place = window.on(canvas, math.ceil(reach))
         context = picture.with_pixels(np.ascontiguousarray(canvas.part(picture.pixels, place)))
         return Hole(window, place, context, canvas.part(mask, place))
+
+    @property
+    def strips(self) -> list[Canvas]:
+        """Windows that hold the hole between them, and little else."""
+        if self.mask is not None:
+            return [self.window]
+        (rows, columns), (inner_rows, inner_columns) = self.window, self.place
+        strips = [
+            Canvas(replace(rows, stop=inner_rows.start), columns),
+            Canvas(replace(rows, start=inner_rows.stop), columns),
+            Canvas(inner_rows, replace(columns, stop=inner_columns.start)),
+            Canvas(inner_rows, replace(columns, start=inner_columns.stop)),
+        ]
+        return [each for each in strips if min(each.shape)]
 
     def covers(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """(H, W) bool, at those positions."""

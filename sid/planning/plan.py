@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -19,7 +19,7 @@ from sid.patches.source import Source
 from sid.planning.config import Config
 from sid.planning.hole import Hole
 from sid.planning.space import PixelSpace, Surface
-from sid.sampling.known_region import KnownRegion
+from sid.sampling.known_region import Known, KnownRegion
 from sid.sampling.scale import Guidance, Scale, ScaleConstraint
 
 # A fusion is fitted on a copy of about so many pixels.
@@ -36,6 +36,13 @@ class Level:
     patches: Patches
     known_region: KnownRegion | None = None
     constraints: tuple[ScaleConstraint, ...] = ()
+
+    def showing(self, patches: Patches, known: Known) -> "Level":
+        """With other values, in the sources and around its hole."""
+        assert self.known_region
+        new = KnownRegion(self.known_region.place, known)
+        constraints = tuple(new if each is self.known_region else each for each in self.constraints)
+        return replace(self, patches=patches, known_region=new, constraints=constraints)
 
 
 class Constraint(Protocol):

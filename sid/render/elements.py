@@ -31,8 +31,9 @@ class Sampled(Element):
         if not (hole := self._plan.hole):
             yield from super().parts(window)
             return
-        for part, here in _intersections(hole.window, window):
-            yield Part(part, here, hole.covers(part.rows.positions, part.columns.positions))
+        for strip in hole.strips if self.synthesis.is_tiled else [hole.window]:
+            for part, here in _intersections(strip, window):
+                yield Part(part, here, hole.covers(part.rows.positions, part.columns.positions))
 
     def pixels(self, layer: Pictures, window: Canvas, under: Surface) -> np.ndarray:
         companions = None if layer.are_sources else layer.pictures

@@ -1,8 +1,9 @@
 """Outpainting: planning the fill of all that lies around a picture."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,18 @@ from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import SceneParameters
 from sid.engines.scene.subjects import subject_mask
 from sid.features.horizon import outer_layers
+from sid.features.roughness import roughness
 from sid.features.saliency import Subjects
 from sid.imaging.canvas import Canvas
+from sid.imaging.resize import resize
 from sid.imaging.size import Size
+from sid.jit.channels import stack_channels
+from sid.patches.pyramid import with_roughness
 from sid.patches.source import Source
 from sid.planning.hole import Hole
-from sid.planning.plan import Plan
+from sid.planning.plan import Level, Plan
 from sid.planning.resolve import Settings, resolve
+from sid.sampling.known_region import Known
 
 # Carried sideways for more than this share of the source, its edge would stutter. That needs a
 # layout of its own, at the original's heights, with some call to use the rest of it.
@@ -35,6 +41,8 @@ WIDE_CHOICES: dict[str, Any] = {
 LAYER_PIXELS, LAYOUT_ROWS = 5, 21
 # A subject is cut by the frame if it lies along this share of a side.
 CUT_GUESS = 0.1
+# Roughness would double the memory of a larger source, and there it is only grain.
+GUIDED_PIXELS = 400_000
 
 
 def plan_borders(
@@ -77,8 +85,7 @@ def plan_borders(
     if held is not None and source.avoid is None:
         # Coarse patches are so large that a row of subjects would bar all of the horizon.
         choices["avoiding_reach"] = 0.0
-    guides = (BORDERING.guide,)
-    source = replace(source if held is None else source.also_avoid(held), guides=guides)
+    source = source if held is None else source.also_avoid(held)
     config, depth = resolve(settings, (source,), canvas.size, **choices), max(1, *borders)
     margin = (config.patch_size + 1) * (config.largest_shrink + 1)
     structure = lines.structure((), depth / 2, canvas, source, (top, left), margin)
@@ -89,7 +96,27 @@ def plan_borders(
     engine = Inpaint(
         BORDERING, depth, (-top, -left), layer=layer, layout=layout, structure=structure
     )
-    return Plan(sources, canvas, config, engine, hole=Hole(canvas, place, picture, guides=guides))
+    constraints = (Roughness(BORDERING.roughness),)
+    return Plan(sources, canvas, config, engine, constraints, hole=Hole(canvas, place, picture))
+
+
+class Roughness(NamedTuple):
+    """A constraint: on all but large scales, a border matches the picture's roughness too."""
+
+    weight: float
+
+    def constrain(self, levels: Sequence[Level]) -> list[Level]:
+        pyramid = [level.patches for level in levels]
+        count = max(1, sum(math.prod(each.sizes[0]) <= GUIDED_PIXELS for each in pyramid))
+        pyramid = with_roughness(pyramid[:count], self.weight, count, math.inf)
+        regions = [level.known_region for level in levels[:count] if level.known_region]
+        place = regions[-1].place
+        guides, guided = np.float32(self.weight) * roughness(regions[-1].known.image), list(levels)
+        for n in reversed(range(count)):
+            (image, mask), coarse = regions[n].known, regions[n].place
+            guides, place = resize(guides, place, coarse), coarse
+            guided[n] = levels[n].showing(pyramid[n], Known(stack_channels([image, guides]), mask))
+        return guided
 
 
 def borders_around(size: Size, canvas: Canvas, top: int, left: int) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from sid.features.push_pull import push_pull_in_place
 from sid.patches.dataset import VOID
 from sid.patches.source import Source
 from sid.planning.plan import Level
-from sid.sampling.known_region import Known, KnownRegion
+from sid.sampling.known_region import Known
 
 # On so many scales, where the fill is laid out, the picture is seen without them.
 LAYOUT_SCALES = 2
@@ -58,10 +58,8 @@ class Withheld:
         hidden, around = self.around.read(things, *places) & known, around.copy()
         if hidden.any() and (known & ~hidden).any():
             push_pull_in_place(around, hidden | ~known)
-        new = KnownRegion(old.place, Known(around, known))
-        constraints = tuple(new if each is old else each for each in level.constraints)
         patches = replace(level.patches, stored=source, indexes={})
-        return replace(level, patches=patches, known_region=new, constraints=constraints)
+        return level.showing(patches, Known(around, known))
 
     def _in_source(self, small: np.ndarray, level: Level) -> np.ndarray:
         assert self.source.origin
