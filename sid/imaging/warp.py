@@ -76,6 +76,12 @@ class Homography:
     new_size: Size
 
     @staticmethod
+    def flip(size: Size, upside_down: bool = False) -> "Homography":
+        """Left for right."""
+        rows = [-1, 0, size[1] - 1] if upside_down else [1, 0, 0]
+        return Homography(np.array([rows, [0, -1, size[0] - 1], [0, 0, 1.0]]), size, size)
+
+    @staticmethod
     def shear(steps: np.ndarray, size: Size) -> "Homography":
         """Column `d` of (2, 2) `steps` is what a step along axis `d` becomes, in heights and
         widths. The new picture is the largest that shows nothing from outside.

@@ -40,8 +40,8 @@ class Composite:
     def of(synthesis: Synthesis) -> "Composite":
         plan = synthesis.plan
         elements = Sampled(synthesis), *map(Copied, pins_of(plan))
-        symmetry = Symmetry.of(plan.output)
-        return Composite(plan.sources, plan.output, elements, plan.zoom, symmetry=symmetry)
+        given = tuple(source for source in plan.sources if not source.warp)
+        return Composite(given, plan.output, elements, plan.zoom, symmetry=Symmetry.of(plan.output))
 
     @staticmethod
     def of_source(source: Source, picture: Picture | None = None) -> "Composite":

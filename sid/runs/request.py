@@ -29,7 +29,7 @@ from sid.planning.plan import Plan
 from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis, notices_of
 from sid.render.composite import Composite
-from sid.render.elements import Copied, Sampled
+from sid.render.elements import Copied
 from sid.render.unfolding import Unfolded
 from sid.rules import LEAST_SIDE, Rule
 from sid.runs.inputs import hides_colour, with_gaps_smoothed
@@ -200,7 +200,8 @@ class Request:
     def run(self, plan: Plan, under: Composite | None = None) -> Run:
         """Start `plan`, as the whole picture or laid over what is `under` it."""
         synthesis = Synthesis(plan, self.seed)
-        composite = under.with_elements(Sampled(synthesis)) if under else Composite.of(synthesis)
+        composite = Composite.of(synthesis)
+        composite = under.with_elements(*composite.elements) if under else composite
         if plan.domain:
             composite = Unfolded.composite(composite, plan.domain)
         return self._start(composite, [synthesis])

@@ -4,10 +4,9 @@ import math
 from dataclasses import replace
 from typing import Unpack
 
-import numpy as np
-
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.edits import composite_edit, edited_region
+from sid.engines.scene.grain import with_grain
 from sid.engines.scene.parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.features.morphology import depth, dilate_disc
@@ -86,7 +85,10 @@ def harmonize(
     sketch = Sketch(Source(painted), noise, hold=hold, held_scales=2)
     drawn_on: tuple[Source, ...] = sources
     if not request.settings.is_paper:
-        sketch = replace(sketch, held_scales=lerp(TRACED_SCALES, strength), traced=True)
+        grainy = Source(with_grain(painted, picture, region))
+        sketch = replace(
+            sketch, source=grainy, held_scales=lerp(TRACED_SCALES, strength), traced=True
+        )
         drawn_on = _with_turns(sources[0]) if math.prod(picture.size) <= TURNED_PIXELS else sources
     plan = Plan(drawn_on, Canvas.whole(picture.size), config, Scene(NO_PRIORS, sketch))
     hole = dilate_disc(region, EDIT_BAND)
@@ -99,8 +101,5 @@ def harmonize(
 
 def _with_turns(source: Source) -> tuple[Source, ...]:
     """A stroke has edges that face every way, and a scene may have only skylines."""
-    source, (width, height) = replace(source, origin=(0, 0, 0)), source.picture.size
-    mirrored = np.array([[1, 0, 0], [0, -1, width - 1], [0, 0, 1.0]])
-    turned = np.array([[-1, 0, height - 1], [0, -1, width - 1], [0, 0, 1.0]])
-    warps = (Homography(each, (width, height), (width, height)) for each in (mirrored, turned))
-    return source, *map(source.warped_by, warps)
+    source, size = replace(source, origin=(0, 0, 0)), source.picture.size
+    return source, *(source.warped_by(Homography.flip(size, turned)) for turned in (False, True))

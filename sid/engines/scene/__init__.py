@@ -5,6 +5,7 @@
     layout            the priors: what each patch costs in each cell
     drafts            the best of several layouts, with `trajectory` and `novelty`
     sketch            starting from a picture
+    grain             what flat paint in a sketch lacks
     staging           a lone subject, held whole in a new place
     placing           the same for subjects that are known
 
