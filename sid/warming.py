@@ -111,6 +111,7 @@ def _sample_runs() -> Iterator["sid.Run"]:
     yield sid.retarget(scene, (144, 160), spot, seed=0)
     yield sid.retarget(scene, (256, 160), seed=0)
     yield sid.remove(scene, spot, seed=0)
+    yield sid.remove(scene, spot, lines=[[(9, 60), (64, 60), (99, 99)]], seed=0)
     yield sid.remove(wall, np.pad(np.ones((40, 40), bool), 44), seed=0)
     yield sid.paint(scene, spot, spot, seed=0)
     yield sid.analogy(photograph, wall, size=(160, 800), seed=0)

@@ -21,7 +21,7 @@ LONE_REACH = 2.5
 # At least this share of a join lies in the hole, and some of it so many pixels deep.
 LEAST_HIDDEN, LEAST_DEPTH = 0.4, 3
 # With less, more joins are false than true. One is drawn half as firmly as can be with the second.
-LEAST_SUPPORT, HALF_CERTAIN = 0.16, 0.11
+LEAST_SUPPORT, HALF_CERTAIN = 0.16, 0.13
 
 
 class Contour(NamedTuple):
@@ -72,11 +72,18 @@ def _supports(ends: EdgeEnds) -> np.ndarray:
     gaps, headings = np.hypot(*chords.T), np.arctan2(chords[..., 0], chords[..., 1])
     turns = (ends.angles[:, None] - headings) % (2 * np.pi) - np.pi
     bends = np.hypot((turns - turns.T) / 4, (turns + turns.T) / 2)
+    # Two arcs may already be bending towards each other.
+    misses, is_curved = turns - ends.curvatures[:, None] * gaps / 2, ends.curvatures != 0
+    arcs = np.minimum(bends, np.hypot(misses, misses.T) / 2 + 0.01)
+    bends = np.where(np.outer(is_curved, is_curved), arcs, bends)
     # Seen from its other end, an edge has its sides swapped.
-    energies = np.square(ends.contrasts).sum(axis=1)
-    alike = (-2 * (ends.contrasts @ ends.contrasts.T) / (energies[:, None] + energies)).clip(0)
-    # Among many edges as strong, two may line up by chance.
-    rivals = (energies / energies[:, None]).clip(0, 1) * (ends.widths[:, None] == ends.widths)
+    products = ends.contrasts @ ends.contrasts.T
+    energies = products.diagonal()
+    alike = (-2 * products / (energies[:, None] + energies)).clip(0)
+    # Among many edges as strong in the same colours, two may line up by chance.
+    rivals = np.square(products / energies[:, None]).clip(0, 1) * (
+        ends.widths[:, None] == ends.widths
+    )
     own = ends.evidence**0.75 / (rivals.sum(axis=1) + 4) ** 0.6
     spans = (gaps / np.sqrt(np.outer(ends.widths, ends.widths))).clip(8)
     supports = np.outer(own, own) * (alike / spans) ** 1.5 / (bends + 0.015)

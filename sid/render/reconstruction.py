@@ -70,7 +70,7 @@ class Reconstruction:
         nnfs, last = self._synthesis.finish(window, spare_cells=SWEEPS)
         nnf = last.nnf.over(self._pyramid[-1])
         if last.scale.fold_rho:
-            nnf = nnf.with_rho(max(last.scale.fold_rho, nnf.grid.stride / nnf.grid.size))
+            nnf = nnf.with_rho(last.scale.fold_rho)
         if self._plan.guidance and self._is_own:
             values = last.nnf.patches.strip_guides(last.denoised)
         else:

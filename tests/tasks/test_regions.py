@@ -146,3 +146,35 @@ def test_a_fourth_band_of_zeros_is_not_taken_for_alpha(task):
     )
     there = np.roll(spot, 60 * (task == "move"), axis=1)
     assert moved[there][:, :3].mean() == pytest.approx(plain[there].mean(), rel=0.15)
+
+
+@pytest.mark.parametrize("rest", [np.s_[:, -20:], np.s_[-15:], np.s_[50:100, 70:130], np.s_[:50]])
+@pytest.mark.parametrize("name", ["gravel.png", "hills.jpg"])
+def test_keep_changes_even_a_narrow_rest_and_keeps_its_layers(name, rest):
+    source, mask = photo(name, SIZE), np.ones(SIZE[::-1], bool)
+    mask[rest] = False
+    result = sid.keep(source, mask, seed=0).result()
+    assert np.array_equal(result.pixels[mask], source[mask])
+    assert (result.source_map[..., 2] == np.arange(SIZE[0]))[rest].mean() < 0.2
+    assert gap(result.pixels[rest].mean(axis=(0, 1)), source[rest].mean(axis=(0, 1))) < 20
+    assert gap(result.apply(source).pixels, result.pixels) < 1
+
+
+@pytest.mark.parametrize("strength", [0.15, 0.5])
+def test_flat_paint_takes_the_grain_of_gravel_and_none_into_a_sky(strength):
+    source = np.vstack(
+        [
+            np.full((70, 200, 3), (150, 190, 240), np.uint8),
+            photo("gravel.png", (400, 400))[:130, :200],
+        ]
+    )
+    brown, blue = np.s_[160:186, 20:180], np.s_[70:110, 60:140]
+    edited = source.copy()
+    edited[brown], edited[blue] = (120, 80, 40), source[0, 0]
+    pixels = sid.harmonize(source, edited, strength, seed=0).result().pixels
+
+    def grain(image):
+        return np.diff(image[5:-10, 10:-10].astype(float), axis=1).std()
+
+    assert grain(pixels[brown]) > 0.7 * grain(source[brown])
+    assert grain(pixels[blue]) < 0.15 * grain(source[blue])

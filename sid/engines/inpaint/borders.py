@@ -39,8 +39,6 @@ WIDE_CHOICES: dict[str, Any] = {
 }
 # The outer layer keeps so many rows on the coarsest scale, of which a layout has so many in all.
 LAYER_PIXELS, LAYOUT_ROWS = 5, 21
-# A subject is cut by the frame if it lies along this share of a side.
-CUT_GUESS = 0.1
 # Roughness would double the memory of a larger source, and there it is only grain.
 GUIDED_PIXELS = 400_000
 
@@ -131,9 +129,7 @@ def uncut_subjects(
 
     def is_cut(region: np.ndarray) -> bool:
         sides = region[0], region[-1], region[:, 0], region[:, -1]
-        return any(
-            border and side.mean() > CUT_GUESS for border, side in zip(borders, sides, strict=True)
-        )
+        return any(border and side.any() for border, side in zip(borders, sides, strict=True))
 
     whole = [each for each in subjects.found if not is_cut(each.region)]
     return subject_mask(replace(subjects, found=whole), source, source.picture.size)

@@ -46,6 +46,8 @@ FILL_TIERS = (
 )
 COPIED_EFFORT = SearchEffort(1, 3, 0, seams_only=True)
 COPIED_SIGMA = 0.05
+# The last window is at least so wide beside the stride, or the cells would show.
+STRIDE_RHO = 0.6
 FIRST_EFFORT = SearchEffort(1, 3, 5, passes=2)
 # Near the golden section, so that no seed soon comes back to the bands of another.
 SEED_TURN = 377, 987
@@ -103,7 +105,9 @@ class Inpaint(Engine):
                 index,
                 Grid(window, size, min(tier.stride, (size + 1) // 2), parameters.search_rho),
                 level.patches,
-                InpaintDenoiser(level.known_region.on, prior, parameters, effort, held),
+                InpaintDenoiser(
+                    level.known_region.on, prior, parameters.on_scale(index), effort, held
+                ),
                 sigmas,
                 config.eta,
                 passes=JUMP_CELLS * effort.passes,
@@ -118,7 +122,8 @@ class Inpaint(Engine):
             )
         if self.layout:
             scales[0] = self.layout.scale(plan, levels[0], space, seed)
-        return [replace(each, fold_rho=config.rho) for each in scales]
+        rho = max(config.rho, STRIDE_RHO * scales[-1].grid.stride / size)
+        return [replace(each, fold_rho=rho) for each in scales]
 
     def _prior(
         self, level: Level, finest: Level, offsets: np.ndarray, levelness: float, seed: int
@@ -168,4 +173,4 @@ def _start_from(
     if not level.index:
         return nnf
     nnf = guess.without_floating(nnf, level)
-    return sweep.offer(nnf) if sweep else nnf
+    return sweep.offer(sweep.without_strays(nnf)) if sweep else nnf

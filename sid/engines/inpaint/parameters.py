@@ -1,6 +1,6 @@
 """The numbers that shape a fill."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sid.features.roughness import TEXTURE_REACH, roughness
@@ -56,8 +56,10 @@ class InpaintParameters:
     roughness_gain: float = 0.17
     """A guess is an average, so each round would choose smoother patches than the last. It asks
     for this share more roughness than it has. Higher brings texture into calm places."""
-    contrast_gain: float = 0.5
-    """The same for each pixel's difference from its neighbours. Only the search sees it."""
+    ungained_scales: int = 0
+    """So many, the first, ask for none. Fewer draw things into a calm border."""
+    contrast_gain: float = 0.7
+    """The same gain for each pixel's difference from its neighbours. Only the search sees it."""
     home_pulls: tuple[float, float] = (1.5, 0.7)
     """A patch from the far end of the source, down and across, must fit this much better than one
     at home. Higher copies from nearer. Height says more than width of what a thing is."""
@@ -107,6 +109,9 @@ class InpaintParameters:
     def guide(self) -> Guide:
         return Guide(self.roughness, roughness, TEXTURE_REACH)
 
+    def on_scale(self, index: int) -> "InpaintParameters":
+        return replace(self, roughness_gain=0.0) if index < self.ungained_scales else self
+
     def choices(self, depth: float, variation: Variation) -> dict[str, Any]:
         """For a hole whose middle lies `depth` pixels from what is known."""
         return {
@@ -126,9 +131,10 @@ class InpaintParameters:
 ENCLOSED = InpaintParameters()
 # A border has no far side to hold it in check, so it only carries on what it touches.
 BORDERING = InpaintParameters(
-    coarsest_depth=7.0,
-    first_sigmas=(0.05, 0.3),
-    roughness_gain=0.0,
+    coarsest_depth=8.0,
+    first_sigmas=(0.03, 0.2),
+    roughness_gain=0.32,
+    ungained_scales=2,
     contrast_gain=0.0,
     later_sigma=0.12,
     held_scales=0,

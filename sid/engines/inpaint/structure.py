@@ -14,13 +14,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from sid.denoisers.interface import Denoiser, Estimate
 from sid.features.edge_linking import Contour
+from sid.features.morphology import dilate_square
 from sid.features.push_pull import push_pull_in_place
 from sid.imaging.canvas import Canvas
 from sid.imaging.warp import Homography
 from sid.jit.parallel import kernel
+from sid.patches.dataset import FREE
 from sid.patches.nnf import NNF
 from sid.patches.source import Source
 from sid.planning.plan import Level
@@ -32,6 +35,10 @@ FIRM, FADE = 1.0, 1.5
 PROFILE_STEPS, PROFILE_LENGTH = 2, 16
 # Over this share of a gap, one end's profile gives way to the other's.
 CROSSOVER = 0.3
+# What is drawn this firmly belongs to its contour, and is copied nowhere else.
+LEAST_OWNING = 0.6
+# Scales of more pixels inherit that, and may be sampled a window at a time.
+STRAY_PIXELS = 60_000
 
 
 class Turn(NamedTuple):
@@ -168,6 +175,34 @@ class Sweep:
             return denoiser(self.lay(noisy, nnf.grid.canvas, 1 - sigma), sigma, nnf, key)
 
         return steered
+
+    def without_strays(self, nnf: NNF) -> NNF:
+        """A cell away from the contours gives up a patch from one, and follows a cell beside it."""
+        assert self.level.known_region
+        grid, window = nnf.grid, nnf.grid.canvas
+        if math.prod(self.level.canvas.shape) > STRAY_PIXELS:
+            return nnf
+        is_near = dilate_square(window.read(self.cover(window), *grid.centres)[..., 0] > 0, 1)
+        is_settled = is_near | window.read(self.level.known_region.on(window).mask, *grid.centres)
+        strays = dilate_square(self._shows_contour(nnf.best) & ~is_settled, 1) & ~is_settled
+        if not strays.any() or (strays | is_settled).all():
+            return nnf
+        beside = tuple(scipy.ndimage.distance_transform_edt(strays | is_settled, None, False, True))
+        status, taken = nnf.patches.status, nnf.best[beside]
+        corners = grid.corners.reshape(taken.shape)
+        moved = (taken + corners - corners[beside]).clip(0, np.subtract(status.shape, 1))
+        is_fit = (status[moved[..., 0], moved[..., 1]] == FREE) & ~self._shows_contour(moved)
+        taken = np.where(is_fit[..., None], moved, taken)
+        return nnf.with_matches(np.where(strays[..., None], taken, nnf.best))
+
+    def _shows_contour(self, corners: np.ndarray) -> np.ndarray:
+        """Which of some patches, by their (..., 2) corners, have one in the middle."""
+        structure, patches, width = self.structure, self.level.patches, self.level.canvas.size[0]
+        origin = np.rint(np.multiply(structure.corner, width / structure.canvas.size[0]))
+        places = (corners + patches.size // 2 + origin.astype(int)) @ (width, 1)
+        owned = (self._band.rows * width + self._band.columns)[self._swept[1][:, 0] > LEAST_OWNING]
+        sources = patches.source_of(corners[..., 0])
+        return np.where(sources, sources <= len(structure.turns), np.isin(places, owned))
 
     def offer(self, nnf: NNF) -> NNF:
         """With a second match for each cell on a contour, from the nearer known stretch."""

@@ -24,7 +24,7 @@ GAP_LOOKS = 0.35
 # A sliver lies within so many pixels of the hole, or in a nook up to twice so many wide.
 SLIVER_WIDTH, NOOK_REACH = 4, 8
 # It stands out so many times as far as any blob must.
-SLIVER_PROMINENCE = 2.0
+SLIVER_PROMINENCE = 3.0
 
 
 class Things(NamedTuple):
@@ -73,7 +73,7 @@ def _stands_out(own: np.ndarray, around: np.ndarray, ground: np.ndarray) -> bool
     # The nearest few stand for one of the grounds that it may lie across.
     gaps = np.sort(scipy.spatial.distance.cdist(np.vstack([some, others]), others))
     inner, outer = np.split(gaps[:, len(others) // 4], [len(some)])
-    inner, outer = np.median(inner), np.median(outer)
+    inner, outer = np.sort(inner)[len(some) // 2], np.sort(outer)[len(others) // 2]
     if inner < LEAST_DIFFERENCE + LEAST_RATIO * outer:
         return False
     if own[:, -1].mean() > around[:, -1].mean():
