@@ -82,8 +82,7 @@ class Inpaint(Engine):
         if shift_maps:  # and noise would wear its lines
             parameters = replace(parameters, later_sigma=COPIED_SIGMA)
         hole_share = np.count_nonzero(~known_on(levels[0]).mask) / math.prod(levels[0].canvas.size)
-        structure = self.structure.as_drawn if self.structure and shift_maps else self.structure
-        sweeps = [structure.on(level) if structure else None for level in levels]
+        sweeps = [self.structure.on(level) if self.structure else None for level in levels]
         guess, scales = FirstGuess(list(levels), parameters, self.depth, sweeps[0]), []
         for level, sweep in zip(levels, sweeps, strict=True):
             index, window = level.index, level.canvas

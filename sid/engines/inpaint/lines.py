@@ -70,7 +70,7 @@ class Lines:
         ]
         if not contours:
             return None
-        return Structure(contours, canvas, corner, turns[:MOST_TURNS], len(walks))
+        return Structure(contours, canvas, corner, turns[:MOST_TURNS])
 
     def _walk(self, line: Polyline) -> tuple[np.ndarray, np.ndarray]:
         """Its places on the picture, and which of them are hidden."""

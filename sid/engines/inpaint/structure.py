@@ -58,12 +58,6 @@ class Structure:
     """Where the first source lies on it."""
     turns: Sequence[Turn] = ()
     """Those of the sources that follow it."""
-    drawn: int = 0
-    """How many of the contours, the first ones, the caller drew."""
-
-    @property
-    def as_drawn(self) -> "Structure":
-        return replace(self, contours=self.contours[: self.drawn])
 
     def turned(self, source: Source) -> tuple[Source, ...]:
         return tuple(source.warped_by(each.warp) for each in self.turns)

@@ -59,7 +59,7 @@ def distinct_things(image: np.ndarray, known: np.ndarray, spared: np.ndarray) ->
         box = tuple(slice(max(0, side.start - 3), side.stop + 3) for side in boxes[n])
         own = labels[box] == n + 1
         around = features[box][dilate_square(own, 3) & ~dilate_square(own, 1) & known[box]]
-        is_layer = is_cut[n] and width > 2 * height
+        is_layer = is_cut[n] and (width > 2 * height or n + 1 in labels[:, [0, -1]])
         is_thing[n] = not is_layer and _stands_out(features[box][own], around, ground)
     apart, cut = (np.r_[False, is_thing & each][labels] for each in (~is_cut, is_cut))
     return Things(dilate_square(apart, 1), dilate_square(cut, 1))
@@ -84,7 +84,9 @@ def _stands_out(own: np.ndarray, around: np.ndarray, ground: np.ndarray) -> bool
 
 def slivers(image: np.ndarray, hole: np.ndarray, known: np.ndarray) -> np.ndarray:
     """(H, W) bool: what hugs the hole, and is like nothing further from it."""
-    nooks = ~dilate_square(~dilate_square(hole, NOOK_REACH), NOOK_REACH)
+    # What lies between the hole and the frame is no nook.
+    outside = np.pad(~dilate_square(hole, NOOK_REACH), 1, constant_values=True)
+    nooks = ~dilate_square(outside, NOOK_REACH)[1:-1, 1:-1]
     band, beyond = known & (dilate_square(hole, SLIVER_WIDTH) | nooks), image.copy()
     push_pull_in_place(beyond, band | ~known)
     image = np.where(band[..., None], image, beyond)
