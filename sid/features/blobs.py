@@ -16,8 +16,9 @@ OPPONENTS = np.array([[0.6, 0.6, 0.6], [1.2, -1.2, 0], [0.7, 0.7, -1.4]], np.flo
 GRAINS, LEAST_STEP = 3.0, 0.4
 # The grain is measured under a blur of so many pixels.
 GRAIN_REACH = 6
-# Its outline lies where it stands out by this share of that.
-OUTLINE_SHARE = 0.6
+# Its outline lies where it stands out by this share of that, and by the second of what is beside
+# it. So a strong one does not run into faint ones.
+BLOB_OUTLINE, PEAK_SHARE = 0.6, 0.25
 
 
 def prominence(
@@ -47,7 +48,8 @@ def prominence(
 
 
 def label_blobs(prominences: np.ndarray) -> tuple[np.ndarray, int]:
-    labels, count = scipy.ndimage.label(prominences > OUTLINE_SHARE)
+    peaks = scipy.ndimage.maximum_filter(prominences, 5)
+    labels, count = scipy.ndimage.label(prominences > np.maximum(BLOB_OUTLINE, PEAK_SHARE * peaks))
     is_blob = np.bincount(labels[prominences > 1], minlength=count + 1) > 0
     return (is_blob.cumsum() * is_blob)[labels], int(is_blob.sum())
 

@@ -11,7 +11,7 @@ from sid.jit.parallel import kernel
 from sid.jit.vectors import HALF, LANES, load, splat, store, total
 
 # From each pixel of the rim, edges are sought in so many directions, over so many pixels.
-DIRECTIONS, SHORTEST_EDGE = 48, 11
+EDGE_DIRECTIONS, SHORTEST_EDGE = 48, 11
 # The best are then followed for up to so many, which tells their direction more exactly.
 LONGEST_EDGE, MOST_ENDS = 56, 48
 # In standard contrast, for each pixel: a fainter slope counts as noise.
@@ -159,8 +159,8 @@ def _best_directions(slopes: np.ndarray, usable: np.ndarray, rim: np.ndarray) ->
     found, arc, traced = np.zeros((len(rim), 2)), np.zeros(4), np.empty(2 * LANES, np.float32)
     for n in range(len(rim)):
         arc[0], arc[1], here = rim[n, 0], rim[n, 1], slopes[rim[n, 0], rim[n, 1]]
-        for turn in range(DIRECTIONS):
-            arc[2], crossing, whole = 2 * np.pi * turn / DIRECTIONS, 0.0, 0.0
+        for turn in range(EDGE_DIRECTIONS):
+            arc[2], crossing, whole = 2 * np.pi * turn / EDGE_DIRECTIONS, 0.0, 0.0
             down, across = math.sin(arc[2]), math.cos(arc[2])
             for c in range(COLOURS):
                 crossing += (here[c] * across - here[COLOURS + c] * down) ** 2

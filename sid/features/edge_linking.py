@@ -19,7 +19,7 @@ LEAST_EVIDENCE, LONE_EVIDENCE = 5.0, 26.0
 # That one goes on for at most so many times its own length.
 LONE_REACH = 2.5
 # At least this share of a join lies in the hole, and some of it so many pixels deep.
-LEAST_HIDDEN, LEAST_DEPTH = 0.4, 3
+HIDDEN_SHARE, LEAST_DEPTH = 0.4, 3
 # With less, more joins are false than true. One is drawn half as firmly as can be with the second.
 LEAST_SUPPORT, HALF_CERTAIN = 0.16, 0.13
 
@@ -50,7 +50,7 @@ def hidden_contours(ends: EdgeEnds, hole: np.ndarray) -> list[Contour]:
         if not (is_free[a] and is_free[b]):
             continue
         join = _hermite(ends, a, b)
-        if _along(hole, join).mean() > LEAST_HIDDEN and _along(deep, join).any():
+        if _along(hole, join).mean() > HIDDEN_SHARE and _along(deep, join).any():
             is_free &= ~_twins(ends, a) & ~_twins(ends, b)
             points = np.vstack([ends.path(a), join[1:-1], ends.path(b)[::-1]])
             certainty = supports[a, b] / (supports[a, b] + HALF_CERTAIN)

@@ -127,6 +127,8 @@ def dilate_disc(region: np.ndarray, pixels: int) -> np.ndarray:
 
 def clusters(region: np.ndarray, margin: int) -> list[Slices]:
     """Few boxes that lie apart, and hold all of a boolean region with a `margin` around it."""
+    if not region.any():
+        return []
     outer = bounding_box(region, 0)
     step, blocks = 1, region[outer]
     while step < LEAST_BLOCK or scipy.ndimage.label(blocks, np.ones((3, 3)))[1] > MOST_CLUSTERS:

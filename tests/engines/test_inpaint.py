@@ -134,8 +134,9 @@ def test_neither_of_two_like_objects_appears_in_the_hole():
     first = disc(
         SIZE, (50, 90), 15
     )  # now the rim is the frame's outer edge, which the twin has too
-    assert redness(removed(source, first)[first]) > 200
-    assert redness(removed(source, first, avoid=second)[first]) == 0
+    assert redness(removed(source, first)[first]) == 0
+    assert redness(removed(source, first, preset="paper")[first]) > 200
+    assert redness(removed(source, first, preset="paper", avoid=second)[first]) == 0
 
 
 CALLS = {

@@ -59,3 +59,12 @@ def test_a_spot_is_a_blob_and_a_bar_across_the_picture_is_none(seed):
     )
     known = np.ones((60, 80), bool)
     assert np.array_equal(prominence(np.float32(image), known, known, (20, 20)) > 1, spot)
+
+
+@pytest.mark.parametrize("size", [(2600, 200), (200, 2600), (24, 24)])
+@pytest.mark.parametrize("side", [1, 2, 5])
+def test_a_hole_too_small_to_show_among_the_things_is_filled(size, side):
+    source, hole = photo("stream.jpg", size), np.zeros(size[::-1], bool)
+    hole[size[1] // 2 :, size[0] // 2 :][:side, :side] = True
+    source[hole] = BLUE
+    assert not is_blue(sid.remove(source, hole, seed=0).result().pixels)[hole].any()

@@ -35,7 +35,7 @@ FIRM, FADE = 1.0, 1.5
 PROFILE_STEPS, PROFILE_LENGTH = 2, 16
 # Over this share of a gap, one end's profile gives way to the other's.
 CROSSOVER = 0.3
-# What is drawn this firmly belongs to its contour, and is copied nowhere else.
+# A contour this certain owns its patches, which are used nowhere else.
 LEAST_OWNING = 0.6
 # Scales of more pixels inherit that, and may be sampled a window at a time.
 STRAY_PIXELS = 60_000
@@ -194,7 +194,7 @@ class Sweep:
         structure, patches, width = self.structure, self.level.patches, self.level.canvas.size[0]
         origin = np.rint(np.multiply(structure.corner, width / structure.canvas.size[0]))
         places = (corners + patches.size // 2 + origin.astype(int)) @ (width, 1)
-        owned = (self._band.rows * width + self._band.columns)[self._swept[1][:, 0] > LEAST_OWNING]
+        owned = (self._band.rows * width + self._band.columns)[self._certainties > LEAST_OWNING]
         sources = patches.source_of(corners[..., 0])
         return np.where(sources, sources <= len(structure.turns), np.isin(places, owned))
 
@@ -277,6 +277,12 @@ class Sweep:
         return Band(ys + lows[0], xs + lows[1], points, asides)
 
     @cached_property
+    def _certainties(self) -> np.ndarray:
+        """For each pixel of the band."""
+        own = np.array([each.certainty for each in self.structure.contours])
+        return own[self.trace.contours[self._band.points]]
+
+    @cached_property
     def _swept(self) -> tuple[np.ndarray, np.ndarray]:
         """For each pixel of the band: its values, and how firmly they are drawn."""
         trace, (rows, columns, points, asides) = self.trace, self._band
@@ -292,8 +298,7 @@ class Sweep:
             np.zeros((len(starts), 2 * middle + 2, values.shape[1] + 1)),
         )
         firmness = (1 - (np.abs(asides) - trace.reaches[points] - FIRM) / FADE).clip(0, 1)
-        certainties = np.array([each.certainty for each in self.structure.contours])
-        firmness *= certainties[trace.contours[points]]
+        firmness *= self._certainties
         mass = swept[:, -1:]
         return swept[:, :-1] / mass.clip(1e-9), (firmness[:, None] * (mass > 0)).astype(np.float32)
 

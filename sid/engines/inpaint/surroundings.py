@@ -35,19 +35,17 @@ class Surroundings:
     def of(
         source: Source, mask: np.ndarray, window: Canvas, depth: float, reach: int
     ) -> "Surroundings | None":
-        """Of the part of a boolean `mask` in a `window`, in a source that avoids all of it.
+        """Of the part of a boolean `mask` in a `window`.
 
         None if the view shows no hole, or nothing else.
         """
-        assert source.avoid is not None
         canvas = window.with_size(window.size)
         place = window.on(canvas, reach)
         shrink = max(1, depth / VIEW_DEPTH, (np.prod(place.shape) / VIEW_PIXELS) ** 0.5)
         step, size = max(1, int(shrink / 2)), shrink_size(place.shape[::-1], shrink)
         rows, columns = (axis.positions[min(step, len(axis)) // 2 :: step] for axis in place)
-        pixels, hidden, own = (
-            canvas.read(each, rows, columns) for each in (source.picture.pixels, source.avoid, mask)
-        )
+        pixels, own = (canvas.read(each, rows, columns) for each in (source.picture.pixels, mask))
+        hidden = own if source.avoid is None else own | canvas.read(source.avoid, rows, columns)
         shares = resize_to(
             np.dstack([own & window.holds(rows, columns), hidden]).astype(np.float32), size
         )

@@ -12,11 +12,11 @@ from sid.features.roughness import roughness
 from sid.imaging.resize import resize_to, shrink_to_area
 
 # Things are sought on a copy of so many pixels, with roughness at this weight beside colour.
-THING_PIXELS, ROUGHNESS_WEIGHT = 6000, 2.8
+THING_PIXELS, THING_ROUGHNESS = 6000, 2.8
 # As shares of its longer side: the most that a thing is tall, and wide.
 THING_EXTENT = 0.28, 0.22
-# In standard contrast: how far a thing's pixels lie from the nearest of those around it.
-LEAST_DIFFERENCE, LEAST_RATIO = 0.4, 2.5
+# A thing's pixels lie this far from those around it, and so many times their own spread more.
+LEAST_DIFFERENCE, GROUND_SPREADS = 0.4, 2.5
 # With so many others this near in looks, and within this factor in area, it is part of a pattern.
 LEAST_REPEATS, REPEAT_LOOKS, REPEAT_AREAS = 3, 0.6, 3.0
 # One that is smoother than its surroundings, and this near to some ground, is a gap that shows it.
@@ -37,7 +37,7 @@ class Things(NamedTuple):
 
 def distinct_things(image: np.ndarray, known: np.ndarray, spared: np.ndarray) -> Things:
     """In three colours of standard contrast. None lies on what is `spared`."""
-    rough = np.float32(ROUGHNESS_WEIGHT) * np.add(*np.split(roughness(image), 2, axis=2))
+    rough = np.float32(THING_ROUGHNESS) * np.add(*np.split(roughness(image), 2, axis=2))
     size = shrink_to_area(image.shape[1::-1], THING_PIXELS)
     small = resize_to(np.dstack([image, rough, known, spared]), size)
     features, known, spared = small[..., :-2], small[..., -2] > 0.7, small[..., -1] > 0.05
@@ -74,7 +74,7 @@ def _stands_out(own: np.ndarray, around: np.ndarray, ground: np.ndarray) -> bool
     gaps = np.sort(scipy.spatial.distance.cdist(np.vstack([some, others]), others))
     inner, outer = np.split(gaps[:, len(others) // 4], [len(some)])
     inner, outer = np.sort(inner)[len(some) // 2], np.sort(outer)[len(others) // 2]
-    if inner < LEAST_DIFFERENCE + LEAST_RATIO * outer:
+    if inner < LEAST_DIFFERENCE + GROUND_SPREADS * outer:
         return False
     if own[:, -1].mean() > around[:, -1].mean():
         return True

@@ -16,7 +16,7 @@ from sid.sampling.known_region import Known
 # On so many scales, where the fill is laid out, the picture is seen without them.
 LAYOUT_SCALES = 2
 # Nothing is withheld unless this share of the patches is left.
-LEAST_LEFT = 0.1
+LEAST_UNBARRED = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Withheld:
         if not barred.any():
             return level
         corners = patches_touching(barred, patches.size, min(patches.size, level.index))
-        return replace(level, patches=patches.exclude([corners], VOID, LEAST_LEFT))
+        return replace(level, patches=patches.exclude([corners], VOID, LEAST_UNBARRED))
 
     def _hide(self, level: Level, things: np.ndarray, finest: Level) -> Level:
         """Smoothed over, both in the source and around the hole."""
