@@ -2,14 +2,27 @@
 
 import re
 
+from sid.rules import Choice
 from sid.settings import COMMON, TASKS
 from sid.ui.jobs.selecting import LABEL_COLOURS
 
 _RULES = [*COMMON.items(), *(each for task in TASKS.values() for each in task.rules.items())]
 _LABELS = {name: {rule.label for other, rule in _RULES if other == name} for name, _ in _RULES}
+# Where each menu is. A message may offer one of its choices, as in `kind "smooth"`.
+_PLACES = {"under Advanced": COMMON} | {
+    f"in the {name.capitalize()} tool": task.rules for name, task in TASKS.items()
+}
+_OFFERS = {
+    f'{name} "{value}" (--{name} {value})': f"“{rule.label}: {words}”, {place},"
+    for place, rules in _PLACES.items()
+    for name, rule in rules.items()
+    if isinstance(rule, Choice)
+    for value, words in rule.choices.items()
+}
 # Names that mean nothing else, wherever they stand.
 ANYWHERE = (
     {name: name.replace("_", " ") for name in _LABELS if "_" in name}
+    | _OFFERS
     | {colour: name for name, colour in LABEL_COLOURS.items()}
     | {
         "source_labels": "the source's labelling",
@@ -17,6 +30,7 @@ ANYWHERE = (
         "redo mask": "mended spot",
         "zoom": "scale",
         " (--mask)": "",
+        " (--invert)": "",
     }
 )
 # Those that are also plain words are names where they begin a message. Some have several labels.

@@ -30,6 +30,7 @@ AFRESH = """async (titles) => {
     document.activeElement.blur();
     localStorage.clear();
     for (const name of ["current", ...titles]) memory.remember(name, null);
+    memory.remember("tab", memory.recall("tab")); // which stays open, and so is not entered again
     for (const bench of Object.values(sidBenches)) {
         const left = bench.doc, history = History.from(firstDoc(bench.config));
         bench.runs.stop();

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sid.errors import InputError
+from sid.imaging.colour import with_alpha_as_data
 from sid.imaging.picture import Picture
 from sid.imaging.resize import shrink_size
 from sid.imaging.size import Size
@@ -17,7 +18,7 @@ from sid.io.read import read_picture
 from sid.job import Job, seeds_for
 from sid.models.registry import AUTOENCODER
 from sid.selection.perception import perceive
-from sid.settings import TASKS, Task, styling_method
+from sid.settings import TASKS, Task, alpha_is_data, styling_method
 from sid.styles.collection import Library, Reference, skipped
 from sid.tasks.sets import shared_border
 from sid.ui.jobs.lines import lines_into_hole
@@ -30,6 +31,7 @@ from sid.ui.store.shelf import card_of, picture_at
 from sid.ui.store.storage import refresh
 
 IN_COLOUR = ("edited", "source_labels", "labels")
+ALWAYS_DATA = ("companion", "maps")
 
 
 def check_order(order: Order, limits: Limits) -> Order:
@@ -49,8 +51,8 @@ def job_for(order: Order, limits: Limits) -> Job:
     with pixel_limit(limits.max_pixels):
         given = {role: files for role, files in order.files.items() if files}
         library = _library(given.pop("references"), limits) if "references" in given else None
-        read = {role: _read(role, files, limits) for role, files in given.items()}
-        maps = _read("companion", [file for file, _ in order.companions], limits)
+        read = {role: _inputs(role, files, order, limits) for role, files in given.items()}
+        maps = _inputs("companion", [file for file, _ in order.companions], order, limits)
         redo_masks = _read("redo", order.redo_masks, limits)
     task, settings = TASKS[order.task], dict(order.settings)
     if task.pictures[0] not in read:
@@ -149,7 +151,7 @@ def look_first(order: Order, limits: Limits) -> None:
     """Have the models see its picture, which `job_for` then finds done."""
     with pixel_limit(limits.max_pixels):
         role = TASKS[order.task].pictures[0]
-        for picture in _read(role, order.files.get(role, [])[:1], limits):
+        for picture in _inputs(role, order.files.get(role, [])[:1], order, limits):
             look_at(perceive(picture))
 
 
@@ -190,15 +192,31 @@ def painted_layers(order: Order, size_of: Callable[[str], Size]) -> dict[str, Pi
     return {role: Picture(layer) for role, layer in layers.items() if layer is not None}
 
 
-def _read(role: str, files: list[Stored], limits: Limits) -> list[Picture]:
+def _inputs(role: str, files: list[Stored], order: Order, limits: Limits) -> list[Picture]:
+    """Their alpha holds what this order says, whatever the one that made them said."""
+    if role in ALWAYS_DATA:
+        return _read(role, files, limits, is_data=True)
+    is_data = alpha_is_data(order.settings, role)
+    told = with_alpha_as_data if is_data else _with_alpha_as_opacity
+    return [
+        each if each.alpha_is_data == is_data or not each.has_alpha_channel else each.once(told)
+        for each in _read(role, files, limits, is_data)
+    ]
+
+
+def _with_alpha_as_opacity(picture: Picture) -> Picture:
+    return replace(picture, alpha_is_data=False)
+
+
+def _read(role: str, files: list[Stored], limits: Limits, is_data: bool = False) -> list[Picture]:
     pictures: list[Picture] = []
     for file in files:
         if isinstance(file, Path):
             if not file.exists():
                 raise InputError(f"the {role} is no longer on the server; load it again")
             refresh(file.parent)
-            pictures.append(read_picture(file, role, may_have_gaps=True))
+            pictures.append(read_picture(file, role, may_have_gaps=True, alpha_is_data=is_data))
         else:
-            pictures.append(picture_at(file))
+            pictures.append(picture_at(file, is_data))
         limits.check_sizes(*(each.size for each in pictures))
     return pictures

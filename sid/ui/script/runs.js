@@ -92,7 +92,9 @@ export class Runs {
 
   /** Any picture, from any tab, by the tool that does it in place. */
   enlarge(card, factor) {
-    const asked = { ...ENLARGING, values: { factor }, pictures: { source: card.key } };
+    const { alpha, kind } = this.bench.values;
+    const values = { factor, kind, alpha: card.alphaIsData ? "data" : alpha };
+    const asked = { ...ENLARGING, values, pictures: { source: card.key } };
     this.#submit(asked, { size: card.size.map((side) => side * factor), last: null });
   }
 

@@ -61,6 +61,7 @@ export const withStrokes = (doc, changes) => ({ ...doc, strokes: { ...doc.stroke
 
 export function withPicture({ slots }, doc, slot, card) {
   if (card.corner) card = { ...card, corner: null, zoom: null }; // it is now the one to compare with
+  if (card.alphaIsData) doc = withValues(doc, { alpha: "data" });
   const pictures = { ...doc.pictures, [slot]: card };
   const { files: { more = [], references = [], mask = [] }, strokes } = doc;
   const kept = slot === slots[0]

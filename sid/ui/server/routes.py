@@ -32,6 +32,7 @@ from sid.ui.store import recording, shelf, thumbnails
 from sid.ui.store.eviction import remove
 from sid.ui.store.provenance_maps import ORIGIN_PICTURES
 from sid.ui.store.storage import clear_kept_work, keeps_work, passing_folder
+from sid.ui.wording import in_page_words
 
 SCRIPTS = {path.name: path for path in (Path(__file__).parents[1] / "script").glob("*.js")}
 # A key's picture never changes.
@@ -217,4 +218,5 @@ async def _receive(request: Request, path: Path, megabytes: int) -> None:
 
 def _shelve_upload(file: Path, limits: Limits) -> shelf.Card:
     with _heavy, pixel_limit(limits.max_pixels):
-        return shelf.shelve(read_picture(file, "picture", may_have_gaps=True), file.stem)
+        card = shelf.shelve_file(file)
+    return card | {"notices": list(map(in_page_words, card["notices"]))}

@@ -8,6 +8,7 @@ import hashlib
 import json
 import os
 import re
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields
@@ -26,7 +27,7 @@ from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.picture import Picture
 from sid.imaging.symmetry import Symmetry
 from sid.io.assets import ASSETS
-from sid.io.read import read_picture
+from sid.io.read import format_by_content, read_picture
 from sid.styles.collection import Reference, collection
 from sid.ui.store.eviction import CARD_FILE, remove
 from sid.ui.store.locks import ForkSafeLock
@@ -74,6 +75,18 @@ def shelve(picture: Picture, name: str, under: str | None = None, **facts: Any) 
         return _write(folder, folder.name, picture, name, under, facts)
 
 
+def shelve_file(file: Path) -> Card:
+    """A TIFF that reads otherwise when its alpha holds data is kept too, as that is said later."""
+    picture = read_picture(file, "picture", may_have_gaps=True)
+    # A channel that was dropped leaves a notice.
+    may_differ = (picture.has_alpha or picture.notices) and format_by_content(file) == "TIFF"
+    if not (may_differ and _read_as_data(file).digest != picture.digest):
+        return shelve(picture, file.stem)
+    with stored_folder(shelf_root()) as folder:
+        shutil.copyfile(file, tiff := folder / f"{file.stem}.tif")
+        return _write(folder, folder.name, picture, file.stem, None, {"tiff": tiff.name})
+
+
 def folder_of(key: object) -> Path:
     """Also puts off its removal."""
     if not (isinstance(key, str) and re.fullmatch("[0-9a-f]{32}", key)):
@@ -95,10 +108,11 @@ def card_of(key: object) -> Card:
     return card
 
 
-def picture_at(key: object) -> Picture:
-    card_of(key)
+def picture_at(key: object, alpha_is_data: bool = False) -> Picture:
+    """As `read_picture` would give it."""
+    tiff = card_of(key).get("tiff") if alpha_is_data else None
     with _reading(key):
-        return _load_picture(folder_of(key))
+        return _load_picture(folder_of(key), tiff)
 
 
 def is_whole(key: object) -> bool:
@@ -160,8 +174,17 @@ def needs_tiff(picture: Picture) -> bool:
     return is_deep or picture.is_data or bool(picture.metadata.geo)
 
 
+def _read_as_data(file: Path) -> Picture:
+    return read_picture(file, "picture", may_have_gaps=True, alpha_is_data=True)
+
+
 @lru_cache(maxsize=3)  # with their digests, which each frame of a live preview needs
-def _load_picture(folder: Path) -> Picture:
+def _load_picture(folder: Path, tiff: str | None) -> Picture:
+    if tiff:
+        try:
+            return _read_as_data(folder / tiff)
+        except InputError:
+            raise InputError(DAMAGED) from None
     card = card_of(folder.name)
     pixels = stored_pixels(card["base"])
     for patch in card["patches"]:
@@ -210,6 +233,7 @@ def _write(
         "base": base,
         "patches": patches,
         "needsTiff": needs_tiff(picture),
+        "alphaIsData": picture.alpha_is_data,
         "notices": picture.notices,
         "symmetry": picture.symmetry.to_json(picture.size),
     } | facts
@@ -219,8 +243,10 @@ def _write(
 
 def _changed_box(picture: Picture, under: str) -> list[int] | None:
     """Left, top, right and bottom, if that is worth storing alone."""
-    before, after = picture_at(under).pixels, picture.pixels
+    below = picture_at(under)
+    before, after = below.pixels, picture.pixels
     is_alike = (before.shape, before.dtype) == (after.shape, after.dtype)
+    is_alike &= below.alpha_is_data == picture.alpha_is_data  # or the two would show differently
     if not is_alike or len(card_of(under)["patches"]) >= MOST_PATCHES:
         return None
     changed = (before != after).reshape(len(after), -1)
