@@ -29,7 +29,7 @@ from sid.planning.plan import Plan
 from sid.planning.resolve import Settings
 from sid.planning.synthesis import Synthesis, notices_of
 from sid.render.composite import Composite
-from sid.render.elements import Copied, Sampled
+from sid.render.elements import Copied
 from sid.render.unfolding import Unfolded
 from sid.rules import LEAST_SIDE, Rule
 from sid.runs.inputs import hides_colour, with_gaps_smoothed
@@ -200,7 +200,8 @@ class Request:
     def run(self, plan: Plan, under: Composite | None = None) -> Run:
         """Start `plan`, as the whole picture or laid over what is `under` it."""
         synthesis = Synthesis(plan, self.seed)
-        composite = under.with_elements(Sampled(synthesis)) if under else Composite.of(synthesis)
+        composite = Composite.of(synthesis)
+        composite = under.with_elements(*composite.elements) if under else composite
         if plan.domain:
             composite = Unfolded.composite(composite, plan.domain)
         return self._start(composite, [synthesis])
@@ -213,7 +214,10 @@ class Request:
 
     def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
         """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
-        filled, fills = inpaint(under, mask, self.settings, self.seed, is_source=True)
+        is_ours = not self.settings.is_paper
+        filled, fills = inpaint(
+            under, mask, self.settings, self.seed, in_perspective=is_ours, reads_scene=is_ours
+        )
         return self._start(filled.with_elements(*map(Copied, over)), fills)
 
     def show(self, composite: Composite) -> Run:
