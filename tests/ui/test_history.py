@@ -139,6 +139,24 @@ def test_a_result_brings_back_its_source_and_settings(visit):
     assert np.array_equal(pixels_of(visitor.run("Same seed")), pixels)
 
 
+def test_a_result_from_before_a_control_existed_brings_back_its_default(visit, server):
+    visitor = visit("Symmetry & tiling")
+    visitor.upload(visitor.file(photo("gravel.png", (64, 64))))
+    made = visitor.run()
+    (file,) = server.storage.glob(f"kept/*/{shows(visitor)}/asked.json")
+    asked = json.loads(file.read_text())
+    del asked["values"]["symmetry"]
+    file.write_text(json.dumps(asked))
+    bench(visitor, "keeping.outcomes.forEach((each) => each.doc = null)")
+
+    visitor.tab.get_by_role("button", name="(p4)").click()
+    visitor.wait_for(2)
+    visitor.results.last.click()
+    expect(visitor.results.last).to_have_attribute("aria-pressed", "true")
+    assert visitor.button("Same seed").is_enabled()
+    assert visitor.run("Same seed").name == made.name
+
+
 def test_two_windows_keep_each_others_work(visit):
     first = visit("ROI painting")
     first.upload(first.file(photo(size=SMALL)))

@@ -50,8 +50,16 @@ IS_DONE = """([tab, results]) =>
 
 
 class QuickVisitor(Visitor):
+    """`expect` soon looks only once a second."""
+
+    def upload(self, path, slot=0):
+        pane = self.panes.nth(slot).element_handle()
+        before = pane.get_attribute("data-shows")
+        pane.query_selector("input[type=file]").set_input_files(path)
+        is_new = "([pane, before]) => pane.dataset.shows !== before"
+        self.page.wait_for_function(is_new, arg=[pane, before], polling=25)
+
     def wait_for(self, results):
-        """`expect` looks only twice a second."""
         tab = f"#tab-{TABS[self.title].tools[0].task}"
         self.page.wait_for_function(IS_DONE, arg=[tab, results], polling=25)
 

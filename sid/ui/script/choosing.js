@@ -149,6 +149,9 @@ export class Choosing {
     const { last, values, pictures, ...inputs } = made;
     const before = { ...doc, ...inputs, pictures: { ...doc.pictures, ...pictures } };
     const spent = Object.values(before.strokes).flat();
-    return withResult(config, withValues(before, values), card, { last, spent });
+    // A control that came later was as good as at its default.
+    const { seed: _seed, count: _count, ...defaults } = made.tool ? config.values : {};
+    const asItWas = withValues(before, { ...defaults, ...values });
+    return withResult(config, asItWas, card, { last, spent });
   }
 }

@@ -37,7 +37,7 @@ export class Requests {
 
   /** Whether there is nothing new to work on since the last run. */
   get repeats() {
-    const { doc, tool, isInPlace, values } = this.bench;
+    const { config, doc, tool, isInPlace, values } = this.bench;
     if (doc.last?.tool !== doc.tool || !tool.samples) return false;
     if (isInPlace) {
       return !withoutAvoid(doc.strokes[tool.role]).length && !doc.files[tool.role]?.length &&
@@ -45,7 +45,9 @@ export class Requests {
     }
     const inputs = ({ pictures, files, values }) =>
       JSON.stringify([pictures, files, INPUT_SETTINGS.map((name) => values[name])]);
-    return inputs(doc.last) === inputs({ ...keysOf(doc), values });
+    // An earlier release's request lacks the controls that came since.
+    const last = { ...doc.last, values: { ...config.values, ...doc.last.values } };
+    return inputs(last) === inputs({ ...keysOf(doc), values });
   }
 
   /** Which of the last removal's fills is shown, or -1. */
