@@ -40,7 +40,7 @@ def unwarmed():
 @pytest.fixture
 def unwanted():
     """What only takes time, unless a test is about it."""
-    return ["sid/swatch"]
+    return ["sid/swatch", "sid/showcase"]
 
 
 @pytest.fixture
@@ -65,11 +65,11 @@ def visit(browser, server, shared_windows, unwanted, tmp_path, luck):
 
 @pytest.fixture
 def hold_the_queue(server, tmp_path):
-    """Inside, another visitor has a run of many minutes."""
+    """Inside, another visitor has a run of a minute or more."""
 
     @contextmanager
     def holding():
-        Image.fromarray(photo(size=(240, 180))).save(file := tmp_path / "slow.png")
+        Image.fromarray(photo(size=(160, 120))).save(file := tmp_path / "slow.png")
         client = Client(server.url, verbose=False, download_files=False, analytics_enabled=False)
         slow = {"method": "exact", "steps": 100, "scales": 1}
         job = client.submit(handle_file(file), **slow, api_name="/generate")

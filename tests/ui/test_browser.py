@@ -21,7 +21,7 @@ RESULTS = {"Generate": 3, "Text style": 3}
 
 
 def start_slowly(visitor):
-    """A run of many minutes."""
+    """A run of a minute or more."""
     visitor.tab.get_by_role("button", name="Advanced").click()
     visitor.choose("Method", "exact")
     visitor.type("Steps", "100")
@@ -80,9 +80,9 @@ def test_a_long_error_notice_or_hint_can_be_read_whole(visit):
 @pytest.mark.parametrize("title", TABS)
 def test_every_tab_streams_frames_stops_and_runs_again(title, visit):
     visitor = visit(title)
-    visitor.upload(visitor.file(photo(size=(240, 180) if title == "Text style" else (160, 120))))
+    visitor.upload(visitor.file(photo(size=(240, 180) if title == "Text style" else (112, 84))))
     if title == "Structural analogy":
-        visitor.upload(visitor.file(photo(size=(161, 121))), slot=1)
+        visitor.upload(visitor.file(photo(size=(113, 85))), slot=1)
     if title == "Retarget":
         visitor.choose("Size", "3:2")
     if title == "ROI painting":
@@ -118,7 +118,7 @@ def test_every_tab_streams_frames_stops_and_runs_again(title, visit):
 
 def test_stop_brings_back_the_last_result_and_the_next_in_the_queue_starts(visit):
     visitor = visit()
-    visitor.upload(visitor.file(photo(size=(240, 180))))
+    visitor.upload(visitor.file(photo()))
     visitor.type("number input for Pictures", "1")
     first = pixels_of(visitor.run())
     finished = visitor.panes.last.get_attribute("data-shows")

@@ -208,7 +208,8 @@ def test_extend_takes_any_shape_and_enlarge_any_result(visit):
     assert (place["corner"], place["zoom"]) == ([110, 164], 1)
 
 
-def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visit):
+def test_a_phone_shows_picture_and_button_together_and_a_pinch_never_paints(visit, unwanted):
+    unwanted[:] = ["sid/showcase?title=Structural"]
     other = visit("ROI painting")
     other.upload(other.file(photo()))
     other.drag((0.5, 0.5))

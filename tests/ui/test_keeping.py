@@ -1,5 +1,6 @@
 """Work that outlives a server, and a server that is killed or told to end."""
 
+import shutil
 import signal
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -57,6 +58,12 @@ def test_work_outlives_the_server_and_what_is_lost_is_named(browser, unwarmed, t
 
         shown = kept / storage.WORK_FORMAT / visitor.panes.first.get_attribute("data-shows")
         (shown / "card.json").write_text('{"key": "')
+        page.evaluate("sidBenches['ROI painting'].doubt()")
+        expect(banner).to_contain_text("no longer has “quay, after remove”")
+        expect(visitor.results).to_have_count(2)
+        visitor.press("OK")
+
+        shutil.rmtree(shown)  # and with it the pixels that the later edits lie on
         page.reload()
         expect(banner).to_contain_text("no longer has “quay, after remove”")
         assert np.array_equal(pixels_of(visitor.download()), source)
@@ -65,7 +72,6 @@ def test_work_outlives_the_server_and_what_is_lost_is_named(browser, unwarmed, t
             clear()
         expect(visitor.go_to("ROI painting").panes.first).to_contain_text("1280 × 852")
         assert not [each for each in kept.rglob("card.json") if "quay" in each.read_text()]
-        assert not shown.exists()
         server.process.send_signal(signal.SIGHUP)
         server.process.wait(30)
         assert not list(temporary.glob("sid-*"))

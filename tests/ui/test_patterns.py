@@ -15,7 +15,7 @@ GRAVEL = photo("gravel.png", (120, 120))
 
 
 def test_a_swatch_makes_its_symmetry_which_is_mended_and_saved_as_a_sheet(visit, unwanted):
-    unwanted[:] = [example_key("gravel.png")]
+    unwanted[:] = ["sid/showcase", example_key("gravel.png")]
     visitor = visit("Symmetry & tiling")
     visitor.upload(visitor.file(GRAVEL * np.uint8((1, 0, 0))))
     visitor.page.wait_for_function(SWATCHES_SHOWN)

@@ -7,15 +7,15 @@ import pytest
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
 from huggingface_hub import constants
+from PIL import Image
 from serving import serving
-from support import ASSETS, pixels_of
+from support import photo, pixels_of
 
 from sid.models.registry import SELECTION_MODELS
 from sid.runs.recipe import Recipe
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.store.shelf import example_key
 
-PORTRAIT = ASSETS / "astronaut.jpg"
 PLACES = {"face": (0.4, 0.24), "suit": (0.2, 0.75), "helmet": (0.86, 0.84), "wall": (0.63, 0.2)}
 
 
@@ -23,11 +23,22 @@ PLACES = {"face": (0.4, 0.24), "suit": (0.2, 0.75), "helmet": (0.86, 0.84), "wal
 def server(request, shared_windows, unwarmed):
     if any(model.readiness != "ready" for model in SELECTION_MODELS):
         request.getfixturevalue("selection_models")  # which downloads them
-    with serving(unwarmed, HF_HUB_CACHE=constants.HF_HUB_CACHE) as started:
+    # At their usual priority, the models would get next to no time beside other tests.
+    *python, code = unwarmed
+    hurried = f"import sid.ui.jobs.looking as looking; looking.BACKGROUND_NICENESS = 0; {code}"
+    with serving([*python, hurried], HF_HUB_CACHE=constants.HF_HUB_CACHE) as started:
         yield started
         if window := shared_windows.pop(started.url, None):
             window.close()
         assert "Traceback" not in started.log.read_text()
+
+
+@pytest.fixture(scope="module")
+def portrait(tmp_path_factory):
+    Image.fromarray(photo("astronaut.jpg", (256, 256))).save(
+        file := tmp_path_factory.mktemp("portrait") / "astronaut.png"
+    )
+    return file
 
 
 @pytest.fixture
@@ -39,9 +50,9 @@ def unwanted():
 def marked(visitor, strokes):
     """Which of the places the strokes that a script gives cover, as the server draws them."""
     found = visitor.page.evaluate(f"title => sidBenches[title].{strokes} ?? []", visitor.title)
-    layer = draw_strokes(found, (512, 512))
-    covered = np.zeros((512, 512)) if layer is None else layer[..., 0]
-    return {name for name, (x, y) in PLACES.items() if covered[int(512 * y), int(512 * x)]}
+    layer = draw_strokes(found, (256, 256))
+    covered = np.zeros((256, 256)) if layer is None else layer[..., 0]
+    return {name for name, (x, y) in PLACES.items() if covered[int(256 * y), int(256 * x)]}
 
 
 def until(visitor, condition):
@@ -50,9 +61,9 @@ def until(visitor, condition):
     )
 
 
-def test_subjects_are_shown_corrected_and_kept_in_several_sizes(visit, tmp_path):
+def test_subjects_are_shown_corrected_and_kept_in_several_sizes(visit, portrait, tmp_path):
     visitor = visit("Retarget")
-    visitor.upload(PORTRAIT)
+    visitor.upload(portrait)
     until(visitor, "bench.seeing.state === 'seen' && bench.seeing.subjects.length")
     assert marked(visitor, "seeing.subjects") == {"face", "suit"}
     visitor.choose("Size", "9:16")
@@ -65,8 +76,8 @@ def test_subjects_are_shown_corrected_and_kept_in_several_sizes(visit, tmp_path)
     assert [box["width"] / box["height"] for box in boxes] == pytest.approx([9 / 16, 1.5], abs=0.03)
     with zipfile.ZipFile(visitor.download("Save all as a zip")) as archive:
         shapes = [pixels_of(archive.extract(each, tmp_path)).shape for each in archive.namelist()]
-    assert shapes == [(512, 288, 3), (512, 768, 3)]
-    visitor.press("Show 768 × 512")
+    assert shapes == [(256, 144, 3), (256, 384, 3)]
+    visitor.press("Show 384 × 256")
     wide = pixels_of(visitor.download())
     assert np.array_equal(pixels_of(visitor.run("Same seed")), wide)
 
@@ -81,9 +92,9 @@ def test_subjects_are_shown_corrected_and_kept_in_several_sizes(visit, tmp_path)
     assert "subjects" in recipe.inputs and "subjects" not in recipe.settings
 
 
-def test_clicks_a_box_and_buttons_select_whole_things(visit):
+def test_clicks_a_box_and_buttons_select_whole_things(visit, portrait):
     visitor = visit("ROI painting")
-    visitor.upload(PORTRAIT)
+    visitor.upload(portrait)
 
     def check(count, expected):
         until(visitor, f"bench.doc.strokes.mask?.length === {count} && !bench.message")
@@ -105,16 +116,16 @@ def test_clicks_a_box_and_buttons_select_whole_things(visit):
     check(1, {"face", "suit", "wall"})
 
 
-def test_the_endpoints_take_a_word_or_an_uploaded_mask(server, tmp_path):
-    client, source = Client(server.url, download_files=tmp_path), handle_file(PORTRAIT)
-    mask, _ = client.predict(source, at=[100, 380], api_name="/select")
-    assert pixels_of(mask)[[120, 100], [205, 320], 0].tolist() == [255, 0]
+def test_the_endpoints_take_a_word_or_an_uploaded_mask(server, portrait, tmp_path):
+    client, source = Client(server.url, download_files=tmp_path), handle_file(portrait)
+    mask, _ = client.predict(source, at=[50, 190], api_name="/select")
+    assert pixels_of(mask)[[60, 50], [102, 160], 0].tolist() == [255, 0]
     by_word, by_mask = (
         Recipe.read(client.predict(source, "90x160", subjects=each, api_name="/retarget")[0])
         for each in ("model", handle_file(mask))
     )
     assert by_word.settings["subjects"] == "model" and "subjects" in by_mask.inputs
     with pytest.raises(AppError, match="an uploaded file"):
-        client.predict(source, subjects={"path": str(PORTRAIT)}, api_name="/retarget")
+        client.predict(source, subjects={"path": str(portrait)}, api_name="/retarget")
     with pytest.raises(AppError, match="no dog was found"):
         client.predict(source, "dog", api_name="/select")

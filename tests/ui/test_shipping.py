@@ -17,7 +17,7 @@ from gradio_client.exceptions import AppError
 from PIL import Image
 from playwright.sync_api import expect
 from serving import serving
-from support import ASSETS, ROOT
+from support import ASSETS, ROOT, photo
 
 from sid.io.read import read_picture
 from sid.ui.store.eviction import visitor_name
@@ -93,8 +93,9 @@ def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
     }
     with serving([*BARE_PYTHON, header["app_file"]], space, **environment) as server:
         client = Client(server.url, verbose=False, download_files=tmp_path, analytics_enabled=False)
-        source = handle_file(ASSETS / "gravel.png")
-        assert read_picture(client.predict(source, api_name="/tile")[0]).size == (512, 512)
+        Image.fromarray(photo("gravel.png", (128, 128))).save(tmp_path / "gravel.png")
+        source = handle_file(tmp_path / "gravel.png")
+        assert read_picture(client.predict(source, api_name="/tile")[0]).size == (128, 128)
         assert "GPU" not in server.log.read_text()
         assert read_picture(
             client.predict(source, "99x80", latent=True, api_name="/generate")[0]
@@ -111,7 +112,7 @@ def test_the_space_runs_from_its_own_folder_on_zero_gpu(tmp_path, tiny_vaes):
         assert "hf download" in server.log.read_text()
         with pytest.raises(AppError, match="size is '0x5'"):
             client.predict(source, "0x5", latent=True, api_name="/generate")
-        assert read_picture(client.predict(source, api_name="/generate")[0]).size == (512, 512)
+        assert read_picture(client.predict(source, api_name="/generate")[0]).size == (128, 128)
         client.close()
 
 
@@ -149,22 +150,23 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path, ti
     )
     lend_kernels(clone)
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", installed, clone]
-    subprocess.run([*pip, "--no-build-isolation"], check=True)
+    subprocess.run([*pip, "--no-build-isolation", "--no-compile"], check=True)
     shutil.rmtree(clone)
     command = [*BARE_PYTHON, str(installed / "bin" / "sid")]
     paths = {"PYTHONPATH": os.pathsep.join([str(installed), LIBRARIES])}
     example = installed / "sid" / "assets" / "gravel.png"
     assert len(list(example.parent.glob("references/*"))) == len(list(ASSETS.glob("references/*")))
+    Image.fromarray(photo("gravel.png", (128, 128))).save(small := tmp_path / "small.png")
     for task, *more in ["generate"], ["tile"], ["stylize", "mosaic", "--model", tiny_clip]:
         done = subprocess.run(
-            [*command, task, example, *more, "-o", f"{task}.png"],
+            [*command, task, small, *more, "-o", f"{task}.png"],
             cwd=tmp_path,
             env=os.environ | paths,
             check=True,
             capture_output=True,
             text=True,
         )
-        assert read_picture(tmp_path / f"{task}.png").size == (512, 512)
+        assert read_picture(tmp_path / f"{task}.png").size == (128, 128)
         assert "compiling" not in done.stderr
     assert {each.parent.name for each in installed.rglob("*.nbc")} == {"precompiled"}
 

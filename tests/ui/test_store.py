@@ -12,11 +12,14 @@ import pytest
 from fastapi.testclient import TestClient
 from gradio.routes import App
 from PIL import Image
-from support import ROOT
+from support import ROOT, photo
 
 import sid
+from sid.io.read import read_picture
 from sid.ui.limits import Limits
+from sid.ui.page.build import build_page
 from sid.ui.page.showcase import Showcase
+from sid.ui.page.tabs import TABS
 from sid.ui.server.routes import page_routes
 from sid.ui.store import shelf, storage
 from sid.ui.store.eviction import VISITOR, survey, visitor_name
@@ -98,6 +101,16 @@ def test_a_damaged_example_is_unpacked_again(web, kept):
     key = shelf.example_key("gravel.png")
     (shelf.folder_of(key) / "pixels.npy").write_bytes(b"\x93NUMPY")
     assert [web.get(f"/{key}/overview").status_code for _ in range(2)] == [400, 200]
+
+
+def test_each_tabs_first_example_has_a_result_which_is_made_once(kept, monkeypatch):
+    small = read_picture(photo(size=(64, 48)))
+    monkeypatch.setattr(shelf, "read_picture", lambda _: small)
+    build_page(LIMITS, showcase := Showcase(LIMITS))
+    for title in "Generate", "Retarget", "Symmetry & tiling", "Structural analogy":
+        card = showcase.card(title, 0)
+        assert card["task"] == TABS[title].tools[0].task
+        assert showcase.card(title, 0)["key"] == card["key"]
 
 
 def test_a_full_disk_is_named_and_leaves_nothing(web, six, tmp_path, monkeypatch):

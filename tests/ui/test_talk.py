@@ -38,7 +38,8 @@ def test_the_weights_that_are_shown_are_the_steps_own(preset):
         assert found == pytest.approx(np.sort(expected)[::-1][: len(found)], abs=1e-3)
 
 
-def test_the_first_screen_has_a_real_result_which_can_carry_a_talk(visit):
+def test_the_first_screen_has_a_real_result_which_can_carry_a_talk(visit, unwanted):
+    unwanted.remove("sid/showcase")
     visitor = visit(size=(1920, 1080))
     first, keys = visitor.download(), visitor.page.keyboard
     expected = sid.generate(ASSETS / "hills.jpg", seed=Recipe.read(first).seed)
