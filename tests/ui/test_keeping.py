@@ -56,7 +56,14 @@ def test_work_outlives_the_server_and_what_is_lost_is_named(browser, unwarmed, t
         visitor.results.last.click()
         assert np.array_equal(pixels_of(visitor.download()), edited)
 
-        shutil.rmtree(kept / storage.WORK_FORMAT / visitor.panes.first.get_attribute("data-shows"))
+        shown = kept / storage.WORK_FORMAT / visitor.panes.first.get_attribute("data-shows")
+        (shown / "card.json").write_text('{"key": "')
+        page.evaluate("sidBenches['ROI painting'].doubt()")
+        expect(banner).to_contain_text("no longer has “quay, after remove”")
+        expect(visitor.results).to_have_count(2)
+        visitor.press("OK")
+
+        shutil.rmtree(shown)  # and with it the pixels that the later edits lie on
         page.reload()
         expect(banner).to_contain_text("no longer has “quay, after remove”")
         assert np.array_equal(pixels_of(visitor.download()), source)
