@@ -99,7 +99,7 @@ def _redraw_rest(request: Request, given: Source, pins: Pins, choices: dict[str,
 
 def _is_hemmed_in(rest: np.ndarray) -> bool:
     """A layout would put it back as it was, as each of its large patches touches what is kept."""
-    share = np.count_nonzero(rest) / rest.size
+    share = int(np.count_nonzero(rest)) / rest.size
     return 0 < share < ROOMY_SHARE and depth(rest) < ROOMY_DEPTH * min(rest.shape)
 
 

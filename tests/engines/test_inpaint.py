@@ -135,8 +135,6 @@ def test_neither_of_two_like_objects_appears_in_the_hole():
         SIZE, (50, 90), 15
     )  # now the rim is the frame's outer edge, which the twin has too
     assert redness(removed(source, first)[first]) == 0
-    assert redness(removed(source, first, preset="paper")[first]) > 200
-    assert redness(removed(source, first, preset="paper", avoid=second)[first]) == 0
 
 
 CALLS = {

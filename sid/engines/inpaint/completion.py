@@ -46,8 +46,6 @@ FILL_TIERS = (
 )
 COPIED_EFFORT = SearchEffort(1, 3, 0, seams_only=True)
 COPIED_SIGMA = 0.05
-# The last window is at least so wide beside the stride, or the cells would show.
-STRIDE_RHO = 0.6
 FIRST_EFFORT = SearchEffort(1, 3, 5, passes=2)
 # Near the golden section, so that no seed soon comes back to the bands of another.
 SEED_TURN = 377, 987
@@ -121,7 +119,7 @@ class Inpaint(Engine):
             )
         if self.layout:
             scales[0] = self.layout.scale(plan, levels[0], space, seed)
-        rho = max(config.rho, STRIDE_RHO * scales[-1].grid.stride / size)
+        rho = max(config.rho, scales[-1].grid.stride / size)  # any narrower, the cells would show
         return [replace(each, fold_rho=rho) for each in scales]
 
     def _prior(

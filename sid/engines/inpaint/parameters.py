@@ -53,11 +53,11 @@ class InpaintParameters:
     confidence: float = 0.2
     """What a guessed pixel counts for beside a known one. Higher, and the fill agrees with itself
     and not with the rim."""
-    roughness_gain: float = 0.17
+    roughness_gain: float = 0.23
     """A guess is an average, so each round would choose smoother patches than the last. It asks
     for this share more roughness than it has. Higher brings texture into calm places."""
-    ungained_scales: int = 0
-    """So many, the first, ask for none. Fewer draw things into a calm border."""
+    ungained_scales: int = 1
+    """So many, the first, ask for none. Fewer draw things into calm places."""
     contrast_gain: float = 0.7
     """The same gain for each pixel's difference from its neighbours. Only the search sees it."""
     home_pulls: tuple[float, float] = (1.5, 0.7)
@@ -133,7 +133,7 @@ ENCLOSED = InpaintParameters()
 BORDERING = InpaintParameters(
     coarsest_depth=8.0,
     first_sigmas=(0.03, 0.2),
-    roughness_gain=0.32,
+    roughness_gain=0.43,
     ungained_scales=2,
     contrast_gain=0.0,
     later_sigma=0.12,

@@ -43,13 +43,15 @@ def distinct_things(image: np.ndarray, known: np.ndarray, spared: np.ndarray) ->
     features, known, spared = small[..., :-2], small[..., -2] > 0.7, small[..., -1] > 0.05
     push_pull_in_place(features[..., -1:], ~known)
     extent = THING_EXTENT[0] * max(size), THING_EXTENT[1] * max(size)
-    labels, count = label_blobs(prominence(features, known, np.ones_like(known), extent))
+    prominences = prominence(features, known, np.ones_like(known), extent)
+    (labels, count), weights = label_blobs(prominences), np.square(prominences)
 
     def total(values: np.ndarray) -> np.ndarray:
         return np.bincount(labels.ravel(), values.ravel(), count + 1)[1:]
 
     areas, is_cut = total(known), total(dilate_square(~known, 1)) > 0
-    looks = np.stack([total(plane) / areas for plane in np.moveaxis(features, 2, 0)], axis=1)
+    planes = np.moveaxis(features, 2, 0)
+    looks = np.stack([total(weights * plane) / total(weights) for plane in planes], axis=1)
     is_like = scipy.spatial.distance.cdist(looks, looks) < REPEAT_LOOKS
     is_like &= np.maximum(areas[:, None] / areas, areas / areas[:, None]) < REPEAT_AREAS
     is_thing = (areas >= 3) & (is_like.sum(axis=1) <= LEAST_REPEATS) & (total(spared) < 2)
@@ -59,7 +61,7 @@ def distinct_things(image: np.ndarray, known: np.ndarray, spared: np.ndarray) ->
         box = tuple(slice(max(0, side.start - 3), side.stop + 3) for side in boxes[n])
         own = labels[box] == n + 1
         around = features[box][dilate_square(own, 3) & ~dilate_square(own, 1) & known[box]]
-        is_layer = is_cut[n] and (width > 2 * height or n + 1 in labels[:, [0, -1]])
+        is_layer = is_cut[n] and width > height * (1 if n + 1 in labels[:, [0, -1]] else 2)
         is_thing[n] = not is_layer and _stands_out(features[box][own], around, ground)
     apart, cut = (np.r_[False, is_thing & each][labels] for each in (~is_cut, is_cut))
     return Things(dilate_square(apart, 1), dilate_square(cut, 1))
