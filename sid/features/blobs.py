@@ -14,6 +14,8 @@ from sid.jit.parallel import bare_kernel
 OPPONENTS = np.array([[0.6, 0.6, 0.6], [1.2, -1.2, 0], [0.7, 0.7, -1.4]], np.float32)
 # A blob stands out by so many times the grain around it, and by so much standard contrast more.
 GRAINS, LEAST_STEP = 3.0, 0.4
+# Values are ordered to so many levels for each unit, which lets them be sorted by radix.
+ORDER_LEVELS = 256
 # The grain is measured under a blur of so many pixels.
 GRAIN_REACH = 6
 # Its outline lies where it stands out by this share of that, and by the second of what is beside
@@ -38,7 +40,8 @@ def prominence(
     found, scratch = np.zeros(known.shape, np.float32), np.empty((known.size, 5), np.int32)
     tallest, widest = map(float, extent)
     for c in range(planes.shape[2]):
-        order = places[np.argsort(planes[..., c].ravel()[places], kind="stable")]
+        levels = np.rint(planes[..., c].ravel()[places] * ORDER_LEVELS).clip(-(2**15), 2**15 - 1)
+        order = places[np.argsort(levels.astype(np.int16), kind="stable")]
         for sign in (1, -1) if c < len(colours) else (1,):
             plane = sign * planes[..., c]
             opened = plane.copy()

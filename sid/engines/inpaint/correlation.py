@@ -32,11 +32,13 @@ class MaskedCorrelation(NamedTuple):
         ]
 
         def spectra(values: np.ndarray, mask: np.ndarray) -> np.ndarray:
-            planes = np.moveaxis(values, 2, 0)
-            stack = np.concatenate(
-                [[np.ones_like(planes[0]), np.square(planes).sum(axis=0)], planes]
-            )
-            return scipy.fft.rfft2(stack * mask.astype(np.float32), shape)
+            planes = np.empty((values.shape[2] + 2, *mask.shape), np.float32)
+            planes[0] = mask
+            np.multiply(np.moveaxis(values, 2, 0), planes[0], out=planes[2:])
+            np.einsum("cyx,yxc->yx", planes[2:], values, out=planes[1], casting="same_kind")
+            # The rows of zeros need no transform across, so they are added only after it.
+            across = scipy.fft.rfft(planes, shape[1])
+            return scipy.fft.fft(across, shape[0], axis=1, overwrite_x=True)
 
         ours, theirs = spectra(template, weights).conj(), spectra(image, usable)
         sums = ours[0] * theirs[0], ours[1] * theirs[0], ours[0] * theirs[1]
@@ -62,6 +64,9 @@ class MaskedCorrelation(NamedTuple):
 
 def best_offsets(errors: np.ndarray, room: tuple[int, ...], count: int) -> np.ndarray:
     """(N, 2): the local minima of a correlation, best first, for an image of shape `room`."""
-    is_dip = (errors == scipy.ndimage.minimum_filter(errors, 3, mode="wrap")) & np.isfinite(errors)
+    least = np.pad(errors, 1, "wrap")
+    for _ in range(2):
+        least = np.minimum(np.minimum(least[:-2], least[2:]), least[1:-1]).T
+    is_dip = (errors == least) & np.isfinite(errors)
     dips = np.argwhere(is_dip)[np.argsort(errors[is_dip], kind="stable")[:count]]
     return dips - np.array(errors.shape) * (dips >= room[:2])

@@ -162,10 +162,9 @@ class DominantOffsets:
         slips = sorted(
             np.ndindex(2 * SLIP + 1, 2 * SLIP + 1), key=lambda s: math.dist(s, (SLIP, SLIP))
         )
-        tries = guess + np.array(slips) - SLIP
-        return min(
-            tries, key=lambda each: np.abs(source[tuple((there + each - guess).T)] - rim).sum()
-        )
+        moves, pitch = np.array(slips) - SLIP, (source.shape[1], 1)
+        seen = source.reshape(-1, source.shape[2]).take((moves @ pitch)[:, None] + there @ pitch, 0)
+        return guess + moves[np.abs(seen - rim).reshape(len(moves), -1).sum(axis=1).argmin()]
 
     def _ratios(self, coarse: int, fine: int) -> np.ndarray:
         return np.divide(self.levels[fine].canvas.size, self.levels[coarse].canvas.size)[::-1]

@@ -9,7 +9,7 @@ Places are complex here: across, plus down times i.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -139,18 +139,18 @@ class Sweep:
     structure: Structure
     level: Level
     trace: Trace
+    _last_places: dict[Canvas, np.ndarray] = field(default_factory=dict)
 
     def lay(self, image: np.ndarray, window: Canvas, gain: float = 1) -> np.ndarray:
         """An image of a window, with the contours drawn over it, times a `gain`."""
-        (values, shares), (is_in, there) = self._swept, self._within(window)
-        image = image.copy()
-        image[there] += shares[is_in] * (np.float32(gain) * values[is_in] - image[there])
+        image, places = image.copy(), self._places_in(window)
+        _lay(image.reshape(-1, image.shape[2]), places, *self._swept, np.float32(gain))
         return image
 
     def cover(self, window: Canvas) -> np.ndarray:
         """(H, W, 1): how far they hide it."""
-        (is_in, there), shares = self._within(window), np.zeros((*window.shape, 1), np.float32)
-        shares[there] = self._swept[1][is_in]
+        places, shares = self._places_in(window), np.zeros((*window.shape, 1), np.float32)
+        shares.flat[places[places >= 0]] = self._swept[1][places >= 0]
         return shares
 
     def over_known(self) -> Known:
@@ -200,9 +200,9 @@ class Sweep:
 
     def offer(self, nnf: NNF) -> NNF:
         """With a second match for each cell on a contour, from the nearer known stretch."""
-        grid, trace, (is_in, there) = nnf.grid, self.trace, self._within(nnf.grid.canvas)
+        grid, trace, places = nnf.grid, self.trace, self._places_in(nnf.grid.canvas)
         points = np.full(grid.canvas.shape, -1, np.int32)
-        points[there] = self._band.points[is_in]
+        points.flat[places[places >= 0]] = self._band.points[places >= 0]
         points = grid.canvas.read(points, *grid.centres)
         i, j = np.nonzero(points >= 0)
         here, middle = points[i, j], (grid.size - 1) / 2
@@ -253,11 +253,15 @@ class Sweep:
             misses[takes] = np.abs(rotations - rotation)[takes]
         return found + np.c_[ways.imag, ways.real]
 
-    def _within(self, window: Canvas) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
-        """Which of the band's pixels a window shows, and where."""
-        rows, columns = self._band[:2]
-        is_in = window.rows.holds(rows) & window.columns.holds(columns)
-        return is_in, (window.rows.locate(rows[is_in]), window.columns.locate(columns[is_in]))
+    def _places_in(self, window: Canvas) -> np.ndarray:
+        """For each pixel of the band: its flat index in a window, or -1."""
+        if (places := self._last_places.get(window)) is None:
+            rows, columns = self._band[:2]
+            places = window.rows.locate(rows) * len(window.columns) + window.columns.locate(columns)
+            places[~(window.rows.holds(rows) & window.columns.holds(columns))] = -1
+            self._last_places.clear()
+            self._last_places[window] = places
+        return places
 
     @cached_property
     def _band(self) -> Band:
@@ -300,7 +304,7 @@ class Sweep:
         firmness = (1 - (np.abs(asides) - trace.reaches[points] - FIRM) / FADE).clip(0, 1)
         firmness *= self._certainties
         mass = swept[:, -1:]
-        return swept[:, :-1] / mass.clip(1e-9), (firmness[:, None] * (mass > 0)).astype(np.float32)
+        return swept[:, :-1] / mass.clip(1e-9), (firmness * (mass[:, 0] > 0)).astype(np.float32)
 
 
 def evenly_spaced(corners: np.ndarray) -> np.ndarray:
@@ -315,6 +319,15 @@ def _known_at(level: Level, rows: np.ndarray, columns: np.ndarray) -> tuple[np.n
     place, (image, mask) = level.known_region.place, level.known_region.known
     there = place.rows.locate(rows), place.columns.locate(columns)
     return image[there], mask[there] & place.rows.holds(rows) & place.columns.holds(columns)
+
+
+@kernel
+def _lay(
+    pixels: np.ndarray, places: np.ndarray, values: np.ndarray, shares: np.ndarray, gain: float
+) -> None:
+    for n, place in enumerate(places):
+        for c in range(pixels.shape[1] if place >= 0 else 0):
+            pixels[place, c] += shares[n] * (gain * values[n, c] - pixels[place, c])
 
 
 @kernel
