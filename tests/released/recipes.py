@@ -31,6 +31,8 @@ def saved_recipes(folder):
         sid.tile(WALL, borders=SOURCE, seed=7),
         sid.symmetrize(SOURCE, folds=5, mirrored=True, zoom=0.75, seed=7),
         sid.enlarge(SOURCE, 2, wrap="x", seed=7),
+        sid.remove(SOURCE, MASK, lines=[[(0, 0), (40, 30), (79, 59)]], seed=7),
+        sid.enlarge(SOURCE, 2, kind="smooth", alpha="data", seed=7),
     ]
     for number, run in enumerate(runs):
         run.result().save(folder / f"{number}.png")

@@ -5,7 +5,8 @@ holes, cluster       from a mask to plans
 borders              from a larger canvas to a plan
 surroundings         a small copy of what lies around a hole, read for contours and `things`
 withholding          keeping those things out of the fill
-lines, structure     the caller's lines, and drawing them and the contours first
+lines, structure     the caller's lines, and all the contours that are to carry on
+sweep                drawing those first
 plain_rims           holes that need no patches
 scan_frame           a line around the picture, which a border must not carry on
 completion           the engine: a denoiser and sigmas for each scale

@@ -17,7 +17,8 @@ from sid.engines.inpaint.first_guess import FirstGuess
 from sid.engines.inpaint.offsets import DominantOffsets, known_on
 from sid.engines.inpaint.parameters import InpaintParameters
 from sid.engines.inpaint.perspective import WarpedSources
-from sid.engines.inpaint.structure import Structure, Sweep
+from sid.engines.inpaint.structure import Structure
+from sid.engines.inpaint.sweep import Sweep
 from sid.engines.scene.diffusion import Scene
 from sid.patches.grid import Grid
 from sid.patches.nnf import NNF
@@ -80,7 +81,7 @@ class Inpaint(Engine):
         if shift_maps:  # and noise would wear its lines
             parameters = replace(parameters, later_sigma=COPIED_SIGMA)
         hole_share = np.count_nonzero(~known_on(levels[0]).mask) / math.prod(levels[0].canvas.size)
-        sweeps = [self.structure.on(level) if self.structure else None for level in levels]
+        sweeps = [Sweep.of(self.structure, level) for level in levels]
         guess, scales = FirstGuess(list(levels), parameters, self.depth, sweeps[0]), []
         for level, sweep in zip(levels, sweeps, strict=True):
             index, window = level.index, level.canvas

@@ -10,7 +10,7 @@ import scipy
 
 from sid.engines.inpaint.offsets import known_on
 from sid.engines.inpaint.parameters import InpaintParameters
-from sid.engines.inpaint.structure import Sweep
+from sid.engines.inpaint.sweep import Sweep
 from sid.features.morphology import dilate_square
 from sid.imaging.resize import resize
 from sid.patches.nnf import NNF
