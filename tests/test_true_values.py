@@ -5,6 +5,7 @@ import pytest
 import tifffile
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import photo
 
 import sid
 from sid.cli import main
@@ -100,3 +101,24 @@ def test_geotiff_text_is_kept_byte_for_byte(text, tmp_path):
     with tifffile.TiffFile(out) as tiff:
         tag = tiff.pages.first.tags[34737]
     assert out.read_bytes()[tag.valueoffset :][: tag.count] == text
+
+
+@pytest.mark.parametrize("side", [64, 150, 256])
+@pytest.mark.parametrize("task", ["generate", "tile", "retarget"])
+def test_lamps_in_a_map_of_another_resolution_get_no_dark_rings(task, side):
+    random = np.random.default_rng(0)
+    sky = random.normal(0.4, 0.01, (side, side)).astype(np.float32)
+    for y, x in random.integers(0, side - 3, (12, 2)):
+        sky[y : y + 3, x : x + 3] = 500
+    result = getattr(sid, task)(photo("hills.jpg", (128, 128)), size=(190, 128), seed=0).result()
+    assert result.apply(sky).pixels.min() > 0.2
+
+
+@pytest.mark.parametrize(
+    ("task", "other"), [("enlarge", 2), ("extend", (30, 16)), ("remove", HOLE)]
+)
+def test_a_result_that_loses_its_place_on_the_map_says_so(task, other, tmp_path):
+    pixel_scale = 33550, "d", 3, (30.0, 30.0, 0.0)
+    tifffile.imwrite(tmp_path / "dem.tif", np.float32(HEIGHTS), extratags=[pixel_scale])
+    notices = getattr(sid, task)(tmp_path / "dem.tif", other).notices
+    assert any("georeferencing" in each for each in notices) == (task != "remove")

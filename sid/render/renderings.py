@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from sid.imaging.canvas import Canvas
-from sid.imaging.resize import resize, resize_to
+from sid.imaging.resize import bilinear, resample, resize, resize_without_rings
 from sid.imaging.samples import to_depth
 from sid.imaging.size import Size
 from sid.planning.space import Surface
@@ -18,6 +19,8 @@ from sid.render.unfolding import Unfolded
 
 # The reach of the bicubic filter, on whichever side has the larger pixels.
 FILTER_REACH = 3
+# Blending takes a float under the least around it by at most this share.
+LARGEST_DIP = 0.1
 
 
 class Rendering:
@@ -68,7 +71,7 @@ class Rescaled(Rendering):
     def __init__(self, composite: Composite, layer: Pictures, size: Size) -> None:
         self._companions, self._picks = layer.pictures, layer.picks
         self._resized = [
-            each.with_pixels(resize_to(to_depth(each.pixels, np.float32), source.size))
+            each.with_pixels(_resized(each.pixels, source.size))
             for each, source in zip(layer.pictures, composite.pictures, strict=True)
         ]
         super().__init__(composite, Pictures(self._resized, are_sources=False), layer.normals)
@@ -82,10 +85,14 @@ class Rescaled(Rendering):
         picked = self._pick(places, around, window)
         if self._picks:
             return picked
-        blending = self.composite.render(self.layer, around) - gather_pixels(
-            self._resized, *np.moveaxis(places, 2, 0)
-        )
-        return to_depth(resize(blending, around, window, to_depth(picked, np.float32)), self.dtype)
+        blended = self.composite.render(self.layer, around)
+        blending = blended - gather_pixels(self._resized, *np.moveaxis(places, 2, 0))
+        values = resize(blending, around, window, to_depth(picked, np.float32))
+        if np.dtype(self.dtype).kind == "f":  # what a join takes from a lamp would spill past it
+            lows = scipy.ndimage.minimum_filter(blended, (3, 3, 1))
+            lows = np.minimum(picked, resample(lows, *map(bilinear, around, window)))
+            np.maximum(values, lows - LARGEST_DIP * np.abs(lows), out=values)
+        return to_depth(values, self.dtype)
 
     def _pick(self, places: np.ndarray, around: Canvas, window: Canvas) -> np.ndarray:
         down, across = (a.map_to(b, a.positions) for a, b in zip(window, around, strict=True))
@@ -97,6 +104,11 @@ class Rescaled(Rendering):
         ys = (ys + 0.5001 + ((down - rows) / self.composite.zoom)[:, None]) * heightening[which]
         xs = (xs + 0.5001 + (across - columns) / self.composite.zoom) * widening[which]
         return gather_pixels(self._companions, which, ys.astype(np.int32), xs.astype(np.int32))
+
+
+def _resized(pixels: np.ndarray, size: Size) -> np.ndarray:
+    resized = resize_without_rings if pixels.dtype.kind == "f" else resize
+    return resized(to_depth(pixels, np.float32), Canvas.of(pixels), Canvas.whole(size))
 
 
 def allocate(rendering: Rendering) -> np.ndarray:

@@ -88,6 +88,8 @@ class Request:
         self._inputs.setdefault(role, []).append(picture)
         picture = picture if may_have_gaps else with_gaps_smoothed(picture, role)
         self.notices += picture.notices
+        if picture.metadata.geo and role == "source" and not TASKS[self.task].edits_in_place:
+            self.notices.append("source has georeferencing, which a new picture does not keep")
         if ROLES[role].is_drawn_from and not self._fills_clear and picture.once(hides_colour):
             self.notices.append(
                 f"{role} has colour where it is fully transparent, which is not drawn from; "

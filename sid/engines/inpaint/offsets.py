@@ -162,7 +162,7 @@ class DominantOffsets:
         slips = sorted(
             np.ndindex(2 * SLIP + 1, 2 * SLIP + 1), key=lambda s: math.dist(s, (SLIP, SLIP))
         )
-        moves, pitch = np.array(slips) - SLIP, (source.shape[1], 1)
+        moves, pitch = np.subtract(slips, SLIP), (source.shape[1], 1)
         seen = source.reshape(-1, source.shape[2]).take((moves @ pitch)[:, None] + there @ pitch, 0)
         return guess + moves[np.abs(seen - rim).reshape(len(moves), -1).sum(axis=1).argmin()]
 

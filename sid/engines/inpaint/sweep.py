@@ -225,7 +225,7 @@ class Sweep:
 
 @kernel
 def _lay(
-    pixels: np.ndarray, places: np.ndarray, values: np.ndarray, shares: np.ndarray, gain: float
+    pixels: np.ndarray, places: np.ndarray, values: np.ndarray, shares: np.ndarray, gain: np.float32
 ) -> None:
     for n, place in enumerate(places):
         for c in range(pixels.shape[1] if place >= 0 else 0):
