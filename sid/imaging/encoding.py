@@ -83,8 +83,10 @@ class Encoding:
         opaque = alpha and not any(p.is_transparent for p in pictures)
         low, high = 0.0, 1.0
         if first.dtype.kind == "f":
-            low = min(low, *(float(p.pixels.min()) for p in pictures))
+            low = min(float(p.pixels.min()) for p in pictures)
             high = max(high, *(float(p.pixels.max()) for p in pictures))
+            # A step in tone beside a lamp would take all the light from what lies around it.
+            low = low if high > OUTLIER_WIDENING * max(1, abs(low)) else min(low, 0)
         common = first.dtype, first.shape[2], opaque, alpha and not opaque
         channels = first.shape[2] - opaque
         if not even_contrast:

@@ -90,7 +90,8 @@ class Rescaled(Rendering):
         values = resize(blending, around, window, to_depth(picked, np.float32))
         if np.dtype(self.dtype).kind == "f":  # what a join takes from a lamp would spill past it
             lows = scipy.ndimage.minimum_filter(blended, (3, 3, 1))
-            lows = np.minimum(picked, resample(lows, *map(bilinear, around, window)))
+            rows, columns = map(bilinear, around, window)
+            lows = np.minimum(picked, resample(lows, rows, columns))
             np.maximum(values, lows - LARGEST_DIP * np.abs(lows), out=values)
         return to_depth(values, self.dtype)
 
