@@ -1,3 +1,4 @@
+import gc
 import random
 import secrets
 
@@ -22,10 +23,27 @@ def pytest_addoption(parser):
     parser.addoption("--luck", default="0", help="gives other seeds to the runs that name none")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker has all that use the shared app, so that it starts once. Long files go first."""
+
+    def group(item):
+        own_server = item.path.stem == "test_seeing"
+        return "app" if "server" in item.fixturenames and not own_server else item.path.stem
+
+    first = ["app", "test_shipping", "test_other_machines", "test_seeing", "test_keeping"]
+    items.sort(key=lambda item: first.index(group(item)) if group(item) in first else len(first))
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(group(item)))
+    # The libraries' objects stay for good, and there are millions to sift.
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 @pytest.fixture(autouse=True)
 def luck(request, monkeypatch):
     """Where a test's unnamed seeds come from, so that it goes the same way every time."""
-    chance = random.Random(request.config.getoption("luck") + request.node.name)
+    chance = random.Random(request.config.getoption("luck") + request.node.name.split("@")[0])
     monkeypatch.setattr(secrets, "randbelow", chance.randrange)
     torch.manual_seed(chance.getrandbits(31))
     return chance
@@ -71,7 +89,10 @@ def tiny_vaes(tmp_path_factory):
 @pytest.fixture(scope="session")
 def server(tiny_clip, tiny_vaes):
     with serving(
-        SID_CLIP=str(tiny_clip), SID_VAE=str(tiny_vaes["tiny"]), SID_MAX_UPLOAD_MB="5"
+        SID_CLIP=str(tiny_clip),
+        SID_VAE=str(tiny_vaes["tiny"]),
+        SID_MAX_UPLOAD_MB="5",
+        SID_THREADS="2",
     ) as started:
         yield started
         assert "Traceback" not in started.log.read_text()

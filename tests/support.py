@@ -1,6 +1,7 @@
 """Pictures and measurements that several test files use."""
 
 import os
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -21,9 +22,14 @@ def lacking(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
-def photo(name="peaks.jpg", size=(160, 120)):
+@cache
+def _opened(name):
     with Image.open(ASSETS / name) as image:
-        return np.array(image.convert("RGB").resize(size, Image.Resampling.LANCZOS))
+        return image.convert("RGB")
+
+
+def photo(name="peaks.jpg", size=(160, 120)):
+    return np.array(_opened(name).resize(size, Image.Resampling.LANCZOS))
 
 
 def pixels_of(path):

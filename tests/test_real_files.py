@@ -161,3 +161,10 @@ def test_an_exrs_channels_are_counted_from_its_header(tmp_path, monkeypatch):
     monkeypatch.setenv("SID_MAX_MEMORY_MB", "300")
     with pytest.raises(sid.InputError, match=r"all its channels.*0\.5 GiB"):
         read_picture(tmp_path / "a.exr")
+
+
+def test_a_new_picture_keeps_its_sources_resolution(tmp_path):
+    Image.effect_noise((40, 30), 50).save(tmp_path / "in.png", dpi=(300, 150))
+    sid.symmetrize(tmp_path / "in.png", seed=0).result().save(tmp_path / "out.jpg")
+    with Image.open(tmp_path / "out.jpg") as saved:
+        assert saved.info["dpi"] == (300, 150)

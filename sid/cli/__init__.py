@@ -22,8 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         command = arguments.pop("command")
         if command == "app":
-            from sid.ui.server.launch import serve
-
+            with _pause_collector():
+                from sid.ui.server.launch import serve
             serve(**arguments)
         elif command == "references":
             from sid.cli.listing import list_references

@@ -8,17 +8,17 @@ import pytest
 import tifffile
 from PIL import Image
 
-import sid
 from sid.io.read import read_picture
+from sid.io.write import write_picture
 from tests.io.specimens import noise, png16_bytes
 
 
 @pytest.mark.parametrize("given", ["png", "jpg", "tif", "bmp"])
 def test_the_resolution_is_kept(given, tmp_path):
     Image.fromarray(noise((30, 40, 3))).save(tmp_path / f"in.{given}", dpi=(300, 150))
-    result = sid.symmetrize(tmp_path / f"in.{given}", seed=0).result()
+    picture = read_picture(tmp_path / f"in.{given}")
     for kind in ("png", "jpg", "tif", "bmp", "webp", "avif", "heic"):
-        result.save(path := tmp_path / f"out.{kind}")
+        write_picture(picture, path := tmp_path / f"out.{kind}")
         with Image.open(path) as saved:
             dpi = saved.info.get("dpi") or [saved.getexif()[tag] for tag in (282, 283)]
         assert list(map(float, dpi)) == pytest.approx([300, 150], abs=0.1), kind

@@ -90,7 +90,8 @@ def test_a_releases_recipes_open_whole_and_are_still_those_of_their_calls(path, 
         assert replace(recipe, sid=today.sid) == today
 
 
-def test_pixels_change_only_with_the_version():
+def test_pixels_change_only_with_the_version(monkeypatch):
+    monkeypatch.setenv("SID_THREADS", "3")  # so a race in any application shows here too
     recorded = json.loads(pixels.RECORD.read_text())
     assert recorded["version"] == sid.__version__, "run tests/released/pixels.py"
     now = pixels.fingerprints()

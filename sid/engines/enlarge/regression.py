@@ -59,7 +59,7 @@ def fit_regressors(greys: Sequence[np.ndarray], parameters: EnlargeParameters) -
             fits = np.abs(row[: len(seen)])
             # The bar is set on a sample, since a partition of them all would take longest.
             bar = np.partition(fits[::8], -count // 8)[-count // 8]
-            found = _solve(pairs[fits >= bar], parameters.ridge, common)
+            found = _solve(pairs.take(np.flatnonzero(fits >= bar), 0), parameters.ridge, common)
             out[:, : lost.shape[1]] = (
                 found * np.outer(_FADE, _FADE).ravel() / parameters.dictionaries
             )
