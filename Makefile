@@ -13,8 +13,8 @@ run: .venv/.installed
 run-light: .venv/.installed-light
 	$(BIN)/python app.py $(ARGS)
 
-# Two workers fill two cores, so spare threads would only spin against them. Tests of threads ask
-# for their own. glibc keeps what is freed, as fresh pages for each array cost a twentieth.
+# Three workers fill two cores while one waits for the app, so spare threads would only spin. Tests
+# of threads ask for their own. glibc keeps what is freed, as fresh pages cost a twentieth.
 test: export OMP_NUM_THREADS = 1
 test: export OPENBLAS_NUM_THREADS = 1
 test: export MALLOC_MMAP_THRESHOLD_ = 33554432
@@ -22,7 +22,7 @@ test: export MALLOC_TRIM_THRESHOLD_ = 268435456
 test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q sid
 	$(BIN)/python -m sid.warming
-	SID_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+	SID_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 quick: .venv/.installed-dev
 	$(BIN)/python -m pytest tests/io tests/runs tests/test_structure.py \

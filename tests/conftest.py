@@ -60,6 +60,14 @@ def own_settings(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="module")
+def one_dictionary():
+    """Small pictures are enlarged as large ones are, six times sooner. For tests of all else."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("sid.engines.enlarge.parameters.ONE_DICTIONARY_PIXELS", 0)
+        yield
+
+
 @pytest.fixture(scope="session")
 def siglip():
     try:

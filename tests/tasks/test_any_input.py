@@ -12,6 +12,8 @@ from support import Shuffle, disc, photo, prefers
 import sid
 from sid.settings import TASKS
 
+pytestmark = pytest.mark.usefixtures("one_dictionary")
+
 
 def start(task, source, size=None, **options):
     """Run any application on `source`. Returns the run and the size it should have."""

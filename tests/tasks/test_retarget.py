@@ -9,6 +9,8 @@ from support import disc, gap, photo, red_parts, steps
 import sid
 from sid.runs.recipe import Recipe
 
+pytestmark = pytest.mark.usefixtures("one_dictionary")
+
 ZOOMED = [
     (sid.retarget, (200, 120), "auto"),
     (sid.retarget, (700, 400), "auto"),

@@ -14,6 +14,8 @@ import sid
 from sid.features.subject_parts import instances_in
 from sid.runs.recipe import Recipe
 
+pytestmark = pytest.mark.usefixtures("one_dictionary")
+
 SIZE = 360, 240
 
 

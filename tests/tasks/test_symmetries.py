@@ -14,6 +14,8 @@ from support import bricks, disc, dots, gap, photo, steps
 import sid
 from sid.io.read import read_picture
 
+pytestmark = pytest.mark.usefixtures("one_dictionary")
+
 GRAVEL = photo("gravel.png", (128, 128))
 SOURCES = {
     "texture": GRAVEL,
