@@ -16,6 +16,8 @@ from scaling import peak_gib
 
 import sid
 
+LARGE_SIZES = {"enlarge": 2, "extend": (6000, 3000)}
+
 
 def large(size: tuple[int, int]) -> np.ndarray:
     """Grown by sid, since an enlarged photograph would be unnaturally smooth."""
@@ -43,14 +45,21 @@ def enlarging() -> None:
     small = photo((1155, 866))
     brief = medians({"": lambda _: sid.enlarge(small, 2).result()}, 5)[""]
     report("enlarge, 1 to 4 MP", f"{brief:.2f} s", brief <= 1.5, "1.5 s")
-    with tempfile.TemporaryDirectory() as folder:
-        np.save(source := Path(folder) / "source.npy", large((4000, 3000)))
-        output = subprocess.run(
-            [sys.executable, __file__, source], check=True, stdout=subprocess.PIPE
-        )
-    elapsed, memory = json.loads(output.stdout)
+    elapsed, memory = apart("enlarge")
     is_met = memory < 2 and elapsed <= 12 * brief
     report("enlarge, 12 to 48 MP", f"{elapsed:.1f} s, {memory:.2f} GiB", is_met, "12x, 2 GiB")
+
+
+def extending() -> None:
+    elapsed, memory = apart("extend")
+    report("extend, 12 to 18 MP", f"{elapsed:.1f} s, {memory:.2f} GiB", memory < 1.15, "1.15 GiB")
+
+
+def apart(task: str) -> list[float]:
+    """The time and peak memory of one of `LARGE_SIZES`, in a process of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(source := Path(folder) / "source.npy", large((4000, 3000)))
+        return json.loads(subprocess.check_output([sys.executable, __file__, source, task]))
 
 
 def carving(folder: Path) -> None:
@@ -74,8 +83,12 @@ if __name__ == "__main__":
     if not sys.argv[1:]:
         retargeting()
         enlarging()
+        extending()
     elif sys.argv[1].endswith(".npy"):
-        pixels = np.load(sys.argv[1])
-        print(json.dumps([seconds(lambda: sid.enlarge(pixels, 2).result()), peak_gib()]))
+        task, arguments = (
+            getattr(sid, sys.argv[2]),
+            (np.load(sys.argv[1]), LARGE_SIZES[sys.argv[2]]),
+        )
+        print(json.dumps([seconds(lambda: task(*arguments, seed=0).result()), peak_gib()]))
     else:
         carving(Path(sys.argv[1]))

@@ -6,11 +6,12 @@ from typing import Unpack
 
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.edits import composite_edit, edited_region
-from sid.engines.scene.grain import with_grain
+from sid.engines.scene.grain import Grain
 from sid.engines.scene.parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.features.morphology import depth, dilate_disc
 from sid.imaging.canvas import Canvas
+from sid.imaging.palette import has_palette
 from sid.imaging.warp import Homography
 from sid.io.read import ImageLike
 from sid.patches.source import Source
@@ -84,13 +85,17 @@ def harmonize(
     noise, hold = lerp(EDIT_NOISES, request.settings.variation.amount), lerp(EDIT_HOLDS, strength)
     sketch = Sketch(Source(painted), noise, hold=hold, held_scales=2)
     drawn_on: tuple[Source, ...] = sources
+    fusion = None
     if not request.settings.is_paper:
-        grainy = Source(with_grain(painted, picture, region))
+        grain = Grain(painted, picture, region, EDIT_BAND)
+        grainy, fusion = Source(grain.sketch), None if has_palette(picture) else grain
         sketch = replace(
             sketch, source=grainy, held_scales=lerp(TRACED_SCALES, strength), traced=True
         )
         drawn_on = _with_turns(sources[0]) if math.prod(picture.size) <= TURNED_PIXELS else sources
-    plan = Plan(drawn_on, Canvas.whole(picture.size), config, Scene(NO_PRIORS, sketch))
+    plan = Plan(
+        drawn_on, Canvas.whole(picture.size), config, Scene(NO_PRIORS, sketch), fusion=fusion
+    )
     hole = dilate_disc(region, EDIT_BAND)
     if hole.all():
         return request.run(plan)

@@ -42,10 +42,10 @@ def test_a_row_of_things_goes_on():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_sliver_that_the_mask_missed_does_not_grow_back(seed):
-    thing, hole = disc(SIZE, (130, 90), 36), disc(SIZE, (135, 90), 38)
-    source = np.where(thing[..., None], np.uint8(BLUE), photo("gravel.png", SIZE))
+    source, hole = photo("gravel.png", SIZE) // 2 + 60, np.zeros(SIZE[::-1], bool)
+    source[85:135, 95:165], hole[88:139, 98:162] = BLUE, True
     pixels = sid.remove(source, hole, seed=seed).result().pixels
-    assert is_blue(pixels)[hole & disc(SIZE, (135, 90), 36)].sum() < 5
+    assert (pixels[..., 2] - pixels[..., 0].astype(int))[hole].max() < 60
     assert np.array_equal(pixels[~hole], source[~hole])
 
 

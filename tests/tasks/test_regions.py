@@ -178,3 +178,13 @@ def test_flat_paint_takes_the_grain_of_gravel_and_none_into_a_sky(strength):
 
     assert grain(pixels[brown]) > 0.7 * grain(source[brown])
     assert grain(pixels[blue]) < 0.15 * grain(source[blue])
+
+
+def test_paint_in_a_colour_that_only_a_cloud_has_still_takes_the_grounds_grain():
+    source, stroke = photo("gravel.png", (900, 900))[:240, :240] // 2, np.s_[170:200, 30:210]
+    source[:70] = np.linspace((150, 90, 50), (70, 70, 70), 70)[:, None]
+    edited = source.copy()
+    edited[stroke] = 140, 85, 50
+    drawn = sid.harmonize(source, edited, seed=0).result().pixels[stroke][8:-8].astype(float)
+    assert (drawn[..., 0] - drawn[..., 2]).mean() > 30
+    assert np.diff(drawn, axis=1).std() > 0.5 * np.diff(source[stroke] * 1.0, axis=1).std()

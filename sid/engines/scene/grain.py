@@ -7,52 +7,103 @@ import scipy
 
 from sid.features.morphology import bounding_box, depth
 from sid.features.push_pull import push_pull_in_place
+from sid.imaging.canvas import Canvas
+from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture, subsample_step
 from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area
 from sid.imaging.samples import to_depth
+from sid.planning.plan import Fusion
+from sid.planning.space import Surface
 
 # Grain is what a blur takes out that is this share of a stroke's depth, and at most so many pixels.
 GRAIN_SHARE, COARSEST_GRAIN = 0.5, 24
 # A colour's grain is that of so many places nearest to it in colour, among about so many.
 LIKE_PLACES, MAP_PLACES = 24, 4000
+# Beside colours from 0 to 1: the weight of a distance of the shorter side. Lower takes a cloud's
+# grain for paint on the ground.
+PLACE_WEIGHT = 0.6
 # The source is measured on a copy with at most this side.
 MEASURED_SIDE = 1024
+# Patches with this share of the energy wanted are left as they are.
+ENOUGH_GRAIN = 0.6
 
 
-def with_grain(painted: Picture, source: Picture, region: np.ndarray) -> Picture:
+class Grain(Fusion):
     """The detail under a boolean `region` shows through, as far as the paint's colour has any.
 
-    That is judged by where the source has that colour, so a painted sky stays smooth.
+    That is judged by where the source has that colour nearby, so a painted sky stays smooth. It is
+    added to the sketch, and again to the result if only smooth patches had the colour.
     """
-    sigma = min(GRAIN_SHARE * depth(region), COARSEST_GRAIN)
-    box, step = bounding_box(region, math.ceil(3 * sigma)), subsample_step(region, MEASURED_SIDE)
-    whole = _colours(source, np.s_[::step, ::step])
-    smooth = gaussian_blur(whole, sigma / step)
-    places = _summary(smooth, whole - smooth, sigma / step).reshape(-1, whole.shape[2] + 1)
 
-    paint, under, inside = _colours(painted, box), _colours(source, box), region[box]
-    level = paint.copy()
-    push_pull_in_place(level, ~inside)  # so that a stroke's outline is not taken for its grain
-    smooth, detail = gaussian_blur(level, sigma), under - gaussian_blur(under, sigma)
-    own, at_hand = _summary(smooth, level - smooth, sigma), _summary(smooth, detail, sigma)[..., -1]
-    tree = scipy.spatial.KDTree(places[:, :-1])
-    nearest = tree.query(own[..., :-1], np.arange(min(LIKE_PLACES, len(places))) + 1)[1]
-    lacking = (np.median(places[nearest, -1], axis=2) - own[..., -1]).clip(0)
-    gains = np.sqrt(lacking / np.maximum(at_hand, lacking + 1e-9), dtype=np.float32)
-    paint += inside[..., None] * resize_to(gains[..., None], inside.shape[::-1]) * detail
+    def __init__(self, painted: Picture, source: Picture, region: np.ndarray, band: int) -> None:
+        """The result may differ from the source up to `band` pixels past the region."""
+        self._source, self._canvas = source, Canvas.of(source.pixels)
+        self._sigma = sigma = min(GRAIN_SHARE * depth(region), COARSEST_GRAIN)
+        box = bounding_box(region, band)
+        self._place = self._canvas.window_over(np.r_[box[0]], np.r_[box[1]])
 
-    pixels = painted.pixels.copy()
-    pixels[box][..., : paint.shape[2]] = to_depth(paint, pixels.dtype)
-    return painted.with_pixels(pixels)
+        known, energies = self._survey()
+        inside, paint = region[box][..., None], self._colours(painted.pixels[box])
+        level = paint.copy()
+        push_pull_in_place(level, ~region[box])  # so that its outline is not taken for its grain
+        tree = scipy.spatial.KDTree(known)
+        keys = _summary(gaussian_blur(np.where(inside, level, paint), sigma), self._place)
+        nearest = tree.query(keys, np.arange(min(LIKE_PLACES, tree.n)) + 1)[1]
+        self._wanted = resize_to(
+            np.median(energies[nearest], axis=2, keepdims=True), inside.shape[1::-1]
+        )
+
+        pixels, lacking = painted.pixels.copy(), self._lacking(level, self._place, 1)
+        pixels[box][..., : paint.shape[2]] = to_depth(paint + inside * lacking, pixels.dtype)
+        self.sketch = painted.with_pixels(pixels)
+
+    def fit(self, drawing: np.ndarray) -> np.ndarray:
+        return np.empty(0)
+
+    def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
+        around = window.on(self._canvas, math.ceil(5 * self._sigma) + 2).within(self._place)
+        pixels = draw(around).copy()
+        colours = self._colours(pixels)
+        colours += self._lacking(colours, around, ENOUGH_GRAIN)
+        pixels[..., : colours.shape[2]] = to_depth(colours.clip(*self._limits), pixels.dtype)
+        return around.part(pixels, window)
+
+    def _survey(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of places all over the source: their `_summary`, and their grain's energy."""
+        step = subsample_step(self._source.pixels, MEASURED_SIDE)
+        whole, sigma = self._colours(self._source.pixels[::step, ::step]), self._sigma / step
+        keys = _summary(gaussian_blur(whole, sigma), self._canvas)
+        energies = resize_to(_detail(whole, sigma)[1], keys.shape[1::-1])
+        # A skyline has energy too, but is no grain. A grain is never much fainter nearby.
+        side = 2 * math.ceil(2 * sigma * len(keys) / len(whole)) + 1
+        energies = np.minimum(energies, 3 * scipy.ndimage.minimum_filter(energies, side))
+        return keys.reshape(energies.size, -1), energies.ravel()
+
+    def _lacking(self, colours: np.ndarray, window: Canvas, enough: float) -> np.ndarray:
+        """The source's detail, where `colours` have less than a share of the energy wanted."""
+        under = self._colours(self._canvas.part(self._source.pixels, window))
+        (detail, at_hand), own = _detail(under, self._sigma), _detail(colours, self._sigma)[1]
+        lacking = (self._place.part(self._wanted, window) - own / enough).clip(0)
+        return np.sqrt(lacking / np.maximum(at_hand, lacking + 1e-9)) * detail
+
+    def _colours(self, pixels: np.ndarray) -> np.ndarray:
+        count = pixels.shape[2] - self._source.has_alpha
+        return np.array(to_depth(pixels[..., :count], np.float32))
+
+    @property
+    def _limits(self) -> tuple[float, float]:
+        return Encoding.of([self._source], even_contrast=False).limits
 
 
-def _colours(picture: Picture, part: tuple[slice, ...]) -> np.ndarray:
-    pixels = picture.pixels[part]
-    return np.array(to_depth(pixels[..., : pixels.shape[2] - picture.has_alpha], np.float32))
+def _detail(colours: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
+    """And its energy nearby."""
+    detail = colours - gaussian_blur(colours, sigma)
+    return detail, gaussian_blur(np.square(detail).mean(axis=2, keepdims=True), sigma)
 
 
-def _summary(smooth: np.ndarray, detail: np.ndarray, sigma: float) -> np.ndarray:
-    """A small map of the colours, and then of the detail's energy."""
-    size = shrink_to_area(smooth.shape[1::-1], MAP_PLACES)
-    energy = gaussian_blur(np.square(detail).mean(axis=2, keepdims=True), sigma)
-    return resize_to(np.dstack([smooth, energy]), size)
+def _summary(colours: np.ndarray, window: Canvas) -> np.ndarray:
+    """A small map of a window's colours, and then of its places."""
+    size = shrink_to_area(colours.shape[1::-1], MAP_PLACES)
+    spans = (np.linspace(a.start, a.stop, n) for a, n in zip(window, size[::-1], strict=True))
+    places = np.dstack(np.meshgrid(*spans, indexing="ij")) * (PLACE_WEIGHT / min(window.size))
+    return np.dstack([resize_to(colours, size), places])
