@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -63,6 +63,9 @@ class Deformed(NamedTuple):
 class Fusion(ABC):
     """A last step from the patches' pixels to the result's. Companion maps go without it."""
 
+    is_previewed: ClassVar[bool] = True
+    """It works at any size, so the frames show it too."""
+
     def fit_values(self, values: np.ndarray, space: PixelSpace) -> np.ndarray:
         """`fit`, from the sampled values of any whole scale."""
         pixels = FUSION_PIXELS * min(1, 4 / space.encoding.channels)
@@ -75,7 +78,7 @@ class Fusion(ABC):
 
     @abstractmethod
     def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
-        """A window of the result, at any size. `draw` gives the patches' pixels there."""
+        """A window of the result. `draw` gives the patches' pixels there."""
 
 
 class Engine(ABC):

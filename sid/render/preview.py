@@ -40,7 +40,7 @@ class Preview:
         else:
             resized = resize(np.ascontiguousarray(values), canvas, whole)
         pixels = self._synthesis.space.preview(resized)
-        if plan.fusion and not is_noisy:
+        if plan.fusion and plan.fusion.is_previewed and not is_noisy:
             coefficients = plan.fusion.fit_values(values, self._synthesis.space)
             return plan.fusion.apply(coefficients, lambda _: pixels, whole)
         homes = domain.homes(np.arange(size[1]), np.arange(size[0])) if domain else ...

@@ -95,6 +95,14 @@ def test_awkward_sizes_work(task, size):
     assert run.result().pixels.shape == (height, width, 3)
 
 
+@pytest.mark.parametrize("task", TASKS)
+def test_every_frame_shows_the_whole_picture(task):
+    run, (width, height) = start(task, photo(size=(150, 100)), seed=0)
+    for frame in run:
+        for pixels in frame.pixels, frame.view("noisy", 40), frame.view("denoised", 40):
+            assert pixels.shape[1] / pixels.shape[0] == pytest.approx(width / height, rel=0.1)
+
+
 def test_an_output_smaller_than_a_patch_gets_a_smaller_patch():
     result = sid.generate(photo(), (6, 5), seed=0).result()
     assert result.pixels.shape == (5, 6, 3)

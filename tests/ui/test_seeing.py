@@ -57,7 +57,9 @@ def marked(visitor, strokes):
 
 def until(visitor, condition):
     visitor.page.wait_for_function(
-        f"title => {{ const bench = sidBenches[title]; return {condition}; }}", arg=visitor.title
+        f"title => {{ const bench = sidBenches[title]; return {condition}; }}",
+        arg=visitor.title,
+        timeout=180_000,  # the first look imports torch and loads the models, beside other tests
     )
 
 

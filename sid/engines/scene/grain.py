@@ -35,6 +35,8 @@ class Grain(Fusion):
     added to the sketch, and again to the result if only smooth patches had the colour.
     """
 
+    is_previewed = False  # grain is finer than a frame's pixels
+
     def __init__(self, painted: Picture, source: Picture, region: np.ndarray, band: int) -> None:
         """The result may differ from the source up to `band` pixels past the region."""
         self._source, self._canvas = source, Canvas.of(source.pixels)
