@@ -283,6 +283,8 @@ KIND = Choice("What a companion map holds, if its pixels cannot simply be moved.
 
 BY_REFERENCE_ONLY = "rank", "keep_colours", "strokes"
 """Of text style's settings."""
+ALWAYS_DATA = "companion", "maps"
+"""The roles whose alpha is never their opacity."""
 
 
 def alpha_is_data(settings: Mapping[str, Any], role: str) -> bool:

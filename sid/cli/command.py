@@ -25,7 +25,7 @@ from sid.io.write import check_destination
 from sid.job import Job, seeds_for
 from sid.rules import POSITIVE, Number, check_value
 from sid.runs.recipe import Recipe
-from sid.settings import SUBJECTS, TASKS, alpha_is_data
+from sid.settings import ALWAYS_DATA, SUBJECTS, TASKS, alpha_is_data
 from sid.styles.collection import Library
 from sid.warming import compiling_in_pairs
 
@@ -135,7 +135,7 @@ class Command:
 
     def _read(self, role: str, path: PathLike) -> Picture:
         """The application says whether it takes gaps."""
-        is_data = role in ("companion", "maps") or alpha_is_data(self.job.settings, role)
+        is_data = role in ALWAYS_DATA or alpha_is_data(self.job.settings, role)
         return read_picture(path, role, may_have_gaps=True, alpha_is_data=is_data)
 
     def _job_for(self, first: PathLike | list[str], subfolder: Path) -> Job:

@@ -24,6 +24,11 @@ def bounding_box(region: np.ndarray, margin: int) -> Slices:
     )
 
 
+def runs_of(flags: np.ndarray) -> np.ndarray:
+    """(2, N): their starts and stops."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).T
+
+
 def max_pool(region: np.ndarray, size: Size) -> np.ndarray:
     """A boolean region at another size, with no speck of it lost."""
     for dimension, length in ((1, size[0]), (0, size[1])):  # along rows it is far quicker

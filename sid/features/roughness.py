@@ -6,6 +6,7 @@ Inpainting" (2017).
 
 import numpy as np
 
+from sid.imaging.resize import gaussian_blur
 from sid.jit.parallel import kernel, over_rows
 
 TEXTURE_REACH = 2
@@ -17,6 +18,11 @@ def roughness(values: np.ndarray) -> np.ndarray:
     out = np.empty((*values.shape[:2], 2), np.float32)
     over_rows(_roughness_rows, len(out), 12 * out.size, values, out)
     return out
+
+
+def local_energy(values: np.ndarray, sigma: float) -> np.ndarray:
+    """(H, W, 1): their mean square, under a Gaussian window."""
+    return gaussian_blur(np.square(values).mean(axis=2, keepdims=True), sigma)
 
 
 @kernel

@@ -153,7 +153,11 @@ class Canvas(NamedTuple):
 
     def holds(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """(H, W) bool: which of `rows` by `columns` are in memory."""
-        return self.rows.holds(rows)[:, None] & self.columns.holds(columns)
+        return self.holds_pixels(rows[:, None], columns)
+
+    def holds_pixels(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """The same of single pixels, with a row and a column for each."""
+        return self.rows.holds(rows) & self.columns.holds(columns)
 
     def part(self, image: np.ndarray, window: "Canvas") -> np.ndarray:
         """What `window` shows of an image on this canvas."""

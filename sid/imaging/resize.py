@@ -60,8 +60,17 @@ def resize_to(image: np.ndarray, size: Size) -> np.ndarray:
     return image if canvas.size == size else resize(image, canvas, Canvas.whole(size))
 
 
+def resize_plane(plane: np.ndarray, size: Size) -> np.ndarray:
+    """An (H, W) array of any type, in float32."""
+    return resize_to(plane[..., None].astype(np.float32), size)[..., 0]
+
+
 def shrink_size(size: Size, factor: float) -> Size:
     return max(1, round(size[0] / factor)), max(1, round(size[1] / factor))
+
+
+def shrink_to_side(size: Size, longest: float) -> Size:
+    return shrink_size(size, max(1, max(size) / longest))
 
 
 def shrink_to_area(size: Size, pixels: float) -> Size:

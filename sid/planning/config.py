@@ -58,6 +58,11 @@ class Config:
         return self.method in SEARCH_METHODS
 
     @property
+    def hole_margin(self) -> float:
+        """In pixels: how far past a hole the coarsest scale's patches reach."""
+        return (self.patch_size + 1) * (self.largest_shrink + 1)
+
+    @property
     def reduction(self) -> int:
         """Pixels to a side of one sampled value."""
         return self.codec.reduction if self.codec else 1

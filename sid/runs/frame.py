@@ -9,7 +9,7 @@ import numpy as np
 
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
-from sid.imaging.resize import shrink_size
+from sid.imaging.resize import shrink_to_side
 from sid.imaging.size import Size
 from sid.jit.parallel import check_stop
 from sid.planning.synthesis import Synthesis
@@ -62,9 +62,8 @@ class Frame:
         """This step's "noisy" input, its "denoised" estimate, or that estimate "blended"."""
         values, canvas = getattr(self._step, name), self._step.scale.canvas
         values = self._step.scale.patches.strip_guides(values)
-        size = self._preview.size_on(canvas)
-        shrink = max(1, max(size) / (longest_side or np.inf))
-        return self._preview.pixels(values, canvas, shrink_size(size, shrink), name == "noisy")
+        size = shrink_to_side(self._preview.size_on(canvas), longest_side or np.inf)
+        return self._preview.pixels(values, canvas, size, name == "noisy")
 
 
 class Still(Frame):
@@ -81,7 +80,7 @@ class Still(Frame):
         if not longest_side or longest_side >= max(size := shown.size):
             return shown.pixels
         small = shown.subsample(2 * longest_side)
-        return resized_pixels(small, shrink_size(size, max(size) / longest_side))
+        return resized_pixels(small, shrink_to_side(size, longest_side))
 
 
 def stream_frames(

@@ -99,8 +99,7 @@ def harmonize(
     hole = dilate_disc(region, EDIT_BAND)
     if hole.all():
         return request.run(plan)
-    reach = (config.patch_size + 1) * (config.largest_shrink + 1)
-    plan = replace(plan, hole=Hole.around(rest, hole, reach))
+    plan = replace(plan, hole=Hole.around(rest, hole, config.hole_margin))
     return request.run(plan, Composite.of_source(sources[0], rest))
 
 

@@ -21,7 +21,7 @@ from sid.features.morphology import max_pool
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.mesh import Mesh
-from sid.imaging.resize import shrink_size
+from sid.imaging.resize import shrink_size, shrink_to_side
 from sid.imaging.size import Size
 from sid.imaging.warp import Crop
 from sid.io.read import ImageLike
@@ -210,7 +210,7 @@ class Deforming:
         settings, size = self.reframing.settings, self.reframing.size
         side = LATENT_SKETCH_SIDE if settings.is_latent else SKETCH_SIDE
         small = self.source.visible.subsample(side)
-        canvas = Canvas.whole(shrink_size(size, max(1, max(size) / side)))
+        canvas = Canvas.whole(shrink_to_side(size, side))
         encoding = Encoding.of([small], even_contrast=False)
         deformed = encoding.decode(mesh.apply(encoding.encode(small.pixels), canvas))
         noise = float(np.interp(settings.variation.amount, (0, REARRANGING, 1), NOISES))

@@ -16,7 +16,7 @@ from sid.engines.analogy.parameters import TRANSFER, Transport
 from sid.features.pca import colour_axes
 from sid.imaging.encoding import Encoding, resized_pixels
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, resize_to, shrink_size, shrink_to_area
+from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area, shrink_to_side
 from sid.imaging.size import Size
 from sid.jit.product import squared_distances
 from sid.patches.source import Region, Source
@@ -147,7 +147,7 @@ class Correspondence(NamedTuple):
 
 def reduced(picture: Picture) -> Picture:
     """A small copy to measure and to preview. Thinning alone would turn fur into noise."""
-    size = shrink_size(picture.size, max(1, max(picture.size) / REDUCED_SIDE))
+    size = shrink_to_side(picture.size, REDUCED_SIDE)
     if size == picture.size:
         return picture.with_pixels(picture.pixels)
     return picture.with_pixels(resized_pixels(picture.subsample(4 * REDUCED_SIDE), size))

@@ -18,7 +18,7 @@ from sid.imaging.colour import colour_channels, convert, for_display, without_al
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import is_mostly_flat
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, shrink_size
+from sid.imaging.resize import gaussian_blur, shrink_to_side
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
 from sid.patches.source import Region, Source
@@ -42,7 +42,7 @@ class Pairing:
 
     def sketch(self, size: Size, longest_side: int) -> Source:
         """The structure in the style's colours and the shape of `size`, for patches to match."""
-        size = shrink_size(size, max(1, max(size) / longest_side))
+        size = shrink_to_side(size, longest_side)
         structure, style = self.correspondence.structure, self.correspondence.style
         is_small = max(size) <= REDUCED_SIDE
         small = resized_pixels(self.content.once(reduced) if is_small else self.content, size)

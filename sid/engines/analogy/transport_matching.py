@@ -14,6 +14,7 @@ from sid.engines.analogy.parameters import AnalogyParameters
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
+from sid.features.roughness import local_energy
 from sid.imaging.resize import gaussian_blur, resize_to
 from sid.jit.randomness import derive
 from sid.patches.source import Source
@@ -90,5 +91,4 @@ class TransportMatching(Engine):
 
 def _local_contrast(image: np.ndarray) -> np.ndarray:
     """(H, W, 1): the RMS of what this scale shows and a coarser one would not."""
-    energy = np.square(image - gaussian_blur(image, 1.5)).mean(axis=2, keepdims=True)
-    return np.sqrt(gaussian_blur(energy, 1.2))
+    return np.sqrt(local_energy(image - gaussian_blur(image, 1.5), 1.2))

@@ -64,11 +64,7 @@ def plan_borders(
     layer = min((depth for depth, border in layers if border > depth / 2), default=math.inf)
     is_thin = layer < LAYER_PIXELS * height / LAYOUT_ROWS
     place = canvas.window_over(top + np.arange(height), left + np.arange(width))
-    lines = Lines(
-        settings.get("lines", ()),
-        canvas.size,
-        lambda ys, xs: ~(place.rows.holds(ys) & place.columns.holds(xs)),
-    )
+    lines = Lines(settings.get("lines", ()), canvas.size, lambda *at: ~place.holds_pixels(*at))
     lines.check()
     if max(borders[2:]) > WIDE_BORDER * width and not is_thin and not lines.polylines:
         frame = np.divide((left, top, left + width, top + height), 2 * canvas.size)
@@ -85,8 +81,7 @@ def plan_borders(
         choices["avoiding_reach"] = 0.0
     source = source if held is None else source.also_avoid(held)
     config, depth = resolve(settings, (source,), canvas.size, **choices), max(1, *borders)
-    margin = (config.patch_size + 1) * (config.largest_shrink + 1)
-    structure = lines.structure((), depth / 2, canvas, source, (top, left), margin)
+    structure = lines.structure((), depth / 2, canvas, source, (top, left), config.hole_margin)
     sources: tuple[Source, ...] = (source,)
     if structure and structure.turns:
         source = replace(source, origin=(0, 0, 0))

@@ -76,8 +76,7 @@ class Cluster:
         return Plan(sources, canvas, config, engine, constraints, composite.zoom, hole)
 
     def _covers(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        is_within = self.window.rows.holds(rows) & self.window.columns.holds(columns)
-        return self.mask[rows, columns] & is_within
+        return self.mask[rows, columns] & self.window.holds_pixels(rows, columns)
 
     def _config(self, sources: Sequence[Source], own_depth: float, patch_size: int) -> Config:
         canvas, zoom = self.composite.canvas, self.composite.zoom

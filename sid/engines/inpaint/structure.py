@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.features.edge_linking import Contour
+from sid.features.morphology import runs_of
 from sid.imaging.canvas import Canvas
 from sid.imaging.warp import Homography
 from sid.patches.source import Source
@@ -65,7 +66,7 @@ class Structure:
             *(a.repeats | (a.home(at) == at) for a, at in zip(level.canvas, pixels, strict=True))
         )
         is_known = known_at(level, *(at[is_on].astype(int) for at in pixels))[1]
-        runs = np.flatnonzero(np.diff(is_known, prepend=False, append=False)).reshape(-1, 2)
+        runs = runs_of(is_known).T
         if is_known.all() or not len(runs):
             return None
         numbers = np.arange(len(is_known))
@@ -115,4 +116,4 @@ def known_at(level: Level, rows: np.ndarray, columns: np.ndarray) -> tuple[np.nd
     assert level.known_region
     place, (image, mask) = level.known_region.place, level.known_region.known
     there = place.rows.locate(rows), place.columns.locate(columns)
-    return image[there], mask[there] & place.rows.holds(rows) & place.columns.holds(columns)
+    return image[there], mask[there] & place.holds_pixels(rows, columns)

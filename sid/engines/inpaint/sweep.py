@@ -174,7 +174,7 @@ class Sweep:
         if (places := self._last_places.get(window)) is None:
             rows, columns = self._band[:2]
             places = window.rows.locate(rows) * len(window.columns) + window.columns.locate(columns)
-            places[~(window.rows.holds(rows) & window.columns.holds(columns))] = -1
+            places[~window.holds_pixels(rows, columns)] = -1
             self._last_places.clear()
             self._last_places[window] = places
         return places

@@ -14,7 +14,7 @@ from sid.engines.quilt.parameters import QuiltParameters
 from sid.engines.quilt.quilting import BlockAxis, BlockLayout, Quilter
 from sid.engines.quilt.spectrum import SpectralPeaks
 from sid.imaging.canvas import Canvas
-from sid.imaging.resize import resize_to, shrink_size
+from sid.imaging.resize import resize_plane, resize_to, shrink_size
 from sid.imaging.size import Size
 
 # The source's short side falls as low as this while blocks are chosen, for the canvas to span no
@@ -72,7 +72,7 @@ class Blocks:
         features = resize_to(self.features, (width, height))
         avoid = np.zeros((height, width), bool)
         if self.avoid is not None:
-            avoid = resize_to(self.avoid[..., None].astype(np.float32), (width, height))[..., 0] > 0
+            avoid = resize_plane(self.avoid, (width, height)) > 0
         for shrink in BLOCK_SHRINKS:
             block = round(shrink * self.parameters.block_share * min(width, height))
             down, across = (

@@ -13,7 +13,7 @@ from sid.engines.quilt.texture import Texture
 from sid.imaging.canvas import Canvas
 from sid.imaging.domain import FEATHER, FundamentalDomain
 from sid.imaging.picture import Picture
-from sid.imaging.resize import resize_to
+from sid.imaging.resize import resize_plane
 from sid.imaging.size import Size
 from sid.imaging.symmetry import NO_SYMMETRY, Symmetry
 from sid.imaging.warp import Homography
@@ -86,7 +86,7 @@ class QuiltPlanner:
         if not blocks.is_feasible:
             return None
         quilt = blocks.best_quilt(seed)
-        shown = resize_to(blocks.shown_of(quilt)[..., None].astype(np.float32), self.size)[..., 0]
+        shown = resize_plane(blocks.shown_of(quilt), self.size)
         mask = (shown > 0.5) & (depth_inside(self.symmetry.canvas(self.size), self.size) > depth)
         return replace(self._plan(Quilt(blocks, quilt)), hole=Hole(canvas, canvas, border, mask))
 

@@ -14,9 +14,10 @@ from sid.features.foreground import foreground_chances, likely_foreground
 from sid.features.horizon import layering
 from sid.features.lines import find_segments
 from sid.features.saliency import find_subjects
+from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import values_of
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area
+from sid.imaging.resize import gaussian_blur, resize_plane, resize_to, shrink_to_area
 from sid.imaging.size import Size
 from sid.jit.parallel import in_parallel
 
@@ -146,8 +147,8 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
         )
         for d in (0, 1)
     ]
-    unlike = _resized(distinctness, energy.shape[1:]).clip(0, 2)
-    chances = _resized(foreground_chances(picture), plain.shape).clip(0.01, 1)
+    unlike = resize_plane(distinctness, Canvas.of(shapes).size).clip(0, 2)
+    chances = resize_plane(foreground_chances(picture), Canvas.of(plain).size).clip(0.01, 1)
     for region, weight in found:  # what is distinct is the likelier
         doubt = 1 - THING_CHANCE * weight / (weight + LIKELY_WEIGHT)
         chances[region] = 1 - (1 - chances[region]) * doubt
@@ -159,17 +160,13 @@ def measure_importance(picture: Picture, has_subjects: bool) -> Importance:
         energy,
         energy.mean(axis=0) * unlike**2,
         chances,
-        gaussian_blur(shapes, TONE_BLUR, (plain.shape[1], len(plain))),
+        gaussian_blur(shapes, TONE_BLUR, Canvas.of(plain).size),
         blurred,
     )
 
 
 def strips_in(span: np.ndarray, count: int) -> slice:
     return slice(int(span[0] * count), int(np.ceil(span[1] * count)))
-
-
-def _resized(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    return resize_to(values.astype(np.float32)[..., None], (shape[1], shape[0]))[..., 0]
 
 
 def _shapes(picture: Picture) -> np.ndarray:

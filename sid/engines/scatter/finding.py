@@ -12,7 +12,7 @@ from sid.engines.scatter.parameters import SCATTER
 from sid.features.morphology import fill_holes, label, max_pool
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.picture import Picture
-from sid.imaging.resize import shrink_size
+from sid.imaging.resize import shrink_to_side
 
 # Motifs are told apart on a copy of so many pixels a side, and hairlines seen on one of these.
 FINDING_SIDE, HAIRLINE_SIDE = 640, 1400
@@ -87,7 +87,7 @@ def find_motifs(picture: Picture) -> Motifs | None:
 
 
 def cut_out(picture: Picture, ground: Ground) -> Motifs:
-    size = shrink_size(picture.size, max(1, max(picture.size) / FINDING_SIDE))
+    size = shrink_to_side(picture.size, FINDING_SIDE)
     figure = fill_holes(max_pool(ground.figure(picture.subsample(HAIRLINE_SIDE)), size))
     if not figure.any():
         return Motifs(ground, [], [], np.ones(picture.size[::-1], bool))

@@ -7,6 +7,7 @@ import scipy
 
 from sid.features.morphology import bounding_box, depth
 from sid.features.push_pull import push_pull_in_place
+from sid.features.roughness import local_energy
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture, subsample_step
@@ -100,7 +101,7 @@ class Grain(Fusion):
 def _detail(colours: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
     """And its energy nearby."""
     detail = colours - gaussian_blur(colours, sigma)
-    return detail, gaussian_blur(np.square(detail).mean(axis=2, keepdims=True), sigma)
+    return detail, local_energy(detail, sigma)
 
 
 def _summary(colours: np.ndarray, window: Canvas) -> np.ndarray:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.engines.scene.spans import runs_of
 from sid.engines.scene.subjects import with_margin
 from sid.features.horizon import RowMap
+from sid.features.morphology import runs_of
 from sid.imaging.placement import Placement
 from sid.imaging.size import Size
 from sid.jit.randomness import derive

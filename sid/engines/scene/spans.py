@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.features.horizon import RowMap
+from sid.features.morphology import runs_of
 from sid.imaging.mesh import Stretch
 from sid.imaging.picture import Picture
 from sid.imaging.placement import Placement
@@ -45,11 +46,6 @@ def pin_spans(
 def moved_spans(held: np.ndarray, stretch: Stretch) -> list[Span]:
     """Where a mesh takes each run of flags, over which it is rigid."""
     return [Span(a, b, round(stretch.places[a]) - a) for a, b in runs_of(held).T.tolist()]
-
-
-def runs_of(flags: np.ndarray) -> np.ndarray:
-    """(2, N): their starts and stops."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).T
 
 
 def spread_spans(protected: np.ndarray, length: int) -> list[Span]:

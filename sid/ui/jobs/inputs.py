@@ -18,7 +18,7 @@ from sid.io.read import read_picture
 from sid.job import Job, seeds_for
 from sid.models.registry import AUTOENCODER
 from sid.selection.perception import perceive
-from sid.settings import TASKS, Task, alpha_is_data, styling_method
+from sid.settings import ALWAYS_DATA, TASKS, Task, alpha_is_data, styling_method
 from sid.styles.collection import Library, Reference, skipped
 from sid.tasks.sets import shared_border
 from sid.ui.jobs.lines import lines_into_hole
@@ -31,7 +31,6 @@ from sid.ui.store.shelf import card_of, picture_at
 from sid.ui.store.storage import refresh
 
 IN_COLOUR = ("edited", "source_labels", "labels")
-ALWAYS_DATA = ("companion", "maps")
 
 
 def check_order(order: Order, limits: Limits) -> Order:

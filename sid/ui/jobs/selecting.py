@@ -15,7 +15,7 @@ from sid.features.saliency import find_subjects, upsample_mask
 from sid.features.segmentation import like_colour, propose_labels, tighten
 from sid.features.shadows import shadow_of
 from sid.imaging.picture import Picture, subsample_step
-from sid.imaging.resize import shrink_size
+from sid.imaging.resize import shrink_to_side
 from sid.imaging.size import Size
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.store.thumbnails import display_image
@@ -94,7 +94,7 @@ def guessed_subjects(picture: Picture) -> Rings:
 
 def label_at(strokes: Any, size: Size, asked: Any) -> Rings:
     """The area around a point that has its label, or none as it has."""
-    point, small = point_in(asked, size), shrink_size(size, max(1, max(size) / SELECTING_SIDE))
+    point, small = point_in(asked, size), shrink_to_side(size, SELECTING_SIDE)
     ratios = np.divide(size, small)
     layer = draw_strokes(strokes, small, in_colour=True, shrink=ratios)
     view = Closeup(np.zeros((*small[::-1], 1)) if layer is None else layer, np.zeros(2), ratios)
