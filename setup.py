@@ -1,6 +1,6 @@
 """Compiles the kernels as the package is built, so that no command has to wait for them.
 
-They serve this processor, Python and numba. Anywhere else they are passed over, and compiled anew.
+They serve this processor. On another they are passed over, and compiled anew.
 """
 
 import shutil

@@ -3,12 +3,10 @@
 import argparse
 import os
 import platform
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
-from importlib.metadata import version
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -23,14 +21,11 @@ Diffusion Models" (CVPR 2026). The example pictures are credited in `assets/CRED
 
 def compile_kernels(space: Path) -> None:
     """Into the folder, for any x86 server, so that a Space that wakes has none to compile."""
-    print("Compiling the kernels, which takes about half a minute.", flush=True)
+    print("Compiling the kernels, which takes about a minute.", flush=True)
     (space / "sid" / "jit" / "portable").touch()
     settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     command = [sys.executable, "-B", "-c", "from sid.warming import warm_kernels; warm_kernels()"]
     subprocess.run(command, cwd=space, env=settings, check=True)
-    # They are good only for this numba.
-    with (space / "requirements.txt").open("a") as requirements:
-        requirements.write(f"numba=={version('numba')}\n")
 
 
 def assemble(folder: Path, with_kernels: bool) -> None:
@@ -60,14 +55,12 @@ if __name__ == "__main__":
     parser.add_argument("folder", nargs="?", type=Path, default=Path("build/space"))
     parser.add_argument("--no-kernels", action="store_true", help="leave them to each start")
     arguments = parser.parse_args()
-    python = re.findall(r'python_version: "(.*)"', (ROOT / "spaces.yaml").read_text("utf-8"))[0]
-    here = sys.platform, platform.machine(), "{}.{}".format(*sys.version_info)
-    is_like_a_space = here == ("linux", "x86_64", python)
+    is_like_a_space = (sys.platform, platform.machine()) == ("linux", "x86_64")
     assemble(arguments.folder, is_like_a_space and not arguments.no_kernels)
     if not is_like_a_space:
         print(
-            f"Its kernels can be compiled only by Python {python} on x86 Linux, as it has. "
-            "Without them, each start takes half a minute more."
+            "Its kernels can be compiled only on x86 Linux, which it runs on. "
+            "Without them, each start takes a minute more."
         )
     print(
         "Ready. Create the Space at huggingface.co/new-space: with a free account, on ZeroGPU."

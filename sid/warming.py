@@ -1,22 +1,12 @@
-"""Compiling the kernels, on two cores where there are two.
-
-`python -m sid.warming [FOLDER]` compiles those of every application, and copies them to FOLDER.
-
-numba compiles one function at a time in a process. So a second process starts with the kernels
-that a run needs last, and the first finds those on disk when it gets there.
-"""
+"""`python -m sid.warming [FOLDER]` compiles every application's kernels, and copies them there."""
 
 import gc
-import os
 import shutil
-import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
-from numba.core import event
 from PIL import Image
 
 import sid
@@ -24,15 +14,12 @@ from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
 from sid.features.matting import refine_edges
 from sid.imaging.canvas import Canvas
 from sid.jit.cache_files import files_in_use
-from sid.jit.parallel import thread_count
+from sid.jit.pairing import OBJECTS_BETWEEN_COLLECTIONS, compiling_in_pairs
 from sid.patches.dataset import Patches
 from sid.patches.grid import Grid
 from sid.patches.nnf import NNF
 from sid.patches.upsample import upsample_nnf
 from sid.render.tone import level_tone
-
-# The compiler makes millions of objects. Sifting them every 700, as Python does, is a third of it.
-OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def warm_kernels(on_compiling: Callable[[], object] = lambda: None) -> None:
@@ -41,45 +28,6 @@ def warm_kernels(on_compiling: Callable[[], object] = lambda: None) -> None:
         for run in _sample_runs():
             assert run.result().source_map.size
         refine_edges(Image.new("RGB", (8, 8)), lambda _: np.eye(8, dtype=np.float32) - 0.5, 1)
-
-
-@contextmanager
-def compiling_in_pairs(on_compiling: Callable[[], object]) -> Iterator[None]:
-    """Inside, the first kernel that is not on disk calls `on_compiling` and starts a partner."""
-    with ExitStack() as stack:
-
-        def begin() -> None:
-            on_compiling()
-            stack.callback(gc.set_threshold, *gc.get_threshold())
-            gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-            if thread_count() > 1:
-                with suppress(OSError):  # alone it only takes longer
-                    stack.callback(stack.enter_context(_partner()).terminate)
-
-        with event.install_listener("numba:compile", _First(begin)):
-            yield
-
-
-class _First(event.Listener):
-    def __init__(self, action: Callable[[], None]) -> None:
-        self._actions = [action]
-
-    def on_start(self, _: event.Event) -> None:
-        if self._actions:
-            self._actions.pop()()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
-def _partner() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", "import sid.warming; sid.warming.warm_backwards()"],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "SID_THREADS": "1"},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
 
 
 def warm_backwards() -> None:

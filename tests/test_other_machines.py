@@ -11,6 +11,7 @@ from packaging.requirements import Requirement
 from support import ROOT
 
 from sid.cli.console import seconds_left
+from sid.warming import warm_kernels
 
 FOR_MODELS = {
     "torch",
@@ -133,17 +134,19 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
 
 
 def test_once_warmed_no_application_waits_for_the_compiler(tiny_clip):
+    warm_kernels()
     run(
         """
-        import gc, os
+        import gc, os, sys
+        sys.modules["numba"] = None  # every kernel is on disk, and can do without it
         import numpy as np, sid
-        from numba.core.dispatcher import Dispatcher
+        from sid.jit.kernels import Kernel
         from sid.warming import warm_kernels
         from support import ROOT
 
         def loaded():
-            kernels = [each for each in gc.get_objects() if issubclass(type(each), Dispatcher)]
-            return {(each.__name__, types) for each in kernels for types in each.signatures}
+            kernels = [each for each in gc.get_objects() if type(each) is Kernel]
+            return {(each.__name__, kind) for each in kernels for kind in each.entries}
 
         warm_kernels()
         before = loaded()
@@ -172,60 +175,6 @@ def test_once_warmed_no_application_waits_for_the_compiler(tiny_clip):
     """,
         SID_CLIP=str(tiny_clip),
     )
-
-
-def test_a_kernel_on_disk_serves_a_new_caller_which_follows_its_changes(tmp_path):
-    def write(name, body):
-        text = f"from sid.jit.parallel import kernel\n{body}\n"
-        (tmp_path / f"{name}.py").write_text(text)
-
-    def call(name, answer, from_disk):
-        run(
-            f"""
-            import sys
-            sys.path.append({str(tmp_path)!r})
-            from {name} import {name}_kernel as called
-            assert called(5) == {answer}
-            assert bool(called.stats.cache_hits) == {from_disk}
-            """,
-            PYTHONDONTWRITEBYTECODE="1",
-        )
-
-    write("inner", "@kernel\ndef inner_kernel(x): return 2 * x")
-    caller = "@kernel\ndef outer_kernel(x): return inner_kernel(x) + 1"
-    write("outer", f"from inner import inner_kernel\n{caller}")
-    call("inner", 10, from_disk=False)
-    call("outer", 11, from_disk=False)
-    call("outer", 11, from_disk=True)
-    write("inner", "@kernel\ndef inner_kernel(x): return 3 * x")
-    call("outer", 16, from_disk=False)
-
-
-def test_a_kernel_runs_uncached_where_it_must_and_never_as_it_was(tmp_path):
-    (tmp_path / "times.py").write_text(
-        "from sid.jit.parallel import kernel\nfrom factor import FACTOR\n"
-        "@kernel\ndef times(x): return FACTOR * x"
-    )
-
-    def call(factor, fault="", from_disk=False):
-        (tmp_path / "factor.py").write_text(f"FACTOR = {factor}")
-        run(
-            f"""
-            import resource, signal, sys, numba.core.caching as caching
-            sys.path.append({str(tmp_path)!r})
-            {fault}
-            from times import times
-            assert times(5) == {5 * factor} and bool(times.stats.cache_hits) == {from_disk}
-            """,
-            PYTHONDONTWRITEBYTECODE="1",
-        )
-
-    call(2)
-    call(3, "resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))")  # as on a full disk
-    call(3)
-    call(3, from_disk=True)
-    call(4, "caching._CacheLocator.ensure_cache_path = lambda _: open('/no/such/folder')")
-    assert len(list((tmp_path / "__pycache__").iterdir())) == 1
 
 
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
@@ -266,6 +215,7 @@ def test_the_build_has_what_compiling_needs_in_the_versions_that_will_load_it():
         import sys
         others = "gradio", "torch", "tqdm", "tifffile", "pillow_heif", "OpenEXR", "faiss"
         sys.modules.update(dict.fromkeys(others))
+        import sid.jit.compiling
         from sid.warming import warm_kernels
         warm_kernels()
     """)

@@ -22,12 +22,12 @@ from sid.io.opening import PathLike
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import as_list, format_by_content, read_picture
 from sid.io.write import check_destination
+from sid.jit.pairing import compiling_in_pairs
 from sid.job import Job, seeds_for
 from sid.rules import POSITIVE, Number, check_value
 from sid.runs.recipe import Recipe
 from sid.settings import ALWAYS_DATA, SUBJECTS, TASKS, alpha_is_data
 from sid.styles.collection import Library
-from sid.warming import compiling_in_pairs
 
 COUNT = Number("How many pictures to make.", 1, 10_000, whole=True)
 COMPILING = "compiling for this processor, which takes some seconds the first time only"

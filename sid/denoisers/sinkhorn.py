@@ -18,6 +18,7 @@ from sid.jit.vectors import (
     LANES,
     decay,
     dot,
+    flat,
     if_less,
     load,
     load_some,
@@ -136,12 +137,12 @@ def compare(
 ) -> None:
     """Dot products between groups of cells and all the patches."""
     span = size * image.shape[2]
-    cells, flat = np.zeros((ROWS, size * span), np.float32), image.reshape(len(image), -1)
+    cells = np.zeros((ROWS, size * span), np.float32)
     for top in range(first * ROWS, stop * ROWS, ROWS):
         for n in range(min(ROWS, len(corners) - top)):
-            y, x = corners[top + n, 0], corners[top + n, 1] * image.shape[2]
+            y, x = corners[top + n, 0], corners[top + n, 1]
             for row in range(size):
-                line, cell = flat[y + row, x:], cells[n, row * span :]
+                line, cell = flat(image[y + row, x:]), cells[n, row * span :]
                 for i in range(span):
                     cell[i] = line[i]
         multiply_rows(any_int(0), any_int(1), cells, keys, out[top : top + ROWS])

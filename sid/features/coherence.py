@@ -31,16 +31,17 @@ def edge_coherence(picture: Picture) -> np.ndarray:
 
 
 def _coherence(values: np.ndarray) -> np.ndarray:
-    yy, xx, xy = scipy.ndimage.gaussian_filter(_tensors(values), (0, TENSOR_BLUR, TENSOR_BLUR))
+    blocks = (max(1, side // TENSOR_BLOCK) for side in values.shape[:2])
+    _tensors(values, tensors := np.zeros((3, *blocks), np.float32))
+    yy, xx, xy = scipy.ndimage.gaussian_filter(tensors, (0, TENSOR_BLUR, TENSOR_BLUR))
     return (np.hypot(xx - yy, 2 * xy) / (xx + yy + np.float32(FAINT_GRADIENT**2)))[..., None]
 
 
 @kernel
-def _tensors(values: np.ndarray) -> np.ndarray:
+def _tensors(values: np.ndarray, out: np.ndarray) -> None:
     """(3, rows, columns): each block's mean products of gradients: down, across, and both."""
     height, width, channels = values.shape
-    rows, columns = max(1, height // TENSOR_BLOCK), max(1, width // TENSOR_BLOCK)
-    out = np.zeros((3, rows, columns), np.float32)
+    rows, columns = out.shape[1:]
     share = np.float32(1 / (4 * channels * TENSOR_BLOCK**2))
     for y in range(height - 1):
         i, line, below = y * rows // height, values[y], values[y + 1]
@@ -54,4 +55,3 @@ def _tensors(values: np.ndarray) -> np.ndarray:
             out[0, i, j] += share * yy
             out[1, i, j] += share * xx
             out[2, i, j] += share * xy
-    return out

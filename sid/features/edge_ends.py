@@ -88,10 +88,13 @@ def find_edge_ends(image: np.ndarray, hole: np.ndarray, known: np.ndarray) -> Ed
     """In an (H, W, COLOURS) image of standard contrast, which is smooth where not `known`."""
     image = gaussian_blur(image, 0.7)
     usable = ~dilate_square(~known, 1)
-    slopes = _slopes(image)
+    slopes = np.zeros((*hole.shape, HALF), np.float32)
+    _slopes(image, slopes)
     rim = np.argwhere(dilate_square(hole, 2) & usable)
-    arcs = np.c_[rim, _best_directions(slopes, usable, rim)]
-    arcs = _follow(slopes, usable, arcs[np.argsort(-arcs[:, 3], kind="stable")])
+    directions, arcs = np.zeros((len(rim), 2)), np.zeros((MOST_ENDS, 6 + COLOURS))
+    _best_directions(slopes, usable, rim, directions)
+    starts = np.c_[rim, directions][np.argsort(-directions[:, 1], kind="stable")]
+    arcs = arcs[: _follow(slopes, usable, starts, arcs)]
     places, (angles, curvatures, lengths, coherences) = arcs[:, :2], arcs[:, 2:6].T
     return EdgeEnds(
         places, angles, curvatures, lengths, coherences, arcs[:, 6:], np.ones(len(arcs))
@@ -99,15 +102,13 @@ def find_edge_ends(image: np.ndarray, hole: np.ndarray, known: np.ndarray) -> Ed
 
 
 @kernel
-def _slopes(image: np.ndarray) -> np.ndarray:
+def _slopes(image: np.ndarray, slopes: np.ndarray) -> None:
     """(H, W, HALF): those of each colour down, then across, then zeros."""
-    slopes = np.zeros((image.shape[0], image.shape[1], HALF), np.float32)
     for y in range(1, len(image) - 1):
         for x in range(1, image.shape[1] - 1):
             for c in range(COLOURS):
                 slopes[y, x, c] = (image[y + 1, x, c] - image[y - 1, x, c]) / 2
                 slopes[y, x, COLOURS + c] = (image[y, x + 1, c] - image[y, x - 1, c]) / 2
-    return slopes
 
 
 @kernel
@@ -154,9 +155,11 @@ def _trace(
 
 
 @kernel
-def _best_directions(slopes: np.ndarray, usable: np.ndarray, rim: np.ndarray) -> np.ndarray:
+def _best_directions(
+    slopes: np.ndarray, usable: np.ndarray, rim: np.ndarray, found: np.ndarray
+) -> None:
     """(N, 2): an angle for each pixel, and its merit. Only those along its own edge are tried."""
-    found, arc, traced = np.zeros((len(rim), 2)), np.zeros(4), np.empty(2 * LANES, np.float32)
+    arc, traced = np.zeros(4), np.empty(2 * LANES, np.float32)
     for n in range(len(rim)):
         arc[0], arc[1], here = rim[n, 0], rim[n, 1], slopes[rim[n, 0], rim[n, 1]]
         for turn in range(EDGE_DIRECTIONS):
@@ -169,14 +172,12 @@ def _best_directions(slopes: np.ndarray, usable: np.ndarray, rim: np.ndarray) ->
                 merit = _trace(slopes, usable, arc, SHORTEST_EDGE, traced)
                 if merit > found[n, 1] and traced[1] > LEAST_COHERENCE:
                     found[n, 0], found[n, 1] = arc[2], merit
-    return found
 
 
 @kernel
-def _follow(slopes: np.ndarray, usable: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """From the best of `starts` on, an arc for each edge, and what `_trace` says of it."""
-    arcs, count = np.zeros((MOST_ENDS, 6 + COLOURS)), 0
-    traced = np.empty(2 * LANES, np.float32)
+def _follow(slopes: np.ndarray, usable: np.ndarray, starts: np.ndarray, arcs: np.ndarray) -> int:
+    """Count the edges. Each gets an arc, from the best start on, and what `_trace` says of it."""
+    count, traced = 0, np.empty(2 * LANES, np.float32)
     for start in starts:
         if start[3] == 0 or count == MOST_ENDS:
             break
@@ -191,7 +192,7 @@ def _follow(slopes: np.ndarray, usable: np.ndarray, starts: np.ndarray) -> np.nd
             for n in range(2 + COLOURS):
                 arc[4 + n] = traced[n]
             count += not _is_among(arc, arcs[:count])
-    return arcs[:count]
+    return count
 
 
 @kernel

@@ -36,16 +36,16 @@ def push_pull_in_place(values: np.ndarray, region: np.ndarray) -> None:
 def _push_pull(values: np.ndarray, weights: np.ndarray) -> None:
     """Push-pull interpolation (Gortler and others, 1996) of what has less than full weight."""
     if weights.size > 1 and weights.min() < 1:
-        coarse, coarse_weights = _push(values, weights)
+        coarse_weights = np.zeros_like(weights[::2, ::2])
+        coarse = np.zeros((*coarse_weights.shape, values.shape[2]), np.float32)
+        _push(values, weights, coarse, coarse_weights)
         _push_pull(coarse, coarse_weights)
         _pull(coarse, values, weights)
 
 
 @kernel
-def _push(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _push(values: np.ndarray, weights: np.ndarray, coarse: np.ndarray, mass: np.ndarray) -> None:
     height, width, channels = values.shape
-    coarse = np.zeros(((height + 1) // 2, (width + 1) // 2, channels), np.float32)
-    mass = np.zeros(coarse.shape[:2], np.float32)
     for y in range(height):
         for x in range(width):
             if weights[y, x] > 0:
@@ -57,7 +57,6 @@ def _push(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarr
             for c in range(channels):
                 coarse[y, x, c] /= max(mass[y, x], 1e-9)
             mass[y, x] = min(mass[y, x] / 2, 1)
-    return coarse, mass
 
 
 @kernel

@@ -1,108 +1,116 @@
 """Compiled kernels on disk. A file's name is a digest of all that went into it."""
 
 import hashlib
-import pickle
-import secrets
+import os
 import sys
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
+
+from sid.jit.machine_code import DATA_OFFSET, target
 
 PRECOMPILED = Path(__file__).with_name("precompiled")
 """Those that `setup.py` compiled as it built the package, for the machine that it ran on."""
-_SHARED_FILES = [Path(__file__).with_name(name) for name in ("caching.py", "vectors.py")]
+SUFFIX = ".kernel"
+_COMPILER = "kernels.py", "vectors.py", "compiling.py", "intrinsics.py", "machine_code.py"
 
 files_in_use: set[Path] = set()
 
 
 class KernelFiles:
-    """In place of numba's index, which can come to name a file that a failed write left old."""
+    """The places where one kernel may be kept, as compiled for one kind of arguments."""
 
-    def __init__(self, function: Any) -> None:
-        self._function = function
-        self._stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
+    def __init__(self, function: Any, options: dict[str, Any], kind: Any) -> None:
+        source = Path(function.__code__.co_filename)
+        compiler = (_file_digest(Path(__file__).with_name(name)) for name in _COMPILER)
+        self._stem = f"{source.stem}.{function.__name__}"
+        self._code = _digest(*compiler, options, *_ingredients(function))
+        self.name = f"{self._stem}.{self._code}.{_digest(target(), DATA_OFFSET, _spelt(kind))}"
+        self._folders = _folders(source.parent)
 
-    def load(self, signature: Any, target: object) -> Any:
-        name = self._name(signature, target)
-        return _read(PRECOMPILED / name) or (self._folder and _read(self._folder / name))
+    def read(self) -> bytes | None:
+        for folder in (PRECOMPILED, *self._folders):
+            with suppress(OSError):
+                data = (path := folder / (self.name + SUFFIX)).read_bytes()
+                if data[:4] == _checksum(data[4:]):  # a damaged one would crash the process
+                    files_in_use.add(path)
+                    return data[4:]
+        return None
 
-    def save(self, signature: Any, target: object, data: Any) -> None:
-        """Raises `OSError` on a full disk, and then leaves nothing."""
-        if not (folder := self._folder):
-            return
-        path = folder / self._name(signature, target)
-        partial = folder / f"{secrets.token_hex(8)}.part"
+    def write(self, code: bytes) -> None:
+        """To the first folder that takes it. If none does, the next process compiles again."""
+        for folder in self._folders:
+            with suppress(OSError):
+                return self._write(folder, _checksum(code) + code)
+        return None
+
+    def _write(self, folder: Path, data: bytes) -> None:
+        path, partial = folder / (self.name + SUFFIX), folder / f"{os.urandom(8).hex()}.part"
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            partial.write_bytes(dumps(data))
+            partial.write_bytes(data)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
         files_in_use.add(path)
-        for other in folder.glob(f"{self._stem}.*.nbc"):
-            if other.suffixes[-3:-2] != path.suffixes[-3:-2]:
+        for other in folder.glob(f"{self._stem}.*{SUFFIX}"):
+            if not other.name.startswith(f"{self._stem}.{self._code}."):
                 with suppress(OSError):
                     other.unlink()
 
-    @cached_property
-    def _folder(self) -> Path | None:
-        """Where numba would keep it. If no folder can be written, each process compiles."""
-        try:
-            return Path(FunctionCache(self._function).cache_path)
-        except RuntimeError:
-            return None
 
-    def _name(self, signature: Any, target: object) -> str:
-        code = _digest(*map(_file_digest, _SHARED_FILES), *_ingredients(self._function))
-        use = _digest(numba.__version__, sys.version_info[:2], target, *_types(signature))
-        return f"{self._stem}.{code}.{use}.nbc"
+@cache
+def _folders(package: Path) -> list[Path]:
+    """Outside the package, each copy of it has its own, or they would delete each other's files."""
+    own = f"{package.name}-{_digest(package)}"
+    chosen = [Path(name, own) for name in [os.environ.get("NUMBA_CACHE_DIR")] if name]
+    return [*chosen, package / "__pycache__", _user_cache() / "sid" / "kernels" / own]
 
 
-def _read(path: Path) -> Any:
-    try:
-        data = pickle.loads(path.read_bytes())
-    except (OSError, EOFError, pickle.UnpicklingError):
-        return None
-    files_in_use.add(path)
-    return data
+def _user_cache() -> Path:
+    named = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
+    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+    return Path(named or os.path.expanduser(usual))  # noqa: PTH111, which raises with no home
 
 
 def _ingredients(function: Any) -> Iterator[object]:
     """Its file, the constants that it reads, and the same for all that it calls."""
     yield _file_digest(Path(function.__code__.co_filename))
-    names = list(_names(function.__code__))
+    names = list(names_in(function.__code__))
     values = [function.__globals__[name] for name in names if name in function.__globals__]
     for module in [each for each in values if isinstance(each, ModuleType)]:
         values += [vars(module)[name] for name in names if name in vars(module)]
     for value in values:
-        if (called := getattr(value, "py_func", function)) is not function:
-            yield from _ingredients(called)
+        if type(value).__module__.startswith("sid.") and hasattr(value, "__wrapped__"):
+            yield from _ingredients(value.__wrapped__)
         elif isinstance(value, np.ndarray):
             yield value.dtype, value.shape, value.tobytes()
         elif isinstance(value, int | float | str | tuple | np.generic):
             yield value
 
 
-def _names(code: CodeType) -> Iterator[str]:
+def names_in(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
-            yield from _names(inner)
+            yield from names_in(inner)
 
 
-def _types(signature: Any) -> Iterator[object]:
+def _spelt(kind: Any) -> object:
     """A named tuple's own name leaves out the order of its fields."""
-    for each in signature:
-        yield str(each), getattr(each, "fields", None)
-        yield from _types(getattr(each, "types", ()))
+    if isinstance(kind, tuple):
+        return [_spelt(each) for each in kind]
+    return getattr(kind, "_fields", kind)
+
+
+def _checksum(data: bytes) -> bytes:
+    return zlib.crc32(data).to_bytes(4)
 
 
 def _digest(*parts: object) -> str:

@@ -14,23 +14,21 @@ from contextvars import ContextVar, copy_context
 from functools import lru_cache
 from typing import Any, TypeVar
 
-import numba
+import numpy as np
 
 from sid.errors import InputError, StoppedError
-from sid.jit.caching import cached_jit, choose_cache, choose_target
+from sid.jit.kernels import Kernel, compiled_with
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-choose_target()
-choose_cache()
-kernel = cached_jit(nogil=True, error_model="numpy")
+kernel = compiled_with()
 # For kernels that allocate nothing. Counting references to arrays would cost more than their work.
-bare_kernel = cached_jit(nogil=True, error_model="numpy", _nrt=False)
-inlined = numba.njit(inline="always", error_model="numpy")
+bare_kernel = compiled_with(_nrt=False)
+inlined = compiled_with(inline="always")
 # For a constant that one kernel passes another, which would else be compiled again for that value.
-any_int: Any = numba.int64
-any_bool: Any = numba.boolean
+any_int: Any = np.int64
+any_bool: Any = np.bool_
 
 _stop_signals: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop_signals", default=())
 
@@ -56,12 +54,12 @@ def check_stop() -> None:
 
 
 def thread_count() -> int:
-    asked = os.environ.get("SID_THREADS")
-    if not asked:
-        return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
-    if not asked.isdecimal() or int(asked) < 1:
-        raise InputError(f"SID_THREADS is {asked!r}; it must be a whole number from 1 up")
-    return int(asked)
+    for name in ("SID_THREADS", "NUMBA_NUM_THREADS"):
+        if asked := os.environ.get(name):
+            if not asked.isdecimal() or int(asked) < 1:
+                raise InputError(f"{name} is {asked!r}; it must be a whole number from 1 up")
+            return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @lru_cache(maxsize=1)
@@ -113,6 +111,8 @@ def over_rows(work: Callable[..., object], rows: int, cost: float, *arguments: o
         work(0, rows, *arguments)
         return
     step = -(-rows // int(shares))
+    if isinstance(work, Kernel):  # its arguments are then read only once
+        work, arguments = work.prepare(0, rows, *arguments), ()
     in_parallel(
         lambda first: work(first, min(first + step, rows), *arguments), range(0, rows, step)
     )

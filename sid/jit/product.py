@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sid.jit.caching import has_wide_registers
 from sid.jit.extrema import argmin
+from sid.jit.machine_code import has_wide_registers
 from sid.jit.parallel import kernel, over_rows
 from sid.jit.vectors import LANES, aligned_zeros, if_less, load, splat, store
 

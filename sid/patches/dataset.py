@@ -12,6 +12,7 @@ from sid.imaging.picture import subsample
 from sid.imaging.size import Size
 from sid.jit.channels import first_channels
 from sid.jit.parallel import kernel
+from sid.jit.vectors import flat
 
 # What a corner may be used for. Free is zero so that an untouched map costs no memory.
 FREE, RESERVED, VOID = 0, 1, 2
@@ -126,7 +127,9 @@ class Patches:
 
     @cached_property
     def mean(self) -> np.ndarray:
-        return _mean_patch(self.image, self.status, self.size).astype(np.float32)
+        sums = np.zeros((self.size, self.size * self.channels))
+        count = _add_patches(self.image, self.status, sums)
+        return (sums.reshape(self.size, self.size, -1) / count).astype(np.float32)
 
     @cached_property
     def contrast(self) -> float:
@@ -155,15 +158,15 @@ def gather(image: np.ndarray, corners: np.ndarray, size: int) -> np.ndarray:
 
 
 @kernel
-def _mean_patch(image: np.ndarray, status: np.ndarray, size: int) -> np.ndarray:
-    span = size * image.shape[2]
-    sums, count = np.zeros((size, span)), 0
+def _add_patches(image: np.ndarray, status: np.ndarray, sums: np.ndarray) -> int:
+    """Add up the free ones, and count them."""
+    (size, span), count = sums.shape, 0
     for y in range(status.shape[0]):
         for x in range(status.shape[1]):
             if status[y, x] == FREE:
                 count += 1
                 for row in range(size):
-                    line = image[y + row, x : x + size].ravel()
+                    line = flat(image[y + row, x:])
                     for i in range(span):
                         sums[row, i] += line[i]
-    return sums.reshape(size, size, -1) / count
+    return count

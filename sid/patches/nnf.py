@@ -9,7 +9,7 @@ import numpy as np
 from sid.imaging.resize import Taps, resample
 from sid.jit.channels import scale_pixels
 from sid.jit.parallel import bare_kernel, kernel, over_rows
-from sid.jit.vectors import LANES, load, load_some, splat, store, whole_vectors
+from sid.jit.vectors import LANES, flat, load, load_some, splat, store, whole_vectors
 from sid.patches.dataset import Patches
 from sid.patches.grid import Grid, Line
 
@@ -204,13 +204,13 @@ def _fold_rows(
             if not is_copy[column]:
                 begin = column + 1
             elif not is_copy[column + 1]:
-                copied = source[own[begin, 0, 0] + depths[0], own[begin, 0, 1] :].ravel()
+                copied = flat(source[own[begin, 0, 0] + depths[0], own[begin, 0, 1] :])
                 run = line[(corners[begin] - start) * channels :]
                 for i in range((corners[column] - corners[begin]) * channels + span):
                     run[i] = copied[i]
         if columns.ring:
             for i in range(span):
                 line[i] += line[width + i]
-        finished = out[y].ravel()
+        finished = flat(out[y])
         for i in range(width):
             finished[i] = line[i]

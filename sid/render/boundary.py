@@ -26,7 +26,8 @@ def boundary_terms(known: Known, nnf: NNF, largest_step: float) -> BoundaryTerms
 
 def feather(image: np.ndarray, known: Known) -> np.ndarray:
     """`image`, drawn towards what is known close to the hole's edge, so that no outline shows."""
-    return _feather(image, *known)
+    _feather(image, *known, out := np.zeros(image.shape, np.float32))
+    return out
 
 
 @bare_kernel
@@ -63,9 +64,10 @@ def _measure_boundary(
 
 
 @kernel
-def _feather(image: np.ndarray, known: np.ndarray, mask: np.ndarray) -> np.ndarray:
+def _feather(image: np.ndarray, known: np.ndarray, mask: np.ndarray, misses: np.ndarray) -> None:
+    """`misses` starts at zero, and ends as the result."""
     height, width, channels = image.shape
-    misses, mass = np.zeros(image.shape, np.float32), np.zeros(mask.shape, np.float32)
+    mass = np.zeros(mask.shape, np.float32)
     for y in range(height):
         above, below = mask[max(y - 1, 0)], mask[min(y + 1, height - 1)]
         for x in range(width):
@@ -86,4 +88,3 @@ def _feather(image: np.ndarray, known: np.ndarray, mask: np.ndarray) -> np.ndarr
             share = 1 / (mass[y, x] + FEATHER_FADE)
             for c in range(channels):
                 misses[y, x, c] = image[y, x, c] + share * misses[y, x, c]
-    return misses

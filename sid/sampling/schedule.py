@@ -10,6 +10,7 @@ import numpy as np
 from sid.imaging.canvas import Canvas
 from sid.jit.parallel import kernel, over_rows
 from sid.jit.randomness import mix
+from sid.jit.vectors import flat
 
 LAST_SIGMA = 0.01
 """As near to zero as float32 distances allow."""
@@ -94,7 +95,7 @@ def combine_rows(
 ) -> None:
     channels = out.shape[2]
     for y in range(first, stop):
-        line, stream = out[y].ravel(), mix(key, rows[y])
+        line, stream = flat(out[y]), mix(key, rows[y])
         for i in range(len(line)):
             line[i] = 0
         for x in range(len(columns) if noise > 0 else 0):
@@ -102,6 +103,6 @@ def combine_rows(
                 bits = mix(stream, columns[x] * channels + channel)
                 out[y, x, channel] = noise * normal[bits & (_QUANTILES - 1)]
         for term in range(len(weights)):
-            row, weight = images[term][y].ravel(), weights[term]
+            row, weight = flat(images[term][y]), weights[term]
             for i in range(len(line)):
                 line[i] += weight * row[i]

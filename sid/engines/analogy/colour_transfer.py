@@ -10,6 +10,7 @@ from sid.engines.analogy.parameters import TRANSFER
 from sid.imaging.canvas import Axis
 from sid.jit.parallel import kernel, over_rows
 from sid.jit.product import Packed, product, squared_distances
+from sid.jit.vectors import flat
 
 # The table's steps in tone, and in each direction of hue, which span so many spreads of it.
 TONE_STEPS, HUE_STEPS, HUE_SPAN = 20, 8, 2.5
@@ -136,10 +137,10 @@ def _look_up(
         return int(place), place - np.float32(int(place))
 
     for y in range(first, stop):
-        above, below = tables[int(heights[y])].ravel(), tables[int(heights[y]) + 1].ravel()
-        flat, share = table.ravel(), heights[y] - np.float32(int(heights[y]))
-        for n in range(len(flat)):
-            flat[n] = above[n] + share * (below[n] - above[n])
+        above, below = flat(tables[int(heights[y])]), flat(tables[int(heights[y]) + 1])
+        mixed, share = flat(table), heights[y] - np.float32(int(heights[y]))
+        for n in range(len(mixed)):
+            mixed[n] = above[n] + share * (below[n] - above[n])
         for x in range(out.shape[1]):
             (i, u), (j, v), (k, w) = locate(0, y, x), locate(1, y, x), locate(2, y, x)
             for c in range(out.shape[2]):

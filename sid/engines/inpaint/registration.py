@@ -42,14 +42,16 @@ class Registration(NamedTuple):
 
     def sample(self, matrix: np.ndarray) -> np.ndarray:
         """The image at each point's new place, or NaN."""
-        return _sample(self, matrix)[:, 0]
+        rows = np.empty((len(self.points), LANES), np.float32)
+        _sample(self, matrix, rows)
+        return rows[:, 0]
 
 
 @kernel
-def _sample(task: Registration, h: np.ndarray) -> np.ndarray:
+def _sample(task: Registration, h: np.ndarray, out: np.ndarray) -> None:
     """(N, LANES): what each point sees, and its slopes with the matrix's first eight entries."""
     image, usable, points, _, centre, radius = task
-    out = np.zeros((len(points), LANES), np.float32)
+    out.fill(0)
     for n in range(len(points)):
         v, u, out[n, 0] = points[n, 0], points[n, 1], np.nan
         nearness = 1 / (h[2, 0] * v + h[2, 1] * u + 1)
@@ -78,7 +80,6 @@ def _sample(task: Registration, h: np.ndarray) -> np.ndarray:
             )
             for k in range(9):
                 out[n, k] = row[k]
-    return out
 
 
 @kernel
@@ -87,8 +88,10 @@ def _descend(
 ) -> None:
     """Gauss-Newton steps on a robust error, in place."""
     system = np.empty((9, LANES), np.float32)
+    rows = np.empty((len(task.points), LANES), np.float32)
     for _ in range(steps):
-        rows, mass = _sample(task, h), 1e-9
+        _sample(task, h, rows)
+        mass = 1e-9
         for p in range(9):
             store(system, p * LANES, splat(0))
         for n in range(len(rows)):

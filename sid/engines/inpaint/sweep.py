@@ -190,7 +190,8 @@ class Sweep:
             lows.append(start)
             shape.append(stop - start)
         places = trace.places - complex(lows[1], lows[0])
-        nearest = _nearest_points(places, trace.tangents, reaches, *shape)
+        nearest = np.full(shape, -1, np.int32)
+        _nearest_points(places, trace.tangents, reaches, nearest)
         ys, xs = np.nonzero(nearest >= 0)
         points = nearest[ys, xs]
         asides = ((xs + 1j * ys - places[points]) * trace.tangents[points].conj()).imag
@@ -209,13 +210,15 @@ class Sweep:
         values, is_known = known_at(self.level, rows, columns)
         middle = math.ceil(np.abs(asides).max(initial=0) * PROFILE_STEPS) + 1
         starts, stretches = np.unique(trace.starts, return_inverse=True)
-        swept = _sweep_profiles(
+        swept = np.zeros((len(values), values.shape[1] + 1), np.float32)
+        _sweep_profiles(
             np.c_[values, np.ones(len(values), np.float32)],
             trace.weights[points] * is_known,
             asides * PROFILE_STEPS + middle,
             stretches.reshape(-1, 2)[points],
             trace.shares[points],
             np.zeros((len(starts), 2 * middle + 2, values.shape[1] + 1)),
+            swept,
         )
         firmness = (1 - (np.abs(asides) - trace.reaches[points] - FIRM) / FADE).clip(0, 1)
         firmness *= self._certainties
@@ -234,10 +237,10 @@ def _lay(
 
 @kernel
 def _nearest_points(
-    places: np.ndarray, tangents: np.ndarray, reaches: np.ndarray, height: int, width: int
-) -> np.ndarray:
-    """For each pixel, the nearest point that reaches it from the side, or -1."""
-    nearest = np.full((height, width), -1, np.int32)
+    places: np.ndarray, tangents: np.ndarray, reaches: np.ndarray, nearest: np.ndarray
+) -> None:
+    """For each pixel, the nearest point that reaches it from the side. The others stay at -1."""
+    height, width = nearest.shape
     for n in range(len(places)):
         y, x, reach = places[n].imag, places[n].real, reaches[n]
         for i in range(max(0, math.ceil(y - reach)), min(height, int(y + reach) + 1)):
@@ -247,7 +250,6 @@ def _nearest_points(
                 least = reach**2 if nearest[i, j] < 0 else other.real**2 + other.imag**2
                 if way.real**2 + way.imag**2 < least and abs(way.real) < FIRM + FADE:
                     nearest[i, j] = n
-    return nearest
 
 
 @kernel
@@ -258,12 +260,12 @@ def _sweep_profiles(
     stretches: np.ndarray,
     shares: np.ndarray,
     profiles: np.ndarray,
-) -> np.ndarray:
+    swept: np.ndarray,
+) -> None:
     """Average `values` into each stretch's profile, and read them back from both its stretches.
 
     Their last channel is 1, and comes back as how much was known.
     """
-    swept = np.zeros(values.shape, np.float32)
     for n in range(len(values)):
         profile, lower = profiles[stretches[n, int(shares[n] > 0.5)]], int(samples[n])
         for k in range(lower - 1, lower + 3):  # wide enough to leave no sample empty
@@ -277,4 +279,3 @@ def _sweep_profiles(
                 weight = (abs(1 - side - shares[n]) + 0.01) * (1 - abs(samples[n] - k))
                 for c in range(values.shape[1]):
                     swept[n, c] += weight * sample[c] / max(sample[-1], 0.05)
-    return swept

@@ -115,12 +115,18 @@ def _place(side: int, along: int, inward: int, height: int, width: int) -> tuple
     return y, x
 
 
-@kernel
 def crop_block(
     image: np.ndarray, top: int, left: int, height: int, width: int, wraps: bool
 ) -> np.ndarray:
     """A rectangle of `image`. Past the edges that `wraps`, or else repeats them."""
     out = np.empty((height, width, image.shape[2]), np.float32)
+    crop_into(image, top, left, wraps, out)
+    return out
+
+
+@kernel
+def crop_into(image: np.ndarray, top: int, left: int, wraps: bool, out: np.ndarray) -> None:
+    height, width = out.shape[:2]
     columns = np.empty(width, np.int64)
     for x in range(width):
         columns[x] = _locate(left + x, image.shape[1], wraps)
@@ -129,7 +135,6 @@ def crop_block(
         for x in range(width):
             for c in range(image.shape[2]):
                 out[y, x, c] = row[columns[x], c]
-    return out
 
 
 @inlined
@@ -149,8 +154,9 @@ def paste_block(
 ) -> None:
     """Cut `block` to fit what it overlaps, and lay it on a canvas that may wrap."""
     height, width, channels = block.shape
-    keeps = np.empty((height, width), np.bool_)
-    cut_around(crop_block(image, top, left, height, width, any_bool(True)), block, depths, keeps)
+    keeps, under = np.empty((height, width), np.bool_), np.empty(block.shape, np.float32)
+    crop_into(image, top, left, any_bool(True), under)
+    cut_around(under, block, depths, keeps)
     columns = np.empty(width, np.int64)
     for x in range(width):
         columns[x] = (left + x) % image.shape[1]

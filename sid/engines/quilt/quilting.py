@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from sid.engines.quilt.cuts import crop_block, cut_around, paste_block
+from sid.engines.quilt.cuts import crop_block, crop_into, cut_around, paste_block
 from sid.engines.quilt.outline import Pairs, isotropic, pair_errors
 from sid.engines.quilt.parameters import QuiltParameters
 from sid.engines.quilt.phase import PhaseErrors
@@ -171,9 +171,9 @@ class Quilter:
                     if not self.peaks:  # a regular texture may have no other block that is in step
                         self._bar(errors, chosen[other], SAME_BLOCK)
                 lowest, chances = errors.min(), random.random(finalists)
-                y, x, misfit = _choose(
-                    errors, lowest, counts, under, self.features, depths, chances, weights, outline
-                )
+                found, cuts = np.zeros(2, np.int64), (under, self.features, depths)
+                misfit = _choose(errors, lowest, counts, *cuts, chances, weights, outline, found)
+                y, x = found.tolist()
             else:
                 y, x = self._first_corner(seed, random, outer + self._phase_at_corners)
                 misfit = OUTLINE_CUT * outer[y, x]
@@ -296,8 +296,9 @@ def _choose(
     chances: np.ndarray,
     weights: tuple[float, float, float, float],
     outline: tuple[np.ndarray, np.float32],
-) -> tuple[int, int, float]:
-    """The next block's corner, and the cost of its cut. Each finalist has one of `chances`.
+    corner: np.ndarray,
+) -> float:
+    """Find the next block's `corner`, and the cost of its cut. Each finalist has one of `chances`.
 
     `outline` is each corner's error along that, and its share of the block's edge.
     """
@@ -319,20 +320,18 @@ def _choose(
                 if price < prices[worst]:
                     prices[worst], places[worst, 0], places[worst, 1] = price, y, x
 
-    best, best_y, best_x, best_error = np.inf, 0, 0, 0.0
-    height, width = under.shape[:2]
-    keeps = np.empty((height, width), np.bool_)
+    best, best_error = np.inf, 0.0
+    keeps, block = np.empty(under.shape[:2], np.bool_), np.empty(under.shape, np.float32)
     for n in range(len(chances)):
         if prices[n] < np.inf:
             y, x = places[n, 0], places[n, 1]
-            error = cut_around(
-                under, crop_block(source, y, x, height, width, any_bool(False)), depths, keeps
-            )
+            crop_into(source, y, x, any_bool(False), block)
+            error = cut_around(under, block, depths, keeps)
             error += outline[1] * (OUTLINE_CUT * outline[0][y, x] - error)
             price = prices[n] * error**cut_exponent * (1 + jitter * chances[n])
             if price < best:
-                best, best_y, best_x, best_error = price, y, x, error
-    return best_y, best_x, best_error
+                best, corner[0], corner[1], best_error = price, y, x, error
+    return best_error
 
 
 @kernel

@@ -6,6 +6,7 @@ import numpy as np
 
 from sid.jit.parallel import inlined, kernel
 from sid.jit.randomness import below, mix
+from sid.jit.vectors import LANES, load_some, splat, total
 
 # A block also answers to this share of its side around it.
 CONTEXT_SHARE = 0.25
@@ -35,18 +36,31 @@ class Transfer(NamedTuple):
     edge_cost: float
 
 
-@kernel
 def lay_blocks(transfer: Transfer, key: int) -> np.ndarray:
     """(rows, columns, 2): the offset from each block to its place in the source."""
+    blocks = (-(-length // transfer.side) for length in transfer.shown.shape)
+    offsets, margin = np.zeros((*blocks, 2), np.int64), int(CONTEXT_SHARE * transfer.side)
+    padded = np.pad(transfer.source, ((margin, margin), (margin, margin), (0, 0)), "edge")
+    weights = np.empty(transfer.target.shape, np.float32)
+    weights[:] = TARGET_WEIGHT + (SHOWN_WEIGHT - TARGET_WEIGHT) * transfer.shown[..., None]
+    _lay(transfer, np.ascontiguousarray(padded), transfer.target.copy(), weights, key, offsets)
+    return offsets
+
+
+@kernel
+def _lay(
+    transfer: Transfer,
+    padded: np.ndarray,
+    canvas: np.ndarray,
+    weights: np.ndarray,
+    key: int,
+    offsets: np.ndarray,
+) -> None:
+    """`padded` is the source with a margin. Each block is drawn on `canvas`, at full `weights`."""
     source, side, reach = transfer.source, transfer.side, transfer.reach
-    canvas, (height, width), (rows, columns) = (
-        transfer.target.copy(),
-        transfer.shown.shape,
-        transfer.edges.shape,
-    )
-    weights = (TARGET_WEIGHT + (SHOWN_WEIGHT - TARGET_WEIGHT) * transfer.shown).astype(np.float32)
+    (height, width), (rows, columns) = transfer.shown.shape, transfer.edges.shape
+    margin = (len(padded) - rows) // 2
     last_shown = np.full((rows, columns, 2), -1e4, np.float32)
-    offsets = np.zeros((-(-height // side), -(-width // side), 2), np.int64)
     for n in range(offsets.shape[0] * offsets.shape[1]):
         i, j = divmod(n, offsets.shape[1])
         box = i * side, min(height, i * side + side), j * side, min(width, j * side + side)
@@ -55,14 +69,17 @@ def lay_blocks(transfer: Transfer, key: int) -> np.ndarray:
         down = min(max(transfer.home_rows[middle_y] - middle_y, -top), rows - bottom)
         across = min(max(transfer.home_columns[middle_x] - middle_x, -left), columns - right)
         least, best_down, best_across = np.inf, down, across
-        is_hidden = transfer.shown[top:bottom, left:right].min() > 0.9
+        is_hidden = True
+        for y in range(top, bottom):
+            for x in range(left, right):
+                is_hidden &= transfer.shown[y, x] > 0.9
         for tried in range(0 if is_hidden else (2 * reach + 1) ** 2):
             # Home comes first, since it sets a bound that cuts most others short.
             dy = down + (tried // (2 * reach + 1) + reach) % (2 * reach + 1) - reach
             dx = across + (tried + reach) % (2 * reach + 1) - reach
             if top + dy < 0 or left + dx < 0 or bottom + dy > rows or right + dx > columns:
                 continue
-            cost = _error(canvas, weights, source, box, dy, dx, int(CONTEXT_SHARE * side), least)
+            cost = _error(canvas, weights, padded, box, dy, dx, margin, least)
             if cost < least:
                 cost *= 1 + _surcharge(transfer, last_shown, box, dy, dx)
                 cost *= 1 + BLOCK_CHANCE * below(mix(mix(key, n), tried), 1024) / 1024
@@ -75,15 +92,14 @@ def lay_blocks(transfer: Transfer, key: int) -> np.ndarray:
                 u = min(max(x + best_across, 0), columns - 1)
                 last_shown[v, u, 0], last_shown[v, u, 1] = y, x
                 for c in range(source.shape[2] if transfer.shown[y, x] < 0.5 else 0):
-                    canvas[y, x, c], weights[y, x] = source[v, u, c], 1
-    return offsets
+                    canvas[y, x, c], weights[y, x, c] = source[v, u, c], 1
 
 
 @inlined
 def _error(
     canvas: np.ndarray,
     weights: np.ndarray,
-    source: np.ndarray,
+    padded: np.ndarray,
     box: tuple[int, int, int, int],
     down: int,
     across: int,
@@ -91,17 +107,18 @@ def _error(
     bound: float,
 ) -> float:
     """Of a block and its margin, or any number past `bound` once it gets there."""
-    error = np.float32(1e-3)
-    for y in range(max(box[0] - margin, 0), min(box[1] + margin, len(canvas))):
-        line, row = canvas[y], source[min(max(y + down, 0), len(source) - 1)]
-        for x in range(max(box[2] - margin, 0), min(box[3] + margin, len(line))):
-            u, squares = min(max(x + across, 0), len(row) - 1), np.float32(0)
-            for c in range(line.shape[1]):
-                squares += (line[x, c] - row[u, c]) ** 2
-            error += weights[y, x] * squares
-        if error > bound:
+    height, width, channels = canvas.shape
+    left, squares = max(box[2] - margin, 0), splat(1e-3 / LANES)
+    span = (min(box[3] + margin, width) - left) * channels
+    for y in range(max(box[0] - margin, 0), min(box[1] + margin, height)):
+        here = (y * width + left) * channels
+        there = ((y + down + margin) * padded.shape[1] + left + across + margin) * channels
+        for i in range(0, span, LANES):
+            gap = load_some(canvas, here + i, span - i) - load_some(padded, there + i, span - i)
+            squares += load_some(weights, here + i, span - i) * gap * gap
+        if y & 1 and total(squares) > bound:
             break
-    return float(error)
+    return float(total(squares))
 
 
 @inlined
@@ -113,12 +130,12 @@ def _surcharge(
     across: int,
 ) -> float:
     """For repeating what is close by, and for bringing in what is no texture."""
-    total = 0.0
+    added = 0.0
     for y in range(box[0], box[1]):
         for x in range(box[2], box[3]):
             v, u = y + down, x + across
             gap = (last_shown[v, u, 0] - y) ** 2 + (last_shown[v, u, 1] - x) ** 2
-            total += transfer.reuse_cost / (1 + gap / (ECHO_BLOCKS * transfer.side) ** 2)
-            total += transfer.edge_cost * transfer.edges[v, u] * (1 - transfer.shown[y, x])
-            total += 1e6 * (not transfer.allowed[v, u])
-    return total / ((box[1] - box[0]) * (box[3] - box[2]))
+            added += transfer.reuse_cost / (1 + gap / (ECHO_BLOCKS * transfer.side) ** 2)
+            added += transfer.edge_cost * transfer.edges[v, u] * (1 - transfer.shown[y, x])
+            added += 1e6 * (not transfer.allowed[v, u])
+    return added / ((box[1] - box[0]) * (box[3] - box[2]))

@@ -127,20 +127,29 @@ class DraftCost:
 
     def _spots(self, image: np.ndarray) -> np.ndarray:
         side, shown = self._spot_side, self._shown(image).shape[2]
-        return _windows(np.ascontiguousarray(image), side, 0, shown, COLOUR_BLINDNESS)
+        return _windows(image, side, 0, shown, COLOUR_BLINDNESS)
 
     def _profile(self, images: list[np.ndarray]) -> np.ndarray:
-        rows = np.concatenate([_windows(np.ascontiguousarray(im), 3, 1, 0, 0.0) for im in images])
+        rows = np.concatenate([_windows(image, 3, 1, 0, 0.0) for image in images])
         ordered = np.sort(product(rows, self._directions).T)
         return ordered[:, np.arange(QUANTILES) * (len(rows) - 1) // (QUANTILES - 1)]
 
 
-@kernel
 def _windows(image: np.ndarray, side: int, overhang: int, faded: int, fade: float) -> np.ndarray:
     """Every square of `side`, flattened. The first `faded` channels lose a share of their mean."""
     height, width, channels = image.shape
     rows, columns = height + 2 * overhang - side + 1, width + 2 * overhang - side + 1
     out = np.empty((rows * columns, side * side * channels), np.float32)
+    _gather_windows(np.ascontiguousarray(image), side, overhang, faded, fade, out)
+    return out
+
+
+@kernel
+def _gather_windows(
+    image: np.ndarray, side: int, overhang: int, faded: int, fade: float, out: np.ndarray
+) -> None:
+    height, width, channels = image.shape
+    columns = width + 2 * overhang - side + 1
     for n in range(len(out)):
         top, left = n // columns - overhang, n % columns - overhang
         for c in range(channels):
@@ -153,4 +162,3 @@ def _windows(image: np.ndarray, side: int, overhang: int, faded: int, fade: floa
                     total += value
             for k in range(side * side if c < faded else 0):
                 out[n, k * channels + c] -= fade * total / (side * side)
-    return out
