@@ -146,7 +146,7 @@ def test_once_warmed_no_application_waits_for_the_compiler(tiny_clip):
 
         def loaded():
             kernels = [each for each in gc.get_objects() if type(each) is Kernel]
-            return {(each.__name__, kind) for each in kernels for kind in each.entries}
+            return {(each.__name__, kind) for each in kernels for kind in each.compiled}
 
         warm_kernels()
         before = loaded()

@@ -15,6 +15,7 @@ from sid.jit.vectors import LANES, load, load_or_splat, load_some, splat, total
 from sid.patches.dataset import FREE
 from sid.patches.grid import Line, neighbour
 from sid.patches.nnf import NNF
+from sid.patches.seams import unsettled_cells
 
 # Under a prior, a match also spreads from so many cells away, or it would cross a hole too slowly.
 JUMP_CELLS = 3
@@ -34,7 +35,8 @@ class SearchEffort(NamedTuple):
     """Random tries across the whole source."""
     passes: int = 1
     seams_only: bool = False
-    """Leave alone a cell that continues all its neighbours: its patch fits already."""
+    """Leave alone a cell that continues all its neighbours: its patch fits already. After the
+    first pass, leave it too unless the last pass moved it or one of them."""
 
 
 class OffsetPrior(NamedTuple):
@@ -84,9 +86,12 @@ def search(
     distances = np.empty((*grid.shape, effort.neighbours), np.float64 if prior else np.float32)
     tries = effort.neighbours + (7 if prior else 4) + effort.local_tries + effort.global_tries
     cost = (grid.count - np.count_nonzero(nnf.pinned)) * tries * grid.size**2 * query.shape[2] / 8
+    earlier, wanted = None, np.ones(grid.shape, bool)
     for turn in range(effort.passes):
+        if effort.seams_only and nnf.matches.shape[2] == 1:
+            wanted = unsettled_cells(nnf, earlier)
         found = np.empty((*grid.shape, effort.neighbours, 2), np.int32)
-        most = nnf.matches.shape[2] + 12 + OFFSET_TRIES + effort.global_tries
+        most = nnf.matches.shape[2] + 13 + OFFSET_TRIES
         over_rows(
             _search_rows,
             len(found),
@@ -94,6 +99,7 @@ def search(
             (query, source, weights, grid.size),
             (patches.status, patches.spread),
             (grid.rows.line, grid.columns.line, nnf.matches, nnf.pinned),
+            wanted,
             prior,
             effort,
             derive(key, turn),
@@ -101,7 +107,7 @@ def search(
             found,
             distances,
         )
-        nnf = nnf.with_matches(found)
+        earlier, nnf = nnf, nnf.with_matches(found)
     return nnf, distances
 
 
@@ -117,6 +123,7 @@ def _search_rows(
     images: tuple[np.ndarray, np.ndarray, Weights, int],
     choices: tuple[np.ndarray, np.ndarray],
     cells: tuple[Line, Line, np.ndarray, np.ndarray],
+    wanted: np.ndarray,
     prior: OffsetPrior | None,
     effort: SearchEffort,
     key: int,
@@ -131,13 +138,14 @@ def _search_rows(
     for i in range(first, stop):
         for j in range(len(columns.corners)):
             own_y, own_x = matches[i, j, 0, 0], matches[i, j, 0, 1]
-            for k in range(neighbours):
+            found[i, j, 0, 0], found[i, j, 0, 1], distances[i, j, 0] = own_y, own_x, 0
+            for k in range(1, neighbours):
                 found[i, j, k, 0], found[i, j, k, 1], distances[i, j, k] = own_y, own_x, np.inf
-            count = 0 if pinned[i, j] else _propagate(rows, columns, matches, i, j, tries)
-            if not count or (effort.seams_only and count == 1 and _is_free(status, own_y, own_x)):
-                distances[i, j, 0] = 0
+            if pinned[i, j] or (not wanted[i, j] and _is_free(status, own_y, own_x)):
                 continue
 
+            distances[i, j, 0] = np.inf
+            count = _propagate(rows, columns, matches, i, j, tries)
             stream = mix(mix(key, rows.homes[i]), columns.homes[j])
             top, left = rows.corners[i], columns.corners[j]
             if prior is not None:
@@ -245,14 +253,12 @@ def _likely_matches(
         column = min(max(j + JUMP_CELLS * right, 0), matches.shape[1] - 1)
         y = matches[row, column, 0, 0] + rows.corners[i] - rows.corners[row]
         x = matches[row, column, 0, 1] + columns.corners[j] - columns.corners[column]
-        if matches[row, column, 0, 0] >= 0 and (y != out[0, 0] or x != out[0, 1]):
-            out[count, 0], out[count, 1] = y, x
-            count += 1
+        if matches[row, column, 0, 0] >= 0:
+            count = _enlist(out, count, y, x)
     for n in range(min(OFFSET_TRIES, len(offsets))):
         pick = below(mix(stream, 100 + n), len(offsets))
-        out[count, 0] = rows.corners[i] + offsets[pick, 0]
-        out[count, 1] = columns.corners[j] + offsets[pick, 1]
-        count += 1
+        y, x = rows.corners[i] + offsets[pick, 0], columns.corners[j] + offsets[pick, 1]
+        count = _enlist(out, count, y, x)
     return count
 
 
@@ -268,11 +274,16 @@ def _propagate(
         row, dy = neighbour(rows, i, down)
         for right in range(-1, 2):
             column, dx = neighbour(columns, j, right)
-            y, x = matches[row, column, 0, 0] - dy, matches[row, column, 0, 1] - dx
-            new = matches[row, column, 0, 0] >= 0
-            for k in range(count):
-                new &= out[k, 0] != y or out[k, 1] != x
-            if new:
-                out[count, 0], out[count, 1] = y, x
-                count += 1
+            y, x = matches[row, column, 0, 0], matches[row, column, 0, 1]
+            if y >= 0:
+                count = _enlist(out, count, y - dy, x - dx)
     return count
+
+
+@inlined
+def _enlist(out: np.ndarray, count: int, y: int, x: int) -> int:
+    """Add a corner to a list of `count`, unless it is there already."""
+    out[count, 0], out[count, 1], k = y, x, 0
+    while out[k, 0] != y or out[k, 1] != x:
+        k += 1
+    return count + (k == count)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from sid.imaging.picture import Picture, subsample
 from sid.imaging.resize import resize, resize_without_rings
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
-from sid.jit.parallel import over_rows
+from sid.jit.parallel import bare_kernel, over_rows
 
 # Noise levels are absolute, so a misty picture is brought to one standard contrast.
 CONTRAST = 0.8
@@ -38,25 +38,12 @@ class Affine(NamedTuple):
     def apply(self, pixels: np.ndarray) -> np.ndarray:
         """Their values. Float32 pixels are changed in place."""
         out = pixels if pixels.dtype == np.float32 else np.empty(pixels.shape, np.float32)
-        offsets = _along_row(self.offsets, out)
-
-        def convert(first: int, stop: int) -> None:
-            part = np.multiply(pixels[first:stop], self.gain, out=out[first:stop])
-            part += offsets
-
-        over_rows(convert, len(out), out.size)
-        return out
+        return _map_channels(pixels, self.gain, self.offsets, 1, out)
 
     def subtract_offsets(self, values: np.ndarray, share: float) -> np.ndarray:
         """`values` less a `share` of the offsets."""
         out = np.empty(values.shape, np.float32)
-        offsets = _along_row(share * self.offsets, out)
-
-        def lower(first: int, stop: int) -> None:
-            np.subtract(values[first:stop], offsets, out=out[first:stop])
-
-        over_rows(lower, len(out), out.size)
-        return out
+        return _map_channels(values, 1, -(share * self.offsets), 1, out)
 
 
 @dataclass(frozen=True)
@@ -112,6 +99,10 @@ class Encoding:
         return self.limits[1] > OUTLIER_WIDENING * max(1, -self.limits[0])
 
     @property
+    def _is_affine(self) -> bool:
+        return not self.transparent and self.knee == math.inf
+
+    @property
     def affine(self) -> Affine:
         """The same as `encode`, for whole-number pixels with no alpha."""
         offsets = np.multiply(self.centre, -self.gain).astype(np.float32)
@@ -120,7 +111,10 @@ class Encoding:
     def encode(self, pixels: np.ndarray) -> np.ndarray:
         pixels = pixels[..., : self.channels - self.opaque]
         values = np.empty(pixels.shape, np.float32)
-        scale, centres = np.float32(1 / white_of(self.dtype)), _along_row(self.centre, values)
+        scale = np.float32(1 / white_of(self.dtype))
+        if self._is_affine:
+            return _map_channels(pixels, scale, np.negative(self.centre), self.gain, values)
+        centres = _along_row(self.centre, values)
 
         def convert(first: int, stop: int) -> None:
             part = np.multiply(pixels[first:stop], scale, out=values[first:stop])
@@ -136,6 +130,10 @@ class Encoding:
     def decode(self, values: np.ndarray) -> np.ndarray:
         white, centres = white_of(self.dtype), _along_row(self.centre, values)
         pixels = np.empty((*values.shape[:2], self.channels), self.dtype)
+        if self._is_affine and not self.opaque and self.dtype.kind == "u":
+            rows = _rows(values), np.float32(1 / self.gain), centres.ravel(), np.float32(white)
+            over_rows(_round_rows, len(pixels), pixels.size, *rows, _rows(pixels))
+            return pixels
 
         def convert(first: int, stop: int) -> None:
             part = values[first:stop].copy()
@@ -182,6 +180,50 @@ def resized_pixels(picture: Picture, size: Size | Canvas) -> np.ndarray:
         shows_rings = encoding.transparent or picture.pixels.dtype.kind == "f"
         values = (resize_without_rings if shows_rings else resize)(values, canvas, window)
     return encoding.decode(values)
+
+
+def _map_channels(
+    image: np.ndarray, scale: Any, offsets: ArrayLike, gain: Any, out: np.ndarray
+) -> np.ndarray:
+    """`out`, filled with (image * scale + offsets) * gain. Each channel has its own offset."""
+    terms = np.float32(scale), _along_row(offsets, out).ravel(), np.float32(gain)
+    over_rows(_map_rows, len(out), out.size, _rows(image), *terms, _rows(out))
+    return out
+
+
+def _rows(image: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(image).reshape(len(image), image.shape[1] * image.shape[2])
+
+
+@bare_kernel
+def _map_rows(
+    first: int,
+    stop: int,
+    image: np.ndarray,
+    scale: float,
+    offsets: np.ndarray,
+    gain: float,
+    out: np.ndarray,
+) -> None:
+    for y in range(first, stop):
+        for i in range(len(offsets)):
+            out[y, i] = (np.float32(image[y, i]) * scale + offsets[i]) * gain
+
+
+@bare_kernel
+def _round_rows(
+    first: int,
+    stop: int,
+    values: np.ndarray,
+    scale: float,
+    centres: np.ndarray,
+    white: float,
+    out: np.ndarray,
+) -> None:
+    for y in range(first, stop):
+        for i in range(len(centres)):
+            share = min(max(values[y, i] * scale + centres[i], np.float32(0)), np.float32(1))
+            out[y, i] = np.int32(np.rint(share * white))
 
 
 def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:

@@ -2,14 +2,14 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.size import Size
-from sid.jit.parallel import bare_kernel, kernel, over_rows
-from sid.jit.vectors import HALF, LANES, load, splat, store, store_half
+from sid.jit.parallel import bare_kernel, inlined, kernel, over_rows
+from sid.jit.vectors import HALF, LANES, load, splat, store_half
 
 BAND_VALUES = 4_000_000
 
@@ -162,36 +162,52 @@ def _filter_across(image: np.ndarray, taps: Taps) -> np.ndarray:
 def _mix_rows(
     first: int, stop: int, taps: Taps, image: np.ndarray, plus: np.ndarray, out: np.ndarray
 ) -> None:
+    """Four taps at a time, so that a row of `out` is seldom read back."""
     for y in range(first, stop):
-        line = out[y]
-        for i in range(len(line)):
-            line[i] = plus[y, i] if len(plus) else 0
-        for tap in range(taps.indices.shape[1]):
-            row, weight = image[taps.indices[y, tap]], taps.weights[y, tap]
+        line, indices, weights = out[y], taps.indices[y], taps.weights[y]
+        for tap in range(0, len(indices), 4):
+            (a, wa), (b, wb) = _tap(indices, weights, tap), _tap(indices, weights, tap + 1)
+            (c, wc), (d, wd) = _tap(indices, weights, tap + 2), _tap(indices, weights, tap + 3)
             for i in range(len(line)):
-                line[i] += weight * row[i]
+                mixed = wa * image[a, i] + wb * image[b, i] + wc * image[c, i] + wd * image[d, i]
+                line[i] = mixed + (line[i] if tap else plus[y, i] if len(plus) else np.float32(0))
+
+
+@inlined
+def _tap(indices: np.ndarray, weights: np.ndarray, tap: int) -> tuple[Any, Any]:
+    """Past the last, it has no weight."""
+    last = min(tap, len(indices) - 1)
+    return np.uint64(indices[last]), weights[last] * np.float32(tap == last)
 
 
 @kernel
 def _mix_columns(
     first: int, stop: int, taps: Taps, channels: int, image: np.ndarray, out: np.ndarray
 ) -> None:
+    """Four rows at a time, which share the reading of the taps."""
     indices, weights = taps
     # A pixel travels in one vector. Its spare lanes land on the next pixel, which overwrites them.
-    line = np.empty(image.shape[1] + LANES, np.float32)
-    mixed = np.empty(out.shape[1] + LANES, np.float32)
-    store(line, image.shape[1], splat(0))
-    for y in range(first, stop):
-        row, finished = image[y], out[y]
-        for i in range(len(row)):
-            line[i] = row[i]
+    lines = np.zeros((4, image.shape[1] + LANES), np.float32)
+    mixed = np.empty((4, out.shape[1] + LANES), np.float32)
+    pitch, mixed_pitch = lines.shape[1], mixed.shape[1]
+    for top in range(first, stop, 4):
+        for n in range(min(4, stop - top)):
+            line, row = lines[n], image[top + n]
+            for i in range(len(row)):
+                line[i] = row[i]
         for channel in range((channels - 1) // HALF * HALF, -1, -HALF):
             for x in range(len(indices)):
-                pixel = splat(0)
+                a = b = c = d = splat(0)
                 for tap in range(indices.shape[1]):
-                    pixel += splat(weights[x, tap]) * load(
-                        line, indices[x, tap] * channels + channel
-                    )
-                store_half(mixed, x * channels + channel, pixel)
-        for i in range(len(finished)):
-            finished[i] = mixed[i]
+                    at, weight = indices[x, tap] * channels + channel, splat(weights[x, tap])
+                    a, b = a + weight * load(lines, at), b + weight * load(lines, at + pitch)
+                    c += weight * load(lines, at + 2 * pitch)
+                    d += weight * load(lines, at + 3 * pitch)
+                at = x * channels + channel
+                for pixel in (a, b, c, d):
+                    store_half(mixed, at, pixel)
+                    at += mixed_pitch
+        for n in range(min(4, stop - top)):
+            line, finished = mixed[n], out[top + n]
+            for i in range(len(finished)):
+                finished[i] = line[i]

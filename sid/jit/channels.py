@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sid.jit.parallel import bare_kernel, over_rows
+from sid.jit.parallel import bare_kernel, inlined, kernel, over_rows
+from sid.jit.vectors import HALF, flat, splat, store_half
 
 
 def stack_channels(images: Sequence[np.ndarray]) -> np.ndarray:
@@ -33,28 +34,40 @@ def scale_pixels(image: np.ndarray, gains: np.ndarray) -> np.ndarray:
 
 
 def mix_pixels(image: np.ndarray, other: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """`image`, moved in place towards `other` by (H, W, 1) `shares`, clipped to 0 and 1."""
-    over_rows(_blend_rows, len(image), 3 * image.size, image, other, shares)
+    """A contiguous `image`, moved in place towards `other` by (H, W, 1) `shares`, from 0 to 1."""
+    over_rows(_blend_rows, len(image), 3 * image.size, image, np.ascontiguousarray(other), shares)
     return image
 
 
-@bare_kernel
+@inlined
+def repeat_channels(values: np.ndarray, channels: int, line: np.ndarray) -> None:
+    """Each of a row's `values`, so many times. `line` has a vector to spare."""
+    for x in range(len(values)):
+        for c in range(0, channels, HALF):
+            store_half(line, x * channels + c, splat(values[x]))
+
+
+@kernel
 def _blend_rows(
     first: int, stop: int, image: np.ndarray, other: np.ndarray, shares: np.ndarray
 ) -> None:
+    line = np.empty(image[0].size + HALF, np.float32)
     for y in range(first, stop):
-        for x in range(image.shape[1]):
-            share = min(max(shares[y, x, 0], np.float32(0)), np.float32(1))
-            for c in range(image.shape[2]):
-                image[y, x, c] = (np.float32(1) - share) * image[y, x, c] + share * other[y, x, c]
+        repeat_channels(shares[y, :, 0], image.shape[2], line)
+        own, theirs = flat(image[y]), flat(other[y])
+        for i in range(len(own)):
+            share = min(max(line[i], np.float32(0)), np.float32(1))
+            own[i] = (np.float32(1) - share) * own[i] + share * theirs[i]
 
 
-@bare_kernel
+@kernel
 def _scale_rows(first: int, stop: int, image: np.ndarray, gains: np.ndarray) -> None:
+    line = np.empty(image[0].size + HALF, np.float32)
     for y in range(first, stop):
-        for c in range(image.shape[2]):
-            for x in range(image.shape[1]):
-                image[y, x, c] *= gains[y, x, 0]
+        repeat_channels(gains[y, :, 0], image.shape[2], line)
+        row = flat(image[y])
+        for i in range(len(row)):
+            row[i] *= line[i]
 
 
 @bare_kernel

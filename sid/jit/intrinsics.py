@@ -1,4 +1,4 @@
-"""The LLVM behind each operation that `vectors.py` declares."""
+"""The LLVM behind each operation that `vectors.py` and `work_sharing.py` declare."""
 
 import operator
 from collections.abc import Callable
@@ -206,6 +206,46 @@ def power_of_two(typer: Any, whole: Any) -> Any:
         return builder.bitcast(builder.shl(exponent, _INTS([23] * LANES)), _FLOATS)
 
     return _vector(_vector), emit
+
+
+def _atomic(operation: str, words: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(words)(context, builder, arguments[0]).data
+        address = builder.gep(data, [arguments[1]])
+        return builder.atomic_rmw(operation, address, arguments[2], "seq_cst")
+
+    return types.int64(words, types.intp, types.int64), emit
+
+
+@intrinsic
+def fetch_add(typer: Any, words: Any, index: Any, amount: Any) -> Any:
+    return _atomic("add", words)
+
+
+@intrinsic
+def exchange(typer: Any, words: Any, index: Any, value: Any) -> Any:
+    return _atomic("xchg", words)
+
+
+def _call_at(builder: Any, result: Any, address: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)
+
+
+@intrinsic
+def call_entry(typer: Any, address: Any, arguments: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call_at(builder, ir.DoubleType(), *values)
+
+    return types.float64(types.int64, types.int64), emit
+
+
+@intrinsic
+def call_plain(typer: Any, address: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        _call_at(builder, ir.VoidType(), *values)
+
+    return types.void(types.int64), emit
 
 
 def _define(operators: tuple[Callable[..., Any], ...], instruction: str) -> None:

@@ -6,6 +6,7 @@ From Python, a kernel takes arrays, numbers, None and tuples of those, by positi
 number or nothing, and it releases the GIL.
 """
 
+import ctypes
 import struct
 import threading
 from collections.abc import Callable
@@ -31,36 +32,30 @@ class Intrinsic(NamedTuple):
     name: str
 
 
+class Compiled(NamedTuple):
+    entry: machine_code.Entry
+    address: int
+    layout: struct.Struct
+    """Of the words that it takes."""
+
+
 class Kernel:
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         update_wrapper(self, function)
         self.function, self.options = function, options
-        self.entries: dict[Kind, tuple[machine_code.Entry, struct.Struct]] = {}
-        self._result = function.__annotations__.get("return", float)
+        self.compiled: dict[Kind, Compiled] = {}
 
     def __call__(self, *arguments: object) -> Any:
-        return self.prepare(*arguments)()
+        return Call(self, *arguments)()
 
-    def prepare(self, *arguments: object) -> Callable[..., Any]:
-        """The call, to be made any number of times. Any numbers given then replace the first."""
-        words: list[Any] = []
-        kind = _flatten(arguments, words)
-        entry, layout = self.entries.get(kind) or self._load(kind, words)
-
-        def call(*leading: int, _alive: object = arguments) -> Any:
-            result = entry(layout.pack(*leading, *words[len(leading) :]))
-            if result == machine_code.FAILURE:
-                raise MemoryError(f"{self.function.__name__} could not allocate its arrays")
-            return self._result and self._result(result)
-
-        return call
-
-    def _load(self, kind: Kind, words: list[Any]) -> tuple[machine_code.Entry, struct.Struct]:
+    def load(self, kind: Kind, words: list[Any]) -> Compiled:
         with _loading:
-            if kind not in self.entries:
+            if kind not in self.compiled:
                 codes = "".join("d" if isinstance(w, float | np.floating) else "q" for w in words)
-                self.entries[kind] = self._entry(kind), struct.Struct(codes)
-            return self.entries[kind]
+                entry = self._entry(kind)
+                address = ctypes.cast(cast(Any, entry), ctypes.c_void_p).value or 0
+                self.compiled[kind] = Compiled(entry, address, struct.Struct(codes))
+            return self.compiled[kind]
 
     def _entry(self, kind: Kind) -> machine_code.Entry:
         files = KernelFiles(self.function, self.options, kind)
@@ -70,13 +65,36 @@ class Kernel:
             before_compiling.pop()()
         from sid.jit.compiling import compile_entry
 
-        compiled = compile_entry(self, kind)
-        if not (
-            code := machine_code.emit(compiled.inspect_llvm(), compiled.native_name, files.name)
-        ):
-            return compiled.ctypes
+        function = compile_entry(self, kind)
+        code = machine_code.emit(function.inspect_llvm(), function.native_name, files.name)
+        if not code:
+            return function.ctypes
         files.write(code)
         return machine_code.load(code, files.name)
+
+
+class Call:
+    """A kernel with its arguments. It may be made many times, with others for the first few."""
+
+    def __init__(self, kernel: Any, *arguments: object) -> None:
+        self._function, self._alive = kernel.function, arguments
+        self._words: list[Any] = []
+        kind = _flatten(arguments, self._words)
+        compiled = kernel.compiled.get(kind) or kernel.load(kind, self._words)
+        self._entry, self.address, self._layout = compiled
+
+    def __call__(self, *first: int) -> Any:
+        if (result := self._entry(self.packed(*first))) == machine_code.FAILURE:
+            raise self.failure()
+        kind = self._function.__annotations__.get("return", float)
+        return kind and kind(result)
+
+    def packed(self, *first: int) -> bytes:
+        return self._layout.pack(*first, *self._words[len(first) :])
+
+    def failure(self) -> MemoryError:
+        """Kernels raise nothing else."""
+        return MemoryError(f"{self._function.__name__} could not allocate its arrays")
 
 
 def _flatten(value: Any, words: list[Any]) -> Kind:

@@ -11,17 +11,20 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 
 from sid.errors import InputError, StoppedError
-from sid.jit.kernels import Kernel, compiled_with
+from sid.jit.heap import keep_freed_images
+from sid.jit.kernels import Call, Kernel, compiled_with
+from sid.jit.work_sharing import Team
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+keep_freed_images()
 kernel = compiled_with()
 # For kernels that allocate nothing. Counting references to arrays would cost more than their work.
 bare_kernel = compiled_with(_nrt=False)
@@ -32,8 +35,9 @@ any_bool: Any = np.bool_
 
 _stop_signals: ContextVar[tuple[threading.Event, ...]] = ContextVar("stop_signals", default=())
 
-# About 0.1 ms of arithmetic: anything less is not worth waking a thread for.
-LEAST_WORK = 200_000
+# About 0.1 ms of arithmetic: anything less is not worth waking a thread for. One that is spinning
+# is worth giving far less.
+LEAST_WORK, LEAST_KERNEL_WORK = 200_000, 30_000
 # About 0.1 s: a stop request waits for no more than one share.
 MOST_WORK = 200_000_000
 
@@ -59,16 +63,21 @@ def thread_count() -> int:
             if not asked.isdecimal() or int(asked) < 1:
                 raise InputError(f"{name} is {asked!r}; it must be a whole number from 1 up")
             return int(asked)
+    return _core_count()
+
+
+@cache
+def _core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @lru_cache(maxsize=1)
-def _pool(helpers: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(helpers, thread_name_prefix="sid")
+def _team(helpers: int) -> Team:
+    return Team(ThreadPoolExecutor(helpers, thread_name_prefix="sid"), helpers)
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=_team.cache_clear)
 
 
 def in_parallel(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
@@ -83,9 +92,11 @@ def in_parallel(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[A
 
     threads = thread_count()
     helper_count = min(threads, len(items)) - 1
+    if helper_count > 0:
+        _team(threads - 1).dismiss()
     jobs = [drain]
     helpers = [
-        _pool(threads - 1).submit(copy_context().run, lambda: jobs[0]())
+        _team(threads - 1).pool.submit(copy_context().run, lambda: jobs[0]())
         for _ in range(helper_count)
     ]
     try:
@@ -105,14 +116,32 @@ def over_rows(work: Callable[..., object], rows: int, cost: float, *arguments: o
 
     `cost` is a rough count of operations for all the rows together.
     """
-    shares = max(min(cost / LEAST_WORK, 4 * thread_count()), cost / MOST_WORK)
-    if shares < 2:
-        check_stop()
-        work(0, rows, *arguments)
-        return
-    step = -(-rows // int(shares))
-    if isinstance(work, Kernel):  # its arguments are then read only once
-        work, arguments = work.prepare(0, rows, *arguments), ()
-    in_parallel(
-        lambda first: work(first, min(first + step, rows), *arguments), range(0, rows, step)
-    )
+    check_stop()
+    if isinstance(work, Kernel):
+        call = Call(work, 0, rows, *arguments)
+        if not _shared_natively(call, rows, cost):
+            _share(call, rows, cost)
+    else:
+        _share(lambda first, stop: work(first, stop, *arguments), rows, cost)
+
+
+def _shared_natively(call: Call, rows: int, cost: float) -> bool:
+    """Whether that could be done. It cannot be stopped, so it is not for long work."""
+    if rows < 2 or not 2 * LEAST_KERNEL_WORK <= cost <= MOST_WORK or thread_count() == 1:
+        return False
+    threads = thread_count()
+    spans = _spans(rows, min(cost / LEAST_KERNEL_WORK, 4 * threads))
+    return _team(threads - 1).try_to_share(call, spans)
+
+
+def _share(work: Callable[[int, int], object], rows: int, cost: float) -> None:
+    if cost < 2 * LEAST_WORK:
+        work(0, rows)
+    else:
+        shares = max(min(cost / LEAST_WORK, 4 * thread_count()), cost / MOST_WORK)
+        in_parallel(lambda span: work(*span), _spans(rows, shares))
+
+
+def _spans(rows: int, count: float) -> list[tuple[int, int]]:
+    step = -(-rows // int(count))
+    return [(first, min(first + step, rows)) for first in range(0, rows, step)]

@@ -8,10 +8,13 @@ import numpy as np
 
 from sid.imaging.resize import Taps, resample
 from sid.jit.channels import scale_pixels
-from sid.jit.parallel import bare_kernel, kernel, over_rows
-from sid.jit.vectors import LANES, flat, load, load_some, splat, store, whole_vectors
+from sid.jit.parallel import bare_kernel, inlined, kernel, over_rows
+from sid.jit.vectors import LANES, Vector, flat, load, load_some, splat, store
 from sid.patches.dataset import Patches
 from sid.patches.grid import Grid, Line
+
+# With a smaller share of cells at full weight, pieces to copy whole are not worth looking for.
+LEAST_INTERIOR = 0.5
 
 
 class Votes(NamedTuple):
@@ -101,13 +104,14 @@ def _first_only(matches: np.ndarray) -> np.ndarray:
 def _fold(grid: Grid, source: np.ndarray, matches: np.ndarray, weights: np.ndarray) -> np.ndarray:
     channels = source.shape[2]
     span = grid.size * channels
-    shares = np.zeros((len(grid.columns), -(-span // LANES) * LANES), np.float32)
+    shares = np.zeros((len(grid.columns), -(-span // (2 * LANES)) * 2 * LANES), np.float32)
     shares[:, :span] = grid.columns.shares.repeat(channels, axis=1)
     out = np.empty((*grid.canvas.shape, channels), np.float32)
     cost = grid.rows.offsets.size * shares.size * weights.shape[2] / 2
     interior = np.zeros(grid.shape, bool)
     cells = grid.rows.line.corners, grid.columns.line.corners, grid.size, matches, weights
-    over_rows(_mark_interior, len(interior), 20 * interior.size, *cells, interior)
+    if (weights[..., 0] == 1).mean() > LEAST_INTERIOR:
+        over_rows(_mark_interior, len(interior), 20 * interior.size, *cells, interior)
     rows = grid.rows.taps, grid.rows.offsets
     columns = grid.columns.line, grid.canvas.columns.start, shares, span
     over_rows(_fold_rows, len(out), cost, source, matches, weights, interior, *rows, *columns, out)
@@ -148,6 +152,11 @@ def _mark_interior(
                 cells[u] = False
 
 
+@inlined
+def _add(line: np.ndarray, index: int, value: Vector) -> None:
+    store(line, index, load(line, index) + value)
+
+
 @kernel
 def _fold_rows(
     first: int,
@@ -167,38 +176,41 @@ def _fold_rows(
     """Each output row gathers from the cells above it, so no two threads write one pixel."""
     channels, corners = source.shape[2], columns.corners
     width = out.shape[1] * channels
-    line = np.empty(width + whole_vectors(span), np.float32)
-    starts = np.empty(offsets.shape[1] * weights.shape[2], np.int64)
-    amounts = np.empty(len(starts), np.float32)
+    line = np.empty(width + shares.shape[1], np.float32)
+    votes, listed = np.empty(len(corners), np.float32), np.empty(len(corners), np.int64)
+    places, amounts, depth = flat(matches), flat(weights), weights.shape[2]
     for y in range(first, stop):
         cells, cell_shares, depths = rows.indices[y], rows.weights[y], offsets[y]
         is_copy, own = interior[cells[0]], matches[cells[0]]
-        for i in range(len(line)):
-            line[i] = 0
+        line.fill(0)
+        votes.fill(0)
+        for tap in range(len(cells)):
+            for column in range(len(votes)):
+                votes[column] += cell_shares[tap] * weights[cells[tap], column, 0]
+        count = 0
+        for column in range(len(votes)):
+            listed[np.uint64(count)] = column
+            count += (votes[column] > 0) & (not is_copy[column])
         # Neighbours overlap in `line`, and a load stalls on a store that it half overlaps.
         for phase in range(8):
-            for column in range(phase, len(corners), 8):
-                if is_copy[column]:
-                    continue
-                count, previous = 0, -(1 << 62)
-                for k in range(weights.shape[2]):
+            for n in range(phase, count, 8):
+                column = int(listed[np.uint64(n)])
+                here = (corners[np.uint64(column)] - start) * channels
+                for i in range(0, span, 2 * LANES):
+                    low = high = splat(0)
                     for tap in range(len(cells)):
-                        row = np.uint64(cells[tap])
-                        amount = cell_shares[tap] * weights[row, column, k]
-                        top = matches[row, column, k, 0] + depths[tap]
-                        there = (top * source.shape[1] + matches[row, column, k, 1]) * channels
-                        if there == previous:  # inside a copied piece, all the cells agree
-                            amounts[count - 1] += amount
-                        elif amount > 1e-9:
-                            starts[count], amounts[count] = there, amount
-                            count, previous = count + 1, there
-                here = (corners[column] - start) * channels
-                for i in range(0, span if count else 0, LANES):
-                    mixed = splat(0)
-                    for n in range(count):
-                        mixed += splat(amounts[n]) * load_some(source, starts[n] + i, span - i)
-                    share = load(shares, column * shares.shape[1] + i)
-                    store(line, here + i, load(line, here + i) + share * mixed)
+                        cell = (cells[tap] * len(corners) + column) * depth
+                        for k in range(cell, cell + depth):
+                            amount = cell_shares[tap] * amounts[np.uint64(k)]
+                            top, left = places[np.uint64(2 * k)], places[np.uint64(2 * k + 1)]
+                            there = ((top + depths[tap]) * source.shape[1] + left) * channels + i
+                            if amount > 1e-9:
+                                low += splat(amount) * load_some(source, there, span - i)
+                                rest = load_some(source, there + LANES, span - i - LANES)
+                                high += splat(amount) * rest
+                    at = column * shares.shape[1] + i
+                    _add(line, here + i, load(shares, at) * low)
+                    _add(line, here + i + LANES, load(shares, at + LANES) * high)
         begin = 0  # each run of interior cells is copied at once
         for column in range(len(corners)):
             if not is_copy[column]:

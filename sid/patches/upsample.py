@@ -36,7 +36,10 @@ def upsample_nnf(nnf: NNF, grid: Grid, patches: Patches) -> NNF:
 
 
 def parent_cells(nnf: NNF, fine: NNF) -> np.ndarray:
-    """For each cell of `fine`, the flat index of the nearby cell of `nnf` it best continues."""
+    """For each cell of `fine`, the flat index of the nearby cell of `nnf` it best continues.
+
+    It is 0 for a cell with no match.
+    """
     found = np.empty(fine.grid.shape, np.int64)
     arguments = *_arguments(nnf, fine.grid, fine.patches), fine.matches, found
     over_rows(_parent_rows, len(found), 100 * found.size, *arguments)
@@ -128,7 +131,9 @@ def _parent_rows(
 ) -> None:
     for i in range(first, stop):
         for j in range(out.shape[1]):
-            least = 1 << 60
+            least, out[i, j] = 1 << 60, 0
+            if fine[i, j, 0, 0] < 0:
+                continue
             for place in range(4, 13):  # the 3x3 neighbourhood, from its middle
                 down, right = place % 9 // 3 - 1, place % 3 - 1
                 y, x, index = _upsampled_match(rows, columns, matches, sources, i, j, down, right)

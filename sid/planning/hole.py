@@ -17,6 +17,8 @@ from sid.sampling.known_region import Known, KnownRegion
 
 # A coarse pixel is guessed, not known, once the hole has this share of it.
 GUESSED_SHARE = 0.3
+# Strips with more of their window than this would, with their margins, cover most of it.
+SPARSE_SHARE = 0.5
 # A picture of up to so many pixels keeps its values, for the next preview as its frame is dragged.
 KEPT_PIXELS = 3_000_000
 
@@ -58,6 +60,12 @@ class Hole:
             Canvas(inner_rows, replace(columns, start=inner_columns.stop)),
         ]
         return [each for each in strips if min(each.shape)]
+
+    @property
+    def is_sparse(self) -> bool:
+        """Its strips take up little of its window."""
+        area = sum(math.prod(each.shape) for each in self.strips)
+        return area <= SPARSE_SHARE * math.prod(self.window.shape)
 
     def covers(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """(H, W) bool, at those positions."""

@@ -27,6 +27,8 @@ from sid.sampling.scale import Scale, Step
 
 WHOLE_PIXELS = 3_000_000
 """Larger scales are never held whole, unless they are the coarsest."""
+STRIP_PIXELS = 400_000
+"""The same around borders, where most of a whole scale would be known already."""
 LARGEST_COARSEST = 48_000_000
 """The coarsest is held whole, in several copies."""
 # Between scales: the reach of the bicubic filter and of the nearest cells, in coarse pixels.
@@ -59,7 +61,8 @@ class Synthesis:
                 f"size is {size_text(plan.output.size)}; with this source and these scales it "
                 f"can have at most {LARGEST_COARSEST * self.factors[0] ** 2 / 1e6:.0f} megapixels"
             )
-        self.whole_count = max(1, sum(area <= WHOLE_PIXELS for area in areas))
+        most = min(WHOLE_PIXELS, STRIP_PIXELS) if hole and hole.is_sparse else WHOLE_PIXELS
+        self.whole_count = max(1, sum(area <= most for area in areas))
         check_budget(plan, self.factors, self.canvases, self.whole_count)
         self.nnfs: list[NNF] = []
         """The last field of each whole scale that has finished."""

@@ -98,5 +98,5 @@ def _reach_first_sigma(
         noisy, own = yield from invert(clean, scale, key)
         return noisy, own.over(scale.patches) if scale.inversion.keeps_matches else nnf
     if len(scale.sigmas) == 1:  # too little noise to change any match
-        return attenuate(clean, scale.canvas, sigma), nnf
+        return attenuate(clean, scale.canvas, sigma) if sigma else clean, nnf
     return add_noise(clean, scale.canvas, sigma, key), nnf

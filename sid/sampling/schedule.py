@@ -14,6 +14,8 @@ from sid.jit.vectors import flat
 
 LAST_SIGMA = 0.01
 """As near to zero as float32 distances allow."""
+NO_NOISE = np.zeros(1)
+"""The sigmas of a scale that only searches, for one match a cell. Nothing divides by them."""
 
 _QUANTILES = 4096
 NORMAL = np.array(
@@ -94,14 +96,17 @@ def combine_rows(
     out: np.ndarray,
 ) -> None:
     channels = out.shape[2]
+    places = np.empty(len(columns) * channels, np.int64)
+    for x in range(len(columns)):
+        for channel in range(channels):
+            places[x * channels + channel] = columns[x] * channels + channel
     for y in range(first, stop):
         line, stream = flat(out[y]), mix(key, rows[y])
-        for i in range(len(line)):
-            line[i] = 0
-        for x in range(len(columns) if noise > 0 else 0):
-            for channel in range(channels):
-                bits = mix(stream, columns[x] * channels + channel)
-                out[y, x, channel] = noise * normal[bits & (_QUANTILES - 1)]
+        if noise > 0:
+            for i in range(len(line)):
+                line[i] = noise * normal[mix(stream, places[i]) & (_QUANTILES - 1)]
+        else:
+            line.fill(0)
         for term in range(len(weights)):
             row, weight = flat(images[term][y]), weights[term]
             for i in range(len(line)):

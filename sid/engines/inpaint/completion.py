@@ -26,7 +26,7 @@ from sid.planning.methods import exhaustive_scale
 from sid.planning.plan import Engine, Level, Plan
 from sid.planning.space import PixelSpace
 from sid.sampling.scale import Scale
-from sid.sampling.schedule import LAST_SIGMA
+from sid.sampling.schedule import LAST_SIGMA, NO_NOISE
 
 
 class FillTier(NamedTuple):
@@ -114,6 +114,8 @@ class Inpaint(Engine):
                 initialiser=start_from if copies or index else None,
             )
             dense = replace(scale, grid=Grid(window, size, 1, config.rho))
+            if len(sigmas) == 1 and index:
+                scale = replace(scale, sigmas=NO_NOISE)
             scale = exhaustive_scale(config, dense, may_be_exact=False) or scale
             scales.append(
                 replace(scale, denoiser=sweep.steering(scale.denoiser)) if sweep else scale

@@ -11,7 +11,9 @@ from sid.denoisers.patchmatch import OffsetPrior, SearchEffort, search
 from sid.engines.inpaint.first_guess import HoldTarget
 from sid.engines.inpaint.parameters import InpaintParameters
 from sid.imaging.canvas import Canvas
-from sid.jit.parallel import bare_kernel, over_rows
+from sid.jit.channels import repeat_channels
+from sid.jit.parallel import kernel, over_rows
+from sid.jit.vectors import HALF, flat
 from sid.patches.nnf import NNF
 
 # At this noise level, the confidence in a guessed pixel is halved.
@@ -32,6 +34,7 @@ class InpaintDenoiser:
         image, mask = self.known(grid.canvas)
         if self.held:
             noisy = noisy + self.held.shares * (np.float32(1 - sigma) * self.held.image - noisy)
+        noisy = np.ascontiguousarray(noisy)
         query, confidence = np.empty_like(noisy), np.empty_like(noisy)
         root = math.sqrt(self.parameters.confidence / (1 + (sigma / DOUBTFUL_SIGMA) ** 2))
         gains = np.zeros((2, noisy.shape[2]), np.float32)
@@ -46,7 +49,7 @@ class InpaintDenoiser:
         return Estimate(nnf.image, nnf)
 
 
-@bare_kernel
+@kernel
 def _weigh_rows(
     first: int,
     stop: int,
@@ -62,14 +65,27 @@ def _weigh_rows(
 
     `gains` are for a guessed pixel itself, and for the four that lie two pixels away.
     """
-    height, width, channels = noisy.shape
+    height, _, channels = noisy.shape
+    length, reach = noisy[0].size, 2 * channels
+    lines = np.empty((3, length + HALF), np.float32)
+    known, own_gains, other_gains = lines[0], lines[1], lines[2]
+    padded = np.empty(length + 2 * reach, np.float32)
+    for i in range(length):
+        own_gains[i], other_gains[i] = gains[0, i % channels], gains[1, i % channels]
     for y in range(first, stop):
-        row, over, under = noisy[y], noisy[max(y - 2, 0)], noisy[min(y + 2, height - 1)]
-        for x in range(width):
-            left, right = max(x - 2, 0), min(x + 2, width - 1)
-            for c in range(channels if mask[y, x] else 0):
-                confidence[y, x, c], query[y, x, c] = 1, image[y, x, c]
-            for c in range(0 if mask[y, x] else channels):
-                around = over[x, c] + under[x, c] + row[left, c] + row[right, c]
-                confidence[y, x, c] = root
-                query[y, x, c] = gains[0, c] * row[x, c] + gains[1, c] * around
+        row, given = flat(noisy[y]), flat(image[y])
+        over, under = flat(noisy[max(y - 2, 0)]), flat(noisy[min(y + 2, height - 1)])
+        left, middle, right = padded, padded[reach:], padded[2 * reach :]
+        for i in range(length):
+            middle[i] = row[i]
+        for i in range(reach):
+            padded[i], middle[length + i] = row[i % channels], row[length - channels + i % channels]
+        repeat_channels(mask[y], channels, known)
+        asked, trusted = flat(query[y]), flat(confidence[y])
+        for i in range(length):
+            guess = own_gains[i] * row[i] + other_gains[i] * (
+                over[i] + under[i] + left[i] + right[i]
+            )
+            asked[i] = given[i] if known[i] else guess
+        for i in range(length):
+            trusted[i] = np.float32(1) if known[i] else root

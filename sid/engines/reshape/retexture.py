@@ -26,7 +26,7 @@ from sid.planning.methods import exhaustive_scale, strided_grid
 from sid.planning.plan import Deformed, Engine, Level, Plan
 from sid.planning.space import PixelSpace
 from sid.sampling.scale import Scale
-from sid.sampling.schedule import LAST_SIGMA, even_sigmas
+from sid.sampling.schedule import NO_NOISE, even_sigmas
 
 # Up to so many pixels, joins are shaken with this much noise before they settle.
 SHAKEN_PIXELS, JOIN_SIGMA = 100_000, 0.1
@@ -129,7 +129,7 @@ def _healing_scale(config: Config, level: Level) -> Scale:
         strided_grid(config, level.canvas, JOIN_STRIDES[is_large]),
         level.patches,
         PatchMatchDenoiser(effort),
-        np.array([LAST_SIGMA]) if is_large else sigmas,
+        NO_NOISE if is_large else sigmas,
         config.eta,
         passes=effort.passes,
         blends=False,

@@ -25,7 +25,7 @@ from sid.planning.methods import exhaustive_scale, strided_grid
 from sid.planning.plan import Engine, Level, Plan
 from sid.planning.space import PixelSpace
 from sid.sampling.scale import Inversion, Scale
-from sid.sampling.schedule import LAST_SIGMA, even_sigmas, scale_sigmas
+from sid.sampling.schedule import LAST_SIGMA, NO_NOISE, even_sigmas, scale_sigmas
 
 # Limits on cells times patches, which keep the coarsest scale from ruling the time.
 LAYOUT_PAIRS, MOST_LAYOUT_PAIRS, DRAFT_PAIRS = 2_500_000, 30_000_000, 140_000
@@ -128,7 +128,10 @@ class Scene(Engine):
         if sketch and sketch.traced and dense.index < sketch.held_scales:
             tiers = TRACED_TIERS
         tier = next(tier for tier in tiers if math.prod(dense.canvas.shape) <= tier.pixels)
-        effort, sigmas = tier.effort, np.array([*tier.sigmas, LAST_SIGMA])
+        effort, sigmas = (
+            tier.effort,
+            np.array([*tier.sigmas, LAST_SIGMA]) if tier.sigmas else NO_NOISE,
+        )
         if dense.index == 0:
             effort = FROM_ITSELF if sketch and sketch.is_source else FROM_NOTHING
             sigmas = dense.sigmas

@@ -21,9 +21,8 @@ class Tier(NamedTuple):
     """Whether low frequencies come from the coarser scale, which takes a third of the time."""
 
 
-# Past a few megapixels, the coarser scales have long settled where each piece lies.
+# By this size, the coarser scales have long settled where each piece lies.
 LARGE_TIERS = (
-    Tier(3_000_000, 0.42, (), SearchEffort(1, 4, 0, passes=2, seams_only=True)),
     Tier(math.inf, 0.42, (), SearchEffort(1, 4, 0, passes=2, seams_only=True), blends=False),
 )
 TIERS = (

@@ -1,0 +1,116 @@
+"""Sharing one kernel's calls among threads, with no Python between them.
+
+Waking a thread and passing it the GIL takes longer than most kernels do. So, as in OpenMP, helpers
+spin for a moment after each call, and claim the next one's shares from an atomic counter.
+"""
+
+import ctypes
+import sys
+import threading
+from concurrent.futures import Executor, Future
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from sid.jit.kernels import Call, compiled_with, intrinsic
+from sid.jit.machine_code import FAILURE
+
+# The words of the board that all threads watch: the call in hand, and some counters.
+ENTRY, ARGUMENTS, PITCH, UNCLAIMED, UNFINISHED, FAILED, DISMISSALS = range(7)
+# About two milliseconds, which spans the Python between most kernels.
+IDLE_SPINS = 8_000
+
+
+class Team:
+    def __init__(self, pool: Executor, helpers: int) -> None:
+        self.pool, self._board, self._in_use = pool, np.zeros(7, np.int64), threading.Lock()
+        self._helping: list[Future[None] | None] = [None] * helpers
+
+    def try_to_share(self, call: Call, spans: list[tuple[int, int]]) -> bool:
+        """Make `call` on each span of rows, unless another thread is sharing one out."""
+        if not self._in_use.acquire(blocking=False):
+            return False
+        try:
+            self._summon(len(spans) - 1)
+            words = np.frombuffer(b"".join(call.packed(*each) for each in spans), np.uint8)
+            shares = call.address, words.ctypes.data, len(words) // len(spans), len(spans)
+            if _lead(self._board, _yielding(), *shares):
+                raise call.failure()
+        finally:
+            self._in_use.release()
+        return True
+
+    def dismiss(self) -> None:
+        """Free the pool's threads for other work."""
+        self._board[DISMISSALS] += 1
+
+    def _summon(self, count: int) -> None:
+        for n, helper in enumerate(self._helping[:count]):
+            if helper is None or helper.done():
+                call = Call(_help, self._board, _yielding(), int(self._board[DISMISSALS]))
+                self._helping[n] = self.pool.submit(call)
+
+
+@cache
+def _yielding() -> int:
+    """The address of the system's function for letting another thread run."""
+    if sys.platform == "win32":
+        function = ctypes.windll.kernel32.SwitchToThread
+    else:
+        function = ctypes.CDLL(None).sched_yield
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
+
+
+@intrinsic
+def fetch_add(words: np.ndarray, index: int, amount: int) -> Any:
+    """Atomically. Returns what was there."""
+
+
+@intrinsic
+def exchange(words: np.ndarray, index: int, value: int) -> Any:
+    """Atomically. Returns what was there."""
+
+
+@intrinsic
+def call_entry(address: int, arguments: int) -> Any:
+    """A kernel's, with the address of its words."""
+
+
+@intrinsic
+def call_plain(address: int) -> None:
+    """A C function with no arguments."""
+
+
+@compiled_with(inline="always")
+def _do_share(board: np.ndarray) -> bool:
+    """If one is left. The call's words cannot change until each claimed share is finished."""
+    left = fetch_add(board, UNCLAIMED, -1)
+    if left <= 0:
+        return False
+    if call_entry(board[ENTRY], board[ARGUMENTS] + (left - 1) * board[PITCH]) == FAILURE:
+        fetch_add(board, FAILED, 1)
+    fetch_add(board, UNFINISHED, -1)
+    return True
+
+
+@compiled_with()
+def _lead(board: np.ndarray, yielding: int, entry: int, words: int, pitch: int, count: int) -> int:
+    """Returns how many shares failed."""
+    board[ENTRY], board[ARGUMENTS], board[PITCH], board[UNFINISHED] = entry, words, pitch, count
+    exchange(board, UNCLAIMED, count)
+    while fetch_add(board, UNFINISHED, 0):
+        if not _do_share(board):
+            call_plain(yielding)
+    return exchange(board, FAILED, 0)
+
+
+@compiled_with()
+def _help(board: np.ndarray, yielding: int, dismissals: int) -> None:
+    idle = 0
+    while idle < IDLE_SPINS and fetch_add(board, DISMISSALS, 0) == dismissals:
+        if _do_share(board):
+            idle = 0
+        else:
+            call_plain(yielding)
+            idle += 1
