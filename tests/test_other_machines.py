@@ -222,12 +222,15 @@ def test_the_build_has_what_compiling_needs_in_the_versions_that_will_load_it():
 
 
 def test_a_scene_with_no_lone_subject_loads_only_what_it_uses(tmp_path):
+    warm_kernels()
     source, output = str(ROOT / "assets" / "hills.jpg"), str(tmp_path / "a.png")
     run(f"""
         import sys
         from sid.cli import main
         assert main(["generate", {source!r}, "-o", {output!r}]) == 0
-        assert not {{"scipy.ndimage", "scipy.linalg", "torch", "gradio"}} & set(sys.modules)
+        libraries = "scipy.ndimage", "scipy.linalg", "torch", "gradio", "numba", "tqdm"
+        engines = "inpaint", "reshape", "enlarge", "scatter", "quilt.quilting"
+        assert not {{*libraries, *(f"sid.engines.{{each}}" for each in engines)}} & set(sys.modules)
     """)
 
 

@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import logging
+import os
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from contextlib import contextmanager
 
 from sid.cli.arguments import parse
 from sid.errors import InputError
+from sid.rules import POSITIVE, check_value
 from sid.signals import exit_on_signals
 
 
@@ -18,9 +20,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # a file's name may be more than the terminal can show
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # OpenBLAS's threads spin for a tenth of a second as NumPy loads, on the cores that we need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
         command = arguments.pop("command")
+        if arguments.get("max_pixels") is not None:
+            check_value("--max-pixels", arguments["max_pixels"], POSITIVE)
         if command == "app":
             with _pause_collector():
                 from sid.ui.server.launch import serve

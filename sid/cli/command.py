@@ -9,11 +9,9 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from sid.cli.arguments import flag_for
 from sid.cli.batch import Entry, Partners, find_entries, result_places
-from sid.cli.console import Report, downloading, progress, tell
+from sid.cli.console import Report, downloading, progress, say, tell
 from sid.cli.outputs import check_fits, destinations, make_folder
 from sid.errors import InputError
 from sid.imaging.picture import Picture
@@ -24,7 +22,7 @@ from sid.io.read import as_list, format_by_content, read_picture
 from sid.io.write import check_destination
 from sid.jit.pairing import compiling_in_pairs
 from sid.job import Job, seeds_for
-from sid.rules import POSITIVE, Number, check_value
+from sid.rules import Number, check_value
 from sid.runs.recipe import Recipe
 from sid.settings import ALWAYS_DATA, SUBJECTS, TASKS, alpha_is_data
 from sid.styles.collection import Library
@@ -34,11 +32,9 @@ COMPILING = "compiling for this processor, which takes some seconds the first ti
 
 
 def run_command(name: str, arguments: dict[str, Any]) -> None:
-    limit = arguments["max_pixels"]
-    limit = None if limit is None else check_value("--max-pixels", limit, POSITIVE)
     excuses = [] if arguments["quiet"] else [COMPILING]
     with (
-        pixel_limit(limit),
+        pixel_limit(arguments["max_pixels"]),
         compiling_in_pairs(partial(tell, *excuses)),
         downloading(arguments["quiet"]),
     ):
@@ -121,9 +117,7 @@ class Command:
                     job = partial(self._job_for, source, subfolder)
                     self._make(job, base, False, _silently, partial(_tell_of, source))
                 except (InputError, MemoryError) as error:
-                    tqdm.write(
-                        f"sid: error: {source}: {str(error) or 'not enough memory'}", sys.stderr
-                    )
+                    say(f"sid: error: {source}: {str(error) or 'not enough memory'}", sys.stderr)
                     failures += 1
                 report(done / len(places))
         if failures:
@@ -203,7 +197,7 @@ class Command:
                 made = result.apply(*companion) if companion else result
                 with reporting("writing") as report:
                     notify(*made.save(path, overwrite=force, progress=report))
-                tqdm.write(f"{path} ({size_text(made.size)}, seed {made.seed})", sys.stdout)
+                say(f"{path} ({size_text(made.size)}, seed {made.seed})", sys.stdout)
 
 
 def _settings(

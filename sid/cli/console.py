@@ -4,15 +4,15 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache
-
-from tqdm import tqdm
+from time import monotonic
+from typing import Any, TextIO
 
 from sid.models.hub import reporting_downloads
 
 Report = Callable[[float], object]
 """Takes the share done."""
 
-BAR = "{desc} {percentage:3.0f}% |{bar}| {elapsed} gone"
+BAR, BAR_DELAY = "{desc} {percentage:3.0f}% |{bar}|", 1.5
 # A pace foretells nothing until it has held over this share of the work, or over so many seconds.
 STEADY_SHARE, STEADY_SECONDS = 0.1, 20
 
@@ -33,27 +33,30 @@ def seconds_left(reports: Sequence[tuple[float, float]]) -> float | None:
 @contextmanager
 def progress(label: str, quiet: bool) -> Iterator[Report]:
     """A bar with the time left, which appears only if the work takes a while."""
-    pace = 0.2 if sys.stderr.isatty() else 5
+    started, pace = monotonic(), 0.2 if sys.stderr.isatty() else 5
     reports: list[tuple[float, float]] = []
-    with tqdm(
-        desc=label,
-        total=1,
-        bar_format=BAR,
-        delay=1.5,
-        mininterval=pace,
-        smoothing=0,
-        disable=quiet,
-    ) as bar:
+    bar: Any = None
 
-        def report(share: float) -> None:
-            reports.append((bar.format_dict["elapsed"], share))
-            left = seconds_left(reports)
-            bar.bar_format = (
-                BAR if left is None else f"{BAR}, {tqdm.format_interval(round(left))} left"
-            )
-            bar.update(min(share, 1) - bar.n)
+    def report(share: float) -> None:
+        nonlocal bar
+        reports.append((gone := monotonic() - started, share := min(share, 1)))
+        if quiet or gone < BAR_DELAY:
+            return
+        from tqdm import tqdm  # which would take a twentieth of a short command's time
 
+        text = f"{BAR} {tqdm.format_interval(gone)} gone"
+        if (left := seconds_left(reports)) is not None:
+            text += f", {tqdm.format_interval(round(left))} left"
+        if bar is None:
+            bar = tqdm(desc=label, total=1, initial=share, bar_format=text, mininterval=pace)
+        bar.bar_format, bar.miniters = text, 0
+        bar.update(share - bar.n)
+
+    try:
         yield report
+    finally:
+        if bar is not None:
+            bar.close()
 
 
 @contextmanager
@@ -71,6 +74,14 @@ def downloading(quiet: bool) -> Iterator[None]:
             yield
 
 
+def say(line: str, stream: TextIO) -> None:
+    """Above any bar."""
+    if bars := sys.modules.get("tqdm"):
+        bars.tqdm.write(line, stream)
+    else:
+        print(line, file=stream)
+
+
 def tell(*notices: str) -> None:
     for notice in notices:
-        tqdm.write(f"sid: note: {notice}", sys.stderr)
+        say(f"sid: note: {notice}", sys.stderr)

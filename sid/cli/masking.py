@@ -7,7 +7,6 @@ from sid.imaging.picture import Picture
 from sid.imaging.size import size_text
 from sid.io.pixel_limit import pixel_limit
 from sid.io.write import check_destination, write_picture
-from sid.rules import POSITIVE, check_value
 from sid.tasks.select import select
 
 
@@ -23,8 +22,7 @@ def write_mask(
 ) -> None:
     path = Path(output or f"{Path(source).stem}-mask.png")
     check_destination(path, overwrite=force)
-    limit = None if max_pixels is None else check_value("--max-pixels", max_pixels, POSITIVE)
-    with pixel_limit(limit), downloading(quiet):
+    with pixel_limit(max_pixels), downloading(quiet):
         mask = select(source, what or "subjects", at=" ".join(at) if at else None, box=box)
     tell(*write_picture(picture := Picture(mask[..., None]), path, overwrite=force))
     print(f"{path} ({size_text(picture.size)}, {(mask > 127).mean():.1%} selected)")

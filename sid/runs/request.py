@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sid.engines.enlarge.zoom import Zoom
-from sid.engines.inpaint.holes import inpaint
 from sid.errors import InputError
 from sid.features.lighting import flatten_light
 from sid.imaging.colour import conform, with_alpha_as_data
@@ -193,6 +191,8 @@ class Request:
         if factor > 1:
             check_pixels(size, subject)
             check_memory(ZOOMED_BYTES * math.prod(size) * source.picture.pixels.shape[2], subject)
+        from sid.engines.enlarge.zoom import Zoom
+
         return source.transform(Zoom(given, size))
 
     def refuse_latent(self, because: str) -> None:
@@ -216,6 +216,8 @@ class Request:
 
     def inpaint(self, under: Composite, mask: np.ndarray, *over: Pins) -> Run:
         """Start filling a boolean `mask`, with anything else to be laid `over` the fills."""
+        from sid.engines.inpaint.holes import inpaint
+
         is_ours = not self.settings.is_paper
         filled, fills = inpaint(
             under, mask, self.settings, self.seed, in_perspective=is_ours, reads_scene=is_ours

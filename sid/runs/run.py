@@ -10,7 +10,6 @@ from functools import cached_property
 
 import numpy as np
 
-from sid.engines.inpaint.mending import mend
 from sid.errors import StoppedError
 from sid.imaging.colour import with_alpha_as_data
 from sid.imaging.metadata import Metadata
@@ -180,6 +179,8 @@ class Result:
             >>> np.array_equal(first.pixels[~spot], second.pixels[~spot])
             True
         """
+        from sid.engines.inpaint.mending import mend
+
         seed = fresh_seed() if seed is None else check_value("seed", seed, COMMON["seed"])
         selection = Selection.read(mask, self._composite.canvas.size).check("mask").doubt("mask")
         is_at_hand = self._pixels is not None and not self._companions

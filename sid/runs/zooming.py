@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from sid.engines.quilt.texture import analyse_texture
-from sid.engines.reshape.importance import measure_importance
 from sid.errors import InputError
 from sid.imaging.picture import Picture
 from sid.imaging.size import Size
@@ -43,6 +42,8 @@ def automatic_zoom(picture: Picture, size: Size) -> float:
         return 1.0
     if least > 1:
         return fitting_zoom(picture.size, size)
+    from sid.engines.reshape.importance import measure_importance
+
     taken = picture.once(measure_importance, True).subject_sides(picture.size)
     return float(np.clip(min(FULLEST_SIDE * np.divide(size, taken.clip(1))), least, most))
 

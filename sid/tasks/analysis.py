@@ -5,16 +5,19 @@ Engines take the answers as plain input, and never ask for the preset or for lat
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sid.engines.quilt.texture import Texture, analyse_texture
-from sid.engines.scatter.finding import Motifs, find_motifs
 from sid.engines.scene.subjects import leaves_room, with_margin
 from sid.features.saliency import Subjects, find_subjects
 from sid.patches.source import Source
 from sid.planning.resolve import Settings
 from sid.runs.request import Request
+
+if TYPE_CHECKING:
+    from sid.engines.scatter.finding import Motifs
 
 NO_SUBJECTS = Subjects(np.zeros((1, 1)), ())
 
@@ -35,8 +38,10 @@ def texture_of(
     return source.visible.once(analyse, *maps)
 
 
-def motifs_in(settings: Settings, source: Source) -> Motifs | None:
+def motifs_in(settings: Settings, source: Source) -> "Motifs | None":
     """None unless the source is separate things on a plain ground, and no maps say more."""
+    from sid.engines.scatter.finding import find_motifs
+
     is_plain = _is_ours_to_lay_out(settings) and not source.guides
     return source.picture.once(find_motifs) if is_plain else None
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from sid.engines.quilt.quilt_plan import plan_quilt
 from sid.engines.quilt.texture import analyse_texture
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.heights import keep_rows_in_order, row_map_for
@@ -103,8 +102,11 @@ def generate(
     )
     pictures = tuple(each.picture for each in sources)
     texture = texture_of(settings, sources[0]) if len(sources) == 1 and not placed else None
-    if plan := plan_quilt(settings, texture, sources[0], size):
-        return request.run(plan)
+    if texture:
+        from sid.engines.quilt.quilt_plan import plan_quilt
+
+        if plan := plan_quilt(settings, texture, sources[0], size):
+            return request.run(plan)
     if settings.is_paper:
         return request.run(
             Plan(sources, output, resolve(settings, sources, size), Scene(NO_PRIORS))

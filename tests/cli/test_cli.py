@@ -298,7 +298,7 @@ def test_a_name_that_the_terminal_cannot_show_is_escaped():
 def test_the_time_left_is_not_guessed_from_a_slow_start(
     seconds, share, ending, monkeypatch, capsys
 ):
-    monkeypatch.setattr("tqdm.std.time", lambda: now)
+    monkeypatch.setattr("sid.cli.console.monotonic", lambda: now)
     now = 1
     with progress("sampling", quiet=False) as report:
         now += seconds
