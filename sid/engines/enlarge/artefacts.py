@@ -28,34 +28,34 @@ class JpegGrid(NamedTuple):
     """The last row of a block, and its last column, modulo their side."""
 
 
-def find_jpeg_grid(greys: Sequence[np.ndarray]) -> JpegGrid:
-    """The parts all start on one phase of it."""
+def find_jpeg_grid(greys: np.ndarray) -> JpegGrid:
+    """In a picture's parts, a channel each, which all start on one phase of it."""
     steps, lasts = [], []
-    for dimension in (0, 1):
+    for turned in (greys, greys.swapaxes(0, 1)):
         phases = np.zeros(JPEG_BLOCK)
-        for grey in greys:
-            if grey.shape[dimension] >= 4 * JPEG_BLOCK:
-                jumps = np.abs(np.diff(grey, axis=dimension))
-                before, after = (np.roll(jumps, by, dimension) for by in (1, -1))
-                # A block's edge stands alone, where a real one is spread over a few pixels.
-                lone = (jumps - before - after).clip(0, LARGEST_BLOCK_STEP)
-                lines = np.square(lone).mean(axis=(1 - dimension, 2))
-                phases += [lines[n::JPEG_BLOCK].mean() / len(greys) for n in range(JPEG_BLOCK)]
+        if len(turned) >= 4 * JPEG_BLOCK:
+            jumps = np.abs(np.diff(turned, axis=0))
+            # A block's edge stands alone, where a real one is spread over a few pixels.
+            lone = (jumps - np.roll(jumps, 1, 0) - np.roll(jumps, -1, 0)).clip(
+                0, LARGEST_BLOCK_STEP
+            )
+            lines = np.einsum("yxp,yxp->y", lone, lone) / lone[0].size
+            phases += [lines[n::JPEG_BLOCK].mean() for n in range(JPEG_BLOCK)]
         *others, between = np.sort(phases)
         steps.append(np.sqrt(max(0.0, between - LEAST_BLOCKINESS * others[-1])))
         lasts.append(int(phases.argmax()))
     return JpegGrid(float(min(steps)), lasts)
 
 
-def halo_height(greys: Sequence[np.ndarray]) -> float:
+def halo_height(greys: np.ndarray) -> float:
     """How far the steepest edges overshoot on both sides at once, as a share of their slope."""
-    planes = [turned[::2] for grey in greys for turned in (grey[..., 0], grey[..., 0].T)]
-    if min(plane.shape[1] for plane in planes) < 10:
+    if min(greys.shape[:2]) < 10:
         return 0.0
-    profiles = np.concatenate([sliding_window_view(each, 10, 1).reshape(-1, 10) for each in planes])
-    slopes = profiles[:, 5] - profiles[:, 4]
-    is_steep = np.abs(slopes) > np.quantile(np.abs(slopes), 1 - STEEP_SHARE)
-    profiles = profiles[is_steep] / slopes[is_steep, None]
+    runs = [sliding_window_view(each[::2], 10, 1) for each in (greys, greys.swapaxes(0, 1))]
+    slopes = [np.abs(each[..., 5] - each[..., 4]) for each in runs]
+    least = np.quantile(np.concatenate(slopes, axis=None), 1 - STEEP_SHARE)
+    profiles = np.concatenate([each[own > least] for each, own in zip(runs, slopes, strict=True)])
+    profiles /= profiles[:, 5:6] - profiles[:, 4:5]
     edges = profiles[np.diff(profiles).argmax(axis=1) == 4]
     above = edges[:, 5:7].max(axis=1) - edges[:, 8:].mean(axis=1)
     below = edges[:, :2].mean(axis=1) - edges[:, 3:5].min(axis=1)

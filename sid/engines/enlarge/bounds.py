@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from sid.engines.enlarge.parameters import ENLARGING
 from sid.imaging.canvas import Axis, Canvas
@@ -67,7 +66,11 @@ def confine(
     """
     ranges = Bounds(*np.empty((2, *source.shape), np.float32))
     padded = np.pad(source, ((2, 2), (2, 2), (0, 0)), "edge")
-    over_rows(_bound_rows, len(source), 40 * source.size, padded, allowance, ranges)
+    channels, width = source.shape[2], source.shape[1]
+    overshoot, *others = allowance
+    along = Allowance(overshoot, *(np.tile(each, width) for each in others))
+    arrays = map(_as_rows, (padded, *ranges))
+    over_rows(_bound_rows, len(source), 4 * source.size, channels, along, *arrays)
     rows, columns = map(spread, small, large)
     lows, highs = (resample(each, rows, columns) for each in ranges)
     rows, columns = map(bilinear, small, large)
@@ -86,37 +89,45 @@ def _as_rows(image: np.ndarray) -> np.ndarray:
 
 def _steep_squares(part: np.ndarray, count: int) -> np.ndarray:
     """(N, C, values in a square), drawn in proportion to the slope at their middles."""
-    padded = np.pad(part, ((FLATNESS_SIDE // 2,) * 2, (FLATNESS_SIDE // 2,) * 2, (0, 0)), "edge")
-    squares = sliding_window_view(padded, (FLATNESS_SIDE, FLATNESS_SIDE), (0, 1))
     slopes = sum(np.abs(np.diff(part, axis=d, append=part.take([-1], d))) for d in (0, 1))
     masses = np.cumsum(np.einsum("yxc->yx", slopes), dtype=float)
     places = np.searchsorted(masses, (np.arange(count) + 0.5) / count * masses[-1])
-    return squares[np.unravel_index(places, part.shape[:2])].reshape(count, part.shape[2], -1)
+    around = np.arange(FLATNESS_SIDE) - FLATNESS_SIDE // 2
+    rows, columns = (
+        (middles[:, None] + around).clip(0, side - 1)
+        for middles, side in zip(np.unravel_index(places, part.shape[:2]), part.shape, strict=False)
+    )
+    squares = part[rows[:, :, None], columns[:, None]].reshape(count, -1, part.shape[2])
+    return squares.swapaxes(1, 2)
 
 
 @inlined
-def _range(padded: np.ndarray, y: int, x: int, c: int, side: int) -> tuple[np.float32, np.float32]:
-    low = high = padded[y, x, c]
-    for v in range(y, y + side):
-        for u in range(x, x + side):
-            low, high = min(low, padded[v, u, c]), max(high, padded[v, u, c])
-    return low, high
+def _near(rows: np.ndarray, channels: int, i: int, down: int, across: int) -> np.float32:
+    """A value so far from the middle of the padded square that starts at `rows[0, i]`."""
+    return rows[2 + down, np.uint64(i + (2 + across) * channels)]
 
 
 @inlined
-def _bend(padded: np.ndarray, y: int, x: int, c: int) -> np.float32:
+def _bend(rows: np.ndarray, channels: int, i: int) -> np.float32:
     """The largest second difference that starts at a value, in any of eight directions."""
-    most = np.float32(0)
+    own, most = _near(rows, channels, i, 0, 0), np.float32(0)
     for down in range(-1, 2):
         for across in range(-1, 2):
-            near, far = padded[y + down, x + across, c], padded[y + 2 * down, x + 2 * across, c]
-            most = max(most, abs((padded[y, x, c] - near) - (near - far)))
+            near = _near(rows, channels, i, down, across)
+            far = _near(rows, channels, i, 2 * down, 2 * across)
+            most = max(most, abs((own - near) - (near - far)))
     return most
 
 
 @bare_kernel
 def _bound_rows(
-    first: int, stop: int, padded: np.ndarray, allowance: Allowance, bounds: Bounds
+    first: int,
+    stop: int,
+    channels: int,
+    allowance: Allowance,
+    padded: np.ndarray,
+    lows: np.ndarray,
+    highs: np.ndarray,
 ) -> None:
     """No new extremes, but for a thin line's. A halo is a ridge too, but falls far on one side.
 
@@ -125,25 +136,28 @@ def _bound_rows(
     """
     overshoot, flatness, floors, ceilings = allowance
     for y in range(first, stop):
-        for x in range(bounds.lows.shape[1]):
-            for c in range(padded.shape[2]):
-                low, high = _range(padded, y + 1, x + 1, c, 3)
-                own, peak, pit = padded[y + 2, x + 2, c], np.float32(0), np.float32(0)
-                least, most = low, high
-                for down, across in ((0, 2), (2, 0), (2, 2), (2, -2)):
-                    one = padded[y + 2 + down, x + 2 + across, c]
-                    other = padded[y + 2 - down, x + 2 - across, c]
-                    peak, pit = max(peak, own - max(one, other)), max(pit, min(one, other) - own)
-                    least, most = min(least, one, other), max(most, one, other)
-                span = most - least + np.float32(1e-9)
-                low -= overshoot * pit * (pit / span)
-                high += overshoot * peak * (peak / span)
-                if flatness[c] > 0:
-                    reach = BEND_REACH * _bend(padded, y + 2, x + 2, c) / flatness[c]
-                    low = max(low + flatness[c] * (max(low, least) - low), own - reach)
-                    high = min(high + flatness[c] * (min(high, most) - high), own + reach)
-                bounds.lows[y, x, c] = max(low, floors[c])
-                bounds.highs[y, x, c] = min(high, ceilings[c])
+        rows = padded[y:]
+        for i in range(len(floors)):
+            low = high = own = _near(rows, channels, i, 0, 0)
+            for down in range(-1, 2):
+                for across in range(-1, 2):
+                    value = _near(rows, channels, i, down, across)
+                    low, high = min(low, value), max(high, value)
+            least, most, peak, pit = low, high, np.float32(0), np.float32(0)
+            for way in range(4):  # across, and the three ways down
+                down, across = (2, 2 * way - 2) if way < 3 else (0, 2)
+                one = _near(rows, channels, i, down, across)
+                other = _near(rows, channels, i, -down, -across)
+                peak, pit = max(peak, own - max(one, other)), max(pit, min(one, other) - own)
+                least, most = min(least, one, other), max(most, one, other)
+            span = most - least + np.float32(1e-9)
+            low -= overshoot * pit * (pit / span)
+            high += overshoot * peak * (peak / span)
+            reach = BEND_REACH * _bend(rows, channels, i) / flatness[i]
+            if flatness[i] > 0:
+                low = max(low + flatness[i] * (max(low, least) - low), own - reach)
+                high = min(high + flatness[i] * (min(high, most) - high), own + reach)
+            lows[y, i], highs[y, i] = max(low, floors[i]), min(high, ceilings[i])
 
 
 @bare_kernel

@@ -1,181 +1,157 @@
-"""Doubling by anchored neighbourhood regression (Timofte, De Smet and Van Gool, 2014).
+"""Doubling by anchored neighbourhood regression (Timofte, De Smet and Van Gool, 2014)."""
 
-The examples are the picture's own, across scales (Glasner, Bagon and Irani, 2009).
-"""
-
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from sid.engines.enlarge.anchors import classify, cluster
+from sid.engines.enlarge.examples import (
+    DETAIL_SIDE,
+    DETAIL_VALUES,
+    EXAMPLE_PITCH,
+    SEEN_SIDE,
+    SEEN_VALUES,
+)
 from sid.engines.enlarge.parameters import EnlargeParameters
 from sid.imaging.resize import resize_to
-from sid.jit.parallel import in_parallel, inlined, kernel, over_rows
-from sid.jit.product import Packed, product
-from sid.jit.vectors import LANES, if_less, load, splat, store
-from sid.patches.dataset import gather
+from sid.jit.parallel import any_int, bare_kernel, in_parallel, kernel, over_rows
+from sid.jit.product import ROWS, SPAN, Packed, multiply_rows, product
+from sid.jit.vectors import LANES, aligned_zeros, any_less, load, load_some, splat, store
 
-# A map takes a patch of the first side to the detail that bicubic doubling lacks, in a square of
-# the second. Each new pixel lies in nine of those.
-SEEN_SIDE, DETAIL_SIDE = 5, 6
-# Details are stored so many long, which is a whole number of vectors.
-DETAIL_PITCH = -(-(DETAIL_SIDE**2) // LANES) * LANES
-# In standard contrast: a patch fainter than this counts for less than a full example.
-FAINT_PATCH = 0.25
-CLUSTERING_ROUNDS, CLUSTERED_EXAMPLES = 4, 6_000
-
+# Each new pixel lies in the details of nine patches, which are averaged under this window.
 _FADE = np.array([0.25, 0.5, 1.0, 1.0, 0.5, 0.25]) / 1.75
+# An anchor's neighbours are those past a bar, which is set on one example in so many.
+BAR_STEP = 8
+# So many examples are shown to every anchor while they are in the cache.
+SCANNED = 1024
 
 
 class Regressors(NamedTuple):
     anchors: np.ndarray
-    """(dictionaries, values in a patch, N)"""
+    """(dictionaries, N, values in a patch)"""
     maps: np.ndarray
-    """(dictionaries, N, values in a patch, `DETAIL_PITCH`)"""
+    """(dictionaries, N, values in a patch, 3, lanes): a vector for each two columns of detail."""
 
     def double(self, image: np.ndarray) -> np.ndarray:
-        out = resize_to(image, (2 * image.shape[1], 2 * len(image)))
+        height, width, channels = image.shape
         padded = np.pad(image, ((SEEN_SIDE // 2,) * 2, (SEEN_SIDE // 2,) * 2, (0, 0)), "edge")
+        # The channels' sum chooses the map, and each channel goes through it.
+        grey = sum(np.moveaxis(padded[..., 1:], 2, 0), padded[..., 0])
+        kinds = np.stack([classify(grey, anchors) for anchors in self.anchors])
+        out = np.empty((2 * height, 2 * width, channels), np.float32)
         # At most so many shares, since each works out a row more at either end.
-        cost = min(image.size * 1500, len(image) * 20_000_000)
-        over_rows(_add_detail, len(image), cost, padded, self.anchors, self.maps, out)
+        cost = min(image.size * 100 * len(kinds), height * 4_000)
+        over_rows(_double_rows, height, cost, padded, kinds, self.maps, out)
         return out
 
 
-def fit_regressors(greys: Sequence[np.ndarray], parameters: EnlargeParameters) -> Regressors | None:
-    """To (H, W, 1) parts of a picture. None if they are too small or too flat to learn from."""
-    random = np.random.default_rng(0)
-    seen, lost = _examples(greys, parameters, random)
-    if np.count_nonzero(np.abs(seen).max(axis=1) > 1e-3) < parameters.anchors:
+def fit_regressors(examples: np.ndarray, parameters: EnlargeParameters) -> Regressors | None:
+    """None if the examples are too few or too flat to learn from."""
+    seen = examples[:, :SEEN_VALUES]
+    if np.count_nonzero(np.einsum("nd,nd->n", seen, seen) > 4e-6) < parameters.anchors:
         return None
-    pairs, keys = np.hstack([seen, lost]), Packed.of(seen.T)
-    common = _solve(pairs[::4], parameters.ridge, np.zeros((seen.shape[1], lost.shape[1])))
-    count = min(parameters.neighbours, len(seen) // 4)
+    keys, some = Packed.of(seen.T), Packed.of(seen[::BAR_STEP].T)
+    rank = -min(parameters.neighbours, len(seen) // 4) // BAR_STEP
 
-    def fit(seed: int) -> Regressors:
-        anchors = _cluster(seen, parameters.anchors, np.random.default_rng(seed))
-        maps = np.zeros((len(anchors), seen.shape[1], DETAIL_PITCH), np.float32)
-        for row, out in zip(product(anchors, keys), maps, strict=True):
-            fits = np.abs(row[: len(seen)])
-            # The bar is set on a sample, since a partition of them all would take longest.
-            bar = np.partition(fits[::8], -count // 8)[-count // 8]
-            found = _solve(pairs.take(np.flatnonzero(fits >= bar), 0), parameters.ridge, common)
-            out[:, : lost.shape[1]] = (
-                found * np.outer(_FADE, _FADE).ravel() / parameters.dictionaries
-            )
-        # So that a patch's mean has no effect.
-        return Regressors(
-            anchors.T - anchors.T.mean(axis=0), maps - maps.mean(axis=1, keepdims=True)
-        )
+    def fit(seed: int) -> tuple[np.ndarray, np.ndarray]:
+        anchors = cluster(seen, parameters.anchors, np.random.default_rng(seed))
+        fits = np.square(product(anchors, some)[:, : some.width])
+        # Just under, since a drawing has many examples that are the same.
+        bars = np.partition(fits, rank)[:, rank] * np.float32(0.9999)
+        moments = aligned_zeros(len(anchors), SEEN_VALUES, EXAMPLE_PITCH)
+        arguments = anchors, bars, keys.panels, examples, moments
+        over_rows(_add_neighbours, len(anchors) // ROWS, anchors.size * len(seen) / 16, *arguments)
+        common = _solve(moments.sum(axis=0), parameters.ridge, np.zeros(1))
+        return anchors, _solve(moments, parameters.ridge, common)
 
     each = in_parallel(fit, range(parameters.dictionaries))
-    return Regressors(*(np.ascontiguousarray(parts) for parts in zip(*each, strict=True)))
+    anchors, details = map(np.array, zip(*each, strict=True))
+    return Regressors(anchors, _as_maps(details))
 
 
-def _examples(
-    greys: Sequence[np.ndarray], parameters: EnlargeParameters, random: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """Patches of halved copies, turned every way, and what doubling them again lacks."""
-    seen, lost = [np.zeros((0, SEEN_SIDE, SEEN_SIDE))], [np.zeros((0, DETAIL_SIDE, DETAIL_SIDE))]
-    share = parameters.examples // (len(greys) * 4)
-    for grey in greys:
-        for top, left in np.ndindex(2, 2):  # halved from there, an edge makes another example
-            sharp = grey[top:, left:]
-            height, width = len(sharp) // 2, sharp.shape[1] // 2
-            if min(height, width) < SEEN_SIDE:
-                continue
-            sharp = np.ascontiguousarray(sharp[: 2 * height, : 2 * width])
-            half = resize_to(sharp, (width, height))
-            lacking = sharp - resize_to(half, (2 * width, 2 * height))
-            room = np.subtract((height, width), SEEN_SIDE - 1)
-            corners = random.integers(0, room, (min(share, 16 * room.prod()), 2))
-            seen.append(gather(half, corners, SEEN_SIDE).reshape(-1, SEEN_SIDE, SEEN_SIDE))
-            details = gather(lacking, 2 * corners + SEEN_SIDE - DETAIL_SIDE // 2, DETAIL_SIDE)
-            lost.append(details.reshape(-1, DETAIL_SIDE, DETAIL_SIDE))
-    patches, details = (_turn(np.concatenate(each, dtype=np.float32)) for each in (seen, lost))
-    patches -= patches.mean(axis=1, keepdims=True)
-    norms = np.sqrt(np.einsum("nd,nd->n", patches, patches))[:, None] + np.float32(FAINT_PATCH)
-    return patches / norms, details / norms
+def _solve(moments: np.ndarray, ridge: float, prior: np.ndarray) -> np.ndarray:
+    """Ridge regression from a patch to its detail, towards a `prior`."""
+    own, joint = np.split(moments[..., : SEEN_VALUES + DETAIL_VALUES], [SEEN_VALUES], axis=-1)
+    return np.linalg.solve(own + ridge * np.eye(SEEN_VALUES), joint + ridge * prior)
 
 
-def _turn(squares: np.ndarray) -> np.ndarray:
-    """Flattened, with each of every eight turned or mirrored in its own way."""
-    for n in range(1, 8):
-        some = squares[n::8]
-        squares[n::8] = np.rot90(some[..., ::-1] if n > 3 else some, n, (1, 2)).copy()
-    return squares.reshape(-1, squares.shape[1] ** 2)
-
-
-def _cluster(keys: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-    """Spherical k-means, in which a patch and its negative are alike."""
-    energies = np.einsum("nd,nd->n", keys, keys).astype(float)
-    keys = keys[random.choice(len(keys), CLUSTERED_EXAMPLES, p=energies / energies.sum())]
-    anchors = keys[:count].copy()
-    for turn in range(CLUSTERING_ROUNDS + 1):
-        anchors /= np.linalg.norm(anchors, axis=1, keepdims=True) + 1e-9
-        if turn < CLUSTERING_ROUNDS:
-            fits = product(keys, Packed.of(anchors.T))[:, :count]
-            best = np.abs(fits).argmax(axis=1)
-            np.add.at(anchors, best, keys * np.sign(fits[np.arange(len(keys)), best])[:, None])
-    return anchors
-
-
-def _solve(pairs: np.ndarray, ridge: float, prior: np.ndarray) -> np.ndarray:
-    """Ridge regression from the first values of each pair to the rest, towards a `prior`."""
-    count = len(prior)
-    sums = product(pairs[:, :count].T, Packed.of(pairs))[:, : pairs.shape[1]].astype(float)
-    return np.linalg.solve(sums[:, :count] + ridge * np.eye(count), sums[:, count:] + ridge * prior)
-
-
-@inlined
-def _best_anchor(patch: np.ndarray, anchors: np.ndarray, scratch: np.ndarray) -> int:
-    """The one that it is most like, or most unlike."""
-    most, places = splat(-1), splat(0)
-    for i in range(0, anchors.shape[1], LANES):
-        fits = splat(0)
-        for k in range(SEEN_SIDE**2):
-            fits += splat(patch[k]) * load(anchors, k * anchors.shape[1] + i)
-        fits *= fits
-        most, places = if_less(most, fits, fits, most), if_less(most, fits, splat(i), places)
-    store(scratch, 0, most)
-    store(scratch, LANES, places)
-    best = 0
-    for lane in range(1, LANES):
-        if scratch[lane] > scratch[best]:
-            best = lane
-    return best + int(scratch[LANES + best])
+def _as_maps(details: np.ndarray) -> np.ndarray:
+    """Faded, with bicubic doubling added in, and laid out for `_double_rows`."""
+    details = details - details.mean(axis=2, keepdims=True)  # a patch's mean has no effect
+    squares = details.reshape(*details.shape[:3], DETAIL_SIDE, DETAIL_SIDE)
+    squares *= np.outer(_FADE, _FADE)
+    impulses = np.eye(SEEN_VALUES, dtype=np.float32).reshape(SEEN_SIDE, SEEN_SIDE, -1)
+    bicubic = resize_to(impulses, (2 * SEEN_SIDE,) * 2)[4:6, 4:6]
+    squares[..., 2:4, 2:4] += np.moveaxis(bicubic, 2, 0)
+    maps = aligned_zeros(*details.shape[:3], 3, LANES // 2, 2)
+    maps[..., :DETAIL_SIDE, :] = squares.reshape(*squares.shape[:4], 3, 2).swapaxes(3, 4)
+    maps /= len(maps)
+    return maps.reshape(*maps.shape[:4], LANES)
 
 
 @kernel
-def _add_detail(
+def _add_neighbours(
     first: int,
     stop: int,
-    padded: np.ndarray,
     anchors: np.ndarray,
-    maps: np.ndarray,
-    out: np.ndarray,
+    bars: np.ndarray,
+    panels: np.ndarray,
+    examples: np.ndarray,
+    moments: np.ndarray,
 ) -> None:
-    """The channels' sum chooses the map, and each channel goes through it."""
-    channels = padded.shape[2]
-    patch, bests = np.empty((channels + 1, SEEN_SIDE**2), np.float32), np.empty(len(maps), np.int64)
-    fits, detail = np.empty(2 * LANES, np.float32), np.empty(DETAIL_PITCH, np.float32)
-    for y in range(max(first - 1, 0), min(stop + 1, len(out) // 2)):
-        for x in range(out.shape[1] // 2):
-            for k in range(SEEN_SIDE**2):
-                patch[-1, k] = 0
-                for c in range(channels):
-                    patch[c, k] = padded[y + k // SEEN_SIDE, x + k % SEEN_SIDE, c]
-                    patch[-1, k] += patch[c, k]
+    """Each anchor sums patch times example, over those whose squared fit passes its bar."""
+    dots = np.empty((ROWS, SCANNED), np.float32)
+    for start in range(0, len(examples), SCANNED):
+        some, keys = examples[start : start + SCANNED], panels[start // SPAN :][: SCANNED // SPAN]
+        for top in range(first * ROWS, stop * ROWS, ROWS):
+            multiply_rows(any_int(0), any_int(1), anchors[top : top + ROWS], keys, dots)
+            for row in range(ROWS):
+                _add_past_bar(dots[row], bars[top + row], some, moments[top + row])
+
+
+@bare_kernel
+def _add_past_bar(fits: np.ndarray, bar: float, examples: np.ndarray, sums: np.ndarray) -> None:
+    for start in range(0, len(examples), LANES):
+        if not any_less(splat(bar), load(fits, start) * load(fits, start)):
+            continue
+        for n in range(start, min(start + LANES, len(examples))):
+            if bar < fits[n] * fits[n]:
+                for i in range(0, EXAMPLE_PITCH, LANES):
+                    part = load(examples, n * EXAMPLE_PITCH + i)
+                    for k in range(SEEN_VALUES):
+                        at = k * EXAMPLE_PITCH + i
+                        store(sums, at, load(sums, at) + splat(examples[n, k]) * part)
+
+
+@kernel
+def _double_rows(
+    first: int, stop: int, padded: np.ndarray, kinds: np.ndarray, maps: np.ndarray, out: np.ndarray
+) -> None:
+    """Overlap-add. A vector holds six rows of two columns, and moves up as two are finished."""
+    height, width, channels = len(out) // 2, out.shape[1] // 2, out.shape[2]
+    sums, pitch = np.zeros((width + 2, channels, LANES), np.float32), channels * LANES
+    for y in range(max(first - 1, 0), stop + 1):
+        for x in range(width if y < height else 0):
             for d in range(len(maps)):
-                bests[d] = d * maps.shape[1] + _best_anchor(patch[-1], anchors[d], fits)
-            for c in range(channels):
-                for i in range(0, DETAIL_PITCH, LANES):
-                    sums = splat(0)
-                    for best in bests:
-                        start = best * SEEN_SIDE**2 * DETAIL_PITCH + i
-                        for k in range(SEEN_SIDE**2):
-                            sums += splat(patch[c, k]) * load(maps, start + k * DETAIL_PITCH)
-                    store(detail, i, sums)
-                for v in range(max(2 * y - 2, 2 * first), min(2 * y + 4, 2 * stop)):
-                    for u in range(max(2 * x - 2, 0), min(2 * x + 4, out.shape[1])):
-                        out[v, u, c] += detail[(v - 2 * y + 2) * DETAIL_SIDE + u - 2 * x + 2]
+                start = (d * maps.shape[1] + kinds[d, y, x]) * SEEN_VALUES * 3 * LANES
+                for c in range(channels):
+                    at, weights = x * pitch + c * LANES, start
+                    left = middle = right = splat(0)
+                    for v in range(SEEN_SIDE):
+                        for u in range(SEEN_SIDE):
+                            value = splat(padded[np.uint64(y + v), np.uint64(x + u), c])
+                            left += value * load(maps, weights)
+                            middle += value * load(maps, weights + LANES)
+                            right += value * load(maps, weights + 2 * LANES)
+                            weights += 3 * LANES
+                    store(sums, at, load(sums, at) + left)
+                    store(sums, at + pitch, load(sums, at + pitch) + middle)
+                    store(sums, at + 2 * pitch, load(sums, at + 2 * pitch) + right)
+        if y > first:
+            upper, lower, done = out[2 * y - 2], out[2 * y - 1], sums[1:]
+            for x in range(width):
+                for c in range(channels):
+                    upper[2 * x, c], upper[2 * x + 1, c] = done[x, c, 0], done[x, c, 1]
+                    lower[2 * x, c], lower[2 * x + 1, c] = done[x, c, 2], done[x, c, 3]
+        for at in range(0, sums.size, LANES):
+            store(sums, at, load_some(sums, at + 4, 8))

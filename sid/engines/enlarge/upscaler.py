@@ -1,10 +1,12 @@
 """Enlarging by any factor: doubling, resizing, and back-projection (Irani and Peleg, 1991)."""
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import pairwise, product, starmap
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from sid.engines.enlarge.artefacts import (
     trust_in,
 )
 from sid.engines.enlarge.bounds import Allowance, confine, measure_flatness
+from sid.engines.enlarge.examples import draw_examples
 from sid.engines.enlarge.parameters import ENLARGING
 from sid.engines.enlarge.regression import fit_regressors
 from sid.engines.enlarge.transparency import bleed_colour, clear_hidden
@@ -23,13 +26,16 @@ from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture
 from sid.imaging.resize import bilinear, nearest, resize
 from sid.jit.channels import mix_pixels
+from sid.jit.parallel import in_parallel
 
 # A picture is studied in up to so many parts along each axis, of this side.
 STUDIED_PARTS, STUDIED_SIDE = 4, 24 * JPEG_BLOCK
 # Up to this factor is left to plain resizing, after the last doubling.
 LAST_FACTOR = 1.3
-# In the source's pixels: how far all the steps together look, to well under one grey level.
-UPSCALING_MARGIN = 20
+# In the smaller picture's pixels: how far a doubling looks, and the corrections after several.
+DOUBLING_MARGIN, CORRECTING_MARGIN = 15, 8
+# A window is made in pieces of up to so many rows and columns, whose arrays stay in the cache.
+PIECE_SHAPE = 512, 1024
 
 
 class Upscaler:
@@ -41,13 +47,18 @@ class Upscaler:
         self._encoding = replace(shown, transparent=False)
         spans = (_studied_spans(side) for side in picture.pixels.shape[:2])
         parts = [picture.pixels[box] for box in product(*spans)]
-        greys = [shown.encode(part).mean(axis=2, keepdims=True) for part in parts]
+        greys = np.dstack([_grey(shown.encode(part)) for part in parts])
         has_alpha = picture.has_alpha_channel and not encoding.opaque
-        flatness = measure_flatness(list(map(self._encode, parts)), has_alpha)
+        studies: list[Callable[[], Any]] = [
+            lambda: measure_flatness(list(map(self._encode, parts)), has_alpha),
+            partial(draw_examples, greys, ENLARGING.examples),
+            partial(halo_height, greys),
+            partial(find_jpeg_grid, greys),
+        ]
+        flatness, examples, halo, self._jpeg_grid = in_parallel(operator.call, studies)
         parameters = ENLARGING.for_picture(picture.size, float(flatness[0]))
-        self._regressors = fit_regressors(greys, parameters)
-        self._jpeg_grid = find_jpeg_grid(greys)
-        overshoot = np.interp(halo_height(greys), ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
+        self._regressors = fit_regressors(examples, parameters)
+        overshoot = np.interp(halo, ENLARGING.halo_heights, (ENLARGING.overshoot, 0))
         # Any share of a lamp's contrast is more than the sky between two of them has.
         overshoot *= encoding.knee == math.inf
         ends = np.subtract.outer(encoding.limits, encoding.centre) * encoding.gain
@@ -58,24 +69,47 @@ class Upscaler:
         whole = window.with_size(Canvas.of(self._pixels).size)
         if window.size == whole.size:
             return _nearest(self._pixels, window)
-        turns = 1 + math.ceil(UPSCALING_MARGIN / min(whole.size))
-        window = _unrolled(window, turns)
-        small = window.on(_unrolled(whole, turns), UPSCALING_MARGIN)
+        pixels = np.empty((*window.shape, self._pixels.shape[2]), self._pixels.dtype)
+
+        def fill(piece: Canvas) -> None:
+            turns = 1 + math.ceil(2 * (DOUBLING_MARGIN + CORRECTING_MARGIN) / min(whole.size))
+            values = self._enlarged(_unrolled(piece, turns), _unrolled(whole, turns), whole)
+            made = self._encoding.decode(values)
+            window.part(pixels, piece)[:] = clear_hidden(made) if self._is_transparent else made
+
+        in_parallel(fill, _pieces(window))
+        return pixels
+
+    def _enlarged(self, window: Canvas, own: Canvas, whole: Canvas) -> np.ndarray:
+        """The values in a window. `own` is the picture's `whole` canvas, with no rings."""
+
+        def read(small: Canvas) -> np.ndarray:
+            return self._encode(whole.read(self._pixels, *(axis.positions for axis in small)))
+
+        def doubled(window: Canvas, times: int) -> np.ndarray:
+            if not times:
+                return read(window)
+            canvas = Canvas(*(axis.magnified(2 ** (times - 1)) for axis in own))
+            small = window.on(canvas, DOUBLING_MARGIN)
+            large = small.on(window.with_size(window.size))
+            image = self._step(np.ascontiguousarray(doubled(small, times - 1)), small, large)
+            return large.part(image, window)
+
+        factor = max(np.divide(window.size, own.size))
+        times = max(1, math.ceil(math.log2(factor / LAST_FACTOR)))
+        if times == 1 and not self._jpeg_grid.step:
+            return doubled(window, times)
+        small = window.on(own, CORRECTING_MARGIN)
         large = small.on(window.with_size(window.size))
-        source = self._encode(whole.read(self._pixels, *(a.positions for a in small)))
-        image, canvas, factor = source, small, max(np.divide(large.size, small.size))
-        for _ in range(math.ceil(math.log2(factor / LAST_FACTOR)) - 1):
-            image, canvas = self._step(image, canvas, _twice(canvas)), _twice(canvas)
-        image = self._step(image, canvas, large)
-        if canvas != small:
+        image, source = np.ascontiguousarray(doubled(large, times)), read(small)
+        if times > 1:
             image = _back_project(image, large, source, small, 1)
         if self._jpeg_grid.step:
             trust = resize(trust_in(source, small, self._jpeg_grid, ENLARGING), small, large)
             image = mix_pixels(resize(source, small, large), image, trust)
-        if canvas != small or self._jpeg_grid.step:  # smoothly, or the source's pixels would show
-            confine(image, large, source, small, self._allowance, bilinear)
-        pixels = self._encoding.decode(large.part(image, window))
-        return clear_hidden(pixels) if self._is_transparent else pixels
+        # Smoothly, or the source's pixels would show.
+        confine(image, large, source, small, self._allowance, bilinear)
+        return large.part(image, window)
 
     def _encode(self, pixels: np.ndarray) -> np.ndarray:
         return self._encoding.encode(bleed_colour(pixels) if self._is_transparent else pixels)
@@ -105,11 +139,23 @@ def _nearest(pixels: np.ndarray, window: Canvas) -> np.ndarray:
     return whole.read(pixels, *map(Axis.parents_on, window, whole))
 
 
+def _grey(values: np.ndarray) -> np.ndarray:
+    return np.einsum("yxc->yx", values) / values.shape[2]
+
+
 def _back_project(
     image: np.ndarray, large: Canvas, source: np.ndarray, small: Canvas, relaxation: float
 ) -> np.ndarray:
     missing = np.float32(relaxation) * (source - resize(image, large, small))
     return resize(missing, small, large, plus=image)
+
+
+def _pieces(window: Canvas) -> list[Canvas]:
+    def cut(axis: Axis, longest: int) -> list[Axis]:
+        ends = np.linspace(axis.start, axis.stop, 1 - (-len(axis) // longest), dtype=int).tolist()
+        return [replace(axis, start=start, stop=stop) for start, stop in pairwise(ends)]
+
+    return list(starmap(Canvas, product(*map(cut, window, PIECE_SHAPE))))
 
 
 def _unrolled(canvas: Canvas, turns: int) -> Canvas:
