@@ -7,76 +7,27 @@ sample of cells and patches gives a dual, which extends to every patch in closed
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from sid.denoisers.embedding import EMBEDDED_WIDTH, PATCH_AXES, Embedding, project
 from sid.denoisers.interface import Estimate
-from sid.features.pca import MOST_PCA_CHANNELS, colour_axes
-from sid.jit.extrema import argmin
-from sid.jit.parallel import any_int, bare_kernel, in_parallel, kernel, over_rows
-from sid.jit.product import ROWS, Packed, multiply_rows, pad_rows, product
-from sid.jit.vectors import LANES, decay, dot, if_less, load, splat, store, total
-from sid.patches.dataset import FREE, PRICED_OUT, Patches, gather
+from sid.denoisers.minima import least_dots, soft_least_dots
+from sid.jit.parallel import kernel
+from sid.jit.product import squared_distances
+from sid.jit.vectors import LANES, load, total
 from sid.patches.nnf import NNF
 
-# Patches are compared along the axes on which they vary most, under a window of this width in
-# patches. Each is a principal colour times a polynomial; a full PCA would keep LAPACK spinning.
-PATCH_AXES, COMPARED_RHO, HIGHEST_DEGREE = 28, 0.25, 5
 # The transport is solved for so many cells and patches, in so many rounds.
 TRANSPORTED, TRANSPORT_ROUNDS = 256, 20
 # Its entropy, as a share of the mean cost.
 REGULARISATION = 0.02
 # Each cell looks at so many patches, beside those that continue its neighbours.
 OFFERED_PATCHES = 2048
-# So many patches are gathered at a time.
-EMBEDDED = 2048
 # Down the cells and back, twice.
 COHERING_SWEEPS = 4
-
-
-class Embedding(NamedTuple):
-    """Patches as short vectors, at about their true distances."""
-
-    axes: Packed
-    vectors: np.ndarray
-    """(N, axes), for each free patch."""
-    numbers: np.ndarray
-    """For each corner, its row there, or -1."""
-
-    @property
-    def nbytes(self) -> int:
-        return self.vectors.nbytes + self.numbers.nbytes
-
-    @staticmethod
-    def of(patches: Patches, mean_weight: float) -> "Embedding":
-        """A patch's mean colour counts for `mean_weight` of its true share."""
-        size, channels = patches.size, patches.channels
-        line = np.exp(-np.square(np.linspace(-0.5, 0.5, size) / COMPARED_RHO) / 4)
-        # Polynomials that are orthogonal under the window, of which the first is the mean.
-        degrees = min(size, HIGHEST_DEGREE + 1)
-        powers = np.polynomial.legendre.legvander(np.linspace(-1, 1, size), degrees - 1)
-        waves = np.linalg.qr(powers * line[:, None])[0] * line[:, None]
-        shapes = np.einsum("yi,xj->ijyx", waves, waves).reshape(degrees**2, -1)
-        shapes[0] *= mean_weight
-
-        some = patches.gather(patches.corners[:: patches.count // 300 + 1])
-        some = some.reshape(len(some), -1, channels).astype(np.float64)
-        colours = np.eye(channels)
-        if channels <= MOST_PCA_CHANNELS:
-            colours = colour_axes(some[:, size**2 // 2])[1].round(3)
-        spreads = np.einsum("nsc,cd->nsd", np.einsum("npc,sp->nsc", some, shapes), colours).var(
-            axis=0
-        )
-        widest = np.argsort(-spreads, axis=None, kind="stable")[:PATCH_AXES]
-        shape, colour = np.unravel_index(widest, spreads.shape)
-        axes = shapes[shape, :, None] * colours.T[colour, None]
-        packed = Packed.of(axes.reshape(len(axes), -1).T)
-        numbers = np.full(patches.status.shape, -1)
-        numbers[patches.status == FREE] = np.arange(patches.count)
-        return Embedding(
-            packed, _embed(patches.image, patches.corners, patches.size, packed), numbers
-        )
+# With two more coordinates, a cell's cost for a patch is one dot product.
+NORM, PRICE = EMBEDDED_WIDTH - 2, EMBEDDED_WIDTH - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +44,7 @@ class TransportDenoiser:
     marginal: np.ndarray | None = None
     """For each free patch, how much use it should get, if not all alike."""
     guides: tuple[np.ndarray, np.ndarray] | None = None
-    """Further coordinates of each cell, and of each free patch."""
+    """Two further coordinates of each cell, and of each free patch."""
     mean_weight: float = 1.0
     """Lower matches a patch more by its shapes, and less by its colour."""
 
@@ -104,29 +55,30 @@ class TransportDenoiser:
         axes, keys, numbers = patches.indexes[name]
         own = noisy / np.float32(max(1 - sigma, 0.05))
         seen = grid.pad(own + self.holds * (self.target - own))
-        queries = _embed(seen, grid.corners, grid.size, axes)
+        queries, keys = project(seen, grid.corners, grid.size, axes), keys.copy()
         if self.guides:
-            queries, keys = _columns(queries, self.guides[0]), _columns(keys, self.guides[1])
+            queries[:, PATCH_AXES:NORM], keys[:, PATCH_AXES:NORM] = self.guides
+        keys[:, NORM] = _squares(keys)
+        weights = -2 * queries
+        weights[:, NORM], weights[:, PRICE] = 1, self.balance
 
-        # With two more axes, a cell's cost for a patch is one dot product.
-        left = _columns(-2 * queries, np.ones(len(queries)), self.balance)
-        right = _columns(keys, _squares(keys), np.zeros(len(keys)))
-        cheapest, gains = np.empty(len(queries), int), np.empty(len(queries))
+        cheapest, gains = np.empty(len(queries), int), np.empty(len(queries), np.float32)
         for cells, rows, is_priced in self._members(len(queries), len(keys)):
-            chances = self.balance[cells] + 1e-3
             count = math.ceil(TRANSPORTED * math.sqrt(len(cells) / len(queries)))
-            sampled = queries[random.choice(cells, count, p=chances / chances.sum())]
+            sampled = queries[cells[_draw(self.balance[cells] + 1e-3, count, random)]]
             offered = self._offer(rows, random)
+            priced = slice(None) if len(rows) == len(keys) else rows
             prices, mean_cost = transport_prices(
-                sampled, keys[np.resize(offered, count)], keys[rows]
+                sampled[:, :NORM], keys[np.resize(offered, count), :NORM], keys[priced, :NORM]
             )
-            right[rows, -1] += is_priced * (prices - prices.mean())
-            cheapest[cells] = offered[_minima(left[cells], right[offered], 0.0)[0]]
+            keys[priced, PRICE] += is_priced * (prices - prices.mean())
+            offered = np.unique(offered)
+            cheapest[cells] = offered[least_dots(weights[cells], keys[offered])]
             gains[cells] = mean_cost * self.coherence[cells]
 
         found, best = patches.corners[cheapest] - grid.corners, nnf.best.reshape(-1, 2)
         offsets = np.where(best < 0, found, best - grid.corners)
-        _cohere(offsets, found, grid.corners, len(grid.columns), gains, left, right, numbers)
+        _cohere(offsets, found, grid.corners, len(grid.columns), gains, weights, keys, numbers)
         nnf = nnf.with_matches(offsets + grid.corners)
         return Estimate(nnf.image, nnf)
 
@@ -134,12 +86,14 @@ class TransportDenoiser:
         """A sample of some free patches, in the proportions in which they should be used."""
         if self.marginal is None:
             return random.permutation(rows)[:OFFERED_PATCHES]
-        chances = self.marginal[rows]
-        return random.choice(rows, OFFERED_PATCHES, p=chances / chances.sum())
+        return rows[_draw(self.marginal[rows], OFFERED_PATCHES, random)]
 
     def _members(self, cells: int, patches: int) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
         """Each group's cells and patches. One with no patches has all, at their own prices."""
-        of_cells, of_patches = self.groups or (np.zeros(cells), np.zeros(patches))
+        if not self.groups:
+            yield np.arange(cells), np.arange(patches), True
+            return
+        of_cells, of_patches = self.groups
         for group in np.unique(of_cells):
             own = np.flatnonzero(of_patches == group)
             yield (
@@ -156,80 +110,47 @@ def transport_prices(
 
     The keys are then used in the proportions of `some`, a sample of them.
     """
-    costs = _squares(some)[:, None] + _squares(queries).astype(np.float64)
-    costs -= 2 * product(some, Packed.of(queries.T))[:, : len(queries)]
+    costs = squared_distances(some, queries)
     mean_cost, floors = max(float(costs.mean()), 1e-6), costs.min(axis=0)
     entropy, costs = REGULARISATION * mean_cost, costs - floors
-    gibbs = np.exp(np.maximum((costs.min(axis=1, keepdims=True) - costs) / entropy, -200))
+    exponents = np.maximum((costs.min(axis=1, keepdims=True) - costs) / entropy, -200)
     scalings = np.ones(len(queries))
-    for _ in range(TRANSPORT_ROUNDS):
-        scalings = 1 / np.einsum("k,kq->q", 1 / np.einsum("kq,q->k", gibbs, scalings), gibbs)
+    _balance(np.exp(exponents, dtype=np.float64), scalings)
     duals = floors + entropy * np.log(scalings)
-    left = _columns(-2 * queries, _squares(queries) - duals)
-    _, soft_minima = _minima(_columns(keys, np.ones(len(keys))), left, entropy)
+    soft_minima = soft_least_dots(keys, -2 * queries, _squares(queries) - duals, entropy)
     return -_squares(keys) - soft_minima, mean_cost
 
 
-def _embed(image: np.ndarray, corners: np.ndarray, size: int, axes: Packed) -> np.ndarray:
-    def embed(first: int) -> np.ndarray:
-        patches = gather(image, corners[first : first + EMBEDDED], size)
-        return product(patches, axes)[:, : axes.width]
-
-    return np.concatenate(in_parallel(embed, range(0, len(corners), EMBEDDED)))
+def _draw(weights: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+    """`random.choice` in proportion to `weights`, without its checks."""
+    totals = np.cumsum(weights)
+    return totals.searchsorted(random.random(count) * totals[-1], side="right")
 
 
 def _squares(vectors: np.ndarray) -> np.ndarray:
     return np.einsum("nd,nd->n", vectors, vectors)
 
 
-def _columns(*parts: np.ndarray) -> np.ndarray:
-    return np.concatenate([each.reshape(len(each), -1) for each in parts], 1, dtype=np.float32)
-
-
-def _minima(rows: np.ndarray, others: np.ndarray, softness: float) -> tuple[np.ndarray, np.ndarray]:
-    """Of each row's dot products with the `others`: which is least, and their soft minimum."""
-    packed, padded = Packed.of(others.T), pad_rows(rows)
-    places, minima = np.empty(len(padded), np.int64), np.empty(len(padded), np.float32)
-    arguments = padded, packed.panels, len(others), softness, places, minima
-    over_rows(_minima_rows, len(padded) // ROWS, rows.size * len(others) / 32, *arguments)
-    return places[: len(rows)], minima[: len(rows)]
+@kernel
+def _balance(gibbs: np.ndarray, scalings: np.ndarray) -> None:
+    """Sinkhorn's rounds, on the columns' `scalings`. Sums run down columns, to be vectorised."""
+    turned, others = np.empty((len(scalings), len(gibbs))), np.empty(len(gibbs))
+    for i in range(len(gibbs)):
+        for j in range(len(scalings)):
+            turned[j, i] = gibbs[i, j]
+    for _ in range(TRANSPORT_ROUNDS):
+        for matrix, given, found in (turned, scalings, others), (gibbs, others, scalings):
+            for j in range(len(found)):
+                found[j] = 0
+            for i in range(len(given)):
+                scaling = given[i]
+                for j in range(len(found)):
+                    found[j] += scaling * matrix[i, j]
+            for j in range(len(found)):
+                found[j] = 1 / found[j]
 
 
 @kernel
-def _minima_rows(
-    first: int,
-    stop: int,
-    rows: np.ndarray,
-    panels: np.ndarray,
-    count: int,
-    softness: float,
-    places: np.ndarray,
-    minima: np.ndarray,
-) -> None:
-    width = len(panels) * panels.shape[2]
-    dots, lanes = np.empty((ROWS, width), np.float32), np.empty((2, LANES), np.float32)
-    for top in range(first * ROWS, stop * ROWS, ROWS):
-        multiply_rows(any_int(0), any_int(1), rows[top : top + ROWS], panels, dots)
-        for n in range(ROWS):
-            for i in range(count, width):
-                dots[n, i] = PRICED_OUT
-            least, starts = splat(np.inf), splat(0)
-            for i in range(0, width, LANES):
-                value = load(dots, n * width + i)
-                starts = if_less(value, least, splat(i), starts)
-                least = if_less(value, least, value, least)
-            store(lanes, 0, least)
-            store(lanes, LANES, starts)
-            lane = argmin(lanes[0])
-            places[top + n], minima[top + n] = int(lanes[1, lane]) + lane, lanes[0, lane]
-            if softness > 0:
-                mass, floor, sharpness = splat(0), splat(lanes[0, lane]), splat(1 / softness)
-                for i in range(0, width, LANES):
-                    mass += decay((load(dots, n * width + i) - floor) * sharpness)
-                minima[top + n] -= softness * np.log(total(mass))
-
-
-@bare_kernel
 def _cohere(
     offsets: np.ndarray,
     found: np.ndarray,
@@ -244,28 +165,41 @@ def _cohere(
     it or a neighbour's, and gains by each neighbour that agrees.
     """
     count = len(offsets)
-    for visit in range(COHERING_SWEEPS * count):
-        cell = visit % count if visit // count % 2 else count - 1 - visit % count
-        around = (
-            cell - width * (cell >= width),
-            cell + width * (cell + width < count),
-            cell - (cell % width > 0),
-            cell + (cell % width < width - 1),
-        )
-        least, best_down, best_across = np.inf, found[cell, 0], found[cell, 1]
-        for attempt in range(6):
-            other = cell if attempt > 3 else around[attempt]
-            down, across = offsets[other, 0], offsets[other, 1]
-            if attempt == 5:
-                down, across = found[cell, 0], found[cell, 1]
-            y, x = corners[cell, 0] + down, corners[cell, 1] + across
-            is_inside = 0 <= y < numbers.shape[0] and 0 <= x < numbers.shape[1]
-            if not is_inside or numbers[y, x] < 0:
+    # Only a change beside it can make a cell think again.
+    is_settled, tries = np.zeros(count, np.bool_), np.empty((6, 2), np.int32)
+    for sweep in range(COHERING_SWEEPS):
+        for visit in range(count):
+            cell = visit if sweep % 2 else count - 1 - visit
+            if is_settled[cell]:
                 continue
-            cost = dot(queries[cell], keys[numbers[y, x]])
-            for each in around:
-                agrees = each != cell and offsets[each, 0] == down and offsets[each, 1] == across
-                cost -= agrees * gains[cell] / 4
-            if cost < least:
-                least, best_down, best_across = cost, down, across
-        offsets[cell, 0], offsets[cell, 1] = best_down, best_across
+            around = (
+                cell - width * (cell >= width),
+                cell + width * (cell + width < count),
+                cell - (cell % width > 0),
+                cell + (cell % width < width - 1),
+            )
+            for n in range(5):
+                other = around[n] if n < 4 else cell
+                tries[n, 0], tries[n, 1] = offsets[other, 0], offsets[other, 1]
+            tries[5, 0], tries[5, 1] = found[cell, 0], found[cell, 1]
+            least, best = np.inf, 5
+            for n in range(6):
+                y, x = corners[cell, 0] + tries[n, 0], corners[cell, 1] + tries[n, 1]
+                if not (0 <= y < numbers.shape[0] and 0 <= x < numbers.shape[1]):
+                    continue
+                if numbers[y, x] < 0:
+                    continue
+                here, there = cell * EMBEDDED_WIDTH, numbers[y, x] * EMBEDDED_WIDTH
+                terms = load(queries, here) * load(keys, there)
+                cost = total(terms + load(queries, here + LANES) * load(keys, there + LANES))
+                agreeing = 0
+                for k in range(4):
+                    is_same = (tries[k, 0] == tries[n, 0]) & (tries[k, 1] == tries[n, 1])
+                    agreeing += is_same & (around[k] != cell)
+                cost -= agreeing * gains[cell] / 4
+                least, best = (cost, n) if cost < least else (least, best)
+            if tries[best, 0] != tries[4, 0] or tries[best, 1] != tries[4, 1]:
+                offsets[cell, 0], offsets[cell, 1] = tries[best, 0], tries[best, 1]
+                for other in around:
+                    is_settled[other] = False
+            is_settled[cell] = True

@@ -8,8 +8,9 @@ import numpy as np
 from sid.engines.analogy.correspondence import CHROMA, Correspondence
 from sid.engines.analogy.parameters import TRANSFER
 from sid.imaging.canvas import Axis
-from sid.jit.parallel import kernel, over_rows
+from sid.jit.parallel import inlined, kernel, over_rows
 from sid.jit.product import Packed, product, squared_distances
+from sid.jit.vectors import HALF, LANES, load, splat, store_half
 
 # The table's steps in tone, and in each direction of hue, which span so many spreads of it.
 TONE_STEPS, HUE_STEPS, HUE_SPAN = 20, 8, 2.5
@@ -33,11 +34,11 @@ class ColourMap:
         rows = rows or Axis.whole(len(values))
         heights = (rows.positions + 0.5) / rows.length * (HEIGHT_STEPS - 1)
         out = np.empty((*values.shape[:2], len(self.matrix)), np.float32)
-        parts = (
-            np.ascontiguousarray(each, np.float32)
-            for each in (values, heights, *vars(self).values())
-        )
-        over_rows(_look_up, len(out), 20 * out.size, *parts, out)
+        tables = self.table.reshape(HEIGHT_STEPS, -1)
+        matrix = np.pad(self.matrix.T, ((0, 0), (0, LANES)))
+        parts = values, heights, matrix, tables, self.to_table
+        arrays = (np.ascontiguousarray(each, np.float32) for each in parts)
+        over_rows(_look_up, len(out), 4 * out.size, *arrays, out)
         return out
 
     def then(self, matrix: np.ndarray) -> "ColourMap":
@@ -112,6 +113,11 @@ def _destinations(correspondence: Correspondence) -> np.ndarray:
     return means
 
 
+@inlined
+def _between(low: Any, high: Any, share: Any) -> Any:
+    return low + share * (high - low)
+
+
 @kernel
 def _look_up(
     first: int,
@@ -123,32 +129,60 @@ def _look_up(
     to_table: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Trilinear interpolation, in a table that is itself interpolated for each row."""
-    table = np.empty_like(tables[0])
+    """Trilinear interpolation, in a table that is itself interpolated for each row.
 
-    def affine(rows: np.ndarray, n: int, y: int, x: int) -> float:
-        red, green, blue = values[y, x, 0], values[y, x, 1], values[y, x, 2]
-        return rows[n, 0] * red + rows[n, 1] * green + rows[n, 2] * blue + rows[n, 3]
-
-    def locate(axis: int, y: int, x: int) -> tuple[int, float]:
-        last = np.float32(table.shape[axis] - 1.001)
-        place: Any = min(max(affine(to_table, axis, y, x), np.float32(0)), last)
-        return int(place), place - np.float32(int(place))
-
+    A pixel travels in one vector. Its spare lanes land on the next pixel, which overwrites them.
+    """
+    width, channels, pitch = out.shape[1], out.shape[2], matrix.shape[1]
+    table, line = (
+        np.zeros(tables.shape[1] + LANES, np.float32),
+        np.empty(out[0].size + HALF, np.float32),
+    )
+    cells, shares = np.empty(width, np.int32), np.empty((3, width), np.float32)
+    across, down = HUE_STEPS * channels, HUE_STEPS**2 * channels
     for y in range(first, stop):
-        above, below = tables[int(heights[y])].ravel(), tables[int(heights[y]) + 1].ravel()
-        flat, share = table.ravel(), heights[y] - np.float32(int(heights[y]))
-        for n in range(len(flat)):
-            flat[n] = above[n] + share * (below[n] - above[n])
-        for x in range(out.shape[1]):
-            (i, u), (j, v), (k, w) = locate(0, y, x), locate(1, y, x), locate(2, y, x)
-            for c in range(out.shape[2]):
-                a = table[i, j, k, c] + w * (table[i, j, k + 1, c] - table[i, j, k, c])
-                b = table[i, j + 1, k, c]
-                b += w * (table[i, j + 1, k + 1, c] - b)
-                d = table[i + 1, j, k, c]
-                d += w * (table[i + 1, j, k + 1, c] - d)
-                e = table[i + 1, j + 1, k, c]
-                e += w * (table[i + 1, j + 1, k + 1, c] - e)
-                darker, lighter = a + v * (b - a), d + v * (e - d)
-                out[y, x, c] = affine(matrix, c, y, x) + darker + u * (lighter - darker)
+        above, below = tables[int(heights[y])], tables[int(heights[y]) + 1]
+        share = heights[y] - np.float32(int(heights[y]))
+        for n in range(len(above)):
+            table[n] = _between(above[n], below[n], share)
+        colours, finished = values[y].ravel(), out[y].ravel()
+        for x in range(width):
+            cells[x] = 0
+        for axis in range(3):
+            steps = HUE_STEPS if axis else TONE_STEPS
+            r, g, b, constant = (
+                to_table[axis, 0],
+                to_table[axis, 1],
+                to_table[axis, 2],
+                to_table[axis, 3],
+            )
+            for x in range(width):
+                place = (
+                    r * colours[3 * x] + g * colours[3 * x + 1] + b * colours[3 * x + 2] + constant
+                )
+                place = min(max(place, np.float32(0)), np.float32(steps - 1.001))
+                cells[x] = cells[x] * steps + np.int32(place)
+                shares[axis, x] = place - np.floor(place)
+        for c in range((channels - 1) // HALF * HALF, -1, -HALF):
+            reds, greens = load(matrix, c), load(matrix, pitch + c)
+            blues, constants = load(matrix, 2 * pitch + c), load(matrix, 3 * pitch + c)
+            for x in range(width):
+                u, v, w = splat(shares[0, x]), splat(shares[1, x]), splat(shares[2, x])
+                i = cells[x] * channels + c
+                j, k, m = i + across, i + down, i + down + across
+                darker = _between(
+                    _between(load(table, i), load(table, i + channels), w),
+                    _between(load(table, j), load(table, j + channels), w),
+                    v,
+                )
+                lighter = _between(
+                    _between(load(table, k), load(table, k + channels), w),
+                    _between(load(table, m), load(table, m + channels), w),
+                    v,
+                )
+                affine = constants + reds * splat(colours[3 * x])
+                affine += greens * splat(colours[3 * x + 1])
+                affine += blues * splat(colours[3 * x + 2])
+                store_half(line, x * channels + c, affine + _between(darker, lighter, u))
+        for n in range(len(finished)):
+            finished[n] = line[n]

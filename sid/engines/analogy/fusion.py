@@ -18,18 +18,18 @@ from sid.features.details import find_details
 from sid.features.guided_filter import GuidedFilter
 from sid.features.saliency import survey
 from sid.features.subject_parts import instances_in
+from sid.features.wide_blur import wide_blur
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, resize, resize_to
+from sid.imaging.resize import Taps, bicubic, gaussian_blur, nearest, resample, resize_to
 from sid.imaging.samples import lay_over, to_depth
-from sid.jit.channels import stack_channels
-from sid.jit.parallel import bare_kernel, over_rows
+from sid.jit.parallel import in_parallel, kernel
 from sid.planning.plan import Fusion
 from sid.planning.space import Surface
 
 # A result is made so many values at a time.
-FUSED_VALUES = 900_000
+FUSED_VALUES = 400_000
 # The quantiles of saliency from which a place begins to matter, and matters in full.
 IMPORTANT = 0.58, 0.84
 BODY_WEIGHT = 0.4
@@ -51,7 +51,7 @@ class ContentFusion(Fusion):
     """From `subject_weights`, if they are known."""
 
     def fit(self, drawing: np.ndarray) -> np.ndarray:
-        """(H, W, 1 + 2C): the drawing's gain; slopes and offsets on the recoloured structure."""
+        """(3, H, W, C): the drawing's gains; slopes and offsets on the recoloured structure."""
         own, (structure, style) = self.parameters, self.correspondence[:2]
         canvas, radius = Canvas.of(drawing), own.radius * min(drawing.shape[:2])
         drawn, content = style.encoding.encode(drawing), self._content(canvas)
@@ -66,7 +66,7 @@ class ContentFusion(Fusion):
 
         broad = GuidedFilter(target, radius, own.smoothing)
         shapes, abstracted = broad.fit(drawn), broad.fit(target)
-        drawn_shapes, blurred = broad.evaluate(shapes), gaussian_blur(target, radius)
+        drawn_shapes, blurred = broad.evaluate(shapes), wide_blur(target, radius)
         gains = (allowed / _energy(drawn - drawn_shapes, radius)).clip(0, own.most_gain)
         # Wrong shapes may stay only where strokes hide them.
         freedom = (allowed / _energy(drawn_shapes - target, 2 * radius)).clip(0, 1) ** 2
@@ -78,32 +78,39 @@ class ContentFusion(Fusion):
         fused = (1 - holds - gains) * shapes + (holds - details + own.accent) * abstracted
         fused[0] += details
         fused[1] -= own.accent * blurred
-        hues = gaussian_blur(drawn_shapes - target, radius / 2)
+        hues = wide_blur(drawn_shapes - target, radius / 2)
         busyness = resize_to(structure.busyness, canvas.size).clip(0, 1)
         fused[1] += own.free_hues * busyness * freedom * holds * (hues - style.grey_of(hues))
 
         # A smaller brush then goes over what matters, nearer to the structure's own light.
         tones = np.einsum("yxc,c->yx", content, self.correspondence.tone_axis.astype(np.float32))
         lacking = tones[..., None] * style.greys - style.grey_of(target)
-        broadly = gaussian_blur(lacking, 1.5 * radius)
+        broadly = wide_blur(lacking, 1.5 * radius)
         wanted = target + own.accent * (target - blurred)
         wanted += own.own_light * broadly + own.own_contrast * (lacking - broadly)
         fine = GuidedFilter(target, radius / own.fineness, own.fine_smoothing)
         fused += importance * fine.fit(wanted - gains * drawn - broad.evaluate(fused))
-        return stack_channels([gains, *fused])
+        return np.stack([gains.repeat(drawn.shape[2], axis=2), *fused])
 
     def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
         drawn, encoding = draw(window) if self.strokes else None, self.correspondence.style.encoding
         pixels = np.empty((*window.shape, encoding.channels), encoding.dtype)
         height, rows = -(-FUSED_VALUES // pixels[0].size), window.rows
-        for top in range(rows.start, rows.stop, height):
+
+        def fill(top: int) -> None:
             band = window._replace(rows=replace(rows, start=top, stop=min(top + height, rows.stop)))
             values = self.colour_map(self._content(band), band.rows)
             if drawn is not None:
-                parts = encoding.encode(window.part(drawn, band)), self.strokes, values
-                fitted = resize(coefficients, Canvas.of(coefficients), band)
-                over_rows(_fuse, len(values), 4 * values.size, fitted, *parts)
+                _fuse(
+                    coefficients,
+                    encoding.encode(window.part(drawn, band)),
+                    self.strokes,
+                    values,
+                    band,
+                )
             window.part(pixels, band)[:] = self._masked(encoding.decode(values), band)
+
+        in_parallel(fill, range(rows.start, rows.stop, height))
         return pixels
 
     def _content(self, window: Canvas) -> np.ndarray:
@@ -141,14 +148,14 @@ class ContentFusion(Fusion):
         """How strong the style's own strokes are, for its roughness."""
         style = self.correspondence.style
         radius = self.parameters.radius * min(style.values.shape[:2])
-        energy = _energy(style.values - gaussian_blur(style.values, radius), radius)
+        energy = _energy(style.values - wide_blur(style.values, radius), radius)
         return float(np.median(energy / np.exp(style.roughness)))
 
 
 def _energy(values: np.ndarray, radius: float) -> np.ndarray:
     """(H, W, 1): their RMS within a `radius`."""
     squares = np.einsum("yxc,yxc->yx", values, values)[..., None] / values.shape[2]
-    return np.sqrt(gaussian_blur(squares, radius) + np.float32(1e-10))
+    return np.sqrt(wide_blur(squares, radius) + np.float32(1e-10))
 
 
 def _importance(content: Picture) -> np.ndarray:
@@ -185,15 +192,36 @@ def _shown_in(picture: Picture, window: Canvas) -> np.ndarray:
     return Canvas.of(picture.pixels).part(picture.pixels, window)
 
 
-@bare_kernel
 def _fuse(
-    first: int, stop: int, fitted: np.ndarray, drawn: np.ndarray, share: float, target: np.ndarray
+    coefficients: np.ndarray, drawn: np.ndarray, share: float, target: np.ndarray, window: Canvas
 ) -> None:
-    """Move `target` a `share` of the way to the fused picture."""
-    channels = target.shape[2]
-    for y in range(first, stop):
-        for x in range(target.shape[1]):
-            for c in range(channels):
-                fused = fitted[y, x, 0] * drawn[y, x, c] + fitted[y, x, 1 + channels + c]
-                fused += fitted[y, x, 1 + c] * target[y, x, c]
-                target[y, x, c] += np.float32(share) * (fused - target[y, x, c])
+    """Move `target` a `share` of the way to the fused picture, in a window of any canvas."""
+    small = Canvas.of(coefficients[0])
+    rows, columns = map(bicubic, small, window)
+    # They are enlarged across here, and downwards only as they are used.
+    near = small.rows.window_over(rows.indices)
+    fitted = tuple(
+        resample(each[near.start : near.stop], nearest(near, near), columns).reshape(len(near), -1)
+        for each in coefficients
+    )
+    taps = Taps(rows.indices - near.start, rows.weights)
+    _fuse_rows(fitted, taps, drawn.reshape(len(drawn), -1), share, target.reshape(len(drawn), -1))
+
+
+@kernel
+def _fuse_rows(
+    fitted: tuple[np.ndarray, ...], taps: Taps, drawn: np.ndarray, share: float, target: np.ndarray
+) -> None:
+    (gains, slopes, offsets), fused = fitted, np.empty(target.shape[1], np.float32)
+    for y in range(len(target)):
+        for i in range(len(fused)):
+            fused[i] = 0
+        for tap in range(taps.indices.shape[1]):
+            row, weight = np.uint64(taps.indices[y, tap]), taps.weights[y, tap]
+            for i in range(len(fused)):
+                value = (
+                    gains[row, i] * drawn[y, i] + slopes[row, i] * target[y, i] + offsets[row, i]
+                )
+                fused[i] += weight * value
+        for i in range(len(fused)):
+            target[y, i] += np.float32(share) * (fused[i] - target[y, i])

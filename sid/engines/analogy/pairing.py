@@ -14,11 +14,12 @@ from sid.engines.analogy.correspondence import (
 )
 from sid.engines.analogy.fusion import ContentFusion, subject_weights
 from sid.engines.analogy.parameters import TRANSFER, FusionParameters
+from sid.features.wide_blur import wide_blur
 from sid.imaging.colour import colour_channels, convert, for_display, without_alpha
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import is_mostly_flat
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, shrink_to_side
+from sid.imaging.resize import shrink_to_side
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
 from sid.patches.source import Region, Source
@@ -49,7 +50,7 @@ class Pairing:
         values = self.colour_map(structure.encoding.encode(small))
         # Small shapes such as eyes are made stronger, or brushwork would drown them.
         lights = style.grey_of(values)[..., :1]
-        accents = lights - gaussian_blur(lights, TRANSFER.accent_reach * min(size))
+        accents = lights - wide_blur(lights, TRANSFER.accent_reach * min(size))
         # No lighter than the page, or a letter would have a halo.
         low, high = np.quantile(lights, [0.05, 0.95]).tolist()
         accented = (lights + TRANSFER.accent * accents).clip(
