@@ -110,11 +110,10 @@ def plan_analogy(
     """With `weights` or any colours kept, the two pictures must be of one kind."""
     settings = request.settings
     pairing = structure.once(Pairing.of, style.picture, style.avoided)
-    sketch = pairing.sketch(size, LATENT_SKETCH_SIDE if settings.is_latent else SKETCH_SIDE)
     if settings.is_paper:
-        plan, parameters = _plan_paper(settings, sketch, style, size, look), AS_DRAWN
+        plan, parameters = _plan_paper(settings, pairing, style, size, look), AS_DRAWN
     else:
-        plan = _plan(request, pairing, sketch, style, size, look)
+        plan = _plan(request, pairing, style, size, look)
         # A fusion would mix a palette's colours, and leave a cut-out half transparent all over.
         is_exact = has_palette(style.picture) or style.visible.is_transparent
         parameters = AS_DRAWN if is_exact else FusionParameters.at(look.strength)
@@ -122,9 +121,7 @@ def plan_analogy(
     return replace(plan, fusion=fusion)
 
 
-def _plan(
-    request: Request, pairing: Pairing, sketch: Source, style: Source, size: Size, look: Look
-) -> Plan:
+def _plan(request: Request, pairing: Pairing, style: Source, size: Size, look: Look) -> Plan:
     settings, zoom = request.settings, min(size) / min(style.picture.size)
     factor = STYLE_SHARE * zoom
     if factor > LEAST_RATIO and look.strokes and not settings.is_latent:
@@ -135,14 +132,19 @@ def _plan(
     config = resolve(settings, [style], size, zoom, **choices)
     config = replace(config, spaced_to=max(1, min(size) / config.reduction / parameters.last_side))
     noise = parameters.noise * lerp(NOISES, settings.variation.amount)
+    side = min(SKETCH_SIDE, round(parameters.last_side * max(size) / min(size)))
+    sketch = pairing.sketch(size, LATENT_SKETCH_SIDE if settings.is_latent else side)
     engine = TransportMatching(replace(parameters, noise=noise), sketch, pairing.correspondence)
     return Plan((style,), Canvas.whole(size), config, engine, zoom=zoom)
 
 
-def _plan_paper(settings: Settings, sketch: Source, style: Source, size: Size, look: Look) -> Plan:
+def _plan_paper(
+    settings: Settings, pairing: Pairing, style: Source, size: Size, look: Look
+) -> Plan:
     zoom, shrink = min(size) / min(style.picture.size), max(PAPER_SHRINK, min(size) / PAPER_START)
     choices: dict[str, Any] = PAPER_CHOICES | {"coarsest": COARSEST, "largest_shrink": shrink}
     config = resolve(settings, [style], size, zoom, **choices)
+    sketch = pairing.sketch(size, LATENT_SKETCH_SIDE if settings.is_latent else SKETCH_SIDE)
     engine = Scene(NO_PRIORS, Sketch(sketch, min(max(look.strength, 0.1), 0.95), inverted=True))
     return Plan((style,), Canvas.whole(size), config, engine, zoom=zoom)
 

@@ -6,7 +6,7 @@ roughness and height, so that a sky finds the style's sky.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from sid.imaging.encoding import Encoding, resized_pixels
 from sid.imaging.picture import Picture
 from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area, shrink_to_side
 from sid.imaging.size import Size
+from sid.jit.parallel import in_parallel
 from sid.jit.product import squared_distances
 from sid.patches.source import Region, Source
 
@@ -73,12 +74,12 @@ class Thumbnail:
     @cached_property
     def roughness(self) -> np.ndarray:
         """(H, W, 1): the mean logarithm of its grain, which an edge hardly raises."""
-        grain = np.square(self.values - gaussian_blur(self.values, 1.2)).mean(axis=2, keepdims=True)
+        grain = mean_square(self.values - gaussian_blur(self.values, 1.2))
         if self.encoding.transparent:  # or every calm place would be drawn clear
             grain += (1 - self.encoding.opacity(self.values)) * grain.mean() / 8
         return gaussian_blur(np.log(grain + np.float32(FAINTEST_GRAIN**2)) / 2, 2.5)
 
-    @property
+    @cached_property
     def busyness(self) -> np.ndarray:
         """(H, W, 1): from 0 where it is calm to 1 where it is rough."""
         low, high = math.log(CALM_GRAIN), math.log(ROUGH_GRAIN)
@@ -98,22 +99,26 @@ class Thumbnail:
         """What one more of brightness adds to each channel."""
         return np.sign(self.luma).astype(np.float32)
 
-    def grey_of(self, values: np.ndarray) -> np.ndarray:
-        """An image of such values, without its hues."""
-        return np.einsum("yxc,c->yx", values, self.luma.astype(np.float32))[..., None] * self.greys
+    def lights_of(self, values: np.ndarray) -> np.ndarray:
+        """(H, W, 1): the brightness of an image of such values."""
+        return weigh_channels(values, self.luma)
+
+    def in_grey(self, lights: np.ndarray) -> np.ndarray:
+        """The values that have an (H, W, 1) brightness, and no hues."""
+        return np.concatenate([lights * grey for grey in self.greys], axis=2)
 
     @property
     def has_hues(self) -> bool:
         return self.values.shape[2] - self.has_alpha == 3
 
-    @property
+    @cached_property
     def hues(self) -> np.ndarray:
         """(N, 2): the samples' chroma."""
         if not self.has_hues:
             return np.zeros((len(self.colours), 2))
         return np.einsum("nc,kc->nk", self.colours[:, :3], CHROMA)
 
-    @property
+    @cached_property
     def saturation(self) -> float:
         """The spread of its hues, with a floor that keeps a grey picture's noise small."""
         return math.sqrt(
@@ -153,9 +158,19 @@ def reduced(picture: Picture) -> Picture:
     return picture.with_pixels(resized_pixels(picture.subsample(4 * REDUCED_SIDE), size))
 
 
+def weigh_channels(image: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """(H, W, 1). A plane at a time, since NumPy is slow along a short last axis."""
+    return reduce(np.add, (image[..., n, None] * each for n, each in enumerate(weights.tolist())))
+
+
+def mean_square(image: np.ndarray) -> np.ndarray:
+    """(H, W, 1): over its channels."""
+    return weigh_channels(np.square(image), np.full(image.shape[2], 1 / image.shape[2]))
+
+
 def correspond(structure: Source, style: Source) -> Correspondence:
     """`structure` is in RGB, and avoids what it does not show."""
-    own, other = (each.visible.once(Thumbnail.of, each.avoided) for each in (structure, style))
+    own, other = in_parallel(lambda s: s.visible.once(Thumbnail.of, s.avoided), (structure, style))
     axis = _tone_axis(own)
     tones, lights = (own.colours * axis).sum(axis=1), (other.colours * other.luma).sum(axis=1)
     curve = _tone_curve(own, tones, other, lights)
@@ -175,12 +190,9 @@ def correspond(structure: Source, style: Source) -> Correspondence:
             costs, own.masses, other.masses, TRANSFER.entropy, transport.balance
         )
 
-    demand = (
-        np.einsum("n,nm->m", own.masses, couple(TRANSFER.for_patches))
-        .reshape(*other.sample_shape, 1)
-        .astype(np.float32)
-    )
-    return Correspondence(own, other, axis, curve, couple(TRANSFER.for_colours), demand, guides)
+    of_patches, of_colours = in_parallel(couple, (TRANSFER.for_patches, TRANSFER.for_colours))
+    demand = np.einsum("n,nm->m", own.masses, of_patches).reshape(*other.sample_shape, 1)
+    return Correspondence(own, other, axis, curve, of_colours, demand.astype(np.float32), guides)
 
 
 def _features(thumbnail: Thumbnail, lights: np.ndarray, guides: np.ndarray) -> np.ndarray:

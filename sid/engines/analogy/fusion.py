@@ -12,7 +12,13 @@ import numpy as np
 import scipy
 
 from sid.engines.analogy.colour_transfer import ColourMap
-from sid.engines.analogy.correspondence import REDUCED_SIDE, Correspondence, reduced
+from sid.engines.analogy.correspondence import (
+    REDUCED_SIDE,
+    Correspondence,
+    mean_square,
+    reduced,
+    weigh_channels,
+)
 from sid.engines.analogy.parameters import FusionParameters
 from sid.features.details import find_details
 from sid.features.guided_filter import GuidedFilter
@@ -71,26 +77,33 @@ class ContentFusion(Fusion):
         # Wrong shapes may stay only where strokes hide them.
         freedom = (allowed / _energy(drawn_shapes - target, 2 * radius)).clip(0, 1) ** 2
         freedom *= 1 - importance
-        holds, details = (
-            1 - (1 - own.hold) * freedom,
-            own.own_detail * (1 - gains).clip(0),
+        holds, details = 1 - (1 - own.hold) * freedom, own.own_detail * (1 - gains).clip(0)
+        busyness = resize_to(structure.busyness, canvas.size).clip(0, 1)
+        # For each channel, since NumPy is slow to broadcast along a short last axis.
+        hue_shares, holds, gains, details, importance = (
+            np.dstack([each] * drawn.shape[2])
+            for each in (
+                own.free_hues * busyness * freedom * holds,
+                holds,
+                gains,
+                details,
+                importance,
+            )
         )
         fused = (1 - holds - gains) * shapes + (holds - details + own.accent) * abstracted
         fused[0] += details
         fused[1] -= own.accent * blurred
         hues = wide_blur(drawn_shapes - target, radius / 2)
-        busyness = resize_to(structure.busyness, canvas.size).clip(0, 1)
-        fused[1] += own.free_hues * busyness * freedom * holds * (hues - style.grey_of(hues))
+        fused[1] += hue_shares * (hues - style.in_grey(style.lights_of(hues)))
 
         # A smaller brush then goes over what matters, nearer to the structure's own light.
-        tones = np.einsum("yxc,c->yx", content, self.correspondence.tone_axis.astype(np.float32))
-        lacking = tones[..., None] * style.greys - style.grey_of(target)
+        lacking = weigh_channels(content, self.correspondence.tone_axis) - style.lights_of(target)
         broadly = wide_blur(lacking, 1.5 * radius)
         wanted = target + own.accent * (target - blurred)
-        wanted += own.own_light * broadly + own.own_contrast * (lacking - broadly)
+        wanted += style.in_grey(own.own_light * broadly + own.own_contrast * (lacking - broadly))
         fine = GuidedFilter(target, radius / own.fineness, own.fine_smoothing)
         fused += importance * fine.fit(wanted - gains * drawn - broad.evaluate(fused))
-        return np.stack([gains.repeat(drawn.shape[2], axis=2), *fused])
+        return np.stack([gains, *fused])
 
     def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
         drawn, encoding = draw(window) if self.strokes else None, self.correspondence.style.encoding
@@ -154,8 +167,7 @@ class ContentFusion(Fusion):
 
 def _energy(values: np.ndarray, radius: float) -> np.ndarray:
     """(H, W, 1): their RMS within a `radius`."""
-    squares = np.einsum("yxc,yxc->yx", values, values)[..., None] / values.shape[2]
-    return np.sqrt(wide_blur(squares, radius) + np.float32(1e-10))
+    return np.sqrt(wide_blur(mean_square(values), radius) + np.float32(1e-10))
 
 
 def _importance(content: Picture) -> np.ndarray:
@@ -200,8 +212,9 @@ def _fuse(
     rows, columns = map(bicubic, small, window)
     # They are enlarged across here, and downwards only as they are used.
     near = small.rows.window_over(rows.indices)
+    same = nearest(near, near)
     fitted = tuple(
-        resample(each[near.start : near.stop], nearest(near, near), columns).reshape(len(near), -1)
+        resample(each[near.start : near.stop], same, columns).reshape(len(near), -1)
         for each in coefficients
     )
     taps = Taps(rows.indices - near.start, rows.weights)

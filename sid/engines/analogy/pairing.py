@@ -49,14 +49,14 @@ class Pairing:
         small = resized_pixels(self.content.once(reduced) if is_small else self.content, size)
         values = self.colour_map(structure.encoding.encode(small))
         # Small shapes such as eyes are made stronger, or brushwork would drown them.
-        lights = style.grey_of(values)[..., :1]
+        lights = style.lights_of(values)
         accents = lights - wide_blur(lights, TRANSFER.accent_reach * min(size))
         # No lighter than the page, or a letter would have a halo.
         low, high = np.quantile(lights, [0.05, 0.95]).tolist()
         accented = (lights + TRANSFER.accent * accents).clip(
             lights.clip(None, low), lights.clip(high)
         )
-        values += (accented - lights) * style.greys
+        values += style.in_grey(accented - lights)
         return Source(self.style.with_pixels(style.encoding.decode(values)))
 
     def fusion(

@@ -3,19 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from sid.denoisers.transport import TransportDenoiser
-from sid.engines.analogy.correspondence import Correspondence
+from sid.engines.analogy.correspondence import Correspondence, mean_square
 from sid.engines.analogy.joins import WARP_REACH, warp_joins
 from sid.engines.analogy.parameters import AnalogyParameters
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
-from sid.features.roughness import local_energy
 from sid.imaging.resize import gaussian_blur, resize_to
+from sid.imaging.size import Size
 from sid.jit.randomness import derive
 from sid.patches.source import Source
 from sid.planning.config import Config
@@ -55,6 +55,14 @@ class TransportMatching(Engine):
                 scales[n] = replace(scale, initialiser=warp, passes=scale.passes + WARP_REACH)
         return scales
 
+    @cached_property
+    def _guides(self) -> list[np.ndarray]:
+        weights = self.parameters.guide_weights
+        return [
+            each * np.full(each.shape[1:], weights, np.float32)
+            for each in self.correspondence.guides
+        ]
+
     def _transport_scale(self, scale: Scale, target: np.ndarray, config: Config) -> Scale:
         own, is_first = self.parameters, scale.index == 0
         sigmas = (
@@ -65,16 +73,13 @@ class TransportMatching(Engine):
         detail = np.square(detail.clip(0, 1))
         middle = scale.grid.size // 2
 
-        def of_cells(small: np.ndarray) -> np.ndarray:
-            return resize_to(small, scale.canvas.size)[tuple((scale.grid.corners + middle).T)]
+        def at_middles(small: np.ndarray, size: Size, corners: np.ndarray) -> np.ndarray:
+            places = (corners[:, 0] + middle) * size[0] + corners[:, 1] + middle
+            return resize_to(small, size).reshape(-1, small.shape[2]).take(places, axis=0)
 
-        def of_patches(small: np.ndarray) -> np.ndarray:
-            patches = scale.patches
-            return resize_to(small, patches.sizes[0])[tuple((patches.corners + middle).T)]
-
-        wanted, offered = (
-            each * np.array(own.guide_weights, np.float32) for each in self.correspondence.guides
-        )
+        of_cells = partial(at_middles, size=scale.canvas.size, corners=scale.grid.corners)
+        of_patches = partial(at_middles, size=scale.patches.sizes[0], corners=scale.patches.corners)
+        wanted, offered = self._guides
         demand = of_patches(self.correspondence.demand)[:, 0].astype(np.float64)
         details = of_cells(detail)[:, 0]
         denoiser = TransportDenoiser(
@@ -91,4 +96,4 @@ class TransportMatching(Engine):
 
 def _local_contrast(image: np.ndarray) -> np.ndarray:
     """(H, W, 1): the RMS of what this scale shows and a coarser one would not."""
-    return np.sqrt(local_energy(image - gaussian_blur(image, 1.5), 1.2))
+    return np.sqrt(gaussian_blur(mean_square(image - gaussian_blur(image, 1.5)), 1.2))
