@@ -1,6 +1,7 @@
 """Enlarging: a picture learns from its own pyramid what halving loses, and adds that back.
 
 parameters          the numbers that shape it
+polyphase           halving and doubling, quickly
 examples            patches of its half-size copy, with the detail that each has lost
 anchors             the kinds of patch
 regression          doubling, by a linear map for each kind

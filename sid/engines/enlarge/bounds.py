@@ -1,13 +1,11 @@
 """What each new value may be, so that nothing rings: no halo, hollow line or speck of alpha."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sid.engines.enlarge.parameters import ENLARGING
-from sid.imaging.canvas import Axis, Canvas
-from sid.imaging.resize import Taps, bilinear, resample
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 
 # Flatness is judged at steep places, in so many squares of this side for all channels together.
@@ -32,10 +30,9 @@ class Bounds(NamedTuple):
     lows: np.ndarray
     highs: np.ndarray
 
-    def enforce(self, image: np.ndarray) -> np.ndarray:
+    def enforce(self, image: np.ndarray) -> None:
         """In place."""
         over_rows(_clip_rows, len(image), image.size, *map(_as_rows, (*self, image)))
-        return image
 
 
 def measure_flatness(parts: Sequence[np.ndarray], has_alpha: bool) -> np.ndarray:
@@ -51,36 +48,28 @@ def measure_flatness(parts: Sequence[np.ndarray], has_alpha: bool) -> np.ndarray
     return np.interp(shares, ENLARGING.flat_shares, (0, 1)).astype(np.float32)
 
 
-def confine(
-    image: np.ndarray,
-    large: Canvas,
-    source: np.ndarray,
-    small: Canvas,
-    allowance: Allowance,
-    spread: Callable[[Axis, Axis], Taps],
-) -> Bounds:
-    """Bring an enlarged `image` within the bounds that its `source` sets, and give those.
-
-    They are the range of the values around, brought to its size by `spread`, and narrowed towards
-    either end as linear interpolation nears that end. So what is flat stays flat up to an edge.
-    """
+def find_ranges(source: np.ndarray, allowance: Allowance) -> Bounds:
+    """At the `source`'s own size: that of the values around each."""
     ranges = Bounds(*np.empty((2, *source.shape), np.float32))
     padded = np.pad(source, ((2, 2), (2, 2), (0, 0)), "edge")
-    channels, width = source.shape[2], source.shape[1]
     overshoot, *others = allowance
-    along = Allowance(overshoot, *(np.tile(each, width) for each in others))
+    along = Allowance(overshoot, *(np.tile(each, source.shape[1]) for each in others))
     arrays = map(_as_rows, (padded, *ranges))
-    over_rows(_bound_rows, len(source), 4 * source.size, channels, along, *arrays)
-    rows, columns = map(spread, small, large)
-    lows, highs = (resample(each, rows, columns) for each in ranges)
-    rows, columns = map(bilinear, small, large)
-    linear = resample(source, rows, columns)
-    flatness = np.tile(allowance.flatness, image.shape[1])
+    over_rows(_bound_rows, len(source), 4 * source.size, source.shape[2], along, *arrays)
+    return ranges
+
+
+def confine(image: np.ndarray, ranges: Bounds, linear: np.ndarray, flatness: np.ndarray) -> None:
+    """Narrow the `ranges` of an enlarged `image`, and bring it within them, all in place.
+
+    They narrow towards either end as `linear` interpolation nears that end. So what is flat stays
+    flat up to an edge.
+    """
     slack = np.interp(flatness, (0, 1), ENLARGING.slacks).astype(np.float32)
     steepening = flatness * np.float32(ENLARGING.steepening)
-    arrays = map(_as_rows, (lows, highs, linear, image))
-    over_rows(_narrow_rows, len(image), 4 * image.size, slack, steepening, *arrays)
-    return Bounds(lows, highs)
+    along = (np.tile(each, image[0].size // len(each)) for each in (slack, steepening))
+    arrays = map(_as_rows, (*ranges, linear, image))
+    over_rows(_narrow_rows, len(image), 4 * image.size, *along, *arrays)
 
 
 def _as_rows(image: np.ndarray) -> np.ndarray:

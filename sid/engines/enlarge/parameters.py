@@ -27,6 +27,8 @@ class EnlargeParameters:
     relaxations: tuple[float, ...] = (2.2, 1.4, 1.0)
     """A step of back-projection for each. More bring the result, once reduced, nearer the source.
     Those above 1 make up for the finest detail, which a plain step corrects by a quarter."""
+    last_relaxation: float = 1.5
+    """That of one more step, at any size but twice the source's."""
     overshoot: float = 0.5
     """How far a thin line may pass the tones around it, as a share of its contrast. Higher restores
     more of what reducing took from it, and starts to ring."""

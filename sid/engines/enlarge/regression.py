@@ -13,7 +13,7 @@ from sid.engines.enlarge.examples import (
     SEEN_VALUES,
 )
 from sid.engines.enlarge.parameters import EnlargeParameters
-from sid.imaging.resize import resize_to
+from sid.engines.enlarge.polyphase import CUBIC_SHARES
 from sid.jit.parallel import any_int, bare_kernel, in_parallel, kernel, over_rows
 from sid.jit.product import ROWS, SPAN, Packed, multiply_rows, product
 from sid.jit.vectors import LANES, aligned_zeros, any_less, load, load_some, splat, store
@@ -33,23 +33,25 @@ class Regressors(NamedTuple):
     """(dictionaries, N, values in a patch, 3, lanes): a vector for each two columns of detail."""
 
     def double(self, image: np.ndarray) -> np.ndarray:
+        """In the layout of `polyphase.py`."""
         height, width, channels = image.shape
         padded = np.pad(image, ((SEEN_SIDE // 2,) * 2, (SEEN_SIDE // 2,) * 2, (0, 0)), "edge")
         # The channels' sum chooses the map, and each channel goes through it.
         grey = sum(np.moveaxis(padded[..., 1:], 2, 0), padded[..., 0])
         kinds = np.stack([classify(grey, anchors) for anchors in self.anchors])
-        out = np.empty((2 * height, 2 * width, channels), np.float32)
+        out = np.empty((2 * height, 2, width, channels), np.float32)
         # At most so many shares, since each works out a row more at either end.
         cost = min(image.size * 100 * len(kinds), height * 4_000)
         over_rows(_double_rows, height, cost, padded, kinds, self.maps, out)
         return out
 
 
-def fit_regressors(examples: np.ndarray, parameters: EnlargeParameters) -> Regressors | None:
-    """None if the examples are too few or too flat to learn from."""
+def fit_regressors(examples: np.ndarray, parameters: EnlargeParameters) -> Regressors:
+    """Plain bicubic ones, if the examples are too few or too flat to learn from."""
     seen = examples[:, :SEEN_VALUES]
     if np.count_nonzero(np.einsum("nd,nd->n", seen, seen) > 4e-6) < parameters.anchors:
-        return None
+        nothing = np.zeros((1, ROWS, SEEN_VALUES, DETAIL_VALUES), np.float32)
+        return Regressors(nothing[..., 0].copy(), _as_maps(nothing))
     keys, some = Packed.of(seen.T), Packed.of(seen[::BAR_STEP].T)
     rank = -min(parameters.neighbours, len(seen) // 4) // BAR_STEP
 
@@ -80,9 +82,8 @@ def _as_maps(details: np.ndarray) -> np.ndarray:
     details = details - details.mean(axis=2, keepdims=True)  # a patch's mean has no effect
     squares = details.reshape(*details.shape[:3], DETAIL_SIDE, DETAIL_SIDE)
     squares *= np.outer(_FADE, _FADE)
-    impulses = np.eye(SEEN_VALUES, dtype=np.float32).reshape(SEEN_SIDE, SEEN_SIDE, -1)
-    bicubic = resize_to(impulses, (2 * SEEN_SIDE,) * 2)[4:6, 4:6]
-    squares[..., 2:4, 2:4] += np.moveaxis(bicubic, 2, 0)
+    bicubic = np.array([[*CUBIC_SHARES, 0], [0, *CUBIC_SHARES[::-1]]])
+    squares[..., 2:4, 2:4] += np.einsum("vy,ux->yxvu", bicubic, bicubic).reshape(-1, 2, 2)
     maps = aligned_zeros(*details.shape[:3], 3, LANES // 2, 2)
     maps[..., :DETAIL_SIDE, :] = squares.reshape(*squares.shape[:4], 3, 2).swapaxes(3, 4)
     maps /= len(maps)
@@ -128,7 +129,7 @@ def _double_rows(
     first: int, stop: int, padded: np.ndarray, kinds: np.ndarray, maps: np.ndarray, out: np.ndarray
 ) -> None:
     """Overlap-add. A vector holds six rows of two columns, and moves up as two are finished."""
-    height, width, channels = len(out) // 2, out.shape[1] // 2, out.shape[2]
+    height, width, channels = len(out) // 2, out.shape[2], out.shape[3]
     sums, pitch = np.zeros((width + 2, channels, LANES), np.float32), channels * LANES
     for y in range(max(first - 1, 0), stop + 1):
         for x in range(width if y < height else 0):
@@ -151,7 +152,7 @@ def _double_rows(
             upper, lower, done = out[2 * y - 2], out[2 * y - 1], sums[1:]
             for x in range(width):
                 for c in range(channels):
-                    upper[2 * x, c], upper[2 * x + 1, c] = done[x, c, 0], done[x, c, 1]
-                    lower[2 * x, c], lower[2 * x + 1, c] = done[x, c, 2], done[x, c, 3]
+                    upper[0, x, c], upper[1, x, c] = done[x, c, 0], done[x, c, 1]
+                    lower[0, x, c], lower[1, x, c] = done[x, c, 2], done[x, c, 3]
         for at in range(0, sums.size, LANES):
             store(sums, at, load_some(sums, at + 4, 8))

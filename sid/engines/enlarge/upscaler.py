@@ -16,15 +16,23 @@ from sid.engines.enlarge.artefacts import (
     halo_height,
     trust_in,
 )
-from sid.engines.enlarge.bounds import Allowance, confine, measure_flatness
+from sid.engines.enlarge.bounds import Allowance, Bounds, confine, find_ranges, measure_flatness
 from sid.engines.enlarge.examples import draw_examples
 from sid.engines.enlarge.parameters import ENLARGING
+from sid.engines.enlarge.polyphase import (
+    CUBIC_SHARES,
+    LINEAR_SHARES,
+    NEAREST_SHARES,
+    downsample,
+    interleave,
+    upsample,
+)
 from sid.engines.enlarge.regression import fit_regressors
 from sid.engines.enlarge.transparency import bleed_colour, clear_hidden
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture
-from sid.imaging.resize import bilinear, nearest, resize
+from sid.imaging.resize import bilinear, resample, resize
 from sid.jit.channels import mix_pixels
 from sid.jit.parallel import in_parallel
 
@@ -89,44 +97,46 @@ class Upscaler:
         def doubled(window: Canvas, times: int) -> np.ndarray:
             if not times:
                 return read(window)
-            canvas = Canvas(*(axis.magnified(2 ** (times - 1)) for axis in own))
-            small = window.on(canvas, DOUBLING_MARGIN)
-            large = small.on(window.with_size(window.size))
-            image = self._step(np.ascontiguousarray(doubled(small, times - 1)), small, large)
-            return large.part(image, window)
+            small = window.on(_magnified(own, 2 ** (times - 1)), DOUBLING_MARGIN)
+            return _magnified(small, 2).part(self._double(doubled(small, times - 1)), window)
 
         factor = max(np.divide(window.size, own.size))
         times = max(1, math.ceil(math.log2(factor / LAST_FACTOR)))
-        if times == 1 and not self._jpeg_grid.step:
-            return doubled(window, times)
+        is_double = window.size == _magnified(own, 2).size
+        if is_double and not self._jpeg_grid.step:
+            return doubled(window, 1)
         small = window.on(own, CORRECTING_MARGIN)
-        large = small.on(window.with_size(window.size))
-        image, source = np.ascontiguousarray(doubled(large, times)), read(small)
-        if times > 1:
-            image = _back_project(image, large, source, small, 1)
+        large, source = small.on(window.with_size(window.size)), read(small)
+        canvas = _magnified(small, 2**times)
+        image = doubled(canvas, times)
+        image = np.ascontiguousarray(image) if canvas == large else resize(image, canvas, large)
+        if not is_double:
+            missing = np.float32(ENLARGING.last_relaxation) * (source - resize(image, large, small))
+            image = resize(missing, small, large, plus=image)
         if self._jpeg_grid.step:
             trust = resize(trust_in(source, small, self._jpeg_grid, ENLARGING), small, large)
             image = mix_pixels(resize(source, small, large), image, trust)
         # Smoothly, or the source's pixels would show.
-        confine(image, large, source, small, self._allowance, bilinear)
+        arrays = *find_ranges(source, self._allowance), source
+        lows, highs, linear = (resample(each, *map(bilinear, small, large)) for each in arrays)
+        confine(image, Bounds(lows, highs), linear, self._allowance.flatness)
         return large.part(image, window)
 
     def _encode(self, pixels: np.ndarray) -> np.ndarray:
         return self._encoding.encode(bleed_colour(pixels) if self._is_transparent else pixels)
 
-    def _step(self, source: np.ndarray, small: Canvas, large: Canvas) -> np.ndarray:
-        """One doubling, or thereabouts, which reduces to `source` and gains no halo."""
-        if self._regressors:
-            image = self._regressors.double(source)
-            image = image if _twice(small) == large else resize(image, _twice(small), large)
-        else:
-            image = resize(source, small, large)
+    def _double(self, source: np.ndarray) -> np.ndarray:
+        """So that it reduces to `source`, and gains no halo."""
+        source, flatness = np.ascontiguousarray(source), self._allowance.flatness
+        image = self._regressors.double(source)
         # Steepened within each pixel's own range, a drawing's gradients would become stairs.
-        spread = bilinear if self._allowance.flatness.any() else nearest
-        bounds = confine(image, large, source, small, self._allowance, spread)
+        spread = LINEAR_SHARES if flatness.any() else NEAREST_SHARES
+        bounds = Bounds(*(upsample(each, spread) for each in find_ranges(source, self._allowance)))
+        confine(image, bounds, upsample(source, LINEAR_SHARES), flatness)
         for relaxation in ENLARGING.relaxations:
-            image = bounds.enforce(_back_project(image, large, source, small, relaxation))
-        return image
+            missing = np.float32(relaxation) * (source - downsample(image))
+            bounds.enforce(upsample(missing, CUBIC_SHARES, plus=image))
+        return interleave(image)
 
 
 def repeating_pixels(picture: Picture) -> Callable[[Canvas], np.ndarray]:
@@ -141,13 +151,6 @@ def _nearest(pixels: np.ndarray, window: Canvas) -> np.ndarray:
 
 def _grey(values: np.ndarray) -> np.ndarray:
     return np.einsum("yxc->yx", values) / values.shape[2]
-
-
-def _back_project(
-    image: np.ndarray, large: Canvas, source: np.ndarray, small: Canvas, relaxation: float
-) -> np.ndarray:
-    missing = np.float32(relaxation) * (source - resize(image, large, small))
-    return resize(missing, small, large, plus=image)
 
 
 def _pieces(window: Canvas) -> list[Canvas]:
@@ -165,8 +168,8 @@ def _unrolled(canvas: Canvas, turns: int) -> Canvas:
     return Canvas(*(Axis(a.length + 2 * n, False, a.start + n, a.stop + n) for a, n in pairs))
 
 
-def _twice(window: Canvas) -> Canvas:
-    return Canvas(*(axis.magnified(2) for axis in window))
+def _magnified(window: Canvas, factor: int) -> Canvas:
+    return Canvas(*(axis.magnified(factor) for axis in window))
 
 
 def _studied_spans(length: int) -> list[slice]:
