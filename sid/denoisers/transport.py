@@ -15,13 +15,15 @@ from sid.denoisers.interface import Estimate
 from sid.denoisers.minima import least_dots, soft_least_dots
 from sid.jit.parallel import kernel
 from sid.jit.product import squared_distances
-from sid.jit.vectors import LANES, load, total
+from sid.jit.vectors import LANES, dot, load, total
 from sid.patches.nnf import NNF
 
 # The transport is solved for so many cells and patches, in so many rounds.
 TRANSPORTED, TRANSPORT_ROUNDS = 256, 20
 # Its entropy, as a share of the mean cost.
 REGULARISATION = 0.02
+# This keeps its scalings within float32.
+LEAST_EXPONENT = -60
 # Each cell looks at so many patches, beside those that continue its neighbours.
 OFFERED_PATCHES = 2048
 # Down the cells and back, twice.
@@ -66,13 +68,13 @@ class TransportDenoiser:
         for cells, rows, is_priced in self._members(len(queries), len(keys)):
             count = math.ceil(TRANSPORTED * math.sqrt(len(cells) / len(queries)))
             sampled = queries[cells[_draw(self.balance[cells] + 1e-3, count, random)]]
-            offered = self._offer(rows, random)
+            some, offered = (self._offer(rows, n, random) for n in (count, OFFERED_PATCHES))
             priced = slice(None) if len(rows) == len(keys) else rows
             prices, mean_cost = transport_prices(
-                sampled[:, :NORM], keys[np.resize(offered, count), :NORM], keys[priced, :NORM]
+                sampled[:, :NORM], keys[some, :NORM], keys[priced, :NORM]
             )
             keys[priced, PRICE] += is_priced * (prices - prices.mean())
-            offered = np.unique(offered)
+            offered = offered[np.diff(offered, prepend=-1) > 0]
             cheapest[cells] = offered[least_dots(weights[cells], keys[offered])]
             gains[cells] = mean_cost * self.coherence[cells]
 
@@ -82,11 +84,10 @@ class TransportDenoiser:
         nnf = nnf.with_matches(offsets + grid.corners)
         return Estimate(nnf.image, nnf)
 
-    def _offer(self, rows: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    def _offer(self, rows: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
         """A sample of some free patches, in the proportions in which they should be used."""
-        if self.marginal is None:
-            return random.permutation(rows)[:OFFERED_PATCHES]
-        return rows[_draw(self.marginal[rows], OFFERED_PATCHES, random)]
+        weights = np.ones(len(rows)) if self.marginal is None else self.marginal[rows]
+        return rows[_draw(weights, count, random)]
 
     def _members(self, cells: int, patches: int) -> Iterator[tuple[np.ndarray, np.ndarray, bool]]:
         """Each group's cells and patches. One with no patches has all, at their own prices."""
@@ -113,18 +114,19 @@ def transport_prices(
     costs = squared_distances(some, queries)
     mean_cost, floors = max(float(costs.mean()), 1e-6), costs.min(axis=0)
     entropy, costs = REGULARISATION * mean_cost, costs - floors
-    exponents = np.maximum((costs.min(axis=1, keepdims=True) - costs) / entropy, -200)
-    scalings = np.ones(len(queries))
-    _balance(np.exp(exponents, dtype=np.float64), scalings)
+    exponents = np.maximum((costs.min(axis=1, keepdims=True) - costs) / entropy, LEAST_EXPONENT)
+    scalings = np.ones(len(queries), np.float32)
+    _balance(np.exp(exponents), scalings)
     duals = floors + entropy * np.log(scalings)
     soft_minima = soft_least_dots(keys, -2 * queries, _squares(queries) - duals, entropy)
     return -_squares(keys) - soft_minima, mean_cost
 
 
 def _draw(weights: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-    """`random.choice` in proportion to `weights`, without its checks."""
+    """Ascending places, by stratified sampling in proportion to `weights`."""
     totals = np.cumsum(weights)
-    return totals.searchsorted(random.random(count) * totals[-1], side="right")
+    shares = (np.arange(count) + random.random(count)) / count
+    return totals[:-1].searchsorted(shares * totals[-1], side="right")
 
 
 def _squares(vectors: np.ndarray) -> np.ndarray:
@@ -133,21 +135,17 @@ def _squares(vectors: np.ndarray) -> np.ndarray:
 
 @kernel
 def _balance(gibbs: np.ndarray, scalings: np.ndarray) -> None:
-    """Sinkhorn's rounds, on the columns' `scalings`. Sums run down columns, to be vectorised."""
-    turned, others = np.empty((len(scalings), len(gibbs))), np.empty(len(gibbs))
-    for i in range(len(gibbs)):
-        for j in range(len(scalings)):
-            turned[j, i] = gibbs[i, j]
+    """Sinkhorn's rounds, which leave the columns' `scalings`."""
+    sums = np.empty(len(scalings), np.float32)
     for _ in range(TRANSPORT_ROUNDS):
-        for matrix, given, found in (turned, scalings, others), (gibbs, others, scalings):
-            for j in range(len(found)):
-                found[j] = 0
-            for i in range(len(given)):
-                scaling = given[i]
-                for j in range(len(found)):
-                    found[j] += scaling * matrix[i, j]
-            for j in range(len(found)):
-                found[j] = 1 / found[j]
+        for j in range(len(sums)):
+            sums[j] = 0
+        for i in range(len(gibbs)):
+            scaling = np.float32(1) / dot(gibbs[i], scalings)
+            for j in range(len(sums)):
+                sums[j] += scaling * gibbs[i, j]
+        for j in range(len(sums)):
+            scalings[j] = np.float32(1) / sums[j]
 
 
 @kernel

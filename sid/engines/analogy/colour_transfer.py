@@ -10,7 +10,7 @@ from sid.engines.analogy.parameters import TRANSFER
 from sid.imaging.canvas import Axis
 from sid.jit.parallel import inlined, kernel, over_rows
 from sid.jit.product import Packed, product, squared_distances
-from sid.jit.vectors import HALF, LANES, load, splat, store_half
+from sid.jit.vectors import HALF, LANES, flat, load, splat, store_half
 
 # The table's steps in tone, and in each direction of hue, which span so many spreads of it.
 TONE_STEPS, HUE_STEPS, HUE_SPAN = 20, 8, 2.5
@@ -134,10 +134,8 @@ def _look_up(
     A pixel travels in one vector. Its spare lanes land on the next pixel, which overwrites them.
     """
     width, channels, pitch = out.shape[1], out.shape[2], matrix.shape[1]
-    table, line = (
-        np.zeros(tables.shape[1] + LANES, np.float32),
-        np.empty(out[0].size + HALF, np.float32),
-    )
+    table = np.zeros(tables.shape[1] + LANES, np.float32)
+    line = np.empty(width * channels + HALF, np.float32)
     cells, shares = np.empty(width, np.int32), np.empty((3, width), np.float32)
     across, down = HUE_STEPS * channels, HUE_STEPS**2 * channels
     for y in range(first, stop):
@@ -145,22 +143,16 @@ def _look_up(
         share = heights[y] - np.float32(int(heights[y]))
         for n in range(len(above)):
             table[n] = _between(above[n], below[n], share)
-        colours, finished = values[y].ravel(), out[y].ravel()
+        colours, finished = flat(values[y]), flat(out[y])
         for x in range(width):
             cells[x] = 0
         for axis in range(3):
             steps = HUE_STEPS if axis else TONE_STEPS
-            r, g, b, constant = (
-                to_table[axis, 0],
-                to_table[axis, 1],
-                to_table[axis, 2],
-                to_table[axis, 3],
-            )
+            r, g, b = to_table[axis, 0], to_table[axis, 1], to_table[axis, 2]
+            constant = to_table[axis, 3]
             for x in range(width):
-                place = (
-                    r * colours[3 * x] + g * colours[3 * x + 1] + b * colours[3 * x + 2] + constant
-                )
-                place = min(max(place, np.float32(0)), np.float32(steps - 1.001))
+                place = r * colours[3 * x] + g * colours[3 * x + 1] + b * colours[3 * x + 2]
+                place = min(max(place + constant, np.float32(0)), np.float32(steps - 1.001))
                 cells[x] = cells[x] * steps + np.int32(place)
                 shares[axis, x] = place - np.floor(place)
         for c in range((channels - 1) // HALF * HALF, -1, -HALF):

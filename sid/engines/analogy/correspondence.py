@@ -6,7 +6,7 @@ roughness and height, so that a sky finds the style's sky.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ import scipy
 
 from sid.engines.analogy.parameters import TRANSFER, Transport
 from sid.features.pca import colour_axes
+from sid.features.planes import mean_square, weigh_channels
 from sid.imaging.encoding import Encoding, resized_pixels
 from sid.imaging.picture import Picture
 from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area, shrink_to_side
@@ -156,16 +157,6 @@ def reduced(picture: Picture) -> Picture:
     if size == picture.size:
         return picture.with_pixels(picture.pixels)
     return picture.with_pixels(resized_pixels(picture.subsample(4 * REDUCED_SIDE), size))
-
-
-def weigh_channels(image: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """(H, W, 1). A plane at a time, since NumPy is slow along a short last axis."""
-    return reduce(np.add, (image[..., n, None] * each for n, each in enumerate(weights.tolist())))
-
-
-def mean_square(image: np.ndarray) -> np.ndarray:
-    """(H, W, 1): over its channels."""
-    return weigh_channels(np.square(image), np.full(image.shape[2], 1 / image.shape[2]))
 
 
 def correspond(structure: Source, style: Source) -> Correspondence:

@@ -12,16 +12,11 @@ import numpy as np
 import scipy
 
 from sid.engines.analogy.colour_transfer import ColourMap
-from sid.engines.analogy.correspondence import (
-    REDUCED_SIDE,
-    Correspondence,
-    mean_square,
-    reduced,
-    weigh_channels,
-)
+from sid.engines.analogy.correspondence import REDUCED_SIDE, Correspondence, reduced
 from sid.engines.analogy.parameters import FusionParameters
 from sid.features.details import find_details
 from sid.features.guided_filter import GuidedFilter
+from sid.features.planes import mean_square, weigh_channels
 from sid.features.saliency import survey
 from sid.features.subject_parts import instances_in
 from sid.features.wide_blur import wide_blur
@@ -167,7 +162,7 @@ class ContentFusion(Fusion):
 
 def _energy(values: np.ndarray, radius: float) -> np.ndarray:
     """(H, W, 1): their RMS within a `radius`."""
-    return np.sqrt(wide_blur(mean_square(values), radius) + np.float32(1e-10))
+    return np.sqrt(wide_blur(mean_square(values), radius).clip(0) + np.float32(1e-10))
 
 
 def _importance(content: Picture) -> np.ndarray:

@@ -33,11 +33,11 @@ def label_guides(source_labels: Picture, labels: Picture, source_size: Size) -> 
     tree = scipy.spatial.KDTree(palette)
     nearest = _nearest(tree, wanted)
     missing = _missing_label(
-        subsample(wanted, LABEL_SIDE), palette[subsample(nearest, LABEL_SIDE)], is_flat
+        subsample(wanted, LABEL_SIDE), palette.take(subsample(nearest, LABEL_SIDE), 0), is_flat
     )
     if is_flat:  # however alike their colours, they are then all equally far apart
         codes = np.eye(len(palette), dtype=np.float32) / np.float32(2**0.5)
-        offered, wanted = codes[_nearest(tree, offered)], codes[nearest]
+        offered, wanted = (codes.take(each, 0) for each in (_nearest(tree, offered), nearest))
     else:
         spans = np.ptp(palette, axis=0)
         codes = (palette - palette.mean(axis=0))[:, spans > 0] / spans.max()
@@ -56,10 +56,9 @@ def _colours(labels: Picture) -> np.ndarray:
 
 def _palette(colours: np.ndarray) -> tuple[np.ndarray, bool]:
     """The labels, and whether they are flat. If not, every colour is one."""
-    palette, labels = np.unique(colours.reshape(-1, 4), axis=0, return_inverse=True)
+    palette, labels = _distinct(colours)
     if len(palette) <= MOST_FLAT_LABELS:
         return palette, True
-    labels = labels.reshape(colours.shape[:2])
     is_inside = scipy.ndimage.minimum_filter(labels, 3) == scipy.ndimage.maximum_filter(labels, 3)
     is_label = np.bincount(labels[is_inside], minlength=len(palette)) >= LEAST_INSIDE
     covered = scipy.ndimage.maximum_filter(is_label[labels], 5).mean()
@@ -68,24 +67,38 @@ def _palette(colours: np.ndarray) -> tuple[np.ndarray, bool]:
     return palette, False
 
 
+def _distinct(colours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `np.unique` of its pixels with their inverse, which would take seconds."""
+    heads, runs = _runs(colours)
+    order = np.lexsort(heads.T[::-1])
+    palette, ranks = _runs(heads[order])
+    return palette, ranks[np.argsort(order)][runs]
+
+
+def _runs(colours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The colour of each run of equal pixels, and the run that each pixel is in."""
+    pixels = colours.reshape(-1, colours.shape[-1])
+    is_new = np.append(True, np.logical_or.reduce(list((pixels[1:] != pixels[:-1]).T)))
+    return pixels[is_new], (is_new.cumsum() - 1).reshape(colours.shape[:-1])
+
+
 def _nearest(tree: "scipy.spatial.KDTree", colours: np.ndarray) -> np.ndarray:
-    """(H, W): each pixel's nearest label. It is looked up once for a run of equal pixels."""
-    pixels = colours.reshape(-1, 4)
-    is_new = np.concatenate([[True], (pixels[1:] != pixels[:-1]).any(axis=1)])
-    return tree.query(pixels[is_new])[1][is_new.cumsum() - 1].reshape(colours.shape[:2])
+    """(H, W): each pixel's nearest label."""
+    heads, runs = _runs(colours)
+    return tree.query(heads)[1][runs]
 
 
 def _missing_label(wanted: np.ndarray, found: np.ndarray, is_flat: bool) -> tuple[str, str] | None:
     """A soft edge passes through colours that are no label, so only an even area counts."""
-    is_even = (
-        scipy.ndimage.maximum_filter(wanted, (3, 3, 1))
-        - scipy.ndimage.minimum_filter(wanted, (3, 3, 1))
-    ).max(axis=2) < 0.02
-    is_missing = is_even & (np.abs(wanted - found).max(axis=2) > (0.02 if is_flat else MISSING_GAP))
+    is_far = np.abs(wanted - found) > (0.02 if is_flat else MISSING_GAP)
+    if not is_far.any():
+        return None
+    is_even = scipy.ndimage.morphological_gradient(wanted, (3, 3, 1)) < 0.02
+    is_missing = is_even.all(axis=2) & is_far.any(axis=2)
     if is_missing.sum() < LEAST_INSIDE:
         return None
-    pairs, counts = np.unique(np.dstack([wanted, found])[is_missing], axis=0, return_counts=True)
-    label, stand_in = pairs[counts.argmax()].reshape(2, 4)
+    pairs, places = _distinct(np.dstack([wanted, found])[is_missing])
+    label, stand_in = pairs[np.bincount(places).argmax()].reshape(2, 4)
     return _colour_name(label), _colour_name(stand_in)
 
 

@@ -8,12 +8,13 @@ from functools import cached_property, partial
 import numpy as np
 
 from sid.denoisers.transport import TransportDenoiser
-from sid.engines.analogy.correspondence import Correspondence, mean_square
+from sid.engines.analogy.correspondence import Correspondence
 from sid.engines.analogy.joins import WARP_REACH, warp_joins
 from sid.engines.analogy.parameters import AnalogyParameters
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
+from sid.features.planes import mean_square
 from sid.imaging.resize import gaussian_blur, resize_to
 from sid.imaging.size import Size
 from sid.jit.randomness import derive

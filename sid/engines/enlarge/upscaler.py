@@ -29,6 +29,7 @@ from sid.engines.enlarge.polyphase import (
 )
 from sid.engines.enlarge.regression import fit_regressors
 from sid.engines.enlarge.transparency import bleed_colour, clear_hidden
+from sid.features.planes import channel_mean
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture
@@ -55,7 +56,7 @@ class Upscaler:
         self._encoding = replace(shown, transparent=False)
         spans = (_studied_spans(side) for side in picture.pixels.shape[:2])
         parts = [picture.pixels[box] for box in product(*spans)]
-        greys = np.dstack([_grey(shown.encode(part)) for part in parts])
+        greys = np.dstack([channel_mean(shown.encode(part)) for part in parts])
         has_alpha = picture.has_alpha_channel and not encoding.opaque
         studies: list[Callable[[], Any]] = [
             lambda: measure_flatness(list(map(self._encode, parts)), has_alpha),
@@ -147,10 +148,6 @@ def repeating_pixels(picture: Picture) -> Callable[[Canvas], np.ndarray]:
 def _nearest(pixels: np.ndarray, window: Canvas) -> np.ndarray:
     whole = window.with_size(Canvas.of(pixels).size)
     return whole.read(pixels, *map(Axis.parents_on, window, whole))
-
-
-def _grey(values: np.ndarray) -> np.ndarray:
-    return np.einsum("yxc->yx", values) / values.shape[2]
 
 
 def _pieces(window: Canvas) -> list[Canvas]:
