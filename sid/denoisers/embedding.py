@@ -53,6 +53,13 @@ class Embedding(NamedTuple):
         return Embedding(packed, project(patches.image, patches.corners, size, packed), numbers)
 
 
+def embed(patches: Patches, mean_weight: float) -> Embedding:
+    """It is made once, and kept with the patches."""
+    if (name := (Embedding, mean_weight)) not in patches.indexes:
+        patches.indexes[name] = Embedding.of(patches, mean_weight)
+    return patches.indexes[name]
+
+
 def project(image: np.ndarray, corners: np.ndarray, size: int, axes: Packed) -> np.ndarray:
     """The patches at (N, 2) `corners`, each flattened and multiplied by `axes`."""
     image, groups = np.ascontiguousarray(image, np.float32), -(-len(corners) // ROWS)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sid.denoisers.embedding import EMBEDDED_WIDTH, PATCH_AXES, Embedding, project
+from sid.denoisers.embedding import EMBEDDED_WIDTH, PATCH_AXES, embed, project
 from sid.denoisers.interface import Estimate
 from sid.denoisers.minima import least_dots, soft_least_dots
 from sid.jit.parallel import kernel
@@ -52,9 +52,7 @@ class TransportDenoiser:
 
     def __call__(self, noisy: np.ndarray, sigma: float, nnf: NNF, key: int) -> Estimate:
         grid, patches, random = nnf.grid, nnf.patches, np.random.default_rng(key)
-        if (name := (Embedding, self.mean_weight)) not in patches.indexes:
-            patches.indexes[name] = Embedding.of(patches, self.mean_weight)
-        axes, keys, numbers = patches.indexes[name]
+        axes, keys, numbers = embed(patches, self.mean_weight)
         own = noisy / np.float32(max(1 - sigma, 0.05))
         seen = grid.pad(own + self.holds * (self.target - own))
         queries, keys = project(seen, grid.corners, grid.size, axes), keys.copy()

@@ -11,8 +11,8 @@ from sid.engines.scene.parameters import NO_PRIORS
 from sid.engines.scene.sketch import Sketch
 from sid.features.morphology import depth, dilate_disc
 from sid.imaging.canvas import Canvas
+from sid.imaging.flip import Flip
 from sid.imaging.palette import has_palette
-from sid.imaging.warp import Homography
 from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.hole import Hole
@@ -106,4 +106,4 @@ def harmonize(
 def _with_turns(source: Source) -> tuple[Source, ...]:
     """A stroke has edges that face every way, and a scene may have only skylines."""
     source, size = replace(source, origin=(0, 0, 0)), source.picture.size
-    return source, *(source.warped_by(Homography.flip(size, turned)) for turned in (False, True))
+    return source, *(source.warped_by(Flip(size, turned)) for turned in (False, True))

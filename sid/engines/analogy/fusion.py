@@ -6,34 +6,29 @@ two pictures, so it is fitted on a small copy and applied to any window at any s
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-import scipy
 
 from sid.engines.analogy.colour_transfer import ColourMap
 from sid.engines.analogy.correspondence import REDUCED_SIDE, Correspondence, reduced
 from sid.engines.analogy.parameters import FusionParameters
-from sid.features.details import find_details
 from sid.features.guided_filter import GuidedFilter
-from sid.features.planes import mean_square, weigh_channels
-from sid.features.saliency import survey
-from sid.features.subject_parts import instances_in
+from sid.features.planes import mean_square, repeat_channel, weigh_channels
 from sid.features.wide_blur import wide_blur
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
-from sid.imaging.resize import Taps, bicubic, gaussian_blur, nearest, resample, resize_to
+from sid.imaging.resize import Taps, bicubic, nearest, resample, resize_to
 from sid.imaging.samples import lay_over, to_depth
+from sid.imaging.size import Size
 from sid.jit.parallel import in_parallel, kernel
+from sid.jit.together import together
 from sid.planning.plan import Fusion
 from sid.planning.space import Surface
 
 # A result is made so many values at a time.
-FUSED_VALUES = 400_000
-# The quantiles of saliency from which a place begins to matter, and matters in full.
-IMPORTANT = 0.58, 0.84
-BODY_WEIGHT = 0.4
+FUSED_VALUES = 900_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +38,7 @@ class ContentFusion(Fusion):
     """The structure in RGB."""
     correspondence: Correspondence
     colour_map: ColourMap
+    importance: np.ndarray
     strokes: float
     alpha: Picture | None = None
     """The structure's, if it is transparent."""
@@ -57,47 +53,46 @@ class ContentFusion(Fusion):
         canvas, radius = Canvas.of(drawing), own.radius * min(drawing.shape[:2])
         drawn, content = style.encoding.encode(drawing), self._content(canvas)
         target = self.colour_map(content)
-        importance = resize_to(self.content.once(_importance), canvas.size).clip(0, 1)
-        calm = np.zeros_like(importance)
-        if self.subjects is not None:
-            calm = resize_to(self.subjects, canvas.size).clip(0, 1)
-            importance = np.maximum(own.ground_importance * importance, (3 * calm).clip(0, 1))
-        importance, calm = own.fine_hold * importance, own.fine_hold * calm
-        allowed = self._allowed_energy(importance) * (1 - own.head_calm * calm)
+        # NumPy is slow to broadcast along a short last axis.
+        per_channel = partial(repeat_channel, count=drawn.shape[2])
 
-        broad = GuidedFilter(target, radius, own.smoothing)
-        shapes, abstracted = broad.fit(drawn), broad.fit(target)
-        drawn_shapes, blurred = broad.evaluate(shapes), wide_blur(target, radius)
-        gains = (allowed / _energy(drawn - drawn_shapes, radius)).clip(0, own.most_gain)
-        # Wrong shapes may stay only where strokes hide them.
-        freedom = (allowed / _energy(drawn_shapes - target, 2 * radius)).clip(0, 1) ** 2
-        freedom *= 1 - importance
-        holds, details = 1 - (1 - own.hold) * freedom, own.own_detail * (1 - gains).clip(0)
-        busyness = resize_to(structure.busyness, canvas.size).clip(0, 1)
-        # For each channel, since NumPy is slow to broadcast along a short last axis.
-        hue_shares, holds, gains, details, importance = (
-            np.dstack([each] * drawn.shape[2])
-            for each in (
-                own.free_hues * busyness * freedom * holds,
-                holds,
-                gains,
-                details,
-                importance,
+        def broad_brush() -> tuple[GuidedFilter, np.ndarray, np.ndarray]:
+            broad = GuidedFilter(target, radius, own.smoothing)
+            return broad, broad.fit(drawn), broad.fit(target)
+
+        def fine_brush() -> tuple[GuidedFilter, np.ndarray, np.ndarray]:
+            """It aims nearer to the structure's own light."""
+            blurred = wide_blur(target, radius)
+            wanted = (
+                target + own.accent * (target - blurred) + self._lost_light(content, target, radius)
             )
-        )
-        fused = (1 - holds - gains) * shapes + (holds - details + own.accent) * abstracted
-        fused[0] += details
-        fused[1] -= own.accent * blurred
-        hues = wide_blur(drawn_shapes - target, radius / 2)
-        fused[1] += hue_shares * (hues - style.in_grey(style.lights_of(hues)))
+            return GuidedFilter(target, radius / own.fineness, own.fine_smoothing), blurred, wanted
 
-        # A smaller brush then goes over what matters, nearer to the structure's own light.
-        lacking = weigh_channels(content, self.correspondence.tone_axis) - style.lights_of(target)
-        broadly = wide_blur(lacking, 1.5 * radius)
-        wanted = target + own.accent * (target - blurred)
-        wanted += style.in_grey(own.own_light * broadly + own.own_contrast * (lacking - broadly))
-        fine = GuidedFilter(target, radius / own.fineness, own.fine_smoothing)
-        fused += importance * fine.fit(wanted - gains * drawn - broad.evaluate(fused))
+        (broad, shapes, abstracted), (fine, blurred, wanted) = together(broad_brush, fine_brush)
+        drawn_shapes = broad.evaluate(shapes)
+        misses = drawn_shapes - target
+        (importance, allowed), (energy, wrongness, hues) = together(
+            lambda: self._restraint(canvas.size),
+            lambda: (
+                _energy(drawn - drawn_shapes, radius),
+                _energy(misses, 2 * radius),
+                wide_blur(misses, radius / 2),
+            ),
+        )
+        gains = (allowed / energy).clip(0, own.most_gain)
+        # Wrong shapes may stay only where strokes hide them.
+        freedom = (allowed / wrongness).clip(0, 1) ** 2 * (1 - importance)
+        holds, details = 1 - (1 - own.hold) * freedom, own.own_detail * (1 - gains).clip(0)
+        fused = per_channel(1 - holds - gains) * shapes
+        fused += per_channel(holds - details + own.accent) * abstracted
+        fused[0] += per_channel(details)
+        fused[1] -= own.accent * blurred
+        spared = own.free_hues * resize_to(structure.busyness, canvas.size).clip(0, 1) * freedom
+        fused[1] += per_channel(spared * holds) * (hues - style.in_grey(style.lights_of(hues)))
+
+        # The smaller brush then goes over what matters.
+        gains = per_channel(gains)
+        fused += per_channel(importance) * fine.fit(wanted - gains * drawn - broad.evaluate(fused))
         return np.stack([gains, *fused])
 
     def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
@@ -109,13 +104,8 @@ class ContentFusion(Fusion):
             band = window._replace(rows=replace(rows, start=top, stop=min(top + height, rows.stop)))
             values = self.colour_map(self._content(band), band.rows)
             if drawn is not None:
-                _fuse(
-                    coefficients,
-                    encoding.encode(window.part(drawn, band)),
-                    self.strokes,
-                    values,
-                    band,
-                )
+                strokes = encoding.encode(window.part(drawn, band))
+                _fuse(coefficients, strokes, self.strokes, values, band)
             window.part(pixels, band)[:] = self._masked(encoding.decode(values), band)
 
         in_parallel(fill, range(rows.start, rows.stop, height))
@@ -134,6 +124,23 @@ class ContentFusion(Fusion):
             own, weights = (np.ascontiguousarray(_shown_in(each, window)) for each in self.unmasked)
             lay_over(pixels, own, weights[..., 0], self.unmasked[0].has_alpha)
         return pixels
+
+    def _lost_light(self, content: np.ndarray, target: np.ndarray, radius: float) -> np.ndarray:
+        """What the `target` gets back of the brightness and contrast that recolouring changed."""
+        own, style = self.parameters, self.correspondence.style
+        lacking = weigh_channels(content, self.correspondence.tone_axis) - style.lights_of(target)
+        broadly = wide_blur(lacking, 1.5 * radius)
+        return style.in_grey(own.own_light * broadly + own.own_contrast * (lacking - broadly))
+
+    def _restraint(self, size: Size) -> tuple[np.ndarray, np.ndarray]:
+        """How far each place matters, and the energy that strokes may have there."""
+        own, importance = self.parameters, resize_to(self.importance, size).clip(0, 1)
+        calm = np.zeros_like(importance)
+        if self.subjects is not None:
+            calm = resize_to(self.subjects, size).clip(0, 1)
+            importance = np.maximum(own.ground_importance * importance, (3 * calm).clip(0, 1))
+        importance, calm = own.fine_hold * importance, own.fine_hold * calm
+        return importance, self._allowed_energy(importance) * (1 - own.head_calm * calm)
 
     def _allowed_energy(self, importance: np.ndarray) -> np.ndarray:
         """Of strokes. It is less where the structure is calm, and where they would hide it."""
@@ -163,31 +170,6 @@ class ContentFusion(Fusion):
 def _energy(values: np.ndarray, radius: float) -> np.ndarray:
     """(H, W, 1): their RMS within a `radius`."""
     return np.sqrt(wide_blur(mean_square(values), radius).clip(0) + np.float32(1e-10))
-
-
-def _importance(content: Picture) -> np.ndarray:
-    """(h, w, 1), up to 1 on what is unlike the rest of the picture, as a face or a boat is."""
-    content = content.once(reduced)
-    distinctness = content.once(find_details).distinctness.astype(np.float32)
-    # A face's outline and features stand out, and its cheeks lie between those.
-    filled = gaussian_blur(scipy.ndimage.grey_closing(distinctness, 5)[..., None], 1.0)
-    saliency = content.once(survey).saliency.astype(np.float32)[..., None]
-    scores = np.sqrt(filled * gaussian_blur(saliency, 0.6, Canvas.of(filled).size))
-    low, high = np.quantile(scores, IMPORTANT).tolist()
-    return ((scores - low) / max(high - low, 0.15 * high, 1e-6)).clip(0, 1)
-
-
-def subject_weights(subjects: np.ndarray) -> np.ndarray | None:
-    """A small (h, w, 1) map from a boolean mask: 1 on a head, and less on the rest of a subject."""
-    if not (instances := instances_in(subjects)):
-        return None
-    weights = np.zeros(instances[0].region.shape, np.float32)
-    for instance in instances:
-        weights[instance.region] = BODY_WEIGHT if len(instance.heads) else 1
-        for rows, columns in np.rint(instance.heads * np.c_[list(weights.shape)]).astype(int):
-            box = slice(*rows), slice(*columns)
-            weights[box][instance.region[box]] = 1
-    return gaussian_blur(weights[..., None], 1.2)
 
 
 def _shown_in(picture: Picture, window: Canvas) -> np.ndarray:

@@ -16,8 +16,8 @@ def warp_joins(key: int, nnf: NNF) -> NNF:
     """Each cell continues one near it. That goes by position, so all windows on a canvas agree."""
     grid, matches = nnf.grid, np.empty_like(nnf.best)
     shifts = np.roll(_displacements(), divmod(key % WARP_PERIOD**2, WARP_PERIOD), (0, 1))
-    corners = grid.rows.line.corners, grid.columns.line.corners
-    _warp(shifts, *corners, grid.stride, nnf.matches, *nnf.patches.status.shape, matches)
+    ys, xs = grid.rows.line.corners, grid.columns.line.corners
+    _warp(shifts, ys, xs, grid.stride, nnf.matches, nnf.patches.status, matches)
     return nnf.with_matches(matches)
 
 
@@ -38,11 +38,10 @@ def _warp(
     xs: np.ndarray,
     stride: int,
     matches: np.ndarray,
-    height: int,
-    width: int,
+    status: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """A match is one of `height` by `width` corners."""
+    height, width = status.shape
     for i in range(len(ys)):
         along = shifts[ys[i] // stride % WARP_PERIOD]
         for j in range(len(xs)):

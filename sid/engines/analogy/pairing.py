@@ -12,7 +12,8 @@ from sid.engines.analogy.correspondence import (
     correspond,
     reduced,
 )
-from sid.engines.analogy.fusion import ContentFusion, subject_weights
+from sid.engines.analogy.fusion import ContentFusion
+from sid.engines.analogy.importance import guess_importance, subject_weights
 from sid.engines.analogy.parameters import TRANSFER, FusionParameters
 from sid.features.wide_blur import wide_blur
 from sid.imaging.colour import colour_channels, convert, for_display, without_alpha
@@ -22,6 +23,7 @@ from sid.imaging.picture import Picture
 from sid.imaging.resize import shrink_to_side
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
+from sid.jit.together import together
 from sid.patches.source import Region, Source
 
 
@@ -33,13 +35,19 @@ class Pairing:
     """The structure in RGB, with what is transparent smoothed over."""
     correspondence: Correspondence
     colour_map: ColourMap
+    importance: np.ndarray
 
     @staticmethod
     def of(structure: Picture, style: Picture, avoided: Region | None) -> "Pairing":
         content = _in_rgb(structure, style)
-        correspondence = correspond(content, Source(style, avoid=avoided.mask if avoided else None))
-        colour_map = fit_colour_map(correspondence)
-        return Pairing(structure, style, content.visible, correspondence, colour_map)
+        content.visible.once(reduced)  # both of these start from it
+
+        def match() -> tuple[Correspondence, ColourMap]:
+            found = correspond(content, Source(style, avoid=avoided.mask if avoided else None))
+            return found, fit_colour_map(found)
+
+        matched, importance = together(match, lambda: content.visible.once(guess_importance))
+        return Pairing(structure, style, content.visible, *matched, importance)
 
     def sketch(self, size: Size, longest_side: int) -> Source:
         """The structure in the style's colours and the shape of `size`, for patches to match."""
@@ -84,6 +92,7 @@ class Pairing:
             self.content,
             self.correspondence,
             colour_map,
+            self.importance,
             strokes,
             Picture(np.ascontiguousarray(self.structure.pixels[..., -1:])) if keeps_alpha else None,
             None if mask is None else (self.structure, Picture(1 - mask[..., None])),

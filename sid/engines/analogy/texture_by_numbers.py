@@ -14,6 +14,7 @@ from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import SceneParameters, Tier
 from sid.features.morphology import dilate_square
 from sid.imaging.resize import resize_to
+from sid.jit.parallel import in_parallel
 from sid.patches.dataset import FREE, RESERVED
 from sid.planning.methods import priced_scale
 from sid.planning.plan import Engine, Level, Plan
@@ -48,12 +49,13 @@ class TextureByNumbers(Engine):
     ) -> list[Scale]:
         scales = Scene(LABEL_SEARCH).scales(plan, levels, space, seed)
         labels = _farthest_point_sample(self.wanted)
-        return [
-            self._transport_scale(each, labels)
-            if max(math.prod(each.canvas.size), each.patches.count) <= LABELLED_PIXELS
-            else each
-            for each in scales
-        ]
+
+        def adapt(scale: Scale) -> Scale:
+            is_small = max(math.prod(scale.canvas.size), scale.patches.count) <= LABELLED_PIXELS
+            return self._transport_scale(scale, labels) if is_small else scale
+
+        # The longest work first.
+        return in_parallel(adapt, scales[::-1])[::-1]
 
     def _transport_scale(self, scale: Scale, labels: np.ndarray) -> Scale:
         sigmas = np.full(LABELS.rounds, LAST_SIGMA) if scale.index else scale.sigmas
@@ -104,7 +106,8 @@ def _farthest_point_sample(labels: np.ndarray) -> np.ndarray:
 
 def _groups(image: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """(H, W): twice the nearest label's number, and one more inside it; -2 if none is near."""
-    gaps = np.linalg.norm(image[..., None, :] - labels, axis=-1)
-    nearest = np.where(gaps.min(axis=2) > LABELS.weight / 2, -1, gaps.argmin(axis=2))
+    planes = np.ascontiguousarray(np.moveaxis(image, 2, 0))
+    gaps = np.array([np.square(planes - label[:, None, None]).sum(axis=0) for label in labels])
+    nearest = np.where(gaps.min(axis=0) > (LABELS.weight / 2) ** 2, -1, gaps.argmin(axis=0))
     is_inside = scipy.ndimage.morphological_gradient(nearest, INSIDE_SIDE) == 0
     return 2 * nearest + (is_inside & (nearest >= 0))

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from sid.denoisers.embedding import embed
 from sid.denoisers.transport import TransportDenoiser
 from sid.engines.analogy.correspondence import Correspondence
 from sid.engines.analogy.joins import WARP_REACH, warp_joins
@@ -14,9 +15,10 @@ from sid.engines.analogy.parameters import AnalogyParameters
 from sid.engines.scene.diffusion import Scene
 from sid.engines.scene.parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
-from sid.features.planes import mean_square
+from sid.features.planes import mean_square, repeat_channel
 from sid.imaging.resize import gaussian_blur, resize_to
 from sid.imaging.size import Size
+from sid.jit.parallel import in_parallel
 from sid.jit.randomness import derive
 from sid.patches.source import Source
 from sid.planning.config import Config
@@ -45,16 +47,21 @@ class TransportMatching(Engine):
     ) -> list[Scale]:
         parameters, sketch = self.parameters, space.encode_source(self.sketch)
         scene = Scene(FINISH, Sketch(self.sketch, parameters.noise, hold=parameters.hold))
-        scales = scene.scales(plan, levels, space, seed)
-        for n, scale in enumerate(scales):
-            decides = n == 0 or min(scale.canvas.size) <= parameters.last_side + 1
+
+        def adapt(scale: Scale) -> Scale:
+            side, is_first = min(scale.canvas.size), scale.index == 0
+            decides = is_first or side <= parameters.last_side + 1
             if decides and max(math.prod(scale.canvas.size), scale.patches.count) <= MOST_PRICED:
+                embed(scale.patches, parameters.mean_weight)  # now, while a core is free
                 target = resize_to(sketch, scale.canvas.size)
-                scales[n] = self._transport_scale(scale, target, plan.config)
-            elif n and min(scale.canvas.size) > RAGGED_FROM * parameters.last_side:
-                warp = partial(warp_joins, derive(seed, n, "joins"))
-                scales[n] = replace(scale, initialiser=warp, passes=scale.passes + WARP_REACH)
-        return scales
+                return self._transport_scale(scale, target, plan.config)
+            if not is_first and side > RAGGED_FROM * parameters.last_side:
+                warp = partial(warp_joins, derive(seed, scale.index, "joins"))
+                return replace(scale, initialiser=warp, passes=scale.passes + WARP_REACH)
+            return scale
+
+        # The longest work first.
+        return in_parallel(adapt, scene.scales(plan, levels, space, seed)[::-1])[::-1]
 
     @cached_property
     def _guides(self) -> list[np.ndarray]:
@@ -83,11 +90,12 @@ class TransportMatching(Engine):
         wanted, offered = self._guides
         demand = of_patches(self.correspondence.demand)[:, 0].astype(np.float64)
         details = of_cells(detail)[:, 0]
+        holds = own.calm_hold + (own.hold - own.calm_hold) * np.maximum(detail, is_first)
         denoiser = TransportDenoiser(
             np.interp(details, (0, 1), (own.calm_balance, own.balance)),
             np.interp(details, (0, 1), (own.calm_coherence, own.coherence)),
             target,
-            own.calm_hold + (own.hold - own.calm_hold) * np.maximum(detail, is_first),
+            repeat_channel(holds, target.shape[2]),
             marginal=demand.clip(1e-3 * abs(demand).mean() + 1e-30),
             guides=(of_cells(wanted), of_patches(offered)),
             mean_weight=own.mean_weight,

@@ -42,7 +42,7 @@ def draw_examples(greys: np.ndarray, count: int) -> np.ndarray:
 
 def _turns(side: int) -> np.ndarray:
     """(8, values, 2): the places in a square, as each turn or mirror image of it reads them."""
-    places = np.dstack(np.indices((side, side), np.uint8))
+    places = np.moveaxis(np.indices((side, side), np.uint8), 0, 2)
     turned = [np.rot90(each, n) for each in (places, places[:, ::-1]) for n in range(4)]
     return np.array(turned).reshape(8, -1, 2)
 

@@ -42,7 +42,7 @@ STUDIED_PARTS, STUDIED_SIDE = 4, 24 * JPEG_BLOCK
 # Up to this factor is left to plain resizing, after the last doubling.
 LAST_FACTOR = 1.3
 # In the smaller picture's pixels: how far a doubling looks, and the corrections after several.
-DOUBLING_MARGIN, CORRECTING_MARGIN = 15, 8
+DOUBLING_MARGIN, CORRECTING_MARGIN = 16, 8
 # A window is made in pieces of up to so many rows and columns, whose arrays stay in the cache.
 PIECE_SHAPE = 512, 1024
 
@@ -118,8 +118,9 @@ class Upscaler:
             trust = resize(trust_in(source, small, self._jpeg_grid, ENLARGING), small, large)
             image = mix_pixels(resize(source, small, large), image, trust)
         # Smoothly, or the source's pixels would show.
+        rows, columns = map(bilinear, small, large)
         arrays = *find_ranges(source, self._allowance), source
-        lows, highs, linear = (resample(each, *map(bilinear, small, large)) for each in arrays)
+        lows, highs, linear = (resample(each, rows, columns) for each in arrays)
         confine(image, Bounds(lows, highs), linear, self._allowance.flatness)
         return large.part(image, window)
 
