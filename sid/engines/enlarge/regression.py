@@ -41,7 +41,7 @@ class Regressors(NamedTuple):
         kinds = np.stack([classify(grey, anchors) for anchors in self.anchors])
         out = np.empty((2 * height, 2, width, channels), np.float32)
         # At most so many shares, since each works out a row more at either end.
-        cost = min(image.size * 100 * len(kinds), height * 4_000)
+        cost = min(image.size * 100 * len(kinds), height * 2_000)
         over_rows(_double_rows, height, cost, padded, kinds, self.maps, out)
         return out
 
