@@ -6,33 +6,29 @@ two pictures, so it is fitted on a small copy and applied to any window at any s
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-import scipy
 
 from sid.engines.analogy.colour_transfer import ColourMap
 from sid.engines.analogy.correspondence import REDUCED_SIDE, Correspondence, reduced
 from sid.engines.analogy.parameters import FusionParameters
-from sid.features.details import find_details
 from sid.features.guided_filter import GuidedFilter
-from sid.features.saliency import survey
-from sid.features.subject_parts import instances_in
+from sid.features.planes import mean_square, repeat_channel, weigh_channels
+from sid.features.wide_blur import wide_blur
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, resize, resize_to
+from sid.imaging.resize import Taps, bicubic, nearest, resample, resize_to
 from sid.imaging.samples import lay_over, to_depth
-from sid.jit.channels import stack_channels
-from sid.jit.parallel import bare_kernel, over_rows
+from sid.imaging.size import Size
+from sid.jit.parallel import in_parallel, kernel
+from sid.jit.together import together
 from sid.planning.plan import Fusion
 from sid.planning.space import Surface
 
 # A result is made so many values at a time.
 FUSED_VALUES = 900_000
-# The quantiles of saliency from which a place begins to matter, and matters in full.
-IMPORTANT = 0.58, 0.84
-BODY_WEIGHT = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +38,7 @@ class ContentFusion(Fusion):
     """The structure in RGB."""
     correspondence: Correspondence
     colour_map: ColourMap
+    importance: np.ndarray
     strokes: float
     alpha: Picture | None = None
     """The structure's, if it is transparent."""
@@ -51,59 +48,67 @@ class ContentFusion(Fusion):
     """From `subject_weights`, if they are known."""
 
     def fit(self, drawing: np.ndarray) -> np.ndarray:
-        """(H, W, 1 + 2C): the drawing's gain; slopes and offsets on the recoloured structure."""
+        """(3, H, W, C): the drawing's gains; slopes and offsets on the recoloured structure."""
         own, (structure, style) = self.parameters, self.correspondence[:2]
         canvas, radius = Canvas.of(drawing), own.radius * min(drawing.shape[:2])
         drawn, content = style.encoding.encode(drawing), self._content(canvas)
         target = self.colour_map(content)
-        importance = resize_to(self.content.once(_importance), canvas.size).clip(0, 1)
-        calm = np.zeros_like(importance)
-        if self.subjects is not None:
-            calm = resize_to(self.subjects, canvas.size).clip(0, 1)
-            importance = np.maximum(own.ground_importance * importance, (3 * calm).clip(0, 1))
-        importance, calm = own.fine_hold * importance, own.fine_hold * calm
-        allowed = self._allowed_energy(importance) * (1 - own.head_calm * calm)
+        # NumPy is slow to broadcast along a short last axis.
+        per_channel = partial(repeat_channel, count=drawn.shape[2])
 
-        broad = GuidedFilter(target, radius, own.smoothing)
-        shapes, abstracted = broad.fit(drawn), broad.fit(target)
-        drawn_shapes, blurred = broad.evaluate(shapes), gaussian_blur(target, radius)
-        gains = (allowed / _energy(drawn - drawn_shapes, radius)).clip(0, own.most_gain)
-        # Wrong shapes may stay only where strokes hide them.
-        freedom = (allowed / _energy(drawn_shapes - target, 2 * radius)).clip(0, 1) ** 2
-        freedom *= 1 - importance
-        holds, details = (
-            1 - (1 - own.hold) * freedom,
-            own.own_detail * (1 - gains).clip(0),
+        def broad_brush() -> tuple[GuidedFilter, np.ndarray, np.ndarray]:
+            broad = GuidedFilter(target, radius, own.smoothing)
+            return broad, broad.fit(drawn), broad.fit(target)
+
+        def fine_brush() -> tuple[GuidedFilter, np.ndarray, np.ndarray]:
+            """It aims nearer to the structure's own light."""
+            blurred = wide_blur(target, radius)
+            wanted = (
+                target + own.accent * (target - blurred) + self._lost_light(content, target, radius)
+            )
+            return GuidedFilter(target, radius / own.fineness, own.fine_smoothing), blurred, wanted
+
+        (broad, shapes, abstracted), (fine, blurred, wanted) = together(broad_brush, fine_brush)
+        drawn_shapes = broad.evaluate(shapes)
+        misses = drawn_shapes - target
+        (importance, allowed), (energy, wrongness, hues) = together(
+            lambda: self._restraint(canvas.size),
+            lambda: (
+                _energy(drawn - drawn_shapes, radius),
+                _energy(misses, 2 * radius),
+                wide_blur(misses, radius / 2),
+            ),
         )
-        fused = (1 - holds - gains) * shapes + (holds - details + own.accent) * abstracted
-        fused[0] += details
+        gains = (allowed / energy).clip(0, own.most_gain)
+        # Wrong shapes may stay only where strokes hide them.
+        freedom = (allowed / wrongness).clip(0, 1) ** 2 * (1 - importance)
+        holds, details = 1 - (1 - own.hold) * freedom, own.own_detail * (1 - gains).clip(0)
+        fused = per_channel(1 - holds - gains) * shapes
+        fused += per_channel(holds - details + own.accent) * abstracted
+        fused[0] += per_channel(details)
         fused[1] -= own.accent * blurred
-        hues = gaussian_blur(drawn_shapes - target, radius / 2)
-        busyness = resize_to(structure.busyness, canvas.size).clip(0, 1)
-        fused[1] += own.free_hues * busyness * freedom * holds * (hues - style.grey_of(hues))
+        spared = own.free_hues * resize_to(structure.busyness, canvas.size).clip(0, 1) * freedom
+        fused[1] += per_channel(spared * holds) * (hues - style.in_grey(style.lights_of(hues)))
 
-        # A smaller brush then goes over what matters, nearer to the structure's own light.
-        tones = np.einsum("yxc,c->yx", content, self.correspondence.tone_axis.astype(np.float32))
-        lacking = tones[..., None] * style.greys - style.grey_of(target)
-        broadly = gaussian_blur(lacking, 1.5 * radius)
-        wanted = target + own.accent * (target - blurred)
-        wanted += own.own_light * broadly + own.own_contrast * (lacking - broadly)
-        fine = GuidedFilter(target, radius / own.fineness, own.fine_smoothing)
-        fused += importance * fine.fit(wanted - gains * drawn - broad.evaluate(fused))
-        return stack_channels([gains, *fused])
+        # The smaller brush then goes over what matters.
+        gains = per_channel(gains)
+        fused += per_channel(importance) * fine.fit(wanted - gains * drawn - broad.evaluate(fused))
+        return np.stack([gains, *fused])
 
     def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
         drawn, encoding = draw(window) if self.strokes else None, self.correspondence.style.encoding
         pixels = np.empty((*window.shape, encoding.channels), encoding.dtype)
         height, rows = -(-FUSED_VALUES // pixels[0].size), window.rows
-        for top in range(rows.start, rows.stop, height):
+
+        def fill(top: int) -> None:
             band = window._replace(rows=replace(rows, start=top, stop=min(top + height, rows.stop)))
             values = self.colour_map(self._content(band), band.rows)
             if drawn is not None:
-                parts = encoding.encode(window.part(drawn, band)), self.strokes, values
-                fitted = resize(coefficients, Canvas.of(coefficients), band)
-                over_rows(_fuse, len(values), 4 * values.size, fitted, *parts)
+                strokes = encoding.encode(window.part(drawn, band))
+                _fuse(coefficients, strokes, self.strokes, values, band)
             window.part(pixels, band)[:] = self._masked(encoding.decode(values), band)
+
+        in_parallel(fill, range(rows.start, rows.stop, height))
         return pixels
 
     def _content(self, window: Canvas) -> np.ndarray:
@@ -119,6 +124,23 @@ class ContentFusion(Fusion):
             own, weights = (np.ascontiguousarray(_shown_in(each, window)) for each in self.unmasked)
             lay_over(pixels, own, weights[..., 0], self.unmasked[0].has_alpha)
         return pixels
+
+    def _lost_light(self, content: np.ndarray, target: np.ndarray, radius: float) -> np.ndarray:
+        """What the `target` gets back of the brightness and contrast that recolouring changed."""
+        own, style = self.parameters, self.correspondence.style
+        lacking = weigh_channels(content, self.correspondence.tone_axis) - style.lights_of(target)
+        broadly = wide_blur(lacking, 1.5 * radius)
+        return style.in_grey(own.own_light * broadly + own.own_contrast * (lacking - broadly))
+
+    def _restraint(self, size: Size) -> tuple[np.ndarray, np.ndarray]:
+        """How far each place matters, and the energy that strokes may have there."""
+        own, importance = self.parameters, resize_to(self.importance, size).clip(0, 1)
+        calm = np.zeros_like(importance)
+        if self.subjects is not None:
+            calm = resize_to(self.subjects, size).clip(0, 1)
+            importance = np.maximum(own.ground_importance * importance, (3 * calm).clip(0, 1))
+        importance, calm = own.fine_hold * importance, own.fine_hold * calm
+        return importance, self._allowed_energy(importance) * (1 - own.head_calm * calm)
 
     def _allowed_energy(self, importance: np.ndarray) -> np.ndarray:
         """Of strokes. It is less where the structure is calm, and where they would hide it."""
@@ -141,39 +163,13 @@ class ContentFusion(Fusion):
         """How strong the style's own strokes are, for its roughness."""
         style = self.correspondence.style
         radius = self.parameters.radius * min(style.values.shape[:2])
-        energy = _energy(style.values - gaussian_blur(style.values, radius), radius)
+        energy = _energy(style.values - wide_blur(style.values, radius), radius)
         return float(np.median(energy / np.exp(style.roughness)))
 
 
 def _energy(values: np.ndarray, radius: float) -> np.ndarray:
     """(H, W, 1): their RMS within a `radius`."""
-    squares = np.einsum("yxc,yxc->yx", values, values)[..., None] / values.shape[2]
-    return np.sqrt(gaussian_blur(squares, radius) + np.float32(1e-10))
-
-
-def _importance(content: Picture) -> np.ndarray:
-    """(h, w, 1), up to 1 on what is unlike the rest of the picture, as a face or a boat is."""
-    content = content.once(reduced)
-    distinctness = content.once(find_details).distinctness.astype(np.float32)
-    # A face's outline and features stand out, and its cheeks lie between those.
-    filled = gaussian_blur(scipy.ndimage.grey_closing(distinctness, 5)[..., None], 1.0)
-    saliency = content.once(survey).saliency.astype(np.float32)[..., None]
-    scores = np.sqrt(filled * gaussian_blur(saliency, 0.6, Canvas.of(filled).size))
-    low, high = np.quantile(scores, IMPORTANT).tolist()
-    return ((scores - low) / max(high - low, 0.15 * high, 1e-6)).clip(0, 1)
-
-
-def subject_weights(subjects: np.ndarray) -> np.ndarray | None:
-    """A small (h, w, 1) map from a boolean mask: 1 on a head, and less on the rest of a subject."""
-    if not (instances := instances_in(subjects)):
-        return None
-    weights = np.zeros(instances[0].region.shape, np.float32)
-    for instance in instances:
-        weights[instance.region] = BODY_WEIGHT if len(instance.heads) else 1
-        for rows, columns in np.rint(instance.heads * np.c_[list(weights.shape)]).astype(int):
-            box = slice(*rows), slice(*columns)
-            weights[box][instance.region[box]] = 1
-    return gaussian_blur(weights[..., None], 1.2)
+    return np.sqrt(wide_blur(mean_square(values), radius).clip(0) + np.float32(1e-10))
 
 
 def _shown_in(picture: Picture, window: Canvas) -> np.ndarray:
@@ -185,15 +181,37 @@ def _shown_in(picture: Picture, window: Canvas) -> np.ndarray:
     return Canvas.of(picture.pixels).part(picture.pixels, window)
 
 
-@bare_kernel
 def _fuse(
-    first: int, stop: int, fitted: np.ndarray, drawn: np.ndarray, share: float, target: np.ndarray
+    coefficients: np.ndarray, drawn: np.ndarray, share: float, target: np.ndarray, window: Canvas
 ) -> None:
-    """Move `target` a `share` of the way to the fused picture."""
-    channels = target.shape[2]
-    for y in range(first, stop):
-        for x in range(target.shape[1]):
-            for c in range(channels):
-                fused = fitted[y, x, 0] * drawn[y, x, c] + fitted[y, x, 1 + channels + c]
-                fused += fitted[y, x, 1 + c] * target[y, x, c]
-                target[y, x, c] += np.float32(share) * (fused - target[y, x, c])
+    """Move `target` a `share` of the way to the fused picture, in a window of any canvas."""
+    small = Canvas.of(coefficients[0])
+    rows, columns = map(bicubic, small, window)
+    # They are enlarged across here, and downwards only as they are used.
+    near = small.rows.window_over(rows.indices)
+    same = nearest(near, near)
+    fitted = tuple(
+        resample(each[near.start : near.stop], same, columns).reshape(len(near), -1)
+        for each in coefficients
+    )
+    taps = Taps(rows.indices - near.start, rows.weights)
+    _fuse_rows(fitted, taps, drawn.reshape(len(drawn), -1), share, target.reshape(len(drawn), -1))
+
+
+@kernel
+def _fuse_rows(
+    fitted: tuple[np.ndarray, ...], taps: Taps, drawn: np.ndarray, share: float, target: np.ndarray
+) -> None:
+    (gains, slopes, offsets), fused = fitted, np.empty(target.shape[1], np.float32)
+    for y in range(len(target)):
+        for i in range(len(fused)):
+            fused[i] = 0
+        for tap in range(taps.indices.shape[1]):
+            row, weight = np.uint64(taps.indices[y, tap]), taps.weights[y, tap]
+            for i in range(len(fused)):
+                value = (
+                    gains[row, i] * drawn[y, i] + slopes[row, i] * target[y, i] + offsets[row, i]
+                )
+                fused[i] += weight * value
+        for i in range(len(fused)):
+            target[y, i] += np.float32(share) * (fused[i] - target[y, i])

@@ -12,15 +12,18 @@ from sid.engines.analogy.correspondence import (
     correspond,
     reduced,
 )
-from sid.engines.analogy.fusion import ContentFusion, subject_weights
+from sid.engines.analogy.fusion import ContentFusion
+from sid.engines.analogy.importance import guess_importance, subject_weights
 from sid.engines.analogy.parameters import TRANSFER, FusionParameters
+from sid.features.wide_blur import wide_blur
 from sid.imaging.colour import colour_channels, convert, for_display, without_alpha
 from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import is_mostly_flat
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, shrink_to_side
+from sid.imaging.resize import shrink_to_side
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
+from sid.jit.together import together
 from sid.patches.source import Region, Source
 
 
@@ -32,13 +35,19 @@ class Pairing:
     """The structure in RGB, with what is transparent smoothed over."""
     correspondence: Correspondence
     colour_map: ColourMap
+    importance: np.ndarray
 
     @staticmethod
     def of(structure: Picture, style: Picture, avoided: Region | None) -> "Pairing":
         content = _in_rgb(structure, style)
-        correspondence = correspond(content, Source(style, avoid=avoided.mask if avoided else None))
-        colour_map = fit_colour_map(correspondence)
-        return Pairing(structure, style, content.visible, correspondence, colour_map)
+        content.visible.once(reduced)  # both of these start from it
+
+        def match() -> tuple[Correspondence, ColourMap]:
+            found = correspond(content, Source(style, avoid=avoided.mask if avoided else None))
+            return found, fit_colour_map(found)
+
+        matched, importance = together(match, lambda: content.visible.once(guess_importance))
+        return Pairing(structure, style, content.visible, *matched, importance)
 
     def sketch(self, size: Size, longest_side: int) -> Source:
         """The structure in the style's colours and the shape of `size`, for patches to match."""
@@ -48,14 +57,14 @@ class Pairing:
         small = resized_pixels(self.content.once(reduced) if is_small else self.content, size)
         values = self.colour_map(structure.encoding.encode(small))
         # Small shapes such as eyes are made stronger, or brushwork would drown them.
-        lights = style.grey_of(values)[..., :1]
-        accents = lights - gaussian_blur(lights, TRANSFER.accent_reach * min(size))
+        lights = style.lights_of(values)
+        accents = lights - wide_blur(lights, TRANSFER.accent_reach * min(size))
         # No lighter than the page, or a letter would have a halo.
         low, high = np.quantile(lights, [0.05, 0.95]).tolist()
         accented = (lights + TRANSFER.accent * accents).clip(
             lights.clip(None, low), lights.clip(high)
         )
-        values += (accented - lights) * style.greys
+        values += style.in_grey(accented - lights)
         return Source(self.style.with_pixels(style.encoding.decode(values)))
 
     def fusion(
@@ -83,6 +92,7 @@ class Pairing:
             self.content,
             self.correspondence,
             colour_map,
+            self.importance,
             strokes,
             Picture(np.ascontiguousarray(self.structure.pixels[..., -1:])) if keeps_alpha else None,
             None if mask is None else (self.structure, Picture(1 - mask[..., None])),

@@ -6,12 +6,13 @@ import numpy as np
 import scipy
 
 from sid.features.morphology import bounding_box, depth
+from sid.features.planes import mean_square
 from sid.features.push_pull import push_pull_in_place
-from sid.features.roughness import local_energy
+from sid.features.wide_blur import blur_reach, wide_blur
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture, subsample_step
-from sid.imaging.resize import gaussian_blur, resize_to, shrink_to_area
+from sid.imaging.resize import resize_to, shrink_to_area
 from sid.imaging.samples import to_depth
 from sid.planning.plan import Fusion
 from sid.planning.space import Surface
@@ -50,7 +51,7 @@ class Grain(Fusion):
         level = paint.copy()
         push_pull_in_place(level, ~region[box])  # so that its outline is not taken for its grain
         tree = scipy.spatial.KDTree(known)
-        keys = _summary(gaussian_blur(np.where(inside, level, paint), sigma), self._place)
+        keys = _summary(wide_blur(np.where(inside, level, paint), sigma), self._place)
         nearest = tree.query(keys, np.arange(min(LIKE_PLACES, tree.n)) + 1)[1]
         self._wanted = resize_to(
             np.median(energies[nearest], axis=2, keepdims=True), inside.shape[1::-1]
@@ -64,7 +65,7 @@ class Grain(Fusion):
         return np.empty(0)
 
     def apply(self, coefficients: np.ndarray, draw: Surface, window: Canvas) -> np.ndarray:
-        around = window.on(self._canvas, math.ceil(5 * self._sigma) + 2).within(self._place)
+        around = window.on(self._canvas, 2 * blur_reach(self._sigma)).within(self._place)
         pixels = draw(around).copy()
         colours = self._colours(pixels)
         colours += self._lacking(colours, around, ENOUGH_GRAIN)
@@ -75,7 +76,7 @@ class Grain(Fusion):
         """Of places all over the source: their `_summary`, and their grain's energy."""
         step = subsample_step(self._source.pixels, MEASURED_SIDE)
         whole, sigma = self._colours(self._source.pixels[::step, ::step]), self._sigma / step
-        keys = _summary(gaussian_blur(whole, sigma), self._canvas)
+        keys = _summary(wide_blur(whole, sigma), self._canvas)
         energies = resize_to(_detail(whole, sigma)[1], keys.shape[1::-1])
         # A skyline has energy too, but is no grain. A grain is never much fainter nearby.
         side = 2 * math.ceil(2 * sigma * len(keys) / len(whole)) + 1
@@ -85,7 +86,7 @@ class Grain(Fusion):
     def _lacking(self, colours: np.ndarray, window: Canvas, enough: float) -> np.ndarray:
         """The source's detail, where `colours` have less than a share of the energy wanted."""
         under = self._colours(self._canvas.part(self._source.pixels, window))
-        (detail, at_hand), own = _detail(under, self._sigma), _detail(colours, self._sigma)[1]
+        (detail, at_hand), (_, own) = (_detail(c, self._sigma, window) for c in (under, colours))
         lacking = (self._place.part(self._wanted, window) - own / enough).clip(0)
         return np.sqrt(lacking / np.maximum(at_hand, lacking + 1e-9)) * detail
 
@@ -98,10 +99,12 @@ class Grain(Fusion):
         return Encoding.of([self._source], even_contrast=False).limits
 
 
-def _detail(colours: np.ndarray, sigma: float) -> tuple[np.ndarray, np.ndarray]:
+def _detail(
+    colours: np.ndarray, sigma: float, window: Canvas | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """And its energy nearby."""
-    detail = colours - gaussian_blur(colours, sigma)
-    return detail, local_energy(detail, sigma)
+    detail = colours - wide_blur(colours, sigma, window)
+    return detail, wide_blur(mean_square(detail), sigma, window).clip(0)
 
 
 def _summary(colours: np.ndarray, window: Canvas) -> np.ndarray:
