@@ -13,12 +13,16 @@ run: .venv/.installed
 run-light: .venv/.installed-light
 	$(BIN)/python app.py $(ARGS)
 
+# Without bytecode, each worker would compile the tests and every library that has a pytest plugin.
+test quick: export PYTHONDONTWRITEBYTECODE =
+
 # Three workers fill two cores while one waits for the app, so spare threads would only spin. Tests
 # of threads ask for their own. glibc keeps what is freed, as fresh pages cost a twentieth.
 test: export OMP_NUM_THREADS = 1
 test: export OPENBLAS_NUM_THREADS = 1
 test: export MALLOC_MMAP_THRESHOLD_ = 33554432
 test: export MALLOC_TRIM_THRESHOLD_ = 268435456
+test: export SID_BROWSER ?= chromium-headless-shell
 test: .venv/.installed-dev
 	$(BIN)/python -m compileall -q sid
 	$(BIN)/python -m sid.warming

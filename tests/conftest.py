@@ -1,17 +1,22 @@
+"""What needs torch is imported where it is used: the process that starts the workers needs none."""
+
 import gc
+import os
 import random
 import secrets
+from functools import cache
 
 import pytest
-import torch
 from huggingface_hub import constants
 from hypothesis import HealthCheck, settings
+from quick_app import QUICK_APP
 from serving import serving
-from support import lacking
-from tiny_models import save_tiny_clip, save_tiny_vaes
 
 from sid.errors import ModelError
 from sid.models.registry import SELECTION_MODELS, SIGLIP, TEXT_MODEL
+
+# A worker takes a whole group: a file, or tests that share what is slow to load. These go first.
+LONG_GROUPS = ["app", "models", "test_shipping", "test_other_machines", "seeing", "test_keeping"]
 
 settings.register_profile(
     "sid", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -23,29 +28,51 @@ def pytest_addoption(parser):
     parser.addoption("--luck", default="0", help="gives other seeds to the runs that name none")
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """One worker has all that use the shared app, so that it starts once. Long files go first."""
+def pytest_sessionstart():
+    gc.disable()  # the libraries' objects stay for good, and there are millions to sift
 
-    def group(item):
-        own_server = item.path.stem == "test_seeing"
-        return "app" if "server" in item.fixturenames and not own_server else item.path.stem
 
-    first = ["app", "test_shipping", "test_other_machines", "test_seeing", "test_keeping"]
-    items.sort(key=lambda item: first.index(group(item)) if group(item) in first else len(first))
-    for item in items:
-        item.add_marker(pytest.mark.xdist_group(group(item)))
-    # The libraries' objects stay for good, and there are millions to sift.
+def pytest_collection_finish():
     gc.freeze()
     gc.set_threshold(50_000)
+    gc.enable()
+
+
+def group_of(item):
+    if marker := item.get_closest_marker("xdist_group"):
+        return marker.args[0]
+    return "app" if "server" in item.fixturenames else item.path.stem
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(group_of(item)))
+    places = {group: place for place, group in enumerate(LONG_GROUPS)}
+    items.sort(key=lambda item: places.get(group_of(item), len(places)))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """The app's tests are the longest chain, so the other workers take the time that it leaves."""
+    if group_of(item) != "app" and hasattr(item.config, "workerinput"):
+        give_way()
+
+
+@cache
+def give_way():
+    if hasattr(os, "nice"):
+        os.nice(5)
 
 
 @pytest.fixture(autouse=True)
 def luck(request, monkeypatch):
     """Where a test's unnamed seeds come from, so that it goes the same way every time."""
+    import torch
+
     chance = random.Random(request.config.getoption("luck") + request.node.name.split("@")[0])
     monkeypatch.setattr(secrets, "randbelow", chance.randrange)
-    torch.manual_seed(chance.getrandbits(31))
+    torch.default_generator.manual_seed(chance.getrandbits(31))
     return chance
 
 
@@ -70,6 +97,8 @@ def one_dictionary():
 
 @pytest.fixture(scope="session")
 def siglip():
+    from support import lacking
+
     try:
         return TEXT_MODEL.load(SIGLIP)
     except ModelError as error:
@@ -78,6 +107,8 @@ def siglip():
 
 @pytest.fixture(scope="session")
 def selection_models():
+    from support import lacking
+
     try:
         return [model.load(device="cpu") for model in SELECTION_MODELS]
     except ModelError as error:
@@ -85,18 +116,26 @@ def selection_models():
 
 
 @pytest.fixture(scope="session")
-def tiny_clip(tmp_path_factory):
-    return save_tiny_clip(tmp_path_factory.mktemp("clip"))
+def tiny_models(pytestconfig):
+    from tiny_models import saved_in
+
+    return saved_in(pytestconfig.cache.mkdir("tiny-models"))
 
 
 @pytest.fixture(scope="session")
-def tiny_vaes(tmp_path_factory):
-    return save_tiny_vaes(tmp_path_factory.mktemp("vae"))
+def tiny_clip(tiny_models):
+    return tiny_models / "clip"
+
+
+@pytest.fixture(scope="session")
+def tiny_vaes(tiny_models):
+    return {kind: tiny_models / kind for kind in ("kl", "tiny")}
 
 
 @pytest.fixture(scope="session")
 def server(tiny_clip, tiny_vaes):
     with serving(
+        QUICK_APP,
         SID_CLIP=str(tiny_clip),
         SID_VAE=str(tiny_vaes["tiny"]),
         SID_MAX_UPLOAD_MB="5",

@@ -1,7 +1,7 @@
 """Pictures and measurements that several test files use."""
 
 import os
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -28,8 +28,13 @@ def _opened(name):
         return image.convert("RGB")
 
 
+@lru_cache(maxsize=64)
+def _resized(name, size):
+    return _opened(name).resize(size, Image.Resampling.LANCZOS)
+
+
 def photo(name="peaks.jpg", size=(160, 120)):
-    return np.array(_opened(name).resize(size, Image.Resampling.LANCZOS))
+    return np.array(_resized(name, tuple(size)))
 
 
 def pixels_of(path):

@@ -3,7 +3,8 @@ import pytest
 import torch
 from quality import feature_network, figures, frechet_distance, worst_spot
 from support import photo
-from torchvision.models import inception_v3
+
+pytestmark = pytest.mark.xdist_group("models")
 
 
 def test_frechet_distance_in_closed_form():
@@ -15,6 +16,8 @@ def test_frechet_distance_in_closed_form():
 
 
 def test_copies_score_as_copies_through_inceptions_first_block(tmp_path):
+    from torchvision.models import inception_v3
+
     torch.save(inception_v3(init_weights=False).state_dict(), tmp_path / "weights.pth")
     name, features = feature_network(tmp_path / "weights.pth")
     assert (name, features(torch.zeros(1, 3, 40, 40)).shape[1]) == ("SIFID", 64)

@@ -112,6 +112,7 @@ def test_no_constant_below_the_tasks_means_two_things():
 DOCUMENTED = [name for name in sid.__all__ if not name.endswith(("Error", "__"))]
 
 
+@pytest.mark.xdist_group("models")
 @pytest.mark.parametrize("name", ["", *DOCUMENTED])
 def test_each_public_name_has_an_example_that_works(name, tmp_path, monkeypatch, request):
     if name == "select":

@@ -1,8 +1,12 @@
 """Small but real models, saved the way the hub stores them."""
 
+import hashlib
 import json
+from importlib.metadata import version
+from pathlib import Path
 
 import torch
+from filelock import FileLock
 from torch.nn import functional
 
 COLOURS = {"red": (0.9, 0.1, 0.1), "green": (0.1, 0.8, 0.1), "blue": (0.1, 0.1, 0.9)}
@@ -12,6 +16,18 @@ CLIP_CONFIG = {
     "vision_cfg": {"image_size": 32, "patch_size": 8, "width": 64, "head_width": 32, "layers": 1},
     "text_cfg": {"context_length": 12, "vocab_size": 49408, "width": 16, "heads": 2, "layers": 1},
 }
+
+
+def saved_in(cache):
+    """Their folder. One worker makes them, and only if this file or a library has changed."""
+    makers = [Path(__file__).read_bytes(), *map(version, ("torch", "open_clip_torch", "diffusers"))]
+    folder = cache / hashlib.sha256(repr(makers).encode()).hexdigest()[:16]
+    with FileLock(cache / "lock"):
+        if not (folder / "done").exists():
+            save_tiny_clip(folder / "clip")
+            save_tiny_vaes(folder)
+            (folder / "done").touch()
+    return folder
 
 
 def captioned(caption):
@@ -46,9 +62,9 @@ def save_tiny_clip(folder):
         functional.cross_entropy(5 * seen @ said.T, labels).backward()
         optimiser.step()
     config = {"model_cfg": CLIP_CONFIG, "preprocess_cfg": {"mean": [0.5] * 3, "std": [0.25] * 3}}
+    folder.mkdir(parents=True, exist_ok=True)
     (folder / "open_clip_config.json").write_text(json.dumps(config))
     save_file(model.state_dict(), folder / "open_clip_model.safetensors")
-    return folder
 
 
 def save_tiny_vaes(folder):
@@ -72,4 +88,3 @@ def save_tiny_vaes(folder):
         num_decoder_blocks=(1,) * 4,
         latent_channels=16,
     ).save_pretrained(folder / "tiny")
-    return {"kl": folder / "kl", "tiny": folder / "tiny"}

@@ -15,6 +15,8 @@ from sid.cli.console import progress
 from sid.imaging.picture import Picture
 from sid.io.write import write_picture
 
+pytestmark = pytest.mark.usefixtures("one_dictionary")
+
 SOURCE, MASK = photo(size=(80, 60)), disc((80, 60), (40, 30), 9)
 EDITED = np.where(MASK[..., None], np.uint8(255), SOURCE)
 
@@ -68,6 +70,7 @@ def test_each_subcommand_mirrors_the_library(line, arguments, options):
     assert np.array_equal(read("out.png"), expected)
 
 
+@pytest.mark.xdist_group("models")
 def test_models_load_from_folders(tiny_clip, tiny_vaes):
     line = "stylize in.png red --by gradient -o red.png --model"
     assert main([*line.split(), str(tiny_clip)]) == 0

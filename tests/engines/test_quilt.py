@@ -20,6 +20,8 @@ from sid.imaging.picture import Picture
 from sid.imaging.warp import Homography
 from sid.io.read import read_picture
 
+pytestmark = pytest.mark.usefixtures("one_dictionary")
+
 GRAVEL = photo("gravel.png", (256, 256))
 
 

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import torch
-from diffusers import AutoencoderKL
 from support import Shuffle, foreignness, gap, photo, steps
 
 import sid
@@ -10,6 +9,8 @@ from sid.imaging.encoding import Encoding
 from sid.imaging.picture import Picture
 from sid.models import devices, registry, vae
 from sid.planning import latent
+
+pytestmark = pytest.mark.xdist_group("models")
 
 SOURCE = photo("stream.jpg", (163, 125))
 
@@ -46,6 +47,8 @@ def test_the_network_sees_only_tiles():
 
 
 def test_scale_and_shift_are_fluxs(tiny_vaes):
+    from diffusers import AutoencoderKL
+
     network = AutoencoderKL.from_pretrained(tiny_vaes["kl"] / "vae")
     codec, image = registry.load_codec(tiny_vaes["kl"], "cpu"), torch.rand(1, 3, 32, 40) * 2 - 1
     with torch.no_grad():

@@ -30,6 +30,7 @@ def test_a_saved_recipe_gives_the_same_pixels(suffix, tmp_path):
     assert np.array_equal(again.result().pixels, result.pixels)
 
 
+@pytest.mark.xdist_group("models")
 def test_no_local_path_is_stored(tmp_path, tiny_vaes):
     Image.fromarray(photo()).save(tmp_path / "private.png")
     for latent in (tiny_vaes["tiny"], Shuffle()):

@@ -14,6 +14,8 @@ from sid.cli import main
 from sid.models.registry import Pretrained
 from sid.runs.recipe import Recipe
 
+pytestmark = pytest.mark.xdist_group("models")
+
 PORTRAIT = ASSETS / "astronaut.jpg"
 # Across and down, read off the photograph.
 ON_HER = {"hair": (225, 40), "cheek": (205, 125), "badge": (165, 350), "sleeve": (50, 330)}

@@ -18,6 +18,8 @@ from sid.runs.recipe import Recipe
 from sid.styles.collection import Library
 from sid.styles.retrieval import retrieve
 
+pytestmark = pytest.mark.xdist_group("models")
+
 SOURCE, MASK = photo(size=(96, 72)), disc((96, 72), (48, 36), 20)
 COLOURS = ["red", "green", "blue"]
 

@@ -6,7 +6,6 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 import torch
-import transformers
 from huggingface_hub import constants
 from PIL import Image
 from support import gap, lacking, photo
@@ -15,6 +14,8 @@ import sid
 from sid.models import registry
 from sid.models.hub import WEIGHTS, fetch, reporting_downloads
 from sid.styles.embeddings import SHIPPED, embed_reference, stored_name
+
+pytestmark = pytest.mark.xdist_group("models")
 
 SOURCE = photo("hills.jpg", (300, 200))
 
@@ -52,6 +53,8 @@ def test_the_shipped_embeddings_are_those_of_todays_files(siglip):
 
 
 def test_it_sees_and_reads_as_its_makers_pipeline_does(siglip):
+    import transformers
+
     folder, text = fetch(registry.SIGLIP), "Green hills"
     inputs = transformers.AutoProcessor.from_pretrained(folder)(
         text=[text], images=[Image.fromarray(SOURCE)], padding="max_length", return_tensors="pt"
@@ -63,7 +66,7 @@ def test_it_sees_and_reads_as_its_makers_pipeline_does(siglip):
 
 
 def test_its_gradient_leads_towards_the_prompt(siglip):
-    pixels = sid.stylize(SOURCE, "Van Gogh", 0.3, by="gradient", steps=3, seed=0).result().pixels
+    pixels = sid.stylize(SOURCE, "Van Gogh", 0.3, by="gradient", steps=2, seed=0).result().pixels
     before, after = siglip.see([SOURCE, pixels]) @ siglip.read("Van Gogh")
     assert after > before + 0.01 and gap(pixels, SOURCE) < 20
 

@@ -3,17 +3,17 @@
 import shutil
 import sys
 
-import diffusers
 import httpx
 import numpy as np
-import open_clip
 import pytest
 import torch
 from huggingface_hub.errors import GatedRepoError
 from support import disc, gap, photo, prefers, steps
 
 import sid
-from sid.models import clip, guidance, registry
+from sid.models import guidance, registry
+
+pytestmark = pytest.mark.xdist_group("models")
 
 SOURCE = photo("gravel.png", (48, 48))
 
@@ -116,10 +116,16 @@ def test_a_folder_without_weights_is_an_error_not_a_random_model(tiny_clip, tmp_
 
 @pytest.mark.parametrize("name", [registry.CLIP, "ViT-B-32", "ViT-B-32/openai"])
 def test_openais_weights_get_their_own_activation(name):
+    from sid.models import clip
+
     assert clip._identify(name) == ("ViT-B-32-quickgelu", "openai")
 
 
 def test_all_weights_get_the_activation_that_open_clip_lists():
+    import open_clip
+
+    from sid.models import clip
+
     for architecture, weights in open_clip.list_pretrained():
         config = open_clip.get_model_config(clip._identify(f"{architecture}/{weights}")[0])
         needs_it = open_clip.get_pretrained_cfg(architecture, weights).get("quick_gelu", False)
@@ -127,8 +133,8 @@ def test_all_weights_get_the_activation_that_open_clip_lists():
 
 
 def test_a_missing_tokenizer_is_found_before_any_download(monkeypatch):
+    monkeypatch.setattr("open_clip.create_model_from_pretrained", lambda *_, **__: pytest.fail())
     monkeypatch.setitem(sys.modules, "transformers", None)
-    monkeypatch.setattr(open_clip, "create_model_from_pretrained", lambda *_, **__: pytest.fail())
     with pytest.raises(sid.InputError, match="tokenizer needs `pip install transformers`"):
         sid.stylize(SOURCE, "red", model="ViT-B-16-SigLIP")
 
@@ -138,8 +144,8 @@ def test_a_gated_model_keeps_its_login_hint(monkeypatch):
         refusal = httpx.Response(401, request=httpx.Request("GET", "https://hub.invalid"))
         raise OSError("no such model " * 20) from GatedRepoError("restricted", response=refusal)
 
-    monkeypatch.setattr(open_clip, "create_model_from_pretrained", refuse)
-    monkeypatch.setattr(diffusers.AutoencoderKL, "load_config", refuse)
+    monkeypatch.setattr("open_clip.create_model_from_pretrained", refuse)
+    monkeypatch.setattr("diffusers.AutoencoderKL.load_config", refuse)
     with pytest.raises(sid.InputError, match="hf auth login"):
         sid.stylize(SOURCE, "red", model="RN50")
     with pytest.raises(sid.InputError, match="hf auth login"):

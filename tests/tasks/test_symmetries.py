@@ -31,7 +31,7 @@ def slid(pixels, down, across):
 def turned(pixels, degrees):
     """Softened, since no interpolation turns a hard edge exactly."""
     soft = ndimage.gaussian_filter(pixels.mean(axis=2), 1, mode="wrap")
-    return ndimage.rotate(soft, degrees, reshape=False, mode="grid-wrap")
+    return ndimage.rotate(soft, degrees, reshape=False, mode="grid-wrap") if degrees else soft
 
 
 # About the middle of an upright picture, whose shortest hexagonal translation is then level.
@@ -74,7 +74,8 @@ def isometries_of(pixels):
     """Those that hold: to the last level of a pixel, or nearly if they leave the grid."""
     if pixels.shape[1] > 1.5 * len(pixels):
         pixels = np.rot90(pixels)
-    near, far = (gap(turned(pixels, each), turned(pixels, 0)) for each in (120, 100))
+    still = turned(pixels, 0)
+    near, far = (gap(turned(pixels, each), still) for each in (120, 100))
     is_hexagonal = near < 0.1 * far
     images = {name: isometry(pixels) for name, isometry in EXACT.items()}
     return {

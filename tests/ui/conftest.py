@@ -1,4 +1,3 @@
-import sys
 from contextlib import contextmanager
 
 import pytest
@@ -28,13 +27,6 @@ def browser():
 def shared_windows(browser):
     """By their servers' addresses."""
     return {}
-
-
-@pytest.fixture(scope="session")
-def unwarmed():
-    """The app's command, less a third of its start: the runs that load every kernel."""
-    skipping = "import sid.warming; sid.warming.warm_kernels = lambda *_: None"
-    return sys.executable, "-c", f"{skipping}; import app, sys; app.main(['app', *sys.argv[1:]])"
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ import pytest
 from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
 from playwright.sync_api import expect
+from quick_app import QUICK_APP
 from serving import serving
 from support import ASSETS, photo, pixels_of
 
@@ -20,7 +21,7 @@ from sid.ui.store import storage
 from .windows import Window
 
 
-def test_work_outlives_the_server_and_what_is_lost_is_named(browser, unwarmed, tmp_path):
+def test_work_outlives_the_server_and_what_is_lost_is_named(browser, tmp_path):
     kept = tmp_path / "kept"
     places = {"SID_WORK_DIR": str(kept), "GRADIO_TEMP_DIR": str(temporary := tmp_path / "temp")}
 
@@ -29,7 +30,7 @@ def test_work_outlives_the_server_and_what_is_lost_is_named(browser, unwarmed, t
         visitor.tab.locator("details").evaluate("details => details.open = true")
         visitor.press("Clear kept work")
 
-    with serving(unwarmed, **places) as server:
+    with serving(QUICK_APP, **places) as server:
         visitor = Window(browser, server.url).visit(tmp_path, "Text style")
         page = visitor.page
         expect(visitor.tab.locator(".banner")).to_contain_text("not on this machine")
@@ -49,7 +50,7 @@ def test_work_outlives_the_server_and_what_is_lost_is_named(browser, unwarmed, t
     clear()
     expect(visitor.status).to_contain_text("still kept, as the server cannot be reached")
 
-    with serving(unwarmed, port=server.port, **places) as server:
+    with serving(QUICK_APP, port=server.port, **places) as server:
         visitor.wait_for(3)
         expect(banner).to_be_hidden()
         assert not abandoned.exists()

@@ -8,6 +8,7 @@ from gradio_client import Client, handle_file
 from gradio_client.exceptions import AppError
 from huggingface_hub import constants
 from PIL import Image
+from quick_app import QUICK_APP
 from serving import serving
 from support import photo, pixels_of
 
@@ -16,17 +17,16 @@ from sid.runs.recipe import Recipe
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.store.shelf import example_key
 
+pytestmark = pytest.mark.xdist_group("seeing")
+
 PLACES = {"face": (0.4, 0.24), "suit": (0.2, 0.75), "helmet": (0.86, 0.84), "wall": (0.63, 0.2)}
 
 
 @pytest.fixture(scope="module")
-def server(request, shared_windows, unwarmed):
+def server(request, shared_windows):
     if any(model.readiness != "ready" for model in SELECTION_MODELS):
         request.getfixturevalue("selection_models")  # which downloads them
-    # At their usual priority, the models would get next to no time beside other tests.
-    *python, code = unwarmed
-    hurried = f"import sid.ui.jobs.looking as looking; looking.BACKGROUND_NICENESS = 0; {code}"
-    with serving([*python, hurried], HF_HUB_CACHE=constants.HF_HUB_CACHE) as started:
+    with serving(QUICK_APP, HF_HUB_CACHE=constants.HF_HUB_CACHE) as started:
         yield started
         if window := shared_windows.pop(started.url, None):
             window.close()
@@ -59,6 +59,7 @@ def until(visitor, condition):
     visitor.page.wait_for_function(
         f"title => {{ const bench = sidBenches[title]; return {condition}; }}",
         arg=visitor.title,
+        polling=50,
         timeout=180_000,  # the first look imports torch and loads the models, beside other tests
     )
 

@@ -18,6 +18,12 @@ PREPARING = """{
     globalThis.fetch = (url, options) =>
         isUnwanted(url + options?.body) ? Promise.reject(new TypeError()) : send(url, options);
 }"""
+# Gradio never stops the stopwatch of its loading screen, which has an idle page draw every frame.
+NO_STOPWATCH = r"""{
+    const ask = requestAnimationFrame;
+    globalThis.requestAnimationFrame = (step) =>
+        /^\(\)=>{\w+\(\w+,\(performance.now/.test(step) ? 0 : ask(step);
+}"""
 # Leaves each tab as it is on a first visit, for a twentieth of what loading the page costs.
 AFRESH = """async (titles) => {
     const [{ History }, { Marking }, { memory }, { firstDoc }] = await Promise.all(
@@ -72,7 +78,7 @@ class Window:
         context, own = self.page.context, (url, "data:", "blob:")
         context.on("weberror", lambda fault: self.faults.append(str(fault.error)))
         context.on("request", lambda r: r.url.startswith(own) or self.faults.append(r.url))
-        context.add_init_script(PREPARING)
+        context.add_init_script(PREPARING + NO_STOPWATCH)
         context.set_default_timeout(60_000)
 
     def visit(self, folder, title, size=(1440, 900), seed=0, unwanted=("sid/showcase",), kept=None):
