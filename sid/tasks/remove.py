@@ -62,31 +62,33 @@ def remove(
         False
     """
     request = Request("remove", locals())
+    with_shadows = request.settings["shadows"]
     if not what:  # it has no bearing on a mask, nor a place in its recipe
         del request.settings["shadows"]
     picture = request.picture("source", source, may_have_gaps=True)
     symmetry = request.repeat_of(picture).lattice
-    hole, inside = symmetry.pad(_hole(request, picture, mask), request.settings["grow"])
+    painted = None if mask is None else request.mask("mask", mask, picture.size).region
+    hole = hole_in(picture, painted, request.settings.get("what"), with_shadows)
+    hole, inside = symmetry.pad(hole, request.settings["grow"])
     hole = dilate_disc(hole, request.settings["grow"])[inside]
     composite = Composite.of_source(request.source(picture, avoid).also_avoid(hole))
     return request.inpaint(composite.repeating(symmetry), hole)
 
 
-def _hole(request: Request, picture: Picture, mask: ImageLike | None) -> np.ndarray:
-    """(H, W) bool."""
-    what = request.settings.get("what")
-    found, hole = _named(picture, what, request.settings["shadows"]) if what else None, None
-    if mask is None and found is None:
+def hole_in(
+    picture: Picture, painted: np.ndarray | None, what: str | None, with_shadows: bool
+) -> np.ndarray:
+    """(H, W) bool: what is to go, before it is grown."""
+    found, hole = _named(picture, what, with_shadows) if what else None, painted
+    if painted is None and found is None:
         hole = _transparent(picture)
         if hole is None and picture.gaps is None:
             raise InputError("source has nothing transparent or NaN to fill; give a mask (--mask)")
-    elif mask is not None:
-        hole = request.mask("mask", mask, picture.size).region
-        if picture.has_alpha and _hides_all(hole, picture.pixels[..., -1]):
-            raise InputError(
-                "mask covers all that is opaque in the source; "
-                "to fill what is transparent, give no mask, or invert it"
-            )
+    elif painted is not None and picture.has_alpha and _hides_all(painted, picture.pixels[..., -1]):
+        raise InputError(
+            "mask covers all that is opaque in the source; "
+            "to fill what is transparent, give no mask, or invert it"
+        )
     return reduce(np.logical_or, (each for each in (hole, found, picture.gaps) if each is not None))
 
 

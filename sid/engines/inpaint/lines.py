@@ -40,10 +40,11 @@ class Lines:
             if not is_hidden.any():
                 raise InputError(f"{name} touches no hole; draw it on into what is to be filled")
 
+    def numbers_into_hole(self) -> list[int]:
+        return [n for n, line in enumerate(self.polylines) if self._walk(line)[1].any()]
+
     def into_hole(self) -> "Lines":
-        return replace(
-            self, polylines=[line for line in self.polylines if self._walk(line)[1].any()]
-        )
+        return replace(self, polylines=[self.polylines[n] for n in self.numbers_into_hole()])
 
     def structure(
         self,

@@ -15,7 +15,7 @@ from sid.imaging.size import Size
 from sid.imaging.symmetry import NO_SYMMETRY
 from sid.io.pixel_limit import pixel_limit
 from sid.io.read import read_picture
-from sid.job import Job, seeds_for
+from sid.job import seeds_for
 from sid.models.registry import AUTOENCODER
 from sid.selection.perception import perceive
 from sid.settings import ALWAYS_DATA, TASKS, Task, alpha_is_data, styling_method
@@ -23,7 +23,7 @@ from sid.styles.collection import Library, Reference, skipped
 from sid.tasks.sets import shared_border
 from sid.ui.jobs.lines import lines_into_hole
 from sid.ui.jobs.looking import BACKGROUND, look_at
-from sid.ui.jobs.orders import Order, Stored
+from sid.ui.jobs.orders import Order, OrderedJob, Stored
 from sid.ui.jobs.sizes import resolve_size, result_size
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.limits import Limits
@@ -46,7 +46,7 @@ def check_order(order: Order, limits: Limits) -> Order:
     return replace(order, settings=settings, count=limits.check_count("variations", order.count))
 
 
-def job_for(order: Order, limits: Limits) -> Job:
+def job_for(order: Order, limits: Limits) -> OrderedJob:
     with pixel_limit(limits.max_pixels):
         given = {role: files for role, files in order.files.items() if files}
         library = _library(given.pop("references"), limits) if "references" in given else None
@@ -100,7 +100,7 @@ def job_for(order: Order, limits: Limits) -> Job:
         # A zoom that suits one size would not suit the others.
         variants += [{"size": each, "zoom": task.defaults["zoom"]} for each in sizes[1:]]
     seeds, recipe = seeds_for(settings, count), order.recipe
-    return Job(
+    return OrderedJob(
         order.task,
         pictures,
         settings,
@@ -111,6 +111,7 @@ def job_for(order: Order, limits: Limits) -> Job:
         order.redo_seed,
         variants,
         order.set_seed,
+        tuple(lines),
     )
 
 

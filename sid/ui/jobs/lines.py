@@ -1,24 +1,20 @@
 """Lines from the page, which lie on the source, as the `lines` of a result."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from sid.engines.inpaint.lines import Lines
 from sid.errors import InputError
-from sid.imaging.picture import Picture
 from sid.imaging.resize import shrink_size
-from sid.imaging.samples import white_of
-from sid.imaging.size import Size
 from sid.io.masks import Selection
 from sid.rules import Polyline
 from sid.settings import TASKS
+from sid.tasks.remove import hole_in
 from sid.ui.jobs.orders import Order
 from sid.ui.jobs.sizes import placement
 
 UNUSED_LINE = "a line that does not reach what was filled was left out"
-# Each straight part is tried at no more places than this.
-MOST_TRIES = 4000
 
 
 def lines_into_hole(
@@ -27,44 +23,27 @@ def lines_into_hole(
     """By their places among the order's. Any other waits for a hole that it meets."""
     if not order.lines:
         return {}
-    task, source = TASKS[order.task], pictures["source"]
+    task, source, mask = TASKS[order.task], pictures["source"], pictures.get("mask")
     try:
         drawn = task.check("lines", [each["points"] for each in order.lines])
     except (KeyError, TypeError):
         raise InputError("the lines could not be read; clear them and draw again") from None
-    size = settings.get("size", source.size)
+    size, settings = settings.get("size", source.size), task.defaults | settings
     if task.holds_source:
-        zoom, corner = placement(task.defaults | settings, source, size)
-        own = shrink_size(source.size, 1 / zoom)
+        zoom, (left, top) = placement(settings, source, size)
+        right, bottom = np.add((left, top), shrink_size(source.size, 1 / zoom))
+
+        def covers(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+            return (rows < top) | (rows >= bottom) | (columns < left) | (columns >= right)
     else:
-        zoom, corner, hole = 1, (0, 0), _hole(source, pictures.get("mask"), settings)
-    found = {}
-    for number, points in enumerate(drawn):
-        line = (np.multiply(points, zoom) + corner - 0.5).round(3)  # a pixel's middle is whole
-        pixels = _pixels_along(line, size)
-        if task.holds_source:
-            meets = ((pixels < corner) | (pixels >= np.add(corner, own))).any()
-        else:
-            meets = hole[pixels[:, 1], pixels[:, 0]].any()
-        if meets:
-            found[number] = tuple((across, down) for across, down in line.tolist())
-    return found
+        zoom, left, top = 1, 0, 0
+        painted = mask and Selection.read(mask, size, "mask", bool(settings.get("invert"))).region
+        hole = hole_in(source, painted, settings.get("what"), settings["shadows"])
 
+        def covers(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+            return hole[rows, columns]
 
-def _hole(source: Picture, mask: Picture | None, settings: dict[str, Any]) -> np.ndarray:
-    hole = np.zeros(source.pixels.shape[:2], bool) if source.gaps is None else source.gaps
-    if mask is not None:
-        return hole | Selection.read(mask, source.size, "mask", bool(settings.get("invert"))).region
-    if source.has_alpha:
-        return hole | (source.pixels[..., -1] < white_of(source.pixels.dtype))
-    return hole
-
-
-def _pixels_along(line: np.ndarray, size: Size) -> np.ndarray:
-    """(N, 2): across and down, of those that lie in the result."""
-    parts = (
-        np.linspace(start, end, min(MOST_TRIES, 2 + int(2 * np.abs(end - start).max())))
-        for start, end in pairwise(line)
-    )
-    pixels = np.rint(np.concatenate(list(parts))).astype(int)
-    return pixels[((pixels >= 0) & (pixels < size)).all(axis=1)]
+    # In `lines`, a pixel's middle is whole.
+    moved = ((np.multiply(each, zoom) + np.array([left, top]) - 0.5).round(3) for each in drawn)
+    polylines = [tuple((across, down) for across, down in each.tolist()) for each in moved]
+    return {n: polylines[n] for n in Lines(polylines, size, covers).numbers_into_hole()}

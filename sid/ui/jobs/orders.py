@@ -7,6 +7,7 @@ from typing import Any, Literal
 from PIL import Image
 
 from sid.imaging.symmetry import NO_SYMMETRY, Symmetry
+from sid.job import Job
 from sid.runs.recipe import Recipe
 from sid.ui.store.shelf import Card
 
@@ -50,6 +51,12 @@ class Order:
     """That of the tile whose borders its results share, if they are a set."""
     visitor: str = ""
     """Whose share of the store its results count against."""
+
+
+@dataclass(frozen=True)
+class OrderedJob(Job):
+    used_lines: tuple[int, ...] = ()
+    """The places, among the order's lines, of those that reach the hole."""
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from typing import Any
 
 from sid.errors import InputError
 from sid.imaging.size import size_text
-from sid.job import Attempt, Job
+from sid.job import Attempt
 from sid.runs.inspection import picture_of, recipe_of, settings_given
 from sid.settings import TASKS
 from sid.styles.collection import Reference
-from sid.ui.jobs.lines import UNUSED_LINE, lines_into_hole
-from sid.ui.jobs.orders import Order
+from sid.ui.jobs.lines import UNUSED_LINE
+from sid.ui.jobs.orders import Order, OrderedJob
 from sid.ui.store.provenance_maps import draw_origins
 from sid.ui.store.recording import Recorder
 from sid.ui.store.shelf import Card, card_of, folder_of, needs_tiff, picture_at, shelve, style_card
@@ -30,7 +30,9 @@ def save_result(attempt: Attempt, task: str, seed: int) -> Path:
     return path
 
 
-def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int, seconds: float) -> Card:
+def shelve_result(
+    order: Order, job: OrderedJob, attempt: Attempt, seed: int, seconds: float
+) -> Card:
     assert order.asked
     result = attempt.run.result()
     name = card_of(order.files[TASKS[order.task].pictures[0]][0])["name"]
@@ -42,7 +44,7 @@ def shelve_result(order: Order, job: Job, attempt: Attempt, seed: int, seconds: 
     for number, (key, kind) in enumerate(order.companions):
         picture, own = picture_of(result.apply(*job.companions[number])), card_of(key)["name"]
         maps.append(shelve(picture, own, kind=kind, stem=f"{stem}-{number + 1}-{own}"))
-    lines = list(lines_into_hole(order, job.pictures, job.settings))
+    lines = list(job.used_lines)
     notices = [
         *map(in_page_words, attempt.notices),
         *[UNUSED_LINE] * (len(lines) < len(order.lines)),
