@@ -1,4 +1,8 @@
-"""The queue for the workers. A place is held until the work has ended."""
+"""The queue for the workers. A place is held until the work has ended.
+
+Work with a model takes seconds, or minutes with its download. It has a lane and workers of its own,
+so that nobody's brush waits for it.
+"""
 
 import threading
 from collections import deque
@@ -16,31 +20,32 @@ PATIENCE = 0.1
 class WorkQueue:
     def __init__(self) -> None:
         self._changed = threading.Condition()
-        self._tickets: deque[object] = deque()
+        self._plain: deque[object] = deque()
         """Those at work, and then those who wait."""
+        self._with_models: deque[object] = deque()
 
     @property
     def is_busy(self) -> bool:
-        return bool(self._tickets)
+        return bool(self._plain or self._with_models)
 
     @contextmanager
-    def turn(self, limits: Limits, tell: Callable[[int], None]) -> Iterator[None]:
-        """Until it comes, `tell` is given the place in the queue, from 1."""
-        ticket = object()
+    def turn(self, limits: Limits, tell: Callable[[int], None], runs_model: bool) -> Iterator[None]:
+        """Until it comes, `tell` is given the place in its lane, from 1."""
+        ticket, lane = object(), self._with_models if runs_model else self._plain
         with self._changed:
-            if len(self._tickets) >= limits.workers + limits.max_queue:
+            if len(self._plain) + len(self._with_models) >= limits.workers + limits.max_queue:
                 raise InputError("the server's queue is full; try again in a minute")
-            self._tickets.append(ticket)
+            lane.append(ticket)
         try:
             with self._changed:
-                while (place := self._tickets.index(ticket) + 1 - limits.workers) > 0:
+                while (place := lane.index(ticket) + 1 - limits.workers) > 0:
                     tell(place)
                     self._changed.wait(PATIENCE)
                     check_stop()
             yield
         finally:
             with self._changed:
-                self._tickets.remove(ticket)
+                lane.remove(ticket)
                 self._changed.notify_all()
 
 

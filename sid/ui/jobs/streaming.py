@@ -23,7 +23,7 @@ from sid.planning.budget import time_limit
 from sid.ui.jobs.memory import give_back
 from sid.ui.jobs.orders import Finished, Order, Progress
 from sid.ui.jobs.queueing import QUEUE
-from sid.ui.jobs.work import carry_out, for_visitors
+from sid.ui.jobs.work import carry_out, for_visitors, runs_model
 from sid.ui.limits import Limits
 from sid.ui.store.eviction import VISITOR
 from sid.ui.store.shelf import GONE
@@ -81,7 +81,8 @@ def _work(order: Order, limits: Limits, updates: Updates, stop: threading.Event)
     alarm = threading.Timer(limits.max_seconds, overdue.set)
     alarm.daemon = True
     try:
-        with stoppable(stop), stoppable(overdue), QUEUE.turn(limits, tell):
+        turn = QUEUE.turn(limits, tell, runs_model(order, limits))
+        with stoppable(stop), stoppable(overdue), turn:
             alarm.start()
             check_stop()
             with time_limit(limits.max_seconds), reporting_downloads(tell_of_download):

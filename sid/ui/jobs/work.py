@@ -24,15 +24,29 @@ from sid.ui.jobs.zerogpu import IS_ZERO_GPU, with_gpu
 from sid.ui.limits import Limits
 from sid.ui.store.eviction import VISITOR
 from sid.ui.store.recording import Recorder
+from sid.ui.store.shelf import picture_at
 from sid.ui.store.storage import stored_folder
 
 # Seconds between previews. An edit that is done sooner than the second figure shows none.
 PREVIEW_PACE, QUICK_EDIT = 0.08, 0.35
 
 
+def runs_model(order: Order, limits: Limits) -> bool:
+    """Whether it will keep one at work, or wait for one. No upload is decoded to tell."""
+    task = TASKS[order.task]
+    if task.models(order.settings) or order.settings.get("what"):
+        return True
+    if not (_is_loadable(order, limits) or order.settings.get("subjects") == "model"):
+        return False
+    return any(
+        isinstance(file, Path) or not BACKGROUND.has_seen(picture_at(file), limits)
+        for file in order.files.get(task.pictures[0], [])[:1]
+    )
+
+
 def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
     order = check_order(order, limits)
-    is_loadable = order.uses_models == "if loadable" and BACKGROUND.readiness(limits) == "ready"
+    is_loadable = _is_loadable(order, limits)
     if is_loadable or order.settings.get("subjects") == "model":
         yield Progress(0, "Looking for the subjects")
         with suppress(*[ModelError] * is_loadable):  # a guess will do, unless it was asked for
@@ -54,7 +68,7 @@ def carry_out(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
 def mask_file(source: Path, what: Any, at: Any, box: Any, limits: Limits) -> Path:
     """What the `select` endpoint gives. It takes its turn among the runs."""
     limits.check_selecting()
-    with QUEUE.turn(limits, lambda place: None), pixel_limit(limits.max_pixels):
+    with QUEUE.turn(limits, lambda place: None, runs_model=True), pixel_limit(limits.max_pixels):
         mask = sid.select(source, what, at=at, box=box)
     with stored_folder() as folder:
         write_picture(Picture(mask[..., None]), path := folder / "mask.png")
@@ -69,6 +83,10 @@ def for_visitors(error: InputError, limits: Limits) -> str:
             "this server cannot load the model for that; its log tells whoever runs it what to do"
         )
     return str(error)
+
+
+def _is_loadable(order: Order, limits: Limits) -> bool:
+    return order.uses_models == "if loadable" and BACKGROUND.readiness(limits) == "ready"
 
 
 def _make(order: Order, limits: Limits) -> Iterator[Progress | Finished]:
