@@ -52,6 +52,10 @@ MODEL_WORK: dict[str, tuple[str, dict[str, Any]]] = {
     "text style": ("stylize", {"prompt": "Van Gogh"}),
     "selecting": ("select", {}),
 }
+# Notes whether the page tells its visitor to wait, which shows on a machine of any speed.
+QUEUED = """status => new MutationObserver(() => {
+    window.wasQueued ||= status.textContent.includes("in the queue");
+}).observe(status, { childList: true, characterData: true, subtree: true })"""
 
 
 class Request(NamedTuple):
@@ -186,6 +190,7 @@ def gesture(server: Server, browser: Browser, folder: Path, tool: str) -> Callab
     page.wait_for_function(f"sidBenches['{visitor.title}'].seeing.state === 'seen'")
     watching = TIMING if tool == "Brush" else TIMING.replace("bench.shown", "bench.doc")
     page.evaluate(watching, visitor.title)
+    visitor.status.evaluate(QUEUED)
     places = itertools.cycle((0.1 + n / 10, 0.3 + n / 15) for n in range(TURNS))
 
     def timed() -> float:
@@ -262,7 +267,10 @@ def neighbours(server: Server, folder: Path) -> bool:
             with neighbour(server, folder, work, numbers):
                 for name in light:
                     is_met &= measure(name, f"beside {work}")
-    return is_met
+        pages = (page for context in browser.contexts for page in context.pages)
+        waited = any(page.evaluate("window.wasQueued") for page in pages)
+    report("a stroke waited in the queue", "yes" if waited else "no", not waited, "never")
+    return is_met and not waited
 
 
 def main(part: str | None, count: int) -> bool:

@@ -1,14 +1,26 @@
-"""Make the pictures in docs/pictures from the examples: python scripts/gallery.py"""
+"""Make the pictures in docs/pictures from the examples: python scripts/gallery.py [NAME ...]
 
+A caption names any setting that is not the default, and the seed if that is not 0. This downloads
+the models, and the app's screenshot needs Chromium.
+"""
+
+import argparse
+import re
 import sys
+import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from huggingface_hub import constants
 from PIL import Image
+from playwright.sync_api import expect, sync_playwright
 
 import sid
 from sid.imaging.size import Size
+from sid.models.hub import fetch
+from sid.models.registry import SELECTION_MODELS, TEXT_MODEL
 from sid.ui.jobs.strokes import draw_strokes
 from sid.ui.page.tab import in_pixels, stroke
 from sid.ui.page.tabs import PAINTING
@@ -16,9 +28,12 @@ from sid.ui.page.tabs import PAINTING
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "benchmarks"))
 from measuring import tossed  # noqa: E402
+from serving import launch_chromium, serving  # noqa: E402
 from sheets import contact_sheet  # noqa: E402
+from visitor import Visitor  # noqa: E402
 
 PICTURES = ROOT / "docs" / "pictures"
+PATIENCE_MS = 600_000
 Row = list[tuple[str, Image.Image]]
 
 
@@ -41,7 +56,41 @@ def painted(picture: Image.Image, layer: np.ndarray, opacity: float = 0.55) -> I
     return Image.alpha_composite(picture.convert("RGBA"), faded)
 
 
-def applications() -> dict[str, Row]:
+def selected(picture: Image.Image, mask: np.ndarray) -> Image.Image:
+    return painted(picture, np.dstack([np.full((*mask.shape, 3), (255, 200, 0)), mask]), 0.4)
+
+
+def overview() -> list[Row]:
+    hills, rocket, astronaut = map(example, ("hills.jpg", "rocket.jpg", "astronaut.jpg"))
+    peaks, brushes = example("peaks.jpg"), example("brushes.jpg")
+    clicked, sitter = sid.select(rocket, at=(320, 250)), sid.select(astronaut)
+    story = sid.retarget(astronaut, (1080, 1920), subjects=sitter, seed=0)
+    kaleidoscope = sid.symmetrize(brushes, size=(700, 700), folds=8, mirrored=True, seed=0)
+    prompts = "Van Gogh", "Cezanne", "a mosaic"
+    return [
+        [
+            ("a photograph", hills),
+            *((f'"{each}"', made(sid.stylize(hills, each, seed=0))) for each in prompts),
+        ],
+        [
+            ("one click", selected(rocket, clicked)),
+            (
+                "removed, with the mask grown by 5 px",
+                made(sid.remove(rocket, clicked, grow=5, seed=0)),
+            ),
+            ("its subject", selected(astronaut, sitter)),
+            ("reframed to 9:16", made(story)),
+        ],
+        [
+            ("a photograph", peaks),
+            ("a new one, twice as wide", made(sid.generate(peaks, (2400, 900), seed=0))),
+            ("a photograph", brushes),
+            ("a kaleidoscope of 8", made(kaleidoscope)),
+        ],
+    ]
+
+
+def gallery() -> list[Row]:
     peaks, hills, stream = map(example, ("peaks.jpg", "hills.jpg", "stream.jpg"))
     dandelions, gravel, letter = map(example, ("dandelions.jpg", "gravel.png", "letter.png"))
     fir = draw([stroke(0.045, (0.745, 0.47), (0.74, 0.64), colour="#ff2d87")], hills.size)
@@ -53,75 +102,75 @@ def applications() -> dict[str, Row]:
     kinds, layout = (draw(numbers[role], hills.size) for role in ("source_labels", "labels"))
     wheat = example("references/van-gogh-wheat-field-cypresses.webp")
     detail = example("rocket.jpg").crop((220, 120, 420, 240))
-    return {
-        "subject": [
+    return [
+        [
             ("source", peaks),
             ("retarget, square", made(sid.retarget(peaks, (900, 900), seed=0))),
             ("retarget, 2560x1080", made(sid.retarget(peaks, (2560, 1080), seed=0))),
         ],
-        "enlarge": [
+        [
             ("source, 4 times, by Lanczos", detail.resize((800, 480), Image.Resampling.LANCZOS)),
             ("enlarge", made(sid.enlarge(example("rocket.jpg"), 4)).crop((880, 480, 1680, 960))),
             ("extend, zoom fit", made(sid.extend(hills, (1080, 1350), zoom="fit", seed=0))),
         ],
-        "numbers": [
+        [
             ("source, labelled", painted(hills, kinds)),
             ("labels", painted(Image.new("RGB", hills.size, "#eeeeee"), layout, 1)),
             ("paint", made(sid.paint(hills, kinds, layout, seed=0))),
         ],
-        "generate": [
+        [
             ("source", hills),
             *((f"generate, seed {s}", made(sid.generate(hills, seed=s))) for s in range(3)),
         ],
-        "variation": [
+        [
             ("source", peaks),
             *(
                 (f"variation {v}", made(sid.generate(peaks, seed=0, variation=v)))
                 for v in (0, 0.25, 0.5, 1)
             ),
         ],
-        "retarget": [
+        [
             ("source, protected", painted(hills, fir)),
             ("retarget, taller", made(sid.retarget(hills, (1000, 1250), fir, seed=0))),
             ("retarget, wider", made(sid.retarget(hills, (2000, 852), fir, seed=0))),
         ],
-        "patterns": [
+        [
             ("source", stream),
             ("symmetrize", made(sid.symmetrize(stream, seed=0))),
             ("source", gravel),
             ("tile, shown 3x3", made(sid.tile(gravel, seed=0), (3, 3))),
             ("analogy: a letter in gravel", made(sid.analogy(letter, gravel, seed=0))),
         ],
-        "analogy": [
+        [
             ("style", wheat),
             *(
                 (f"analogy, strength {s}", made(sid.analogy(hills, wheat, s, seed=0)))
                 for s in (0, 0.5, 1)
             ),
         ],
-        "looks": [
+        [
             ("keep_colours 1", made(sid.analogy(hills, wheat, keep_colours=1, seed=0))),
             ("strokes 0", made(sid.analogy(hills, wheat, strokes=0, seed=0))),
             ("a photograph as the style", made(sid.analogy(peaks, hills, seed=0))),
         ],
-        "regions": [
+        [
             ("painted", painted(hills, fir)),
             ("remove", made(sid.remove(hills, fir, seed=0))),
             ("painted", painted(peaks, snow, 1)),
             ("harmonize", made(sid.harmonize(peaks, snow, seed=0))),
         ],
-        "objects": [
+        [
             ("painted", painted(hills, fir)),
             ("move", made(sid.move(hills, fir, (-420, -15), seed=0))),
             ("source", gravel),
             ("tile, variation 0, shown 2x2", made(sid.tile(gravel, variation=0, seed=0), (2, 2))),
         ],
-        "canvas": [
+        [
             ("painted", painted(dandelions, head)),
             ("keep", made(sid.keep(dandelions, head, seed=0))),
             ("extend, on both sides", made(sid.extend(hills, (1920, 852), seed=0))),
         ],
-    }
+    ]
 
 
 def save_forming(path: Path) -> None:
@@ -189,28 +238,63 @@ def subjects() -> list[Row]:
         ("dandelions.jpg", ((1080, 1920), (1080, 1080), (1500, 500))),
     ):
         mask = sid.select(picture := example(name))
-        yellow = np.dstack([np.full((*mask.shape, 3), (255, 200, 0)), mask])
         results = (made(sid.retarget(picture, size, subjects=mask, seed=0)) for size in sizes)
-        rows.append([("select", painted(picture, yellow, 0.4))])
+        rows.append([("select", selected(picture, mask))])
         rows[-1] += [(f"{each.width}x{each.height}", each) for each in results]
     return rows
 
 
+def save_screenshot(path: Path) -> None:
+    for model in (TEXT_MODEL, *SELECTION_MODELS):
+        fetch(model.default)  # the server has no way to the hub
+    expect.set_options(timeout=PATIENCE_MS)
+    with (
+        serving(HF_HUB_CACHE=constants.HF_HUB_CACHE) as app,
+        sync_playwright() as playwright,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        page = launch_chromium(playwright).new_page(viewport={"width": 1440, "height": 900})
+        page.set_default_timeout(PATIENCE_MS)
+        page.goto(app.url)
+        visitor = Visitor(page, Path(folder), "Text style")
+        visitor.upload(ROOT / "assets" / "stream.jpg")
+        visitor.type("Seed", "0")
+        # Or the picture would depend on whether they were done in time.
+        page.wait_for_function("sidBenches['Text style'].seeing.state === 'seen'")
+        visitor.main.click()
+        visitor.wait_for(3)
+        page.wait_for_function("[...document.images].every((each) => each.complete)")
+        page.mouse.move(0, 0)
+        page.wait_for_timeout(3000)  # the canvases are drawn as their tiles arrive
+        page.screenshot(path=path)
+
+
+def save_sheet(name: str, rows: list[Row], apart: Path | None) -> None:
+    contact_sheet(rows).save(PICTURES / f"{name}.jpg", quality=86)
+    if apart:
+        apart.mkdir(parents=True, exist_ok=True)
+        for number, (caption, image) in enumerate(each for row in rows for each in row):
+            words = "-".join(re.findall(r"\w+", caption))
+            image.save(apart / f"{name}-{number:02}-{words}.png", compress_level=1)
+
+
+SHEETS: dict[str, Callable[[], list[Row]]] = {
+    each.__name__: each for each in (overview, gallery, patterns, presets, styles, subjects)
+}
+OTHERS = {"forming": (save_forming, "forming.gif"), "app": (save_screenshot, "app.png")}
+
 if __name__ == "__main__":
-    rows, styled = applications(), styles()
-    sheets = {
-        "overview": [
-            rows["subject"],
-            [*rows["regions"][:2], rows["generate"][2]],
-            styled[0][1:],
-        ],
-        "gallery": list(rows.values()),
-        "patterns": patterns(),
-        "presets": presets(),
-        "styles": styled,
-        "subjects": subjects(),
-    }
+    parser, known = argparse.ArgumentParser(description=__doc__), [*SHEETS, *OTHERS]
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(known)}; by default, all")
+    parser.add_argument("--apart", type=Path, help="a folder for each picture at its full size")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(known):
+        parser.error(f"there is no picture {unknown.pop()!r}")
     PICTURES.mkdir(exist_ok=True)
-    save_forming(PICTURES / "forming.gif")
-    for name, sheet in sheets.items():
-        contact_sheet(sheet).save(PICTURES / f"{name}.jpg", quality=86)
+    for name in arguments.names or known:
+        print(name, flush=True)
+        if name in SHEETS:
+            save_sheet(name, SHEETS[name](), arguments.apart)
+        else:
+            save, file = OTHERS[name]
+            save(PICTURES / file)
