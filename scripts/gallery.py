@@ -63,7 +63,7 @@ def selected(picture: Image.Image, mask: np.ndarray) -> Image.Image:
 def overview() -> list[Row]:
     hills, rocket, astronaut = map(example, ("hills.jpg", "rocket.jpg", "astronaut.jpg"))
     peaks, brushes = example("peaks.jpg"), example("brushes.jpg")
-    clicked, sitter = sid.select(rocket, at=(320, 250)), sid.select(astronaut)
+    sitter = sid.select(astronaut)
     story = sid.retarget(astronaut, (1080, 1920), subjects=sitter, seed=0)
     kaleidoscope = sid.symmetrize(brushes, size=(700, 700), folds=8, mirrored=True, seed=0)
     prompts = "Van Gogh", "Cezanne", "a mosaic"
@@ -73,12 +73,9 @@ def overview() -> list[Row]:
             *((f'"{each}"', made(sid.stylize(hills, each, seed=0))) for each in prompts),
         ],
         [
-            ("one click", selected(rocket, clicked)),
-            (
-                "removed, with the mask grown by 5 px",
-                made(sid.remove(rocket, clicked, grow=5, seed=0)),
-            ),
-            ("its subject", selected(astronaut, sitter)),
+            ("a subject, found by the models", selected(rocket, sid.select(rocket))),
+            ("removed", made(sid.remove(rocket, what="subjects", seed=0))),
+            ("another", selected(astronaut, sitter)),
             ("reframed to 9:16", made(story)),
         ],
         [
@@ -257,13 +254,15 @@ def save_screenshot(path: Path) -> None:
         page.set_default_timeout(PATIENCE_MS)
         page.goto(app.url)
         visitor = Visitor(page, Path(folder), "Text style")
-        visitor.upload(ROOT / "assets" / "stream.jpg")
+        visitor.upload(ROOT / "assets" / "peaks.jpg")
+        visitor.type("Prompt", "Monet")
         visitor.type("Seed", "0")
         # Or the picture would depend on whether they were done in time.
         page.wait_for_function("sidBenches['Text style'].seeing.state === 'seen'")
         visitor.main.click()
         visitor.wait_for(3)
         page.wait_for_function("[...document.images].every((each) => each.complete)")
+        page.evaluate("scrollTo(0, 0)")
         page.mouse.move(0, 0)
         page.wait_for_timeout(3000)  # the canvases are drawn as their tiles arrive
         page.screenshot(path=path)
