@@ -10,7 +10,7 @@ import numpy as np
 
 from sid.features.edge_ends import MOST_TURN, EdgeEnds, find_edge_ends
 from sid.features.morphology import dilate_square
-from sid.imaging.resize import resize_to, shrink_size
+from sid.imaging.resize import resize_mask, resize_to, shrink_size
 
 # Ends are also sought on a copy so many times smaller, where a ragged edge is clean.
 ROUGH_SHRINK = 2.5
@@ -35,8 +35,8 @@ class Contour(NamedTuple):
 def ends_on_two_scales(image: np.ndarray, hole: np.ndarray, known: np.ndarray) -> EdgeEnds:
     """Of `find_edge_ends`, those that count as evidence."""
     size = shrink_size(image.shape[1::-1], ROUGH_SHRINK)
-    shares = resize_to(np.dstack([hole, known]).astype(np.float32), size)
-    rough = find_edge_ends(resize_to(image, size), shares[..., 0] > 0.5, shares[..., 1] > 0.5)
+    masks = resize_mask(hole, size), ~resize_mask(~known, size)
+    rough = find_edge_ends(resize_to(image, size), *masks)
     both = find_edge_ends(image, hole, known), rough.magnified(np.divide(hole.shape, size[::-1]))
     ends = EdgeEnds(*map(np.concatenate, zip(*both, strict=True)))
     return ends.chosen(ends.evidence > LEAST_EVIDENCE)

@@ -65,6 +65,11 @@ def resize_plane(plane: np.ndarray, size: Size) -> np.ndarray:
     return resize_to(plane[..., None].astype(np.float32), size)[..., 0]
 
 
+def resize_mask(mask: np.ndarray, size: Size) -> np.ndarray:
+    """Boolean. An edge often halves a pixel, which is then in the mask however the sum rounds."""
+    return resize_plane(mask, size) > 0.499
+
+
 def shrink_size(size: Size, factor: float) -> Size:
     return max(1, round(size[0] / factor)), max(1, round(size[1] / factor))
 

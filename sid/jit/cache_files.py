@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from sid.jit.definitions import Definition, names_in
 from sid.jit.machine_code import DATA_OFFSET, target
 
 PRECOMPILED = Path(__file__).with_name("precompiled")
@@ -87,19 +88,12 @@ def _ingredients(function: Any) -> Iterator[object]:
     for module in [each for each in values if isinstance(each, ModuleType)]:
         values += [vars(module)[name] for name in names if name in vars(module)]
     for value in values:
-        if type(value).__module__.startswith("sid.") and hasattr(value, "__wrapped__"):
-            yield from _ingredients(value.__wrapped__)
+        if isinstance(value, Definition):
+            yield from _ingredients(value.function)
         elif isinstance(value, np.ndarray):
             yield value.dtype, value.shape, value.tobytes()
         elif isinstance(value, int | float | str | tuple | np.generic):
             yield value
-
-
-def names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from names_in(inner)
 
 
 def _spelt(kind: Any) -> object:

@@ -12,14 +12,13 @@ from llvmlite import ir
 from numba import types
 
 from sid.jit import intrinsics
-from sid.jit.cache_files import names_in
-from sid.jit.kernels import Intrinsic, Kernel, Kind
+from sid.jit.definitions import Definition, Intrinsic, Kind, names_in
 from sid.jit.machine_code import DATA_OFFSET, FAILURE
 
 WORD = ir.IntType(64)
 
 
-def compile_entry(kernel: Kernel, kind: Kind) -> Any:
+def compile_entry(kernel: Definition, kind: Kind) -> Any:
     """A `numba.cfunc` that calls `kernel` with arguments of `kind`."""
     dispatcher, arguments = _dispatcher(kernel), _type_of(kind)
 
@@ -43,12 +42,12 @@ def compile_entry(kernel: Kernel, kind: Kind) -> Any:
 
 
 @cache
-def _dispatcher(kernel: Kernel) -> Any:
+def _dispatcher(kernel: Definition) -> Any:
     """Of a copy of its function, which calls numba's form of each kernel and intrinsic."""
     function = kernel.function
     names = dict(function.__globals__)
     for name in names_in(function.__code__):
-        if isinstance(called := names.get(name), Kernel):
+        if isinstance(called := names.get(name), Definition):
             names[name] = _dispatcher(called)
         elif isinstance(called, Intrinsic):
             names[name] = getattr(intrinsics, called.name)
@@ -86,11 +85,11 @@ def _unpack(context: Any, builder: Any, wanted: Any, words: Iterator[Any]) -> An
 
 
 def _unpack_array(context: Any, builder: Any, wanted: Any, words: Iterator[Any]) -> Any:
-    array = context.make_array(wanted)(context, builder)
+    element = context.get_data_type(wanted.dtype)
     field = builder.add(next(words), WORD(DATA_OFFSET))
-    data = builder.load(builder.inttoptr(field, array.data.type.as_pointer()))
+    data = builder.load(builder.inttoptr(field, element.as_pointer().as_pointer()))
     shape = [next(words) for _ in range(wanted.ndim)]
-    itemsize = WORD(context.get_abi_sizeof(context.get_data_type(wanted.dtype)))
+    itemsize = WORD(context.get_abi_sizeof(element))
     if wanted.layout == "C":
         strides = [itemsize]
         for length in shape[:0:-1]:
@@ -98,8 +97,7 @@ def _unpack_array(context: Any, builder: Any, wanted: Any, words: Iterator[Any])
     else:
         strides = [next(words) for _ in shape]
     layout = {"shape": shape, "strides": strides[: wanted.ndim], "itemsize": itemsize}
-    context.populate_array(array, data=data, meminfo=None, **layout)
-    return array._getvalue()
+    return intrinsics.build_array(context, builder, wanted, data=data, meminfo=None, **layout)
 
 
 @intrinsics.intrinsic

@@ -23,3 +23,15 @@ def keep_freed_images() -> None:
     if not is_tuned and (glibc := _glibc()):
         glibc.mallopt(M_MMAP_THRESHOLD, LARGEST_BLOCK)
         glibc.mallopt(M_TRIM_THRESHOLD, KEPT_BYTES)
+
+
+def use_few_heaps() -> None:
+    """Each run has a new thread, and glibc would keep what it freed in a heap of its own."""
+    if glibc := _glibc():
+        glibc.mallopt(M_ARENA_MAX, 2)
+
+
+def give_back() -> None:
+    """Return freed memory to the system."""
+    if glibc := _glibc():
+        glibc.malloc_trim(0)

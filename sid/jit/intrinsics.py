@@ -56,11 +56,6 @@ def _call(builder: Any, name: str, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
-def _do(builder: Any, name: str, *arguments: Any) -> None:
-    kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
-    builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
-
-
 def _first(builder: Any, count: Any) -> Any:
     """A mask of so many lanes."""
     return builder.icmp_signed("<", _INTS(list(range(LANES))), _repeat(builder, count))
@@ -70,29 +65,24 @@ def _holds(array: Any, *kinds: Any) -> bool:
     return array.dtype in (types.float32, *kinds) and array.layout == "C"
 
 
+def build_array(context: Any, builder: Any, kind: Any, **fields: Any) -> Any:
+    """From its `data`, `shape`, `strides`, `itemsize` and `meminfo`."""
+    slot = cgutils.alloca_once(builder, context.get_value_type(kind))
+    context.populate_array(context.make_array(kind)(context, builder, ref=slot), **fields)
+    return builder.load(slot)
+
+
 @intrinsic
 def flat(typer: Any, array: Any) -> Any:
     line = array.copy(ndim=1)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         whole = context.make_array(array)(context, builder, arguments[0])
-        view = context.make_array(line)(context, builder)
         layout = {"shape": [whole.nitems], "strides": [whole.itemsize], "itemsize": whole.itemsize}
-        context.populate_array(view, data=whole.data, meminfo=whole.meminfo, **layout)
-        return impl_ret_borrowed(context, builder, line, view._getvalue())
+        view = build_array(context, builder, line, data=whole.data, meminfo=whole.meminfo, **layout)
+        return impl_ret_borrowed(context, builder, line, view)
 
     return (line(array), emit) if array.layout == "C" else None
-
-
-@intrinsic
-def prefetch(typer: Any, array: Any, index: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _address(context, builder, signature, arguments)[0]
-        to_read, to_keep, of_data = map(ir.IntType(32), (0, 3, 1))
-        address = builder.bitcast(address, cgutils.voidptr_t)
-        _do(builder, "llvm.prefetch.p0", address, to_read, to_keep, of_data)
-
-    return types.void(array, types.intp), emit
 
 
 @intrinsic
@@ -142,16 +132,6 @@ def store(typer: Any, array: Any, index: Any, value: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, signature, arguments)[0], align=4)
 
     return (types.void(array, types.intp, _vector), emit) if _holds(array) else None
-
-
-@intrinsic
-def store_some(typer: Any, array: Any, index: Any, value: Any, count: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address, _ = _address(context, builder, signature, arguments)
-        name, wanted = f"llvm.masked.store.v{LANES}f32.p0", _first(builder, arguments[3])
-        _do(builder, name, arguments[2], address, ir.IntType(32)(1), wanted)
-
-    return (types.void(array, types.intp, _vector, types.int32), emit) if _holds(array) else None
 
 
 @intrinsic

@@ -10,26 +10,17 @@ import ctypes
 import struct
 import threading
 from collections.abc import Callable
-from functools import update_wrapper
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from sid.jit import machine_code
 from sid.jit.cache_files import KernelFiles
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-Kind = Any
-"""What a kernel is compiled for. Of a number or None, its class. Of a tuple, its class and then its
-members' kinds. Of an array, its dtype, its number of axes, and whether it is contiguous."""
+from sid.jit.definitions import Definition, Function, Kind
 
 before_compiling: set[Callable[[], object]] = set()
 """Each is called once, when the first kernel turns out not to be on disk."""
 _loading = threading.RLock()
-
-
-class Intrinsic(NamedTuple):
-    name: str
 
 
 class Compiled(NamedTuple):
@@ -39,10 +30,9 @@ class Compiled(NamedTuple):
     """Of the words that it takes."""
 
 
-class Kernel:
+class Kernel(Definition):
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        update_wrapper(self, function)
-        self.function, self.options = function, options
+        super().__init__(function, options)
         self.compiled: dict[Kind, Compiled] = {}
 
     def __call__(self, *arguments: object) -> Any:
@@ -119,8 +109,3 @@ def compiled_with(**options: Any) -> Callable[[Function], Function]:
         return cast(Function, Kernel(function, options))
 
     return decorate
-
-
-def intrinsic(function: Function) -> Function:
-    """Declares an operation for kernels alone. Its namesake in `intrinsics.py` carries it out."""
-    return cast(Function, Intrinsic(function.__name__))

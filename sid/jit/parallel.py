@@ -4,6 +4,7 @@ Kernels release the GIL and run here rather than under numba's `parallel=True`, 
 layers can abort when two requests enter at once, or after a fork.
 """
 
+import operator
 import os
 import threading
 from collections import deque
@@ -23,6 +24,7 @@ from sid.jit.work_sharing import Team
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+Other = TypeVar("Other")
 
 keep_freed_images()
 kernel = compiled_with()
@@ -109,6 +111,13 @@ def in_parallel(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[A
         # A cancelled helper stays queued while the pool is busy, and would keep its arrays alive.
         jobs.clear()
     return answers
+
+
+def together(one: Callable[[], Answer], other: Callable[[], Other]) -> tuple[Answer, Other]:
+    """Two unlike jobs at once, of which each is too small in its parts to keep two cores busy."""
+    jobs: list[Callable[[], Any]] = [one, other]
+    first, second = in_parallel(operator.call, jobs)
+    return first, second
 
 
 def over_rows(work: Callable[..., object], rows: int, cost: float, *arguments: object) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from sid.jit.kernels import intrinsic
+from sid.jit.definitions import intrinsic
 from sid.jit.parallel import inlined
 
 LANES, HALF = 16, 8
@@ -25,11 +25,6 @@ Vector = Any
 @intrinsic
 def flat(array: np.ndarray) -> Any:
     """A view of a contiguous array on one axis. `ravel` would call into numba, and is slower."""
-
-
-@intrinsic
-def prefetch(array: np.ndarray, index: Index) -> None:
-    """Start to bring an element into the cache. It need not exist."""
 
 
 @intrinsic
@@ -55,11 +50,6 @@ def load_or_splat(values: Any, index: Index, count: int) -> Vector:
 @intrinsic
 def store(array: np.ndarray, index: Index, value: Vector) -> None:
     """Over the elements from `index` on."""
-
-
-@intrinsic
-def store_some(array: np.ndarray, index: Index, value: Vector, count: int) -> None:
-    """The first `count` lanes. Writes nothing past them."""
 
 
 @intrinsic

@@ -13,11 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from sid.jit.kernels import Call, compiled_with, intrinsic
+from sid.jit.definitions import intrinsic
+from sid.jit.kernels import Call, compiled_with
 from sid.jit.machine_code import FAILURE
 
 # The words of the board that all threads watch: the call in hand, and some counters.
-ENTRY, ARGUMENTS, PITCH, UNCLAIMED, UNFINISHED, FAILED, DISMISSALS = range(7)
+ENTRY, ARGUMENTS, PITCH, UNCLAIMED, UNFINISHED, FAILURES, DISMISSALS = range(7)
 # About two milliseconds, which spans the Python between most kernels.
 IDLE_SPINS = 8_000
 
@@ -89,7 +90,7 @@ def _do_share(board: np.ndarray) -> bool:
     if left <= 0:
         return False
     if call_entry(board[ENTRY], board[ARGUMENTS] + (left - 1) * board[PITCH]) == FAILURE:
-        fetch_add(board, FAILED, 1)
+        fetch_add(board, FAILURES, 1)
     fetch_add(board, UNFINISHED, -1)
     return True
 
@@ -102,7 +103,7 @@ def _lead(board: np.ndarray, yielding: int, entry: int, words: int, pitch: int, 
     while fetch_add(board, UNFINISHED, 0):
         if not _do_share(board):
             call_plain(yielding)
-    return exchange(board, FAILED, 0)
+    return exchange(board, FAILURES, 0)
 
 
 @compiled_with()

@@ -168,7 +168,7 @@ def test_the_wheel_generates_and_serves_its_examples_behind_a_login(tmp_path, ti
         )
         assert read_picture(tmp_path / f"{task}.png").size == (128, 128)
         assert "compiling" not in done.stderr
-    assert {each.parent.name for each in installed.rglob("*.nbc")} == {"precompiled"}
+    assert {each.parent.name for each in installed.rglob("*.kernel")} == {"precompiled"}
 
     with (
         serving([*command, "app", "--login", "ann:se:cret"], tmp_path, **paths) as server,

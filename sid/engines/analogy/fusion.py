@@ -22,8 +22,7 @@ from sid.imaging.picture import Picture
 from sid.imaging.resize import Taps, bicubic, nearest, resample, resize_to
 from sid.imaging.samples import lay_over, to_depth
 from sid.imaging.size import Size
-from sid.jit.parallel import in_parallel, kernel
-from sid.jit.together import together
+from sid.jit.parallel import in_parallel, kernel, together
 from sid.planning.plan import Fusion
 from sid.planning.space import Surface
 

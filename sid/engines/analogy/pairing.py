@@ -23,7 +23,7 @@ from sid.imaging.picture import Picture
 from sid.imaging.resize import shrink_to_side
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
-from sid.jit.together import together
+from sid.jit.parallel import together
 from sid.patches.source import Region, Source
 
 

@@ -14,7 +14,7 @@ from sid.features.push_pull import push_pull_in_place
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import values_of
 from sid.imaging.placement import Slices
-from sid.imaging.resize import resize_to, shrink_size
+from sid.imaging.resize import resize_mask, resize_to, shrink_size
 from sid.patches.source import Source
 
 # The hole is at most so many pixels deep in it, and it has at most so many in all.
@@ -46,10 +46,8 @@ class Surroundings:
         rows, columns = (axis.positions[min(step, len(axis)) // 2 :: step] for axis in place)
         pixels, own = (canvas.read(each, rows, columns) for each in (source.picture.pixels, mask))
         hidden = own if source.avoid is None else own | canvas.read(source.avoid, rows, columns)
-        shares = resize_to(
-            np.dstack([own & window.holds(rows, columns), hidden]).astype(np.float32), size
-        )
-        hole, known = shares[..., 0] > 0.5, shares[..., 1] < 0.5
+        hole = resize_mask(own & window.holds(rows, columns), size)
+        known = ~resize_mask(hidden, size)
         if not (hole.any() and known.any()):
             return None
         pixels = pixels.copy()

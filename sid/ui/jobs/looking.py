@@ -11,11 +11,11 @@ from typing import Literal
 
 from sid.errors import InputError
 from sid.imaging.picture import Picture
+from sid.jit.heap import give_back
 from sid.models.hub import reporting_downloads
 from sid.models.registry import SELECTION_MODELS, Readiness
 from sid.selection.perception import Perception, embed, perceive
 from sid.selection.salience import salient_instances
-from sid.ui.jobs.memory import give_back
 from sid.ui.limits import Limits
 
 # The latest is seen first, and any past so many are forgotten until they are asked for again.

@@ -17,10 +17,10 @@ from dataclasses import replace
 import gradio as gr
 
 from sid.errors import InputError, StoppedError
+from sid.jit.heap import give_back
 from sid.jit.parallel import check_stop, stoppable
 from sid.models.hub import reporting_downloads
 from sid.planning.budget import time_limit
-from sid.ui.jobs.memory import give_back
 from sid.ui.jobs.orders import Finished, Order, Progress
 from sid.ui.jobs.queueing import QUEUE
 from sid.ui.jobs.work import carry_out, for_visitors, runs_model

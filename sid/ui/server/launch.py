@@ -9,9 +9,9 @@ import gradio as gr
 
 from sid.errors import InputError
 from sid.io.pillow import register_codecs
-from sid.rules import POSITIVE, Number, check_value
+from sid.jit.heap import use_few_heaps
+from sid.rules import Number, check_value
 from sid.signals import exit_on_signals
-from sid.ui.jobs.memory import use_few_heaps
 from sid.ui.jobs.zerogpu import load_models
 from sid.ui.limits import Limits
 from sid.ui.page.build import build_page
@@ -48,7 +48,7 @@ def serve(
     is_blind = no_selection_models or _is_set("SID_NO_SELECTION_MODELS")
     limits = replace(Limits.from_environment(), has_selection_models=not is_blind)
     if max_pixels is not None:
-        limits = replace(limits, max_pixels=check_value("--max-pixels", max_pixels, POSITIVE))
+        limits = replace(limits, max_pixels=max_pixels)
     port = None if port is None else check_value("--port", port, PORT)
     credentials = _credentials(login or os.environ.get("SID_LOGIN"))
     # A Space is reached through the Hub's proxy, from outside its container.
