@@ -12,7 +12,7 @@ import numpy as np
 
 from sid.denoisers.embedding import EMBEDDED_WIDTH, PATCH_AXES, embed, project
 from sid.denoisers.interface import Estimate
-from sid.denoisers.minima import least_dots, soft_least_dots
+from sid.jit.minima import least_dots, soft_least_dots
 from sid.jit.parallel import kernel
 from sid.jit.product import squared_distances
 from sid.jit.vectors import LANES, dot, load, total

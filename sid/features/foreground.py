@@ -10,6 +10,7 @@ import scipy
 from sid.features.morphology import dilate_square, fill_holes
 from sid.features.saliency import survey
 from sid.imaging.picture import Picture
+from sid.jit.minima import soft_least_dots
 
 # A logistic regression, fitted to model-labelled masks of 74 photographs: its constant, and its
 # weights for the logarithms of saliency and of a colour's density along the edges, and for height.
@@ -30,15 +31,13 @@ def foreground_chances(picture: Picture) -> np.ndarray:
         return np.zeros((1, 1), np.float32)
     is_edge = np.ones(saliency.shape, bool)
     is_edge[EDGE_WIDTH:-EDGE_WIDTH, EDGE_WIDTH:-EDGE_WIDTH] = False
-    own, edge = features.reshape(saliency.size, -1).astype(float), features[is_edge][::3]
-    gaps = sum(np.square(a[:, None] - b) for a, b in zip(own.T, edge.T, strict=True))
-    density = np.exp(-gaps).mean(axis=1).reshape(saliency.shape)
+    density = _density(features.reshape(saliency.size, -1), features[is_edge][::3])
     signs = (
         np.ones(1),
         scipy.ndimage.gaussian_filter(
             np.log(saliency / np.median(saliency), dtype=float), SALIENCY_BLUR
         ),
-        scipy.ndimage.gaussian_filter(np.log(density + RAREST_COLOUR), 1),
+        scipy.ndimage.gaussian_filter(np.log(density.reshape(saliency.shape) + RAREST_COLOUR), 1),
         np.linspace(-1, 1, len(saliency))[:, None] ** 2,
     )
     log_odds = sum(weight * sign for weight, sign in zip(FOREGROUND_WEIGHTS, signs, strict=True))
@@ -47,6 +46,13 @@ def foreground_chances(picture: Picture) -> np.ndarray:
     upright = scipy.ndimage.grey_opening(chances, (round(THINNEST_SUBJECT * len(chances)) | 1, 1))
     running = scipy.ndimage.grey_opening(chances - upright, (1, chances.shape[1] // 6 | 1))
     return (chances - running).round(4).astype(np.float32)
+
+
+def _density(points: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """At each point, the mean over the samples of exp(-squared distance)."""
+    own, theirs = (np.einsum("nd,nd->n", each, each) for each in (points, samples))
+    distances = own + soft_least_dots(points, -2 * samples, theirs, 1.0)
+    return np.exp(-distances, dtype=float) / len(samples)
 
 
 def likely_foreground(chances: np.ndarray) -> np.ndarray:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from sid.features.morphology import label
 from sid.imaging.encoding import values_of
 from sid.imaging.picture import Picture
-from sid.imaging.resize import resize_to, shrink_size
+from sid.imaging.resize import shrink_size
+from sid.jit.parallel import bare_kernel
 
 # Lines are sought on a copy of so many pixels, and in so many ranges of direction.
 LINE_PIXELS, SECTORS = 40_000, 8
@@ -28,7 +30,7 @@ class Segments(NamedTuple):
 def find_segments(picture: Picture) -> Segments:
     size = shrink_size(picture.size, max(1, math.sqrt(math.prod(picture.size) / LINE_PIXELS)))
     thin = picture.subsample(2 * max(size))
-    planes = np.moveaxis(resize_to(values_of(thin, even_contrast=True), size), 2, 0)
+    planes = np.moveaxis(values_of(thin, even_contrast=True, size=size), 2, 0)
     slopes = np.array([[scipy.ndimage.sobel(each, d) / 8 for each in planes] for d in (0, 1)])
     # In the channel that changes most, since two colours can be equally light.
     steepest = np.square(slopes).sum(axis=0, keepdims=True).argmax(axis=1, keepdims=True)
@@ -51,21 +53,15 @@ def _turns(down: np.ndarray, across: np.ndarray) -> np.ndarray:
 
 def _regions(angles: np.ndarray, gradients: np.ndarray) -> np.ndarray:
     """(H, W): a label for each connected region of one sector, or 0."""
-    sectors = np.where(gradients > LEAST_GRADIENT, np.floor(angles * SECTORS) % SECTORS, -1)
-    within_planes = np.pad(np.ones((1, 3, 3)), ((1, 1), (0, 0), (0, 0)))
-    planes = sectors == np.arange(SECTORS)[:, None, None]
-    return scipy.ndimage.label(planes, within_planes)[0].sum(axis=0)
+    sectors = 1 + np.floor(angles * SECTORS).astype(np.int32) % SECTORS
+    return label(sectors * (gradients > LEAST_GRADIENT), diagonally=True)
 
 
 def _fit(labels: np.ndarray, gradients: np.ndarray) -> Segments:
     """The long axis of each region that is a line, in pixels."""
-    rows, columns = np.nonzero(labels)
-    labels, weights = labels[rows, columns] - 1, gradients[rows, columns]
-    mass = np.bincount(labels, weights)
-    y, x, yy, xx, xy = (
-        np.bincount(labels, weights * each) / mass
-        for each in (rows, columns, rows**2, columns**2, rows * columns)
-    )
+    _add_moments(labels, gradients, moments := np.zeros((labels.max() + 1, 6)))
+    mass, *sums = moments[1:][np.bincount(labels.ravel())[1:] >= LEAST_LENGTH / 2].T
+    y, x, yy, xx, xy = sums / mass
     yy, xx, xy = yy - y * y, xx - x * x, xy - x * y
     spread, angles = np.hypot(xx - yy, 2 * xy), np.arctan2(2 * xy, xx - yy) / 2
     lengths, widths = (np.sqrt(6 * (xx + yy + sign * spread).clip(0)) for sign in (1, -1))
@@ -74,3 +70,11 @@ def _fit(labels: np.ndarray, gradients: np.ndarray) -> Segments:
     middles = np.stack([y, x], axis=1)
     ends = np.stack([middles - halves, middles + halves], axis=1)[kept]
     return Segments(ends, np.minimum(1, mass[kept] / lengths[kept]))
+
+
+@bare_kernel
+def _add_moments(labels: np.ndarray, weights: np.ndarray, moments: np.ndarray) -> None:
+    for y in range(labels.shape[0]):
+        for x in range(labels.shape[1]):
+            for n, term in enumerate((1, y, x, y * y, x * x, x * y)):
+                moments[labels[y, x], n] += weights[y, x] * term

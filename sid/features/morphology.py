@@ -81,7 +81,10 @@ def fill_holes(region: np.ndarray) -> np.ndarray:
 
 
 def label(region: np.ndarray, diagonally: bool) -> np.ndarray:
-    """As scipy's, whose import would add a seventh to a short command's time."""
+    """As scipy's, whose import would add a seventh to a short command's time.
+
+    If the region is of whole numbers, unequal ones are of different parts.
+    """
     pitch = region.shape[1] + 2
     labels = np.zeros((len(region) + 2, pitch), np.int32)
     labels[1:-1, 1:-1] -= region
@@ -92,18 +95,18 @@ def label(region: np.ndarray, diagonally: bool) -> np.ndarray:
 
 @bare_kernel
 def _flood_parts(labels: np.ndarray, steps: np.ndarray, stack: np.ndarray) -> None:
-    """Number the connected parts of the pixels that hold -1."""
+    """Number the connected parts of the pixels that hold one negative number."""
     count = 0
     for seed in range(len(labels)):
         if labels[seed] >= 0:
             continue
         count += 1
-        labels[seed], stack[0], waiting = count, seed, 1
+        kind, labels[seed], stack[0], waiting = labels[seed], count, seed, 1
         while waiting:
             waiting -= 1
             pixel = stack[waiting]
             for step in steps:
-                if labels[pixel + step] < 0:
+                if labels[pixel + step] == kind:
                     labels[pixel + step], stack[waiting] = count, pixel + step
                     waiting += 1
 

@@ -32,13 +32,13 @@ def propose_regions(saliency: np.ndarray) -> list[Proposal]:
     inner, outer = (dilate_square(regions, reach) for reach in RING)
     rings = (outer & ~inner).reshape(len(regions), saliency.size)
     order = np.argsort(saliency, axis=None, kind="stable")
-    ascending, proposals = saliency.ravel()[order], []
+    ascending, ranks, proposals = saliency.ravel()[order], np.arange(float(len(order))), []
     areas, widths = regions.sum(axis=(1, 2)), regions.any(axis=1).mean(axis=1)
     for region, level, is_ring, area, width in zip(
-        regions, levels, rings[:, order], areas, widths, strict=True
+        regions, levels, rings.take(order, axis=1), areas, widths, strict=True
     ):
         if width <= WIDEST and len(ring := ascending[is_ring]):
-            outside = np.interp(RING_QUANTILE * (len(ring) - 1), np.arange(len(ring)), ring)
+            outside = np.interp(RING_QUANTILE * (len(ring) - 1), ranks[: len(ring)], ring)
             inside = saliency[region].sum() / area
             merit = (inside - outside) * area**0.27 * (1 - width) ** 0.3
             proposals.append(Proposal(region, inside / outside, merit, (level + outside) / 2))
@@ -47,10 +47,10 @@ def propose_regions(saliency: np.ndarray) -> list[Proposal]:
 
 def _parts_above_levels(saliency: np.ndarray) -> tuple[np.ndarray, list[float]]:
     """(N, H, W) bool, and the level of each."""
-    regions, levels = [], []
-    for level in np.quantile(saliency, 1 - SALIENT_SHARES):
-        labels = label(fill_holes(saliency > level), diagonally=True)
-        large = 1 + np.flatnonzero(np.bincount(labels.ravel())[1:] >= LEAST_AREA)
-        regions.append(labels == large[:, None, None].astype(labels.dtype))
-        levels += [level] * len(large)
-    return np.concatenate(regions), levels
+    levels, (height, width) = np.quantile(saliency, 1 - SALIENT_SHARES), saliency.shape
+    # One below the other, with a blank row between, they are labelled all at once.
+    above = np.pad(saliency > levels[:, None, None], ((0, 0), (0, 1), (0, 0))).reshape(-1, width)
+    labels = label(fill_holes(above), diagonally=True).reshape(len(levels), -1, width)[:, :height]
+    large = 1 + np.flatnonzero(np.bincount(labels.ravel())[1:] >= LEAST_AREA)
+    which = np.maximum.accumulate(labels.max(axis=(1, 2))).searchsorted(large)
+    return labels[which] == large[:, None, None].astype(labels.dtype), levels[which].tolist()

@@ -141,8 +141,8 @@ def thumbnail_features(picture: Picture, pixels: int) -> np.ndarray | None:
         return None
     zoom = TEXTURE_ZOOM * math.sqrt(THUMBNAIL_PIXELS / pixels)
     thin = picture.subsample(round(2 * zoom * max(size)))
-    values = values_of(thin, even_contrast=True)
-    return _features(resize_to(values, min(thin.size, shrink_size(size, 1 / zoom))), size)
+    finer = min(thin.size, shrink_size(size, 1 / zoom))
+    return _features(values_of(thin, even_contrast=True, size=finer), size)
 
 
 def _features(values: np.ndarray, size: Size) -> np.ndarray:

@@ -16,7 +16,7 @@ from sid.features.morphology import dilate_disc, fill_holes, max_pool
 from sid.imaging.encoding import values_of
 from sid.imaging.picture import Picture
 from sid.imaging.placement import Slices
-from sid.imaging.resize import gaussian_blur, resize_to, shrink_size, shrink_to_area
+from sid.imaging.resize import gaussian_blur, shrink_size, shrink_to_area
 
 # Things are told apart on a copy of so many pixels. Only so many of the largest are looked at.
 SORTING_PIXELS, MOST_THINGS = 100_000, 16
@@ -57,9 +57,7 @@ def shadow_of(picture: Picture, region: np.ndarray) -> np.ndarray:
         )
         part, shrink = picture.crop(box), max(1, side / THING_SIDE)
         size = shrink_size(part.size, shrink)
-        light = (
-            resize_to(values_of(part.subsample(2 * max(size)), even_contrast=False), size) + 1
-        ) / 2
+        light = (values_of(part.subsample(2 * max(size)), even_contrast=False, size=size) + 1) / 2
         things = max_pool(region[box], size)
         own = things.copy()
         own[round(height / shrink) + 1 :] = False

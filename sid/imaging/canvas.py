@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.imaging.size import Size
+from sid.jit.copying import pick
 
 Repeats = tuple[bool, bool]
 """Across, and down."""
@@ -172,15 +173,6 @@ class Canvas(NamedTuple):
     def read(self, image: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """The pixels at `rows` by `columns`, edges applied, of an image on this canvas."""
         return pick(image, self.rows.locate(rows), self.columns.locate(columns))
-
-
-def pick(image: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """`image[rows][:, columns]`, as a view where the indices run straight."""
-    straight = [bool((np.diff(index) == 1).all()) for index in (rows, columns)]
-    if straight[1]:
-        image = image[:, columns[0] : columns[-1] + 1]
-    image = image[rows[0] : rows[-1] + 1] if straight[0] else image[rows]
-    return image if straight[1] else image.take(columns, axis=1)
 
 
 def _clip(index: np.ndarray, count: int) -> np.ndarray:

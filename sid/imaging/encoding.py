@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from sid.imaging.canvas import Canvas
 from sid.imaging.picture import Picture, subsample
-from sid.imaging.resize import resize, resize_without_rings
+from sid.imaging.resize import resize, resize_to, resize_without_rings
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
+from sid.jit.channels import mean_and_spread
 from sid.jit.parallel import bare_kernel, over_rows
 
 # Noise levels are absolute, so a misty picture is brought to one standard contrast.
@@ -80,18 +81,13 @@ class Encoding:
             return Encoding(*common, ((low + high) / 2,) * channels, 2 / (high - low), (low, high))
         unit = Encoding(*common, (0.0,) * channels, 1.0, (low, high))
         samples = [unit.encode(subsample(p.pixels, SAMPLE_SIDE)) for p in pictures]
-        # A row for each channel, because numpy is slow to sum down a narrow array.
-        values = np.hstack([t.reshape(-1, t.shape[2]).T for t in samples]).astype(np.float64, "C")
-        if first.dtype.kind == "f" and (usual := _without_outliers(values, low, high)):
-            values, (least, most) = values.clip(*usual), usual
-        else:
-            least, most = low, high
-        spread = np.sqrt(values.var(axis=1).mean())
+        least, most = low, high
+        if first.dtype.kind == "f" and (usual := _without_outliers(samples, low, high)):
+            samples, (least, most) = [each.clip(*usual) for each in samples], usual
+        means, spread = mean_and_spread(samples)
         gain = CONTRAST / max(spread, (most - least) / LARGEST_GAIN)
         knee = math.inf if (least, most) == (low, high) else KNEE
-        return Encoding(
-            *common, tuple(values.mean(axis=1).tolist()), float(gain), (low, high), knee
-        )
+        return Encoding(*common, tuple(means.tolist()), float(gain), (low, high), knee)
 
     @property
     def has_lamps(self) -> bool:
@@ -164,9 +160,12 @@ class Encoding:
             )
 
 
-def values_of(picture: Picture, even_contrast: bool) -> np.ndarray:
-    """Its pixels in an encoding of their own, to be measured and never decoded."""
-    return Encoding.of([picture], even_contrast).encode(picture.pixels)
+def values_of(picture: Picture, even_contrast: bool, size: Size | None = None) -> np.ndarray:
+    """Its pixels in an encoding of their own, at any `size`, to be measured and never decoded."""
+    encoding = Encoding.of([picture], even_contrast)
+    if size and picture.pixels.dtype.kind == "u" and not picture.has_alpha:
+        return encoding.affine.apply(resize_to(picture.pixels, size))  # spares a copy in floats
+    return resize_to(encoding.encode(picture.pixels), size or picture.size)
 
 
 def resized_pixels(picture: Picture, size: Size | Canvas) -> np.ndarray:
@@ -231,8 +230,11 @@ def _along_row(colour: ArrayLike, image: np.ndarray) -> np.ndarray:
     return np.tile(np.array(colour, np.float32), (image.shape[1], 1))
 
 
-def _without_outliers(values: np.ndarray, low: float, high: float) -> tuple[float, float] | None:
-    """The range that holds all but a few of `values`, if those few lie far beyond it."""
+def _without_outliers(
+    images: Sequence[np.ndarray], low: float, high: float
+) -> tuple[float, float] | None:
+    """The range that holds all but a few of their values, if those few lie far beyond it."""
+    values = np.concatenate(images, axis=None, dtype=float)
     for share in OUTLIER_SHARES:
         least, most = np.quantile(values, [share, 1 - share]).tolist()
         if high - low > OUTLIER_WIDENING * (max(most, 1) - min(least, 0)) and most > least:

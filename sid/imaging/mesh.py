@@ -12,6 +12,10 @@ from sid.imaging.size import Size
 
 # Of the Lanczos filter, which keeps more of the finest detail than a cubic one.
 LOBES = 3
+# Its values, at so many steps to a pixel. The last is zero.
+TABLE_STEPS = 4096
+_GAPS = np.arange(LOBES * TABLE_STEPS + 1) / TABLE_STEPS
+LANCZOS = (np.sinc(_GAPS) * np.sinc(_GAPS / LOBES)).round(9)
 # As the logarithm of a stretch.
 SLIGHT_STRAIN, PLAIN_STRAIN = 0.1, 0.22
 
@@ -46,8 +50,8 @@ class Stretch:
         )
         first = np.floor(centres - LOBES * spreads).astype(np.int64) + 1
         positions = first + np.arange(math.ceil(2 * LOBES * spreads.max()))
-        gaps = (positions - centres) / spreads
-        weights = (np.sinc(gaps) * np.sinc(gaps / LOBES) * (np.abs(gaps) < LOBES)).round(9)
+        gaps = np.rint(np.abs(positions - centres) * (TABLE_STEPS / spreads)).astype(np.int64)
+        weights = LANCZOS.take(gaps, mode="clip")
         weights /= weights.sum(axis=1, keepdims=True)
         return Taps(positions.clip(0, side - 1), weights.astype(np.float32))
 

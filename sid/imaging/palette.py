@@ -88,7 +88,8 @@ def _count_colours(picture: Picture, most: int) -> int:
 
 def _glance(picture: Picture, most: int) -> int:
     pixels = _as_bytes(picture)
-    return len(set(map(bytes, pixels[:: len(pixels) // (4 * most) + 1])))
+    some = np.ascontiguousarray(pixels[:: len(pixels) // (4 * most) + 1])
+    return len(set(some.view(f"V{some.shape[1]}").ravel().tolist()))
 
 
 def _as_bytes(picture: Picture) -> np.ndarray:

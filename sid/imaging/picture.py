@@ -12,6 +12,7 @@ from sid.imaging.metadata import Metadata, Signed
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
 from sid.imaging.symmetry import NO_SYMMETRY, Symmetry
+from sid.jit.copying import pick
 
 Answer = TypeVar("Answer")
 Dpi = tuple[float, float]
@@ -115,7 +116,8 @@ class Picture:
 def subsample(values: np.ndarray, longest_side: int) -> np.ndarray:
     """Every nth row and column: a quick stand-in, shrunk no further than `longest_side`."""
     step = subsample_step(values, longest_side)
-    return np.ascontiguousarray(values[::step, ::step])
+    rows, columns = (np.arange(0, side, step) for side in values.shape[:2])
+    return np.ascontiguousarray(values if step == 1 else pick(values, rows, columns))
 
 
 def subsample_step(values: np.ndarray, longest_side: int) -> int:

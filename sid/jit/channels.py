@@ -1,4 +1,4 @@
-"""Joining, splitting and scaling channels, which numpy does slowly along a short last axis."""
+"""Joining, splitting, scaling and measuring channels. numpy is slow along a short last axis."""
 
 from collections.abc import Sequence
 
@@ -37,6 +37,26 @@ def mix_pixels(image: np.ndarray, other: np.ndarray, shares: np.ndarray) -> np.n
     """A contiguous `image`, moved in place towards `other` by (H, W, 1) `shares`, from 0 to 1."""
     over_rows(_blend_rows, len(image), 3 * image.size, image, np.ascontiguousarray(other), shares)
     return image
+
+
+def mean_and_spread(images: Sequence[np.ndarray]) -> tuple[np.ndarray, float]:
+    """Of all the pixels: each channel's mean, and the root of the channels' mean variance."""
+    pixels = np.concatenate([image.reshape(-1, image.shape[2]) for image in images])
+    means = np.empty(pixels.shape[1])
+    return means, _measure(np.asarray(pixels, np.float32), means)
+
+
+@bare_kernel
+def _measure(pixels: np.ndarray, means: np.ndarray) -> float:
+    squares = 0.0
+    for c in range(len(means)):
+        total = 0.0
+        for n in range(len(pixels)):
+            total += pixels[n, c]
+        means[c] = mean = total / len(pixels)
+        for n in range(len(pixels)):
+            squares += (pixels[n, c] - mean) ** 2
+    return (squares / pixels.size) ** 0.5
 
 
 @inlined

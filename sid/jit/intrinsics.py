@@ -10,6 +10,7 @@ from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
 from numba.extending import models, overload, register_model
 
+from sid.jit.machine_code import target
 from sid.jit.vectors import HALF, LANES
 
 # Its declared types count the typing context as one of the caller's arguments.
@@ -226,6 +227,18 @@ def call_plain(typer: Any, address: Any) -> Any:
         _call_at(builder, ir.VoidType(), *values)
 
     return types.void(types.int64), emit
+
+
+@intrinsic
+def pause(typer: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        if target().triple.startswith("x86"):
+            kind = ir.FunctionType(ir.VoidType(), [])
+            builder.call(
+                cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.sse2.pause"), []
+            )
+
+    return types.void(), emit
 
 
 def _define(operators: tuple[Callable[..., Any], ...], instruction: str) -> None:

@@ -74,13 +74,16 @@ class Call:
         self._entry, self.address, self._layout = compiled
 
     def __call__(self, *first: int) -> Any:
-        if (result := self._entry(self.packed(*first))) == machine_code.FAILURE:
+        words = self._layout.pack(*first, *self._words[len(first) :])
+        if (result := self._entry(words)) == machine_code.FAILURE:
             raise self.failure()
         kind = self._function.__annotations__.get("return", float)
         return kind and kind(result)
 
-    def packed(self, *first: int) -> bytes:
-        return self._layout.pack(*first, *self._words[len(first) :])
+    def pack_into(self, buffer: np.ndarray) -> int:
+        """Returns how many words it has."""
+        self._layout.pack_into(buffer.data, 0, *self._words)
+        return len(self._words)
 
     def failure(self) -> MemoryError:
         """Kernels raise nothing else."""

@@ -20,7 +20,7 @@ import numpy as np
 from sid.errors import InputError, StoppedError
 from sid.jit.heap import keep_freed_images
 from sid.jit.kernels import Call, Kernel, compiled_with
-from sid.jit.work_sharing import Team
+from sid.jit.work_sharing import SHARES_EACH, Team
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -136,18 +136,17 @@ def over_rows(work: Callable[..., object], rows: int, cost: float, *arguments: o
 
 def _shared_natively(call: Call, rows: int, cost: float) -> bool:
     """Whether that could be done. It cannot be stopped, so it is not for long work."""
-    if rows < 2 or not 2 * LEAST_KERNEL_WORK <= cost <= MOST_WORK or thread_count() == 1:
+    if rows < 2 or not 2 * LEAST_KERNEL_WORK <= cost <= MOST_WORK:
         return False
-    threads = thread_count()
-    spans = _spans(rows, min(cost / LEAST_KERNEL_WORK, 4 * threads))
-    return _team(threads - 1).try_to_share(call, spans)
+    helpers = thread_count() - 1
+    return helpers > 0 and _team(helpers).try_to_share(call, rows, int(cost / LEAST_KERNEL_WORK))
 
 
 def _share(work: Callable[[int, int], object], rows: int, cost: float) -> None:
     if cost < 2 * LEAST_WORK:
         work(0, rows)
     else:
-        shares = max(min(cost / LEAST_WORK, 4 * thread_count()), cost / MOST_WORK)
+        shares = max(min(cost / LEAST_WORK, SHARES_EACH * thread_count()), cost / MOST_WORK)
         in_parallel(lambda span: work(*span), _spans(rows, shares))
 
 

@@ -8,7 +8,7 @@ import ctypes
 import sys
 import threading
 from concurrent.futures import Executor, Future
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -18,29 +18,37 @@ from sid.jit.kernels import Call, compiled_with
 from sid.jit.machine_code import FAILURE
 
 # The words of the board that all threads watch: the call in hand, and some counters.
-ENTRY, ARGUMENTS, PITCH, UNCLAIMED, UNFINISHED, FAILURES, DISMISSALS = range(7)
+ENTRY, ARGUMENTS, UNCLAIMED, UNFINISHED, FAILURES, DISMISSALS = range(6)
+# Several shares for each thread even out their work. No kernel takes a quarter of so many words.
+SHARES_EACH, MOST_WORDS = 4, 512
 # About two milliseconds, which spans the Python between most kernels.
-IDLE_SPINS = 8_000
+IDLE_SPINS, PAUSES = 1_000, 100
 
 
 class Team:
     def __init__(self, pool: Executor, helpers: int) -> None:
-        self.pool, self._board, self._in_use = pool, np.zeros(7, np.int64), threading.Lock()
+        self.pool, self._board, self._in_use = pool, np.zeros(6, np.int64), threading.Lock()
         self._helping: list[Future[None] | None] = [None] * helpers
+        self._words = np.zeros((SHARES_EACH * (helpers + 1), MOST_WORDS), np.int64)
 
-    def try_to_share(self, call: Call, spans: list[tuple[int, int]]) -> bool:
-        """Make `call` on each span of rows, unless another thread is sharing one out."""
+    def try_to_share(self, call: Call, rows: int, shares: int) -> bool:
+        """Make `call` on so many spans of rows, unless another thread is sharing one out."""
         if not self._in_use.acquire(blocking=False):
             return False
         try:
-            self._summon(len(spans) - 1)
-            words = np.frombuffer(b"".join(call.packed(*each) for each in spans), np.uint8)
-            shares = call.address, words.ctypes.data, len(words) // len(spans), len(spans)
-            if _lead(self._board, _yielding(), *shares):
+            step = -(-rows // min(shares, len(self._words)))
+            self._summon((rows - 1) // step)
+            if self._lead(call.address, call.pack_into(self._words), rows, step):
                 raise call.failure()
         finally:
             self._in_use.release()
         return True
+
+    @cached_property
+    def _lead(self) -> Call:
+        return Call(
+            _lead, 0, 0, 0, 0, self._words, self._words.ctypes.data, self._board, _yielding()
+        )
 
     def dismiss(self) -> None:
         """Free the pool's threads for other work."""
@@ -83,26 +91,56 @@ def call_plain(address: int) -> None:
     """A C function with no arguments."""
 
 
+@intrinsic
+def pause() -> None:
+    """Leave the core to its other hardware thread for a moment."""
+
+
+@compiled_with(inline="always")
+def _wait(yielding: int) -> None:
+    """A thread that only yielded would take a quarter of the speed of one that shares its core."""
+    for _ in range(PAUSES):
+        pause()
+    call_plain(yielding)
+
+
 @compiled_with(inline="always")
 def _do_share(board: np.ndarray) -> bool:
     """If one is left. The call's words cannot change until each claimed share is finished."""
     left = fetch_add(board, UNCLAIMED, -1)
     if left <= 0:
         return False
-    if call_entry(board[ENTRY], board[ARGUMENTS] + (left - 1) * board[PITCH]) == FAILURE:
+    if call_entry(board[ENTRY], board[ARGUMENTS] + (left - 1) * 8 * MOST_WORDS) == FAILURE:
         fetch_add(board, FAILURES, 1)
     fetch_add(board, UNFINISHED, -1)
     return True
 
 
 @compiled_with()
-def _lead(board: np.ndarray, yielding: int, entry: int, words: int, pitch: int, count: int) -> int:
-    """Returns how many shares failed."""
-    board[ENTRY], board[ARGUMENTS], board[PITCH], board[UNFINISHED] = entry, words, pitch, count
+def _lead(
+    entry: int,
+    length: int,
+    rows: int,
+    step: int,
+    words: np.ndarray,
+    address: int,
+    board: np.ndarray,
+    yielding: int,
+) -> int:
+    """Each share gets a copy of the first row of `words`, with its own span.
+
+    Returns how many shares failed.
+    """
+    count = -(-rows // step)
+    for share in range(count):
+        words[share, 0], words[share, 1] = share * step, min(share * step + step, rows)
+        for n in range(2, length):
+            words[share, n] = words[0, n]
+    board[ENTRY], board[ARGUMENTS], board[UNFINISHED] = entry, address, count
     exchange(board, UNCLAIMED, count)
     while fetch_add(board, UNFINISHED, 0):
         if not _do_share(board):
-            call_plain(yielding)
+            _wait(yielding)
     return exchange(board, FAILURES, 0)
 
 
@@ -113,5 +151,5 @@ def _help(board: np.ndarray, yielding: int, dismissals: int) -> None:
         if _do_share(board):
             idle = 0
         else:
-            call_plain(yielding)
+            _wait(yielding)
             idle += 1

@@ -10,8 +10,8 @@ import numpy as np
 from sid.imaging.encoding import Affine
 from sid.imaging.picture import subsample
 from sid.imaging.size import Size
-from sid.jit.channels import first_channels
-from sid.jit.parallel import kernel
+from sid.jit.channels import first_channels, mean_and_spread
+from sid.jit.parallel import bare_kernel, kernel
 from sid.jit.vectors import flat
 
 # What a corner may be used for. Free is zero so that an untouched map costs no memory.
@@ -134,8 +134,7 @@ class Patches:
     @cached_property
     def contrast(self) -> float:
         """The standard deviation of the sources' values."""
-        values = np.hstack([part.reshape(-1, part.shape[2]).T for part in self.thumbnails(64)])
-        return float(np.sqrt(np.ascontiguousarray(values).var(axis=1).mean()))
+        return mean_and_spread(self.thumbnails(64))[1]
 
     def source_of(self, rows: np.ndarray) -> np.ndarray:
         """Which source each row of `image` belongs to."""
@@ -147,8 +146,19 @@ class Patches:
 
 def _places(chosen: np.ndarray) -> np.ndarray:
     """`np.argwhere` in int32, in a fraction of its time."""
-    places = np.indices(chosen.shape, dtype=np.int32)
-    return np.stack([places[0][chosen], places[1][chosen]], axis=1)
+    places = np.empty((np.count_nonzero(chosen), 2), np.int32)
+    _list_places(chosen, places)
+    return places
+
+
+@bare_kernel
+def _list_places(chosen: np.ndarray, places: np.ndarray) -> None:
+    count = 0
+    for y in range(chosen.shape[0]):
+        for x in range(chosen.shape[1]):
+            if chosen[y, x]:
+                places[count, 0], places[count, 1] = y, x
+                count += 1
 
 
 def gather(image: np.ndarray, corners: np.ndarray, size: int) -> np.ndarray:

@@ -54,13 +54,6 @@ class Cells:
         return replace(self.axis, start=first, stop=last + self.size)
 
     @cached_property
-    def with_neighbours(self) -> tuple[np.ndarray, np.ndarray]:
-        """The cells and their corners, with each end's `neighbour` beyond it."""
-        places, (corners, _, ring) = np.arange(-1, len(self) + 1), self.line
-        turns, cells = np.divmod(places if ring else places.clip(0, len(self) - 1), len(self))
-        return cells, corners[cells] + turns * ring
-
-    @cached_property
     def pixels(self) -> np.ndarray:
         """(cells, size): the pixel in memory under each part of each cell, or -1."""
         index = self.line.corners[:, None] + np.arange(self.size) - self.axis.start

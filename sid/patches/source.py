@@ -41,7 +41,7 @@ def map_guide(each: Picture, source: Picture) -> Guide:
     """A height or other map, to be matched beside the source's colour."""
     check_proportions("a map", each.size, source.size)
     packed = replace(each, packed=True)
-    values = resize_to(values_of(packed, even_contrast=True), source.size)
+    values = values_of(packed, even_contrast=True, size=source.size)
     weight = MAP_WEIGHT * math.sqrt(source.pixels.shape[2] / values.shape[2])
     return Guide(weight, np.positive, picture=packed.with_pixels(values))
 

@@ -26,7 +26,7 @@ def boundary_terms(known: Known, nnf: NNF, largest_step: float) -> BoundaryTerms
 
 def feather(image: np.ndarray, known: Known) -> np.ndarray:
     """`image`, drawn towards what is known close to the hole's edge, so that no outline shows."""
-    _feather(image, *known, out := np.zeros(image.shape, np.float32))
+    _feather(image, *known, out := image.copy())
     return out
 
 
@@ -64,8 +64,8 @@ def _measure_boundary(
 
 
 @kernel
-def _feather(image: np.ndarray, known: np.ndarray, mask: np.ndarray, misses: np.ndarray) -> None:
-    """`misses` starts at zero, and ends as the result."""
+def _feather(image: np.ndarray, known: np.ndarray, mask: np.ndarray, out: np.ndarray) -> None:
+    """`out` starts as `image`. Near the edge, it sums the misses until the end."""
     height, width, channels = image.shape
     mass = np.zeros(mask.shape, np.float32)
     for y in range(height):
@@ -80,11 +80,11 @@ def _feather(image: np.ndarray, known: np.ndarray, mask: np.ndarray, misses: np.
                 for u in range(max(x - FEATHER_REACH, 0), min(x + FEATHER_REACH + 1, width)):
                     if not mask[v, u]:
                         weight = 1 / ((v - y) ** 2 + (u - x) ** 2) ** 2
-                        mass[v, u] += weight
                         for c in range(channels):
-                            misses[v, u, c] += weight * (known[y, x, c] - image[y, x, c])
+                            miss = weight * (known[y, x, c] - image[y, x, c])
+                            out[v, u, c] = miss + (out[v, u, c] if mass[v, u] else 0)
+                        mass[v, u] += weight
     for y in range(height):
         for x in range(width):
-            share = 1 / (mass[y, x] + FEATHER_FADE)
-            for c in range(channels):
-                misses[y, x, c] = image[y, x, c] + share * misses[y, x, c]
+            for c in range(channels if mass[y, x] else 0):
+                out[y, x, c] = image[y, x, c] + out[y, x, c] / (mass[y, x] + FEATHER_FADE)

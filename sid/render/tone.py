@@ -22,6 +22,8 @@ REACH = 0.2
 HOLE_SCREENING = 0.03
 # Holds a cell to its own colour beside a seam that does not fit, or errors would add up over many.
 SEAM_SCREENING = 0.3
+# And a pinned cell, for good.
+PINNING = np.float32(1e4)
 # A finer scale's seams lie within a cell or two of the coarser one's.
 SWEEPS = 4
 # Each iteration reaches one cell further, and a correction has died away by then.
@@ -54,15 +56,12 @@ def level_tone(
     arguments = *cells, patches.stored, grid.size, largest_step / gain, steps, links
     over_rows(_measure_steps, len(grid.rows), 100 * steps[0].size, *arguments)
 
-    # A link off the end of an open axis has no weight, so every axis may be treated as a ring.
-    down, right = steps * (gain * links[:, None])
-    loads = np.roll(down, 1, axis=1) - down + np.roll(right, 1, axis=2) - right
     screening = (grid.stride / (REACH * float(patches.boxes[:, 1:].min()))) ** 2
     is_hole = boundary and boundary.is_hole
     screening *= HOLE_SCREENING if is_hole else 1
-    diagonal = links.sum(axis=0) + np.roll(links[0], 1, axis=0) + np.roll(links[1], 1, axis=1)
-    diagonal += np.float32(SEAM_SCREENING) * (links * (1 - links)).sum(axis=0)
-    diagonal += np.float32(screening) + np.float32(1e4) * nnf.pinned
+    loads, diagonal = np.empty_like(steps[0]), np.empty_like(links[0])
+    terms = steps, links, nnf.pinned, np.float32(gain), np.float32(screening)
+    over_rows(_assemble_rows, len(diagonal), 4 * loads.size, *terms, loads, diagonal)
     if boundary:
         diagonal += boundary.strengths
         loads += boundary.strengths * boundary.steps
@@ -134,6 +133,34 @@ def _measure_steps(
                 for c in range(channels):
                     steps[direction, c, i, j] /= mass + 1e-6
                 links[direction, i, j] = (mass / max(count, 1)) ** 4
+
+
+@bare_kernel
+def _assemble_rows(
+    first: int,
+    stop: int,
+    steps: np.ndarray,
+    links: np.ndarray,
+    pinned: np.ndarray,
+    gain: float,
+    screening: float,
+    loads: np.ndarray,
+    diagonal: np.ndarray,
+) -> None:
+    """A link off the end of an open axis has no weight, so every axis may be treated as a ring."""
+    for i in range(first, stop):
+        up, down, across = links[0, i - 1], links[0, i], links[1, i]
+        for j in range(len(up)):
+            misfit = down[j] - down[j] * down[j] + across[j] - across[j] * across[j]
+            held = screening + np.float32(SEAM_SCREENING) * misfit + PINNING * pinned[i, j]
+            diagonal[i, j] = up[j] + down[j] + across[j - 1] + across[j] + held
+        for c in range(len(loads)):
+            above, below, beside = steps[0, c, i - 1], steps[0, c, i], steps[1, c, i]
+            for j in range(len(up)):
+                load = up[j] * above[j] - down[j] * below[j]
+                loads[c, i, j] = gain * (
+                    load + across[j - 1] * beside[j - 1] - across[j] * beside[j]
+                )
 
 
 @bare_kernel

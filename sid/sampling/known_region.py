@@ -8,7 +8,7 @@ import scipy
 
 from sid.features.morphology import patches_touching
 from sid.imaging.canvas import Canvas
-from sid.imaging.samples import lay_over
+from sid.jit.copying import choose_pixels
 from sid.patches.grid import Grid
 from sid.patches.nnf import NNF, Votes
 
@@ -40,9 +40,8 @@ class KnownRegion:
         return last[1]
 
     def paste(self, image: np.ndarray, canvas: Canvas) -> np.ndarray:
-        image = image.copy()
-        lay_over(image, *self.on(canvas))
-        return image
+        known = self.on(canvas)
+        return choose_pixels(known.mask, known.image, image)
 
     def hold(self, nnf: NNF) -> NNF:
         """A cell that sees none of the hole has no vote, and seeks no match."""

@@ -10,7 +10,6 @@ from support import photo
 
 from sid.denoisers import transport
 from sid.denoisers.embedding import project
-from sid.denoisers.minima import least_dots, soft_least_dots
 from sid.engines.analogy import fusion, joins, labels
 from sid.engines.analogy.colour_transfer import HEIGHT_STEPS, HUE_STEPS, TONE_STEPS, ColourMap
 from sid.features.wide_blur import blur_reach, wide_blur
@@ -18,6 +17,7 @@ from sid.imaging.canvas import Canvas
 from sid.imaging.flip import Flip
 from sid.imaging.picture import Picture
 from sid.imaging.resize import resize_to
+from sid.jit.minima import least_dots, soft_least_dots
 from sid.jit.product import Packed
 from sid.patches.dataset import Patches
 from sid.patches.grid import Grid

@@ -11,7 +11,7 @@ from sid.features.morphology import max_pool
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import values_of
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, resize, resize_to, shrink_size
+from sid.imaging.resize import gaussian_blur, resize, shrink_size
 
 # From afar, all is blurred by this share of the source's side, and edges count for so much.
 AFAR_BLUR, EDGE_WEIGHT = 1 / 24, 0.4
@@ -74,7 +74,7 @@ def _visible(features: np.ndarray) -> np.ndarray:
 def find_landmarks(picture: Picture) -> np.ndarray | None:
     """(H, W) bool: the few places, if any, whose colour stands far out from all the rest."""
     size = shrink_size(picture.size, max(1, min(picture.size) / LANDMARK_SIDE))
-    values = resize_to(values_of(picture.subsample(4 * max(size)), even_contrast=True), size)
+    values = values_of(picture.subsample(4 * max(size)), even_contrast=True, size=size)
     values = values - broad_light(values, curved=False)
     blurred = (scipy.ndimage.gaussian_filter(values, (blur, blur, 0)) for blur in LANDMARK_BLURS)
     scores = np.max([_outlyingness(each) for each in blurred], axis=0)

@@ -17,7 +17,7 @@ from sid.features.saliency import find_subjects
 from sid.imaging.canvas import Canvas
 from sid.imaging.encoding import values_of
 from sid.imaging.picture import Picture
-from sid.imaging.resize import gaussian_blur, resize_plane, resize_to, shrink_to_area
+from sid.imaging.resize import gaussian_blur, resize_plane, shrink_to_area
 from sid.imaging.size import Size
 from sid.jit.parallel import in_parallel
 
@@ -171,7 +171,7 @@ def strips_in(span: np.ndarray, count: int) -> slice:
 
 def _shapes(picture: Picture) -> np.ndarray:
     size = shrink_to_area(picture.size, SHAPE_PIXELS)
-    values = resize_to(values_of(picture.subsample(4 * max(size)), even_contrast=True), size)
+    values = values_of(picture.subsample(4 * max(size)), even_contrast=True, size=size)
     return gaussian_blur(values, 0.8)
 
 

@@ -13,10 +13,11 @@ from sid.engines.reshape.importance import Importance
 from sid.engines.reshape.parameters import ReshapeParameters
 from sid.engines.reshape.transfer import Transfer, lay_blocks
 from sid.features.coherence import edge_coherence
+from sid.features.planes import mean_square
 from sid.features.roughness import roughness
 from sid.imaging.canvas import Canvas
 from sid.imaging.mesh import Mesh
-from sid.imaging.resize import resize_to
+from sid.imaging.resize import gaussian_blur, resize_to
 from sid.jit.channels import stack_channels
 from sid.jit.randomness import derive
 from sid.patches.nnf import NNF
@@ -75,7 +76,7 @@ class Retexture(Engine):
             edges, (*[max(edges.shape) // CROWD_PARTS + 1] * 2, 1)
         )
         edges = np.maximum.reduce([edges, _ramp(crowding, parameters.crowding), things.clip(0, 1)])
-        return scipy.ndimage.gaussian_filter(edges, (1, 1, 0))
+        return gaussian_blur(edges, 1)
 
     def _lay_blocks(self, grain: np.ndarray, key: int, nnf: NNF) -> NNF:
         parameters, grid, patches = self.parameters, nnf.grid, nnf.patches
@@ -105,18 +106,16 @@ class Retexture(Engine):
         """Those edges, and wherever the blocks turned out to miss the scene's shapes."""
         canvas, laid = nnfs[0].grid.canvas, nnfs[0].image
         missed = self.mesh.apply(nnfs[0].patches.image, canvas) - laid
-        fine, broad = (scipy.ndimage.gaussian_filter(missed, (n, n, 0)) for n in MISFIT_BLURS)
-        misfit = np.sqrt(np.square(fine - broad).mean(axis=2, keepdims=True))
+        fine, broad = (gaussian_blur(missed, sigma) for sigma in MISFIT_BLURS)
+        misfit = np.sqrt(mean_square(fine - broad))
         grain = self.mesh.apply(_grain(nnfs), canvas).clip(0).sum(axis=2, keepdims=True)
         # Beside anything smooth, as lettering or an arch is beside the sky, grain hides nothing.
         grain = scipy.ndimage.minimum_filter(grain, (MASKING_SIDE, MASKING_SIDE, 1)).clip(1e-3)
-        misfits = (
-            scipy.ndimage.gaussian_filter((misfit / grain).clip(0, 3) ** 2, (1.5, 1.5, 0)) ** 0.5
-        )
+        misfits = np.sqrt(gaussian_blur((misfit / grain).clip(0, 3) ** 2, 1.5))
         misfits = _ramp(misfits, self.parameters.largest_misfit)
         across, down = np.divide(Canvas.of(self._edges).size, nnfs[0].patches.sizes[0])
         size = math.ceil(canvas.size[0] * across), math.ceil(canvas.size[1] * down)
-        misfits = resize_to(scipy.ndimage.gaussian_filter(misfits, (0.7, 0.7, 0)), size)
+        misfits = resize_to(gaussian_blur(misfits, 0.7), size)
         return np.maximum(self.mesh.apply(self._edges, Canvas.whole(size)), misfits)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from sid.jit.parallel import inlined, kernel
 from sid.jit.randomness import below, mix
-from sid.jit.vectors import LANES, load_some, splat, total
+from sid.jit.vectors import LANES, load, load_some, splat, total
 
 # A block also answers to this share of its side around it.
 CONTEXT_SHARE = 0.25
@@ -110,12 +110,16 @@ def _error(
     height, width, channels = canvas.shape
     left, squares = max(box[2] - margin, 0), splat(1e-3 / LANES)
     span = (min(box[3] + margin, width) - left) * channels
+    whole = span // LANES * LANES
     for y in range(max(box[0] - margin, 0), min(box[1] + margin, height)):
         here = (y * width + left) * channels
         there = ((y + down + margin) * padded.shape[1] + left + across + margin) * channels
-        for i in range(0, span, LANES):
-            gap = load_some(canvas, here + i, span - i) - load_some(padded, there + i, span - i)
-            squares += load_some(weights, here + i, span - i) * gap * gap
+        for i in range(0, whole, LANES):
+            gap = load(canvas, here + i) - load(padded, there + i)
+            squares += load(weights, here + i) * gap * gap
+        here, there, rest = here + whole, there + whole, span - whole
+        gap = load_some(canvas, here, rest) - load_some(padded, there, rest)
+        squares += load_some(weights, here, rest) * gap * gap
         if y & 1 and total(squares) > bound:
             break
     return float(total(squares))

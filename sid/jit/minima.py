@@ -8,7 +8,6 @@ import numpy as np
 from sid.jit.parallel import kernel, over_rows
 from sid.jit.product import ROWS, SPAN
 from sid.jit.vectors import LANES, decay, if_less, load, splat, store
-from sid.patches.dataset import PRICED_OUT
 
 
 def least_dots(vectors: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -30,7 +29,7 @@ def _minima(
     """(3, N): which is least, its value, and given any `softness`, the mass beside its own 1."""
     rows = np.zeros((-(-len(others) // ROWS) * ROWS, others.shape[1] + 1), np.float32)
     rows[: len(others), :-1], rows[: len(others), -1] = others, biases
-    rows[len(others) :, -1] = PRICED_OUT
+    rows[len(others) :, -1] = 1e30  # padding is never the least
     spans = -(-len(vectors) // SPAN)
     out = np.empty((3, spans * SPAN), np.float32)
     arguments = np.asarray(vectors, np.float32), rows, softness, out
