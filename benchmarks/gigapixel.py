@@ -53,7 +53,7 @@ if __name__ == "__main__":
     report(
         f"result, {RESULT_SIZE}",
         f"{elapsed:.0f} s, {memory:.1f} GiB",
-        elapsed <= 90 and memory <= 2.5,
-        "90 s, 2.5 GiB",
+        elapsed <= 70 and memory <= 2,
+        "70 s, 2 GiB",
     )
     save_crops(result)

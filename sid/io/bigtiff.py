@@ -21,6 +21,8 @@ from sid.io.atomic import atomic_file, cannot_write, real_path, reporting_failur
 from sid.io.formats import TIFF
 from sid.io.opening import PathLike
 from sid.io.write import check_destination, check_recipe, format_of
+from sid.jit.parallel import kernel
+from sid.jit.vectors import flat
 
 TIFF_TILE = 512
 _MOST_THREADS = 8
@@ -133,7 +135,9 @@ def _write_level(
 def _whole_tile(tile: np.ndarray, model: Picture) -> np.ndarray:
     """A copy as it is stored, so that its band may be reused."""
     stored = model.with_pixels(tile).stored_pixels
-    return np.pad(stored, [(0, TIFF_TILE - side) for side in tile.shape[:2]] + [(0, 0)])
+    whole = np.zeros((TIFF_TILE, TIFF_TILE, tile.shape[2]), stored.dtype)
+    whole[: len(tile), : tile.shape[1]] = stored
+    return whole
 
 
 def _compress_behind(tiles: Iterator[np.ndarray]) -> Generator[bytes]:
@@ -179,9 +183,9 @@ def _spooling_halves(
     strips: Iterator[np.ndarray], spool: IO[bytes], model: Picture
 ) -> Iterator[np.ndarray]:
     """Passes the strips on, leaving each at half size in `spool`."""
-    halve = _halve_tile if model.has_alpha else _average_blocks
+    halve = _halve_by_tiles if model.has_alpha else _average_blocks
     for strip in strips:
-        spool.write(np.concatenate([halve(tile) for tile in _tiles(strip)], axis=1).data)
+        spool.write(halve(strip).data)
         yield strip
 
 
@@ -191,6 +195,11 @@ def _replay(spool: IO[bytes], shape: Shape, dtype: np.dtype) -> Iterator[np.ndar
     for _ in range(0, height, TIFF_TILE):
         data = spool.read(TIFF_TILE * width * channels * dtype.itemsize)
         yield np.frombuffer(data, dtype).reshape(-1, width, channels)
+
+
+def _halve_by_tiles(strip: np.ndarray) -> np.ndarray:
+    """A whole one would take too much memory in floats."""
+    return np.concatenate([_halve_tile(tile) for tile in _tiles(strip)], axis=1)
 
 
 def _halve_tile(tile: np.ndarray) -> np.ndarray:
@@ -205,11 +214,26 @@ def _halve_tile(tile: np.ndarray) -> np.ndarray:
 
 def _average_blocks(tile: np.ndarray) -> np.ndarray:
     """The mean of each 2x2 block; an odd last row or column counts twice."""
-    height, width, channels = tile.shape
-    if height % 2 or width % 2:
-        tile = np.pad(tile, ((0, height % 2), (0, width % 2), (0, 0)), mode="edge")
-    floating = tile.dtype.kind == "f"
-    rows = np.add(tile[::2], tile[1::2], dtype=np.float64 if floating else f"u{2 * tile.itemsize}")
-    # Channel by channel, numpy's inner loop runs along a row instead of over three samples.
-    sums = np.stack([rows[:, ::2, c] + rows[:, 1::2, c] for c in range(channels)], axis=2)
-    return (sums / 4 if floating else (sums + 2) >> 2).astype(tile.dtype)
+    out = np.empty(_halve(tile.shape), tile.dtype)
+    _average_rows(np.ascontiguousarray(tile), 0.0 if tile.dtype.kind == "f" else 0.5, out)
+    return out
+
+
+@kernel
+def _average_rows(image: np.ndarray, rounding: float, out: np.ndarray) -> None:
+    height, width, channels = image.shape
+    sums = np.empty((width + 1) * channels)
+    for y in range(len(out)):
+        upper, lower, line = (
+            flat(image[2 * y]),
+            flat(image[min(2 * y + 1, height - 1)]),
+            flat(out[y]),
+        )
+        for i in range(len(upper)):
+            sums[i] = np.float64(upper[i]) + np.float64(lower[i])
+        for i in range(len(upper), len(sums)):
+            sums[i] = sums[i - channels]
+        for c in range(channels):
+            for x in range(out.shape[1]):
+                left, right = np.uint64(2 * x * channels + c), np.uint64((2 * x + 1) * channels + c)
+                line[np.uint64(x * channels + c)] = (sums[left] + sums[right]) * 0.25 + rounding

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sid.imaging.encoding import Affine
 from sid.imaging.resize import Taps, resample
 from sid.jit.channels import scale_pixels
 from sid.jit.parallel import bare_kernel, inlined, kernel, over_rows
@@ -66,9 +67,8 @@ class NNF:
     def image(self) -> np.ndarray:
         """The matched patches, folded onto the canvas."""
         if self.votes is None:
-            return self.patches.values(
-                _fold(self.grid, self.patches.stored, self.matches, self.weights)
-            )
+            patches = self.patches
+            return _fold(self.grid, patches.stored, self.matches, self.weights, patches.affine)
         image = _fold(self.grid, self.patches.image, self.matches, self.weights * self.votes.cells)
         return scale_pixels(image, self.votes.norms)
 
@@ -101,7 +101,13 @@ def _first_only(matches: np.ndarray) -> np.ndarray:
     return weights
 
 
-def _fold(grid: Grid, source: np.ndarray, matches: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _fold(
+    grid: Grid,
+    source: np.ndarray,
+    matches: np.ndarray,
+    weights: np.ndarray,
+    affine: Affine | None = None,
+) -> np.ndarray:
     channels = source.shape[2]
     span = grid.size * channels
     shares = np.zeros((len(grid.columns), -(-span // (2 * LANES)) * 2 * LANES), np.float32)
@@ -114,7 +120,9 @@ def _fold(grid: Grid, source: np.ndarray, matches: np.ndarray, weights: np.ndarr
         over_rows(_mark_interior, len(interior), 20 * interior.size, *cells, interior)
     rows = grid.rows.taps, grid.rows.offsets
     columns = grid.columns.line, grid.canvas.columns.start, shares, span
-    over_rows(_fold_rows, len(out), cost, source, matches, weights, interior, *rows, *columns, out)
+    mapping = affine and Affine(affine.gain, np.tile(affine.offsets, out.shape[1]))
+    arguments = source, matches, weights, interior, *rows, *columns, mapping, out
+    over_rows(_fold_rows, len(out), cost, *arguments)
     return out
 
 
@@ -157,6 +165,20 @@ def _add(line: np.ndarray, index: int, value: Vector) -> None:
     store(line, index, load(line, index) + value)
 
 
+@inlined
+def _sort_cells(is_interior: np.ndarray, seams: np.ndarray, runs: np.ndarray) -> tuple[int, int]:
+    """List a row's other cells, and the ends of each run of interior ones. Returns both counts."""
+    seam_count = run_count = begin = 0
+    for column in range(len(is_interior)):
+        if not is_interior[column]:
+            seams[seam_count], begin = column, column + 1
+            seam_count += 1
+        elif not is_interior[column + 1]:
+            runs[run_count, 0], runs[run_count, 1] = begin, column
+            run_count += 1
+    return seam_count, run_count
+
+
 @kernel
 def _fold_rows(
     first: int,
@@ -171,26 +193,32 @@ def _fold_rows(
     start: int,
     shares: np.ndarray,
     span: int,
+    affine: Affine | None,
     out: np.ndarray,
 ) -> None:
     """Each output row gathers from the cells above it, so no two threads write one pixel."""
     channels, corners = source.shape[2], columns.corners
     width = out.shape[1] * channels
     line = np.empty(width + shares.shape[1], np.float32)
-    votes, listed = np.empty(len(corners), np.float32), np.empty(len(corners), np.int64)
+    seams, listed = np.empty(len(corners), np.int64), np.empty(len(corners), np.int64)
+    runs = np.empty((len(corners), 2), np.int64)
     places, amounts, depth = flat(matches), flat(weights), weights.shape[2]
+    nearest, seam_count, run_count = -1, 0, 0
     for y in range(first, stop):
         cells, cell_shares, depths = rows.indices[y], rows.weights[y], offsets[y]
-        is_copy, own = interior[cells[0]], matches[cells[0]]
+        if cells[0] != nearest:
+            nearest = cells[0]
+            seam_count, run_count = _sort_cells(interior[nearest], seams, runs)
         line.fill(0)
-        votes.fill(0)
-        for tap in range(len(cells)):
-            for column in range(len(votes)):
-                votes[column] += cell_shares[tap] * weights[cells[tap], column, 0]
         count = 0
-        for column in range(len(votes)):
-            listed[np.uint64(count)] = column
-            count += (votes[column] > 0) & (not is_copy[column])
+        for column in seams[:seam_count]:
+            listed[np.uint64(count)], votes = column, np.float32(0)
+            for tap in range(len(cells)):
+                votes += (
+                    cell_shares[tap]
+                    * amounts[np.uint64((cells[tap] * len(corners) + column) * depth)]
+                )
+            count += votes > 0
         # Neighbours overlap in `line`, and a load stalls on a store that it half overlaps.
         for phase in range(8):
             for n in range(phase, count, 8):
@@ -211,18 +239,18 @@ def _fold_rows(
                     at = column * shares.shape[1] + i
                     _add(line, here + i, load(shares, at) * low)
                     _add(line, here + i + LANES, load(shares, at + LANES) * high)
-        begin = 0  # each run of interior cells is copied at once
-        for column in range(len(corners)):
-            if not is_copy[column]:
-                begin = column + 1
-            elif not is_copy[column + 1]:
-                copied = flat(source[own[begin, 0, 0] + depths[0], own[begin, 0, 1] :])
-                run = line[(corners[begin] - start) * channels :]
-                for i in range((corners[column] - corners[begin]) * channels + span):
-                    run[i] = copied[i]
+        for n in range(run_count):  # each is copied at once
+            begin, end = runs[n, 0], runs[n, 1]
+            top, left = matches[nearest, begin, 0, 0], matches[nearest, begin, 0, 1]
+            copied, run = (
+                flat(source[top + depths[0], left:]),
+                line[(corners[begin] - start) * channels :],
+            )
+            for i in range((corners[end] - corners[begin]) * channels + span):
+                run[i] = copied[i]
         if columns.ring:
             for i in range(span):
                 line[i] += line[width + i]
         finished = flat(out[y])
         for i in range(width):
-            finished[i] = line[i]
+            finished[i] = line[i] if affine is None else line[i] * affine.gain + affine.offsets[i]

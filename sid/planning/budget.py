@@ -17,8 +17,8 @@ from sid.planning.constraints import pins_of
 from sid.planning.plan import Plan
 from sid.rules import limit_in_environment
 
-# A step holds about so many images of its canvas, and a tile with its margins has this side.
-WORKING_COPIES, TILE_WINDOW = 7, 2400
+# A step holds about so many images of its canvas, and a tile with its margins has these sides.
+WORKING_COPIES, TILE_WIDTH, TILE_HEIGHT = 7, 2400, 1400
 # Bytes for each pixel of a scale's canvas, in fields, masks and maps, whatever its channels.
 BOOKKEEPING = 24
 # What one fast core does in a second: values compared in a search, and pairs of patches in
@@ -42,7 +42,7 @@ def time_limit(seconds: int) -> Iterator[None]:
 
 def canvas_bytes(size: Size, channels: int) -> int:
     """The least that sampling it takes, however it is tiled."""
-    return _working_bytes(min(size[0], TILE_WINDOW) * min(size[1], TILE_WINDOW), channels)
+    return _working_bytes(min(size[0], TILE_WIDTH) * min(size[1], TILE_HEIGHT), channels)
 
 
 def is_lean(plan: Plan, sources: Sequence[Source]) -> bool:
@@ -77,7 +77,7 @@ def check_budget(
         _working_bytes(areas[whole - 1], channels), canvas_bytes((columns, rows), channels)
     )
     # A very large result is made a band at a time.
-    output = pixel_bytes * min(rows * columns, max(columns * TILE_WINDOW, max_pixels()))
+    output = pixel_bytes * min(rows * columns, max(columns * TILE_HEIGHT, max_pixels()))
     gathered = {"ann": min(counts[-1], 80_000) + 30_000, "attention": 3 * (counts[-1] + areas[-1])}
     indexes = 4 * config.patch_size**2 * channels * gathered.get(config.method, 0)
 

@@ -130,10 +130,11 @@ def render_into(out: np.ndarray, rendering: Rendering, top: int = 0) -> Iterator
 
 
 def render_bands(rendering: Rendering, progress: Callable[[float], object]) -> Iterator[np.ndarray]:
-    """The picture from top to bottom, a row of tiles at a time."""
+    """The picture from top to bottom, a row of tiles at a time. Each overwrites the last."""
     width, height = rendering.canvas.size
+    rows = np.empty((min(TILE, height), width, rendering.channels), rendering.dtype)
     for top in range(0, height, TILE):
-        band = np.empty((min(TILE, height - top), width, rendering.channels), rendering.dtype)
+        band = rows[: height - top]
         for share in render_into(band, rendering, top):
             progress((top + share * len(band)) / height)
         yield band

@@ -9,14 +9,16 @@ from sid.imaging.canvas import Canvas
 from sid.imaging.size import Size, size_text
 from sid.io.pixel_limit import max_pixels
 
-TILE = 2048
-"""Large enough that the margins, which are sampled twice, cost little."""
+TILE = 1024
+"""Its rows, and half its columns. The margins, which are sampled twice, then cost little, and its
+images are small enough for the heap to reuse."""
 HELD_PIXELS = 64_000_000
 """A larger result is made only as it is saved or read, so that it need never be in memory whole."""
 
 
 def tiles_of(window: Canvas) -> list[Canvas]:
-    spans = (np.array_split(axis.positions, -(-len(axis) // TILE)) for axis in window)
+    sides = zip(window, (TILE, 2 * TILE), strict=True)
+    spans = (np.array_split(axis.positions, -(-len(axis) // side)) for axis, side in sides)
     return [window.window_over(rows, columns) for rows, columns in product(*spans)]
 
 

@@ -91,7 +91,12 @@ class Scale:
         return size + len(self.sigmas) * (size + self.passes * stride + BLEND_REACH)
 
     def within(self, window: Canvas) -> "Scale":
-        return replace(self, grid=replace(self.grid, canvas=window))
+        """On as much of it as whole cells cover, so that no image has to be cut to fit them."""
+        grid = replace(self.grid, canvas=window)
+        axes = (
+            each.axis if each.axis.is_ring else each.extent for each in (grid.rows, grid.columns)
+        )
+        return replace(self, grid=replace(grid, canvas=Canvas(*axes)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,8 +78,7 @@ def _as_rows(image: np.ndarray) -> np.ndarray:
 
 def _steep_squares(part: np.ndarray, count: int) -> np.ndarray:
     """(N, C, values in a square), drawn in proportion to the slope at their middles."""
-    slopes = sum(np.abs(np.diff(part, axis=d, append=part.take([-1], d))) for d in (0, 1))
-    masses = np.cumsum(np.einsum("yxc->yx", slopes), dtype=float)
+    _sum_slopes(part, masses := np.empty(part[..., 0].size))
     places = np.searchsorted(masses, (np.arange(count) + 0.5) / count * masses[-1])
     around = np.arange(FLATNESS_SIDE) - FLATNESS_SIDE // 2
     rows, columns = (
@@ -88,6 +87,19 @@ def _steep_squares(part: np.ndarray, count: int) -> np.ndarray:
     )
     squares = part[rows[:, :, None], columns[:, None]].reshape(count, -1, part.shape[2])
     return squares.swapaxes(1, 2)
+
+
+@bare_kernel
+def _sum_slopes(image: np.ndarray, masses: np.ndarray) -> None:
+    """A running total, over the pixels, of each one's steps down and across."""
+    (height, width, channels), total = image.shape, 0.0
+    for y in range(height):
+        row, below = image[y], image[min(y + 1, height - 1)]
+        for x in range(width):
+            slope, right = np.float32(0), min(x + 1, width - 1)
+            for c in range(channels):
+                slope += abs(below[x, c] - row[x, c]) + abs(row[right, c] - row[x, c])
+            masses[y * width + x] = total = total + slope
 
 
 @inlined

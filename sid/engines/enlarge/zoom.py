@@ -1,7 +1,6 @@
 """A source at another scale."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from sid.imaging.encoding import resized_pixels
 from sid.imaging.palette import is_pixel_art
 from sid.imaging.picture import Picture
 from sid.imaging.size import Size
-from sid.render.tiles import TILE
+from sid.render.tiles import tiles_of
 
 
 @dataclass(frozen=True)
@@ -49,8 +48,6 @@ def _zoom_to(picture: Picture, size: Size) -> Picture:
         return picture.with_pixels(resized_pixels(picture, size))
     upscaler, canvas = picture.once(repeating_pixels if is_hard else Upscaler), Canvas.whole(size)
     pixels = np.empty((*canvas.shape, picture.pixels.shape[2]), picture.pixels.dtype)
-    spans = (np.array_split(axis.positions, -(-axis.length // TILE)) for axis in canvas)
-    for rows, columns in product(*spans):
-        part = upscaler(canvas.window_over(rows, columns))
-        pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1] = part
+    for window in tiles_of(canvas):
+        canvas.part(pixels, window)[:] = upscaler(window)
     return picture.with_pixels(pixels)
