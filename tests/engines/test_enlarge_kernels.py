@@ -60,7 +60,9 @@ def test_polyphase_resizing_is_pillows(shape):
 
 
 def test_a_patch_gets_the_anchor_that_it_is_most_like_or_unlike():
-    grey, anchors = noise(13, 37), noise(40, 25)
+    grey, squares = noise(13, 37), noise(20, 5, 5)
+    squares -= squares.mean(axis=(1, 2), keepdims=True)
+    anchors = np.concatenate([squares, np.rot90(squares, 2, (1, 2))]).reshape(40, 25)
     fits = sliding_window_view(grey, (5, 5)).reshape(9, 33, 25) @ anchors.T
     assert np.array_equal(classify(grey, anchors)[:, :33], np.abs(fits).argmax(axis=2))
 

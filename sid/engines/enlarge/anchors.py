@@ -1,25 +1,30 @@
-"""Kinds of patch, each stood for by a unit vector. A patch and its negative are of one kind."""
+"""Kinds of patch, each stood for by a unit vector. A patch and its negative are of one kind.
+
+The second half of a dictionary is the first, rotated by half a turn. A patch's fit to both of such
+a pair follows from its even and its odd part, for the price of one.
+"""
 
 import numpy as np
 
 from sid.engines.enlarge.examples import SEEN_SIDE, SEEN_VALUES
 from sid.jit.parallel import kernel, over_rows
-from sid.jit.product import ROWS, SPAN
 from sid.jit.vectors import LANES, if_less, load, splat, store
 
 CLUSTERING_ROUNDS, CLUSTERED_EXAMPLES = 4, 6_000
+MIDDLE = SEEN_VALUES // 2
 
 
 def cluster(patches: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
     """(`count`, values): spherical k-means, on a sample that favours strong patches."""
     energies = np.einsum("nd,nd->n", patches, patches).astype(float)
     patches = patches[random.choice(len(patches), CLUSTERED_EXAMPLES, p=energies / energies.sum())]
-    planes, anchors = np.ascontiguousarray(patches.T), _unit(patches[:count])
+    planes, anchors = np.ascontiguousarray(patches.T), _paired(patches[: count // 2])
     for _ in range(CLUSTERING_ROUNDS):
         best = _best_anchors(planes, np.arange(SEEN_VALUES) * len(patches), len(patches), anchors)
         signs = np.sign(np.einsum("nd,nd->n", patches, anchors[best]))
         sums = np.column_stack([np.bincount(best, plane, count) for plane in planes * signs])
-        anchors = _unit(anchors + sums)
+        upright, rotated = np.split(anchors + sums, 2)
+        anchors = _paired(upright + rotated[:, ::-1])
     return anchors
 
 
@@ -33,20 +38,23 @@ def classify(grey: np.ndarray, anchors: np.ndarray) -> np.ndarray:
     return _best_anchors(grey, offsets, height * width, anchors).reshape(height, width)
 
 
-def _unit(vectors: np.ndarray) -> np.ndarray:
-    """With no mean, so that a patch's has no effect."""
+def _paired(vectors: np.ndarray) -> np.ndarray:
+    """A dictionary of them and their rotations. None has a mean, so a patch's has no effect."""
     vectors = vectors - vectors.mean(axis=1, keepdims=True)
-    return (vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-9)).astype(np.float32)
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-9
+    return np.concatenate([vectors, vectors[:, ::-1]], dtype=np.float32)
 
 
 def _best_anchors(
     values: np.ndarray, offsets: np.ndarray, count: int, anchors: np.ndarray
 ) -> np.ndarray:
     """Patch `n` of so many is `values.flat[n + offsets]`."""
-    spans = -(-count // SPAN)
-    values = np.append(values, np.zeros(SPAN + SEEN_SIDE, np.float32))
-    best = np.empty(spans * SPAN, np.int32)
-    over_rows(_choose_anchors, spans, count * anchors.size / 16, values, offsets, anchors, best)
+    spans = -(-count // LANES)
+    values = np.append(values, np.zeros(LANES + SEEN_SIDE, np.float32))
+    best = np.empty(spans * LANES, np.int32)
+    own, rotated = np.split(anchors, 2)
+    parts = np.hstack([(own + rotated)[:, :MIDDLE], (own - rotated)[:, :MIDDLE]])
+    over_rows(_choose_anchors, spans, count * parts.size / 16, values, offsets, parts, best)
     return best[:count]
 
 
@@ -56,39 +64,39 @@ def _choose_anchors(
     stop: int,
     values: np.ndarray,
     offsets: np.ndarray,
-    anchors: np.ndarray,
+    parts: np.ndarray,
     best: np.ndarray,
 ) -> None:
-    """Each lane has a patch of its own, so no comparison crosses lanes."""
-    patches, found = np.empty((SEEN_VALUES, SPAN), np.float32), np.empty(SPAN, np.float32)
-    high = SPAN - LANES
-    for start in range(first * SPAN, stop * SPAN, SPAN):
-        for k in range(SEEN_VALUES):
-            store(patches, k * SPAN, load(values, start + offsets[k]))
-            store(patches, k * SPAN + high, load(values, start + offsets[k] + high))
-        most0 = most1 = best0 = best1 = splat(0)
-        for top in range(0, len(anchors), ROWS):
-            a, b, c, d = anchors[top], anchors[top + 1], anchors[top + 2], anchors[top + 3]
-            a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0)
-            for k in range(SEEN_VALUES):
-                patch0, patch1 = load(patches, k * SPAN), load(patches, k * SPAN + high)
-                a0, a1 = a0 + splat(a[k]) * patch0, a1 + splat(a[k]) * patch1
-                b0, b1 = b0 + splat(b[k]) * patch0, b1 + splat(b[k]) * patch1
-                c0, c1 = c0 + splat(c[k]) * patch0, c1 + splat(c[k]) * patch1
-                d0, d1 = d0 + splat(d[k]) * patch0, d1 + splat(d[k]) * patch1
+    """Each lane has a patch of its own, so no comparison crosses lanes.
+
+    `parts` holds each pair's even part and then its odd one. Less its middle value, a patch needs
+    no term for that.
+    """
+    own, found = np.empty((2, MIDDLE, LANES), np.float32), np.empty(LANES, np.float32)
+    zero, pairs = splat(0), splat(len(parts))
+    for start in range(first * LANES, stop * LANES, LANES):
+        middle = load(values, start + offsets[MIDDLE])
+        for k in range(MIDDLE):
+            one = load(values, start + offsets[k]) - middle
+            other = load(values, start + offsets[SEEN_VALUES - 1 - k]) - middle
+            store(own, k * LANES, one + other)
+            store(own, (MIDDLE + k) * LANES, one - other)
+        most = chosen = zero
+        for top in range(0, len(parts), 2):
+            a, b = parts[top], parts[top + 1]
+            even_a = odd_a = even_b = odd_b = zero
+            for k in range(MIDDLE):
+                even, odd = load(own, k * LANES), load(own, (MIDDLE + k) * LANES)
+                even_a, even_b = even_a + splat(a[k]) * even, even_b + splat(b[k]) * even
+                odd_a += splat(a[MIDDLE + k]) * odd
+                odd_b += splat(b[MIDDLE + k]) * odd
             number = splat(top)
-            for fit0, fit1 in ((a0, a1), (b0, b1), (c0, c1), (d0, d1)):
-                fit0, fit1 = fit0 * fit0, fit1 * fit1
-                best0, most0 = (
-                    if_less(most0, fit0, number, best0),
-                    if_less(most0, fit0, fit0, most0),
-                )
-                best1, most1 = (
-                    if_less(most1, fit1, number, best1),
-                    if_less(most1, fit1, fit1, most1),
-                )
+            for even, odd in ((even_a, odd_a), (even_b, odd_b)):
+                upright, rotated = (even + odd) * (even + odd), (even - odd) * (even - odd)
+                fit = if_less(upright, rotated, rotated, upright)
+                better = if_less(upright, rotated, number + pairs, number)
+                chosen, most = if_less(most, fit, better, chosen), if_less(most, fit, fit, most)
                 number += splat(1)
-        store(found, 0, best0)
-        store(found, high, best1)
-        for lane in range(SPAN):
+        store(found, 0, chosen)
+        for lane in range(LANES):
             best[start + lane] = found[lane]
