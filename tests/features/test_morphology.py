@@ -33,7 +33,7 @@ def test_each_of_a_stack_is_dilated_alone(seed, height, width, reach):
 def test_unequal_numbers_are_never_one_part():
     kinds = np.random.default_rng(0).integers(0, 4, (20, 30))
     labels = label(kinds, diagonally=True)
-    apart = [scipy.ndimage.label(kinds == kind, np.ones((3, 3))) for kind in (1, 2, 3)]
+    apart = [ndimage.label(kinds == kind, np.ones((3, 3))) for kind in (1, 2, 3)]
     expected = sum(each.astype(int) * 1000**n for n, (each, _) in enumerate(apart))
     pairs = set(zip(labels.ravel(), expected.ravel(), strict=True))
     assert len(pairs) == labels.max() + 1 == 1 + sum(count for _, count in apart)
