@@ -63,6 +63,7 @@ def _sample_runs() -> Iterator["sid.Run"]:
     yield sid.remove(wall, np.pad(np.ones((40, 40), bool), 44), seed=0)
     yield sid.paint(scene, spot, spot, seed=0)
     yield sid.analogy(photograph, wall, size=(160, 800), seed=0)
+    yield sid.analogy(scene, wall, size=(520, 520), seed=0)  # large enough for ragged joins
     yield sid.tile(wall, seed=0)
     yield sid.tile(wall, symmetry="p3", seed=0)
     yield sid.enlarge(noise[:16, :16], 2)

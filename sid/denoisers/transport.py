@@ -13,17 +13,17 @@ import numpy as np
 from sid.denoisers.embedding import EMBEDDED_WIDTH, PATCH_AXES, embed, project
 from sid.denoisers.interface import Estimate
 from sid.jit.minima import least_dots, soft_least_dots
-from sid.jit.parallel import kernel
+from sid.jit.parallel import inlined, kernel
 from sid.jit.product import squared_distances
-from sid.jit.vectors import LANES, dot, load, total
+from sid.jit.vectors import LANES, load, total
 from sid.patches.nnf import NNF
 
 # The transport is solved for so many cells and patches, in so many rounds.
 TRANSPORTED, TRANSPORT_ROUNDS = 256, 20
 # Its entropy, as a share of the mean cost.
 REGULARISATION = 0.02
-# This keeps its scalings within float32.
-LEAST_EXPONENT = -60
+# This keeps its scalings finite.
+LEAST_EXPONENT = -200
 # Each cell looks at so many patches, beside those that continue its neighbours.
 OFFERED_PATCHES = 2048
 # Down the cells and back, twice.
@@ -113,8 +113,8 @@ def transport_prices(
     mean_cost, floors = max(float(costs.mean()), 1e-6), costs.min(axis=0)
     entropy, costs = REGULARISATION * mean_cost, costs - floors
     exponents = np.maximum((costs.min(axis=1, keepdims=True) - costs) / entropy, LEAST_EXPONENT)
-    scalings = np.ones(len(queries), np.float32)
-    _balance(np.exp(exponents), scalings)
+    gibbs, scalings = np.exp(exponents, dtype=float), np.ones(len(queries))
+    _balance(gibbs, np.ascontiguousarray(gibbs.T), scalings)
     duals = floors + entropy * np.log(scalings)
     soft_minima = soft_least_dots(keys, -2 * queries, _squares(queries) - duals, entropy)
     return -_squares(keys) - soft_minima, mean_cost
@@ -132,18 +132,23 @@ def _squares(vectors: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _balance(gibbs: np.ndarray, scalings: np.ndarray) -> None:
+def _balance(gibbs: np.ndarray, transposed: np.ndarray, scalings: np.ndarray) -> None:
     """Sinkhorn's rounds, which leave the columns' `scalings`."""
-    sums = np.empty(len(scalings), np.float32)
+    of_rows = np.empty(len(gibbs))
     for _ in range(TRANSPORT_ROUNDS):
-        for j in range(len(sums)):
-            sums[j] = 0
-        for i in range(len(gibbs)):
-            scaling = np.float32(1) / dot(gibbs[i], scalings)
-            for j in range(len(sums)):
-                sums[j] += scaling * gibbs[i, j]
-        for j in range(len(sums)):
-            scalings[j] = np.float32(1) / sums[j]
+        _invert_sums(transposed, scalings, of_rows)
+        _invert_sums(gibbs, of_rows, scalings)
+
+
+@inlined
+def _invert_sums(matrix: np.ndarray, weights: np.ndarray, out: np.ndarray) -> None:
+    """1 / (weights @ matrix)"""
+    out.fill(0)
+    for i in range(len(weights)):
+        for j in range(len(out)):
+            out[j] += weights[i] * matrix[i, j]
+    for j in range(len(out)):
+        out[j] = 1 / out[j]
 
 
 @kernel

@@ -14,8 +14,8 @@ from sid.imaging.size import Size
 LOBES = 3
 # Its values, at so many steps to a pixel. The last is zero.
 TABLE_STEPS = 4096
-_GAPS = np.arange(LOBES * TABLE_STEPS + 1) / TABLE_STEPS
-LANCZOS = (np.sinc(_GAPS) * np.sinc(_GAPS / LOBES)).round(9)
+_TABULATED = np.arange(LOBES * TABLE_STEPS + 1) / TABLE_STEPS
+LANCZOS = (np.sinc(_TABULATED) * np.sinc(_TABULATED / LOBES)).round(9)
 # As the logarithm of a stretch.
 SLIGHT_STRAIN, PLAIN_STRAIN = 0.1, 0.22
 
@@ -44,10 +44,8 @@ class Stretch:
 
     def taps(self, axis: Axis, side: int) -> Taps:
         edges = self.homes(axis, side, np.arange(axis.start, axis.stop + 1)).round(6)
-        centres, spreads = (
-            (edges[:-1] + edges[1:])[:, None] / 2 - 0.5,
-            np.diff(edges).clip(1)[:, None],
-        )
+        centres = (edges[:-1] + edges[1:])[:, None] / 2 - 0.5
+        spreads = np.diff(edges).clip(1)[:, None]
         first = np.floor(centres - LOBES * spreads).astype(np.int64) + 1
         positions = first + np.arange(math.ceil(2 * LOBES * spreads.max()))
         gaps = np.rint(np.abs(positions - centres) * (TABLE_STEPS / spreads)).astype(np.int64)
@@ -84,6 +82,5 @@ class Mesh(NamedTuple):
             (np.abs(np.log(stretch.factors(axis))) / (PLAIN_STRAIN - SLIGHT_STRAIN)).astype("f")
             for stretch, axis in zip(self, window, strict=True)
         )
-        return (np.float32(PLAIN_STRAIN / (PLAIN_STRAIN - SLIGHT_STRAIN)) - down[:, None] - across)[
-            ..., None
-        ]
+        unstrained = np.float32(PLAIN_STRAIN / (PLAIN_STRAIN - SLIGHT_STRAIN))
+        return (unstrained - down[:, None] - across)[..., None]

@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Unpack
+
+import numpy as np
 
 from sid.engines.quilt.texture import analyse_texture
 from sid.engines.scene.diffusion import Scene
@@ -19,6 +22,7 @@ from sid.engines.scene.placing import PlacedSubjects
 from sid.engines.scene.staging import DRAFTS, stage_subject
 from sid.errors import InputError
 from sid.imaging.canvas import Canvas
+from sid.imaging.size import Size
 from sid.io.read import ImageLike
 from sid.patches.source import Source
 from sid.planning.config import Config
@@ -88,19 +92,10 @@ def generate(
             raise InputError(f"{name} needs a single source, not {len(pictures)}")
     sources = tuple(request.source(picture, avoid, maps) for picture in pictures)
     settings, size = request.settings, request.size(sources[0].picture)
-    factor, output = zoom_factor(settings["zoom"], sources[0], size), Canvas.whole(size)
+    factor = zoom_factor(settings["zoom"], sources[0], size)
     known = [request.subjects(each) for each in pictures]
-    sources = tuple(request.zoom(each, factor) for each in sources)
-    held, *others = (held_subjects(request, *pair) for pair in zip(sources, known, strict=True))
-    freedom = 1 - settings.variation.closeness
-    placed = (
-        None if held is None else PlacedSubjects.of(sources[0], held, size, freedom, request.seed)
-    )
-    sources = (
-        placed.source if placed else sources[0],
-        *(s if m is None else s.also_avoid(m) for s, m in zip(sources[1:], others, strict=True)),
-    )
-    pictures = tuple(each.picture for each in sources)
+    zoomed = [request.zoom(each, factor) for each in sources]
+    sources, placed = _set_subjects_apart(request, zoomed, known, size)
     texture = texture_of(settings, sources[0]) if len(sources) == 1 and not placed else None
     if texture:
         from sid.engines.quilt.quilt_plan import plan_quilt
@@ -108,58 +103,98 @@ def generate(
         if plan := plan_quilt(settings, texture, sources[0], size):
             return request.run(plan)
     if settings.is_paper:
-        return request.run(
-            Plan(sources, output, resolve(settings, sources, size), Scene(NO_PRIORS))
-        )
-
-    times = math.prod(size) / sum(math.prod(picture.size) for picture in pictures)
-    is_taller = len(sources) == 1 and size[1] >= TALLER * pictures[0].size[1]
-    has_scenery = (is_taller or times > COLLAGE) and not (
-        texture or sources[0].visible.once(analyse_texture)
-    )
-    if has_scenery and times > COLLAGE:
-        request.notices.append(
-            f"this is {times:.0f} times the source's area, so it can only be a collage of the "
-            "same few things; give a zoom, such as fit, or try retarget or extend"
-        )
-    choices = FREE_CHOICES | settings.variation.choices(COARSEST)
-    parameters = (LATENT_LAYOUT if settings.is_latent else LAYOUT).at(settings.variation)
-    is_ordered = has_scenery and is_taller and not settings.variation.frees_subjects
-    choices |= TALL_CHOICES if is_ordered else {}
+        config = resolve(settings, sources, size)
+        return request.run(Plan(sources, Canvas.whole(size), config, Scene(NO_PRIORS)))
+    composing = Composing(request, sources, size, is_texture=bool(texture))
+    request.notices += composing.notices
     if placed:
-        config = resolve(settings, sources, size, role="subjects", avoiding_reach=0.0, **choices)
-        return request.run(
-            _around_subjects(request, placed, sources, config, parameters, is_ordered)
+        return request.run(composing.around(placed))
+    return request.run(composing.freely(guesses_subjects=known[0] is None))
+
+
+def _set_subjects_apart(
+    request: Request, sources: Sequence[Source], known: Sequence[np.ndarray | None], size: Size
+) -> tuple[tuple[Source, ...], PlacedSubjects | None]:
+    """The first source's are given places, and those of the others are left out."""
+    held, *others = (held_subjects(request, *pair) for pair in zip(sources, known, strict=True))
+    first, *rest = sources
+    rest = [s if m is None else s.also_avoid(m) for s, m in zip(rest, others, strict=True)]
+    if held is None:
+        return (first, *rest), None
+    freedom = 1 - request.settings.variation.closeness
+    placed = PlacedSubjects.of(first, held, size, freedom, request.seed)
+    return (placed.source if placed else first, *rest), placed
+
+
+@dataclass(frozen=True)
+class Composing:
+    """The ways to plan a new scene."""
+
+    request: Request
+    sources: tuple[Source, ...]
+    size: Size
+    is_texture: bool
+
+    @property
+    def notices(self) -> list[str]:
+        if self._growth <= COLLAGE or not self._has_scenery:
+            return []
+        return [
+            f"this is {self._growth:.0f} times the source's area, so it can only be a collage of "
+            "the same few things; give a zoom, such as fit, or try retarget or extend"
+        ]
+
+    def around(self, placed: PlacedSubjects) -> Plan:
+        """Subjects that are known."""
+        settings, is_ordered = self.request.settings, self._keeps_rows_in_order
+        config = self._config(role="subjects", avoiding_reach=0.0)
+        row_map = row_map_for(placed.source, placed.held, self.size[1]) if is_ordered else None
+        tiers = TIERS if is_ordered else SEAM_TIERS
+        scene = Scene(replace(self._layout, rise=0, drafts=DRAFTS, tiers=tiers), row_map=row_map)
+        pins = placed.pins(row_map, 1 - settings.variation.closeness, self.request.seed)
+        return Plan(self.sources, Canvas.whole(self.size), config, scene, pins)
+
+    def freely(self, guesses_subjects: bool) -> Plan:
+        settings, seed, first = self.request.settings, self.request.seed, self.sources[0]
+        plan = partial(Plan, self.sources, Canvas.whole(self.size), self._config())
+        if self._keeps_rows_in_order:
+            scene = Scene(replace(self._layout, tiers=TIERS))
+            guessed = subjects_in(settings, first) if guesses_subjects else NO_SUBJECTS
+            return keep_rows_in_order(plan(scene), scene, guessed, seed)
+        may_stage = (
+            guesses_subjects and self._growth <= COLLAGE and _may_stage(settings, self.sources)
         )
-    config = resolve(settings, sources, size, **choices)
-    if is_ordered:
-        scene = Scene(replace(parameters, tiers=TIERS))
-        plan = Plan(sources, output, config, scene)
-        guessed = subjects_in(settings, sources[0]) if known[0] is None else NO_SUBJECTS
-        return request.run(keep_rows_in_order(plan, scene, guessed, request.seed))
-    may_stage = known[0] is None and times <= COLLAGE and _may_stage(settings, sources)
-    if may_stage and (staged := stage_subject(pictures[0], size, parameters, request.seed)):
-        pins, parameters = staged
-        return request.run(Plan(sources, output, config, Scene(parameters), (pins,)))
-    return request.run(Plan(sources, output, config, Scene(parameters)))
+        if may_stage and (staged := stage_subject(first.picture, self.size, self._layout, seed)):
+            pins, layout = staged
+            return plan(Scene(layout), (pins,))
+        return plan(Scene(self._layout))
 
+    def _config(self, **choices: Any) -> Config:
+        settings = self.request.settings
+        choices |= FREE_CHOICES | settings.variation.choices(COARSEST)
+        choices |= TALL_CHOICES if self._keeps_rows_in_order else {}
+        return resolve(settings, self.sources, self.size, **choices)
 
-def _around_subjects(
-    request: Request,
-    placed: PlacedSubjects,
-    sources: tuple[Source, ...],
-    config: Config,
-    parameters: SceneParameters,
-    is_ordered: bool,
-) -> Plan:
-    row_map = row_map_for(placed.source, placed.held, placed.size[1]) if is_ordered else None
-    parameters = replace(
-        parameters, rise=0, drafts=DRAFTS, tiers=TIERS if is_ordered else SEAM_TIERS
-    )
-    pins = placed.pins(row_map, 1 - request.settings.variation.closeness, request.seed)
-    return Plan(
-        sources, Canvas.whole(placed.size), config, Scene(parameters, row_map=row_map), pins
-    )
+    @property
+    def _layout(self) -> SceneParameters:
+        settings = self.request.settings
+        return (LATENT_LAYOUT if settings.is_latent else LAYOUT).at(settings.variation)
+
+    @property
+    def _growth(self) -> float:
+        """In area."""
+        return math.prod(self.size) / sum(math.prod(each.picture.size) for each in self.sources)
+
+    @property
+    def _has_scenery(self) -> bool:
+        return not (self.is_texture or self.sources[0].visible.once(analyse_texture))
+
+    @property
+    def _keeps_rows_in_order(self) -> bool:
+        first, *others = self.sources
+        is_taller = not others and self.size[1] >= TALLER * first.picture.size[1]
+        frees_subjects = self.request.settings.variation.frees_subjects
+        return is_taller and not frees_subjects and self._has_scenery
 
 
 def _may_stage(settings: Settings, sources: Sequence[Source]) -> bool:

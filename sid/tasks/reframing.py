@@ -11,9 +11,7 @@ from sid.engines.reshape.content import Content
 from sid.engines.reshape.framing import Framer, Framing
 from sid.engines.reshape.importance import measure_importance
 from sid.engines.reshape.parameters import FRAMING
-from sid.engines.reshape.regions_of_interest import (
-    LAST_RESORT,
-)
+from sid.engines.reshape.regions_of_interest import LAST_RESORT
 from sid.engines.scene.subjects import leaves_room
 from sid.features.morphology import bounding_box, max_pool
 from sid.imaging.placement import Slices
@@ -139,9 +137,8 @@ class Reframing:
         notices = self.scaling_notices(self.framing.zoom)
         kept = [self.framing.share_kept(each.weights) for each in self.content.regions_of_interest]
         if self.content.is_blind:
-            is_plain = (
-                self.content.regions_of_interest[0].worth >= PLAIN_GUESS * FRAMING.guessed_subjects
-            )
+            [guess] = self.content.regions_of_interest
+            is_plain = guess.worth >= PLAIN_GUESS * FRAMING.guessed_subjects
             losses = ["what may be a subject had to be cut"] * (is_plain and kept[0] < CUT_GUESS)
         else:
             counts = {

@@ -193,10 +193,8 @@ class Deforming:
         """All that matters, if enough is left to give. Or else what is `held` or protected."""
         is_kept, length = np.zeros_like(held), self.reframing.size[1 - d]
         is_kept[kept] = True
-        framing = self.reframing.framing
-        rigid = (
-            self.reframing.content.rigidities[0].region if framing.rigid is None else framing.rigid
-        )
+        framing, content = self.reframing.framing, self.reframing.content
+        rigid = content.rigidities[0].region if framing.rigid is None else framing.rigid
         choices = [held | rigid_strips(rigid, d, framing.axes[1 - d], len(held)), held]
         if (protected := self.reframing.protected) is not None:
             choices.append(self.source.align_mask(protected).max(axis=1 - d))
@@ -221,10 +219,8 @@ class Deforming:
         self, engine: Engine, choices: dict[str, Any], mesh: Mesh, held: np.ndarray | None
     ) -> Plan:
         spans = [moved_spans(held.max(axis=1 - d), mesh[d]) for d in (0, 1) if held is not None]
-        reframing = self.reframing
-        return _pinned(
-            reframing.settings, self.source, reframing.size, engine, choices, held, spans
-        )
+        settings, size = self.reframing.settings, self.reframing.size
+        return _pinned(settings, self.source, size, engine, choices, held, spans)
 
 
 def _pinned(

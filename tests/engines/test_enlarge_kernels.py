@@ -103,7 +103,7 @@ def test_doubling_adds_the_detail_that_each_anchors_neighbours_predict(shape):
         for y, x in np.ndindex(shape[:2]):
             detail = patches[y, x] @ maps[np.abs(anchors @ patches[y, x].sum(axis=0)).argmax()]
             faded = detail.T.reshape(6, 6, -1) * np.outer(FADE, FADE)[..., None]
-            added[2 * y : 2 * y + 6, 2 * x : 2 * x + 6] += faded / 2
+            added[2 * y : 2 * y + 6, 2 * x : 2 * x + 6] += parameters.shrinkage * faded / 2
     wanted = resized(image, 2) + added[2:-2, 2:-2]
     assert np.allclose(regressors.double(image), phases_of(wanted), atol=1e-3)
 

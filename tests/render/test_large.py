@@ -116,17 +116,18 @@ def test_a_very_large_source_is_never_held_in_floats_and_gives_the_same(name, mo
     expected = LEAN_RUNS[name]().result().pixels
     forget_pyramids()
     monkeypatch.setattr(budget, "LEAN_PIXELS", 1000)
+    built, build = [], synthesis.lean_pyramid
+    monkeypatch.setattr(synthesis, "lean_pyramid", lambda *a: built.append(build(*a)) or built[-1])
     expanded, values = [], Patches.values
 
     def watched(patches, stored):
-        if patches.affine:
-            expanded.append(stored is patches.stored)
+        expanded.append(patches.affine and stored is patches.stored)
         return values(patches, stored)
 
     monkeypatch.setattr(Patches, "values", watched)
     pixels = LEAN_RUNS[name]().result().pixels
     forget_pyramids()
-    assert expanded and not any(expanded)
+    assert built[-1][-1].affine and not any(expanded)
     # Rounding can tip a choice between two patches that fit alike.
     gaps = np.abs(pixels.astype(int) - expected) / np.iinfo(pixels.dtype).max
     assert (gaps <= 1 / 255).mean() > 0.999

@@ -4,8 +4,10 @@ import errno
 import io
 import multiprocessing
 import os
+import runpy
 import shutil
 import time
+from dataclasses import fields
 
 import numpy as np
 import pytest
@@ -209,6 +211,19 @@ def test_work_of_format_1_opens(web, kept):
     picture = shelf.picture_at(edit)
     assert picture.stored_pixels[0, :3, 0].tolist() == [-5, 77, -3]
     assert picture.metadata.exif == {"Artist": "Zoë"} and picture.dpi == (300, 300)
+
+
+@pytest.mark.parametrize("release", sorted(RELEASED.glob("work-*.*")), ids=lambda path: path.name)
+def test_a_releases_kept_work_opens_whole(release, kept):
+    shutil.copytree(release, kept, dirs_exist_ok=True)
+    made = runpy.run_path(str(RELEASED / "kept_work.py"))
+    keys = {shelf.card_of(each.name)["name"]: each.name for each in release.iterdir()}
+    assert all(map(shelf.is_whole, keys.values())) and shelf.card_of(keys["edit"])["patches"]
+    assert np.array_equal(shelf.picture_at(keys.pop("upload"), True).pixels, made["PIXELS"])
+    for name, key in keys.items():
+        for field in fields(picture := made["pictures"]()[name]):
+            pair = (getattr(each, field.name) for each in (shelf.picture_at(key), picture))
+            np.testing.assert_equal(*pair, err_msg=f"{name}: {field.name}")
 
 
 def test_a_kept_panorama_from_before_symmetries_still_repeats(kept):

@@ -24,6 +24,9 @@ class EnlargeParameters:
     picture with few examples."""
     drawn_ridge: float = 0.15
     """Added to that in a drawing. Lower, and maps learnt from edges ripple its gradients."""
+    shrinkage: float = 0.9
+    """The share of the predicted detail that is added. Higher gains a little on most pictures, and
+    hollows out the lines of one that is unlike its own half-size copy."""
     relaxations: tuple[float, ...] = (2.2, 1.4, 1.0)
     """A step of back-projection for each. More bring the result, once reduced, nearer the source.
     Those above 1 make up for the finest detail, which a plain step corrects by a quarter."""

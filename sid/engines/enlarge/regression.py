@@ -68,7 +68,7 @@ def fit_regressors(examples: np.ndarray, parameters: EnlargeParameters) -> Regre
 
     each = in_parallel(fit, range(parameters.dictionaries))
     anchors, details = map(np.array, zip(*each, strict=True))
-    return Regressors(anchors, _as_maps(details))
+    return Regressors(anchors, _as_maps(parameters.shrinkage * details))
 
 
 def _solve(moments: np.ndarray, ridge: float, prior: np.ndarray) -> np.ndarray:

@@ -54,7 +54,7 @@ class Cluster:
         reach = math.ceil(max(SEARCH_PIXELS, 4 * patch_size, ENCLOSED.search_depths * own_depth))
         sources = tuple(_neighbourhoods(composite, origins, own, reach, patch_size))
         config = self._config(sources, own_depth, patch_size)
-        margin = math.ceil((patch_size + 1) * (config.largest_shrink + 1))
+        margin = math.ceil(config.hole_margin)
         first, home = sources[0], _home_offset(origins, rimmed, sources[0], composite.zoom)
 
         around = warped = None

@@ -135,10 +135,8 @@ def minimise(
         step, pull = scipy.linalg.cho_solve(factor, np.column_stack([descent, weights])).T
         step = step - pull * (weights @ step) / (weights @ pull)
         lowering, raising = (gap - low * step) / x - low, (gap + high * step) / room - high
-        fastest = max(
-            (-np.array([step / x, -step / room, lowering / low, raising / high])).max(), 1
-        )
-        share = 0.98 / fastest
+        falls = -np.array([step / x, -step / room, lowering / low, raising / high])
+        share = 0.98 / max(falls.max(), 1)
         x, low, high = x + share * step, low + share * lowering, high + share * raising
     return x
 

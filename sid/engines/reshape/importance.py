@@ -188,9 +188,8 @@ def _union(found: Sequence[tuple[np.ndarray, float]], shape: tuple[int, ...]) ->
 
 def _strip_stiffness(details: Details, dimension: int) -> np.ndarray:
     # What runs on along the axis, as a horizon does across, looks the same when stretched.
-    bounded = (
-        details.distinctness - RUNNING_SHARE * details.opening_along(dimension)
-    ) / USUAL_DETAIL
+    running = RUNNING_SHARE * details.opening_along(dimension)
+    bounded = (details.distinctness - running) / USUAL_DETAIL
     stiffness = scipy.ndimage.maximum_filter1d(np.mean(bounded**STRIP_POWER, 1 - dimension), 3)
     return _saturate(stiffness, STIFFEST_STRIP)
 

@@ -72,9 +72,8 @@ class Retexture(Engine):
         things = resize_to(things[..., None].astype(np.float32), Canvas.of(coherence).size)
         edges = _ramp(coherence, parameters.coherence)
         # What lies among many edges is part of a building or a lattice.
-        crowding = scipy.ndimage.uniform_filter(
-            edges, (*[max(edges.shape) // CROWD_PARTS + 1] * 2, 1)
-        )
+        side = max(edges.shape) // CROWD_PARTS + 1
+        crowding = scipy.ndimage.uniform_filter(edges, (side, side, 1))
         edges = np.maximum.reduce([edges, _ramp(crowding, parameters.crowding), things.clip(0, 1)])
         return gaussian_blur(edges, 1)
 

@@ -128,10 +128,8 @@ class Scene(Engine):
         if sketch and sketch.traced and dense.index < sketch.held_scales:
             tiers = TRACED_TIERS
         tier = next(tier for tier in tiers if math.prod(dense.canvas.shape) <= tier.pixels)
-        effort, sigmas = (
-            tier.effort,
-            np.array([*tier.sigmas, LAST_SIGMA]) if tier.sigmas else NO_NOISE,
-        )
+        effort = tier.effort
+        sigmas = np.array([*tier.sigmas, LAST_SIGMA]) if tier.sigmas else NO_NOISE
         if dense.index == 0:
             effort = FROM_ITSELF if sketch and sketch.is_source else FROM_NOTHING
             sigmas = dense.sigmas
