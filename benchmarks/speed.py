@@ -1,6 +1,7 @@
 """Speed targets: python benchmarks/speed.py [PART ...]
 
-The parts are generate, command, installed, applications, textures and exact.
+The parts are generate, command, installed, textures and exact. `releases.py` times the other
+applications.
 """
 
 import compileall
@@ -25,6 +26,17 @@ from PIL import Image, ImageDraw
 import sid
 
 SMALL, LARGE = (248, 186), (1024, 1024)
+COPYING = """
+import sys, numpy, PIL.Image
+pixels = numpy.asarray(PIL.Image.open(sys.argv[1]))
+PIL.Image.fromarray(pixels).save(sys.argv[2], compress_level=1)
+"""
+FLOORS = {
+    "Python and NumPy": "import numpy",
+    "  and Pillow, to copy the file": COPYING,
+    "  and llvmlite": COPYING + "import llvmlite.binding",
+    "  or numba, with no kernel yet": COPYING + "import numba",
+}
 FIRST_COMMANDS = (
     "generate a.png",
     "tile brick.png",
@@ -86,14 +98,16 @@ def command() -> None:
 
         ours = sys.executable, "-m", "sid", "generate", "-o", out, "--force"
         compileall.compile_dir(Path(sid.__file__).parent, quiet=1)  # as installing does
-        works = {"command": running(*ours, path), "call": _calling("generate", (source,))}
+        works = {"command": running(*ours, path), "call": partial(_sampled, sid.generate, source)}
         works["subject"] = running(*ours, subject)
+        for name, code in FLOORS.items():
+            works[name] = running(sys.executable, "-c", code, path, out)
         if shutil.which("gmic"):
             works["gmic"] = running("gmic", path, "syntexturize_matchpatch", "1024,1024", "-o", out)
-        times = medians(works, 5)
+        times = medians(works, 9)
     gmic = times.get("gmic", math.nan)
     report("G'MIC, the whole process", f"{gmic:.2f} s")
-    for name, label, target in (("command", "the whole process", 5), ("call", "a warm call", 30)):
+    for name, label, target in (("command", "the whole process", 5), ("call", "a warm call", 40)):
         ratio = gmic / times[name]
         report(
             f"generate, {label}",
@@ -102,6 +116,8 @@ def command() -> None:
             f"{target}x",
         )
     report("  the whole process, with a lone subject", f"{times['subject']:.2f} s")
+    for name in FLOORS:
+        report(name, f"{times[name]:.2f} s")
 
 
 def installed() -> None:
@@ -131,39 +147,6 @@ def installed() -> None:
             report(f"  {words.split()[0]}, if the install's do not serve", f"{taken:.1f} s")
 
 
-def applications() -> None:
-    for size in (SMALL, LARGE):
-        source, other = photo(size), photo(size, "hills.jpg")
-        narrow = source[:, : 2 * size[0] // 3].copy()
-        rows, columns = np.mgrid[: size[1], : size[0]]
-        mask = np.hypot(columns - size[0] / 2, rows - size[1] / 2) < size[1] / 8
-        edited = np.where(mask[..., None], np.uint8(235), source)
-        calls: dict[str, tuple[Any, ...]] = {
-            "generate": (source,),
-            "retarget": (narrow, size),
-            "retarget, protecting": (narrow, size, mask[:, : narrow.shape[1]]),
-            "symmetrize": (source,),
-            "tile": (source,),
-            "analogy": (other, source),
-            "keep": (source, mask),
-            "remove": (source, mask),
-            "remove, a speck": (source, np.hypot(columns - 90, rows - 90) < 4),
-            "harmonize": (source, edited),
-            "extend": (narrow, size),
-        }
-        times = medians(
-            {name: _calling(name.split(",")[0], call) for name, call in calls.items()}, 9
-        )
-        for name in list(calls)[1:]:
-            ratio, most = times[name] / times["generate"], 4 if name == "analogy" else 2
-            report(
-                f"{name}, {size[0]}x{size[1]}",
-                f"{times[name]:.3f} s, {ratio:.2f}x generate",
-                ratio <= most,
-                f"{most}x",
-            )
-
-
 def textures() -> None:
     """From a source of the tile's size, and from ones that it has to grow from."""
     sources = {side: photo((side, side), "brick.png") for side in (2048, 512, 256)}
@@ -175,10 +158,6 @@ def textures() -> None:
 
 def _sampled(task: Callable[..., sid.Run], source: np.ndarray, seed: int) -> sid.Result:
     return task(source, seed=seed).result()
-
-
-def _calling(task: str, arguments: tuple[Any, ...]) -> Callable[[int], object]:
-    return lambda seed: getattr(sid, task)(*arguments, seed=seed).result()
 
 
 def exact() -> None:
@@ -202,10 +181,7 @@ def exact() -> None:
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part
-        for part in (generate, command, installed, applications, textures, exact)
-    }
+    parts = {part.__name__: part for part in (generate, command, installed, textures, exact)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {min(unknown)!r}.\n{__doc__}")
     for chosen in sys.argv[1:] or parts:
