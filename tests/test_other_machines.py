@@ -11,7 +11,6 @@ from packaging.requirements import Requirement
 from support import ROOT
 
 from sid.cli.console import seconds_left
-from sid.warming import warm_kernels
 
 FOR_MODELS = {
     "torch",
@@ -133,8 +132,20 @@ def test_the_real_spaces_package_sees_no_cuda_outside_its_handler(tmp_path, tiny
     )
 
 
-def test_once_warmed_no_application_waits_for_the_compiler(tiny_clip):
-    warm_kernels()
+@pytest.fixture(scope="module")
+def warmed():
+    """As the build does it, with none of the libraries that it lacks."""
+    run("""
+        import sys
+        others = "gradio", "torch", "tqdm", "tifffile", "pillow_heif", "OpenEXR", "faiss"
+        sys.modules.update(dict.fromkeys(others))
+        import sid.jit.compiling
+        from sid.warming import warm_kernels
+        warm_kernels()
+    """)
+
+
+def test_once_warmed_no_application_waits_for_the_compiler(warmed, tiny_clip):
     run(
         """
         import gc, os, sys
@@ -206,23 +217,14 @@ def test_nothing_is_required_where_it_has_no_wheel(system, machine, python, lack
     assert {each.name for each in needs} - taken == lacking
 
 
-def test_the_build_has_what_compiling_needs_in_the_versions_that_will_load_it():
+def test_the_build_has_what_compiling_needs_in_the_versions_that_will_load_it(warmed):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     _, *for_kernels = project["build-system"]["requires"]
     lines = (ROOT / "requirements.txt").read_text().splitlines()
     assert {each for each in lines if each.startswith("numba")} <= set(for_kernels) <= set(lines)
-    run("""
-        import sys
-        others = "gradio", "torch", "tqdm", "tifffile", "pillow_heif", "OpenEXR", "faiss"
-        sys.modules.update(dict.fromkeys(others))
-        import sid.jit.compiling
-        from sid.warming import warm_kernels
-        warm_kernels()
-    """)
 
 
-def test_a_scene_with_no_lone_subject_loads_only_what_it_uses(tmp_path):
-    warm_kernels()
+def test_a_scene_with_no_lone_subject_loads_only_what_it_uses(warmed, tmp_path):
     source, output = str(ROOT / "assets" / "hills.jpg"), str(tmp_path / "a.png")
     run(f"""
         import sys
