@@ -11,6 +11,7 @@ from PIL import Image
 
 import sid
 from sid.denoisers.patchmatch import PatchMatchDenoiser, SearchEffort
+from sid.engines.analogy.joins import warp_joins
 from sid.features.matting import refine_edges
 from sid.imaging.canvas import Canvas
 from sid.jit.cache_files import files_in_use
@@ -27,6 +28,7 @@ def warm_kernels(on_compiling: Callable[[], object] = lambda: None) -> None:
     with compiling_in_pairs(on_compiling):
         for run in _sample_runs():
             assert run.result().source_map.size
+        warm_finishing()
         refine_edges(Image.new("RGB", (8, 8)), lambda _: np.eye(8, dtype=np.float32) - 0.5, 1)
 
 
@@ -38,11 +40,11 @@ def warm_backwards() -> None:
 
 
 def warm_finishing() -> None:
-    """The kernels that follow the layout in every application, without the layout's."""
+    """The kernels that follow the layout, without the layout's."""
     image = np.zeros((8, 8, 3), np.float32)
     grid, patches = Grid(Canvas.of(image), 4, 2, 0.5), Patches.of([image], 4)
     nnf = NNF.blank(grid, patches).with_matches(grid.corners)
-    upsample_nnf(nnf, grid, patches)
+    warp_joins(0, upsample_nnf(nnf, grid, patches))
     PatchMatchDenoiser(SearchEffort(1, 1, 1))(image, 0.5, nnf, 0)
     level_tone(nnf, level_tone(nnf, None, None, 1.0), None, 1.0)
 
@@ -63,7 +65,6 @@ def _sample_runs() -> Iterator["sid.Run"]:
     yield sid.remove(wall, np.pad(np.ones((40, 40), bool), 44), seed=0)
     yield sid.paint(scene, spot, spot, seed=0)
     yield sid.analogy(photograph, wall, size=(160, 800), seed=0)
-    yield sid.analogy(scene, wall, size=(520, 520), seed=0)  # large enough for ragged joins
     yield sid.tile(wall, seed=0)
     yield sid.tile(wall, symmetry="p3", seed=0)
     yield sid.enlarge(noise[:16, :16], 2)

@@ -3,6 +3,7 @@
 import argparse
 import inspect
 import json
+from functools import cache
 
 import sid
 from sid.settings import COMMON
@@ -53,6 +54,7 @@ def flags():
     }
 
 
+@cache
 def endpoints():
     from sid.ui.limits import Limits
     from sid.ui.page.build import build_page
