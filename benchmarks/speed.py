@@ -98,7 +98,8 @@ def command() -> None:
 
         ours = sys.executable, "-m", "sid", "generate", "-o", out, "--force"
         compileall.compile_dir(Path(sid.__file__).parent, quiet=1)  # as installing does
-        works = {"command": running(*ours, path), "call": partial(_sampled, sid.generate, source)}
+        works = {"command": running(*ours, path)}
+        works["call"] = partial(_sampled, sid.generate, source)
         works["subject"] = running(*ours, subject)
         for name, code in FLOORS.items():
             works[name] = running(sys.executable, "-c", code, path, out)

@@ -70,11 +70,7 @@ def compress_segment(pixels: np.ndarray) -> bytes:
     elif _is_predicted(pixels.dtype):  # five times as quick as imagecodecs
         differences = pixels.copy()
         differences[:, 1:] -= pixels[:, :-1]
-    return bytes(
-        imagecodecs.deflate_encode(
-            np.ascontiguousarray(differences).data.cast("B"), level=DEFLATE_LEVEL
-        )
-    )
+    return bytes(imagecodecs.deflate_encode(differences.tobytes(), level=DEFLATE_LEVEL))
 
 
 def _is_predicted(dtype: np.dtype) -> bool:

@@ -15,7 +15,7 @@ class Definition:
     """A kernel's function, with its options for `numba.njit`."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        update_wrapper(self, function)
+        update_wrapper(cast(Any, self), function)
         self.function, self.options = function, options
 
 

@@ -218,7 +218,7 @@ def _fold_rows(
                     cell_shares[tap]
                     * amounts[np.uint64((cells[tap] * len(corners) + column) * depth)]
                 )
-            count += votes > 0
+            count += int(votes > 0)
         # Neighbours overlap in `line`, and a load stalls on a store that it half overlaps.
         for phase in range(8):
             for n in range(phase, count, 8):

@@ -99,7 +99,7 @@ def _sum_slopes(image: np.ndarray, masses: np.ndarray) -> None:
             slope, right = np.float32(0), min(x + 1, width - 1)
             for c in range(channels):
                 slope += abs(below[x, c] - row[x, c]) + abs(row[right, c] - row[x, c])
-            masses[y * width + x] = total = total + slope
+            masses[y * width + x] = total = total + float(slope)
 
 
 @inlined
