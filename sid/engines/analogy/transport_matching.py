@@ -8,13 +8,12 @@ from functools import cached_property, partial
 import numpy as np
 
 from sid.denoisers.embedding import embed
-from sid.denoisers.patchmatch import SearchEffort
 from sid.denoisers.transport import TransportDenoiser
 from sid.engines.analogy.correspondence import Correspondence
 from sid.engines.analogy.joins import WARP_REACH, warp_joins
 from sid.engines.analogy.parameters import AnalogyParameters
 from sid.engines.scene.diffusion import Scene
-from sid.engines.scene.parameters import SceneParameters, Tier
+from sid.engines.scene.parameters import LARGE_TIERS, SceneParameters
 from sid.engines.scene.sketch import Sketch
 from sid.features.planes import mean_square, repeat_channel
 from sid.imaging.resize import gaussian_blur, resize_to
@@ -31,11 +30,10 @@ from sid.sampling.schedule import LAST_SIGMA, even_sigmas
 
 # A scale with more cells or patches would take too long to price, and is searched.
 MOST_PRICED = 250_000
-# Once the pieces are chosen, only their joins are mended. There are so many of those that up to a
-# few megapixels they need the coarser scale's low frequencies too, or they show as blocks.
-MENDING = Tier(3_000_000, 0.42, (), SearchEffort(1, 4, 0, passes=2, seams_only=True))
+# Once the pieces are chosen, only their joins are mended. There are so many of those that even the
+# finest scale blends, or they would show as blocks.
 FINISH = SceneParameters(
-    has_priors=False, tiers=(MENDING, MENDING._replace(pixels=math.inf, blends=False))
+    has_priors=False, tiers=tuple(each._replace(blends_if_finest=True) for each in LARGE_TIERS)
 )
 # Scales so many times larger than the last that decides have their joins made ragged.
 RAGGED_FROM = 3

@@ -86,7 +86,7 @@ class Scene(Engine):
         scale = (
             (self._layout_scale(plan, dense, space, seed) if is_first else None)
             or exhaustive_scale(config, dense, may_be_exact=is_first)
-            or self._search_scale(config, dense)
+            or self._search_scale(plan, dense)
         )
         scale = replace(scale, overhangs=is_first and self.parameters.has_priors)
         if not config.noise_follows_contrast:
@@ -123,8 +123,8 @@ class Scene(Engine):
         cost = DraftCost(parameters, grid, patches, denoiser, gain)
         return replace(scale, drafts=partial(best_draft, count, cost))
 
-    def _search_scale(self, config: Config, dense: Scale) -> Scale:
-        sketch, tiers = self.sketch, self.parameters.tiers
+    def _search_scale(self, plan: Plan, dense: Scale) -> Scale:
+        config, sketch, tiers = plan.config, self.sketch, self.parameters.tiers
         if sketch and sketch.traced and dense.index < sketch.held_scales:
             tiers = TRACED_TIERS
         tier = next(tier for tier in tiers if math.prod(dense.canvas.shape) <= tier.pixels)
@@ -135,4 +135,5 @@ class Scene(Engine):
             sigmas = dense.sigmas
         grid, denoiser = strided_grid(config, dense.canvas, tier.stride), PatchMatchDenoiser(effort)
         scale = replace(dense, grid=grid, denoiser=denoiser, sigmas=sigmas, passes=effort.passes)
-        return replace(scale, blends=tier.blends)
+        is_finest = dense.canvas.size == plan.canvas.size
+        return replace(scale, blends=tier.blends and (tier.blends_if_finest or not is_finest))

@@ -19,10 +19,12 @@ class Tier(NamedTuple):
     effort: SearchEffort
     blends: bool = True
     """Whether low frequencies come from the coarser scale, which takes a third of the time."""
+    blends_if_finest: bool = True
 
 
-# By this size, the coarser scales have long settled where each piece lies.
+# Blending rounds off a bad join, which finer scales would else magnify into stairs.
 LARGE_TIERS = (
+    Tier(3e6, 0.42, (), SearchEffort(1, 4, 0, passes=2, seams_only=True), blends_if_finest=False),
     Tier(math.inf, 0.42, (), SearchEffort(1, 4, 0, passes=2, seams_only=True), blends=False),
 )
 TIERS = (
