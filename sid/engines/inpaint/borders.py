@@ -39,6 +39,8 @@ WIDE_CHOICES: dict[str, Any] = {
 }
 # The outer layer keeps so many rows on the coarsest scale, of which a layout has so many in all.
 LAYER_PIXELS, LAYOUT_ROWS = 5, 21
+# Scales lie close together up to one of so many pixels or more. From there, each doubles.
+SPACED_PIXELS = 50_000
 # Roughness would double the memory of a larger source, and there it is only grain.
 GUIDED_PIXELS = 400_000
 
@@ -80,6 +82,7 @@ def plan_borders(
         # Coarse patches are so large that a row of subjects would bar all of the horizon.
         choices["avoiding_reach"] = 0.0
     source = source if held is None else source.also_avoid(held)
+    choices["spaced_to"] = 2 ** max(0, math.floor(math.log(math.prod(canvas.size) / SPACED_PIXELS, 4)))
     config, depth = resolve(settings, (source,), canvas.size, **choices), max(1, *borders)
     structure = lines.structure((), depth / 2, canvas, source, (top, left), config.hole_margin)
     sources: tuple[Source, ...] = (source,)

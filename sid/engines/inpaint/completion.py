@@ -42,7 +42,7 @@ FILL_TIERS = (
     FillTier(500, 1, 7, SearchEffort(1, 3, 2)),
     FillTier(3_000, 2, 6, SearchEffort(1, 3, 1)),
     FillTier(10_000, 2, 4, SearchEffort(1, 3, 0)),
-    FillTier(100_000, 3, 3, SearchEffort(1, 3, 0)),
+    FillTier(60_000, 3, 3, SearchEffort(1, 3, 0)),
     FillTier(math.inf, 3, 1, SearchEffort(1, 3, 0, passes=2, seams_only=True)),
 )
 COPIED_EFFORT = SearchEffort(1, 3, 0, seams_only=True)
