@@ -25,7 +25,7 @@ REGULARISATION = 0.02
 # This keeps its scalings finite.
 LEAST_EXPONENT = -200
 # Each cell looks at so many patches, beside those that continue its neighbours.
-OFFERED_PATCHES = 2048
+OFFERED_PATCHES = 1024
 # Down the cells and back, twice.
 COHERING_SWEEPS = 4
 # With two more coordinates, a cell's cost for a patch is one dot product.

@@ -37,8 +37,8 @@ class AnalogyParameters:
     """Of roughness and height. Higher keeps rock out of a sky, and follows shapes less well."""
     noise: float = 0.3
     """That on the coarsest scale, at the usual variation. More varies the strokes by seed."""
-    rounds: int = 2
-    """Of pricing and matching, on each scale. More settles the joins, and takes longer."""
+    rounds: int = 1
+    """Of pricing and matching, on each scale. More take longer, and make no visible gain."""
     first_steps: int = 3
     """The same on the coarsest scale, where they also take the noise away."""
     patch_size: int = 7
