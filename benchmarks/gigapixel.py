@@ -52,7 +52,7 @@ if __name__ == "__main__":
     elapsed, memory = generate(source, "-o", result, "--size", RESULT_SIZE, "--seed", 2, *limit)
     report(
         f"result, {RESULT_SIZE}",
-        f"{elapsed:.0f} s, {memory:.1f} GiB",
+        f"{elapsed:.0f} s, {memory:.2f} GiB",
         elapsed <= 70 and memory <= 2,
         "70 s, 2 GiB",
     )

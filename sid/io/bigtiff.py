@@ -26,7 +26,7 @@ from sid.jit.vectors import flat
 
 TIFF_TILE = 512
 _MOST_THREADS = 8
-_WAITING_BYTES = 64 << 20
+_WAITING_BYTES = 44 << 20
 
 Shape = tuple[int, int, int]
 

@@ -82,7 +82,8 @@ def plan_borders(
         # Coarse patches are so large that a row of subjects would bar all of the horizon.
         choices["avoiding_reach"] = 0.0
     source = source if held is None else source.also_avoid(held)
-    choices["spaced_to"] = 2 ** max(0, math.floor(math.log(math.prod(canvas.size) / SPACED_PIXELS, 4)))
+    doublings = math.floor(math.log(math.prod(canvas.size) / SPACED_PIXELS, 4))
+    choices["spaced_to"] = 2 ** max(0, doublings)
     config, depth = resolve(settings, (source,), canvas.size, **choices), max(1, *borders)
     structure = lines.structure((), depth / 2, canvas, source, (top, left), config.hole_margin)
     sources: tuple[Source, ...] = (source,)
