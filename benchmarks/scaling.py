@@ -1,4 +1,4 @@
-"""Time and peak memory by size and method, as in the paper's Table 2: python benchmarks/scaling.py
+"""Time and memory by size, as in the paper's Table 2: python benchmarks/scaling.py [METHOD ...]
 
 Each measurement has a process of its own. Sizes that would take too long are extrapolated.
 """
@@ -88,11 +88,12 @@ def linearity() -> None:
     report("peak at 10 megapixels", f"{runs[10][1]:.2f} GiB", runs[10][1] < 2, "2 GiB")
 
 
-def table() -> None:
+def table(methods: list[str]) -> None:
     print(
         f"| Method | {' | '.join(f'{side} px' for side in SIDES)} |\n|{'---|' * (len(SIDES) + 1)}"
     )
-    for name, (options, largest, exponent) in COLUMNS.items():
+    for name in methods:
+        options, largest, exponent = COLUMNS[name]
         sides = [side for side in SIDES if side <= largest] or [largest]
         runs = {side: in_own_process((side, side), options) for side in sides}
         cells = [
@@ -105,8 +106,12 @@ def table() -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 3:
-        measure(sys.argv[1], json.loads(sys.argv[2]))
-    else:
+    if not sys.argv[1:]:
         linearity()
-        table()
+        table(list(COLUMNS))
+    elif sys.argv[1].endswith(".npy"):
+        measure(sys.argv[1], json.loads(sys.argv[2]))
+    elif set(sys.argv[1:]) <= set(COLUMNS):
+        table(sys.argv[1:])
+    else:
+        sys.exit(f"The methods are {', '.join(COLUMNS)}.")

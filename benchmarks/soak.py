@@ -195,6 +195,7 @@ def gesture(server: Server, browser: Browser, folder: Path, tool: str) -> Callab
 
     def timed() -> float:
         x, y = next(places)
+        time.sleep(1)  # or it might wait while the server stores its own last result
         page.evaluate("times.length = 0")
         visitor.drag((x, y), *[(x + 0.01, y + 0.01)] * (tool == "Brush"))
         seconds = page.wait_for_function("times[0]").json_value()
