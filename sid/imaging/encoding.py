@@ -13,7 +13,7 @@ from sid.imaging.picture import Picture, subsample
 from sid.imaging.resize import resize, resize_to, resize_without_rings
 from sid.imaging.samples import white_of
 from sid.imaging.size import Size
-from sid.jit.channels import mean_and_spread
+from sid.jit.channels import as_rows, mean_and_spread
 from sid.jit.parallel import bare_kernel, over_rows
 
 # Noise levels are absolute, so a misty picture is brought to one standard contrast.
@@ -127,8 +127,8 @@ class Encoding:
         white, centres = white_of(self.dtype), _along_row(self.centre, values)
         pixels = np.empty((*values.shape[:2], self.channels), self.dtype)
         if self._is_affine and not self.opaque and self.dtype.kind == "u":
-            rows = _rows(values), np.float32(1 / self.gain), centres.ravel(), np.float32(white)
-            over_rows(_round_rows, len(pixels), pixels.size, *rows, _rows(pixels))
+            rows = as_rows(values), np.float32(1 / self.gain), centres.ravel(), np.float32(white)
+            over_rows(_round_rows, len(pixels), pixels.size, *rows, as_rows(pixels))
             return pixels
 
         def convert(first: int, stop: int) -> None:
@@ -186,12 +186,8 @@ def _map_channels(
 ) -> np.ndarray:
     """`out`, filled with (image * scale + offsets) * gain. Each channel has its own offset."""
     terms = np.float32(scale), _along_row(offsets, out).ravel(), np.float32(gain)
-    over_rows(_map_rows, len(out), out.size, _rows(image), *terms, _rows(out))
+    over_rows(_map_rows, len(out), out.size, as_rows(image), *terms, as_rows(out))
     return out
-
-
-def _rows(image: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(image).reshape(len(image), image.shape[1] * image.shape[2])
 
 
 @bare_kernel

@@ -8,6 +8,7 @@ import numpy as np
 
 from sid.imaging.canvas import Axis, Canvas
 from sid.imaging.size import Size
+from sid.jit.channels import as_rows
 from sid.jit.parallel import bare_kernel, inlined, kernel, over_rows
 from sid.jit.vectors import HALF, LANES, load, splat, store_half
 
@@ -150,7 +151,7 @@ def resample(
 def _filter_down(image: np.ndarray, taps: Taps, plus: np.ndarray | None) -> np.ndarray:
     out = np.empty((len(taps.indices), *image.shape[1:]), np.float32)
     arrays = image, out[:0] if plus is None else plus, out
-    flat = (np.ascontiguousarray(array).reshape(len(array), out[0].size) for array in arrays)
+    flat = map(as_rows, arrays)
     over_rows(_mix_rows, len(out), out.size * taps.indices.shape[1] / 4, taps, *flat)
     return out
 
@@ -158,8 +159,7 @@ def _filter_down(image: np.ndarray, taps: Taps, plus: np.ndarray | None) -> np.n
 def _filter_across(image: np.ndarray, taps: Taps) -> np.ndarray:
     out = np.empty((len(image), len(taps.indices), image.shape[2]), np.float32)
     cost = 2 * len(out) * taps.indices.size
-    flat = (np.ascontiguousarray(array).reshape(len(out), array[0].size) for array in (image, out))
-    over_rows(_mix_columns, len(out), cost, taps, image.shape[2], *flat)
+    over_rows(_mix_columns, len(out), cost, taps, image.shape[2], as_rows(image), as_rows(out))
     return out
 
 

@@ -1,11 +1,17 @@
 """Joining, splitting, scaling and measuring channels. numpy is slow along a short last axis."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from sid.jit.parallel import bare_kernel, inlined, kernel, over_rows
 from sid.jit.vectors import HALF, flat, splat, store_half
+
+
+def as_rows(image: np.ndarray) -> np.ndarray:
+    """With all of a row's values on one axis. It is a view if `image` is contiguous."""
+    return np.ascontiguousarray(image).reshape(len(image), math.prod(image.shape[1:]))
 
 
 def stack_channels(images: Sequence[np.ndarray]) -> np.ndarray:

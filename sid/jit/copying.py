@@ -10,7 +10,7 @@ LEAST_PICKED = 5_000
 
 
 def pick(image: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """`image[rows][:, columns]`, as a view where the indices run straight. None is negative."""
+    """`image[rows][:, columns]`, for indices from 0 up. It is a view where they run straight."""
     straight = [bool((np.diff(index) == 1).all()) for index in (rows, columns)]
     if straight[1]:
         image = image[:, columns[0] : columns[-1] + 1]

@@ -38,14 +38,14 @@ class Team:
         try:
             step = -(-rows // min(shares, len(self._words)))
             self._summon((rows - 1) // step)
-            if self._lead(call.address, call.pack_into(self._words), rows, step):
+            if self._leading(call.address, call.pack_into(self._words), rows, step):
                 raise call.failure()
         finally:
             self._in_use.release()
         return True
 
     @cached_property
-    def _lead(self) -> Call:
+    def _leading(self) -> Call:
         return Call(
             _lead, 0, 0, 0, 0, self._words, self._words.ctypes.data, self._board, _yielding()
         )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sid.engines.enlarge.parameters import ENLARGING
+from sid.jit.channels import as_rows
 from sid.jit.parallel import bare_kernel, inlined, over_rows
 
 # Flatness is judged at steep places, in so many squares of this side for all channels together.
@@ -32,7 +33,7 @@ class Bounds(NamedTuple):
 
     def enforce(self, image: np.ndarray) -> None:
         """In place."""
-        over_rows(_clip_rows, len(image), image.size, *map(_as_rows, (*self, image)))
+        over_rows(_clip_rows, len(image), image.size, *map(as_rows, (*self, image)))
 
 
 def measure_flatness(parts: Sequence[np.ndarray], has_alpha: bool) -> np.ndarray:
@@ -54,7 +55,7 @@ def find_ranges(source: np.ndarray, allowance: Allowance) -> Bounds:
     padded = np.pad(source, ((2, 2), (2, 2), (0, 0)), "edge")
     overshoot, *others = allowance
     along = Allowance(overshoot, *(np.tile(each, source.shape[1]) for each in others))
-    arrays = map(_as_rows, (padded, *ranges))
+    arrays = map(as_rows, (padded, *ranges))
     over_rows(_bound_rows, len(source), 4 * source.size, source.shape[2], along, *arrays)
     return ranges
 
@@ -68,12 +69,8 @@ def confine(image: np.ndarray, ranges: Bounds, linear: np.ndarray, flatness: np.
     slack = np.interp(flatness, (0, 1), ENLARGING.slacks).astype(np.float32)
     steepening = flatness * np.float32(ENLARGING.steepening)
     along = (np.tile(each, image[0].size // len(each)) for each in (slack, steepening))
-    arrays = map(_as_rows, (*ranges, linear, image))
+    arrays = map(as_rows, (*ranges, linear, image))
     over_rows(_narrow_rows, len(image), 4 * image.size, *along, *arrays)
-
-
-def _as_rows(image: np.ndarray) -> np.ndarray:
-    return image.reshape(len(image), -1)
 
 
 def _steep_squares(part: np.ndarray, count: int) -> np.ndarray:
